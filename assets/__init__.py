@@ -1,0 +1,1 @@
+"""The sample picture, the icon and trained weights, installed as `viewer.assets`."""

@@ -1,0 +1,1 @@
+"""The GLSL 3.30 sources, installed as `viewer.shaders`."""

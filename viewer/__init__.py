@@ -1,0 +1,49 @@
+"""ddtview's public names. docs/api.md describes them; everything else in the package may change."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from viewer.errors import ViewerError, ViewerWarning
+
+if TYPE_CHECKING:
+    from viewer.api import Canvas, load, render, show
+    from viewer.mesh.diagonals import diagonals
+    from viewer.studio.demosaic import demosaic
+    from viewer.studio.pansharpen import pansharpen
+    from viewer.studio.texture import texture
+    from viewer.studio.triangulate import triangulate
+    from viewer.view import Lens, View
+
+__all__ = [
+    "Canvas",
+    "Lens",
+    "View",
+    "ViewerError",
+    "ViewerWarning",
+    "demosaic",
+    "diagonals",
+    "load",
+    "pansharpen",
+    "render",
+    "show",
+    "texture",
+    "triangulate",
+]
+
+# Each name is imported at its first use, so that a command loads only what it needs.
+_HOMES = {
+    **dict.fromkeys(["Canvas", "load", "render", "show"], "api"),
+    **dict.fromkeys(["Lens", "View"], "view"),
+    **{name: f"studio.{name}" for name in ["demosaic", "pansharpen", "texture", "triangulate"]},
+    "diagonals": "mesh.diagonals",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'viewer' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"viewer.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

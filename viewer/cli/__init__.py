@@ -1,0 +1,1 @@
+"""The `ddtview` command: a file for each subcommand, which parses, calls and prints."""

@@ -1,0 +1,81 @@
+"""The entry point: picks the subcommand, and turns errors and warnings into single lines."""
+
+import argparse
+import importlib
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from viewer.cli.messages import say
+from viewer.errors import UsageError, ViewerError, ViewerWarning
+
+# Each is a module of this package with `configure(parser)` and `run(args) -> int`, imported only when used.
+COMMANDS = {
+    "render": "draw a view of pictures into files, with no window",
+    "demo": "tour the method in a window, or record the tour",
+    "bench": "benchmark the graphics card",
+    "quality": "score the methods on your pictures",
+    "demosaic": "make a colour picture from a Bayer mosaic",
+    "pansharpen": "sharpen satellite bands with a panchromatic picture",
+    "triangulate": "keep a picture as a sparse mesh",
+    "texture": "grow a texture from a sample",
+    "desktop": "add ddtview to a Linux desktop's 'Open with' menu",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message} (see {self.prog} --help)")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run `ddtview`. Returns 0, 1 for a failure, 2 for wrong usage, or 130 if interrupted."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", ViewerWarning)
+        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+        try:
+            return _run(_join_negative_values(sys.argv[1:] if argv is None else argv))
+        except ViewerError as error:
+            say(str(error))
+            return 2 if isinstance(error, UsageError) else 1
+        except MemoryError:
+            say("out of memory; try a smaller picture or output")
+            return 1
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes it again at exit.
+            return 1
+        except KeyboardInterrupt:
+            return 130
+
+
+def _run(words: list[str]) -> int:
+    if words and words[0] in COMMANDS:
+        name, *words = words
+        parser = _Parser(prog=f"ddtview {name}", description=COMMANDS[name], allow_abbrev=False)
+    else:
+        name = "show"
+        listing = "\n".join(f"  {command:<12} {summary}" for command, summary in COMMANDS.items())
+        parser = _Parser(
+            prog="ddtview",
+            description="Show pictures as data-dependent triangle meshes. Press ? in the window for its keys.",
+            epilog=f"commands (each has its own --help):\n{listing}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+    command = importlib.import_module(f"viewer.cli.{name}")
+    command.configure(parser)
+    return command.run(parser.parse_intermixed_args(words))
+
+
+def _join_negative_values(words: Sequence[str]) -> list[str]:
+    """Turn `--tilt -20,10` into `--tilt=-20,10`; argparse would take the value for an option."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.match(r"-([\d.]|inf$)", word) and re.fullmatch(r"--[\w-]+", joined[-1]):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined

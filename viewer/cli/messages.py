@@ -1,0 +1,10 @@
+"""What the command tells a person on standard error."""
+
+import sys
+
+from viewer.text import printable
+
+
+def say(message: str) -> None:
+    """Print one line, whatever the file names in it hold."""
+    print(f"ddtview: {printable(message)}", file=sys.stderr)

@@ -1,0 +1,42 @@
+"""What can go wrong that a caller can act on. Every message is one line: the subject, then the cause."""
+
+import difflib
+import importlib
+from collections.abc import Collection
+from types import ModuleType
+
+
+class ViewerError(Exception):
+    """The base of every error that ddtview raises on purpose."""
+
+
+class UsageError(ViewerError, ValueError):
+    """An argument that makes no sense. The command exits with status 2."""
+
+
+class NoOpenGLError(ViewerError):
+    """No OpenGL 3.3 context, or no display, is to be had."""
+
+
+class ViewerWarning(UserWarning):
+    """The work went on, but not quite as asked. The command prints it as one line."""
+
+
+def check_choice(what: str, name: object, choices: Collection[str]) -> None:
+    """Raise UsageError, naming the nearest valid choice, unless `name` is one of `choices`."""
+    if isinstance(name, str) and name in choices:
+        return
+    near = difflib.get_close_matches(str(name), list(choices), n=1)
+    advice = f"did you mean {near[0]!r}?" if near else f"choose from {', '.join(choices)}"
+    raise UsageError(f"unknown {what} {name!r}; {advice}")
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional library, or say which extra brings it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise ViewerError(
+            f"{purpose} needs the '{extra}' extra: pip install \".[{extra}]\" in ddtview's checkout "
+            f"(ddt-viewer[{extra}])"
+        ) from error

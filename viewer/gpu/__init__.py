@@ -1,0 +1,1 @@
+"""The GPU stage, and the only user of moderngl."""

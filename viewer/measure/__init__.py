@@ -1,0 +1,1 @@
+"""The frame benchmark and the quality scores."""

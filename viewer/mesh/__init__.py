@@ -1,0 +1,1 @@
+"""The CPU stage: diagonal bits, strips, tiles and the pyramid. numpy, no OpenGL."""
