@@ -1,0 +1,1 @@
+"""Files in and out: decoding, colour, saving and folders. No OpenGL."""
