@@ -1,0 +1,151 @@
+"""Sparse meshes in PLY files. docs/sparse-meshes.md describes the format."""
+
+import io
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from viewer.errors import ViewerError, import_extra
+from viewer.files import PathLike, written_whole
+from viewer.images.picture import Picture
+from viewer.mesh.sparse import SparseMesh, overlay
+from viewer.mesh.triangles import areas, edges, twins
+from viewer.pixels import Array, Size, quantise, white_level
+
+VERSION = 1
+
+_CHANNELS = ("grey", "grey and alpha", "RGB", "RGBA")
+# For each number of channels, the properties that hold them at 8 bits.
+_HOLDERS = (("red",), ("red", "alpha"), ("red", "green", "blue"), ("red", "green", "blue", "alpha"))
+_DEPTHS = {"uint8": "8-bit", "uint16": "16-bit", "float32": "32-bit float"}
+
+
+class _BrokenError(Exception):
+    """What is wrong with a file that claims to be ours."""
+
+
+def save_ply(mesh: SparseMesh, path: PathLike) -> None:
+    """Write the whole file, or raise ViewerError and leave `path` as it was."""
+    data = encode_ply(mesh)
+    with written_whole(path) as draft:
+        draft.write_bytes(data)
+
+
+def encode_ply(mesh: SparseMesh) -> bytes:
+    trimesh = import_extra("trimesh", "studio", "writing a sparse mesh")
+    sheets = mesh.planes or (mesh,)
+    (width, height), counts = mesh.size, [len(sheet.points) for sheet in sheets]
+    x, y = np.vstack([sheet.points for sheet in sheets]).T
+    colours = np.vstack([sheet.colours for sheet in sheets])
+    if colours.dtype.kind == "f":
+        colours = colours.astype(np.float32)
+    faces = np.vstack([sheet.triangles + sum(counts[:k]) for k, sheet in enumerate(sheets)])
+    # Programs for meshes have y upwards: turn the picture over, so that it stands upright and faces +z.
+    model = trimesh.Trimesh(
+        np.stack([x, height - y, np.repeat(np.arange(len(sheets)), counts)], axis=1),
+        faces[:, ::-1],
+        vertex_colors=_rgba(colours),
+        process=False,
+    )
+    if colours.dtype != np.uint8:
+        model.vertex_attributes.update({f"value{k}": values for k, values in enumerate(colours.T)})
+    comments = (
+        f"comment ddtview version {VERSION}\n"
+        f"comment ddtview size {width} {height}\n"
+        f"comment ddtview channels {mesh.colours.shape[1]} {colours.dtype.name} "
+        f"{'separate' if mesh.planes else 'shared'}\n"
+    )
+    return model.export(file_type="ply").replace(b"element", comments.encode() + b"element", 1)
+
+
+def _rgba(colours: Array) -> Array:
+    eight = quantise(colours / white_level(colours.dtype), np.uint8)
+    eight = np.pad(eight, ((0, 0), (0, eight.shape[1] % 2)), constant_values=255)
+    return eight if eight.shape[1] == 4 else eight[:, [0, 0, 0, 1]]
+
+
+def load_ply(data: Path | bytes, name: str, max_pixels: int) -> Picture:
+    """The picture in a mesh that `save_ply` wrote. Any other PLY file raises ViewerError."""
+    try:
+        content = data if isinstance(data, bytes) else data.read_bytes()
+    except OSError as error:
+        raise ViewerError(f"{name}: cannot read: {error.strerror or error}") from error
+    try:
+        size, channels, dtype, separate = _comments(content, name)
+        if size[0] * size[1] > max_pixels:
+            raise ViewerError(f"{name}: {size[0]}x{size[1]} is more than the limit of {max_pixels:,} pixels")
+        vertices, faces, colours = _elements(content, name, 1 if separate else channels, dtype)
+        sheets = [_sheet(vertices, faces, colours, size, k) for k in range(channels if separate else 1)]
+        if sum(len(sheet.triangles) for sheet in sheets) != len(faces):
+            raise _BrokenError("some triangles lie outside the picture's plane")
+    except _BrokenError as error:
+        raise ViewerError(f"{name}: broken sparse mesh: {error}") from error
+    mesh = overlay(sheets)
+    pixels = mesh.pixels()
+    depth = f"{_DEPTHS[dtype]} {_CHANNELS[channels - 1]}, {len(vertices):,} vertices"
+    return Picture(pixels[..., 0] if channels == 1 else pixels, format="PLY", depth=depth, mesh=mesh)
+
+
+def _comments(content: bytes, name: str) -> tuple[Size, int, str, bool]:
+    """The size, channel count and type of the picture, and whether each channel has its own mesh."""
+    header, ended, _ = content[: 1 << 16].partition(b"end_header")
+    if not ended:
+        raise _BrokenError("its header has no end")
+
+    def comment(pattern: str) -> re.Match[str] | None:
+        return re.search(rf"^comment ddtview {pattern}\s*$", header.decode("ascii", "replace"), re.MULTILINE)
+
+    if not (version := comment(r"version ([1-9]\d{0,8})")):
+        raise ViewerError(f"{name}: a PLY mesh, but not a picture made by 'ddtview triangulate'")
+    if int(version[1]) > VERSION:
+        raise ViewerError(
+            f"{name}: mesh format version {version[1]} needs a newer ddtview; this one reads up to {VERSION}"
+        )
+    size = comment(r"size (\d{1,9}) (\d{1,9})")
+    channels = comment(rf"channels ([1-4]) ({'|'.join(_DEPTHS)}) (shared|separate)")
+    if not size or not channels or min(int(size[1]), int(size[2])) < 2:
+        raise _BrokenError("its comments do not give the picture's size and channels")
+    return (int(size[1]), int(size[2])), int(channels[1]), channels[2], channels[3] == "separate"
+
+
+def _elements(content: bytes, name: str, channels: int, dtype: str) -> tuple[Array, Array, Array]:
+    """The (N, 3) vertices, (M, 3) faces and (N, C) colours."""
+    ply = import_extra("trimesh.exchange.ply", "studio", f"{name}: reading a sparse mesh")
+    holders = _HOLDERS[channels - 1] if dtype == "uint8" else [f"value{k}" for k in range(channels)]
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            model: dict[str, Any] = ply.load_ply(io.BytesIO(content), fix_texture=False, skip_materials=True)
+            vertices, faces = np.asarray(model["vertices"], np.float32), np.asarray(model["faces"], np.int64)
+            table = model["metadata"]["_ply_raw"]["vertex"]["data"]
+            colours = np.column_stack([table[holder] for holder in holders])
+    except Exception as error:  # trimesh lets through whatever its parsing runs into
+        raise _BrokenError("it is cut short, or lacks its vertices, colours or faces") from error
+    if colours.dtype.name != dtype:
+        raise _BrokenError(f"its colours are not {dtype}, as its comments say")
+    if faces.ndim != 2 or faces.shape[1] != 3 or ((faces < 0) | (faces >= len(vertices))).any():
+        raise _BrokenError("its faces are not triangles of its vertices")
+    return vertices, faces, colours.astype(dtype)
+
+
+def _sheet(vertices: Array, faces: Array, colours: Array, size: Size, z: int) -> SparseMesh:
+    """The mesh that lies at height `z`, checked to tile the picture."""
+    used, triangles = np.unique(faces[(vertices[faces, 2] == z).all(axis=1), ::-1], return_inverse=True)
+    points = np.stack([vertices[used, 0], size[1] - vertices[used, 1]], axis=1)
+    mesh = SparseMesh(size, points, colours[used], triangles.reshape(-1, 3).astype(np.uint32))
+    if not len(used) or not _tiles(mesh):
+        raise _BrokenError(f"its triangles do not tile the {size[0]}x{size[1]} picture")
+    return mesh
+
+
+def _tiles(mesh: SparseMesh) -> bool:
+    """No triangle is folded over, the only open edges are the picture's, and the areas add up."""
+    far = np.subtract(mesh.size, 0.5)
+    if not ((mesh.points >= 0.5) & (mesh.points <= far)).all():
+        return False
+    start, end = (mesh.points[ends[twins(mesh.triangles) < 0]] for ends in edges(mesh.triangles))
+    on_border = ((start == end) & ((start == 0.5) | (start == far))).any(axis=1)
+    area = areas(mesh.corners)
+    return bool((area > 0).all() and on_border.all() and np.isclose(area.sum(), np.prod(far - 0.5), rtol=1e-9))
