@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from viewer.pixels import Array
 
 
@@ -12,6 +14,18 @@ class Patch:
 
     texels: Array  # (h, w, C) working pixels
     guide: Array  # what Surface.guide made of them; empty if it has none
+    footprint: Array | None = None  # (n, 2) texels that each sample spans in x and y; for `shrink` alone
+
+    def at(self, column: Array, row: Array) -> Array:
+        """The (n, C) texels at whole positions."""
+        _, width, channels = self.texels.shape
+        return self.texels.reshape(-1, channels).take(row * width + column, axis=0)
+
+
+def split(position: Array) -> tuple[Array, Array]:
+    """The (n,) cells that hold positions along one axis, and the (n, 1) way across each."""
+    cell = np.floor(position)
+    return cell.astype(np.intp), (position - cell)[:, None]
 
 
 @dataclass(frozen=True)
@@ -34,6 +48,10 @@ class Surface:
     triangles: bool = False
     # The surface passes through its vertices. One that does not fades in from `ddt`.
     interpolates: bool = True
+    # It reads texels in linear light, mirrored at the picture's edges, and is given their footprint.
+    shrinks: bool = False
+    # A sparse mesh's surface has no grid. This stands in for `sample`, and takes the picture's coordinates.
+    scattered: Callable[[Array, Array], Array] | None = None
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,5 @@
+// For a look that changes nothing.
+
+vec4 finish(vec4 colour) {
+    return colour;
+}

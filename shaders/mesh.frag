@@ -1,0 +1,11 @@
+#version 330 core
+// The `mesh` path: the rasteriser has already interpolated over the triangle.
+
+#include "$finish"
+#include "$cover"
+
+in vec4 blended;
+
+void main() {
+    cover(finish(blended));
+}

@@ -1,0 +1,15 @@
+#version 330 core
+// The `mesh` path: every pixel of the picture is a vertex.
+
+#include "place.glsl"
+
+uniform vec2 corner;  // of the tile
+
+in vec2 position;
+in vec4 colour;
+out vec4 blended;
+
+void main() {
+    gl_Position = place(corner + position);
+    blended = colour;
+}

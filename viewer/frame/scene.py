@@ -1,0 +1,62 @@
+"""A picture with every grid that can be drawn from it."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from viewer.cache import Cache
+from viewer.geometry import Box
+from viewer.mesh.grids import DerivedGrid, Grid, PictureGrid
+from viewer.mesh.pyramid import halved
+from viewer.methods.base import Refiner
+from viewer.pixels import Array, as_stored, has_alpha, to_stored, to_working
+
+if TYPE_CHECKING:
+    from viewer.mesh.sparse import SparseMesh
+
+GRID_BUDGET = 512 << 20  # bytes of pyramid and refined blocks that a scene keeps
+
+
+class Scene:
+    """Costs nothing to make: grids are built when first read. `pixels` is not copied and must not change."""
+
+    def __init__(self, pixels: Array, mesh: "SparseMesh | None" = None) -> None:
+        self.stored = as_stored(pixels)
+        self.mesh = mesh
+        self.grid = PictureGrid(self.stored)
+        self.size = self.grid.size
+        self.has_alpha = has_alpha(self.stored)
+        self.blocks: Cache[Array] = Cache(GRID_BUDGET)
+        self.top_level = (max(self.size) - 1).bit_length()
+        self._levels: list[Grid] = [self.grid]
+        for _ in range(self.top_level):
+            self._levels.append(halved(self._levels[-1], self.blocks))
+        self._refined: dict[Refiner, list[Grid]] = {}
+        # Whoever draws the scene may put a faster equivalent in a refiner's place.
+        self.accelerate: Callable[[Refiner], Refiner] = lambda refiner: refiner
+
+    def level(self, level: int) -> Grid:
+        """The picture halved `level` times."""
+        return self._levels[level]
+
+    def refined(self, refiner: Refiner, depth: int) -> Grid:
+        """The picture doubled `depth` times."""
+        grids = self._refined.setdefault(refiner, [self.grid])
+        while len(grids) <= depth:
+            grids.append(_doubled(grids[-1], self.accelerate(refiner), self.blocks))
+        return grids[depth]
+
+    def grid_keys(self) -> set[object]:
+        return {grid.key for grids in (self._levels, *self._refined.values()) for grid in grids}
+
+
+def _doubled(grid: Grid, refiner: Refiner, blocks: Cache[Array]) -> Grid:
+    def build(box: Box) -> Array:
+        source = Box(box.left // 2, box.top // 2, (box.right + 1) // 2, (box.bottom + 1) // 2)
+        source = source.grown(refiner.reach)
+        stored = grid.read(source)
+        fine = refiner.double(to_working(stored))[box.within(Box(*(2 * side for side in source)))]
+        return to_stored(fine, stored.dtype)
+
+    width, height = (2 * side - refiner.cosited for side in grid.size)
+    shift = 2 * grid.shift + (0 if refiner.cosited else 0.5)
+    return DerivedGrid((width, height), 2 * grid.scale, shift, build, blocks)

@@ -1,0 +1,86 @@
+"""Grids of vertices: the picture's own, and coarser or finer ones that are worked out block by block."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from viewer.cache import Cache
+from viewer.geometry import Box, affine
+from viewer.pixels import Array, Size
+
+BLOCK = 240  # Vertices a side that a derived grid works out at a time. Even.
+
+
+class Grid:
+    """Stored pixels as vertices. The picture's point p lies at `p * scale + shift`, with vertex i at i."""
+
+    def __init__(self, size: Size, scale: float, shift: float) -> None:
+        self.size, self.scale, self.shift = size, scale, shift
+        self.bounds = Box(0, 0, *size)
+        self.from_picture = affine((scale, scale), (shift, shift))
+        self.key = object()  # Stands for the grid in caches, without keeping its pixels alive.
+
+    def read(self, box: Box, mirror: bool = False) -> Array:
+        """The (h, w, C) vertices in `box`, not to be written to. Outside, the edge repeats, or mirrors."""
+        if box.overlap(self.bounds) == box:
+            return self._read_inside(box)
+        columns = _fold(box.left, box.right, self.size[0], mirror)
+        rows = _fold(box.top, box.bottom, self.size[1], mirror)
+        inner = Box(int(columns.min()), int(rows.min()), int(columns.max()) + 1, int(rows.max()) + 1)
+        return self._read_inside(inner)[rows - inner.top].take(columns - inner.left, axis=1)
+
+    def ready(self, box: Box) -> bool:
+        """Whether reading `box` costs no more than a copy."""
+        return True
+
+    def _read_inside(self, box: Box) -> Array:
+        raise NotImplementedError
+
+
+class PictureGrid(Grid):
+    def __init__(self, stored: Array) -> None:
+        super().__init__((stored.shape[1], stored.shape[0]), 1, -0.5)
+        self._stored = stored
+
+    def _read_inside(self, box: Box) -> Array:
+        return self._stored[box.within(self.bounds)]
+
+
+class DerivedGrid(Grid):
+    """A grid whose blocks are built when first read, and kept as long as the cache has room."""
+
+    def __init__(
+        self, size: Size, scale: float, shift: float, build: Callable[[Box], Array], cache: Cache[Array]
+    ) -> None:
+        super().__init__(size, scale, shift)
+        self._build, self._cache = build, cache
+
+    def ready(self, box: Box) -> bool:
+        return all((self.key, block) in self._cache for block in self._blocks(box))
+
+    def _read_inside(self, box: Box) -> Array:
+        vertices = None
+        for block in self._blocks(box):
+            values = self._block(block)
+            if vertices is None:
+                vertices = np.empty((*box.size[::-1], values.shape[2]), values.dtype)
+            shared = block.overlap(box)
+            vertices[shared.within(box)] = values[shared.within(block)]
+        assert vertices is not None
+        return vertices
+
+    def _block(self, block: Box) -> Array:
+        return self._cache.get((self.key, block), lambda: np.ascontiguousarray(self._build(block)))
+
+    def _blocks(self, box: Box) -> Iterator[Box]:
+        left, top, right, bottom = box.overlap(self.bounds)
+        for y in range(top - top % BLOCK, bottom, BLOCK):
+            for x in range(left - left % BLOCK, right, BLOCK):
+                yield Box(x, y, x + BLOCK, y + BLOCK).overlap(self.bounds)
+
+
+def _fold(start: int, stop: int, length: int, mirror: bool) -> Array:
+    index = np.arange(start, stop)
+    if not mirror or length == 1:
+        return index.clip(0, length - 1)
+    return length - 1 - np.abs(index % (2 * length - 2) - (length - 1))

@@ -1,0 +1,1 @@
+"""A file for each way to interpolate, and one table of them. numpy, no OpenGL."""
