@@ -1,21 +1,36 @@
-"""From pixels to a file."""
+"""From pixels to a file that keeps as much of them as its format can."""
 
+import math
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
 
-from viewer.errors import UsageError, ViewerError
+from viewer.errors import UsageError, ViewerError, check_choice, import_extra
 from viewer.files import PathLike, written_whole
-from viewer.pixels import Array, as_stored, to_stored, to_working
+from viewer.images.reader import bands
+from viewer.images.writers import WRITERS, Writer
+from viewer.pixels import Array, Size, as_stored, finite, has_alpha, luminance, quantise, white_level
 
 
-def check_writable(path: PathLike) -> None:
-    if Path(path).suffix.lower() not in Image.registered_extensions():
-        raise UsageError(f"{path}: unknown picture format")
-    if not Path(path).parent.is_dir():
+def check_writable(path: PathLike, size: Size | None = None) -> None:
+    """Refuse now what `save` would refuse after the work is done: the name, the place, or this `size`."""
+    if os.path.isdir(path):
+        raise ViewerError(f"{path}: cannot write: it is a directory")
+    writer = _writer(path)
+    target = Path(os.path.realpath(path))
+    if not os.path.isdir(target.parent):
         raise ViewerError(f"{path}: cannot write: no such folder")
+    if not os.access(target.parent, os.W_OK) or (os.path.exists(target) and not os.access(target, os.W_OK)):
+        raise ViewerError(f"{path}: cannot write: it is read-only")
+    if size and max(size) > writer.longest_side:
+        raise ViewerError(
+            f"{path}: {writer.name} holds at most {writer.longest_side} pixels a side, "
+            f"not {size[0]}x{size[1]}; use TIFF"
+        )
+    if writer.name == "HEIC":
+        import_extra("pillow_heif", "heic", f"{path}: writing HEIC")
 
 
 def save(
@@ -25,9 +40,73 @@ def save(
     display_range: tuple[float, float] = (0, 1),
     background: Sequence[float] | None = None,
 ) -> None:
-    check_writable(path)
+    """Write sRGB pixels with straight alpha, in the format that `path` names, whole or not at all.
+
+    Floats go unchanged into a format that holds floats. Otherwise `display_range` becomes black to white.
+    A format without alpha gets the picture on `background` (red, green and blue from 0 to 1), or on white.
+    """
     pixels = as_stored(pixels)
-    if pixels.dtype != np.uint8:
-        pixels = to_stored(to_working(pixels), np.uint8)
-    with written_whole(path) as draft:
-        Image.fromarray(pixels[..., 0] if pixels.shape[2] == 1 else pixels).save(draft)
+    check_writable(path, (pixels.shape[1], pixels.shape[0]))
+    black, white = display_range
+    if not math.isfinite(white - black) or black == white:
+        raise UsageError(f"a display range needs two different finite values, not {black}, {white}")
+    writer = _writer(path)
+    paper = np.array((1, 1, 1) if background is None else background[:3], np.float32)
+    fitted = _fitted(pixels, writer, (black, white), paper)
+    with written_whole(path) as draft, draft.open("wb") as file:
+        try:
+            writer.write(fitted, file)
+        except (RuntimeError, ValueError, OverflowError) as error:
+            reason = " ".join(str(error).split())
+            raise ViewerError(f"{path}: cannot write it as {writer.name}: {reason}") from error
+
+
+def _writer(path: PathLike) -> Writer:
+    suffix = Path(path).suffix.lower()
+    if not suffix:
+        raise UsageError(f"{path}: the name needs a suffix that gives the format, such as .png")
+    try:
+        check_choice("format", suffix, WRITERS)
+    except UsageError as error:
+        raise UsageError(f"{path}: {error}") from None
+    return WRITERS[suffix]
+
+
+def _fitted(pixels: Array, writer: Writer, display_range: tuple[float, float], paper: Array) -> Array:
+    """`pixels` in the nearest depth and channels that the format holds."""
+    letter = "f" if pixels.dtype.kind == "f" else pixels.dtype.char
+    dtype = pixels.dtype if letter in writer.dtypes else np.dtype(writer.dtypes[-1])
+    black, white = (0, 1) if pixels.dtype.kind == dtype.kind == "f" else display_range
+    channels = _channels(pixels, writer, paper)
+    if (dtype, channels, black, white) == (pixels.dtype, pixels.shape[2], 0, 1):
+        return pixels
+
+    fitted = np.empty((*pixels.shape[:2], channels), dtype)
+    colours = 1 if pixels.shape[2] < 3 else 3
+    for rows in bands(*pixels.shape[:2]):
+        band = pixels[rows] if dtype.kind == "f" else finite(pixels[rows])
+        values = band.astype(np.float64) / white_level(pixels.dtype)
+        colour = (values[..., :colours] - black) / (white - black)
+        if dtype.kind != "f":
+            colour = np.clip(colour, 0, 1)
+        alpha = np.clip(values[..., -1:], 0, 1) if has_alpha(pixels) else np.float64(1)
+        if has_alpha(fitted):
+            fitted[rows, :, -1:] = quantise(alpha, dtype)
+        elif has_alpha(pixels):
+            colour = colour * alpha + paper * (1 - alpha)
+        if channels < 3:
+            colour = luminance(colour)[..., None]
+        fitted[rows, :, : 1 if channels < 3 else 3] = quantise(colour, dtype)
+    return fitted
+
+
+def _channels(pixels: Array, writer: Writer, paper: Array) -> int:
+    """The number of channels that loses least."""
+    coloured_paper = bool(np.ptp(paper))
+    preferences = {
+        1: (1, 3, 4),
+        2: (2, 4, 3, 1) if coloured_paper else (2, 4, 1, 3),
+        3: (3, 4, 1),
+        4: (4, 3, 1),
+    }
+    return next(count for count in preferences[pixels.shape[2]] if count in writer.channels)
