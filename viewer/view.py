@@ -113,7 +113,9 @@ def snapped(view: View, picture: Size, output: Size) -> View:
     if view.zoom != 1 or view.rotate % 90 or any(view.tilt):
         return view
     halves = [side % 2 / 2 for side in (output[::-1] if view.rotate % 180 else output)]
-    x, y = (math.floor(c - half + 0.5) + half for c, half in zip(center_of(view, picture), halves, strict=True))
+    x, y = (
+        math.floor(c - half + 0.5) + half for c, half in zip(center_of(view, picture), halves, strict=True)
+    )
     return replace(view, center=(x, y))
 
 

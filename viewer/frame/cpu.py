@@ -8,13 +8,13 @@ from viewer.frame.look import Look
 from viewer.geometry import Box, clip
 from viewer.mesh.pyramid import to_light
 from viewer.methods.base import Patch
-from viewer.pixels import Array, to_stored, to_working
+from viewer.pixels import Array, has_alpha, to_stored, to_working
 
 _CHUNK = (160, 128)  # Output pixels worked at a time, so that the temporaries stay in the processor's cache.
 
 
 def paint(passes: list[Pass], look: Look, out: Array) -> None:
-    """Draw the passes into `out`, which is (h, w, C) in the picture's type and covers the first one's box."""
+    """Draw the passes into `out`, which is (h, w, C) stored pixels, and covers the first one's box."""
     whole = passes[0].box
     background = look.background_in(out.shape[2])
     for chunk in whole.pieces(_CHUNK):
@@ -41,7 +41,9 @@ def _paint_pass(each: Pass, box: Box, look: Look, background: Array, out: Array)
         u, v, w = ((a * x + (b * y + c))[where].ravel() for a, b, c in to_grid)
         u, v = u / w, v / w
         footprint = footprints(to_grid, u, v, w) if layer.fade or layer.surface.shrinks else None
-        colour = look.finish(_sample(layer, u, v, footprint))
+        colour = _sample(layer, u, v, footprint)
+        if look.changes(has_alpha(out)):
+            colour = look.finish(colour, *(axis[where].ravel() for axis in np.broadcast_arrays(x, y)))
         if layer.fade and footprint is not None:
             start, end = layer.fade
             opacity = ((footprint.max(axis=1, keepdims=True) - start) / (end - start)).clip(0, 1)

@@ -16,9 +16,9 @@ HalfPlane = tuple[float, float, float]
 def footprints(to_grid: Array, u: Array, v: Array, w: Array) -> Array:
     """The (n, 2) spans along x and y of pixels that map to (u, v) with divisor w. Twin of mapping.glsl."""
     (a, b, _), (c, d, _), (g, h, _) = to_grid
-    return (np.stack([np.hypot(a - u * g, b - u * h), np.hypot(c - v * g, d - v * h)], 1) / w[:, None]).astype(
-        np.float32
-    )
+    return (
+        np.stack([np.hypot(a - u * g, b - u * h), np.hypot(c - v * g, d - v * h)], 1) / w[:, None]
+    ).astype(np.float32)
 
 
 class FootprintBounds:
@@ -35,7 +35,9 @@ class FootprintBounds:
         nx, ny = (g / slope, h / slope) if slope > 1e-15 else (1, 0)
         self._axes = []
         for a, b, c in rows:
-            across = [(a * nx + b * ny) * (g * x + h * y + i) - (a * x + b * y + c) * slope for x, y in region]
+            across = [
+                (a * nx + b * ny) * (g * x + h * y + i) - (a * x + b * y + c) * slope for x, y in region
+            ]
             least = max(0, min(across), -max(across))
             self._axes.append((b * nx - a * ny, least, max(map(abs, across))))
 

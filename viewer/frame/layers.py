@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,6 +40,13 @@ class Layer:
     fade: Fade | None  # in the grid's texels; None for opaque
     band: list[HalfPlane]  # of the output; outside them the layer is hidden or transparent
     tiles: dict[Box, list[Run]]
+    origin: tuple[int, int]  # a vertex near the middle of what shows
+    ink: dict[str, Any] | None = None  # for lines laid over the picture: the uniforms of their shader
+
+    @property
+    def triangles(self) -> int:
+        """How many the `mesh` path would draw."""
+        return sum(2 * run.cells(tile) for tile, runs in self.tiles.items() for run in runs)
 
 
 @dataclass(frozen=True)
@@ -84,7 +91,8 @@ def _pass(scene: Scene, matrix: Array, method: Method, stretch: float, box: Box,
     if region:
         bounds = FootprintBounds(inverse, region)
         # Where pixels lie on pixels, every method shows the file's own, and `nearest` does so exactly.
-        method = Method(NEAREST) if _is_one_to_one(matrix) else method
+        if _is_one_to_one(matrix) and not method.surface.scattered:
+            method = Method(NEAREST)
         for stage, above in pairwise([*_stages(scene, method, stretch), None]):
             assert stage is not None
             band = [bounds.may_exceed(stage.fade[0])] if stage.fade[0] else []
@@ -94,8 +102,9 @@ def _pass(scene: Scene, matrix: Array, method: Method, stretch: float, box: Box,
             if shown := clip(region, band):
                 grid = stage.grid()
                 fade = (stage.fade[0] * grid.scale, stage.fade[1] * grid.scale) if layers else None
-                tiles = visible_tiles(grid, project(grid.from_picture @ inverse, shown))
-                layers.append(Layer(grid, stage.surface, fade, band, tiles))
+                seen = project(grid.from_picture @ inverse, shown)
+                x, y = (round(sum(axis) / len(seen)) for axis in zip(*seen, strict=True))
+                layers.append(Layer(grid, stage.surface, fade, band, visible_tiles(grid, seen), (x, y)))
     return Pass(box, lens, matrix, inverse, edges, region == box.corners, layers)
 
 

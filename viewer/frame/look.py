@@ -11,6 +11,7 @@ from viewer.pixels import Array, has_alpha, linear_to_srgb, luminance, srgb_to_l
 Colour = tuple[float, float, float, float]  # premultiplied, 1.0 for white
 ColourLike = str | float | Sequence[float]
 CLEAR: Colour = (0, 0, 0, 0)
+EXPOSURE_LIMIT = 24  # stops either way
 
 
 @dataclass(frozen=True)
@@ -18,10 +19,10 @@ class Look:
     levels: tuple[float, float] = (0, 1)  # the working values that show as black and as white
     exposure: float = 0  # stops, in linear light
     background: Colour = CLEAR  # outside the picture, and behind its alpha
-    checker: int = 0  # if not 0, squares of this size show behind alpha instead; GPU paths only
+    checker: int = 0  # if not 0, squares of this size show behind alpha instead
 
     def changes(self, picture_has_alpha: bool) -> bool:
-        """Whether `finish` does anything."""
+        """Whether `finish` would do anything."""
         backed = picture_has_alpha and (self.background != CLEAR or self.checker > 0)
         return backed or self.levels != (0, 1) or self.exposure != 0
 
@@ -31,11 +32,9 @@ class Look:
         colour = rgba[:3] if channels > 2 else luminance(rgba[None, None])[0]
         return np.append(colour, rgba[3:] if channels in (2, 4) else rgba[:0])
 
-    def finish(self, working: Array) -> Array:
-        """(n, C) working pixels as they are shown. Twin of shaders/finish/toned.glsl."""
+    def finish(self, working: Array, x: Array, y: Array) -> Array:
+        """(n, C) working pixels as they show at (x, y) in the output. Twin of shaders/finish/toned.glsl."""
         alpha = has_alpha(working[None])
-        if not self.changes(alpha):
-            return working
         straight = unpremultiply(working[None])[0]
         black, white = self.levels
         colour = ((straight[:, :-1] if alpha else straight) - black) / (white - black)
@@ -44,7 +43,11 @@ class Look:
         if not alpha:
             return colour
         opacity = straight[:, -1:]
-        return np.hstack([colour * opacity, opacity]) + (1 - opacity) * self.background_in(working.shape[1])
+        behind = self.background_in(working.shape[1])
+        if self.checker:
+            behind = np.ones_like(working)
+            behind[:, :-1] = np.where((x // self.checker + y // self.checker) % 2, 0.4, 0.6)[:, None]
+        return np.hstack([colour * opacity, opacity]) + (1 - opacity) * behind
 
 
 def parse_colour(colour: ColourLike, white: float = 255) -> Colour:

@@ -23,6 +23,9 @@ class Run(NamedTuple):
     start: int
     stop: int
 
+    def cells(self, tile: Box) -> int:
+        return (self.stop - self.start) * min(BAND, tile.bottom - tile.top - self.band * BAND)
+
 
 def all_cells(grid: Grid) -> Box:
     return Box(0, 0, grid.size[0] - 1, grid.size[1] - 1).grown(_RIM)

@@ -5,9 +5,9 @@ It is Keys's kernel in linear light, stretched over the output pixel's footprint
 
 import numpy as np
 
+from viewer.mesh.pyramid import from_light
 from viewer.methods.base import Patch, Surface
 from viewer.methods.bicubic import keys
-from viewer.mesh.pyramid import from_light
 from viewer.pixels import Array
 
 WIDEST = 4  # texels that a footprint may span; the next level takes over before that

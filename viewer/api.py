@@ -1,0 +1,93 @@
+"""The public functions, which join the parts. docs/api.md describes them."""
+
+import os
+import warnings
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from viewer.drawing import Drawing, as_look, as_size, as_view, check_size
+from viewer.errors import ViewerError, ViewerWarning
+from viewer.frame.look import ColourLike
+from viewer.images import load as loader
+from viewer.images.load import MAX_PIXELS
+from viewer.images.picture import Picture
+from viewer.pixels import Array, Size
+from viewer.view import View
+
+if TYPE_CHECKING:
+    from PIL import Image
+
+Source: TypeAlias = "str | os.PathLike[str] | Image.Image | Array | Picture"
+
+
+def load(source: Source, *, page: int = 0, max_pixels: int = MAX_PIXELS) -> Picture:
+    """Decode a picture. Its `pixels` are upright, sRGB, at the file's depth, with straight alpha."""
+    if isinstance(source, Picture):
+        return source
+    picture = loader.load(source, page=page, max_pixels=max_pixels)
+    for message in picture.warnings:
+        warnings.warn(message, ViewerWarning, stacklevel=2)
+    return picture
+
+
+class Canvas:
+    """Draws one picture many times, keeping its mesh on the GPU between frames. It needs no display.
+
+    An array given as `source` is not copied, and must not change while the canvas is open.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        size: Size | None = None,
+        *,
+        background: ColourLike | None = None,
+        max_pixels: int = MAX_PIXELS,
+    ) -> None:
+        self._size = as_size(size)
+        check_size(self._size or (0, 0), max_pixels)
+        picture = load(source, max_pixels=max_pixels)
+        self._look = as_look(background, picture)
+        self._flat = picture.pixels.ndim == 2 and getattr(source, "ndim", 2) == 2
+        self._drawing: Drawing | None = Drawing(picture, max_pixels)
+
+    def draw(
+        self,
+        view: View | None = None,
+        method: str = "ddt",
+        renderer: str = "auto",
+        *,
+        background: ColourLike | None = None,
+    ) -> Array:
+        """A new array in the source's type and channels, top row first."""
+        if self._drawing is None:
+            raise ViewerError("the canvas is closed")
+        look = self._look if background is None else as_look(background, self._drawing.picture)
+        pixels = self._drawing.draw(as_view(view), self._size, look, method, renderer)
+        return pixels[..., 0] if self._flat else pixels
+
+    def close(self) -> None:
+        """Free what the canvas holds on the GPU. Closing twice is harmless."""
+        if self._drawing is not None:
+            self._drawing.close()
+            self._drawing = None
+
+    def __enter__(self) -> "Canvas":
+        return self
+
+    def __exit__(self, *_: Any) -> None:
+        self.close()
+
+
+def render(
+    source: Source,
+    view: View | None = None,
+    size: Size | None = None,
+    method: str = "ddt",
+    renderer: str = "auto",
+    *,
+    background: ColourLike | None = None,
+    max_pixels: int = MAX_PIXELS,
+) -> Array:
+    """One view of a picture. Without `size`, in the smallest box that holds it zoomed and rotated."""
+    with Canvas(source, size, background=background, max_pixels=max_pixels) as canvas:
+        return canvas.draw(view, method, renderer)

@@ -1,0 +1,69 @@
+"""Many inputs into one folder: their names, their progress and their failures."""
+
+import itertools
+import os
+import unicodedata
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from pathlib import Path
+
+from tqdm import tqdm
+
+from viewer.cli.messages import say
+from viewer.errors import UsageError, ViewerError
+from viewer.images.save import check_writable
+
+
+def run_batch(
+    inputs: list[Path], folder: Path, suffix: str | None, jobs: int, work: Callable[[Path, Path], None]
+) -> int:
+    """Call `work(input, output)` for each input, and return 1 if any failed."""
+    if suffix:
+        suffix = f".{suffix.lstrip('.')}"
+        check_writable(f"--format {suffix}")
+    outputs = output_paths(inputs, folder, suffix)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ViewerError(f"{folder}: cannot make the output folder: {error.strerror}") from error
+
+    failed = 0
+    # Threads are enough: decoding, drawing and encoding all let go of the interpreter.
+    pool = ThreadPoolExecutor(jobs)
+    try:
+        tasks = {pool.submit(work, *pair): pair[0] for pair in zip(inputs, outputs, strict=True)}
+        for task in tqdm(as_completed(tasks), total=len(tasks), unit="picture", disable=None):
+            try:
+                task.result()
+            except (ViewerError, MemoryError) as error:
+                failed += 1
+                with tqdm.external_write_mode():
+                    say(str(error) if isinstance(error, ViewerError) else f"{tasks[task]}: out of memory")
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return 1 if failed else 0
+
+
+def output_paths(inputs: list[Path], folder: Path, suffix: str | None) -> list[Path]:
+    """A name for each input that is no other's, and no input's, even where the file system ignores case."""
+    taken = {_identity(path) for path in inputs}
+    outputs = []
+    for path in inputs:
+        ending = suffix or (path.suffix if _can_write(path.suffix) else ".png")
+        stems = itertools.chain([path.stem], (f"{path.stem}-{number}" for number in itertools.count(2)))
+        output = next(name for stem in stems if _identity(name := folder / f"{stem}{ending}") not in taken)
+        taken.add(_identity(output))
+        outputs.append(output)
+    return outputs
+
+
+def _identity(path: Path) -> str:
+    return unicodedata.normalize("NFC", os.path.realpath(path)).casefold()
+
+
+def _can_write(suffix: str) -> bool:
+    try:
+        check_writable(f"picture{suffix}")
+    except UsageError:
+        return False
+    return True

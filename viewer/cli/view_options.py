@@ -1,0 +1,88 @@
+"""The flags that describe a view, which the window and `render` share."""
+
+import argparse
+import sys
+
+from viewer.cli import values
+from viewer.errors import UsageError, ViewerError
+from viewer.frame.look import EXPOSURE_LIMIT, parse_colour
+from viewer.gpu.choice import RENDERERS
+from viewer.images.load import MAX_PIXELS
+from viewer.methods.table import METHODS
+from viewer.view import FLIPS, Lens, View
+
+
+def add_view_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the view").add_argument
+    add("--zoom", type=values.positive, metavar="Z", help="output pixels to a picture pixel")
+    add("--rotate", type=values.number, default=0, metavar="DEG", help="anticlockwise")
+    add(
+        "--tilt",
+        type=values.numbers("X,Y"),
+        default=(0, 0),
+        metavar="X,Y",
+        help="degrees; positive sends the top, and the right, away",
+    )
+    add("--center", type=values.numbers("X,Y"), metavar="X,Y", help="the picture's point at the middle")
+    add(
+        "--lens", type=values.numbers("X,Y,RADIUS,POWER"), metavar="X,Y,RADIUS,POWER", help="in output pixels"
+    )
+    add("--flip", choices=FLIPS[1:], default="", help="h swaps left and right, v top and bottom")
+    add("--size", type=values.size, metavar="WxH", help="of the output")
+
+    add = parser.add_argument_group("the picture").add_argument
+    add("--method", metavar="NAME", help=f"{', '.join(METHODS)} (default: ddt)")
+    add("--renderer", choices=RENDERERS, help="the path that draws (default: auto)")
+    add(
+        "--background",
+        type=_colour,
+        metavar="COLOUR",
+        help="outside the picture and behind its alpha: a name, or '#rrggbb'",
+    )
+    add("--page", type=values.count, metavar="N", help="the page or frame, from 1")
+    add("--exposure", type=_exposure, default=0, metavar="STOPS", help="brighten, or darken if negative")
+    add(
+        "--range",
+        type=_range,
+        metavar="BLACK,WHITE",
+        help="the stored values that show as black and as white",
+    )
+    add(
+        "--max-pixels",
+        type=values.count,
+        default=MAX_PIXELS,
+        metavar="N",
+        help=f"the limit on a picture and an output (default: {MAX_PIXELS:,})",
+    )
+
+
+def view_from(args: argparse.Namespace) -> View:
+    lens = Lens(*args.lens) if args.lens else None
+    return View(args.zoom or 1, args.rotate, args.tilt, args.center, lens, args.flip)
+
+
+def standard_input() -> bytes:
+    if sys.stdin is None or sys.stdin.isatty():
+        raise ViewerError("standard input: no picture is piped in")
+    return sys.stdin.buffer.read()
+
+
+def _colour(text: str) -> str:
+    try:
+        parse_colour(text)
+    except UsageError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    return text
+
+
+def _exposure(text: str) -> float:
+    if abs(stops := values.number(text)) > EXPOSURE_LIMIT:
+        raise argparse.ArgumentTypeError(f"{text!r} is not from -{EXPOSURE_LIMIT} to {EXPOSURE_LIMIT}")
+    return stops
+
+
+def _range(text: str) -> tuple[float, float]:
+    black, white = values.numbers("BLACK,WHITE")(text)
+    if black >= white:
+        raise argparse.ArgumentTypeError(f"in {text!r}, black is not below white")
+    return black, white

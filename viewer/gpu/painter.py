@@ -1,0 +1,169 @@
+"""The two GPU paths. The window, `render` and the benchmark all draw through this."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import moderngl
+
+from viewer.frame.layers import Layer, Pass
+from viewer.frame.look import Look
+from viewer.frame.scene import Scene
+from viewer.geometry import affine
+from viewer.gpu.context import is_software
+from viewer.gpu.programs import Program, Programs
+from viewer.gpu.target import Target
+from viewer.gpu.uploads import Uploads
+from viewer.methods.base import Refiner
+
+OVER = (moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA)
+_BY_SECOND_OUTPUT = (
+    0x8589,
+    0x88FB,
+)  # GL_SRC1_ALPHA and GL_ONE_MINUS_SRC1_ALPHA, which moderngl does not name
+
+
+@dataclass
+class Drawn:
+    """What has been sent to the card so far."""
+
+    triangles: int = 0  # of the mesh, without those of no area
+    calls: int = 0
+
+
+class Painter:
+    """Owns the programs and tiles of one context, which must be current whenever it is used."""
+
+    def __init__(self, context: moderngl.Context) -> None:
+        self.context = context
+        self.software = is_software(context)
+        self.programs = Programs(context)
+        self.uploads = Uploads(context)
+        self.drawn = Drawn()
+
+    def paint(self, scene: Scene, passes: list[Pass], look: Look, target: Target, mesh: bool) -> None:
+        """Draw the passes. With `mesh`, layers of triangles are rasterised from their strips."""
+        finish = "finish/toned" if look.changes(scene.has_alpha) else "finish/plain"
+        for each in passes:
+            target.use(each.box)
+            uniforms = _outline(each, target) | _tone(look)
+            if each.lens:
+                self._fill(uniforms, look)
+            elif not (each.filled and each.layers):
+                target.framebuffer.clear(*look.background)
+            for layer in each.layers:
+                self._paint_layer(scene, layer, each, target, uniforms, finish, mesh)
+
+    def adopt(self, scene: Scene) -> None:
+        """Let a real card do the scene's refining, where it has shaders for that."""
+        if not self.software:
+            scene.accelerate = _on_card
+
+    def forget(self, scene: Scene) -> None:
+        """Free a scene's tiles."""
+        self.uploads.forget(scene.grid_keys())
+
+    def release(self) -> None:
+        self.uploads.cache.discard()
+        self.programs.release()
+
+    def _fill(self, uniforms: dict[str, Any], look: Look) -> None:
+        program = self.programs.get("screen", "fill", cover="cover/outlined")
+        everywhere = uniforms["edges"] * 0
+        program.set(edges=everywhere, disc=uniforms["disc"], rectangle=(-1, -1, 2, 2), ink=look.background)
+        program.quad()
+
+    def _paint_layer(
+        self, scene: Scene, layer: Layer, each: Pass, target: Target, uniforms: dict, finish: str, mesh: bool
+    ) -> None:
+        if not layer.tiles:
+            return
+        surface = layer.surface
+        cover = "faded" if layer.fade else "whole" if each.filled and not each.lens else "outlined"
+        slots = {"cover": f"cover/{cover}", "finish": "finish/plain" if layer.ink else finish}
+        if surface.scattered and layer.ink:
+            program, draw = self.programs.get("mesh", "fill", **slots), self._draw_sparse
+        elif surface.scattered:
+            program, draw = self.programs.get("mesh", "mesh", **slots), self._draw_sparse
+        elif mesh and surface.triangles:
+            program, draw = self.programs.get("mesh", "mesh", **slots), self._draw_strips
+        else:
+            program = self.programs.get("pixel", "pixel", surface=f"surfaces/{surface.shader}", **slots)
+            draw = self._draw_quads
+
+        # Positions count from a vertex in view. Subtracting it here, in float64, keeps deep zooms steady.
+        x, y = layer.origin
+        from_picture = affine(shift=(-x, -y)) @ layer.grid.from_picture
+        to_picture = affine((1 / layer.grid.scale,) * 2, (-from_picture[:2, 2] / layer.grid.scale).tolist())
+        program.set(
+            to_grid=from_picture @ each.to_picture @ target.from_fragment,
+            to_clip=target.to_clip @ each.to_output @ to_picture,
+            fade=layer.fade,
+            reach=surface.reach,
+            **uniforms,
+            **(layer.ink or {}),
+        )
+        if layer.fade or layer.ink:
+            self.context.enable(moderngl.BLEND)
+            self.context.blend_func = OVER if layer.ink else _BY_SECOND_OUTPUT
+        draw(scene, layer, program)
+        if layer.fade or layer.ink:
+            self.context.disable(moderngl.BLEND)
+
+    def _draw_strips(self, _: Scene, layer: Layer, program: Program) -> None:
+        x, y = layer.origin
+        for tile, runs in layer.tiles.items():
+            buffers = self.uploads.buffers(layer.grid, layer.surface, tile)
+            assert buffers.strips
+            program.set(corner=(tile.left - x, tile.top - y))
+            array = buffers.array(program)
+            for first, count in buffers.strips.ranges(runs):
+                array.render(moderngl.TRIANGLE_STRIP, count, first=first)
+                self.drawn.calls += 1
+        self.drawn.triangles += layer.triangles
+
+    def _draw_quads(self, _: Scene, layer: Layer, program: Program) -> None:
+        x, y = layer.origin
+        for tile in layer.tiles:
+            held = self.uploads.textures(layer.grid, layer.surface, tile)
+            for unit, texture in enumerate(held.textures):
+                texture.use(unit)
+            width, height = held.box.size
+            program.set(
+                tile=(tile.left - x, tile.top - y, *tile.size),
+                first_texel=(held.box.left - x, held.box.top - y),
+                texel_size=(1 / width, 1 / height),
+            )
+            program.quad()
+        self.drawn.calls += len(layer.tiles)
+
+    def _draw_sparse(self, scene: Scene, layer: Layer, program: Program) -> None:
+        assert scene.mesh
+        program.set(corner=(-layer.origin[0], -layer.origin[1]))
+        self.context.wireframe = bool(layer.ink)
+        self.uploads.sparse(scene.grid, scene.mesh).array(program).render(moderngl.TRIANGLES)
+        self.context.wireframe = False
+        self.drawn.calls += 1
+        self.drawn.triangles += len(scene.mesh.triangles)
+
+
+def _on_card(refiner: Refiner) -> Refiner:
+    from viewer.gpu.network import on_card
+
+    return on_card(refiner)
+
+
+def _outline(each: Pass, target: Target) -> dict[str, Any]:
+    disc = (0.0, 0.0, 1e30)
+    if each.lens:
+        x, y, _ = target.to_fragment @ (each.lens.x, each.lens.y, 1)
+        disc = (x, y, each.lens.radius**2)
+    return {"edges": each.edges @ target.from_fragment, "disc": disc}
+
+
+def _tone(look: Look) -> dict[str, Any]:
+    return {
+        "levels": look.levels,
+        "gain": 2**look.exposure,
+        "background": look.background,
+        "checker": look.checker,
+    }
