@@ -26,9 +26,9 @@ from train_refined_soap import Soap
 
 from viewer.errors import ViewerError
 from viewer.files import written_whole
+from viewer.methods.network import FORMAT_VERSION
 from viewer.pixels import Array
 
-FORMAT_VERSION = 1
 CHANNELS = 24
 HIDDEN_LAYERS = 5
 BATCH = 8

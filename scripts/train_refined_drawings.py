@@ -10,10 +10,10 @@ from PIL import Image, ImageDraw, ImageFont
 from viewer.pixels import Array
 
 SUPERSAMPLING = 3
-FONTS = (
-    "DejaVuSans DejaVuSans-Bold DejaVuSans-Oblique DejaVuSansMono DejaVuSerif DejaVuSerif-Bold "
-    "STIXGeneral STIXGeneralItalic cmr10 cmss10 cmtt10"
-).split()
+FONTS = [
+    *("DejaVuSans", "DejaVuSans-Bold", "DejaVuSans-Oblique", "DejaVuSansMono", "DejaVuSerif"),
+    *("DejaVuSerif-Bold", "STIXGeneral", "STIXGeneralItalic", "cmr10", "cmss10", "cmtt10"),
+]
 LETTERS = list("eeettaaooiinnsshhrrdlcumwfgypbvkjxqz     ABCDEFGHIKLMNOPRSTUVWXZ0123456789.,:()/-+=")
 
 
