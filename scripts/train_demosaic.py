@@ -14,13 +14,14 @@ from tqdm import trange
 
 from viewer.files import written_whole
 from viewer.measure.demosaicing import mosaic
+from viewer.pixels import Array
 from viewer.studio.demosaic_directional import directional
 from viewer.studio.demosaic_learned import FORMAT_VERSION, MARGIN, MISSING, features, to_quads
 
-WIDTH = 32
-DEPTH = 4  # An even number of 2x2 layers, so that the result is centred on a quad.
+WIDTH = 24
+DEPTH = 6  # An even number of 2x2 layers, so that the result is centred on a quad.
 BATCH = 8
-RATE = 0.01
+RATE = 0.02
 NOISE_FLOOR = (1 / 255) ** 2  # Errors smaller than this are not worth chasing.
 
 
@@ -35,31 +36,34 @@ def training_set(folder: Path, count: int) -> tuple[Tensor, Tensor]:
         error = to_quads(truth.transpose(2, 0, 1)) - quads
         inputs.append(features(quads)[:, edge:-edge, edge:-edge].astype(np.float16))
         errors.append(np.concatenate(error)[MISSING, inner:-inner, inner:-inner].astype(np.float16))
-    return torch.from_numpy(np.stack(inputs)), torch.from_numpy(np.stack(errors))
+    return _batch(inputs), _batch(errors)
+
+
+def _batch(examples: list[Array]) -> Tensor:
+    return torch.from_numpy(np.stack(examples)).permute(0, 2, 3, 1).contiguous()
 
 
 def forward(layers: list[Tensor], planes: Tensor) -> Tensor:
-    """The twin of `run_network`."""
-    planes = planes.contiguous(memory_format=torch.channels_last)
+    """The twin of `run_network`, on a batch with channels last."""
     for depth, weights in enumerate(layers[:-1]):
         kernel = weights.view(len(weights), 2, 2, -1).permute(0, 3, 1, 2)
-        result = torch.conv2d(planes, kernel).relu()
+        result = torch.conv2d(planes.permute(0, 3, 1, 2), kernel).permute(0, 2, 3, 1).relu()
         if depth:
-            result = result + (planes[..., 1:, 1:] if depth % 2 else planes[..., :-1, :-1])
+            result = result + (planes[:, 1:, 1:] if depth % 2 else planes[:, :-1, :-1])
         planes = result
-    return torch.conv2d(planes, layers[-1][..., None, None])
+    return planes @ layers[-1].T
 
 
 def train(inputs: Tensor, errors: Tensor, steps: int) -> list[Tensor]:
     torch.manual_seed(0)
-    fan_ins = [4 * inputs.shape[1]] + [4 * WIDTH] * (DEPTH - 1)
+    fan_ins = [4 * inputs.shape[3]] + [4 * WIDTH] * (DEPTH - 1)
     layers = [torch.randn(WIDTH, fan_in) / fan_in**0.5 for fan_in in fan_ins] + [
         torch.zeros(len(MISSING), WIDTH)
     ]
     for weights in layers:
         weights.requires_grad_()
     optimisers = [
-        torch.optim.Muon(layers[:-1], RATE, weight_decay=0.01),
+        torch.optim.Muon(layers[:-1], RATE, weight_decay=0.01, ns_steps=3),
         torch.optim.Adam(layers[-1:], RATE / 10),
     ]
     schedules = [torch.optim.lr_scheduler.LinearLR(each, 1, 0, steps) for each in optimisers]
@@ -85,8 +89,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("t91", type=Path)
     parser.add_argument("output", type=Path)
-    parser.add_argument("--examples", type=int, default=16000)
-    parser.add_argument("--steps", type=int, default=24000)
+    parser.add_argument("--examples", type=int, default=9000)
+    parser.add_argument("--steps", type=int, default=20000)
     args = parser.parse_args()
     torch.set_num_threads(1)
     save(train(*training_set(args.t91, args.examples), args.steps), args.output)
