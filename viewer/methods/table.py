@@ -12,6 +12,15 @@ METHODS = {
     "nearest": "each pixel as a square",
     "bilinear": "the card's own texture filter",
     "bicubic": "Keys's cubic, a = -0.5",
+    "lanczos": "the windowed sinc, with three lobes",
+    "zienkiewicz": "a cubic over each of ddt's triangles",
+    "adaptive": "each cell sorted into flat, upright, diagonal or crossover",
+    "directional": "bilinear on parallelograms that follow edges and ridges",
+    "directional-sharp": "the same, with the edges made steeper",
+    "extensor": "a radial basis over 7x7 pixels",
+    "bilateral": "a 3x3 mean that shuns unlike colours",
+    "abe": "the adaptive bilateral extensor, which keeps to an edge's side",
+    "nedi": "weights fitted to the local covariance",
     "refined": "a small trained network doubles the grid, then triangles",
 }
 

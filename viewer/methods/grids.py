@@ -1,0 +1,64 @@
+"""Array work that the methods share. What it yields near an array's border is for the caller to crop."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from viewer.pixels import Array, has_alpha, luminance
+
+Neighbours = Callable[[int, int], Array]
+
+LEVEL = 1 / 255  # The papers give their thresholds in 8-bit levels.
+TIE = LEVEL / 64  # Tones closer than this are equal, so that rounding never decides between two branches.
+
+_TONE_LIMIT = 1e3  # Float pictures may hold anything, and tones are raised to the fourth power.
+
+
+def tone(working: Array) -> Array:
+    """The (h, w) plane in which edges are sought: luminance, less transparency, so that outlines count."""
+    plane = luminance(working)
+    if has_alpha(working):
+        plane = plane - (1 - working[..., -1])
+    return np.clip(plane, -_TONE_LIMIT, _TONE_LIMIT)
+
+
+def neighbours(grid: Array, reach: int) -> Neighbours:
+    """A function of (dx, dy), each within `reach`: a view of what lies that far from each element."""
+    height, width = grid.shape[:2]
+    padded = np.empty((height + 2 * reach, width + 2 * reach, *grid.shape[2:]), grid.dtype)
+    rows = padded[reach:-reach]  # As np.pad's "edge" mode, whose overhead would outlast the work on a tile.
+    rows[:, :reach], rows[:, reach:-reach], rows[:, -reach:] = grid[:, :1], grid, grid[:, -1:]
+    padded[:reach], padded[-reach:] = rows[:1], rows[-1:]
+    return lambda dx, dy: padded[reach + dy : reach + dy + height, reach + dx : reach + dx + width]
+
+
+def corners(grid: Array) -> list[Array]:
+    """The NW, NE, SW and SE corners of each cell, all placed at its NW corner."""
+    at = neighbours(grid, 1)
+    return [at(0, 0), at(1, 0), at(0, 1), at(1, 1)]
+
+
+def total(terms: Sequence[Array]) -> Array:
+    """The sum of equal arrays, without stacking them first."""
+    result = terms[0].copy()
+    for term in terms[1:]:
+        result += term
+    return result
+
+
+def mean(terms: Sequence[Array]) -> Array:
+    return total(terms) / len(terms)
+
+
+def interleaved(north_west: Array, north_east: Array, south_west: Array, south_east: Array) -> Array:
+    """Four (h, w, C) grids as one of (2h, 2w, C)."""
+    height, width, channels = north_west.shape
+    fine = np.empty((2 * height, 2 * width, channels), np.float32)
+    fine[0::2, 0::2], fine[0::2, 1::2] = north_west, north_east
+    fine[1::2, 0::2], fine[1::2, 1::2] = south_west, south_east
+    return fine
+
+
+def quartered(child: Callable[[float, float], Array]) -> Array:
+    """The grid twice as fine that is not cosited, from the (h, w, C) colours at an offset (dx, dy)."""
+    return interleaved(*(child(dx, dy) for dy in (-0.25, 0.25) for dx in (-0.25, 0.25)))
