@@ -17,7 +17,7 @@ def write_results(path: PathLike, kind: str, version: int, body: Mapping[str, An
 
 
 def read_results(path: PathLike, kind: str, version: int) -> dict[str, Any]:
-    """What `write_results` wrote. Raises ViewerError unless it is of this kind, in `version` or an older one."""
+    """What `write_results` wrote. Raises ViewerError unless it is of this kind, in `version` or older."""
     try:
         results = json.loads(Path(path).read_bytes())
     except OSError as error:
