@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from viewer.drawing import Drawing, as_look, as_size, as_view, check_size
@@ -91,3 +92,27 @@ def render(
     """One view of a picture. Without `size`, in the smallest box that holds it zoomed and rotated."""
     with Canvas(source, size, background=background, max_pixels=max_pixels) as canvas:
         return canvas.draw(view, method, renderer)
+
+
+def show(
+    source: "Source | None" = None,
+    view: View | None = None,
+    size: Size | None = None,
+    method: str | None = None,
+    renderer: str | None = None,
+    *,
+    background: ColourLike | None = None,
+    max_pixels: int = MAX_PIXELS,
+) -> None:
+    """Open the window, and return when it is closed. Call it from the main thread.
+
+    Without `view` the whole picture shows. What is not given comes from the settings file.
+    """
+    from viewer.window import app
+    from viewer.window.options import opening
+
+    named = isinstance(source, str | os.PathLike)
+    sources = [] if source is None else [source if named else load(source, max_pixels=max_pixels)]
+    options = opening(sources, None, as_size(size), method, renderer, background)
+    options = replace(options, view=as_view(view), fit=view is None, max_pixels=max_pixels)
+    app.run(options, lambda message: warnings.warn(message, ViewerWarning, stacklevel=1))

@@ -43,7 +43,7 @@ class Drawing:
         whole = Box(0, 0, *size)
         out = np.empty((size[1], size[0], self.scene.stored.shape[2]), self.scene.stored.dtype)
         if gpu is None:
-            cpu.paint(plan(self.scene, view, size, method), look, out)
+            cpu.paint(plan(self.scene, view, size, method), look, out, whole)
         else:
             with gpu:
                 for piece in whole.pieces(gpu.readback.piece):

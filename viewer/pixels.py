@@ -85,6 +85,16 @@ def unpremultiply(values: Array) -> Array:
     return straight
 
 
+def as_rgba(pixels: Array) -> Array:
+    """Grey or colour pixels with four channels."""
+    channels = pixels.shape[-1]
+    rgba = np.empty((*pixels.shape[:-1], 4), pixels.dtype)
+    for channel in range(3):  # A plane at a time is several times faster than three bytes at a time.
+        rgba[..., channel] = pixels[..., channel if channels > 2 else 0]
+    rgba[..., 3] = pixels[..., -1] if channels in (2, 4) else white_level(pixels.dtype)
+    return rgba
+
+
 def luminance(values: Array) -> Array:
     """The (H, W) luminance of float pixels, grey or colour; alpha is ignored."""
     if values.shape[2] < 3:

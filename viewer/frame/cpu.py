@@ -13,9 +13,8 @@ from viewer.pixels import Array, has_alpha, to_stored, to_working
 _CHUNK = (160, 128)  # Output pixels worked at a time, so that the temporaries stay in the processor's cache.
 
 
-def paint(passes: list[Pass], look: Look, out: Array) -> None:
-    """Draw the passes into `out`, which is (h, w, C) stored pixels, and covers the first one's box."""
-    whole = passes[0].box
+def paint(passes: list[Pass], look: Look, out: Array, whole: Box) -> None:
+    """Draw the passes into `out`, (h, w, C) stored pixels that cover the box `whole` of the output."""
     background = look.background_in(out.shape[2])
     for chunk in whole.pieces(_CHUNK):
         working = np.empty((*chunk.size[::-1], out.shape[2]), np.float32)

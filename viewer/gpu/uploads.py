@@ -15,9 +15,9 @@ from viewer.gpu.programs import Program
 from viewer.mesh.grids import Grid
 from viewer.mesh.pyramid import to_light
 from viewer.mesh.strips import Strips, build_strips
-from viewer.mesh.tiles import vertices_of
+from viewer.mesh.tiles import vertices_of, with_apron
 from viewer.methods.base import Surface
-from viewer.pixels import Array, Size, has_alpha, to_working, white_level
+from viewer.pixels import Array, Size, as_rgba, has_alpha, to_working
 
 if TYPE_CHECKING:
     from viewer.mesh.sparse import SparseMesh
@@ -75,7 +75,7 @@ class Uploads:
 
     def textures(self, grid: Grid, surface: Surface, tile: Box) -> Textures:
         def build() -> Textures:
-            box = vertices_of(tile).grown(surface.reach + 1)  # One more, for fragments just off the tile.
+            box = with_apron(tile, surface.reach)
             stored = grid.read(box, mirror=surface.shrinks)
             guides = [self._timed("bits", surface.guide, stored)] if surface.guide else []
             return self._timed("upload", self._upload_textures, box, stored, surface.shrinks, guides)
@@ -97,7 +97,7 @@ class Uploads:
         def build() -> Buffers:
             self.count += 1
             whole = mesh.with_rim()
-            arrays = (whole.points - np.float32(0.5), _rgba(whole.working), whole.triangles)
+            arrays = (whole.points - np.float32(0.5), as_rgba(whole.working), whole.triangles)
             positions, colours, indices = (self._context.buffer(array.tobytes()) for array in arrays)
             return Buffers(positions, colours, indices, ("2f4", "4f4", 4), None)
 
@@ -111,7 +111,7 @@ class Uploads:
 
     def _upload_textures(self, box: Box, stored: Array, light: bool, guides: list[Array]) -> Textures:
         self.count += 1
-        texels = _rgba(to_light(stored)) if light else _colours(stored)
+        texels = as_rgba(to_light(stored)) if light else _colours(stored)
         if light and stored.dtype == np.uint8:
             texels = texels.astype(np.float16)
         arrays = [texels, *(guide * np.uint8(255) if guide.dtype == bool else guide for guide in guides)]
@@ -142,16 +142,7 @@ def texture(context: moderngl.Context, array: Array) -> moderngl.Texture:
 
 def _colours(stored: Array) -> Array:
     """Premultiplied RGBA: in bytes where that loses nothing, otherwise in float32."""
-    return _rgba(stored if stored.dtype == np.uint8 and not has_alpha(stored) else to_working(stored))
-
-
-def _rgba(pixels: Array) -> Array:
-    channels = pixels.shape[-1]
-    rgba = np.empty((*pixels.shape[:-1], 4), pixels.dtype)
-    for channel in range(3):  # A plane at a time is several times faster than three bytes at a time.
-        rgba[..., channel] = pixels[..., channel if channels > 2 else 0]
-    rgba[..., 3] = pixels[..., -1] if channels in (2, 4) else white_level(pixels.dtype)
-    return rgba
+    return as_rgba(stored if stored.dtype == np.uint8 and not has_alpha(stored) else to_working(stored))
 
 
 @lru_cache(maxsize=8)

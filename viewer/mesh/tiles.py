@@ -35,6 +35,11 @@ def vertices_of(tile: Box) -> Box:
     return Box(tile.left, tile.top, tile.right + 1, tile.bottom + 1)
 
 
+def with_apron(tile: Box, reach: int) -> Box:
+    """The vertices that a surface reads for a tile, with one more for fragments that fall just off it."""
+    return vertices_of(tile).grown(reach + 1)
+
+
 def visible_tiles(grid: Grid, region: Polygon) -> dict[Box, list[Run]]:
     """The tiles that a convex region of the grid touches, each with its runs of cells that do."""
     cells = all_cells(grid)

@@ -1,0 +1,25 @@
+"""Ready-made pixels laid over a frame: labels, the divider, and the `cpu` path's picture."""
+
+import moderngl
+
+from viewer.geometry import Box, project
+from viewer.gpu.painter import OVER, Painter
+from viewer.gpu.target import Target
+from viewer.gpu.uploads import texture
+from viewer.pixels import Array
+
+
+def draw_sprite(painter: Painter, target: Target, rgba: Array, box: Box, opacity: float = 1) -> None:
+    """Stretch premultiplied RGBA bytes over a box of the output."""
+    target.use(target.box)
+    (left, top), (right, bottom) = project(target.to_clip, [box[:2], box[2:]])
+    program = painter.programs.get("screen", "sprite")
+    program.set(rectangle=(left, top, right - left, bottom - top), opacity=opacity)
+    sprite = texture(painter.context, rgba)
+    sprite.filter = moderngl.NEAREST, moderngl.NEAREST
+    sprite.use(0)
+    painter.context.enable(moderngl.BLEND)
+    painter.context.blend_func = OVER
+    program.quad()
+    painter.context.disable(moderngl.BLEND)
+    sprite.release()

@@ -1,0 +1,99 @@
+"""Taking a view out of the window: as a file, or as the command that makes it."""
+
+import itertools
+import os
+import shlex
+from dataclasses import replace
+from pathlib import Path
+
+from viewer.errors import ViewerError
+from viewer.frame.look import CLEAR, Colour
+from viewer.images.load import MAX_PIXELS
+from viewer.pixels import Array, white_level
+from viewer.view import center_of
+from viewer.window.compose import Composer
+from viewer.window.frame import Frame
+from viewer.window.items import Item, Loaded
+from viewer.window.motion import arrived, shown_view
+from viewer.window.overlay import split_labels
+from viewer.window.state import State
+
+
+def view_pixels(composer: Composer, state: State, loaded: Loaded, background: Colour | None) -> Array:
+    """The view at the picture's depth, with its alpha, split and wireframe, but no other overlay."""
+    frame = Frame.of(state, loaded, background, split_labels(state))
+    frame = replace(frame, look=replace(frame.look, background=background or CLEAR, checker=0))
+    scene = loaded.scene
+    return composer.pixels(frame, 4 if scene.has_alpha else 3, scene.stored.dtype)
+
+
+def save_view(pixels: Array, item: Item, folder: Path) -> Path:
+    """Write the pixels under a name that no file has, and return it."""
+    from viewer.images.save import save
+
+    while True:
+        path = free_name(item, folder, ".tif" if pixels.dtype.kind == "f" else ".png")
+        try:
+            path.touch(exist_ok=False)  # Taking the name first keeps two saves at once apart.
+            break
+        except FileExistsError:
+            continue
+        except OSError as error:
+            raise ViewerError(f"{path}: cannot write: {error.strerror}") from error
+    try:
+        save(pixels, path)
+    except BaseException:
+        path.unlink(missing_ok=True)
+        raise
+    return path
+
+
+def free_name(item: Item, folder: Path, suffix: str) -> Path:
+    stem = item.source.stem[:50] if isinstance(item.source, Path) else "ddtview"
+    endings = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
+    return next(
+        path for ending in endings if not os.path.lexists(path := folder / f"{stem}-view{ending}{suffix}")
+    )
+
+
+def render_command(state: State, loaded: Loaded, page: int, background: str | None) -> str:
+    """The `ddtview render` command for this view, quoted for the platform's shell."""
+    source = loaded.item.source
+    if not isinstance(source, Path | bytes):
+        raise ViewerError("this picture has no file for a command to read")
+    view = shown_view(arrived(state))
+    lens, white = view.lens, white_level(loaded.picture.pixels.dtype)
+    flags = {
+        "size": "{}x{}".format(*state.size),
+        "zoom": _numbers(view.zoom),
+        "center": _numbers(*center_of(view, state.picture)),
+        "rotate": view.rotate % 360 and _numbers((view.rotate + 180) % 360 - 180),
+        "tilt": any(view.tilt) and _numbers(*view.tilt),
+        "flip": view.flip,
+        "lens": lens and _numbers(lens.x, lens.y, lens.radius, lens.power),
+        "method": state.method != "ddt" and state.method,
+        "page": page and page + 1,
+        "exposure": state.exposure and _numbers(state.exposure),
+        "range": {state.levels, loaded.picture.display_range} != {(0, 1)}
+        and _numbers(*(level * white for level in state.levels)),
+        "background": background,
+        "max-pixels": (pixels := state.picture[0] * state.picture[1]) > MAX_PIXELS and pixels,
+    }
+    output = free_name(loaded.item, Path(), ".png")
+    words = ["ddtview", "render", str(source.absolute()) if isinstance(source, Path) else "-"]
+    words.append(os.path.join(os.curdir, output) if output.name.startswith("-") else str(output))
+    words += [word for name, value in flags.items() if value for word in (f"--{name}", str(value))]
+    return " ".join(map(quoted, words))
+
+
+def quoted(word: str, windows: bool = os.name == "nt") -> str:
+    if windows:  # Double quotes work in cmd and PowerShell alike, and no file name there can hold one.
+        return word if all(c.isalnum() or c in "-.:\\_" for c in word) else f'"{word}"'
+    if word.isprintable():
+        return shlex.quote(word)
+    # Bytes that are no text cannot pass through a clipboard; bash and zsh read them in this form.
+    return "$'" + "".join(f"\\x{byte:02x}" for byte in os.fsencode(word)) + "'"
+
+
+def _numbers(*values: float) -> str:
+    return ",".join(f"{value:.12g}" for value in values)
