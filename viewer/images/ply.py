@@ -148,4 +148,6 @@ def _tiles(mesh: SparseMesh) -> bool:
     start, end = (mesh.points[ends[twins(mesh.triangles) < 0]] for ends in edges(mesh.triangles))
     on_border = ((start == end) & ((start == 0.5) | (start == far))).any(axis=1)
     area = areas(mesh.corners)
-    return bool((area > 0).all() and on_border.all() and np.isclose(area.sum(), np.prod(far - 0.5), rtol=1e-9))
+    return bool(
+        (area > 0).all() and on_border.all() and np.isclose(area.sum(), np.prod(far - 0.5), rtol=1e-9)
+    )

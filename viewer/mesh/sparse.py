@@ -21,8 +21,8 @@ class SparseMesh:
     """A triangulated picture.
 
     As in a dense mesh, the outermost vertices lie on pixel centres: the triangles tile
-    [0.5, W - 0.5] x [0.5, H - 0.5], and the outer half pixel repeats the edge. Draw `with_rim()`, which covers
-    all of [0, W] x [0, H], with the colours in its `working`.
+    [0.5, W - 0.5] x [0.5, H - 0.5], and the outer half pixel repeats the edge. Draw `with_rim()`, which
+    covers all of [0, W] x [0, H], with the colours in its `working`.
     """
 
     size: Size

@@ -64,7 +64,7 @@ def _nodes(mesh: SparseMesh, across: Array) -> Array:
 def _surface(mesh: SparseMesh, shape: Shape, parameters: Array, margin: Shape) -> Sampler:
     """`parameters` are those of the six nodes; `margin` is negative beyond the far side of their domain."""
     across = twins(mesh.triangles).reshape(-1, 3)
-    nodes, whole = _nodes(mesh, across), (across >= 0).all(axis=1)
+    nodes, whole = _nodes(mesh, across), across.min(axis=1) >= 0
     # Both shapes are biquadratic, so nine samples give their coefficients in powers of u and v.
     u, v = np.mgrid[:3, :3].reshape(2, 9) / 2
     powers = np.stack([u**i * v**j for i in range(3) for j in range(3)], axis=1)

@@ -42,7 +42,7 @@ def voronoi(mesh: SparseMesh) -> Sampler:
 
 
 def natural(mesh: SparseMesh) -> Sampler:
-    """Sibson's natural neighbours: a vertex counts by the area that a point's cell would take from its own."""
+    """Sibson's natural neighbours: a vertex counts by the area that a point would take from its cell."""
     mesh = _as_delaunay(mesh)
     across = twins(mesh.triangles).reshape(-1, 3).T
     # Points are complex numbers here.

@@ -13,7 +13,9 @@ def gradients(mesh: SparseMesh) -> Array:
     """The (N, 2, C) slopes at the vertices, from the unit normals around each, weighted by area."""
     slopes = np.einsum("mkd,mkc->mdc", barycentric_maps(mesh.corners)[..., :2], mesh.working[mesh.triangles])
     # A unit normal leans over as its triangle gets steeper, so an edge hardly tilts the flat part beside it.
-    weights = areas(mesh.corners)[:, None, None] / np.sqrt(1 + ((_LEVELS * slopes) ** 2).sum(1, keepdims=True))
+    weights = areas(mesh.corners)[:, None, None] / np.sqrt(
+        1 + ((_LEVELS * slopes) ** 2).sum(1, keepdims=True)
+    )
     sums = np.zeros((len(mesh.points), 3, slopes.shape[2]))
     np.add.at(sums, mesh.triangles, np.concatenate([weights * slopes, weights], axis=1)[:, None])
     return sums[:, :2] / sums[:, 2:]
