@@ -17,7 +17,7 @@ from viewer.view import View
 if TYPE_CHECKING:
     from PIL import Image
 
-Source: TypeAlias = "str | os.PathLike[str] | Image.Image | Array | Picture"
+Source: TypeAlias = "str | os.PathLike[str] | bytes | Image.Image | Array | Picture"
 
 
 def load(source: Source, *, page: int = 0, max_pixels: int = MAX_PIXELS) -> Picture:

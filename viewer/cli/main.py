@@ -60,7 +60,7 @@ def _run(words: list[str]) -> int:
         listing = "\n".join(f"  {command:<12} {summary}" for command, summary in COMMANDS.items())
         parser = _Parser(
             prog="ddtview",
-            description="Show pictures as data-dependent triangle meshes. Press ? in the window for its keys.",
+            description="Show pictures as data-dependent triangle meshes. In the window, ? lists the keys.",
             epilog=f"commands (each has its own --help):\n{listing}",
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,

@@ -109,7 +109,7 @@ class Painter:
         if layer.fade or layer.ink:
             self.context.disable(moderngl.BLEND)
 
-    def _draw_strips(self, _: Scene, layer: Layer, program: Program) -> None:
+    def _draw_strips(self, scene: Scene, layer: Layer, program: Program) -> None:
         x, y = layer.origin
         for tile, runs in layer.tiles.items():
             buffers = self.uploads.buffers(layer.grid, layer.surface, tile)
@@ -121,7 +121,7 @@ class Painter:
                 self.drawn.calls += 1
         self.drawn.triangles += layer.triangles
 
-    def _draw_quads(self, _: Scene, layer: Layer, program: Program) -> None:
+    def _draw_quads(self, scene: Scene, layer: Layer, program: Program) -> None:
         x, y = layer.origin
         for tile in layer.tiles:
             held = self.uploads.textures(layer.grid, layer.surface, tile)

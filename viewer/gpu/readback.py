@@ -36,7 +36,7 @@ class Readback:
             if whole is not out:
                 out[...] = whole
             return
-        wanted = {1: [0], 2: [0, 3], 3: slice(3), 4: slice(4)}[channels]
+        wanted = slice(0, 4, 3) if channels == 2 else slice(channels)
         rgba = np.empty((height, width, 4), np.float32)
         target.framebuffer.read_into(rgba, components=4, dtype="f4")
         for top in range(0, height, _ROWS):

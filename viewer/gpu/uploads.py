@@ -123,7 +123,9 @@ class Uploads:
         self.count += 1
         colours = _colours(stored)
         arrays = (_positions(stored.shape[:2]), colours, strips.indices)
-        return Buffers(*map(self._context.buffer, arrays), ("2u2", f"4f{colours.itemsize}", 2), strips)  # type: ignore[call-arg]
+        formats = ("2u2", f"4f{colours.itemsize}", 2)
+        positions, colour_buffer, indices = map(self._context.buffer, arrays)
+        return Buffers(positions, colour_buffer, indices, formats, strips)
 
     def _timed(self, step: str, work: Callable[..., Result], *arguments: Any) -> Result:
         start = time.perf_counter()
@@ -147,7 +149,7 @@ def _colours(stored: Array) -> Array:
 
 @lru_cache(maxsize=8)
 def _positions(shape: Size) -> Array:
-    return np.stack(np.indices(shape, np.uint16)[::-1], axis=-1)
+    return np.indices(shape, np.uint16)[::-1].transpose(1, 2, 0).copy()
 
 
 def _release(tile: Textures | Buffers) -> None:

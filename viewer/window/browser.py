@@ -50,7 +50,7 @@ class Browser:
 
     def update(self, now: float) -> None:
         """Take in what has loaded, and notice a change to the open file."""
-        for (version, coarse), result in self._workers.finished().items():  # type: ignore[misc]
+        for (version, coarse), result in self._workers.finished().items():
             if not coarse:
                 self._results[version] = result
             elif version == self._wanted[0] and not self.settled:

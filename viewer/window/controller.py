@@ -23,7 +23,7 @@ class Controller:
         self.options = options
         self.state = _first_state(options)
         self.keyboard = Keyboard(options.settings.keys)
-        self.browser = Browser(round(options.settings.memory_mb * 2**20), options.max_pixels, wake)
+        self.browser: Browser = Browser(round(options.settings.memory_mb * 2**20), options.max_pixels, wake)
         self.player: Player | None = None
         self.requests: list[str] = []  # commands that need the real window, for it to take away
         self.messages: list[str] = []  # about files, for the terminal as well
@@ -142,9 +142,9 @@ class Controller:
             self.player.update(now)
         if self.loaded and self.loaded is not before:
             self.state = _showing(self.state, self.loaded, before, self.options)
-        for source in filter(None, (self.browser, self.player)):
-            while source.messages:
-                self.report(source.messages.pop(0))
+        for messages in (self.browser.messages, self.player.messages if self.player else []):
+            while messages:
+                self.report(messages.pop(0))
 
 
 def _first_state(options: Options) -> State:

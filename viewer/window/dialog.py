@@ -18,7 +18,8 @@ end repeat
 return found
 end run"""
 _POWERSHELL = (
-    "Add-Type -AssemblyName System.Windows.Forms; [Console]::OutputEncoding = [Text.UTF8Encoding]::new($false);"
+    "Add-Type -AssemblyName System.Windows.Forms;"
+    "[Console]::OutputEncoding = [Text.UTF8Encoding]::new($false);"
     "$d = New-Object Windows.Forms.OpenFileDialog; $d.Multiselect = $true;"
     "$d.InitialDirectory = $env:DDTVIEW_FOLDER; if ($d.ShowDialog() -eq 'OK') { $d.FileNames }"
 )

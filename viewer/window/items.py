@@ -41,7 +41,7 @@ class Item:
 
 
 def items_for(sources: Sequence[PathLike | bytes | Picture]) -> tuple[list[Item], int]:
-    """What to browse, and where to start. A folder gives its pictures, and a single file brings its folder."""
+    """What to browse, and where to start. A folder gives its pictures; a single file brings its folder."""
     found: list[Item] = []
     index, refusals = 0, []
     for source in sources:

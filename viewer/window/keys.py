@@ -35,8 +35,8 @@ class Row:
     gesture: str = ""
 
     def inputs(self, bindings: Bindings, quote: str = "{}") -> str:
-        groups = [" ".join(quote.format(key) for key in bindings[action.name]) for action in self.actions]
-        return self.gesture or ", ".join(filter(None, groups))
+        groups = [" or ".join(quote.format(key) for key in bindings[action.name]) for action in self.actions]
+        return self.gesture or " / ".join(filter(None, groups))
 
 
 def _row(text: str, *actions: Action) -> Row:
@@ -81,7 +81,7 @@ TABLE = (
         Action("actual_size", ("1",), lambda s: motion.zoom_to(s, 1)),
     ),
     _row("lens on and off", Action("lens", ("l",), actions.toggle_lens)),
-    Row("the lens's power, radius", gesture="Shift+wheel, Ctrl+wheel"),
+    Row("the lens's power, radius", gesture="Shift+wheel / Ctrl+wheel"),
     _row(
         "next, previous method",
         Action("next_method", ("m",), lambda s: actions.step_method(s, 1)),

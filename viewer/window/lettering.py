@@ -19,7 +19,7 @@ Rows = list[list[str]]
 
 @lru_cache(maxsize=16)
 def lettering(text: str, letter_size: int, room: Size) -> Array:
-    """The text on a dark panel, as premultiplied RGBA bytes, in smaller letters or two halves if it must be."""
+    """The text on a dark panel, as premultiplied RGBA bytes, made smaller or halved if it must be."""
     rows = [line[:_LONGEST].split("\t") for line in text.split("\n")]
     half = (len(rows) + 1) // 2
     layouts = [[rows], [rows[:half], rows[half:]]] if len(rows) > 12 else [[rows]]

@@ -51,8 +51,8 @@ def opening(
     renderer: str | None,
     background: ColourLike | None,
 ) -> Options:
-    """The options for paths, bytes or pictures, or for the sample if there are none. Arguments beat settings."""
-    given = {
+    """For paths, bytes or pictures, or for the sample if there are none. Arguments beat settings."""
+    given: dict[str, Any] = {
         "method": method,
         "renderer": renderer,
         "background": background if isinstance(background, str) else None,

@@ -42,7 +42,7 @@ class Player:
 
     @property
     def due(self) -> float:
-        """When `update` will next have something to show. A frame still being decoded wakes the loop itself."""
+        """When `update` will next have something to show. A frame being decoded wakes the loop itself."""
         return self._due if self._next in self._frames else math.inf
 
     def toggle(self, now: float) -> None:

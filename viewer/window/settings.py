@@ -39,8 +39,10 @@ def usual_path() -> Path:
 
 def read_settings(path: Path | None = None) -> Settings:
     """The settings in `path`, or else in the usual place, where there need be none."""
-    if path is None and not os.path.exists(path := usual_path()):
-        return Settings()
+    if path is None:
+        path = usual_path()
+        if not os.path.exists(path):
+            return Settings()
     try:
         table = tomllib.loads(_decode(path.read_bytes()))
         version = table.pop("version", VERSION)
@@ -56,7 +58,7 @@ def read_settings(path: Path | None = None) -> Settings:
 
 
 def _decode(data: bytes) -> str:
-    """As Notepad saves it: UTF-8 or UTF-16, with or without a mark, or a code page. Only comments may need one."""
+    """As Notepad saves it: UTF-8, UTF-16, or a code page whose own letters stand only in comments."""
     encoding = "utf-8-sig"
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"

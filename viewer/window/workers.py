@@ -37,7 +37,7 @@ class Workers:
                 threading.Thread(target=self._work, daemon=True).start()
             self._changed.notify_all()
 
-    def finished(self) -> dict[Hashable, Any]:
+    def finished(self) -> dict[Any, Any]:
         """The results since the last call. A ViewerError is a result; any other exception is raised here."""
         with self._changed:
             done, self._done = self._done, {}
