@@ -86,9 +86,7 @@ def drawings() -> dict[str, Array]:
 
 
 def halos() -> None:
-    print(
-        "| drawing | zoom | Lanczos, worst | share | `refined`, worst | share |\n|---|--:|--:|--:|--:|--:|"
-    )
+    print("| drawing | zoom | Lanczos, worst | share | `refined`, worst | share |\n|---|--:|--:|--:|--:|--:|")
     for name, drawing in drawings().items():
         for zoom in (2, 4):
             cells = []

@@ -81,16 +81,29 @@ def vector_art(side: int, rng: np.random.Generator) -> tuple[Array, Array]:
 
 
 def pixel_art(side: int, rng: np.random.Generator) -> tuple[Array, Array]:
-    """Blobs, specks and dither from a small palette, at half of `side`, and with each pixel doubled."""
-    half, block = side // 2, int(rng.choice([1, 1, 1, 2, 3, 4]))
+    """Blobs from a small palette, at half of `side` and at `side`.
+
+    Their stepped outlines should come out smooth. Specks, dither and art that was enlarged stay square.
+    """
+    half, pixel = side // 2, 2 * SUPERSAMPLING
     palette = np.array([shade(rng) for _ in range(rng.integers(2, 7))], np.uint8)
-    seeds = rng.random((int(rng.integers(4, half // 2)),) * 2, np.float32)
-    field = np.asarray(Image.fromarray(seeds).resize((half, half), Image.Resampling.BICUBIC))
-    dither = np.indices((half, half)).sum(axis=0) % 2 * rng.choice([0, 0, 0, 0.4])
-    specks = rng.random((half, half)) < rng.choice([0, 0.02, 0.1])
-    art = palette[(field * len(palette) + dither + specks).astype(int) % len(palette)]
-    coarse = art.repeat(block, 0).repeat(block, 1)[:half, :half]
-    return coarse, coarse.repeat(2, 0).repeat(2, 1)
+    seeds = Image.fromarray(rng.random((int(rng.integers(4, half // 2)),) * 2, np.float32))
+    field = np.asarray(seeds.resize((half * pixel,) * 2, Image.Resampling.BICUBIC))
+    canvas = palette[(field * len(palette)).astype(int) % len(palette)]
+    coarse = canvas[SUPERSAMPLING::pixel, SUPERSAMPLING::pixel].copy()
+    if rng.random() < 0.3:
+        block = int(rng.integers(2, 5))
+        coarse = repeated(coarse, block)[:half, :half]
+        return coarse, repeated(coarse, 2)
+    dither = (np.indices(coarse.shape).sum(axis=0) % 2 == 0) & (coarse == palette[0]) & (rng.random() < 0.25)
+    squares = dither | (rng.random(coarse.shape) < rng.choice([0, 0.01, 0.05]))
+    coarse[squares] = palette[-1]
+    fine = np.asarray(Image.fromarray(canvas).reduce(SUPERSAMPLING))
+    return coarse, np.where(repeated(squares, 2), palette[-1], fine)
+
+
+def repeated(picture: Array, times: int) -> Array:
+    return picture.repeat(times, axis=0).repeat(times, axis=1)
 
 
 def drawing(side: int, rng: np.random.Generator) -> tuple[Array, Array]:

@@ -4,6 +4,7 @@ import contextlib
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import moderngl
 import numpy as np
@@ -15,6 +16,11 @@ from viewer.methods import network, refined
 from viewer.methods.base import Refiner
 from viewer.methods.network import REACH
 from viewer.pixels import Array
+
+
+class _Sheet(NamedTuple):
+    texture: moderngl.Texture
+    framebuffer: moderngl.Framebuffer
 
 
 class Shaders:
@@ -39,34 +45,35 @@ class Shaders:
         with contextlib.ExitStack() as stack:
             stack.callback(self._idle.use)
 
-            def sheet(slabs: int, components: int, data: bytes | None = None) -> moderngl.Framebuffer:
-                texture = self._context.texture((width, slabs * height), components, data, dtype="f4")
+            def sheet(slabs: int, components: int) -> _Sheet:
+                texture = self._context.texture((width, slabs * height), components, dtype="f4")
                 stack.callback(texture.release)
                 framebuffer = self._context.framebuffer(texture)
                 stack.callback(framebuffer.release)
-                return framebuffer
+                return _Sheet(texture, framebuffer)
 
             def draw(program: Program, kernel: Array, slab: int, reach: int, skip: int = 0) -> None:
                 """Fill a slab of `back` with the pixels that lie `reach` or more inside the plane."""
-                back.viewport = (0, slab * height, width - 2 * reach, height - 2 * reach)
-                back.use()
+                back.framebuffer.viewport = (0, slab * height, width - 2 * reach, height - 2 * reach)
+                back.framebuffer.use()
                 program.set(kernel=kernel, rectify=reach < REACH)
                 program.set(rectangle=(-1, -1, 2, 2), shift=(skip, skip - slab * height))
                 program.quad()
 
-            source = sheet(1, 1, plane.astype(np.float32).tobytes()).color_attachments[0]
+            source = sheet(1, 1).texture
+            source.write(plane.astype(np.float32).tobytes())
             front, back = (sheet(len(self._first_kernels), 4) for _ in range(2))
             source.use()
             for slab, kernel in enumerate(self._first_kernels):
                 draw(self._first, kernel, slab, reach=2)
             for reach, kernels in enumerate(self._layer_kernels, start=3):
                 front, back = back, front
-                front.color_attachments[0].use()
+                front.texture.use()
                 for slab, kernel in enumerate(kernels):
                     draw(self._layer, kernel, slab, reach)
             source.use()
             draw(self._first, self._linear_kernel, 1, REACH, skip=REACH - 2)
-            return _read_sum(back, plane.shape)
+            return _read_sum(back.framebuffer, plane.shape)
 
 
 def _as_matrices(kernel: Array) -> Array:
