@@ -3,11 +3,14 @@
 import struct
 from typing import BinaryIO
 
+import numpy as np
+
 from viewer.images.pillow import PillowReader
 from viewer.images.reader import Header, Raster, Reader
+from viewer.pixels import quantise
 
 _FILE_HEADER, _V5_HEADER = 14, 124
-_BIT_FIELDS = (3, 6)
+_BIT_FIELDS, _ALPHA_BIT_FIELDS = 3, 6
 _QOI_END = bytes(7) + b"\1"
 
 
@@ -32,18 +35,25 @@ class _BitFieldsReader(Reader):
 
     def __init__(self, file: BinaryIO) -> None:
         super().__init__(file)
-        width, height, bits, compression = struct.unpack("<18xii2xHI", file.read(34))
-        if compression not in _BIT_FIELDS:
-            raise NotImplementedError(f"{bits} bits a pixel under compression {compression}")
-        self.size = width, abs(height)
+        fields = struct.unpack("<10xIIii2xHI20x4I", self.bytes_at(0, 70).ljust(70, b"\0"))
+        self.start, length, self.width, self.height, self.bits, compression, *masks = fields
+        if compression not in (_BIT_FIELDS, _ALPHA_BIT_FIELDS) or self.bits not in (16, 32):
+            if self.length <= max(self.start, _FILE_HEADER + length):
+                raise ValueError("it ends before the picture starts")
+            raise NotImplementedError(f"{self.bits} bits a pixel under compression {compression}")
+        has_alpha = masks[3] and (length >= 56 or compression == _ALPHA_BIT_FIELDS)
+        self.masks = masks if has_alpha else masks[:3]
 
     def header(self, page: int) -> Header:
-        return Header(self.size, 4)
+        return Header((self.width, abs(self.height)), len(self.masks))
 
     def read(self, page: int) -> Raster:
-        import imagecodecs
-
-        return Raster(imagecodecs.bmp_decode(self.bytes_at(0)), icc=_embedded_profile(self))
+        rows, stride = abs(self.height), (self.width * self.bits + 31) // 32 * 4
+        words = np.frombuffer(self.bytes_at(self.start, rows * stride), f"<u{self.bits // 8}")
+        words = words.reshape(rows, stride * 8 // self.bits)[:: 1 if self.height < 0 else -1, : self.width]
+        dtype = np.uint16 if max(mask.bit_count() for mask in self.masks) > 8 else np.uint8
+        channels = [quantise((words & mask) / max(mask, 1), dtype) for mask in self.masks]
+        return Raster(np.dstack(channels), icc=_embedded_profile(self))
 
 
 def _embedded_profile(reader: Reader) -> bytes | None:

@@ -10,11 +10,11 @@ import numpy as np
 from viewer.images.exif import upright
 from viewer.images.picture import Picture
 from viewer.images.ranges import UNIT, display_range
-from viewer.images.reader import COLOUR_CHANNELS, Model, Raster, bands
+from viewer.images.reader import BAND, COLOUR_CHANNELS, Model, Raster, bands
 from viewer.pixels import Array, quantise, white_level
 
 # Little CMS prepares a transform for each band, which for CMYK is as slow as converting a megapixel.
-_PROFILE_BAND = 1 << 21
+_PRESS_BAND = 1 << 21
 
 
 def develop(raster: Raster, name: str) -> Picture:
@@ -32,7 +32,7 @@ def develop(raster: Raster, name: str) -> Picture:
     profile, convert, complaint = _conversion(raster, model, samples.dtype)
     warnings += [complaint] if complaint else []
     if convert:
-        samples = _converted(samples, colours, convert)
+        samples = _converted(samples, colours, convert, _PRESS_BAND if model == "CMYK" and profile else BAND)
 
     return Picture(
         upright(samples[..., 0] if samples.shape[2] == 1 else samples, raster.orientation),
@@ -61,8 +61,7 @@ def _full_scale(samples: Array, raster: Raster, colours: int) -> Array:
             for rows in bands(*samples.shape[:2]):
                 samples[rows] = table.take(samples[rows], mode="clip")
         return samples
-    with np.errstate(over="ignore", invalid="ignore"):
-        floats = np.require(samples, np.float32, "W")
+    floats = np.require(samples, np.float32, "W")
     if dtype.kind != "f":
         # Wide and signed integers are measurements, and keep their values, unless they are said to be colour.
         is_colour = raster.icc or raster.model == "CMYK"
@@ -97,10 +96,10 @@ def _conversion(
     return "", plain, ""
 
 
-def _converted(samples: Array, colours: int, convert: Callable[[Array], Array]) -> Array:
+def _converted(samples: Array, colours: int, convert: Callable[[Array], Array], band: int) -> Array:
     shown = min(colours, 3)
     height, width, channels = samples.shape
-    for rows in bands(height, width, _PROFILE_BAND) if colours == 4 else bands(height, width):
+    for rows in bands(height, width, band):
         samples[rows, :, :shown] = convert(samples[rows, :, :colours])
         if shown < colours < channels:
             samples[rows, :, shown] = samples[rows, :, colours]  # Alpha moves up into black's place.

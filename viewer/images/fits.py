@@ -55,5 +55,4 @@ class FitsReader(Reader):
         zero = float(self.cards.get("BZERO", "0").replace("D", "E"))
         if (scale, zero) == (1, 0):
             return Raster(samples)
-        with np.errstate(all="ignore"):
-            return Raster(samples * scale + zero, depth=describe(self.dtype, "grey", alpha=False))
+        return Raster(samples * scale + zero, depth=describe(self.dtype, "grey", alpha=False))

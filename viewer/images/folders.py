@@ -25,14 +25,14 @@ PICTURE_SUFFIXES = RAW_SUFFIXES | _suffixes(
 )
 
 
-def natural_key(path: PathLike) -> tuple[list[str | int], str]:
+def natural_key(path: PathLike) -> tuple[list[str | int], str, str]:
     """Sorts 2.png before 10.png, and a.png before a1.png, whatever the case and accents."""
     text = os.fspath(path)
     plain = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
     stem, suffix = os.path.splitext(plain)
     # Splitting on a group puts text at even places and numbers at odd ones, so like meets like.
-    parts = re.split(r"(\d+)", f"{stem}\0{suffix}")
-    return [int(part) if place % 2 else part for place, part in enumerate(parts)], text
+    parts = re.split(r"(\d+)", stem)
+    return [int(part) if place % 2 else part for place, part in enumerate(parts)], suffix, text
 
 
 def to_path(text: PathLike) -> Path:

@@ -75,4 +75,4 @@ def _by_pillow(source: Source, file: BinaryIO, head: bytes) -> Reader:
         try:
             return PillowReader(file)
         except UnknownFormatError as error:
-            raise ViewerError(f"{source.name}: not a picture in any known format") from error
+            raise ViewerError(f"{source.name}: {error}") from error

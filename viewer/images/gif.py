@@ -1,5 +1,6 @@
 """GIF. Pillow unpacks each patch; its own composing differs from browsers' for some disposals."""
 
+import math
 import struct
 from dataclasses import dataclass
 from typing import BinaryIO
@@ -41,6 +42,8 @@ class GifReader(PatchReader):
         self.size = max(width, first.left + first.size[0]), max(height, first.top + first.size[1])
         self.pages, self.animated = len(self.patches), len(self.patches) > 1
         self.transparent = self.shows_canvas()
+        # A patch may be larger than the canvas, and is unpacked whole.
+        self.largest = max(self.size, *(patch.size for patch in self.patches), key=math.prod)
 
     def _take(self, count: int) -> bytes:
         if len(data := self.file.read(count)) < count:
@@ -88,9 +91,7 @@ class GifReader(PatchReader):
             patch.spans.append((start, self.file.tell() - start))
 
     def header(self, page: int) -> Header:
-        # A patch may be larger than the canvas, and is unpacked whole.
-        sizes = [self.size, *(patch.size for patch in self.patches)]
-        return Header(max(sizes, key=lambda size: size[0] * size[1]), 4)
+        return Header(self.largest, 4)
 
     def read(self, page: int) -> Raster:
         depth = "8-bit palette with transparency" if self.transparent else "8-bit palette"

@@ -1,6 +1,6 @@
 """HEIC, by pillow-heif, which is optional because its wheels are under the GPL."""
 
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -14,7 +14,7 @@ class HeicReader(Reader):
         super().__init__(file)
         self.pages = len(self._images())
 
-    def _images(self) -> list:
+    def _images(self) -> list[Any]:
         """The main picture, then the others. Each keeps its pixels once decoded, so the list is not kept."""
         import pillow_heif
 
@@ -28,11 +28,21 @@ class HeicReader(Reader):
     def read(self, page: int) -> Raster:
         # libheif applies the container's own turn and mirror, which any EXIF orientation only repeats.
         image = self._images()[page]
-        nclx = image.info.get("nclx_profile")
-        return Raster(
-            np.asarray(image)[:, : image.size[0]],
-            bits=image.info["bit_depth"],
-            premultiplied=image.premultiplied_alpha,
-            icc=image.info.get("icc_profile"),
-            cicp=(nclx["color_primaries"], nclx["transfer_characteristics"]) if nclx else None,
-        )
+        return _raster(image, image)
+
+    def preview(self) -> Raster | None:
+        image = self._images()[0]
+        return _raster(image.get_thumbnail(0), image) if image.info["thumbnails"] else None
+
+
+def _raster(image: Any, main: Any) -> Raster:
+    """The pixels of `image`, in the colour space of `main`."""
+    nclx = main.info.get("nclx_profile")
+    samples = np.asarray(image)[:, : image.size[0]]
+    return Raster(
+        samples,
+        bits=main.info["bit_depth"] if samples.itemsize == 2 else 8,
+        premultiplied=main.premultiplied_alpha,
+        icc=main.info.get("icc_profile"),
+        cicp=(nclx["color_primaries"], nclx["transfer_characteristics"]) if nclx else None,
+    )

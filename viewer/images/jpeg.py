@@ -1,5 +1,6 @@
 """JPEG and MPO, by libjpeg-turbo, straight into one array: 8 and 12 bits, lossless, and CMYK."""
 
+import re
 import struct
 from dataclasses import dataclass, field
 from typing import BinaryIO
@@ -8,15 +9,16 @@ import imagecodecs
 import numpy as np
 
 from viewer.images import exif
-from viewer.images.reader import CUT_OFF, Header, Raster, Reader
+from viewer.images.reader import CUT_OFF, DAMAGED, PREVIEW_SIDE, Header, Raster, Reader
 from viewer.pixels import Array, Size
 
 _FRAME_MARKERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 _BARE_MARKERS = {0x00, 0x01, *range(0xD0, 0xD9)}
 _BASELINE, _EXTENDED, _START_OF_SCAN, _APP1, _APP2 = 0xC0, 0xC1, 0xDA, 0xE1, 0xE2
 _END = b"\xff\xd9"
+_MARKER = re.compile(rb"\xff[^\x00\xd0-\xd7\xff]")
+_BETWEEN_SCANS = (0xC4, 0xDA, 0xDB, 0xDD)
 _MP_ENTRIES = 0xB002
-_PREVIEW_SIDE = 1024
 
 
 @dataclass
@@ -78,12 +80,17 @@ class JpegReader(Reader):
         found = self._segments(start)
         data = self.bytes_at(start)
         # libjpeg decodes a cut-off file without complaint, but compressed data never holds an end marker.
-        whole = data.find(_END, found.scan - start) >= 0
-        samples = imagecodecs.jpeg8_decode(data, outcolorspace="CMYK" if found.channels == 4 else None)
+        damage = "" if data.find(_END, found.scan - start) >= 0 else CUT_OFF
+        space = "CMYK" if found.channels == 4 else None
+        try:
+            samples = imagecodecs.jpeg8_decode(data, outcolorspace=space)
+        except imagecodecs.Jpeg8Error:
+            samples = imagecodecs.jpeg8_decode(_sound_part(data, found.scan - start), outcolorspace=space)
+            damage = damage or DAMAGED
         if found.channels == 4:
             # Photoshop stores ink inverted, and every other writer has followed it.
             np.subtract((1 << found.bits) - 1, samples, out=samples)
-        return _raster(samples, found, "" if whole else CUT_OFF)
+        return _raster(samples, found, damage)
 
     def preview(self) -> Raster | None:
         """Decode at a fraction of the size, which skips most of the inverse DCT."""
@@ -94,7 +101,7 @@ class JpegReader(Reader):
             return None  # A progressive file costs nearly as much at any size.
         self.file.seek(0)
         image = open_image(self.file)
-        scale = max(max(found.size) // _PREVIEW_SIDE, 2)
+        scale = max(max(found.size) // PREVIEW_SIDE, 2)
         image.draft(None, (max(image.width // scale, 1), max(image.height // scale, 1)))
         return _raster(np.array(image), found)
 
@@ -108,6 +115,15 @@ def _raster(samples: Array, found: _Segments, damage: str = "") -> Raster:
         orientation=exif.orientation(found.exif, found.xmp),
         damage=damage,
     )
+
+
+def _sound_part(data: bytes, scan: int) -> bytes:
+    """`data` up to the first marker after `scan` that is out of place or incomplete."""
+    while marker := _MARKER.search(data, scan):
+        scan = marker.end() + int.from_bytes(data[marker.end() : marker.end() + 2])
+        if marker[0][1] not in _BETWEEN_SCANS or max(scan, marker.end() + 2) > len(data):
+            return data[: marker.start()]
+    return data
 
 
 def _views(index: bytes) -> list[int]:

@@ -19,7 +19,7 @@ _DEPTHS = {"1": "1-bit grey", "P": "8-bit palette", "PA": "8-bit palette with al
 
 
 class UnknownFormatError(Exception):
-    """None of Pillow's plug-ins knows the file."""
+    """None of Pillow's plug-ins reads the file. The message says why, for people."""
 
 
 def open_image(file: BinaryIO) -> Image.Image:
@@ -27,6 +27,7 @@ def open_image(file: BinaryIO) -> Image.Image:
     warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.(Ico|Jpeg|Tiff)ImagePlugin")
     prefix = file.read(16)
     tried = set(_NOT_PICTURES)
+    claimed = ""
     for register in (Image.preinit, Image.init):
         register()
         for name in [name for name in Image.ID if name not in tried]:
@@ -37,8 +38,11 @@ def open_image(file: BinaryIO) -> Image.Image:
                     file.seek(0)
                     return factory(file, "")
             except (SyntaxError, IndexError, TypeError, struct.error):
-                continue  # the plug-ins' way to say "not mine"
-    raise UnknownFormatError("its header is unreadable")
+                # This is how a plug-in says "not mine", even of a file with its signature.
+                claimed = claimed or (name if accepts else "")
+    if claimed:
+        raise UnknownFormatError(f"the {claimed} file is cut off, damaged or of an unsupported kind")
+    raise UnknownFormatError("not a picture in any known format")
 
 
 class PillowReader(Reader):
@@ -65,7 +69,14 @@ class PillowReader(Reader):
             if self.pages > 1 or not self._salvage():
                 raise
             self.damage = DAMAGED
-        return self.described(raster_of(self.image))
+        raster = raster_of(self.image)
+        if self.image.mode == "RGBA" and self._may_pad() and not raster.samples[..., 3].any():
+            raster.samples = raster.samples[..., :3]
+        return self.described(raster)
+
+    def _may_pad(self) -> bool:
+        """Whether a fourth byte of all zeros is padding, which old writers do not tell from alpha."""
+        return self.format == "BMP" or (self.format == "TGA" and not self.bytes_at(17, 1)[0] & 0x0F)
 
     def _salvage(self) -> bool:
         """Settle for the rows decoded before an error; False if there are none."""

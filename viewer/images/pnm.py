@@ -28,6 +28,7 @@ class PnmReader(Reader):
         head = self.bytes_at(0, _LONGEST_HEADER)
         self.magic = head[:2]
         self.cmyk = False
+        self.dtype: np.dtype
         if self.magic == b"P7":
             self.start = head.index(b"ENDHDR\n") + len(b"ENDHDR\n")
             fields = dict(re.findall(rb"(?m)^\s*([A-Z]+)[ \t]+(\S+)", head[: self.start]))

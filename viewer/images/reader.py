@@ -13,6 +13,8 @@ COLOUR_CHANNELS = {"grey": 1, "RGB": 3, "CMYK": 4, "Lab": 3}
 
 CUT_OFF = "the file is cut off"
 DAMAGED = "the file is cut off or damaged"
+BAND = 1 << 18  # pixels that are worked on at once
+PREVIEW_SIDE = 1024  # pixels along the longer side that make a good enough coarse picture
 
 # Without a handler, Python would print these libraries' remarks about odd files on standard error.
 for _library in ("imagecodecs", "tifffile", "PIL"):
@@ -83,7 +85,7 @@ class Reader:
         return self.file.read(left if count is None else max(min(count, left), 0))
 
 
-def bands(height: int, width: int, pixels: int = 1 << 18) -> Iterator[slice]:
+def bands(height: int, width: int, pixels: int = BAND) -> Iterator[slice]:
     """Runs of rows of about `pixels` pixels, so that temporary arrays stay small."""
     rows = max(pixels // width, 1)
     return (slice(top, min(top + rows, height)) for top in range(0, height, rows))

@@ -89,7 +89,7 @@ def _fitted(pixels: Array, writer: Writer, display_range: tuple[float, float], p
         colour = (values[..., :colours] - black) / (white - black)
         if dtype.kind != "f":
             colour = np.clip(colour, 0, 1)
-        alpha = np.clip(values[..., -1:], 0, 1) if has_alpha(pixels) else np.float64(1)
+        alpha = np.clip(values[..., -1:], 0, 1) if has_alpha(pixels) else np.ones(1)
         if has_alpha(fitted):
             fitted[rows, :, -1:] = quantise(alpha, dtype)
         elif has_alpha(pixels):

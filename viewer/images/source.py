@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
+import numpy as np
+
 from viewer.errors import UsageError, ViewerError
 from viewer.files import PathLike
 from viewer.images.folders import to_path
@@ -59,7 +61,8 @@ class Source:
     def blamed(self, kind: str = "") -> Iterator[None]:
         """Turn whatever a decoder raises, and bad files make them raise anything, into a ViewerError."""
         try:
-            yield
+            with np.errstate(all="ignore"):
+                yield
         except ViewerError:
             raise
         except MemoryError as error:

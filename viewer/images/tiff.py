@@ -7,25 +7,14 @@ from typing import Any, BinaryIO
 import imagecodecs
 import numpy as np
 import tifffile
-from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
+from tifffile import COMPRESSION, PHOTOMETRIC
 
 from viewer.images.exif import upright
-from viewer.images.reader import COLOUR_CHANNELS, CUT_OFF, Header, Model, Raster, Reader
+from viewer.images.reader import CUT_OFF, PREVIEW_SIDE, Header, Raster, Reader
+from viewer.images.tiff_channels import interpret
 from viewer.pixels import Array
 
-_MODELS: dict[int, Model] = {
-    PHOTOMETRIC.MINISWHITE: "grey",
-    PHOTOMETRIC.MINISBLACK: "grey",
-    PHOTOMETRIC.PALETTE: "grey",  # until the indices are looked up
-    PHOTOMETRIC.MASK: "grey",
-    PHOTOMETRIC.RGB: "RGB",
-    PHOTOMETRIC.YCBCR: "RGB",  # The decoder converts it.
-    PHOTOMETRIC.SEPARATED: "CMYK",
-    PHOTOMETRIC.CIELAB: "Lab",
-    PHOTOMETRIC.ICCLAB: "Lab",
-}
 _JPEG = (COMPRESSION.JPEG, COMPRESSION.ALT_JPEG, COMPRESSION.JPEG_LOSSY)
-_ALPHAS = (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA)
 
 _DNG_VERSION = 50706
 _SENSOR_DATA = (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
@@ -48,9 +37,12 @@ class TiffReader(Reader):
         link = self.bytes_at(self.tiff.pages.next_page_offset or 0, self.tiff.tiff.offsetsize)
         if int.from_bytes(link, "little" if self.tiff.byteorder == "<" else "big") >= self.length:
             self.damage = CUT_OFF
+        if not all(self._present(directories[-1])):
+            self.damage = CUT_OFF
         self.first = directories[0]
         # Thumbnails, a pyramid's levels and masks are not pages.
         self.directories = [d for d in directories if not d.is_reduced and not d.is_mask] or directories
+        self.reduced = [d for d in directories if d.is_reduced]
         self.pages = len(self.directories)
 
     def is_camera_raw(self) -> bool:
@@ -70,19 +62,33 @@ class TiffReader(Reader):
         return Header(size, channels * directory.imagedepth, sample_bytes)
 
     def read(self, page: int) -> Raster:
-        directory = self.directories[page]
-        turn = directory.tags.valueof("Orientation")
+        return self._read(self.directories[page], self.directories[page])
+
+    def preview(self) -> Raster | None:
+        """The level of a pyramid that is nearest in size to what a screen needs."""
+        main = self.directories[0]
+        levels = [
+            level
+            for level in (*(self.reduced if self.pages == 1 else ()), *(main.pages or ()))
+            if level.is_reduced and not level.is_mask and level.nbytes <= main.nbytes / 4
+        ]
+        levels.sort(key=lambda level: abs(math.log(max(level.imagewidth, level.imagelength) / PREVIEW_SIDE)))
+        return self._read(levels[0], main) if levels and not _needs_libtiff(levels[0]) else None
+
+    def _read(self, directory: Any, main: Any) -> Raster:
+        """The samples of `directory`, under the orientation and profile of `main`."""
+        turn = main.tags.valueof("Orientation")
         turn = int(turn) if turn in range(1, 9) else 1
         if _needs_libtiff(directory):
             raster = Raster(self._by_libtiff(directory, turn))
         else:
             whole = all(self._present(directory))
-            raster = _interpret(_samples(directory if whole else self._mended(directory)), directory)
+            raster = interpret(_samples(directory if whole else self._mended(directory)), directory)
             raster.damage = "" if whole else CUT_OFF
-        icc = directory.tags.valueof("InterColorProfile")
+        icc = main.tags.valueof("InterColorProfile")
         raster.icc = icc if isinstance(icc, bytes) else None
         raster.orientation = turn
-        raster.no_data = _no_data(directory)
+        raster.no_data = _no_data(main)
         return raster
 
     def _present(self, directory: Any) -> list[bool]:
@@ -138,55 +144,6 @@ def _samples(directory: Any) -> Array:
     planes = directory.asarray(squeeze=False, maxworkers=1, buffersize=1 << 22)[:, 0]
     samples = planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
     return samples.view(np.uint8) if samples.dtype == bool else samples
-
-
-def _interpret(samples: Array, directory: Any) -> Raster:
-    photometric, count = directory.photometric, samples.shape[2]
-    model = _MODELS.get(photometric)
-    if model is None or count < COLOUR_CHANNELS[model]:
-        raise NotImplementedError(f"{count} channels of {getattr(photometric, 'name', photometric)} colour")
-    colours = COLOUR_CHANNELS[model]
-    extras = tuple(directory.extrasamples)
-    if not extras and count == colours + 1:
-        extras = (EXTRASAMPLE.UNASSALPHA,)  # Writers that forget to say so mean alpha.
-    alphas = [(at, kind) for at, kind in enumerate(extras, count - len(extras)) if kind in _ALPHAS][:1]
-    kept = [*range(colours), *(at for at, _ in alphas if at >= colours)]
-
-    raster = Raster(samples if len(kept) == count else samples[..., kept], model)
-    raster.premultiplied = any(kind == EXTRASAMPLE.ASSOCALPHA for _, kind in alphas)
-    if isinstance(directory.bitspersample, int):  # tifffile has scaled samples of mixed sizes, as in RGB565.
-        raster.bits = directory.bitspersample
-    if model == "grey" and count > len(kept):
-        raster.remark = f"showing the first of its {count} channels"
-
-    if photometric == PHOTOMETRIC.PALETTE:
-        _look_up(raster, directory.colormap)
-    elif photometric == PHOTOMETRIC.MINISWHITE and samples.dtype.char in "BH":
-        grey = raster.samples[..., 0]
-        np.subtract(
-            raster.samples[..., 1] if raster.premultiplied else (1 << raster.bits) - 1, grey, out=grey
-        )
-    elif photometric == PHOTOMETRIC.CIELAB and samples.dtype.kind != "f":
-        raster.samples = raster.samples.view(f"u{samples.itemsize}")
-        raster.samples[..., 1:3] ^= 1 << (raster.bits - 1)  # from signed to offset
-    return raster
-
-
-def _look_up(raster: Raster, colour_map: Array) -> None:
-    """Replace indices by their colours, in 8 bits unless the map or alpha has more."""
-    colours = colour_map.T
-    indices, alpha = raster.samples[..., 0], raster.samples[..., 1:]
-    if colours.max() < 256:  # Some writers forget to scale their maps to 16 bits.
-        colours = colours * 257
-    high, low = colours >> 8, colours & 0xFF
-    if ((low == high) | (low == 0)).all():
-        colours = high.astype(np.uint8)
-    pixels = colours[indices]
-    if alpha.size:
-        scale = np.iinfo(pixels.dtype).max / ((1 << raster.bits) - 1)
-        pixels = np.dstack([pixels, np.rint(alpha * np.float32(scale)).astype(pixels.dtype)])
-    raster.depth = f"{raster.bits}-bit palette{' with alpha' if alpha.size else ''}"
-    raster.samples, raster.model, raster.bits = pixels, "RGB", 0
 
 
 def _no_data(directory: Any) -> float | None:
