@@ -6,7 +6,7 @@ from viewer.mesh.triangles import ranges
 from viewer.studio.delaunay import delaunay
 from viewer.studio.fitting import Target, runs
 
-_GROWTH = 0.2  # of the vertices, each round; smaller rounds choose no better
+_GROWTH = 0.15  # of the vertices, each round; smaller rounds take longer and choose hardly better
 
 
 class Insertion:
@@ -24,34 +24,31 @@ class Insertion:
         return not self._totals.any()
 
     def grow(self, most: int) -> int:
-        """Add a round of at most `most` vertices, and return how many.
-
-        Each goes to the centre of its triangle's error. The worst pixel, the usual choice, is often noise, or
-        lies next to a vertex that is already there.
-        """
+        """Add a round of at most `most` vertices, each on its triangle's worst pixel. Returns how many."""
         count = min(most, 1 + int(_GROWTH * len(self.points)), int(np.count_nonzero(self._totals)))
         worst = np.argsort(-self._totals, kind="stable")[:count]
         triangle, row, start, stop = runs(self._corners[worst], self.target.width, self.target.height)
         run, x = ranges(start, stop - start)
-        free = self._errors[row[run], x] > 0
-        triangle, x, y = triangle[run[free]], x[free], row[run[free]]
-        weights, firsts = self._errors[y, x], np.searchsorted(triangle, np.arange(count))
-        total = np.bincount(triangle, weights)
-        distance = sum((z - (np.bincount(triangle, weights * z) / total)[triangle]) ** 2 for z in (x, y))
-        nearest = np.flatnonzero(distance == np.minimum.reduceat(distance, firsts)[triangle])
-        chosen = nearest[np.searchsorted(triangle[nearest], np.arange(count))]
+        triangle, y = triangle[run], row[run]
+        errors, each = self._errors[y, x], np.arange(count)
+        peaks = np.flatnonzero(
+            errors == np.maximum.reduceat(errors, np.searchsorted(triangle, each))[triangle]
+        )
+        chosen = peaks[np.searchsorted(triangle[peaks], each)]
         self.points = np.vstack([self.points, np.stack([x[chosen], y[chosen]], axis=1)])
         self._measure()
         return count
 
     def _measure(self) -> None:
         """Find the Delaunay mesh's squared error, and the part in each triangle that a vertex can mend."""
-        target, triangles = self.target, delaunay(self.points)
+        target, triangles, (x, y) = self.target, delaunay(self.points), self.points.T
+        # Fitted colours leave their worst errors right beside the vertices, which would draw new ones there.
+        # The pixels' own colours carry their noise. Halfway between chooses better than either.
+        colours = (target.fit(self.points, triangles) + target.working[y, x]) / 2
         self._corners = self.points[triangles]
         raster = runs(self._corners, target.width, target.height).in_raster_order()
-        errors = target.errors(self._corners, target.fit(self.points, triangles)[triangles], raster)
+        errors = target.errors(self._corners, colours[triangles], raster)
         self.error = float(errors.sum(dtype=np.float64))
-        errors[errors <= self._negligible] = 0
-        errors[self.points[:, 1], self.points[:, 0]] = 0
+        errors[errors <= self._negligible] = errors[y, x] = 0
         by_run = np.add.reduceat(errors.ravel(), raster.row * target.width + raster.start)
         self._errors, self._totals = errors, np.bincount(raster.triangle, by_run, len(triangles))

@@ -95,7 +95,7 @@ class _Meshes:
 
     @property
     def estimate(self) -> float:
-        """The PSNR of all the vertices, before flips and rounding."""
+        """The PSNR of all the vertices so far, which the last fit and the flips will raise."""
         return _decibels(sum(insertion.error for insertion in self._insertions) / self.stored.size)
 
     def grow(self) -> bool:
