@@ -88,7 +88,8 @@ def _check_not_an_input(scene: Scene, args: argparse.Namespace) -> None:
     if any(os.path.samefile(path, args.output) for path in (args.pan, *args.bands)):
         raise UsageError(f"{args.output}: is one of the inputs; give the output another name")
     # With OUT forgotten, the last band would be taken for it and be lost.
-    if _shape(args.output) == scene.bands.shape[1:] != scene.pan.shape[1:]:
+    file_for_each = len(args.bands) == scene.bands.shape[0]
+    if file_for_each and _shape(args.output) == scene.bands.shape[1:] != scene.pan.shape[1:]:
         raise UsageError(f"{args.output}: has the bands' size, so it looks like one of them; name OUT last")
 
 

@@ -15,6 +15,7 @@ from viewer.images.picture import Picture
 from viewer.images.reader import Header, bands
 from viewer.images.source import Source
 from viewer.pixels import Array, linear_to_srgb, quantise
+from viewer.studio.chatter import intercepted
 from viewer.studio.demosaic import DEFAULT_METHOD, PATTERNS, demosaic, sites
 
 RawFile = Any  # rawpy.RawPy
@@ -35,7 +36,7 @@ def load_raw(
     The white balance is the camera's, unless `grey` gives a point of the picture that should be neutral.
     """
     source = Source(data, name)
-    with _unpacked(source, max_pixels) as raw:
+    with _unpacked(source, max_pixels) as (raw, damaged):
         balance = _balance_for_grey(source, max_pixels, grey) if grey else _balance_as_shot(raw)
         bits = int(raw.white_level).bit_length()
         if pattern := _bayer_pattern(raw):
@@ -48,18 +49,21 @@ def load_raw(
         pixels[..., 0] if pixels.shape[2] == 1 else pixels,
         format="camera raw",
         depth=f"{bits}-bit {pattern or 'sensor'}",
+        warnings=(f"{name}: some of the sensor's data is damaged",) if damaged else (),
     )
 
 
 @contextlib.contextmanager
-def _unpacked(source: Source, max_pixels: int) -> Iterator[RawFile]:
+def _unpacked(source: Source, max_pixels: int) -> Iterator[tuple[RawFile, bool]]:
+    """The open file, and whether LibRaw met bad data in it but carried on."""
     rawpy = import_extra("rawpy", "raw", f"{source.name}: reading a camera raw file")
     with source.blamed("camera raw"), source.open() as file, rawpy.RawPy() as raw:
         try:
             raw.open_buffer(file)
             check_size(source.name, Header((raw.sizes.width, raw.sizes.height), 3), max_pixels)
-            raw.unpack()
-            yield raw
+            with intercepted(rb"unknown file: ") as complaints:
+                raw.unpack()
+            yield raw, bool(complaints)
         except rawpy.LibRawFileUnsupportedError as error:
             raise ViewerError(f"{source.name}: LibRaw does not know this kind of raw file") from error
         except rawpy.LibRawError as error:
@@ -94,7 +98,7 @@ def _balance_as_shot(raw: RawFile) -> list[float]:
 def _balance_for_grey(source: Source, max_pixels: int, point: Point) -> list[float]:
     import rawpy
 
-    with _unpacked(source, max_pixels) as raw:  # Afresh, because LibRaw's processing alters the levels.
+    with _unpacked(source, max_pixels) as (raw, _):  # Afresh, because LibRaw's processing alters the levels.
         light = raw.postprocess(
             demosaic_algorithm=rawpy.DemosaicAlgorithm.LINEAR,
             output_color=rawpy.ColorSpace.raw,

@@ -1,7 +1,7 @@
 """The default way to demosaic: the directional method, corrected by a small network.
 
 The network works on *quads*, the 2x2 pixels that repeat in the pattern. It has no biases and sees only
-detail, so its answer scales with the data, and a flat colour or an even ramp is left exactly as it is.
+detail, so its answer scales with the data, and a flat colour is left exactly as it is.
 scripts/train_demosaic.py makes its weights.
 """
 

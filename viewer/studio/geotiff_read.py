@@ -89,7 +89,7 @@ def _is_alpha(dataset: Dataset, index: int) -> bool:
     # GDAL labels any fourth 8-bit band alpha unless told otherwise, the near infrared too.
     if index == 1 or dataset.colorinterp[index - 1] != ColorInterp.alpha:
         return False
-    glimpse = dataset.read(index, out_shape=[min(side, 256) for side in dataset.shape])
+    glimpse = dataset.read(index, out_shape=tuple(min(side, 256) for side in dataset.shape))
     return np.isin(glimpse, (0, glimpse.max())).mean() > 0.9
 
 

@@ -1,7 +1,8 @@
 """Sharpened blocks into a tiled GeoTIFF on the pan's grid, whole or not at all."""
 
+import contextlib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from rasterio.errors import RasterioError
 from viewer.errors import ViewerError
 from viewer.files import written_whole
 from viewer.pixels import Array
+from viewer.studio.chatter import intercepted
 from viewer.studio.geotiff_read import Dataset, MapScene
 from viewer.studio.pansharpen_scene import BLOCK, Window, as_slices
 
@@ -26,17 +28,32 @@ def write(
     dtype = np.dtype(np.uint8) if stretched else source.scene.bands.dtype
     nodata = None if stretched else _nodata(source, dtype)
     with written_whole(path) as draft:
+        with _writing(path):
+            output = rasterio.open(draft, "w", **_profile(source, dtype, nodata, stretched))
         try:
-            with rasterio.open(draft, "w", **_profile(source, dtype, nodata, stretched)) as output:
-                _describe(output, source, stretched)
-                for window, result in results:
-                    if result is not None:
-                        output.write(_filled(result, nodata), window=as_slices(window))
-                        if nodata is None:
-                            output.write_mask(~np.ma.getmaskarray(result)[0], window=as_slices(window))
+            _describe(output, source, stretched)
+            for window, result in results:
+                if result is None:
+                    continue
+                with _writing(path):
+                    output.write(_filled(result, nodata), window=as_slices(window))
+                    if nodata is None:
+                        output.write_mask(~np.ma.getmaskarray(result)[0], window=as_slices(window))
+        finally:
+            with _writing(path):
+                output.close()
+        with _writing(path):
             _read_back(draft)
-        except RasterioError as error:
-            raise ViewerError(f"{path}: cannot write it whole; is the disk full?") from error
+
+
+@contextlib.contextmanager
+def _writing(path: str) -> Iterator[None]:
+    try:
+        with intercepted(rb"_tiff\w+Proc: "):
+            yield
+    except (RasterioError, UnicodeError) as error:
+        cause = "GDAL needs a name in UTF-8" if isinstance(error, UnicodeError) else "the disk may be full"
+        raise ViewerError(f"{path}: cannot write: {cause}") from error
 
 
 def _nodata(source: MapScene, dtype: np.dtype) -> float | None:
@@ -79,7 +96,7 @@ def _describe(output: Dataset, source: MapScene, stretched: bool) -> None:
 
 
 def _filled(result: Array, nodata: float | None) -> Array:
-    """Gaps as `nodata`. A real value that has landed on it is moved by the least step, so as not to be lost."""
+    """Gaps as `nodata`. A real value that has landed on it moves by the least step, not to be lost."""
     values = np.ma.getdata(result)
     if nodata is not None:
         towards = 1 if nodata <= 0 else -1

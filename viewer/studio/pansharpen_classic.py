@@ -13,7 +13,7 @@ _QUANTILES = np.linspace(0, 1, 1025)
 
 
 class Brovey:
-    """Brightness is the mean of the visible bands. The pan is scaled to the same mean, to keep the bands' units."""
+    """Brightness is the mean of the visible bands. The pan is scaled to it, to keep the bands' units."""
 
     def __init__(self, survey: list[Block], interpolate: Interpolator) -> None:
         self._interpolate = interpolate

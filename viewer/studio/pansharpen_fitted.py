@@ -53,7 +53,7 @@ class Fitted:
 
 
 def _misregistration(blocks: list[Block]) -> Array:
-    """How far the pan must move, down and right in band pixels, for its detail to agree best with the bands'."""
+    """How far the pan must move, down and right in band pixels, to agree best with the bands."""
     bands = _valid_detail(blocks, [block.bands for block in blocks])
     bands /= np.linalg.norm(bands, axis=1, keepdims=True) + np.finfo(float).tiny
 

@@ -40,7 +40,7 @@ class Axis:
         )
 
     def around(self, pixels: range) -> tuple[range, range, "Axis"]:
-        """The pan pixels and the band pixels that are needed to sharpen `pixels`, and the axis between them."""
+        """The pan pixels and the band pixels needed to sharpen `pixels`, and the axis between them."""
         margin = min(math.ceil(_MARGIN / self.scale), _WIDEST_MARGIN)
         pan = common(range(pixels.start - margin, pixels.stop + margin), self.overlap)
         start, stop = (self.offset + self.scale * edge for edge in (pan.start, pan.stop))

@@ -116,7 +116,7 @@ class Scene:
         return Block(_filled(pan, has_pan), _filled(bands, bands_valid), grid, pan_valid, bands_valid, kept)
 
     def survey(self) -> list[Block]:
-        """Blocks from which to take the scene's statistics: all of a small scene, scattered over a large one."""
+        """Blocks for the scene's statistics: all of a small scene, scattered over a large one."""
         windows = self.windows()
         random.Random(0).shuffle(windows)
         blocks, size = [], 0
