@@ -21,7 +21,7 @@ def noise(*shape):
     return np.random.default_rng(0).random(shape, np.float32)
 
 
-@pytest.mark.parametrize("shape", [(17, 17), (29, 38)])
+@pytest.mark.parametrize("shape", [(17, 17), (21, 110)])
 def test_the_twin_agrees_with_scipy_s_correlation(shape):
     def layer(planes, kernels):
         return np.concatenate([correlate(planes, kernel, "valid", "direct") for kernel in kernels])

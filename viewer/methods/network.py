@@ -24,6 +24,10 @@ REACH = 8  # of the shipped weights: two pixels for the first layer, and one for
 # Rows are convolved this many at a time, so that their products stay in the processor's cache.
 _BAND = 8
 
+# OpenBLAS shares a product of this many multiplications among threads that spin while they wait for each
+# other. With thousands of products, that is tens of times slower on a busy machine.
+_THREADED_PRODUCT = 1 << 19
+
 
 @dataclass(frozen=True)
 class Weights:
@@ -72,7 +76,7 @@ def _first_layer(plane: Array, kernel: Array) -> Array:
     """Features as (y, channel, x), in which order three rows of every channel are one matrix in memory."""
     windows = sliding_window_view(plane, (5, 5)).transpose(0, 2, 3, 1)
     differences = np.subtract(windows, plane[2:-2, None, None, 2:-2], order="C")
-    return kernel.reshape(-1, 25) @ differences.reshape(len(windows), 25, -1)
+    return _product(kernel.reshape(-1, 25), differences.reshape(len(windows), 25, -1))
 
 
 def _convolve(features: Array, kernel: Array, rectify: bool) -> Array:
@@ -89,10 +93,20 @@ def _convolve(features: Array, kernel: Array, rectify: bool) -> Array:
     result[:, -2:] = 0
     floor = np.zeros(result.shape[1], np.float32)  # numpy's maximum is slower with a scalar
     for top in range(0, height - 2, _BAND):
-        columns = (matrix @ rows[top : top + _BAND]).reshape(-1, 3, result.shape[1])
+        columns = _product(matrix, rows[top : top + _BAND]).reshape(-1, 3, result.shape[1])
         band = result[top : top + _BAND]
         np.add(columns[:, 0, :-2], columns[:, 1, 1:-1], out=band[:, :-2])
         band[:, :-2] += columns[:, 2, 2:]
         if rectify:
             np.maximum(band, floor, out=band)
     return result.reshape(height - 2, len(kernel), width)
+
+
+def _product(matrix: Array, rows: Array) -> Array:
+    """`matrix @ rows`, in strips of columns narrow enough to stay on this thread."""
+    width = rows.shape[-1]
+    step = (_THREADED_PRODUCT - 1) // matrix.size // 16 * 16
+    result = np.empty((len(rows), len(matrix), width), np.float32)
+    for left in range(0, width, step):
+        np.matmul(matrix, rows[..., left : left + step], out=result[..., left : left + step])
+    return result
