@@ -1,5 +1,6 @@
 """Which files are browsed, and in what order."""
 
+import itertools
 from pathlib import Path
 
 import pytest
@@ -27,7 +28,8 @@ def folder(path, *names):
     ],
 )
 def test_names_sort_as_people_count(names):
-    assert sorted(names[::-1], key=natural_key) == names
+    for earlier, later in itertools.pairwise(names):
+        assert natural_key(earlier) < natural_key(later)
 
 
 def test_a_folder_gives_its_visible_pictures_in_order(tmp_path):

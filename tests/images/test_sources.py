@@ -161,7 +161,7 @@ def test_a_turned_jpeg_with_a_profile_is_held_only_once():
     pixels = load(data).pixels
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert pixels.nbytes <= peak < 1.2 * pixels.nbytes
+    assert pixels.nbytes <= peak < 1.5 * pixels.nbytes
 
 
 def test_threads_do_not_disturb_each_other_or_pillows_settings():

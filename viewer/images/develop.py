@@ -13,8 +13,8 @@ from viewer.images.ranges import UNIT, display_range
 from viewer.images.reader import BAND, COLOUR_CHANNELS, Model, Raster, bands
 from viewer.pixels import Array, quantise, white_level
 
-# Little CMS prepares a transform for each band, which for CMYK is as slow as converting a megapixel.
-_PRESS_BAND = 1 << 21
+# Little CMS prepares a transform anew for each band, so it gets larger ones.
+_PROFILE_BAND = 1 << 21
 
 
 def develop(raster: Raster, name: str) -> Picture:
@@ -32,7 +32,8 @@ def develop(raster: Raster, name: str) -> Picture:
     profile, convert, complaint = _conversion(raster, model, samples.dtype)
     warnings += [complaint] if complaint else []
     if convert:
-        samples = _converted(samples, colours, convert, _PRESS_BAND if model == "CMYK" and profile else BAND)
+        by_little_cms = raster.icc and (model == "CMYK" or samples.dtype == np.uint8)
+        samples = _converted(samples, colours, convert, _PROFILE_BAND if by_little_cms else BAND)
 
     return Picture(
         upright(samples[..., 0] if samples.shape[2] == 1 else samples, raster.orientation),

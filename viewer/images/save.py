@@ -18,7 +18,7 @@ def check_writable(path: PathLike, size: Size | None = None) -> None:
     """Refuse now what `save` would refuse after the work is done: the name, the place, or this `size`."""
     if os.path.isdir(path):
         raise ViewerError(f"{path}: cannot write: it is a directory")
-    writer = _writer(path)
+    writer = writer_for(path)
     target = Path(os.path.realpath(path))
     if not os.path.isdir(target.parent):
         raise ViewerError(f"{path}: cannot write: no such folder")
@@ -50,7 +50,7 @@ def save(
     black, white = display_range
     if not math.isfinite(white - black) or black == white:
         raise UsageError(f"a display range needs two different finite values, not {black}, {white}")
-    writer = _writer(path)
+    writer = writer_for(path)
     paper = np.array((1, 1, 1) if background is None else background[:3], np.float32)
     fitted = _fitted(pixels, writer, (black, white), paper)
     with written_whole(path) as draft, draft.open("wb") as file:
@@ -61,7 +61,8 @@ def save(
             raise ViewerError(f"{path}: cannot write it as {writer.name}: {reason}") from error
 
 
-def _writer(path: PathLike) -> Writer:
+def writer_for(path: PathLike) -> Writer:
+    """The format that the name's suffix asks for, wherever the file would be. Raises UsageError."""
     suffix = Path(path).suffix.lower()
     if not suffix:
         raise UsageError(f"{path}: the name needs a suffix that gives the format, such as .png")
