@@ -45,7 +45,7 @@ def _child(planes: list[Neighbours], tensor: list[Neighbours], place: Offset) ->
     edge = axes.strong - axes.weak >= _EDGE**2
 
     # Equation 4.14 compares a colour with a difference of colours. We follow the prose and Figure 4.8:
-    # a pixel is admitted if its Tukey weight is not zero, which is to say it lies within sigma of the estimate.
+    # a pixel is admitted if its Tukey weight is not zero, that is, if it lies within sigma of the estimate.
     sigma = _bands(np.ptp(colours, axis=0)) / 2 + TIE
     for _ in range(_ROUNDS):
         mask = np.zeros(edge.shape, np.uint16)
