@@ -1,7 +1,7 @@
-// From this fragment back into the grid. Positions count from a vertex near the middle of the view, so they
-// stay small, and precise, however large the picture is.
+// From this fragment back into the grid. Positions count from a vertex nearby, so they stay small, and
+// precise, however large the picture is.
 
-uniform mat3 to_grid;
+CONSTANT mat3 to_grid;
 
 vec2 grid_position() {
     vec3 p = to_grid * vec3(gl_FragCoord.xy, 1.0);

@@ -1,6 +1,8 @@
 #version 330 core
 // The `mesh` path: the rasteriser has already interpolated over the triangle.
 
+#define CONSTANT uniform
+
 #include "$finish"
 #include "$cover"
 

@@ -1,7 +1,7 @@
 // Whether this fragment lies in the picture, and in the lens if one is being drawn.
 
-uniform mat3x4 edges;  // four half-planes
-uniform vec3 disc;  // its centre, and its radius squared
+CONSTANT mat3x4 edges;  // four half-planes
+CONSTANT vec3 disc;  // its centre, and its radius squared
 
 bool in_outline() {
     vec2 offset = gl_FragCoord.xy - disc.xy;

@@ -4,7 +4,7 @@
 #include "mapping.glsl"
 #include "outline.glsl"
 
-uniform vec2 fade;  // the footprints at which the layer starts to show, and is opaque
+CONSTANT vec2 fade;  // the footprints at which the layer starts to show, and is opaque
 
 layout(location = 0, index = 0) out vec4 fragment;
 layout(location = 0, index = 1) out vec4 opacity;

@@ -2,7 +2,7 @@
 
 #include "tile.glsl"
 
-uniform vec2 texel_size;
+CONSTANT vec2 texel_size;
 
 vec4 surface(vec2 p) {
     return texture(texels, (p + 0.5) * texel_size);

@@ -1,5 +1,6 @@
 """OpenGL contexts: off screen, or a window's."""
 
+import ctypes
 import os
 import sys
 from collections.abc import Callable
@@ -52,13 +53,16 @@ def is_software(context: moderngl.Context) -> bool:
     return any(name in context.info["GL_RENDERER"].lower() for name in _SOFTWARE)
 
 
-def inherited() -> bool:
-    """Whether this process was forked after using OpenGL. The driver's threads are gone, so it would hang."""
-    return _user not in (None, os.getpid())
+def flusher(context: moderngl.Context) -> Callable[[], None]:
+    """The context's glFlush, which moderngl does not wrap."""
+    loader = getattr(context.mglo, "_context", None)
+    address = loader.load_opengl_function("glFlush") if loader else 0
+    return ctypes.CFUNCTYPE(None)(address) if address else lambda: None
 
 
 def check_not_inherited() -> None:
-    if inherited():
+    """In a process forked after using OpenGL, the driver's threads are gone, and it would hang."""
+    if _user not in (None, os.getpid()):
         raise NoOpenGLError("OpenGL does not survive a fork; start worker processes with the 'spawn' method")
 
 

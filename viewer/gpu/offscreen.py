@@ -1,11 +1,15 @@
 """A context without a window, shared by everything in the process that draws off screen."""
 
+import contextlib
 import threading
 from types import TracebackType
 
-from viewer.gpu.context import check_not_inherited, offscreen_context
+from viewer.errors import NoOpenGLError
+from viewer.gpu.context import ADVICE, check_not_inherited, offscreen_context
 from viewer.gpu.painter import Painter
 from viewer.gpu.readback import Readback
+
+_MOST_CARDS = 16
 
 
 class Offscreen:
@@ -40,3 +44,14 @@ def shared_offscreen(card: int | None = None) -> Offscreen:
         if card not in _shared:
             _shared[card] = Offscreen(card)
         return _shared[card]
+
+
+def card_names() -> dict[int, str]:
+    """The cards that can draw off screen, by the numbers that pick them."""
+    names = {}
+    for card in range(_MOST_CARDS):
+        with contextlib.suppress(NoOpenGLError), shared_offscreen(card) as gpu:
+            names[card] = gpu.context.info["GL_RENDERER"]
+    if not names:
+        raise NoOpenGLError(f"no card gives an OpenGL 3.3 context; {ADVICE}")
+    return names

@@ -9,7 +9,7 @@ from viewer.frame.layers import Layer, Pass
 from viewer.frame.look import Look
 from viewer.frame.scene import Scene
 from viewer.geometry import affine
-from viewer.gpu.context import is_software
+from viewer.gpu.context import flusher, is_software
 from viewer.gpu.programs import Program, Programs
 from viewer.gpu.target import Target
 from viewer.gpu.uploads import Uploads
@@ -39,6 +39,8 @@ class Painter:
         self.programs = Programs(context)
         self.uploads = Uploads(context)
         self.drawn = Drawn()
+        # A software renderer sorts triangles on this thread and fills them on others, but only once flushed.
+        self._overlap = flusher(context) if self.software else lambda: None
 
     def paint(self, scene: Scene, passes: list[Pass], look: Look, target: Target, mesh: bool) -> None:
         """Draw the passes. With `mesh`, layers of triangles are rasterised from their strips."""
@@ -119,6 +121,7 @@ class Painter:
             for first, count in buffers.strips.ranges(runs):
                 array.render(moderngl.TRIANGLE_STRIP, count, first=first)
                 self.drawn.calls += 1
+            self._overlap()
         self.drawn.triangles += layer.triangles
 
     def _draw_quads(self, scene: Scene, layer: Layer, program: Program) -> None:

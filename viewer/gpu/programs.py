@@ -40,7 +40,7 @@ class Program:
     def __init__(self, gl: moderngl.Program, square: moderngl.Buffer) -> None:
         self.gl = gl
         self.uniforms: dict[str, Any] = {
-            name: gl[name] for name in gl if isinstance(gl[name], moderngl.Uniform)
+            name.removeprefix("given_"): gl[name] for name in gl if isinstance(gl[name], moderngl.Uniform)
         }
         self._square = square
         self._quad: moderngl.VertexArray | None = None

@@ -21,7 +21,7 @@ def fit(view: View, picture: Size, size: Size) -> View:
     """`view` at the largest zoom that shows the whole picture, however it is turned and tilted."""
     unit = replace(view, zoom=1, center=center_of(view, picture))
     x, y, w = to_output(unit, picture, size) @ np.array([(*c, 1) for c in Box(0, 0, *picture).corners]).T
-    # At zoom z a corner lies z * offset / (1 + z * (w - 1)) from the middle; solve that for the window's edge.
+    # At zoom z a corner lies z * offset / (1 + z * (w - 1)) from the middle. Solve for the window's edge.
     crowding = max(
         (np.abs(2 * along / side - w) - (w - 1)).max() for along, side in ((x, size[0]), (y, size[1]))
     )
