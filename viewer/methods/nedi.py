@@ -42,7 +42,7 @@ def double(working: Array) -> Array:
 def _products(plane: Array, directions: list[tuple[int, int]]) -> Array:
     """Each pixel's terms of the normal equations, (h, w, 14): the matrix's upper half, then the right side.
 
-    Unlike the original, we take the tones from the mean of the four neighbours. The weights then sum to one, so
+    Unlike Li and Orchard, we take tones from the mean of the four neighbours. The weights then sum to 1, so
     that the brightness stays put, and one set of weights serves every channel.
     """
     at = neighbours(plane.astype(np.float64), 1)
