@@ -46,7 +46,7 @@ def quality(folder: Path) -> Rows:
     pan, truth = read(folder)
     pan, bands = halved(pan), halved(truth)
     planes = (Image.fromarray(plane) for plane in bands.transpose(2, 0, 1))
-    results = {("none", "bicubic"): np.dstack([each.resize(pan.shape[::-1]) for each in planes])}
+    results = {("none", "bicubic"): np.dstack([np.asarray(each.resize(pan.shape[::-1])) for each in planes])}
     for method, interpolator in TRIALS:
         results[method, interpolator] = viewer.pansharpen(pan, bands, method, interpolator=interpolator)
 

@@ -48,7 +48,8 @@ def _crop(pictures: list[Image.Image], random: Random, shrink: float | None = No
     shrink = shrink or (1 if random.random() < 0.35 else random.uniform(1.2, 3.2))
     width, height = (min(SIDE, int(side / shrink)) for side in picture.size)
     left, top = (
-        random.integers(int(picture.size[i] - side * shrink) + 1) for i, side in enumerate((width, height))
+        int(random.integers(int(picture.size[i] - side * shrink) + 1))
+        for i, side in enumerate((width, height))
     )
     resample = random.choice([Image.Resampling.LANCZOS, Image.Resampling.BOX, Image.Resampling.BICUBIC])
     picture = picture.resize(
@@ -57,7 +58,7 @@ def _crop(pictures: list[Image.Image], random: Random, shrink: float | None = No
     if random.random() < 0.2:
         picture = picture.filter(ImageFilter.UnsharpMask(0.8, int(random.integers(30, 120)), 0))
     colours = np.pad(np.asarray(picture), ((0, SIDE - height), (0, SIDE - width), (0, 0)), mode="reflect")
-    return np.rot90(colours[:: random.choice([1, -1])], random.integers(4)) / np.float32(255)
+    return np.rot90(colours[:: random.choice([1, -1])], int(random.integers(4))) / np.float32(255)
 
 
 def _grey(colours: Array) -> Array:

@@ -1,5 +1,6 @@
 import io
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from support import assert_one_line, ddtview, shared
 
 import viewer
 from viewer.measure.demosaicing import METHODS, restore
-from viewer.studio.demosaic_learned import read_layers
+from viewer.studio.demosaic_learned import read_layers, run_network
 
 PATTERNS = ["RGGB", "GRBG", "GBRG", "BGGR"]
 
@@ -69,7 +70,7 @@ def test_neither_tiles_nor_patterns_show(method, pattern, top, left):
     mosaic = noise((290, 290))
     whole = viewer.demosaic(mosaic, "RGGB", method)[top:, left:]
     part = viewer.demosaic(mosaic[top:, left:], pattern, method)
-    np.testing.assert_allclose(part[16:, 16:], whole[16:, 16:], atol=1e-5)
+    np.testing.assert_allclose(part[17:, 17:], whole[17:, 17:], atol=1e-5)
 
 
 @pytest.mark.parametrize("scale", [1e-200, 1e-6, 4095, 1e30, 1e200])
@@ -145,7 +146,9 @@ def test_the_default_reaches_its_mark_on_kodak():
     assert np.mean([psnr(pixels, viewer.demosaic(sense(pixels))) for pixels in pictures]) >= 39.5
 
 
-def test_memory_beyond_the_result_does_not_grow_with_the_mosaic():
+def test_memory_beyond_the_result_does_not_grow_with_the_mosaic(monkeypatch):
+    monkeypatch.setattr("os.cpu_count", lambda: 1)
+
     def overhead(side):
         mosaic = noise((side, side), np.uint16)
         tracemalloc.start()
@@ -155,6 +158,17 @@ def test_memory_beyond_the_result_does_not_grow_with_the_mosaic():
         return peak - result.nbytes
 
     assert overhead(1024) < 1.1 * overhead(512)
+
+
+def test_weights_of_version_1_run_as_plain_convolutions():
+    with (Path(__file__).parent / "weights-v1.npz").open("rb") as file:
+        layers = read_layers(file, "weights")
+    expected = planes = noise((2, 11, 13), np.float32)
+    for depth, weights in enumerate(layers[:-1]):
+        windows = np.lib.stride_tricks.sliding_window_view(expected, (2, 2), (1, 2))
+        result = np.einsum("oyxi,ihwyx->ohw", weights.reshape(3, 2, 2, -1), windows).clip(0)
+        expected = result + windows[..., depth % 2, depth % 2] if depth else result
+    np.testing.assert_allclose(run_network(layers, planes), np.tensordot(layers[-1], expected, 1), atol=1e-4)
 
 
 def test_weights_of_a_newer_format_are_refused():

@@ -122,7 +122,7 @@ def _save_picture(scene: Scene, args: argparse.Namespace, stretch: bool) -> None
     result = assembled(scene, _results(scene, args, stretch), dtype)[..., :3]
     pixels = result.filled(0)
     if np.ma.is_masked(result):
-        pixels = np.dstack([pixels, ~result.mask[..., 0] * dtype.type(white_level(dtype))])
+        pixels = np.dstack([pixels, ~np.ma.getmaskarray(result)[..., 0] * dtype.type(white_level(dtype))])
     save(pixels, args.output)
 
 

@@ -41,10 +41,10 @@ def spread(planes: Array, step: Step) -> Array:
     return np.abs(neighbour(planes, step) - neighbour(planes, step, -1))
 
 
-def along(planes: Array, step: Step, weights: Sequence[float], first: int = 0) -> Array:
-    """The weighted sum of the values that lie `first`, `first` + 1, ... steps away."""
-    total = np.zeros_like(planes)
-    for count, weight in enumerate(weights, first):
+def along(planes: Array, step: Step, weights: Sequence[float]) -> Array:
+    """The weighted sum of each pixel and those that lie one, two and more steps away."""
+    total = weights[0] * planes
+    for count, weight in enumerate(weights[1:], 1):
         total += weight * neighbour(planes, step, count)
     return total
 

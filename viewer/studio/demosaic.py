@@ -1,8 +1,11 @@
 """From a Bayer mosaic to a colour picture, tile by tile."""
 
 import itertools
+import os
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,6 +29,15 @@ METHODS: dict[str, Callable[[Array], Array]] = {
 
 _TILE = 256  # Small enough for the temporaries to stay in the processor's cache.
 _MARGIN = 16  # The farthest that any method reads.
+_MOST_THREADS = 8
+
+
+class _Span(NamedTuple):
+    """A tile, along one axis."""
+
+    filled: slice  # its pixels in the result
+    read: Array  # its pixels in the mosaic, with margins: from a red one, and an even number, in any pattern
+    kept: slice  # where the first lie among the second
 
 
 def demosaic(mosaic: ArrayLike, pattern: str = "RGGB", method: str = DEFAULT_METHOD) -> Array:
@@ -44,11 +56,16 @@ def demosaic(mosaic: ArrayLike, pattern: str = "RGGB", method: str = DEFAULT_MET
 
     result = np.empty((*samples.shape, 3), samples.dtype)
     red_row, red_column = divmod(pattern.index("R"), 2)
-    spans = _spans(samples.shape[0], red_row), _spans(samples.shape[1], red_column)
-    for (rows, read_rows, kept_rows), (columns, read_columns, kept_columns) in itertools.product(*spans):
-        colours = _demosaic_tile(samples[np.ix_(read_rows, read_columns)], METHODS[method])
+    tiles = itertools.product(_spans(samples.shape[0], red_row), _spans(samples.shape[1], red_column))
+
+    def fill(tile: tuple[_Span, _Span]) -> None:
+        rows, columns = tile
+        colours = _demosaic_tile(samples[np.ix_(rows.read, columns.read)], METHODS[method])
         for channel, plane in enumerate(colours):
-            result[rows, columns, channel] = plane[kept_rows, kept_columns]
+            result[rows.filled, columns.filled, channel] = plane[rows.kept, columns.kept]
+
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+        list(pool.map(fill, tiles))
     for site, channel in sites(pattern):
         result[(*site, channel)] = samples[site]
     return result
@@ -60,21 +77,16 @@ def sites(pattern: str) -> Iterator[tuple[tuple[slice, slice], int]]:
         yield np.s_[index // 2 :: 2, index % 2 :: 2], "RGB".index(colour)
 
 
-def _spans(length: int, red: int) -> Iterator[tuple[slice, Array, slice]]:
-    """For each tile along one axis: the pixels that it fills, those that it reads, and where the first lie
-    among the second. What it reads starts on red and has an even length, whatever the pattern and size.
-    """
+def _spans(length: int, red: int) -> Iterator[_Span]:
+    """The tiles along one axis, on which the first red pixel is number `red`."""
     before = _MARGIN + red
     # Mirroring about the outer pixels keeps the pattern going.
     mirrored = np.pad(np.arange(length), (before, _MARGIN + 2), mode="reflect")
     for start in range(0, length, _TILE):
         size = min(_TILE, length - start)
         read = before + size + _MARGIN
-        yield (
-            slice(start, start + size),
-            mirrored[start : start + read + read % 2],
-            slice(before, before + size),
-        )
+        pixels = mirrored[start : start + read + read % 2]
+        yield _Span(slice(start, start + size), pixels, slice(before, before + size))
 
 
 def _demosaic_tile(tile: Array, method: Callable[[Array], Array]) -> Array:

@@ -4,6 +4,8 @@ Colour differences are estimated along rows and along columns. Each pixel then b
 to its north, south, east and west, trusting a side the more the less they vary there.
 """
 
+import functools
+
 import numpy as np
 
 from viewer.pixels import Array
@@ -24,8 +26,9 @@ def directional(mosaic: Array) -> Array:
             estimates.append(along(difference, side, _ONE_SIDE))
             roughness.append(neighbour(variation, side, 2))
     # Weights relative to the smoothest side's need no threshold, so the data may have any scale.
-    weights = np.square(np.min(roughness, axis=0) / roughness)
-    difference = (weights * estimates).sum(axis=0) / weights.sum(axis=0)
+    smoothest = functools.reduce(np.minimum, roughness)
+    weights = [np.square(smoothest / each) for each in roughness]
+    difference = np.divide(sum(map(np.multiply, weights, estimates)), sum(weights))
     green = bayer.with_measured_green(mosaic + difference, mosaic)
     diagonal = between(between(difference, RIGHT), DOWN)
     return bayer.from_differences(green, bayer.red_and_blue(difference, diagonal))

@@ -6,6 +6,7 @@ scripts/train_demosaic.py makes its weights.
 """
 
 import functools
+import math
 from importlib import resources
 from typing import IO
 
@@ -20,10 +21,12 @@ FORMAT_VERSION = 1
 MARGIN = 10  # Pixels at a tile's border for which `features` means nothing.
 # Of a quad's twelve values, in the order of `to_quads`, those that the sensor did not measure.
 MISSING = [1, 2, 3, 4, 7, 8, 9, 10]
+# Quads to a matrix product. OpenBLAS shares a larger one among threads, which is slow on a busy machine.
+_RUN = 112
 
 
 def learned(mosaic: Array) -> Array:
-    """The (3, H, W) colours of an RGGB tile. Reads 16 pixels around."""
+    """The (3, H, W) colours of an RGGB tile. Reads 8 quads around."""
     layers = _shipped_layers()
     colours = directional(mosaic)
     inner = np.s_[:, MARGIN // 2 : -MARGIN // 2, MARGIN // 2 : -MARGIN // 2]
@@ -60,22 +63,44 @@ def features(quads: Array) -> Array:
 def run_network(layers: list[Array], planes: Array) -> Array:
     """2x2 convolutions with rectifiers, each a row and a column smaller than the last, then a 1x1 one.
 
-    A layer that keeps the number of planes adds to its input. Planes are held flat, so that a shift is a
-    slice and a convolution is one matrix product.
+    Every layer but the first adds to its input. All the planes lie in one flat array, so that a shift is a
+    slice. With a copy beside them, shifted by a pixel, one matrix product applies both rows of a kernel.
     """
-    _, height, width = planes.shape
-    flat = planes.reshape(len(planes), -1)
+    count, height, width = planes.shape
+    length = math.ceil(height * width / _RUN) * _RUN
+    size = len(layers[0]) * length
+    # One large allocation: glibc then keeps the memory between tiles, which saves a third of the time.
+    inputs, products, spare = np.zeros((3, 2 * size + width), np.float32)
+    state, shifted, result, zeros = inputs[:size], inputs[size:], products[:size], spare[:size]
+    state.reshape(-1, length)[:count, : height * width] = planes.reshape(count, -1)
     for depth, weights in enumerate(layers[:-1]):
-        length = flat.shape[1] - width - 1
-        corners = [flat[:, start : start + length] for start in (0, 1, width, width + 1)]
-        flat = weights @ np.concatenate(corners)
-        np.maximum(flat, 0, out=flat)
-        if depth:
-            flat += corners[3 * (depth % 2)]  # Opposite corners by turns, which keeps the sum centred.
-    result = np.empty((len(layers[-1]), height * width), np.float32)
-    result[:, : flat.shape[1]] = layers[-1] @ flat
+        shifted[: size - 1] = state[1:]
+        _multiply(_by_kernel_row(weights), inputs, products, length)
+        result += products[size + width :]
+        np.maximum(result, zeros, out=result)  # Three times as fast as with a scalar.
+        # The input's opposite corners by turns, which keeps the sum centred.
+        np.add(result, zeros if depth == 0 else shifted[width:] if depth % 2 else state, out=state)
+    _multiply(layers[-1], state, result, length)
     lost = len(layers) - 1
-    return result.reshape(-1, height, width)[:, :-lost, :-lost]
+    outputs = result.reshape(-1, length)[: len(layers[-1]), : height * width]
+    return outputs.reshape(-1, height, width)[:, :-lost, :-lost]
+
+
+def _multiply(matrix: Array, planes: Array, out: Array, length: int) -> None:
+    """`out` = `matrix` @ `planes`, both being flat arrays that start with planes of this length."""
+    out_runs, runs = (
+        flat[: count * length].reshape(count, -1, _RUN).swapaxes(0, 1)
+        for flat, count in zip((out, planes), matrix.shape, strict=True)
+    )
+    np.matmul(matrix, runs, out=out_runs)
+
+
+def _by_kernel_row(weights: Array) -> Array:
+    """Weights stored as (output, row x column x input), as a square (row x output, column x input)."""
+    count = len(weights)
+    square = np.zeros((2, count, 2, count), np.float32)
+    square[..., : weights.shape[1] // 4] = weights.reshape(count, 2, 2, -1).swapaxes(0, 1)
+    return square.reshape(2 * count, 2 * count)
 
 
 def read_layers(file: IO[bytes], name: str) -> list[Array]:

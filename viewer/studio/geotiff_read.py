@@ -100,7 +100,8 @@ def _raster(layer: Layer, dataset: Dataset) -> Raster:
         with _blamed(layer.name):
             return dataset.read(layer.indexes, window=as_slices(window), masked=True)
 
-    return Raster(layer.name, (len(layer.indexes), *dataset.shape), np.dtype(layer.dataset.dtypes[0]), read)
+    shape = len(layer.indexes), dataset.height, dataset.width
+    return Raster(layer.name, shape, np.dtype(layer.dataset.dtypes[0]), read)
 
 
 def _aligned(pan: Layer, bands: list[Layer], stack: contextlib.ExitStack) -> tuple[list[Dataset], Grid]:
@@ -173,5 +174,7 @@ def _lies_on(layer: Layer, pan: Layer, placement: Affine) -> bool:
 def _blamed(name: str, cause: str = "the file is cut off or damaged") -> Iterator[None]:
     try:
         yield
-    except (RasterioError, CPLE_BaseError, UnicodeError) as error:
+    except UnicodeError as error:
+        raise ViewerError(f"{name}: GDAL needs its name and its tags to be in UTF-8") from error
+    except (RasterioError, CPLE_BaseError) as error:
         raise ViewerError(f"{name}: {cause if os.access(name, os.R_OK) else 'permission denied'}") from error

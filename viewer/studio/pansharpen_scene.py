@@ -107,7 +107,7 @@ class Scene:
         """None if the window holds only no-data."""
         pan_window, band_window, grid = zip(*map(Axis.around, self.grid, window), strict=True)
         pan, bands = self.pan.values(pan_window)[0], self.bands.values(band_window)
-        has_pan, has_bands = ~np.isnan(pan), ~np.isnan(bands).any(axis=0)
+        has_pan, has_bands = ~np.isnan(pan), ~np.isnan(bands.sum(axis=0))
         pan_valid = has_pan & grids.nearest(has_bands, grid)
         kept = as_slices(window, (pan_window[0].start, pan_window[1].start))
         if not pan_valid[kept].any():

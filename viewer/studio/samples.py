@@ -8,7 +8,7 @@ from viewer.pixels import Array
 
 def as_type(values: Array, dtype: DTypeLike) -> Array:
     """Floats as `dtype`: rounded if that is an integer type, and held within its range."""
-    wanted = np.dtype(dtype)
+    wanted: np.dtype = np.dtype(dtype)
     if wanted.kind == "f":
         limit = min(np.finfo(wanted).max, np.finfo(values.dtype).max)
         return np.clip(values, -limit, limit).astype(wanted, copy=False)
