@@ -151,7 +151,7 @@ def test_the_command_writes_a_mesh_that_renders_as_well_as_it_says(tmp_path):
     ("output", "status", "cause"),
     [
         ("out.png", 2, "must end in .ply"),
-        ("no/out.ply", 1, "no such folder"),
+        ("no/out.ply", 1, "folder does not exist"),
         ("out.ply", 1, "thin.png: a mesh"),
     ],
 )

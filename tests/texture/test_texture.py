@@ -133,6 +133,8 @@ def test_the_command_writes_what_the_function_returns(folder, words, options):
         ("gravel.png out.png --hole tiny.png", 1, "tiny.png: the mask is 9x8"),
         ("gravel.png gravel.png out.png --regions flat.png", 1, "flat.png: the map needs a colour for each"),
         ("gravel.png gravel.png out.png", 2, "several with regions"),
+        ("gravel.png tiny.png --regions gravel.png", 2, "several with regions"),
+        ("gravel.png gravel.png", 2, "one of the inputs"),
         ("gravel.png out.png --mix 0.5", 2, "need --transfer"),
     ],
 )

@@ -4,6 +4,7 @@ import argparse
 from typing import Any
 
 from viewer.cli import values
+from viewer.cli.outputs import check_outputs
 from viewer.errors import UsageError, ViewerError
 from viewer.images.load import load
 from viewer.images.save import check_writable, save
@@ -39,6 +40,7 @@ def run(args: argparse.Namespace) -> int:
     given: dict[str, Any] = {name: value for name, value in vars(args).items() if value is not None}
     if "transfer" not in given and given.keys() & {"mix", "keep"}:
         raise UsageError("--mix and --keep need --transfer")
+    check_outputs([args.output], [*args.samples, *(given[name] for name in _PICTURES if name in given)])
     check_writable(args.output, args.size)
     samples = [load(path).pixels for path in args.samples]
     options = {name: given[name] for name in _SETTINGS if name in given}

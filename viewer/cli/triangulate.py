@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from viewer.cli import values
+from viewer.cli.outputs import check_outputs
 from viewer.errors import UsageError, ViewerError, import_extra
 from viewer.images.load import load
 from viewer.images.ply import save_ply
@@ -34,8 +35,7 @@ def run(args: argparse.Namespace) -> int:
     output = Path(args.output)
     if output.suffix.lower() != ".ply":
         raise UsageError(f"{output}: a mesh's name must end in .ply")
-    if not output.parent.is_dir():
-        raise ViewerError(f"{output}: cannot write: no such folder")
+    check_outputs([output], [args.input])
     import_extra("trimesh", "studio", "writing a sparse mesh")  # Say so before the slow work.
     pixels = load(args.input).pixels
     if min(pixels.shape[:2]) < 2:

@@ -60,8 +60,8 @@ def texture(
     tasks += ["tile"] * bool(tile) + ["rotate or tilt"] * (view != View())
     if len(tasks) > 1:
         raise UsageError(f"{tasks[0]} cannot be combined with {tasks[1]}")
-    if not samples or (len(samples) > 1 and regions is None):
-        raise UsageError(f"give one sample, or several with regions, not {len(samples)}")
+    if not samples or (len(samples) > 1) != (regions is not None):
+        raise UsageError(f"give one sample without regions, or several with regions, not {len(samples)}")
     check_choice("search", search, SEARCHES)
     check_choice("value of keep", keep, KEEPS)
     check_between("mix", mix, 0, 1)
