@@ -3,26 +3,23 @@
 python scripts/bench_demosaic.py TABLE ../shared/data
 """
 
-import argparse
 import time
 import tracemalloc
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 from demosaic_examples import t91
 from PIL import Image, ImageEnhance
+from sensor_tables import Rows, print_chosen_table
 from skimage import data
 
 import viewer
 from viewer.measure.demosaicing import BORDER, METHODS, mosaic
-from viewer.measure.quality_report import markdown
 from viewer.measure.scores import mse, psnr
 from viewer.pixels import Array
-
-Rows = Iterator[list[str]]
 
 
 def contenders() -> dict[str, Callable[[Array], Array]]:
@@ -95,14 +92,5 @@ def large(folder: Path) -> Rows:
     yield ["6000x4000, 16 bits", f"{seconds:.1f}", f"{size / 1e6:.0f}", f"{extra / 1e6:.0f}"]
 
 
-def main() -> None:
-    tables = {table.__name__: table for table in (quality, speed, large)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=tables)
-    parser.add_argument("data", type=Path, help="the folder that holds kodak and train/t91")
-    args = parser.parse_args()
-    print(markdown(list(tables[args.table](args.data))))
-
-
 if __name__ == "__main__":
-    main()
+    print_chosen_table(__doc__, quality, speed, large)

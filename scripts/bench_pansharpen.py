@@ -3,22 +3,20 @@
 python scripts/bench_pansharpen.py TABLE ../shared/data/pansharpen/landsat
 """
 
-import argparse
 import os
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import rasterio
 from PIL import Image
 from rasterio.transform import Affine
+from sensor_tables import Rows, print_chosen_table
 
 import viewer
-from viewer.measure.quality_report import markdown
 from viewer.pixels import Array
 
 TRIALS = [
@@ -29,7 +27,6 @@ TRIALS = [
     ("hsv", "ddt"),
     ("hsv", "abe"),
 ]
-Rows = Iterator[list[str]]
 
 
 def read(folder: Path) -> tuple[Array, Array]:
@@ -94,14 +91,5 @@ def scene(folder: Path) -> Rows:
             yield [size, f"{time.perf_counter() - start:.1f}", f"{usage.ru_maxrss * 1024 / 1e6:.0f}"]
 
 
-def main() -> None:
-    tables = {table.__name__: table for table in (quality, scene)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=tables)
-    parser.add_argument("landsat", type=Path, help="the folder of pan_example.tif and ms_example.tif")
-    args = parser.parse_args()
-    print(markdown(list(tables[args.table](args.landsat))))
-
-
 if __name__ == "__main__":
-    main()
+    print_chosen_table(__doc__, quality, scene)
