@@ -1,4 +1,61 @@
+import subprocess
+
+import pytest
 from hypothesis import settings
+from PIL import Image
+from support import noise
+
+from viewer.cli.main import main
+from viewer.gpu import offscreen
 
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def no_gl_error_is_left():
+    yield
+    for gpu in offscreen._shared.values():
+        with gpu:
+            assert gpu.context.error == "GL_NO_ERROR"
+
+
+@pytest.fixture(autouse=True, scope="session")
+def nobody_s_settings(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CONFIG_HOME", str(tmp_path_factory.mktemp("config")))
+        yield
+
+
+@pytest.fixture
+def live_objects(monkeypatch):
+    """The GPU objects made during the test and not yet released, counted at moderngl itself."""
+    import moderngl
+
+    made = []
+    for kind in ("buffer", "texture", "renderbuffer", "framebuffer", "vertex_array"):
+
+        def counting(*arguments, _make=getattr(moderngl.Context, kind), **options):
+            made.append(_make(*arguments, **options))
+            return made[-1]
+
+        monkeypatch.setattr(moderngl.Context, kind, counting)
+
+    def live():
+        made[:] = [each for each in made if not isinstance(each.mglo, moderngl.InvalidObject)]
+        return list(made)
+
+    return live
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """The command, in this process and in a folder that holds a.png."""
+    monkeypatch.chdir(tmp_path)
+    Image.fromarray(noise(12, 16)).save("a.png")
+
+    def command(*words):
+        status = main(list(map(str, words)))
+        return subprocess.CompletedProcess(words, status, *capsys.readouterr())
+
+    return command

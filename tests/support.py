@@ -4,10 +4,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT.parent / "shared" / "data"
+SAMPLE = ROOT / "assets" / "sample.png"
+PATHS = ("mesh", "pixel", "cpu")
 
 
 def shared(name):
@@ -29,3 +32,15 @@ def assert_one_line(process, *fragments, status=1):
     assert len(process.stderr.splitlines()) == 1, process.stderr
     for fragment in fragments:
         assert str(fragment) in process.stderr
+
+
+def noise(height, width, channels=3, dtype=np.uint8, seed=0):
+    """The hardest picture: every cell has its own diagonal, and neighbours differ by up to the full range."""
+    values = np.random.default_rng(seed).random((height, width, channels))
+    return (values * (1 if np.dtype(dtype).kind == "f" else np.iinfo(dtype).max + 1)).astype(dtype)
+
+
+def difference(first, second):
+    """The largest difference between two pictures of one shape."""
+    assert first.shape == second.shape
+    return np.abs(first.astype(np.float64) - second).max()

@@ -7,6 +7,7 @@ from viewer.errors import ViewerError, ViewerWarning
 
 if TYPE_CHECKING:
     from viewer.api import Canvas, load, render, show
+    from viewer.images.ply import save_ply
     from viewer.mesh.diagonals import diagonals
     from viewer.studio.demosaic import demosaic
     from viewer.studio.pansharpen import pansharpen
@@ -25,6 +26,7 @@ __all__ = [
     "load",
     "pansharpen",
     "render",
+    "save_ply",
     "show",
     "texture",
     "triangulate",
@@ -36,6 +38,7 @@ _HOMES = {
     **dict.fromkeys(["Lens", "View"], "view"),
     **{name: f"studio.{name}" for name in ["demosaic", "pansharpen", "texture", "triangulate"]},
     "diagonals": "mesh.diagonals",
+    "save_ply": "images.ply",
 }
 
 

@@ -16,7 +16,7 @@ from viewer.geometry import Box
 from viewer.gpu.choice import RENDERERS, PathChoice
 from viewer.images.picture import Picture
 from viewer.methods.base import Method
-from viewer.pixels import Array, Size, white_level
+from viewer.pixels import Array, Size, fits_bytes, white_level
 from viewer.view import View, natural_size
 
 if TYPE_CHECKING:
@@ -48,9 +48,7 @@ class Drawing:
             with gpu:
                 for piece in whole.pieces(gpu.readback.piece):
                     passes = plan(self.scene, view, size, method, piece)
-                    # Bytes would round each side of a fade, and clip its overshoot, before the two are mixed.
-                    fades = any(layer.fade for each in passes for layer in each.layers)
-                    target = gpu.readback.target(piece, floats=fades or not self.scene.fits_bytes)
+                    target = gpu.readback.target(piece, floats=not fits_bytes(out))
                     gpu.painter.paint(
                         self.scene, passes, look, target, self._choice.use_mesh(renderer, passes)
                     )

@@ -35,6 +35,11 @@ def has_alpha(pixels: Array) -> bool:
     return pixels.ndim == 3 and pixels.shape[2] in (2, 4)
 
 
+def fits_bytes(stored: Array) -> bool:
+    """Whether bytes hold these pixels exactly, even premultiplied."""
+    return stored.dtype == np.uint8 and not has_alpha(stored)
+
+
 def white_level(dtype: DTypeLike) -> float:
     """The stored value of white, and of opaque."""
     return 1.0 if np.dtype(dtype).kind == "f" else float(np.iinfo(np.dtype(dtype)).max)

@@ -10,8 +10,8 @@ from pathlib import Path
 from tqdm import tqdm
 
 from viewer.cli.messages import say
-from viewer.errors import UsageError, ViewerError
-from viewer.images.save import check_writable
+from viewer.errors import ViewerError, check_choice
+from viewer.images.writers import WRITERS
 
 
 def run_batch(
@@ -20,7 +20,7 @@ def run_batch(
     """Call `work(input, output)` for each input, and return 1 if any failed."""
     if suffix:
         suffix = f".{suffix.lstrip('.')}"
-        check_writable(f"--format {suffix}")
+        check_choice("--format", suffix.lower(), WRITERS)
     outputs = output_paths(inputs, folder, suffix)
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -49,7 +49,7 @@ def output_paths(inputs: list[Path], folder: Path, suffix: str | None) -> list[P
     taken = {_identity(path) for path in inputs}
     outputs = []
     for path in inputs:
-        ending = suffix or (path.suffix if _can_write(path.suffix) else ".png")
+        ending = suffix or (path.suffix if path.suffix.lower() in WRITERS else ".png")
         stems = itertools.chain([path.stem], (f"{path.stem}-{number}" for number in itertools.count(2)))
         output = next(name for stem in stems if _identity(name := folder / f"{stem}{ending}") not in taken)
         taken.add(_identity(output))
@@ -59,11 +59,3 @@ def output_paths(inputs: list[Path], folder: Path, suffix: str | None) -> list[P
 
 def _identity(path: Path) -> str:
     return unicodedata.normalize("NFC", os.path.realpath(path)).casefold()
-
-
-def _can_write(suffix: str) -> bool:
-    try:
-        check_writable(f"picture{suffix}")
-    except UsageError:
-        return False
-    return True

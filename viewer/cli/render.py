@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
     if not _is_folder(args.output, several=len(args.inputs) > 1):
         if args.format:
             raise UsageError("--format is for an output folder; a file's format follows its name")
-        check_writable(args.output)
+        check_writable(args.output, args.size)
         render_file(args, standard_input() if args.inputs == ["-"] else args.inputs[0], Path(args.output))
         return 0
     if "-" in args.inputs:

@@ -8,26 +8,25 @@ from viewer.frame.look import Look
 from viewer.geometry import Box, clip
 from viewer.mesh.pyramid import to_light
 from viewer.methods.base import Patch
-from viewer.pixels import Array, has_alpha, to_stored, to_working
+from viewer.pixels import Array, fits_bytes, has_alpha, to_stored, to_working
 
 _CHUNK = (160, 128)  # Output pixels worked at a time, so that the temporaries stay in the processor's cache.
 
 
 def paint(passes: list[Pass], look: Look, out: Array, whole: Box) -> None:
     """Draw the passes into `out`, (h, w, C) stored pixels that cover the box `whole` of the output."""
-    background = look.background_in(out.shape[2])
     for chunk in whole.pieces(_CHUNK):
         working = np.empty((*chunk.size[::-1], out.shape[2]), np.float32)
         for each in passes:
             if not (box := each.box.overlap(chunk)).empty:
-                _paint_pass(each, box, look, background, working[box.within(chunk)])
+                _paint_pass(each, box, look, fits_bytes(out), working[box.within(chunk)])
         out[chunk.within(whole)] = to_stored(working, out.dtype)
 
 
-def _paint_pass(each: Pass, box: Box, look: Look, background: Array, out: Array) -> None:
+def _paint_pass(each: Pass, box: Box, look: Look, in_bytes: bool, out: Array) -> None:
     x, y = np.arange(box.left, box.right) + 0.5, np.arange(box.top, box.bottom)[:, None] + 0.5
     in_pass = each.lens.holds(x, y) if each.lens else np.ones(out.shape[:2], bool)
-    out[in_pass if each.lens else ...] = background
+    out[in_pass if each.lens else ...] = look.background_in(out.shape[2])
     for layer in each.layers:
         shown = in_pass
         for a, b, c in [*each.edges.tolist(), *layer.band]:
@@ -43,6 +42,8 @@ def _paint_pass(each: Pass, box: Box, look: Look, background: Array, out: Array)
         colour = _sample(layer, u, v, footprint)
         if look.changes(has_alpha(out)):
             colour = look.finish(colour, *(axis[where].ravel() for axis in np.broadcast_arrays(x, y)))
+        if in_bytes and len(each.layers) > 1:
+            colour = colour.clip(0, 1)  # as a framebuffer of bytes does, before a fade mixes two layers
         if layer.fade and footprint is not None:
             start, end = layer.fade
             opacity = ((footprint.max(axis=1, keepdims=True) - start) / (end - start)).clip(0, 1)

@@ -25,7 +25,6 @@ class Scene:
         self.grid = PictureGrid(self.stored)
         self.size = self.grid.size
         self.has_alpha = has_alpha(self.stored)
-        self.fits_bytes = self.stored.dtype == "uint8" and not self.has_alpha  # even when premultiplied
         self.blocks: Cache[Array] = Cache(GRID_BUDGET)
         self.top_level = (max(self.size) - 1).bit_length()
         self._levels: list[Grid] = [self.grid]

@@ -18,6 +18,7 @@ class Offscreen:
     def __init__(self, card: int | None = None) -> None:
         self.context = offscreen_context(card)
         self.painter = Painter(self.context)
+        self.context.simple_framebuffer((1, 1)).use()  # in place of a window's
         self.readback = Readback(self.context)
         self._lock = threading.Lock()
         self.context.__exit__(None, None, None)

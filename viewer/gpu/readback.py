@@ -14,6 +14,7 @@ _ROWS = 64  # converted from floats at a time, to stay in the processor's cache
 class Readback:
     def __init__(self, context: moderngl.Context) -> None:
         self._context = context
+        self._resting = context.fbo
         limit = min(context.info["GL_MAX_RENDERBUFFER_SIZE"], *context.info["GL_MAX_VIEWPORT_DIMS"])
         self.piece = (min(PIECE[0], limit), min(PIECE[1], limit))
         self._framebuffers: dict[bool, moderngl.Framebuffer] = {}
@@ -48,5 +49,6 @@ class Readback:
 
     def _release(self, floats: bool) -> None:
         if framebuffer := self._framebuffers.pop(floats, None):
+            self._resting.use()  # moderngl goes on binding the last one used, even once it is released.
             framebuffer.color_attachments[0].release()
             framebuffer.release()

@@ -17,7 +17,7 @@ from viewer.mesh.pyramid import to_light
 from viewer.mesh.strips import Strips, build_strips
 from viewer.mesh.tiles import vertices_of, with_apron
 from viewer.methods.base import Surface
-from viewer.pixels import Array, Size, as_rgba, has_alpha, to_working
+from viewer.pixels import Array, Size, as_rgba, fits_bytes, to_working
 
 if TYPE_CHECKING:
     from viewer.mesh.sparse import SparseMesh
@@ -144,7 +144,7 @@ def texture(context: moderngl.Context, array: Array) -> moderngl.Texture:
 
 def _colours(stored: Array) -> Array:
     """Premultiplied RGBA: in bytes where that loses nothing, otherwise in float32."""
-    return as_rgba(stored if stored.dtype == np.uint8 and not has_alpha(stored) else to_working(stored))
+    return as_rgba(stored if fits_bytes(stored) else to_working(stored))
 
 
 @lru_cache(maxsize=8)

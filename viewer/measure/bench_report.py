@@ -42,8 +42,8 @@ def report(results: Results) -> str:
     rows = [[*(case[name] for name in names), *_figures(case)] for case in cases]
     lines = [
         *_machine_lines(machine),
-        f"picture: {printable(results['picture'])}; {_constants(cases, names)}{results['frames']} frames a case, "
-        + ("in a window" if results["window"] else "off screen"),
+        f"picture: {printable(results['picture'])}; {_constants(cases, names)}"
+        + f"{results['frames']} frames a case, {'in a window' if results['window'] else 'off screen'}",
         "",
         table([*names, *_COLUMNS], rows, words=len(names)),
         "",
@@ -98,7 +98,7 @@ def comparison(first: Results, second: Results, paths: tuple[PathLike, PathLike]
     ]
     if speeds:
         lines.append(
-            f"On the GPU paths, B is {statistics.geometric_mean(speeds):.2f} times as fast as A (geometric mean)."
+            f"B's speed on the GPU paths, as a geometric mean: {statistics.geometric_mean(speeds):.2f}"
         )
     if left_out := len(before) + len(after) - 2 * len(shared):
         lines.append(f"Cases that only one of them has are left out: {left_out}.")

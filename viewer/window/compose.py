@@ -20,7 +20,7 @@ from viewer.gpu.readback import Readback
 from viewer.gpu.sprites import draw_sprite
 from viewer.gpu.target import Target
 from viewer.methods.ddt import METHOD as DDT
-from viewer.pixels import Array, as_rgba
+from viewer.pixels import Array, as_rgba, fits_bytes
 from viewer.window.frame import Frame
 from viewer.window.overlay import Label
 from viewer.window.workers import Workers
@@ -54,7 +54,7 @@ class Composer:
         whole, readback = Box(0, 0, *frame.size), Readback(self.painter.context)
         out = np.empty((whole.bottom, whole.right, channels), dtype)
         for piece in whole.pieces(readback.piece):
-            target = readback.target(piece, floats=True)
+            target = readback.target(piece, floats=not fits_bytes(out))
             self.draw(frame, target)
             readback.read(target, out[piece.within(whole)])
         readback.release()

@@ -94,15 +94,12 @@ def load(item: Item, max_pixels: int, partial: bool) -> Loaded:
 
 def load_coarse(item: Item, max_pixels: int) -> Loaded | None:
     """Something to look at while a large file decodes, if its format gives that cheaply."""
-    found = loader.preview(item.source) if isinstance(item.source, Path) else None
-    return Loaded.of(item, *found) if found and found[1][0] * found[1][1] <= max_pixels else None
+    found = loader.preview(item.source, max_pixels=max_pixels) if isinstance(item.source, Path) else None
+    return Loaded.of(item, *found) if found else None
 
 
 def load_within(item: Item, max_pixels: int, room: float) -> Loaded | None:
     """Load ahead of need, unless the picture and its pyramid would take more than `room` bytes."""
-    try:
-        if isinstance(item.source, Path) and loader.measure(item.source) * 4 / 3 > room:
-            return None
-    except ViewerError:
+    if isinstance(item.source, Path) and loader.measure(item.source) * 4 / 3 > room:
         return None
     return load(item, max_pixels, partial=True)

@@ -25,9 +25,9 @@ def fit(view: View, picture: Size, size: Size) -> View:
     crowding = max(
         (np.abs(2 * along / side - w) - (w - 1)).max() for along, side in ((x, size[0]), (y, size[1]))
     )
-    zoom = 1 / max(float(crowding), 1 / DEEPEST_ZOOM)
+    zoom = float(f"{1 / max(crowding, 1 / DEEPEST_ZOOM):.12g}")  # so that a whole factor comes out whole
     # The file's own pixels are worth more than a few per cent of size.
-    return replace(view, zoom=1 if 1 - 1e-9 < zoom < 1.05 else max(zoom, SMALLEST_ZOOM))
+    return replace(view, zoom=1 if 1 <= zoom < 1.05 else max(zoom, SMALLEST_ZOOM))
 
 
 def refitted(state: State) -> State:

@@ -1,9 +1,11 @@
 """The real window: glfw, behind the few things that the viewer needs of it."""
 
+import importlib.util
 import os
 import sys
 import threading
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from viewer.errors import NoOpenGLError
@@ -17,7 +19,11 @@ if sys.platform == "linux":
     _wayland = os.environ.get("WAYLAND_DISPLAY") and (
         os.environ.get("XDG_SESSION_TYPE") == "wayland" or not os.environ.get("DISPLAY")
     )
-    os.environ.setdefault("PYGLFW_LIBRARY_VARIANT", "wayland" if _wayland else "x11")
+    _variant = os.environ.get("PYGLFW_LIBRARY_VARIANT") or ("wayland" if _wayland else "x11")
+    # Naming the wheel's own library also spares glfw's search, which starts a process for each candidate.
+    _spec = importlib.util.find_spec("glfw")
+    if _spec and _spec.origin and (_library := Path(_spec.origin).parent / _variant / "libglfw.so").exists():
+        os.environ.setdefault("PYGLFW_LIBRARY", str(_library))
 
 try:
     import glfw

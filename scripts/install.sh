@@ -1,0 +1,38 @@
+# Sourced by scripts/run and scripts/test: what ddtview needs of the system, and a .venv that holds it.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+venv=$root/.venv
+opengl=(libgl1 libegl1 libegl-mesa0 libglx-mesa0 libgl1-mesa-dri)
+
+# Install those of these Debian packages that are missing where that is possible; otherwise name them.
+need_packages() {
+    [ "$(uname)" = Linux ] || return 0
+    if ! command -v apt-get >/dev/null; then
+        echo "ddtview needs your system's equivalents of these Debian packages: $*" >&2
+        return 0
+    fi
+    local package missing=() as_root=()
+    for package; do
+        [ "$(dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null | sort | grep -cx installed)" != 0 ] ||
+            missing+=("$package")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    if [ "$(id -u)" != 0 ]; then
+        if [ -t 0 ]; then as_root=(sudo); else as_root=(sudo -n); fi
+    fi
+    echo "Installing ${missing[*]}" >&2
+    { "${as_root[@]}" apt-get update -qq &&
+        "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "${missing[@]}"; } </dev/null >/dev/null ||
+        echo "Could not install them. Run: sudo apt-get install ${missing[*]}" >&2
+}
+
+# Install the checkout into .venv with an extra, unless that has been done since pyproject.toml changed.
+need_venv() {
+    local extra=${1:-} done=$venv/installed-${1:-plain}
+    cmp -s "$root/pyproject.toml" "$done" && return 0
+    python3 -c 'import ensurepip' 2>/dev/null || need_packages python3-venv
+    echo "Installing ddtview into $venv" >&2
+    [ -x "$venv/bin/pip" ] || python3 -m venv "$venv"
+    "$venv/bin/python" -m pip install --quiet --editable "$root${extra:+[$extra]}" >&2
+    cp "$root/pyproject.toml" "$done"
+}

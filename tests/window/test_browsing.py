@@ -1,0 +1,245 @@
+"""Files, frames and reloading, with no window and a clock of our own."""
+
+import gc
+import os
+import sys
+import threading
+import tracemalloc
+
+import numpy as np
+import pytest
+from PIL import Image
+from support import SAMPLE, noise
+
+from viewer.errors import ViewerError
+from viewer.gpu.offscreen import shared_offscreen
+from viewer.window import dialog, exporting, items
+from viewer.window.compose import Composer
+from viewer.window.lettering import lettering
+
+
+def flat(path, value, size=(8, 8)):
+    Image.new("L", size, value).save(path)
+    return path
+
+
+def value(bench):
+    return bench.control.loaded.picture.pixels.flat[0]
+
+
+def film(path, delays, **options):
+    first, *others = (Image.new("RGB", (4, 4), (50 * number,) * 3) for number in range(len(delays)))
+    first.save(path, save_all=True, append_images=others, duration=delays, lossless=True, **options)
+    return path
+
+
+@pytest.fixture
+def folder(tmp_path):
+    for number in (10, 2, 1):
+        flat(tmp_path / f"{number}.png", number)
+    return tmp_path
+
+
+def test_one_file_brings_its_folder_in_natural_order(viewing, folder):
+    bench, seen = viewing(folder / "2.png"), []
+    for key in ("Right", "Space", "Left", "Backspace", "Home", "End"):
+        bench.press(key)
+        seen.append(value(bench))
+    assert seen == [10, 1, 10, 2, 1, 10] and bench.control.title().startswith("10.png (3/3) - 8x8")
+
+
+def test_a_step_shows_in_the_next_frame_if_the_budget_has_room(viewing, folder, tmp_path):
+    for budget, shown in ((1, 2), (0, 1)):
+        (tmp_path / "s.toml").write_text(f"memory_mb = {budget}")
+        bench = viewing(folder, settings_file=tmp_path / "s.toml")
+        bench.control.key("Right", "Right")
+        assert bench.control.browser.shown.picture.pixels.flat[0] == shown
+        bench.settle()
+        assert value(bench) == 2
+
+
+def test_bad_files_get_a_message_and_stepping_goes_on(viewing, folder):
+    (folder / "3.png").touch()
+    (folder / "4.png").write_text("no picture")
+    bench = viewing(folder / "2.png")
+    assert not bench.control.messages
+    bench.press("Right")
+    assert value(bench) == 10 and ["3.png" in m or "4.png" in m for m in bench.control.messages] == [True] * 2
+    bench.press("Left")
+    assert value(bench) == 2
+    for name in ("1.png", "2.png", "10.png"):
+        (folder / name).write_text("spoilt")
+    bench.press("Right")
+    assert bench.control.browser.settled and value(bench) == 2
+
+
+def test_half_a_jpeg_shows_with_a_warning(viewing, tmp_path):
+    Image.open(SAMPLE).save(tmp_path / "a.jpg")
+    os.truncate(tmp_path / "a.jpg", (tmp_path / "a.jpg").stat().st_size // 2)
+    bench = viewing(tmp_path / "a.jpg")
+    assert bench.state.picture == (768, 512) and "a.jpg" in bench.state.notice
+
+
+def test_a_held_key_shows_every_file_and_stops_when_let_go(viewing, tmp_path):
+    for number in range(30):
+        flat(tmp_path / f"{number}.png", number)
+    bench, seen = viewing(tmp_path), []
+    for _ in range(10):
+        for _ in range(5):  # The key repeats five times a frame.
+            bench.control.key("Right", "Right", repeat=True)
+        bench.settle(0.1)
+        seen.append(value(bench))
+    bench.settle(5)
+    assert [*seen, value(bench)] == [*range(1, 11), 10]
+
+
+def test_the_view_is_fitted_to_each_file_unless_it_is_kept(viewing, folder):
+    bench = viewing(folder)
+    bench.press("1", "e", "Right")
+    assert (bench.state.view.zoom, bench.state.exposure) == (12.5, 0)
+    bench.press("k", "1", "e", "Right")
+    assert (bench.state.view.zoom, bench.state.exposure, value(bench)) == (1, 0.5, 10)
+
+
+def test_during_a_save_the_last_good_picture_stays_and_then_the_new_one_shows(viewing, tmp_path):
+    path = flat(tmp_path / "a.png", 7, (768, 512))
+    bench = viewing(path)
+    bench.press("+", "[")
+    view, new = bench.state.view, SAMPLE.read_bytes()
+    for step in (lambda: path.write_bytes(b""), lambda: path.write_bytes(new[: len(new) // 2]), path.unlink):
+        step()
+        bench.settle(1)
+        assert value(bench) == 7
+    path.write_bytes(new)
+    bench.settle(1)
+    assert (
+        np.array_equal(bench.control.loaded.picture.pixels, Image.open(SAMPLE)) and bench.state.view == view
+    )
+
+
+def test_a_large_file_shows_coarsely_and_takes_input_while_it_decodes(viewing, tmp_path, monkeypatch):
+    from viewer.window.controller import Controller
+    from viewer.window.options import opening
+
+    Image.new("L", (4000, 3000), 9).save(tmp_path / "a.jpg")
+    decoding, load = threading.Event(), items.load
+    monkeypatch.setattr(items, "load", lambda *a, **k: decoding.wait(60) and load(*a, **k))
+    control = Controller(opening([tmp_path / "a.jpg"], None, None, None, None, None), lambda: None)
+    control.browser.wait(60)
+    control.advance(0)
+    control.key("1", "1")
+    control.advance(1)
+    frame = control.frame()
+    assert control.loaded.coarse and frame.view.zoom * frame.scene.size[0] == 4000
+    decoding.set()
+    control.browser.wait(60)
+    control.advance(2)
+    assert not control.loaded.coarse and control.frame().view.zoom == 1
+    control.close()
+
+
+@pytest.mark.parametrize("suffix", ["gif", "png", "webp"])
+def test_an_animation_keeps_its_file_s_times(viewing, tmp_path, suffix):
+    bench, seen = viewing(film(tmp_path / f"a.{suffix}", [0, 10, 500], loop=0)), []
+    bench.tick(0.025)
+    for _ in range(16):
+        seen.append(value(bench))
+        bench.tick(0.05)
+    assert seen == [0] * 2 + [50] * 2 + [100] * 10 + [0] * 2
+
+
+def test_an_animation_stops_after_its_plays_and_pauses_and_steps(viewing, tmp_path):
+    bench = viewing(film(tmp_path / "a.png", [100] * 3, loop=2))
+    for _ in range(10):
+        bench.tick(0.101)
+    assert value(bench) == 100 and not bench.control.player.playing
+    bench.press(".", ".")
+    assert value(bench) == 50 and "frame 2/3" in bench.control.title()
+    bench.press(",")
+    bench.control.key("p", "p")
+    bench.settle()
+    assert value(bench) == 50
+    bench.press("p")
+    assert value(bench) == 50
+
+
+def test_pages_step_each_at_its_own_size_and_a_reload_keeps_the_page(viewing, tmp_path):
+    def write(last):
+        Image.new("L", (8, 8), 1).save(
+            tmp_path / "a.tif", save_all=True, append_images=[Image.new("L", (50, 50), last)]
+        )
+
+    write(2)
+    bench = viewing(tmp_path / "a.tif")
+    bench.settle(5)
+    assert value(bench) == 1
+    bench.press("PageDown")
+    assert (value(bench), bench.state.view.zoom) == (2, 2)
+    assert "--page 2" in exporting.render_command(
+        bench.state, bench.control.loaded, bench.control.player.page, None
+    )
+    write(3)
+    bench.settle(1)
+    assert value(bench) == 3
+
+
+def test_the_slideshow_loops_until_it_is_stopped(viewing, folder):
+    bench, seen = viewing(folder, slideshow=True), []
+    for _ in range(6):
+        bench.settle(2)
+        seen.append(value(bench))
+    bench.press("F5")
+    bench.settle(60)
+    assert [*seen, value(bench)] == [1, 2, 2, 10, 10, 1, 1]
+
+
+def test_memory_and_gpu_objects_level_off_over_500_steps(viewing, tmp_path, live_objects):
+    Image.fromarray(noise(300, 300)).save(tmp_path / "0.jpg")
+    Image.fromarray(noise(60, 300, 4)).save(tmp_path / "1.png")
+    Image.fromarray(noise(100, 90, 1, np.uint16)[..., 0]).save(tmp_path / "2.tif")
+    film(tmp_path / "3.gif", [20, 20], loop=0)
+    flat(tmp_path / "4.bmp", 4)
+    (tmp_path / "5.png").touch()
+    bench, marks = viewing(tmp_path, size=(64, 48)), []
+    bench.press("i", "t")
+    tracemalloc.start()
+    with shared_offscreen() as gpu:
+        composer = Composer(gpu.painter, "auto")
+        for step in range(1, 501):
+            bench.press("Right")
+            bench.control.messages.clear()
+            composer.pixels(bench.control.frame())
+            if step in (100, 500):
+                gc.collect()
+                marks.append(
+                    (len(live_objects()), threading.active_count(), tracemalloc.get_traced_memory()[0])
+                )
+        composer.close()
+    tracemalloc.stop()
+    (objects, threads, memory), later = marks
+    assert later[0] == objects > 0 and later[1] <= threads + 1 and later[2] < memory + 300_000
+
+
+def test_the_font_has_latin_greek_and_cyrillic_and_scales():
+    missing = lettering("\U000f0000", 14, (999, 999))
+    assert not any(np.array_equal(lettering(letter, 14, (999, 999)), missing) for letter in "éłΩж×→")
+    assert lettering("Ab", 28, (999, 999)).shape[0] == pytest.approx(
+        2 * lettering("Ab", 14, (999, 999)).shape[0], abs=2
+    )
+    assert lettering("x" * 5000, 14, (200, 100)).shape[1] <= 200
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="stands in for zenity")
+def test_the_open_dialog_returns_what_was_chosen_or_names_what_is_missing(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(ViewerError, match="zenity or kdialog"):
+        dialog.choose_files(tmp_path)
+    (tmp_path / "zenity").write_text("#!/bin/sh\nprintf '/a b.png\\n/c|d.png\\n'")
+    (tmp_path / "zenity").chmod(0o755)
+    assert dialog.choose_files(tmp_path) == ["/a b.png", "/c|d.png"]
+
+
+def test_commands_are_quoted_for_each_shell():
+    assert exporting.quoted("C:\\a b&c.png", windows=True) == '"C:\\a b&c.png"'
+    assert exporting.quoted("1,2", windows=True) == '"1,2"'  # PowerShell would make a list of it.
+    assert exporting.quoted("a\n", windows=False) == "$'\\x61\\x0a'"
