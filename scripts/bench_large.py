@@ -9,9 +9,9 @@ from pathlib import Path
 from PIL import Image
 
 import viewer
+from viewer.files import SAMPLE
 from viewer.measure.bench import as_rgb, at_size
 from viewer.text import table
-from viewer.window.options import SAMPLE
 
 # The peak is read in the child, because getrusage would report this process's if that were higher.
 RENDER = """

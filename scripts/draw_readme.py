@@ -9,8 +9,8 @@ import numpy as np
 from PIL import Image, ImageGrab
 
 import viewer
+from viewer.files import SAMPLE
 from viewer.window.lettering import lettering
-from viewer.window.options import SAMPLE
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 DDTVIEW = [sys.executable, "-m", "viewer"]
@@ -39,7 +39,7 @@ def window() -> None:
 
 
 def demo() -> None:
-    flags = "--size 560x316 --fps 12 --seconds 16"
+    flags = "--size 480x270 --fps 12 --seconds 13"
     subprocess.run([*DDTVIEW, "demo", "--record", IMAGES / "demo.webp", *flags.split()], check=True)
 
 

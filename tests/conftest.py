@@ -33,13 +33,12 @@ def live_objects(monkeypatch):
     import moderngl
 
     made = []
+
+    def counting(make):
+        return lambda *arguments, **options: made.append(make(*arguments, **options)) or made[-1]
+
     for kind in ("buffer", "texture", "renderbuffer", "framebuffer", "vertex_array"):
-
-        def counting(*arguments, _make=getattr(moderngl.Context, kind), **options):
-            made.append(_make(*arguments, **options))
-            return made[-1]
-
-        monkeypatch.setattr(moderngl.Context, kind, counting)
+        monkeypatch.setattr(moderngl.Context, kind, counting(getattr(moderngl.Context, kind)))
 
     def live():
         made[:] = [each for each in made if not isinstance(each.mglo, moderngl.InvalidObject)]

@@ -1,15 +1,18 @@
-"""Writing files whole or not at all."""
+"""Our own files, and writing any file whole or not at all."""
 
 import contextlib
 import os
-import secrets
 import shutil
 from collections.abc import Iterator
+from importlib import resources
 from pathlib import Path
 
 from viewer.errors import ViewerError
 
 PathLike = str | os.PathLike[str]
+
+ASSETS = Path(str(resources.files("viewer.assets")))
+SAMPLE, ICON = ASSETS / "sample.png", ASSETS / "icon.png"
 
 
 @contextlib.contextmanager
@@ -20,7 +23,7 @@ def written_whole(path: PathLike) -> Iterator[Path]:
     A symbolic link is written through, and an existing file keeps its permissions.
     """
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".ddtview-{secrets.token_hex(6)}{Path(path).suffix}")
+    draft = target.with_name(f".ddtview-{os.urandom(6).hex()}{Path(path).suffix}")
     try:
         if target.exists() and not target.is_file():
             raise ViewerError(f"{path}: cannot write: it is a {'directory' if target.is_dir() else 'device'}")

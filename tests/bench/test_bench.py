@@ -38,7 +38,8 @@ def test_a_run_scores_every_scene_and_writes_results_that_compare(run, tmp_path)
 
 
 def test_a_sweep_has_a_case_for_each_combination(run, tmp_path):
-    sweep = "--scenes lens --methods ddt,refined,nearest --renderers mesh,cpu --sizes 40x30,50x30 --picture-sizes 30x30,900x40"
+    sweep = "--scenes lens --methods ddt,refined,nearest --renderers mesh,cpu"
+    sweep += " --sizes 40x30,50x30 --picture-sizes 30x30,900x40"
     assert run("bench", "--frames", "2", "--json", "r.json", *sweep.split()).returncode == 0
     assert len(json.loads((tmp_path / "r.json").read_text())["cases"]) == 5 * 2 * 2
 

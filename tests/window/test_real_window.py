@@ -186,7 +186,8 @@ def spied_on(spy):
 
 def test_an_idle_window_draws_nothing(window, tmp_path):
     log = tmp_path / "frames"
-    spy = f"swap = glfw.swap_buffers; glfw.swap_buffers = lambda w: (open({str(log)!r}, 'a').write('.'), swap(w))"
+    spy = "swap = glfw.swap_buffers\n"
+    spy += f"glfw.swap_buffers = lambda w: (open({str(log)!r}, 'a').write('.'), swap(w))"
     shown = window(SAMPLE, program=spied_on(spy))
     shown.xdo("key", "1")
     shown.shows(expected(View()), levels=0)
@@ -194,6 +195,36 @@ def test_an_idle_window_draws_nothing(window, tmp_path):
     shown.xdo("mousemove", 50, 50)
     time.sleep(5)
     assert log.read_text() == frames != ""
+
+
+def test_a_dropped_file_opens_with_its_folder(window, tmp_path):
+    for number in (1, 2):
+        flat(tmp_path / f"{number}.png", number)
+    # xdotool cannot drag between programs, so the drop is handed to the callback that glfw would call.
+    spy = f"glfw.set_drop_callback = lambda w, call: call(w, [{str(tmp_path / '2.png')!r}])"
+    shown = window(SAMPLE, program=spied_on(spy))
+    shown.shows(2, levels=0)
+    shown.until(lambda: "2.png (2/2)" in shown.title())
+
+
+def test_half_a_jpeg_shows_with_its_warning(window, tmp_path):
+    Image.fromarray(noise(200, 320) // 16 + 200).save(tmp_path / "a.jpg")
+    os.truncate(tmp_path / "a.jpg", (tmp_path / "a.jpg").stat().st_size // 2)
+    shown = window(tmp_path / "a.jpg")
+    shown.until(lambda: (seen := shown.screenshot())[45:60].min() > 180 and seen[12:30, 12:60].min() < 80)
+    status, errors = shown.quit()
+    assert status == 0 and len(errors.splitlines()) == 1 and "a.jpg" in errors
+
+
+def test_a_sparse_mesh_shows_with_its_wireframe(window, tmp_path):
+    viewer.save_ply(
+        viewer.triangulate(viewer.load(SAMPLE).pixels[::4, ::4], vertices=300), tmp_path / "a.ply"
+    )
+    shown = window(tmp_path / "a.ply", "--zoom", 4, "--rotate", 20, "--tilt", "20,0")
+    plain = expected(View(4, 20, (20, 0)), tmp_path / "a.ply")
+    shown.shows(plain)
+    shown.xdo("key", "t")
+    shown.until(lambda: 0.02 < (np.abs(shown.screenshot().astype(int) - plain).max(axis=2) > 20).mean() < 0.5)
 
 
 def test_on_hidpi_1_to_1_is_device_pixels_and_the_lens_is_under_the_pointer(window):
@@ -209,7 +240,8 @@ glfw.set_cursor_pos_callback = lambda w, call: listen(w, lambda w, x, y: call(w,
 
 
 def test_show_takes_an_array_and_returns_when_closed(window):
-    script = "import numpy, viewer; viewer.show(numpy.full((20, 32), 0.2), size=(320, 200)); viewer.render(numpy.ones((2, 2)), renderer='mesh')"
+    script = "import numpy, viewer; viewer.show(numpy.full((20, 32), 0.2), size=(320, 200))\n"
+    script += "viewer.render(numpy.ones((2, 2)), renderer='mesh')"
     shown = window(program=(sys.executable, "-c", script))
     shown.shows(51, levels=0)
     assert shown.quit() == (0, "")

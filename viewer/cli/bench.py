@@ -13,6 +13,7 @@ from viewer.cli import values
 from viewer.cli.outputs import check_outputs
 from viewer.drawing import check_size
 from viewer.errors import UsageError, ViewerError, check_choice
+from viewer.files import SAMPLE
 from viewer.geometry import Box
 from viewer.gpu.choice import RENDERERS
 from viewer.gpu.offscreen import card_names, shared_offscreen
@@ -24,7 +25,6 @@ from viewer.measure.results import write_results
 from viewer.measure.runners import Stage
 from viewer.methods.table import METHODS
 from viewer.pixels import Size
-from viewer.window.options import SAMPLE
 
 _LARGEST_SIDE = 8192  # A frame is timed in one piece.
 

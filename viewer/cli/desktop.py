@@ -5,12 +5,11 @@ import re
 import shutil
 import subprocess
 import sys
-from importlib import resources
 
 from platformdirs import user_data_path
 
 from viewer.errors import ViewerError
-from viewer.files import written_whole
+from viewer.files import ICON, written_whole
 
 _TYPES = (
     "png apng jpeg gif webp avif tiff bmp jp2 qoi heic heif x-tga vnd.microsoft.icon x-adobe-dng "
@@ -28,9 +27,7 @@ def run(args: argparse.Namespace) -> int:
     data = user_data_path()
     files = {
         data / "applications/ddtview.desktop": entry(sys.executable).encode(errors="surrogateescape"),
-        data / "icons/hicolor/128x128/apps/ddtview.png": resources.files("viewer.assets")
-        .joinpath("icon.png")
-        .read_bytes(),
+        data / "icons/hicolor/128x128/apps/ddtview.png": ICON.read_bytes(),
     }
     for path, content in files.items():
         try:

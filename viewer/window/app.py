@@ -2,13 +2,12 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
-from importlib import resources
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from viewer.errors import NoOpenGLError, ViewerError
+from viewer.files import ICON
 from viewer.gpu.painter import Painter
 from viewer.pixels import Size
 from viewer.view import extent
@@ -68,16 +67,16 @@ class App:
         window.show(size, control.title())
         if options.fullscreen:
             window.toggle_fullscreen()
-        control.state = noting(
-            replace(control.state, time=time.monotonic()), options.greeting, 3 * bool(options.greeting)
-        )
+        control.wake_up(time.monotonic())
+        if options.greeting:
+            control.state = noting(control.state, options.greeting, 3)
         try:
             window.wait(0)
             self._step()
-            window.set_icon(_icon)
+            window.set_icon(ICON)
             while not (self._quit or window.closing):
                 spent = time.monotonic() - control.state.time
-                window.wait(max(control.rest(), 0.1 if window.minimised else _SHORTEST_FRAME) - spent)
+                self._events.wait(max(control.rest(), 0.1 if window.minimised else _SHORTEST_FRAME) - spent)
                 self._step()
         finally:
             self._composer.close()
@@ -186,10 +185,3 @@ def _opening_size(control: Controller, room: Size) -> Size:
         for side, least, most in zip(wanted, _SMALLEST_SIZE, room, strict=True)
     )
     return width, height
-
-
-def _icon() -> object:
-    from PIL import Image
-
-    with resources.files("viewer.assets").joinpath("icon.png").open("rb") as file:
-        return Image.open(file).resize((48, 48))

@@ -39,6 +39,12 @@ class Events:
         glfw.set_window_refresh_callback(handle, self._on_expose)
         glfw.set_drop_callback(handle, lambda _, paths: self._queue.append(partial(drop, paths)))
 
+    def wait(self, seconds: float) -> None:
+        try:
+            self._window.wait(seconds)
+        except UnicodeDecodeError:  # from glfw's own handling of a drop
+            self._control.report("a dropped file's name is not UTF-8; open it from the command line")
+
     def deliver(self) -> None:
         queue, self._queue = self._queue, []
         for event in queue:

@@ -1,6 +1,7 @@
 """The things that the window steps through, and loading one of them."""
 
 import os
+import stat
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -37,6 +38,8 @@ class Item:
             status = os.stat(self.source)
         except (OSError, ValueError):
             return None
+        if not stat.S_ISREG(status.st_mode):
+            return None  # A pipe can be read only once.
         return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
 
 

@@ -4,7 +4,6 @@ import importlib.util
 import os
 import sys
 import threading
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -123,10 +122,13 @@ class NativeWindow:
     def set_title(self, title: str) -> None:
         glfw.set_window_title(self.handle, title)
 
-    def set_icon(self, make: Callable[[], Any]) -> None:
+    def set_icon(self, path: Path) -> None:
         """Elsewhere the icon comes from the desktop entry or the application's bundle."""
         if glfw.get_platform() in (glfw.PLATFORM_X11, glfw.PLATFORM_WIN32):
-            glfw.set_window_icon(self.handle, 1, [make()])
+            from PIL import Image
+
+            with Image.open(path) as icon:
+                glfw.set_window_icon(self.handle, 1, [icon.resize((48, 48))])
 
     def copy(self, text: str) -> None:
         glfw.set_clipboard_string(self.handle, text)

@@ -3,11 +3,11 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
 from viewer.errors import UsageError, check_choice
+from viewer.files import SAMPLE
 from viewer.frame.look import Colour, ColourLike, parse_colour
 from viewer.gpu.choice import RENDERERS
 from viewer.images.folders import to_path
@@ -19,7 +19,6 @@ from viewer.view import View
 from viewer.window.items import Item, items_for
 from viewer.window.settings import Settings, read_settings
 
-SAMPLE = Path(str(resources.files("viewer.assets") / "sample.png"))
 LARGEST_WINDOW = 16384
 
 

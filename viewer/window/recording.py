@@ -33,7 +33,7 @@ def record(options: Options, path: Path, fps: int, seconds: float) -> None:
     def frames(composer: Composer) -> Iterator[Array]:
         for number in tqdm(range(count), unit="frame", disable=None):
             state, caption = tour.at(start, focus, tour.SECONDS * number / count)
-            labels = overlay.split_labels(state) + ((caption,) if caption else ())
+            labels = (*overlay.split_labels(state), caption)
             yield composer.pixels(Frame.of(state, loaded, options.background, labels))
 
     with shared_offscreen() as gpu:

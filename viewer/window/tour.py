@@ -29,24 +29,24 @@ class _Stop:
     marks: bool = False
 
 
+# The view moves on every leg: WebP and GIF would merge equal frames.
 _STOPS = (
-    _Stop(0.8, "Every pixel is a vertex of a mesh", None),
-    _Stop(2.4, "Zoom: slanted edges stay straight", 6),
+    _Stop(3.0, "Zoom: slanted edges stay straight", 6),
     _Stop(2.0, "Rotation", 5, 27),
     _Stop(2.4, "Perspective", 3, 12, (55, -15)),
     _Stop(1.6, "The lens draws the mesh again", 2.5, lens=0.3),
-    _Stop(2.0, "The lens draws the mesh again", 2.5, lens=0.3, lens_x=0.65),
+    _Stop(2.0, "The lens draws the mesh again", 2.7, lens=0.3, lens_x=0.65),
     _Stop(1.6, "Beside bilinear", 10, lens_x=0.65, divider=0.2),
-    _Stop(1.8, "Beside bilinear", 10, divider=0.8),
-    _Stop(1.6, "Beside bilinear", 10),
+    _Stop(1.8, "Beside bilinear", 11, divider=0.8),
+    _Stop(1.6, "Beside bilinear", 12),
     _Stop(2.0, "One bit a cell: the diagonal that follows the edge", 22, wireframe=1),
-    _Stop(1.8, "In pink, cells that their neighbours outvoted", 22, wireframe=1, marks=True),
-    _Stop(2.0, "", None),
+    _Stop(1.8, "In pink, cells that their neighbours outvoted", 19, wireframe=1, marks=True),
+    _Stop(2.2, "Every pixel is a vertex of a mesh", None),
 )
 SECONDS = sum(stop.seconds for stop in _STOPS)
 
 
-def at(state: State, focus: Point, seconds: float) -> tuple[State, Label | None]:
+def at(state: State, focus: Point, seconds: float) -> tuple[State, Label]:
     """The state and the caption, that long after the start."""
     seconds %= SECONDS
     index = 0
@@ -55,7 +55,7 @@ def at(state: State, focus: Point, seconds: float) -> tuple[State, Label | None]
         index += 1
     start, end = _STOPS[index - 1], _STOPS[index]
     way = min(1, seconds / end.seconds)
-    way = way * way * (3 - 2 * way)
+    way = 0.15 * way + 0.85 * way * way * (3 - 2 * way)  # slow at both ends, but never still
 
     def eased(name: str) -> float:
         return (1 - way) * getattr(start, name) + way * getattr(end, name)
@@ -78,7 +78,7 @@ def at(state: State, focus: Point, seconds: float) -> tuple[State, Label | None]
         wireframe=eased("wireframe"),
         marks=end.marks,
     )
-    return state, Label(end.caption, (width / 2, height * 0.95), (0.5, 1), size=17) if end.caption else None
+    return state, Label(end.caption, (width / 2, height * 0.95), (0.5, 1), size=17)
 
 
 def find_focus(loaded: Loaded) -> Point:
@@ -95,7 +95,7 @@ def find_focus(loaded: Loaded) -> Point:
     slant = (
         np.abs(down * across)[: rows * side, : columns * side].reshape(rows, side, columns, side).sum((1, 3))
     )
-    central = np.outer(np.hanning(rows), np.hanning(columns))
+    central = np.outer(np.hanning(rows), np.hanning(columns)) ** 0.7
     row, column = np.unravel_index(np.argmax((slant + 1e-12) * central), slant.shape)
     scale = side * loaded.size[0] / grid.size[0]
     return float((column + 0.5) * scale), float((row + 0.5) * scale)
@@ -105,7 +105,7 @@ def _view(state: State, stop: _Stop, focus: Point) -> View:
     whole = motion.fit(View(), state.picture, state.size)
     if stop.zoom is None:
         return whole
-    return View(max(stop.zoom, whole.zoom * 1.2), stop.rotate, stop.tilt, focus)
+    return View(stop.zoom * max(1, whole.zoom / 2), stop.rotate, stop.tilt, focus)
 
 
 def _between(start: View, end: View, way: float, state: State) -> View:
