@@ -32,7 +32,7 @@ def window() -> None:
     view = "--size 852x480 --zoom 2.2 --rotate 12 --tilt 38,-12 --center 480,255"
     with subprocess.Popen([*DDTVIEW, SAMPLE, *view.split()]):
         time.sleep(4)
-        subprocess.run(["xdotool", "mousemove", "585", "125", "key", "l", "i"], check=True)
+        subprocess.run(["xdotool", "mousemove", "690", "120", "key", "l", "i"], check=True)
         time.sleep(2)
         ImageGrab.grab((0, 0, 852, 480)).save(IMAGES / "window.jpg", quality=90, subsampling=0)
         subprocess.run(["xdotool", "key", "q"], check=True)

@@ -2,6 +2,7 @@
 
 import operator
 import warnings
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,13 +11,14 @@ from viewer.errors import NoOpenGLError, UsageError, ViewerError, ViewerWarning,
 from viewer.frame import cpu
 from viewer.frame.layers import plan
 from viewer.frame.look import CLEAR, ColourLike, Look, parse_colour
-from viewer.frame.methods import method_for, needs_cpu
 from viewer.frame.scene import Scene
 from viewer.geometry import Box
 from viewer.gpu.choice import RENDERERS, PathChoice
 from viewer.images.picture import Picture
 from viewer.methods.base import Method
-from viewer.pixels import Array, Size, fits_bytes, white_level
+from viewer.methods.ddt import DDT
+from viewer.methods.table import METHODS
+from viewer.pixels import Array, Size, white_level
 from viewer.view import View, natural_size
 
 if TYPE_CHECKING:
@@ -48,7 +50,8 @@ class Drawing:
             with gpu:
                 for piece in whole.pieces(gpu.readback.piece):
                     passes = plan(self.scene, view, size, method, piece)
-                    target = gpu.readback.target(piece, floats=not fits_bytes(out))
+                    fades = any(layer.fade for each in passes for layer in each.layers)
+                    target = gpu.readback.target(piece, fades=fades, like=out)
                     gpu.painter.paint(
                         self.scene, passes, look, target, self._choice.use_mesh(renderer, passes)
                     )
@@ -65,12 +68,23 @@ class Drawing:
 
     def _method(self, name: str) -> Method:
         if not isinstance(name, str) or name not in self._methods:
-            self._methods[name] = method_for(self.scene, name)
+            self._methods[name] = self._interpolator(name) or self.scene.method(name)
         return self._methods[name]
+
+    def _interpolator(self, name: str) -> Method | None:
+        """A sparse mesh's curved interpolator of that name, if there is one."""
+        if self.scene.mesh is None or name == "linear":
+            return None
+        from viewer.studio.interpolators import INTERPOLATORS, interpolator
+
+        check_choice("method", name, [*INTERPOLATORS, *METHODS])
+        if name not in INTERPOLATORS:
+            return None
+        return Method(replace(DDT, scattered=interpolator(self.scene.mesh, name), triangles=False))
 
     def _gpu_for(self, renderer: str, method: Method, method_name: str) -> "Offscreen | None":
         check_renderer(renderer, method, method_name)
-        if renderer == "cpu" or needs_cpu(method) or (renderer == "auto" and self._no_gpu):
+        if renderer == "cpu" or method.surface.cpu_only or (renderer == "auto" and self._no_gpu):
             return None
         if self._gpu is None:
             from viewer.gpu.offscreen import shared_offscreen
@@ -90,7 +104,7 @@ class Drawing:
 
 def check_renderer(renderer: str, method: Method, method_name: str) -> None:
     check_choice("renderer", renderer, RENDERERS)
-    if needs_cpu(method) and renderer in ("mesh", "pixel"):
+    if method.surface.cpu_only and renderer in ("mesh", "pixel"):
         raise UsageError(f"the method {method_name!r} runs only on the cpu renderer")
     if renderer == "mesh" and not method.surface.triangles:
         raise UsageError(

@@ -43,7 +43,7 @@ def _paint_pass(each: Pass, box: Box, look: Look, in_bytes: bool, out: Array) ->
         if look.changes(has_alpha(out)):
             colour = look.finish(colour, *(axis[where].ravel() for axis in np.broadcast_arrays(x, y)))
         if in_bytes and len(each.layers) > 1:
-            colour = colour.clip(0, 1)  # as a framebuffer of bytes does, before a fade mixes two layers
+            colour = colour.clip(0, 1)  # as an integer framebuffer does, before a fade mixes two layers
         if layer.fade and footprint is not None:
             start, end = layer.fade
             opacity = ((footprint.max(axis=1, keepdims=True) - start) / (end - start)).clip(0, 1)

@@ -1,13 +1,16 @@
 """A picture with every grid that can be drawn from it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from viewer.cache import Cache
 from viewer.geometry import Box
 from viewer.mesh.grids import DerivedGrid, Grid, PictureGrid
 from viewer.mesh.pyramid import halved
-from viewer.methods.base import Refiner
+from viewer.methods.base import Method, Refiner
+from viewer.methods.ddt import DDT
+from viewer.methods.table import method_named
 from viewer.pixels import Array, as_stored, has_alpha, to_stored, to_working
 
 if TYPE_CHECKING:
@@ -33,6 +36,12 @@ class Scene:
         self._refined: dict[Refiner, list[Grid]] = {}
         # Whoever draws the scene may put a faster equivalent in a refiner's place.
         self.accelerate: Callable[[Refiner], Refiner] = lambda refiner: refiner
+
+    def method(self, name: str) -> Method:
+        """The named method. On a sparse mesh, `ddt` and `linear` are its own triangles."""
+        if self.mesh is not None and name in ("ddt", "ddt-basic", "linear"):
+            return Method(replace(DDT, scattered=self.mesh.sample))
+        return method_named(name)
 
     def level(self, level: int) -> Grid:
         """The picture halved `level` times."""

@@ -5,7 +5,7 @@ import numpy as np
 
 from viewer.geometry import Box
 from viewer.gpu.target import Target
-from viewer.pixels import Array, to_stored
+from viewer.pixels import Array, fits_bytes, to_stored
 
 PIECE = (4096, 2304)  # A larger output is drawn in pieces.
 _ROWS = 64  # converted from floats at a time, to stay in the processor's cache
@@ -17,16 +17,19 @@ class Readback:
         self._resting = context.fbo
         limit = min(context.info["GL_MAX_RENDERBUFFER_SIZE"], *context.info["GL_MAX_VIEWPORT_DIMS"])
         self.piece = (min(PIECE[0], limit), min(PIECE[1], limit))
-        self._framebuffers: dict[bool, moderngl.Framebuffer] = {}
+        self._framebuffers: dict[str, moderngl.Framebuffer] = {}
 
-    def target(self, box: Box, floats: bool = False) -> Target:
-        """A framebuffer for `box`, in bytes or float32. The last of each kind is used again if it fits."""
-        kept = self._framebuffers.get(floats)
+    def target(self, box: Box, fades: bool = False, like: Array | None = None) -> Target:
+        """A framebuffer for `box`, deep enough for pixels `like` these. The last of each depth is kept."""
+        # In bytes, each side of a fade would be rounded before the two are mixed.
+        depth = "f4" if like is not None and not fits_bytes(like) else "nu2" if fades else "f1"
+        kept = self._framebuffers.get(depth)
         if kept is None or kept.size != box.size:
-            self._release(floats)
-            colours = self._context.renderbuffer(box.size, dtype="f4" if floats else "f1")
-            self._framebuffers[floats] = self._context.framebuffer(colours)
-        return Target(self._framebuffers[floats], box, upwards=False)
+            self._release(depth)
+            self._framebuffers[depth] = self._context.framebuffer(
+                self._context.renderbuffer(box.size, dtype=depth)
+            )
+        return Target(self._framebuffers[depth], box, upwards=False)
 
     def read(self, target: Target, out: Array) -> None:
         """Copy a target into `out`, which is (h, w, C) stored pixels."""
@@ -44,11 +47,11 @@ class Readback:
             out[top : top + _ROWS] = to_stored(rgba[top : top + _ROWS, :, wanted], out.dtype)
 
     def release(self) -> None:
-        for floats in (False, True):
-            self._release(floats)
+        for depth in list(self._framebuffers):
+            self._release(depth)
 
-    def _release(self, floats: bool) -> None:
-        if framebuffer := self._framebuffers.pop(floats, None):
+    def _release(self, depth: str) -> None:
+        if framebuffer := self._framebuffers.pop(depth, None):
             self._resting.use()  # moderngl goes on binding the last one used, even once it is released.
             framebuffer.color_attachments[0].release()
             framebuffer.release()

@@ -53,6 +53,10 @@ class Surface:
     # A sparse mesh's surface has no grid. This stands in for `sample`, and takes the picture's coordinates.
     scattered: Callable[[Array, Array], Array] | None = None
 
+    @property
+    def cpu_only(self) -> bool:
+        return self.scattered is not None and not self.triangles
+
 
 @dataclass(frozen=True)
 class Refiner:

@@ -4,11 +4,17 @@ import math
 
 import numpy as np
 
-import viewer
+from viewer.frame import cpu
+from viewer.frame.layers import plan
+from viewer.frame.look import Look
+from viewer.frame.scene import Scene
+from viewer.geometry import Box
+from viewer.methods.table import method_named
 from viewer.pixels import Array
 from viewer.studio import pansharpen_grids as grids
 from viewer.studio.pansharpen_grids import Grid
 from viewer.studio.pansharpen_scene import Block
+from viewer.view import View
 
 _PAD = 2  # Band pixels repeated around a block, for pan pixels that hang over its edge.
 
@@ -42,8 +48,14 @@ class Interpolator:
         scale = min(axis.scale for axis in grid)
         height, width = (math.ceil(axis.pan_length * axis.scale / scale) for axis in grid)
         center = _PAD + grid[1].offset + scale * width / 2, _PAD + grid[0].offset + scale * height / 2
-        view = viewer.View(zoom=1 / scale, center=center)
-        drawn = viewer.render(pixels.astype(np.float32), view, (width, height), self._method, "cpu")
+        passes = plan(
+            Scene(pixels.astype(np.float32)),
+            View(1 / scale, center=center),
+            (width, height),
+            method_named(self._method),
+        )
+        drawn = np.empty((height, width, pixels.shape[2]), np.float32)
+        cpu.paint(passes, Look(), drawn, Box(0, 0, width, height))
         rows, columns = ((axis.centres - axis.offset) / scale for axis in grid)
         return grids.sample(drawn.transpose(2, 0, 1), rows, columns)
 

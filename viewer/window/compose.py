@@ -9,7 +9,6 @@ from numpy.typing import DTypeLike
 
 from viewer.frame import cpu
 from viewer.frame.layers import Pass, plan
-from viewer.frame.methods import method_for
 from viewer.frame.refining import as_far_as_refined, unrefined
 from viewer.frame.scene import Scene
 from viewer.frame.wireframe import with_wireframe
@@ -20,7 +19,7 @@ from viewer.gpu.readback import Readback
 from viewer.gpu.sprites import draw_sprite
 from viewer.gpu.target import Target
 from viewer.methods.ddt import METHOD as DDT
-from viewer.pixels import Array, as_rgba, fits_bytes
+from viewer.pixels import Array, as_rgba
 from viewer.window.frame import Frame
 from viewer.window.overlay import Label
 from viewer.window.workers import Workers
@@ -54,7 +53,7 @@ class Composer:
         whole, readback = Box(0, 0, *frame.size), Readback(self.painter.context)
         out = np.empty((whole.bottom, whole.right, channels), dtype)
         for piece in whole.pieces(readback.piece):
-            target = readback.target(piece, floats=not fits_bytes(out))
+            target = readback.target(piece, fades=True, like=out)
             self.draw(frame, target)
             readback.read(target, out[piece.within(whole)])
         readback.release()
@@ -83,7 +82,7 @@ class Composer:
         for name, side in frame.sides:
             if (box := side.overlap(target.box)).empty:
                 continue
-            method = method_for(scene, name)
+            method = scene.method(name)
             planned = plan(scene, frame.view, frame.size, method, box)
             if not wait and (missing := unrefined(planned)):
                 jobs |= {(grid.key, part): partial(grid.read, part) for grid, part in missing}

@@ -91,10 +91,11 @@ def find_focus(loaded: Loaded) -> Point:
     rows, columns = (length // side for length in grey.shape)
     if min(rows, columns) < 3:
         return loaded.size[0] / 2, loaded.size[1] / 2
-    down, across = np.gradient(grey)
-    slant = (
-        np.abs(down * across)[: rows * side, : columns * side].reshape(rows, side, columns, side).sum((1, 3))
-    )
+    # Triangles and bilinear differ in proportion to a cell's twist.
+    twist = np.diff(np.diff(np.pad(grey, (0, 1), mode="edge"), axis=0), axis=1)[
+        : rows * side, : columns * side
+    ]
+    slant = np.abs(twist).reshape(rows, side, columns, side).sum((1, 3))
     central = np.outer(np.hanning(rows), np.hanning(columns)) ** 0.7
     row, column = np.unravel_index(np.argmax((slant + 1e-12) * central), slant.shape)
     scale = side * loaded.size[0] / grid.size[0]
