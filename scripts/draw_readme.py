@@ -24,7 +24,7 @@ def crops() -> None:
         panel = Image.fromarray(np.pad(np.vstack(halves), ((0, 0), (2, 2), (0, 0)), constant_values=255))
         label = Image.fromarray(lettering(method, 14, panel.size))
         panel.paste(label, (8, 6), label)
-        panels.append(panel)
+        panels.append(np.asarray(panel))
     Image.fromarray(np.hstack(panels)).save(IMAGES / "crops.png", optimize=True)
 
 

@@ -1,6 +1,5 @@
 """What can go wrong that a caller can act on. Every message is one line: the subject, then the cause."""
 
-import difflib
 import importlib
 from collections.abc import Collection
 from types import ModuleType
@@ -26,8 +25,11 @@ def check_choice(what: str, name: object, choices: Collection[str]) -> None:
     """Raise UsageError, naming the nearest valid choice, unless `name` is one of `choices`."""
     if isinstance(name, str) and name in choices:
         return
-    near = difflib.get_close_matches(str(name), list(choices), n=1)
-    advice = f"did you mean {near[0]!r}?" if near else f"choose from {', '.join(choices)}"
+    import difflib
+
+    folded = {choice.lower(): choice for choice in choices}
+    near = difflib.get_close_matches(str(name).lower(), folded, n=1)
+    advice = f"did you mean {folded[near[0]]!r}?" if near else f"choose from {', '.join(choices)}"
     raise UsageError(f"unknown {what} {name!r}; {advice}")
 
 

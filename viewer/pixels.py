@@ -42,7 +42,7 @@ def fits_bytes(stored: Array) -> bool:
 
 def white_level(dtype: DTypeLike) -> float:
     """The stored value of white, and of opaque."""
-    return 1.0 if np.dtype(dtype).kind == "f" else float(np.iinfo(np.dtype(dtype)).max)
+    return 1.0 if np.dtype(dtype).kind == "f" else float(2 ** (8 * np.dtype(dtype).itemsize) - 1)
 
 
 def finite(pixels: Array) -> Array:

@@ -1,11 +1,12 @@
 import json
+import os
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image
-from support import assert_one_line, noise
+from support import assert_one_line, ddtview, noise
 
 import viewer
 from viewer.gpu.painter import Painter
@@ -100,6 +101,12 @@ def test_results_that_do_not_compare_say_why(run, tmp_path, change, words):
     assert_one_line(
         run("bench", "--compare", VERSION_1, changed(tmp_path / "b.json", change)), "b.json", words
     )
+
+
+def test_a_name_that_the_terminal_cannot_show_is_escaped(tmp_path):
+    other = changed(tmp_path / "b.json", lambda results: results["machine"].update(card="Карта"))
+    done = ddtview("bench", "--compare", VERSION_1, other, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert done.returncode == 0 and "\\u041a" in done.stdout
 
 
 def test_mistakes_are_refused_before_the_run(run):

@@ -1,5 +1,8 @@
 """The three paths draw one picture, and the GPU holds no more than it must."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -110,6 +113,22 @@ def test_tiles_stay_within_the_budget(monkeypatch):
     with viewer.Canvas(pixels) as canvas:
         assert np.array_equal(canvas.draw(renderer="pixel"), pixels)
         assert 0 < cache.nbytes <= 1_000_000
+
+
+def test_on_a_real_card_the_refiner_runs_in_shaders_and_gives_the_same_picture(monkeypatch):
+    from viewer.gpu import network
+
+    view, calls = View(2, center=(420, 330)), []
+    in_numpy = viewer.render(SAMPLE, view, (60, 40), "refined", "cpu")
+    predict = network.Shaders.predict
+    monkeypatch.setattr(network.Shaders, "predict", lambda *a: calls.append(predict(*a)) or calls[-1])
+    monkeypatch.setattr(network, "is_software", lambda _: False)
+    monkeypatch.setattr(shared_offscreen().painter, "software", False)
+    on_card = replace(
+        network._ON_CARD, double=partial(network.refined.double, predict=network.Card().predict)
+    )
+    monkeypatch.setattr(network, "_ON_CARD", on_card)
+    assert difference(viewer.render(SAMPLE, view, (60, 40), "refined", "mesh"), in_numpy) <= 1 and calls
 
 
 class Counted:

@@ -43,6 +43,7 @@ def test_the_file_is_optional_and_found_in_the_usual_place(tmp_path, monkeypatch
         ("\n\nmethod = ddt", ["line 3"]),
         ("methd = 'ddt'", ["'methd'", "'method'"]),
         ("method = 'refind'", ["method", "'refined'"]),
+        ("method = 'REFINED'", ["did you mean 'refined'"]),
         ("lens_power = '3'", ["lens_power", "number"]),
         ("memory_mb = nan", ["memory_mb"]),
         ("keep_view = 'yes'", ["keep_view", "true or false"]),

@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import os
 import re
 import sys
@@ -33,6 +34,8 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `ddtview`. Returns 0, 1 for a failure, 2 for wrong usage, or 130 if interrupted."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A name may hold letters that the terminal lacks.
     with warnings.catch_warnings():
         warnings.simplefilter("always", ViewerWarning)
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")

@@ -4,6 +4,7 @@ import ctypes
 import os
 import sys
 from collections.abc import Callable
+from typing import Any
 
 import moderngl
 
@@ -22,10 +23,11 @@ _user: int | None = None  # the process that first used OpenGL
 def offscreen_context(card: int | None = None) -> moderngl.Context:
     """A new context that needs no display, current on this thread. `card` counts EGL devices, on Linux."""
     _claim()
+    attempts: list[dict[str, Any]]
     if sys.platform != "linux":
         if card:
             raise NoOpenGLError("a card can be picked only on Linux; use the system's graphics settings")
-        attempts: list[dict] = [{}]
+        attempts = [{}]
     elif card is not None:
         attempts = [{"backend": "egl", "device_index": card}]
     else:
@@ -60,9 +62,13 @@ def flusher(context: moderngl.Context) -> Callable[[], None]:
     return ctypes.CFUNCTYPE(None)(address) if address else lambda: None
 
 
+def inherited() -> bool:
+    """Whether this process was forked after using OpenGL. The driver's threads are gone, so it would hang."""
+    return _user not in (None, os.getpid())
+
+
 def check_not_inherited() -> None:
-    """In a process forked after using OpenGL, the driver's threads are gone, and it would hang."""
-    if _user not in (None, os.getpid()):
+    if inherited():
         raise NoOpenGLError("OpenGL does not survive a fork; start worker processes with the 'spawn' method")
 
 

@@ -132,7 +132,7 @@ def write_plot(path: PathLike, runs: list[Results]) -> None:
         cards = [
             printable(run["machine"]["card"]) + ", software" * run["machine"]["software"] for run in runs
         ]
-        figure.legend(bars, cards, loc="outside upper center")
+        figure.legend([each[0] for each in bars], cards, loc="outside upper center")
 
 
 def _timed(results: Results) -> dict[tuple[str, ...], Results]:

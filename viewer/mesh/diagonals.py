@@ -37,12 +37,12 @@ def _planes(stored: Array) -> list[Array]:
     if stored.dtype.kind != "f":
         wide = np.int32 if stored.dtype == np.uint8 and not has_alpha(stored) else np.int64
     weights = LUMINANCE if stored.shape[2] >= 3 else (sum(LUMINANCE),)
-    luminance = stored[..., 0].astype(wide) * weights[0]
+    luminance: Array = stored[..., 0].astype(wide) * weights[0]
     for channel, weight in enumerate(weights[1:], 1):
         luminance += stored[..., channel].astype(wide) * weight
     if not has_alpha(stored):
         return [luminance]
-    alpha = stored[..., -1].astype(wide)
+    alpha: Array = stored[..., -1].astype(wide)
     return [luminance * alpha, alpha * (sum(LUMINANCE) * int(white_level(stored.dtype)))]
 
 
