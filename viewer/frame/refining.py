@@ -1,31 +1,36 @@
-"""Frames that must not wait for a refiner."""
+"""Frames that must not wait for a refiner, or for a slow guide."""
 
 import math
+from collections.abc import Callable, Hashable
 from dataclasses import replace
+from functools import partial
 
 from viewer.frame.layers import Layer, Pass
+from viewer.frame.scene import Scene
 from viewer.geometry import Box
-from viewer.mesh.grids import Grid
 from viewer.mesh.tiles import with_apron
 
+Job = Callable[[], object]
 
-def unrefined(passes: list[Pass]) -> list[tuple[Grid, Box]]:
-    """What the passes would have to wait for. The lens comes first, then the middle, where people look."""
-    return [
-        (layer.grid, with_apron(tile, layer.surface.reach))
+
+def outstanding(scene: Scene, passes: list[Pass]) -> dict[Hashable, Job]:
+    """The work that the passes would wait for. The lens comes first, then the middle, where people look."""
+    return {
+        (layer.grid.key, layer.surface, tile): job
         for each in reversed(passes)
         for layer in each.layers
-        if layer.grid.scale > 1
         for tile in _from_the_middle(layer)
-        if not _ready(layer, tile)
-    ]
+        if (job := _job(scene, layer, tile))
+    }
 
 
-def as_far_as_refined(passes: list[Pass], plain: list[Pass]) -> list[Pass]:
-    """The tiles that are ready, over the same passes of a method that needs no refining."""
+def as_far_as_ready(scene: Scene, passes: list[Pass], plain: list[Pass]) -> list[Pass]:
+    """The tiles that are ready, over the same passes of a method that needs no waiting."""
 
     def ready_part(layer: Layer) -> Layer:
-        return replace(layer, tiles={tile: runs for tile, runs in layer.tiles.items() if _ready(layer, tile)})
+        return replace(
+            layer, tiles={tile: runs for tile, runs in layer.tiles.items() if not _job(scene, layer, tile)}
+        )
 
     return [
         replace(each, layers=[*under.layers, *map(ready_part, each.layers)])
@@ -33,8 +38,12 @@ def as_far_as_refined(passes: list[Pass], plain: list[Pass]) -> list[Pass]:
     ]
 
 
-def _ready(layer: Layer, tile: Box) -> bool:
-    return layer.grid.scale <= 1 or layer.grid.ready(with_apron(tile, layer.surface.reach))
+def _job(scene: Scene, layer: Layer, tile: Box) -> Job | None:
+    grid, surface = layer.grid, layer.surface
+    box = with_apron(tile, surface.reach)
+    if surface.slow_guide and not scene.has_guide(grid, surface, box):
+        return partial(scene.guide, grid, surface, box)
+    return partial(grid.read, box) if grid.scale > 1 and not grid.ready(box) else None
 
 
 def _from_the_middle(layer: Layer) -> list[Box]:

@@ -8,7 +8,7 @@ from viewer.cache import Cache
 from viewer.geometry import Box
 from viewer.mesh.grids import DerivedGrid, Grid, PictureGrid
 from viewer.mesh.pyramid import halved
-from viewer.methods.base import Method, Refiner
+from viewer.methods.base import Method, Refiner, Surface
 from viewer.methods.ddt import DDT
 from viewer.methods.table import method_named
 from viewer.pixels import Array, as_stored, has_alpha, to_stored, to_working
@@ -53,6 +53,18 @@ class Scene:
         while len(grids) <= depth:
             grids.append(_doubled(grids[-1], self.accelerate(refiner), self.blocks))
         return grids[depth]
+
+    def guide(self, grid: Grid, surface: Surface, box: Box) -> Array:
+        """A surface's guide over a box of a grid. A slow one is kept."""
+
+        def build() -> Array:
+            assert surface.guide
+            return surface.guide(grid.read(box))
+
+        return self.blocks.get((grid.key, surface, box), build) if surface.slow_guide else build()
+
+    def has_guide(self, grid: Grid, surface: Surface, box: Box) -> bool:
+        return (grid.key, surface, box) in self.blocks
 
     def grid_keys(self) -> set[object]:
         return {grid.key for grids in (self._levels, *self._refined.values()) for grid in grids}

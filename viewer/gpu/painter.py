@@ -127,7 +127,7 @@ class Painter:
     def _draw_quads(self, scene: Scene, layer: Layer, program: Program) -> None:
         x, y = layer.origin
         for tile in layer.tiles:
-            held = self.uploads.textures(layer.grid, layer.surface, tile)
+            held = self.uploads.textures(scene, layer.grid, layer.surface, tile)
             for unit, texture in enumerate(held.textures):
                 texture.use(unit)
             width, height = held.box.size

@@ -10,6 +10,7 @@ import moderngl
 import numpy as np
 
 from viewer.cache import Cache
+from viewer.frame.scene import Scene
 from viewer.geometry import Box
 from viewer.gpu.programs import Program
 from viewer.mesh.grids import Grid
@@ -73,11 +74,11 @@ class Uploads:
         self.count = 0  # tiles uploaded so far
         self.seconds = {"bits": 0.0, "strips": 0.0, "upload": 0.0}  # spent so far
 
-    def textures(self, grid: Grid, surface: Surface, tile: Box) -> Textures:
+    def textures(self, scene: Scene, grid: Grid, surface: Surface, tile: Box) -> Textures:
         def build() -> Textures:
             box = with_apron(tile, surface.reach)
             stored = grid.read(box, mirror=surface.shrinks)
-            guides = [self._timed("bits", surface.guide, stored)] if surface.guide else []
+            guides = [self._timed("bits", scene.guide, grid, surface, box)] if surface.guide else []
             return self._timed("upload", self._upload_textures, box, stored, surface.shrinks, guides)
 
         return self.cache.get((grid.key, tile, "pixel", surface), build)

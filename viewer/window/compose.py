@@ -2,14 +2,13 @@
 
 import time
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from viewer.frame import cpu
 from viewer.frame.layers import Pass, plan
-from viewer.frame.refining import as_far_as_refined, unrefined
+from viewer.frame.refining import as_far_as_ready, outstanding
 from viewer.frame.scene import Scene
 from viewer.frame.wireframe import with_wireframe
 from viewer.geometry import Box
@@ -84,12 +83,12 @@ class Composer:
                 continue
             method = scene.method(name)
             planned = plan(scene, frame.view, frame.size, method, box)
-            if not wait and (missing := unrefined(planned)):
-                jobs |= {(grid.key, part): partial(grid.read, part) for grid, part in missing}
+            if not wait and (missing := outstanding(scene, planned)):
+                jobs |= missing
                 if self._renderer == "cpu":  # It has no tiles, so it waits for them all.
                     planned = plan(scene, frame.view, frame.size, DDT, box)
                 else:
-                    planned = as_far_as_refined(planned, plan(scene, frame.view, frame.size, DDT, box))
+                    planned = as_far_as_ready(scene, planned, plan(scene, frame.view, frame.size, DDT, box))
             passes += planned
         self._refining.want(jobs)
 
