@@ -114,6 +114,8 @@ def _pooled(cells: Array) -> Array:
     return mean([at(-1, -1), at(0, -1), at(-1, 0), at(0, 0)])
 
 
-METHOD = Method(
-    Surface("directional", sample, reach=ridges.REACH, guide=lambda stored: survey(to_working(stored)))
-)
+def _guide(stored: Array) -> Array:
+    return survey(to_working(stored))
+
+
+METHOD = Method(Surface("directional", sample, reach=ridges.REACH, guide=_guide, slow_guide=True))
