@@ -128,7 +128,7 @@ def test_a_missing_picture_writes_nothing(tmp_path):
         (["--factor", "2.5"], 2, "whole number"),
         (["--demosaic", "--reduction", "box"], 2, "--reduction"),
         (["--plot", "plot.txt"], 2, "plot.txt"),
-        (["--sheet", "picture.png"], 2, "one of the pictures"),
+        (["--sheet", "picture.png"], 2, "one of the inputs"),
         (["--plot", "a.png", "--sheet", "./a.png"], 2, "two outputs"),
         (["--json", "missing/q.json"], 1, "folder does not exist"),
         (["--json", "."], 1, "directory"),

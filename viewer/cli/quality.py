@@ -1,7 +1,6 @@
 """`ddtview quality`: score the methods on a person's own pictures."""
 
 import argparse
-import os
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,6 +10,7 @@ from tqdm import tqdm
 from viewer.api import render
 from viewer.cli import values
 from viewer.cli.messages import say
+from viewer.cli.outputs import check_outputs
 from viewer.errors import UsageError, ViewerError, ViewerWarning, check_choice
 from viewer.images.folders import expand
 from viewer.images.load import load
@@ -42,7 +42,9 @@ def run(args: argparse.Namespace) -> int:
     paths, _ = expand(args.pictures, with_siblings=False)
     if not paths:
         raise ViewerError(f"{', '.join(args.pictures)}: no pictures there")
-    _check_outputs(args, paths)
+    for figure in filter(None, (args.plot, args.sheet)):
+        check_plot_path(figure)
+    check_outputs((args.json, args.plot, args.sheet), paths)
     verdicts = _judge_all(task, paths, methods)
     if not verdicts:
         return 1
@@ -83,22 +85,6 @@ def _task(args: argparse.Namespace) -> tuple[quality.Task, list[str]]:
     for name in chosen:
         check_choice("method", name, known)
     return task, chosen
-
-
-def _check_outputs(args: argparse.Namespace, pictures: Sequence[Path]) -> None:
-    """Refuse now what would otherwise fail, or destroy a picture, after minutes of work."""
-    for figure in filter(None, (args.plot, args.sheet)):
-        check_plot_path(figure)
-    taken = {os.path.realpath(picture): "is one of the pictures to score" for picture in pictures}
-    for output in filter(None, (args.json, args.plot, args.sheet)):
-        target = os.path.realpath(output)
-        if target in taken:
-            raise UsageError(f"{output}: will not write it: it {taken[target]}")
-        if not os.path.isdir(os.path.dirname(target)):
-            raise ViewerError(f"{output}: cannot write: its folder does not exist")
-        if os.path.isdir(target):
-            raise ViewerError(f"{output}: cannot write: it is a directory")
-        taken[target] = "is named for two outputs"
 
 
 def _judge_all(task: quality.Task, paths: Sequence[Path], methods: Sequence[str]) -> list[quality.Verdict]:
