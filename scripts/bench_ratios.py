@@ -53,6 +53,7 @@ def frames(photograph: Array) -> dict[str, float]:
         work: dict[str, Callable[[int], object]] = {
             **{name: partial(ours, name, "pixel", 4) for name in ("ddt", "bilinear", "bicubic")},
             "bilinear 8": partial(ours, "bilinear", "pixel", 8),
+            "refined": partial(ours, "refined", "pixel", 4),
             "mesh": partial(ours, "ddt", "mesh", 4),
             "mesh 8": partial(ours, "ddt", "mesh", 8),
             **{" ".join(name): partial(theirs, peers.warp(*name, photograph)) for name in peers.NAMES},
@@ -112,6 +113,7 @@ def main(kodak: Path) -> None:
         ("`pixel` DDT / Pillow's bicubic `transform`", "0.14", "ddt", "pillow bicubic"),
         ("`mesh` / our bilinear, zoom 4", "3.5", "mesh", "bilinear"),
         ("`mesh` / our bilinear, zoom 8", "1.8", "mesh 8", "bilinear 8"),
+        ("`refined`, cached / `ddt`, both on `pixel`", "1.3", "refined", "ddt"),
         ("extended bits of kodim05 / decoding its PNG", "0.3", "bits", "decode"),
         ("bits and strips / decoding its PNG", "1.0", "strips", "decode"),
         ("OpenCV's linear `warpAffine` / our bilinear", "", "opencv bilinear", "bilinear"),

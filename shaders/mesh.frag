@@ -3,10 +3,11 @@
 
 #define CONSTANT uniform
 
+#include "$blend"
 #include "$finish"
 #include "$cover"
 
-in vec4 blended;
+BLEND in vec4 blended;
 
 void main() {
     cover(finish(blended));

@@ -40,6 +40,13 @@ def test_the_paths_agree(picture, view, method, levels):
     assert max(difference(first, second) for first in drawn for second in drawn) <= levels
 
 
+@pytest.mark.parametrize("method", ["ddt", "ddt-basic"])
+@pytest.mark.parametrize("view", [View(1.5), View(3), View(2.7, 33, (20, 10))])
+def test_the_paths_agree_on_noise_across_tiles(method, view):
+    *on_gpu, twin = (viewer.render(noise(480, 480), view, (200, 200), method, path) for path in PATHS)
+    assert max(difference(drawn, twin) for drawn in on_gpu) <= 1
+
+
 @pytest.mark.parametrize("zoom", [1.5, 2.5, 7])
 def test_nearest_picks_the_same_side_of_a_tie_on_both_paths(zoom):
     first, second = (viewer.render(noise(60, 300), View(zoom), None, "nearest", path) for path in PATHS[1:])

@@ -12,7 +12,7 @@ from viewer.geometry import affine
 from viewer.gpu.context import flusher, is_software
 from viewer.gpu.programs import Program, Programs
 from viewer.gpu.target import Target
-from viewer.gpu.uploads import Uploads
+from viewer.gpu.uploads import Uploads, packs_bits
 from viewer.methods.base import Refiner
 
 OVER = (moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA)
@@ -82,14 +82,13 @@ class Painter:
         surface = layer.surface
         cover = "faded" if layer.fade else "whole" if each.filled and not each.lens else "outlined"
         slots = {"cover": f"cover/{cover}", "finish": "finish/plain" if layer.ink else finish}
-        if surface.scattered and layer.ink:
-            program, draw = self.programs.get("mesh", "fill", **slots), self._draw_sparse
-        elif surface.scattered:
-            program, draw = self.programs.get("mesh", "mesh", **slots), self._draw_sparse
-        elif mesh and surface.triangles:
-            program, draw = self.programs.get("mesh", "mesh", **slots), self._draw_strips
+        if surface.scattered or (mesh and surface.triangles):
+            blend = "blend/tilted" if each.to_output[2, :2].any() else "blend/flat"
+            program = self.programs.get("mesh", "fill" if layer.ink else "mesh", blend=blend, **slots)
+            draw = self._draw_sparse if surface.scattered else self._draw_strips
         else:
-            program = self.programs.get("pixel", "pixel", surface=f"surfaces/{surface.shader}", **slots)
+            shader = "ddt_packed" if packs_bits(surface, scene.stored) else surface.shader
+            program = self.programs.get("pixel", "pixel", surface=f"surfaces/{shader}", **slots)
             draw = self._draw_quads
 
         # Positions count from a vertex in view. Subtracting it here, in float64, keeps deep zooms steady.

@@ -77,7 +77,7 @@ class Programs:
     def get(self, vertex: str, fragment: str, **slots: str) -> Program:
         key = (vertex, fragment, *slots.values())
         if key not in self._programs:
-            gl = self._context.program(source(f"{vertex}.vert"), source(f"{fragment}.frag", **slots))
+            gl = self._context.program(source(f"{vertex}.vert", **slots), source(f"{fragment}.frag", **slots))
             self._programs[key] = Program(gl, self._square)
             self._programs[key].set(texels=0, guides=1)
         return self._programs[key]

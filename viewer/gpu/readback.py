@@ -36,13 +36,13 @@ class Readback:
         height, width, channels = out.shape
         if out.dtype == np.uint8 and channels in (1, 3):
             whole = out if out.flags.c_contiguous else np.empty(out.shape, out.dtype)
-            target.framebuffer.read_into(whole, components=channels)
+            target.framebuffer.read_into(whole, (0, 0, width, height), components=channels)
             if whole is not out:
                 out[...] = whole
             return
         wanted = slice(0, 4, 3) if channels == 2 else slice(channels)
         rgba = np.empty((height, width, 4), np.float32)
-        target.framebuffer.read_into(rgba, components=4, dtype="f4")
+        target.framebuffer.read_into(rgba, (0, 0, width, height), components=4, dtype="f4")
         for top in range(0, height, _ROWS):
             out[top : top + _ROWS] = to_stored(rgba[top : top + _ROWS, :, wanted], out.dtype)
 

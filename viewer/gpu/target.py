@@ -8,6 +8,10 @@ import moderngl
 from viewer.geometry import Box, affine
 from viewer.pixels import Array
 
+# The viewport overhangs the framebuffer, so that triangles at its border need no clipping, which is slow.
+_GUARD = 256
+_LARGEST_GUARDED = 7680  # with it, within the viewport of any card that has OpenGL 3.3
+
 
 @dataclass(frozen=True)
 class Target:
@@ -36,12 +40,18 @@ class Target:
     @cached_property
     def to_clip(self) -> Array:
         """The homography from the output to clip space."""
+        left, bottom, width, height = self._viewport
+        return affine((2 / width, 2 / height), (-1, -1)) @ affine(shift=(-left, -bottom)) @ self.to_fragment
+
+    @property
+    def _viewport(self) -> tuple[int, int, int, int]:
         width, height = self.box.size
-        return affine((2 / width, 2 / height), (-1, -1)) @ self.to_fragment
+        guard = _GUARD if max(width, height) <= _LARGEST_GUARDED else 0
+        return -guard, -guard, width + 2 * guard, height + 2 * guard
 
     def use(self, within: Box) -> None:
         """Draw here from now on, but only within a box of the output."""
         bottom = self.box.bottom - within.bottom if self.upwards else within.top - self.box.top
         self.framebuffer.use()
-        self.framebuffer.viewport = (0, 0, *self.box.size)
+        self.framebuffer.viewport = self._viewport
         self.framebuffer.scissor = (within.left - self.box.left, bottom, *within.size)

@@ -79,7 +79,7 @@ class Uploads:
             box = with_apron(tile, surface.reach)
             stored = grid.read(box, mirror=surface.shrinks)
             guides = [self._timed("bits", scene.guide, grid, surface, box)] if surface.guide else []
-            return self._timed("upload", self._upload_textures, box, stored, surface.shrinks, guides)
+            return self._timed("upload", self._upload_textures, box, stored, surface, guides)
 
         return self.cache.get((grid.key, tile, "pixel", surface), build)
 
@@ -110,11 +110,13 @@ class Uploads:
 
         self.cache.discard(unwanted)
 
-    def _upload_textures(self, box: Box, stored: Array, light: bool, guides: list[Array]) -> Textures:
+    def _upload_textures(self, box: Box, stored: Array, surface: Surface, guides: list[Array]) -> Textures:
         self.count += 1
-        texels = as_rgba(to_light(stored)) if light else _colours(stored)
-        if light and stored.dtype == np.uint8:
+        texels = as_rgba(to_light(stored)) if surface.shrinks else _colours(stored)
+        if surface.shrinks and stored.dtype == np.uint8:
             texels = texels.astype(np.float16)
+        if packs_bits(surface, stored):
+            texels[..., 3] = pack_bits(guides.pop())
         arrays = [texels, *(guide * np.uint8(255) if guide.dtype == bool else guide for guide in guides)]
         return Textures(
             box, [texture(self._context, array) for array in arrays], sum(a.nbytes for a in arrays)
@@ -133,6 +135,21 @@ class Uploads:
         result = work(*arguments)
         self.seconds[step] += time.perf_counter() - start
         return result
+
+
+def packs_bits(surface: Surface, stored: Array) -> bool:
+    """Whether a tile's diagonals ride in its alpha, which saves the `pixel` path a texture and a fetch."""
+    return surface.triangles and fits_bytes(stored)
+
+
+def pack_bits(falls: Array) -> Array:
+    """For each vertex, which cells' diagonals end at it: to its NW (1), NE (2), SW (4) and SE (8)."""
+    falling, rising = falls.view(np.uint8), (~falls).view(np.uint8)
+    packed = falling * np.uint8(8)
+    packed[1:, 1:] += falling[:-1, :-1]
+    packed[1:] += rising[:-1] * np.uint8(2)
+    packed[:, 1:] += rising[:, :-1] * np.uint8(4)
+    return packed
 
 
 def texture(context: moderngl.Context, array: Array) -> moderngl.Texture:
