@@ -15,6 +15,10 @@ from viewer.gpu.target import Target
 from viewer.gpu.uploads import Uploads, packs_bits
 from viewer.methods.base import Refiner
 
+# A software renderer sorts triangles on this thread, and fills them on others once they are flushed. Small
+# batches keep both busy, and their memory in the cache.
+_BATCH = 4000  # indices
+
 OVER = (moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA)
 _BY_SECOND_OUTPUT = (
     0x8589,
@@ -39,8 +43,7 @@ class Painter:
         self.programs = Programs(context)
         self.uploads = Uploads(context)
         self.drawn = Drawn()
-        # A software renderer sorts triangles on this thread and fills them on others, but only once flushed.
-        self._overlap = flusher(context) if self.software else lambda: None
+        self._flush = flusher(context)
 
     def paint(self, scene: Scene, passes: list[Pass], look: Look, target: Target, mesh: bool) -> None:
         """Draw the passes. With `mesh`, layers of triangles are rasterised from their strips."""
@@ -111,16 +114,19 @@ class Painter:
             self.context.disable(moderngl.BLEND)
 
     def _draw_strips(self, scene: Scene, layer: Layer, program: Program) -> None:
-        x, y = layer.origin
+        (x, y), unflushed = layer.origin, 0
         for tile, runs in layer.tiles.items():
             buffers = self.uploads.buffers(layer.grid, layer.surface, tile)
             assert buffers.strips
             program.set(corner=(tile.left - x, tile.top - y))
             array = buffers.array(program)
-            for first, count in buffers.strips.ranges(runs):
+            for first, count in buffers.strips.ranges(runs, merge=not self.software):
                 array.render(moderngl.TRIANGLE_STRIP, count, first=first)
                 self.drawn.calls += 1
-            self._overlap()
+                unflushed += count
+                if self.software and unflushed > _BATCH:
+                    self._flush()
+                    unflushed = 0
         self.drawn.triangles += layer.triangles
 
     def _draw_quads(self, scene: Scene, layer: Layer, program: Program) -> None:

@@ -21,12 +21,12 @@ class Strips:
     starts: Array  # where each column of each band begins in `indices`, and where the last one ends
     columns: int
 
-    def ranges(self, runs: list[Run]) -> list[tuple[int, int]]:
-        """The first index and the count of each draw call. Runs that follow each other share one."""
+    def ranges(self, runs: list[Run], merge: bool = True) -> list[tuple[int, int]]:
+        """The first index and the count of each draw call. With `merge`, adjoining runs share one."""
         merged: list[list[int]] = []
         for band, start, stop in runs:
             first, end = (self.starts.item(band * self.columns + column) for column in (start, stop))
-            if merged and merged[-1][1] == first:
+            if merge and merged and merged[-1][1] == first:
                 merged[-1][1] = end
             else:
                 merged.append([first, end])
