@@ -11,7 +11,7 @@ from PIL import Image
 import viewer
 from viewer.files import SAMPLE
 from viewer.measure.bench import as_rgb, at_size
-from viewer.text import table
+from viewer.text import markdown
 
 # The peak is read in the child, because getrusage would report this process's if that were higher.
 RENDER = """
@@ -41,11 +41,8 @@ def main() -> None:
                 seconds, peak = sorted(render(path, flags) for _ in range(3))[1]
                 row += [f"{seconds:.2f}", f"{peak / 1e6:.0f}", f"{peak / (3 * width * height):.2f}"]
             rows.append(row)
-    print(
-        table(
-            ["megapixels", "detail: s", "peak MB", "/ RGB bytes", "whole: s", "peak MB", "/ RGB bytes"], rows
-        )
-    )
+    headings = ["megapixels", "detail: s", "peak MB", "/ RGB bytes", "whole: s", "peak MB", "/ RGB bytes"]
+    print(markdown([headings, *rows]))
 
 
 if __name__ == "__main__":

@@ -16,9 +16,9 @@ from skimage import data
 
 import viewer
 from viewer.measure import quality
-from viewer.measure.quality_report import markdown
 from viewer.measure.results import read_results
 from viewer.methods.table import METHODS
+from viewer.text import markdown
 
 SIZE, VIEW = (1280, 720), viewer.View(zoom=2)
 FRAMES = 15

@@ -16,7 +16,7 @@ from viewer.measure import peers
 from viewer.mesh.strips import build_strips
 from viewer.mesh.tiles import TILE
 from viewer.pixels import Array
-from viewer.text import table
+from viewer.text import markdown
 from viewer.view import to_output
 
 SIZE, SIDE = (1920, 1080), 1536
@@ -99,7 +99,7 @@ def thesis_table(path: Path) -> str:
     for zoom in (2, 3.5):
         times = medians({name: partial(enlarge, name, zoom) for name in names}, 9)
         rows.append([f"{zoom}", *(f"{times[n]:.0f} ms ({times[n] / times['bilinear']:.2f})" for n in names)])
-    return table(["zoom", *names], rows)
+    return markdown([["zoom", *names], *rows])
 
 
 def main(kodak: Path) -> None:
@@ -110,7 +110,7 @@ def main(kodak: Path) -> None:
         ("`pixel` DDT / our bilinear", "1.15", "ddt", "bilinear"),
         ("`pixel` DDT / our bicubic", "0.65", "ddt", "bicubic"),
         ("`pixel` DDT / OpenCV's cubic `warpAffine`", "1.0", "ddt", "opencv bicubic"),
-        ("`pixel` DDT / Pillow's bicubic `transform`", "0.14", "ddt", "pillow bicubic"),
+        ("`pixel` DDT / Pillow's bicubic `transform`", "1/7", "ddt", "pillow bicubic"),
         ("`mesh` / our bilinear, zoom 4", "3.5", "mesh", "bilinear"),
         ("`mesh` / our bilinear, zoom 8", "1.8", "mesh 8", "bilinear 8"),
         ("`refined`, cached / `ddt`, both on `pixel`", "1.3", "refined", "ddt"),
@@ -119,7 +119,7 @@ def main(kodak: Path) -> None:
         ("OpenCV's linear `warpAffine` / our bilinear", "", "opencv bilinear", "bilinear"),
     ]
     rows = [[text, aim, f"{ms[a] / ms[b]:.2f}", f"{ms[a]:.1f} / {ms[b]:.1f}"] for text, aim, a, b in ratios]
-    print(table(["ratio of times", "aim: at most", "measured", "ms"], rows + panning(photograph)))
+    print(markdown([["ratio of times", "aim: at most", "measured", "ms"], *rows, *panning(photograph)]))
     print()
     print(thesis_table(kodak / "kodim05.png"))
 

@@ -16,10 +16,10 @@ from PIL import Image
 
 import viewer
 from viewer.images.ply import encode_ply
-from viewer.measure.quality_report import markdown
 from viewer.measure.scores import luma, mse, psnr, ssim
 from viewer.pixels import Array
 from viewer.studio.interpolators import INTERPOLATORS, interpolator
+from viewer.text import markdown
 
 VERTICES = 10_000
 Pictures = dict[str, Image.Image]

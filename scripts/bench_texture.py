@@ -12,10 +12,10 @@ import numpy as np
 from PIL import Image
 
 import viewer
-from viewer.measure.quality_report import markdown
 from viewer.pixels import Array, luminance
 from viewer.studio.patch_search import SEARCHES
 from viewer.studio.quilt import Recipe, quilted
+from viewer.text import markdown
 
 SAMPLE, OUTPUT = 100, 300
 Rows = Iterator[list[str]]

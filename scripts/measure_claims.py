@@ -15,10 +15,10 @@ from tqdm import tqdm
 import viewer
 from viewer.images.folders import expand
 from viewer.measure import quality, scores
-from viewer.measure.quality_report import markdown
 from viewer.measure.reductions import REDUCTIONS
 from viewer.methods.isophotes import gradient
 from viewer.pixels import Array
+from viewer.text import markdown
 
 # The thesis's mean squared errors: Table 4.1 at 30, 45, 60 and 0 degrees, then Table 4.2 in R, G and B.
 THESIS = {

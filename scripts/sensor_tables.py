@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from viewer.measure.quality_report import markdown
+from viewer.text import markdown
 
 Rows = Iterator[list[str]]
 

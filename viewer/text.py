@@ -12,9 +12,9 @@ def printable(text: str) -> str:
     )
 
 
-def table(headings: Sequence[str], rows: Iterable[Sequence[str]], words: int = 1) -> str:
-    """A Markdown table that also lines up in a terminal: `words` columns to the left, then figures."""
-    cells = [[printable(cell) for cell in row] for row in (headings, *rows)]
+def markdown(rows: Iterable[Sequence[str]], words: int = 1) -> str:
+    """A table that also lines up in a terminal. Headings come first; figures follow `words` columns."""
+    cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
     cells.insert(
         1, ["-" * (width - 1) + ("-" if place < words else ":") for place, width in enumerate(widths)]

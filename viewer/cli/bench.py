@@ -61,7 +61,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="WxH,...",
         help="of the output (default: %(default)s)",
     )
-    add("--frames", type=values.count, default=40, metavar="N", help="a case (default: %(default)s)")
+    add("--frames", type=values.count, default=30, metavar="N", help="a case (default: %(default)s)")
     add("--no-peers", action="store_true", help="leave out OpenCV and Pillow")
     add = parser.add_argument_group("where").add_argument
     add("--window", action="store_true", help="in a window with vsync off, not off screen")

@@ -1,6 +1,7 @@
 """The entry point: picks the subcommand, and turns errors and warnings into single lines."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -68,7 +69,11 @@ def _run(words: list[str]) -> int:
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
-    command = importlib.import_module(f"viewer.cli.{name}")
+    gc.disable()  # Imports make many objects and no garbage, and looking for some slows the start.
+    try:
+        command = importlib.import_module(f"viewer.cli.{name}")
+    finally:
+        gc.enable()
     command.configure(parser)
     return command.run(parser.parse_intermixed_args(words))
 

@@ -10,7 +10,7 @@ from viewer.files import PathLike
 from viewer.measure.flights import PLAIN_GRID
 from viewer.measure.plots import plotted
 from viewer.measure.results import read_results
-from viewer.text import printable, table
+from viewer.text import markdown, printable
 
 FORMAT, VERSION = "ddtview-bench", 1
 Results = Mapping[str, Any]
@@ -45,7 +45,7 @@ def report(results: Results) -> str:
         f"picture: {printable(results['picture'])}; {_constants(cases, names)}"
         + f"{results['frames']} frames a case, {'in a window' if results['window'] else 'off screen'}",
         "",
-        table([*names, *_COLUMNS], rows, words=len(names)),
+        markdown([[*names, *_COLUMNS], *rows], words=len(names)),
         "",
         "Times are in ms. spread: between the quartiles. bits, strips, upload: for all of a scene's tiles.",
         *_grid_shares(cases),
@@ -92,7 +92,7 @@ def comparison(first: Results, second: Results, paths: tuple[PathLike, PathLike]
         ]
     lines += [
         "",
-        table([*names, "A ms", "B ms", "B's speed"], rows, words=len(names)),
+        markdown([[*names, "A ms", "B ms", "B's speed"], *rows], words=len(names)),
         "",
         "~ within the spread",
     ]

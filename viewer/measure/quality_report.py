@@ -6,7 +6,7 @@ from typing import Any
 from viewer.files import PathLike
 from viewer.measure.plots import plotted
 from viewer.measure.quality import CROP, Verdict
-from viewer.text import printable
+from viewer.text import markdown, printable
 
 Means = Mapping[str, Mapping[str, Any]]  # by method, then by figure
 
@@ -24,21 +24,8 @@ _COLUMNS = {
     "seconds": ("seconds", ".3f"),
 }
 _ENLARGED = 3  # Sheet pixels to a crop's pixel.
-_ACROSS, _GAP, _LINE = (
-    4,
-    8,
-    22,
-)  # Crops in a row of the sheet; pixels between them; pixels for a line of text.
-
-
-def markdown(rows: Sequence[Sequence[str]]) -> str:
-    """A table that reads as well in a terminal: headings first, names to the left, figures to the right."""
-    widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
-    rule = ["-" * widths[0], *("-" * (width - 1) + ":" for width in widths[1:])]
-    return "\n".join(
-        "| " + " | ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]) + " |"
-        for name, *cells in (rows[0], rule, *rows[1:])
-    )
+_ACROSS = 4  # Crops in a row of the sheet.
+_GAP, _LINE = 8, 22  # Pixels between them, and for a line of text.
 
 
 def table(means: Means) -> str:

@@ -2,7 +2,6 @@
 
 import codecs
 import os
-import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -43,6 +42,8 @@ def read_settings(path: Path | None = None) -> Settings:
         path = usual_path()
         if not os.path.exists(path):
             return Settings()
+    import tomllib
+
     try:
         table = tomllib.loads(_decode(path.read_bytes()))
         version = table.pop("version", VERSION)
