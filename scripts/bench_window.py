@@ -38,8 +38,11 @@ os._exit(0)
 OURS = """
 import os, sys
 from viewer.cli.main import main
-from viewer.window.controller import Controller
-Controller.drawn = lambda self: self.loaded and os._exit(0)
+def hook(event, arguments):
+    # The window's last import. Patching any earlier would change the order in which the program loads.
+    if event == "import" and arguments[0] == "viewer.window.events":
+        sys.modules["viewer.window.controller"].Controller.drawn = lambda self: self.loaded and os._exit(0)
+sys.addaudithook(hook)
 sys.exit(main([sys.argv[1], "--size", sys.argv[2]]) or "closed before the first picture")
 """
 

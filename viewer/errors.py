@@ -1,8 +1,16 @@
 """What can go wrong that a caller can act on. Every message is one line: the subject, then the cause."""
 
 import importlib
+import sys
 from collections.abc import Collection
 from types import ModuleType
+
+_PACKAGES = "libgl1 libegl1 libegl-mesa0 libgl1-mesa-dri"
+DRIVER_ADVICE = (
+    f"install your card's driver, or Mesa (Debian and Ubuntu: apt install {_PACKAGES})"
+    if sys.platform == "linux"
+    else "install or update your graphics card's driver"
+)
 
 
 class ViewerError(Exception):

@@ -1,18 +1,19 @@
 """The entry point: picks the subcommand, and turns errors and warnings into single lines."""
 
 import argparse
-import gc
+import contextlib
 import importlib
 import io
 import os
 import re
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
 from viewer.cli.messages import say
-from viewer.errors import UsageError, ViewerError, ViewerWarning
+from viewer.errors import NoOpenGLError, UsageError, ViewerError, ViewerWarning
 
 # Each is a module of this package with `configure(parser)` and `run(args) -> int`, imported only when used.
 COMMANDS = {
@@ -69,13 +70,22 @@ def _run(words: list[str]) -> int:
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
-    gc.disable()  # Imports make many objects and no garbage, and looking for some slows the start.
-    try:
-        command = importlib.import_module(f"viewer.cli.{name}")
-    finally:
-        gc.enable()
+    if name == "show" and not {"-h", "--help", "--version"} & set(words):
+        _load_driver_while_importing(f"viewer.cli.{name}")
+    command = importlib.import_module(f"viewer.cli.{name}")
     command.configure(parser)
     return command.run(parser.parse_intermixed_args(words))
+
+
+def _load_driver_while_importing(module: str) -> None:
+    """The two take most of the time to the first picture, and only the driver needs the main thread."""
+    importing = threading.Thread(target=importlib.import_module, args=[module])
+    importing.start()
+    with contextlib.suppress(NoOpenGLError):  # The real window will say so, after any fault in the arguments.
+        from viewer.window.library import load_driver
+
+        load_driver()
+    importing.join()
 
 
 def _join_negative_values(words: Sequence[str]) -> list[str]:

@@ -8,14 +8,8 @@ from typing import Any
 
 import moderngl
 
-from viewer.errors import NoOpenGLError
+from viewer.errors import DRIVER_ADVICE, NoOpenGLError
 
-PACKAGES = "libgl1 libegl1 libegl-mesa0 libgl1-mesa-dri"
-ADVICE = (
-    f"install your card's driver, or Mesa (Debian and Ubuntu: apt install {PACKAGES})"
-    if sys.platform == "linux"
-    else "install or update your graphics card's driver"
-)
 _SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render", "gdi generic")
 _user: int | None = None  # the process that first used OpenGL
 
@@ -41,7 +35,7 @@ def offscreen_context(card: int | None = None) -> moderngl.Context:
             causes.append(" ".join(str(error).split()))
     if card is not None:
         raise NoOpenGLError(f"card {card} gives no OpenGL 3.3 context ({causes[0]})")
-    raise NoOpenGLError(f"no OpenGL 3.3 context ({causes[0]}); {ADVICE}")
+    raise NoOpenGLError(f"no OpenGL 3.3 context ({causes[0]}); {DRIVER_ADVICE}")
 
 
 def window_context(find_function: Callable[[str], int | None]) -> moderngl.Context:

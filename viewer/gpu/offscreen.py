@@ -4,8 +4,8 @@ import contextlib
 import threading
 from types import TracebackType
 
-from viewer.errors import NoOpenGLError
-from viewer.gpu.context import ADVICE, check_not_inherited, offscreen_context
+from viewer.errors import DRIVER_ADVICE, NoOpenGLError
+from viewer.gpu.context import check_not_inherited, offscreen_context
 from viewer.gpu.painter import Painter
 from viewer.gpu.readback import Readback
 
@@ -54,5 +54,5 @@ def card_names() -> dict[int, str]:
         with contextlib.suppress(NoOpenGLError), shared_offscreen(card) as gpu:
             names[card] = gpu.context.info["GL_RENDERER"]
     if not names:
-        raise NoOpenGLError(f"no card gives an OpenGL 3.3 context; {ADVICE}")
+        raise NoOpenGLError(f"no card gives an OpenGL 3.3 context; {DRIVER_ADVICE}")
     return names

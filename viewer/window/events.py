@@ -8,7 +8,8 @@ from typing import Any
 from viewer.window import pointer
 from viewer.window.controller import Controller
 from viewer.window.keys import NAMED_KEYS
-from viewer.window.native import NativeWindow, glfw
+from viewer.window.library import glfw
+from viewer.window.native import NativeWindow
 from viewer.window.state import State
 
 _GLFW_NAMES = {"Esc": "ESCAPE", "PageUp": "PAGE_UP", "PageDown": "PAGE_DOWN"}

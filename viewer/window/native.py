@@ -1,35 +1,14 @@
 """The real window: glfw, behind the few things that the viewer needs of it."""
 
-import importlib.util
-import os
-import sys
 import threading
 from pathlib import Path
 from typing import Any
 
-from viewer.errors import NoOpenGLError
 from viewer.geometry import Box
-from viewer.gpu.context import ADVICE, window_context
+from viewer.gpu.context import window_context
 from viewer.gpu.target import Target
 from viewer.pixels import Size
-
-if sys.platform == "linux":
-    # glfw picks its library at import by XDG_SESSION_TYPE alone, which is wrong under ssh -X or Xvfb.
-    _wayland = os.environ.get("WAYLAND_DISPLAY") and (
-        os.environ.get("XDG_SESSION_TYPE") == "wayland" or not os.environ.get("DISPLAY")
-    )
-    _variant = os.environ.get("PYGLFW_LIBRARY_VARIANT") or ("wayland" if _wayland else "x11")
-    # Naming the wheel's own library also spares glfw's search, which starts a process for each candidate.
-    _spec = importlib.util.find_spec("glfw")
-    if _spec and _spec.origin and (_library := Path(_spec.origin).parent / _variant / "libglfw.so").exists():
-        os.environ.setdefault("PYGLFW_LIBRARY", str(_library))
-
-try:
-    import glfw
-except ImportError as error:
-    raise NoOpenGLError(
-        f"cannot load GLFW; install it (Debian and Ubuntu: apt install libglfw3): {error}"
-    ) from error
+from viewer.window.library import glfw, hidden_window
 
 
 class NativeWindow:
@@ -39,28 +18,7 @@ class NativeWindow:
         self._open = False
         self._lock = threading.Lock()
         self._windowed: tuple[int, ...] | None = None
-        self._errors: list[str] = []
-        glfw.set_error_callback(lambda _, text: self._errors.append(os.fsdecode(text)))
-        glfw.init_hint(glfw.COCOA_CHDIR_RESOURCES, False)
-        if not glfw.init():
-            advice = "run it on a desktop, or use `ddtview render`, which needs none"
-            raise NoOpenGLError(f"no display ({self._cause()}); {advice}")
-        for hint, value in (
-            (glfw.CONTEXT_VERSION_MAJOR, 3),
-            (glfw.CONTEXT_VERSION_MINOR, 3),
-            (glfw.OPENGL_PROFILE, glfw.OPENGL_CORE_PROFILE),
-            (glfw.OPENGL_FORWARD_COMPAT, True),
-            (glfw.VISIBLE, False),
-            (glfw.AUTO_ICONIFY, False),
-            *((bits, 0) for bits in (glfw.DEPTH_BITS, glfw.STENCIL_BITS)),
-        ):
-            glfw.window_hint(hint, value)
-        for hint in (glfw.X11_CLASS_NAME, glfw.X11_INSTANCE_NAME, glfw.WAYLAND_APP_ID):
-            glfw.window_hint_string(hint, "ddtview")
-        self.handle = glfw.create_window(*size, "", None, None)
-        if not self.handle:
-            glfw.terminate()
-            raise NoOpenGLError(f"no window with OpenGL 3.3 ({self._cause()}); {ADVICE}")
+        self.handle = hidden_window(size)
         glfw.make_context_current(self.handle)
         glfw.swap_interval(int(vsync))
         self.context = window_context(glfw.get_proc_address)
@@ -112,7 +70,6 @@ class NativeWindow:
             glfw.wait_events_timeout(seconds)
         else:
             glfw.poll_events()
-        self._errors.clear()
 
     def wake(self) -> None:
         with self._lock:
@@ -157,6 +114,3 @@ class NativeWindow:
         with self._lock:
             self._open = False
         glfw.terminate()
-
-    def _cause(self) -> str:
-        return self._errors[-1] if self._errors else "no reason given"
