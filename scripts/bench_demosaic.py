@@ -1,6 +1,6 @@
 """Measure demosaicing beside colour-demosaicing's methods, and print the tables of docs/sensors.md.
 
-python scripts/bench_demosaic.py TABLE ../shared/data
+python scripts/bench_demosaic.py TABLE DATA
 """
 
 import time

@@ -1,6 +1,6 @@
 """Measure pan-sharpening, and print the tables of docs/sensors.md.
 
-python scripts/bench_pansharpen.py TABLE ../shared/data/pansharpen/landsat
+python scripts/bench_pansharpen.py TABLE DATA/pansharpen/landsat
 """
 
 import os

@@ -1,6 +1,6 @@
 """Train the network of viewer/studio/demosaic_learned.py. Needs PyTorch, and about ten minutes of one core.
 
-python scripts/train_demosaic.py ../shared/data/train/t91 assets/demosaic.npz
+python scripts/train_demosaic.py DATA/train/t91 assets/demosaic.npz
 """
 
 import argparse

@@ -20,10 +20,7 @@ from viewer.methods.base import Refiner
 _BATCH = 4000  # indices
 
 OVER = (moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA)
-_BY_SECOND_OUTPUT = (
-    0x8589,
-    0x88FB,
-)  # GL_SRC1_ALPHA and GL_ONE_MINUS_SRC1_ALPHA, which moderngl does not name
+_BY_SECOND_OUTPUT = (0x8589, 0x88FB)  # GL_SRC1_ALPHA and GL_ONE_MINUS_SRC1_ALPHA; moderngl names neither.
 
 
 @dataclass
@@ -58,6 +55,12 @@ class Painter:
             for layer in each.layers:
                 self._paint_layer(scene, layer, each, target, uniforms, finish, mesh)
 
+    def blend(self, factors: tuple[int, int] | None) -> None:
+        """Every draw says how it blends, so that an interrupted frame leaves nothing behind for the next."""
+        self.context.enable_only(moderngl.BLEND if factors else moderngl.NOTHING)
+        if factors:
+            self.context.blend_func = factors
+
     def adopt(self, scene: Scene) -> None:
         """Let a real card do the scene's refining, where it has shaders for that."""
         if not self.software:
@@ -67,14 +70,11 @@ class Painter:
         """Free a scene's tiles."""
         self.uploads.forget(scene.grid_keys())
 
-    def release(self) -> None:
-        self.uploads.cache.discard()
-        self.programs.release()
-
     def _fill(self, uniforms: dict[str, Any], look: Look) -> None:
         program = self.programs.get("screen", "fill", cover="cover/outlined")
         everywhere = uniforms["edges"] * 0
         program.set(edges=everywhere, disc=uniforms["disc"], rectangle=(-1, -1, 2, 2), ink=look.background)
+        self.blend(None)
         program.quad()
 
     def _paint_layer(
@@ -106,12 +106,8 @@ class Painter:
             **uniforms,
             **(layer.ink or {}),
         )
-        if layer.fade or layer.ink:
-            self.context.enable(moderngl.BLEND)
-            self.context.blend_func = OVER if layer.ink else _BY_SECOND_OUTPUT
+        self.blend(OVER if layer.ink else _BY_SECOND_OUTPUT if layer.fade else None)
         draw(scene, layer, program)
-        if layer.fade or layer.ink:
-            self.context.disable(moderngl.BLEND)
 
     def _draw_strips(self, scene: Scene, layer: Layer, program: Program) -> None:
         (x, y), unflushed = layer.origin, 0

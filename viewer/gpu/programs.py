@@ -60,14 +60,9 @@ class Program:
             self._quad = self.gl.ctx.vertex_array(self.gl, [(self._square, "2f", "position")])
         self._quad.render(moderngl.TRIANGLE_STRIP)
 
-    def release(self) -> None:
-        if self._quad is not None:
-            self._quad.release()
-        self.gl.release()
-
 
 class Programs:
-    """Compiles each program when it is first needed."""
+    """Compiles each program when it is first needed. They last as long as the context."""
 
     def __init__(self, context: moderngl.Context) -> None:
         self._context = context
@@ -81,8 +76,3 @@ class Programs:
             self._programs[key] = Program(gl, self._square)
             self._programs[key].set(texels=0, guides=1)
         return self._programs[key]
-
-    def release(self) -> None:
-        for program in self._programs.values():
-            program.release()
-        self._square.release()

@@ -18,8 +18,6 @@ def draw_sprite(painter: Painter, target: Target, rgba: Array, box: Box, opacity
     sprite = texture(painter.context, rgba)
     sprite.filter = moderngl.NEAREST, moderngl.NEAREST
     sprite.use(0)
-    painter.context.enable(moderngl.BLEND)
-    painter.context.blend_func = OVER
+    painter.blend(OVER)
     program.quad()
-    painter.context.disable(moderngl.BLEND)
     sprite.release()
