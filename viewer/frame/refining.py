@@ -19,6 +19,7 @@ def outstanding(scene: Scene, passes: list[Pass]) -> dict[Hashable, Job]:
         (layer.grid.key, layer.surface, tile): job
         for each in reversed(passes)
         for layer in each.layers
+        if layer.surface.slow_guide or layer.grid.scale > 1  # Most frames have neither, and need no sorting.
         for tile in _from_the_middle(layer)
         if (job := _job(scene, layer, tile))
     }

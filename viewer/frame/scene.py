@@ -55,13 +55,13 @@ class Scene:
         return grids[depth]
 
     def guide(self, grid: Grid, surface: Surface, box: Box) -> Array:
-        """A surface's guide over a box of a grid. A slow one is kept."""
+        """A surface's slow guide over a box of a grid, kept as long as the cache has room."""
 
         def build() -> Array:
             assert surface.guide
             return surface.guide(grid.read(box))
 
-        return self.blocks.get((grid.key, surface, box), build) if surface.slow_guide else build()
+        return self.blocks.get((grid.key, surface, box), build)
 
     def has_guide(self, grid: Grid, surface: Surface, box: Box) -> bool:
         return (grid.key, surface, box) in self.blocks

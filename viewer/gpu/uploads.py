@@ -78,7 +78,11 @@ class Uploads:
         def build() -> Textures:
             box = with_apron(tile, surface.reach)
             stored = grid.read(box, mirror=surface.shrinks)
-            guides = [self._timed("bits", scene.guide, grid, surface, box)] if surface.guide else []
+            guides = []
+            if surface.slow_guide:
+                guides.append(self._timed("bits", scene.guide, grid, surface, box))
+            elif surface.guide:
+                guides.append(self._timed("bits", surface.guide, stored))
             return self._timed("upload", self._upload_textures, box, stored, surface, guides)
 
         return self.cache.get((grid.key, tile, "pixel", surface), build)

@@ -85,10 +85,9 @@ class Composer:
             planned = plan(scene, frame.view, frame.size, method, box)
             if not wait and (missing := outstanding(scene, planned)):
                 jobs |= missing
-                if self._renderer == "cpu":  # It has no tiles, so it waits for them all.
-                    planned = plan(scene, frame.view, frame.size, DDT, box)
-                else:
-                    planned = as_far_as_ready(scene, planned, plan(scene, frame.view, frame.size, DDT, box))
+                plain = plan(scene, frame.view, frame.size, DDT, box)
+                # The cpu path has no tiles, so it waits for them all.
+                planned = plain if self._renderer == "cpu" else as_far_as_ready(scene, planned, plain)
             passes += planned
         self._refining.want(jobs)
 
