@@ -42,7 +42,7 @@ class Cache(Generic[Value]):
                 self._drop(next(iter(self._values)))
         return value
 
-    def discard(self, unwanted: Callable[[Hashable], bool] = lambda _: True) -> None:
+    def discard(self, unwanted: Callable[[Hashable], bool]) -> None:
         with self._lock:
             for key in [key for key in self._values if unwanted(key)]:
                 self._drop(key)

@@ -28,10 +28,10 @@ if TYPE_CHECKING:
 class Drawing:
     """What `viewer.Canvas` is made of, for a picture that is already loaded."""
 
-    def __init__(self, picture: Picture, max_pixels: int, card: int | None = None) -> None:
+    def __init__(self, picture: Picture, max_pixels: int) -> None:
         self.picture = picture
         self.scene = Scene(picture.pixels, picture.mesh)
-        self._max_pixels, self._card = max_pixels, card
+        self._max_pixels = max_pixels
         self._methods: dict[str, Method] = {}
         self._gpu: Offscreen | None = None
         self._choice = PathChoice(software=True)
@@ -90,7 +90,7 @@ class Drawing:
             from viewer.gpu.offscreen import shared_offscreen
 
             try:
-                self._gpu = shared_offscreen(self._card)
+                self._gpu = shared_offscreen()
             except NoOpenGLError as error:
                 if renderer != "auto":
                     raise

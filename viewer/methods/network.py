@@ -9,13 +9,13 @@ import zipfile
 import zlib
 from dataclasses import dataclass
 from functools import cache
-from importlib import resources
 from importlib.resources.abc import Traversable
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from viewer.errors import ViewerError
+from viewer.files import ASSETS
 from viewer.pixels import Array
 
 FORMAT_VERSION = 1
@@ -53,7 +53,7 @@ def read_weights(path: Traversable) -> Weights:
 
 @cache
 def shipped_weights() -> Weights:
-    return read_weights(resources.files("viewer.assets") / "refined.npz")
+    return read_weights(ASSETS / "refined.npz")
 
 
 def predict(plane: Array) -> Array:

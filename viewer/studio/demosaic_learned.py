@@ -7,12 +7,12 @@ scripts/train_demosaic.py makes its weights.
 
 import functools
 import math
-from importlib import resources
 from typing import IO
 
 import numpy as np
 
 from viewer.errors import ViewerError
+from viewer.files import ASSETS
 from viewer.pixels import Array
 from viewer.studio.bayer import DOWN, RIGHT, between
 from viewer.studio.demosaic_directional import directional
@@ -113,5 +113,5 @@ def read_layers(file: IO[bytes], name: str) -> list[Array]:
 
 @functools.cache
 def _shipped_layers() -> list[Array]:
-    with (resources.files("viewer.assets") / "demosaic.npz").open("rb") as file:
+    with (ASSETS / "demosaic.npz").open("rb") as file:
         return read_layers(file, "demosaic.npz")
