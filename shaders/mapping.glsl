@@ -8,7 +8,7 @@ vec2 grid_position() {
     return p.xy / p.z;
 }
 
-// How many texels this fragment spans along the grid's x and y. Twin of viewer/frame/footprint.py.
+// How many texels this fragment spans along the grid's x and y. Twin of viewer/rendering/footprint.py.
 vec2 footprint() {
     vec3 p = to_grid * vec3(gl_FragCoord.xy, 1.0);
     vec2 right = to_grid[0].xy - p.xy / p.z * to_grid[0].z;

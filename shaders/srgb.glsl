@@ -1,4 +1,4 @@
-// The sRGB curve, continued above 1 and mirrored below 0. Twin of viewer/pixels.py.
+// The sRGB curve, continued above 1 and mirrored below 0. Twin of viewer/core/pixels.py.
 
 vec3 srgb_to_linear(vec3 colour) {
     vec3 size = abs(colour);

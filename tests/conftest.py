@@ -6,7 +6,7 @@ from PIL import Image
 from support import noise
 
 from viewer.cli.main import main
-from viewer.gpu import offscreen
+from viewer.rendering.gpu import offscreen
 
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")

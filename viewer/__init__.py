@@ -3,17 +3,17 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from viewer.errors import ViewerError, ViewerWarning
+from viewer.core.errors import ViewerError, ViewerWarning
 
 if TYPE_CHECKING:
     from viewer.api import Canvas, load, render, show
+    from viewer.core.view import Lens, View
+    from viewer.demosaicing.demosaic import demosaic
     from viewer.images.ply import save_ply
     from viewer.mesh.diagonals import diagonals
-    from viewer.studio.demosaic import demosaic
-    from viewer.studio.pansharpen import pansharpen
-    from viewer.studio.texture import texture
-    from viewer.studio.triangulate import triangulate
-    from viewer.view import Lens, View
+    from viewer.pansharpening.pansharpen import pansharpen
+    from viewer.sparse.building.triangulate import triangulate
+    from viewer.textures.texture import texture
 
 __all__ = [
     "Canvas",
@@ -35,8 +35,11 @@ __all__ = [
 # Each name is imported at its first use, so that a command loads only what it needs.
 _HOMES = {
     **dict.fromkeys(["Canvas", "load", "render", "show"], "api"),
-    **dict.fromkeys(["Lens", "View"], "view"),
-    **{name: f"studio.{name}" for name in ["demosaic", "pansharpen", "texture", "triangulate"]},
+    **dict.fromkeys(["Lens", "View"], "core.view"),
+    "demosaic": "demosaicing.demosaic",
+    "pansharpen": "pansharpening.pansharpen",
+    "texture": "textures.texture",
+    "triangulate": "sparse.building.triangulate",
     "diagonals": "mesh.diagonals",
     "save_ply": "images.ply",
 }

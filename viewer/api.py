@@ -5,14 +5,14 @@ import warnings
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from viewer.drawing import Drawing, as_look, as_size, as_view, check_size
-from viewer.errors import ViewerError, ViewerWarning
-from viewer.frame.look import ColourLike
+from viewer.core.errors import ViewerError, ViewerWarning
+from viewer.core.pixels import Array, Size
+from viewer.core.view import View
 from viewer.images import load as loader
 from viewer.images.load import MAX_PIXELS
 from viewer.images.picture import Picture
-from viewer.pixels import Array, Size
-from viewer.view import View
+from viewer.rendering.drawing import Drawing, as_look, as_size, as_view, check_size
+from viewer.rendering.look import ColourLike
 
 if TYPE_CHECKING:
     from PIL import Image

@@ -1,4 +1,4 @@
-// Display range, exposure, and what lies behind alpha. Twin of viewer/frame/look.py.
+// Display range, exposure, and what lies behind alpha. Twin of viewer/rendering/look.py.
 
 #include "srgb.glsl"
 

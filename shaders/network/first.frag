@@ -1,6 +1,6 @@
 #version 330 core
 // Four channels of the network's first layer: 5x5, on differences from the window's centre.
-// Twin of _first_layer in viewer/methods/network.py.
+// Twin of _first_layer in viewer/methods/refined/network.py.
 
 uniform sampler2D inputs;  // one plane
 uniform ivec2 shift;       // from this fragment to its window's first texel

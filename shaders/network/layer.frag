@@ -1,5 +1,5 @@
 #version 330 core
-// Four channels of one of the network's 3x3 layers. Twin of _convolve in viewer/methods/network.py.
+// Four channels of one of the network's 3x3 layers. Twin of _convolve in viewer/methods/refined/network.py.
 
 // Six slabs' matrices take 864 of the 1024 uniform components that every OpenGL 3.3 driver has.
 const int SLABS = 6;

@@ -1,4 +1,4 @@
-// Keys's cubic over 16 texels. Twin of viewer/methods/bicubic.py.
+// Keys's cubic over 16 texels. Twin of viewer/methods/surfaces/bicubic.py.
 
 #include "tile.glsl"
 

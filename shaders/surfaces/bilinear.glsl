@@ -1,4 +1,4 @@
-// The card's own texture filter. Twin of viewer/methods/bilinear.py.
+// The card's own texture filter. Twin of viewer/methods/surfaces/bilinear.py.
 
 #include "tile.glsl"
 

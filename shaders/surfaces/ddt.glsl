@@ -1,4 +1,4 @@
-// Linear over the triangle that holds p: one bit and three texels. Twin of viewer/methods/ddt.py.
+// Linear over the triangle that holds p: one bit and three texels. Twin of viewer/methods/surfaces/ddt.py.
 
 #include "tile.glsl"
 

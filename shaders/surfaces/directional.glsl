@@ -1,4 +1,4 @@
-// Bilinear, on a parallelogram that follows the isophote. Twin of viewer/methods/directional.py, which explains
+// Bilinear, on a parallelogram that follows the isophote. Twin of viewer/methods/surfaces/directional.py, which explains
 // the choices. The guide holds the gradient (xy) and the curvature (z) over their thresholds, and the ridge (w).
 
 #include "tile.glsl"

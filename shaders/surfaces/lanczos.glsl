@@ -1,4 +1,4 @@
-// Lanczos's kernel with three lobes, over 36 texels. Twin of viewer/methods/lanczos.py.
+// Lanczos's kernel with three lobes, over 36 texels. Twin of viewer/methods/surfaces/lanczos.py.
 
 #include "tile.glsl"
 

@@ -1,4 +1,4 @@
-// Twin of viewer/methods/nearest.py, which explains the nudge.
+// Twin of viewer/methods/surfaces/nearest.py, which explains the nudge.
 
 #include "tile.glsl"
 

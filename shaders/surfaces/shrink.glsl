@@ -1,4 +1,4 @@
-// Keys's kernel in linear light, stretched over the fragment's footprint. Twin of viewer/methods/shrink.py.
+// Keys's kernel in linear light, stretched over the fragment's footprint. Twin of viewer/methods/surfaces/shrink.py.
 
 #include "keys.glsl"
 #include "mapping.glsl"

@@ -1,4 +1,4 @@
-// Zienkiewicz's cubic over the DDT triangle that holds p. Twin of viewer/methods/zienkiewicz.py.
+// Zienkiewicz's cubic over the DDT triangle that holds p. Twin of viewer/methods/surfaces/zienkiewicz.py.
 
 #include "tile.glsl"
 

@@ -149,7 +149,15 @@ def test_render_imports_only_what_it_needs(tmp_path):
     loaded = subprocess.check_output(
         [sys.executable, "-c", script, "render", SAMPLE, tmp_path / "o.png"], text=True
     )
-    unwanted = {"glfw", "matplotlib", "scipy", "tqdm", "viewer.studio", "viewer.window", "viewer.measure"}
+    unwanted = {
+        "glfw",
+        "matplotlib",
+        "scipy",
+        "tqdm",
+        "viewer.demosaicing",
+        "viewer.window",
+        "viewer.measure",
+    }
     assert "moderngl" in loaded.split() and not unwanted & set(loaded.split())
 
 

@@ -8,7 +8,7 @@ import pytest
 from images.makers import apng, assert_close, by_pillow, gif, noise
 from PIL import Image
 
-from viewer.errors import ViewerError
+from viewer.core.errors import ViewerError
 from viewer.images.animation import Animation
 from viewer.images.load import load
 

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from images.makers import SIX_COLOURS, assert_close, by_pillow, gif, noise, plain_tiff, png, tiff
 from PIL import Image
 
-from viewer.errors import UsageError, ViewerError
+from viewer.core.errors import UsageError, ViewerError
 from viewer.images.load import MAX_PIXELS, load, measure, preview
 
 PIXELS = noise(96, 64, 3)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from viewer.errors import ViewerError
+from viewer.core.errors import ViewerError
 from viewer.images.folders import expand, natural_key, to_path
 
 

@@ -10,10 +10,10 @@ import pytest
 from images.makers import SIX_COLOURS, assert_close, blocks, centres, noise
 from PIL import Image
 
-from viewer.errors import UsageError, ViewerError
+from viewer.core.errors import UsageError, ViewerError
 from viewer.images.load import load
 from viewer.images.save import check_writable, save
-from viewer.images.writers import WRITERS
+from viewer.images.writers.formats import WRITERS
 
 GREY_ONLY = (".pgm", ".pbm")
 WITH_ALPHA = [".png", ".tif", ".webp", ".jp2", ".tga", ".qoi", ".ico", ".sgi", ".dds"]
@@ -152,7 +152,7 @@ def test_a_full_disk_leaves_the_old_file_and_nothing_else(tmp_path):
         (tmp_path / name).write_bytes(b"old")
     code = """if True:
         import resource, sys, numpy as np
-        from viewer.errors import ViewerError
+        from viewer.core.errors import ViewerError
         from viewer.images.save import save
         resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
         for name in sys.argv[1:]:

@@ -13,9 +13,9 @@ import pytest
 from images.makers import SIX_COLOURS, SWAPPED, assert_close, blocks, by_pillow, exif, noise, plain_tiff, tiff
 from PIL import Image, ImageFile
 
-from viewer.errors import UsageError
-from viewer.images import raw
+from viewer.core.errors import UsageError
 from viewer.images.load import load, measure, preview
+from viewer.images.readers import raw
 
 PNG = by_pillow(SIX_COLOURS, "PNG")
 

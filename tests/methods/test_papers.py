@@ -6,9 +6,10 @@ from PIL import Image
 from scipy.interpolate import RBFInterpolator
 
 import viewer
-from viewer.measure.scores import zigzag
-from viewer.methods import abe, adaptive, bilateral, directional_sharp, nedi, ridges, structure
-from viewer.methods.extensor import extensor_weights, isotropic_weights
+from viewer.measure.quality.scores import zigzag
+from viewer.methods import ridges, structure
+from viewer.methods.refiners import abe, adaptive, bilateral, directional_sharp, nedi
+from viewer.methods.refiners.extensor import extensor_weights, isotropic_weights
 from viewer.methods.table import METHODS, method_named
 
 INNER = np.s_[24:-24, 24:-24]

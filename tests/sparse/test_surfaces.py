@@ -8,11 +8,11 @@ from matplotlib.tri import LinearTriInterpolator, Triangulation
 from scipy.spatial import KDTree, Voronoi
 
 import viewer
-from viewer.mesh.sparse import SparseMesh, overlay
-from viewer.mesh.triangles import areas
-from viewer.studio.delaunay import delaunay
-from viewer.studio.interpolators import INTERPOLATORS, interpolator
-from viewer.studio.zienkiewicz import zienkiewicz
+from viewer.sparse.delaunay import delaunay
+from viewer.sparse.interpolators.table import INTERPOLATORS, interpolator
+from viewer.sparse.interpolators.zienkiewicz import zienkiewicz
+from viewer.sparse.mesh import SparseMesh, overlay
+from viewer.sparse.triangles import areas
 
 WIDTH, HEIGHT = 41, 31
 CORNERS = [(0, 0), (40, 0), (40, 30), (0, 30)]

@@ -11,7 +11,7 @@ from support import assert_one_line, ddtview, shared
 
 import viewer
 from viewer.images.ply import encode_ply, load_ply
-from viewer.mesh.sparse import SparseMesh
+from viewer.sparse.mesh import SparseMesh
 
 FACE = data.astronaut()[60:188:2, 160:304:2]
 

@@ -13,12 +13,14 @@ from PIL import Image
 from support import SAMPLE, noise
 
 import viewer
-from viewer.errors import ViewerError
-from viewer.geometry import Box
-from viewer.gpu.offscreen import shared_offscreen
-from viewer.window import dialog, exporting, items
+from viewer.core.errors import ViewerError
+from viewer.core.geometry import Box
+from viewer.rendering.gpu.offscreen import shared_offscreen
+from viewer.window import exporting
+from viewer.window.browsing import items
 from viewer.window.compose import Composer
-from viewer.window.lettering import lettering
+from viewer.window.overlays.lettering import lettering
+from viewer.window.platform import dialog
 
 
 def flat(path, value, size=(8, 8)):

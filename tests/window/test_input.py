@@ -10,10 +10,12 @@ from support import ROOT, noise
 
 import viewer
 from viewer import View
-from viewer.geometry import Box, project
+from viewer.core.geometry import Box, project
+from viewer.core.view import to_output, to_picture
 from viewer.images.picture import Picture
-from viewer.view import to_output, to_picture
-from viewer.window import keys, motion, overlay, pointer, tour
+from viewer.window.demo import tour
+from viewer.window.input import keys, motion, pointer
+from viewer.window.overlays import overlay
 from viewer.window.state import State
 
 PICTURE = Picture(noise(300, 400))
@@ -198,7 +200,7 @@ def test_the_tour_is_smooth_all_the_way_round():
 
 def test_every_action_is_carried_out_by_someone():
     from viewer.window.app import App
-    from viewer.window.commands import COMMANDS
+    from viewer.window.input.commands import COMMANDS
 
     assert all(
         a.change or a.move or a.name in COMMANDS or hasattr(App, f"_do_{a.name}")

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from support import ROOT, SAMPLE, assert_one_line
 
-from viewer.window.keys import ACTIONS, DEFAULT_BINDINGS
+from viewer.window.input.keys import ACTIONS, DEFAULT_BINDINGS
 from viewer.window.settings import Settings, read_settings
 
 VERSION_1 = Path(__file__).with_name("settings-v1.toml")

@@ -10,8 +10,8 @@ from pathlib import Path
 from tqdm import tqdm
 
 from viewer.cli.messages import say
-from viewer.errors import ViewerError, check_choice
-from viewer.images.writers import WRITERS
+from viewer.core.errors import ViewerError, check_choice
+from viewer.images.writers.formats import WRITERS
 
 
 def run_batch(

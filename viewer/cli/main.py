@@ -13,9 +13,9 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from viewer.cli.messages import say
-from viewer.errors import NoOpenGLError, UsageError, ViewerError, ViewerWarning
+from viewer.core.errors import NoOpenGLError, UsageError, ViewerError, ViewerWarning
 
-# Each is a module of this package with `configure(parser)` and `run(args) -> int`, imported only when used.
+# Each is a module of commands/ with `configure(parser)` and `run(args) -> int`, imported only when used.
 COMMANDS = {
     "render": "draw a view of pictures into files, with no window",
     "demo": "tour the method in a window, or record the tour",
@@ -71,8 +71,8 @@ def _run(words: list[str]) -> int:
             allow_abbrev=False,
         )
     if name == "show" and not {"-h", "--help", "--version"} & set(words):
-        _load_driver_while_importing(f"viewer.cli.{name}")
-    command = importlib.import_module(f"viewer.cli.{name}")
+        _load_driver_while_importing(f"viewer.cli.commands.{name}")
+    command = importlib.import_module(f"viewer.cli.commands.{name}")
     command.configure(parser)
     return command.run(parser.parse_intermixed_args(words))
 
@@ -82,7 +82,7 @@ def _load_driver_while_importing(module: str) -> None:
     importing = threading.Thread(target=importlib.import_module, args=[module])
     importing.start()
     with contextlib.suppress(NoOpenGLError):  # The real window will say so, after any fault in the arguments.
-        from viewer.window.library import load_driver
+        from viewer.window.platform.library import load_driver
 
         load_driver()
     importing.join()

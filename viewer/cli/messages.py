@@ -2,7 +2,7 @@
 
 import sys
 
-from viewer.text import printable
+from viewer.core.text import printable
 
 
 def say(message: str) -> None:

@@ -3,8 +3,8 @@
 import os
 from collections.abc import Iterable
 
-from viewer.errors import UsageError, ViewerError
-from viewer.files import PathLike
+from viewer.core.errors import UsageError, ViewerError
+from viewer.core.files import PathLike
 
 
 def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike]) -> None:

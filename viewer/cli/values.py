@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Callable
 
-from viewer.pixels import Size
+from viewer.core.pixels import Size
 
 
 def number(text: str) -> float:

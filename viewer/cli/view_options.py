@@ -4,12 +4,12 @@ import argparse
 import sys
 
 from viewer.cli import values
-from viewer.errors import UsageError, ViewerError
-from viewer.frame.look import EXPOSURE_LIMIT, parse_colour
-from viewer.gpu.choice import RENDERERS
+from viewer.core.errors import UsageError, ViewerError
+from viewer.core.view import FLIPS, Lens, View
 from viewer.images.load import MAX_PIXELS
 from viewer.methods.table import METHODS
-from viewer.view import FLIPS, Lens, View
+from viewer.rendering.gpu.choice import RENDERERS
+from viewer.rendering.look import EXPOSURE_LIMIT, parse_colour
 
 
 def add_view_options(parser: argparse.ArgumentParser) -> None:

@@ -3,7 +3,7 @@
 import threading
 from types import TracebackType
 
-from viewer.errors import ViewerError
+from viewer.core.errors import ViewerError
 from viewer.images.document import MAX_PIXELS, Document
 from viewer.images.picture import Picture
 from viewer.images.source import Encoded, Source

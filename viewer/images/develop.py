@@ -7,11 +7,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from viewer.images.exif import upright
+from viewer.core.pixels import Array, quantise, white_level
+from viewer.images.colour.ranges import UNIT, display_range
 from viewer.images.picture import Picture
-from viewer.images.ranges import UNIT, display_range
-from viewer.images.reader import BAND, COLOUR_CHANNELS, Model, Raster, bands
-from viewer.pixels import Array, quantise, white_level
+from viewer.images.readers.exif import upright
+from viewer.images.readers.reader import BAND, COLOUR_CHANNELS, Model, Raster, bands
 
 # Little CMS prepares a transform anew for each band, so it gets larger ones.
 _PROFILE_BAND = 1 << 21
@@ -84,7 +84,8 @@ def _conversion(
     """The name of the colour space, the way from it to sRGB if one is needed, and any complaint."""
     if model in ("grey", "RGB") and not raster.icc and not raster.cicp:
         return "", None, ""
-    from viewer.images import cicp, colour
+    from viewer.images.colour import cicp
+    from viewer.images.colour import profiles as colour
 
     plain = {"CMYK": colour.from_cmyk, "Lab": colour.from_lab}.get(model)
     try:

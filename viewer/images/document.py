@@ -3,11 +3,11 @@
 import dataclasses
 import numbers
 
-from viewer.errors import UsageError, ViewerError
+from viewer.core.errors import UsageError, ViewerError
 from viewer.images.develop import develop
-from viewer.images.formats import open_reader
 from viewer.images.picture import Picture
-from viewer.images.reader import Header, Reader
+from viewer.images.readers.formats import open_reader
+from viewer.images.readers.reader import Header, Reader
 from viewer.images.source import Source
 
 MAX_PIXELS = 1_000_000_000
@@ -54,7 +54,7 @@ class Document:
             from viewer.images.ply import load_ply
 
             return load_ply(self.source.data, self.source.name, self.max_pixels)
-        from viewer.images.raw import load_raw
+        from viewer.images.readers.raw import load_raw
 
         return load_raw(self.source.data, self.source.name, self.max_pixels)
 

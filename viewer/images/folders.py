@@ -7,8 +7,8 @@ import urllib.parse
 from collections.abc import Iterable
 from pathlib import Path
 
-from viewer.errors import ViewerError
-from viewer.files import PathLike
+from viewer.core.errors import ViewerError
+from viewer.core.files import PathLike
 
 
 def _suffixes(names: str) -> frozenset[str]:

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from viewer.errors import UsageError, ViewerError
-from viewer.files import PathLike
+from viewer.core.errors import UsageError, ViewerError
+from viewer.core.files import PathLike
+from viewer.core.pixels import Array, Size, as_stored, has_alpha
+from viewer.images.colour.ranges import display_range
 from viewer.images.develop import describe, develop
 from viewer.images.document import MAX_PIXELS, Document, check_page, check_size
 from viewer.images.folders import to_path
 from viewer.images.picture import Picture
-from viewer.images.ranges import display_range
-from viewer.images.reader import Header
+from viewer.images.readers.reader import Header
 from viewer.images.source import Encoded, Source
-from viewer.pixels import Array, Size, as_stored, has_alpha
 
 if TYPE_CHECKING:
     from PIL import Image
@@ -101,7 +101,7 @@ def _from_array(array: Array, name: str, page: int, max_pixels: int) -> Picture:
 def _from_image(image: object, name: str | None, page: int, max_pixels: int) -> Picture:
     from PIL import Image
 
-    from viewer.images.pillow import from_image, header_of
+    from viewer.images.readers.pillow import from_image, header_of
 
     if not isinstance(image, Image.Image):
         raise UsageError(f"a source must be a path, a Pillow image or an array, not {type(image).__name__}")

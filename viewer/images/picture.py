@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from viewer.pixels import Array
+from viewer.core.pixels import Array
 
 
 @dataclass(frozen=True, eq=False)

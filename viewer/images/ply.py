@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from viewer.errors import ViewerError, import_extra
-from viewer.files import PathLike, written_whole
+from viewer.core.errors import ViewerError, import_extra
+from viewer.core.files import PathLike, written_whole
+from viewer.core.pixels import Array, Size, quantise, white_level
 from viewer.images.picture import Picture
-from viewer.mesh.sparse import SparseMesh, overlay
-from viewer.mesh.triangles import areas, edges, twins
-from viewer.pixels import Array, Size, quantise, white_level
+from viewer.sparse.mesh import SparseMesh, overlay
+from viewer.sparse.triangles import areas, edges, twins
 
 VERSION = 1
 

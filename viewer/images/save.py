@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from viewer.errors import UsageError, ViewerError, check_choice, import_extra
-from viewer.files import PathLike, written_whole
-from viewer.images.reader import bands
-from viewer.images.writers import WRITERS, Writer
-from viewer.pixels import Array, Size, as_stored, finite, has_alpha, luminance, quantise, white_level
+from viewer.core.errors import UsageError, ViewerError, check_choice, import_extra
+from viewer.core.files import PathLike, written_whole
+from viewer.core.pixels import Array, Size, as_stored, finite, has_alpha, luminance, quantise, white_level
+from viewer.images.readers.reader import bands
+from viewer.images.writers.formats import WRITERS, Writer
 
 
 def check_writable(path: PathLike, size: Size | None = None) -> None:

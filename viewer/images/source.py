@@ -10,8 +10,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from viewer.errors import UsageError, ViewerError
-from viewer.files import PathLike
+from viewer.core.errors import UsageError, ViewerError
+from viewer.core.files import PathLike
 from viewer.images.folders import to_path
 
 Encoded = PathLike | bytes | bytearray | memoryview

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from viewer.errors import UsageError
-from viewer.files import PathLike, written_whole
+from viewer.core.errors import UsageError
+from viewer.core.files import PathLike, written_whole
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from viewer.errors import ViewerError
-from viewer.files import PathLike, written_whole
+from viewer.core.errors import ViewerError
+from viewer.core.files import PathLike, written_whole
 
 
 def write_results(path: PathLike, kind: str, version: int, body: Mapping[str, Any]) -> None:

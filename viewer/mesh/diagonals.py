@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from viewer.pixels import LUMINANCE, Array, as_stored, finite, has_alpha, white_level
+from viewer.core.pixels import LUMINANCE, Array, as_stored, finite, has_alpha, white_level
 
 _BLOCK_PIXELS = 1 << 16  # Worked at a time, so that the temporaries stay in the processor's cache.
 

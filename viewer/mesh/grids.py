@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from viewer.cache import Cache
-from viewer.geometry import Box, affine
-from viewer.pixels import Array, Size
+from viewer.core.cache import Cache
+from viewer.core.geometry import Box, affine
+from viewer.core.pixels import Array, Size
 
 BLOCK = 240  # Vertices a side that a derived grid works out at a time. Even.
 

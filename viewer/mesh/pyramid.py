@@ -4,10 +4,9 @@ from functools import cache
 
 import numpy as np
 
-from viewer.cache import Cache
-from viewer.geometry import Box
-from viewer.mesh.grids import DerivedGrid, Grid
-from viewer.pixels import (
+from viewer.core.cache import Cache
+from viewer.core.geometry import Box
+from viewer.core.pixels import (
     Array,
     finite,
     has_alpha,
@@ -18,6 +17,7 @@ from viewer.pixels import (
     unpremultiply,
     white_level,
 )
+from viewer.mesh.grids import DerivedGrid, Grid
 
 # Keys's cubic, stretched over two pixels. It has an even length, so one-pixel stripes cancel exactly.
 _KERNEL = np.array([-3, -9, 29, 111, 111, 29, -9, -3], np.float32) / 256

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from viewer.core.pixels import Array
 from viewer.mesh.tiles import BAND, Run
-from viewer.pixels import Array
 
 
 @dataclass(frozen=True)

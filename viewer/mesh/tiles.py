@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.geometry import Box, Polygon, spans
+from viewer.core.geometry import Box, Polygon, spans
 from viewer.mesh.grids import Grid
 
 TILE = 240  # Cells a side: 241 x 241 vertices can be named in 16 bits. A multiple of BAND.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from viewer.pixels import Array
+from viewer.core.pixels import Array
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from viewer.pixels import Array, has_alpha, luminance
+from viewer.core.pixels import Array, has_alpha, luminance
 
 Neighbours = Callable[[int, int], Array]
 

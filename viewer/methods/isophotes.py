@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from viewer.core.pixels import Array
 from viewer.methods.grids import corners, neighbours
-from viewer.pixels import Array
 
 
 def gradient(plane: Array) -> tuple[Array, Array]:

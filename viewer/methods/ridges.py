@@ -4,8 +4,8 @@ import functools
 
 import numpy as np
 
+from viewer.core.pixels import Array
 from viewer.methods.grids import LEVEL, TIE, neighbours
-from viewer.pixels import Array
 
 # The longest run that is followed. The thesis leaves "almost horizontal or vertical" lines to bilinear.
 LONGEST = 4

@@ -2,10 +2,9 @@
 
 import importlib
 
-from viewer.errors import check_choice
+from viewer.core.errors import check_choice
 from viewer.methods.base import Method
 
-# Each is the METHOD of the module of the same name, which is imported only when it is used.
 METHODS = {
     "ddt": "triangles that follow the edges; the extended model",
     "ddt-basic": "the same, with each cell deciding alone",
@@ -23,9 +22,14 @@ METHODS = {
     "nedi": "weights fitted to the local covariance",
     "refined": "a small trained network doubles the grid, then triangles",
 }
+_REFINERS = ("adaptive", "directional-sharp", "extensor", "bilateral", "abe", "nedi")
+# Each method is the METHOD of its module, which is imported only when it is used.
+_MODULES = {
+    name: f"{'refiners' if name in _REFINERS else 'surfaces'}.{name.replace('-', '_')}" for name in METHODS
+} | {"refined": "refined.method"}
 
 
 def method_named(name: str) -> Method:
     """Raises UsageError, with the nearest valid name, for one that is not in the table."""
     check_choice("method", name, METHODS)
-    return importlib.import_module(f"viewer.methods.{name.replace('-', '_')}").METHOD
+    return importlib.import_module(f"viewer.methods.{_MODULES[name]}").METHOD

@@ -6,21 +6,21 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from viewer.errors import NoOpenGLError, ViewerError
-from viewer.files import ICON
-from viewer.gpu.painter import Painter
-from viewer.pixels import Size
-from viewer.view import extent
+from viewer.core.errors import NoOpenGLError, ViewerError
+from viewer.core.files import ICON
+from viewer.core.pixels import Size
+from viewer.core.view import extent
+from viewer.rendering.gpu.painter import Painter
+from viewer.window.browsing.items import items_for
 from viewer.window.compose import Composer
 from viewer.window.controller import Controller
 from viewer.window.frame import Frame
-from viewer.window.items import items_for
 from viewer.window.options import Options
 from viewer.window.state import noting
 from viewer.window.workers import Workers
 
 if TYPE_CHECKING:
-    from viewer.window.native import NativeWindow
+    from viewer.window.platform.native import NativeWindow
 
 _PATIENCE = 0.4  # seconds to wait for the first picture, and so for its size, before showing the window
 _SHORTEST_FRAME = 1 / 240  # where the driver does not wait for the screen
@@ -34,7 +34,7 @@ def run(options: Options, say: Callable[[str], None]) -> None:
     control = Controller(options, lambda: window.wake() if window else None)
     try:
         try:
-            from viewer.window import native
+            from viewer.window.platform import native
 
             window = native.NativeWindow(options.size or _USUAL_SIZE)
         except NoOpenGLError:
@@ -50,7 +50,7 @@ def run(options: Options, say: Callable[[str], None]) -> None:
 
 class App:
     def __init__(self, window: "NativeWindow", control: Controller, say: Callable[[str], None]) -> None:
-        from viewer.window.events import Events
+        from viewer.window.input.events import Events
 
         self._window, self._control, self._say = window, control, say
         self._composer = Composer(Painter(window.context), control.options.settings.renderer, window.wake)
@@ -131,7 +131,7 @@ class App:
         self._window.toggle_fullscreen()
 
     def _do_open(self) -> None:
-        from viewer.window.dialog import choose_files
+        from viewer.window.platform.dialog import choose_files
 
         source = self._control.browser.items[self._control.browser.index].source
         self._asking.add("open", partial(choose_files, source.parent if isinstance(source, Path) else Path()))

@@ -6,21 +6,21 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import DTypeLike
 
-from viewer.frame import cpu
-from viewer.frame.layers import Pass, plan
-from viewer.frame.refining import as_far_as_ready, outstanding
-from viewer.frame.scene import Scene
-from viewer.frame.wireframe import with_wireframe
-from viewer.geometry import Box
-from viewer.gpu.choice import PathChoice
-from viewer.gpu.painter import Painter
-from viewer.gpu.readback import Readback
-from viewer.gpu.sprites import draw_sprite
-from viewer.gpu.target import Target
-from viewer.methods.ddt import METHOD as DDT
-from viewer.pixels import Array, as_rgba
+from viewer.core.geometry import Box
+from viewer.core.pixels import Array, as_rgba
+from viewer.methods.surfaces.ddt import METHOD as DDT
+from viewer.rendering.cpu import painter as cpu
+from viewer.rendering.cpu.wireframe import with_wireframe
+from viewer.rendering.gpu.choice import PathChoice
+from viewer.rendering.gpu.painter import Painter
+from viewer.rendering.gpu.readback import Readback
+from viewer.rendering.gpu.sprites import draw_sprite
+from viewer.rendering.gpu.target import Target
+from viewer.rendering.plan import Pass, plan
+from viewer.rendering.refining import as_far_as_ready, outstanding
+from viewer.rendering.scene import Scene
 from viewer.window.frame import Frame
-from viewer.window.overlay import Label
+from viewer.window.overlays.overlay import Label
 from viewer.window.workers import Workers
 
 _DIVIDER = np.array([[(0, 0, 0, 110), (255, 255, 255, 255), (0, 0, 0, 110)]], np.uint8)
@@ -111,7 +111,7 @@ class Composer:
             self._choice.report(self.painter.drawn.triangles - triangles, time.perf_counter() - start)
 
     def _draw_label(self, frame: Frame, label: Label, target: Target) -> None:
-        from viewer.window.lettering import lettering
+        from viewer.window.overlays.lettering import lettering
 
         rgba = lettering(label.text, round(label.size * frame.ui_scale), frame.size)
         height, width, _ = rgba.shape

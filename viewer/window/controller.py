@@ -4,17 +4,19 @@ import math
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 
-from viewer.geometry import Point
-from viewer.pixels import Size, white_level
-from viewer.view import Lens, View
-from viewer.window import motion, overlay, tour
-from viewer.window.browser import POLL, Browser
-from viewer.window.commands import COMMANDS
+from viewer.core.geometry import Point
+from viewer.core.pixels import Size, white_level
+from viewer.core.view import Lens, View
+from viewer.window.browsing.browser import POLL, Browser
+from viewer.window.browsing.items import Loaded
+from viewer.window.browsing.player import Player
+from viewer.window.demo import tour
 from viewer.window.frame import Frame
-from viewer.window.items import Loaded
-from viewer.window.keyboard import Keyboard
+from viewer.window.input import motion
+from viewer.window.input.commands import COMMANDS
+from viewer.window.input.keyboard import Keyboard
 from viewer.window.options import Options
-from viewer.window.player import Player
+from viewer.window.overlays import overlay
 from viewer.window.state import State, noting
 
 

@@ -6,16 +6,16 @@ import shlex
 from dataclasses import replace
 from pathlib import Path
 
-from viewer.errors import ViewerError
-from viewer.frame.look import CLEAR, Colour
+from viewer.core.errors import ViewerError
+from viewer.core.pixels import Array, white_level
+from viewer.core.view import center_of
 from viewer.images.load import MAX_PIXELS
-from viewer.pixels import Array, white_level
-from viewer.view import center_of
+from viewer.rendering.look import CLEAR, Colour
+from viewer.window.browsing.items import Item, Loaded
 from viewer.window.compose import Composer
 from viewer.window.frame import Frame
-from viewer.window.items import Item, Loaded
-from viewer.window.motion import arrived, shown_view
-from viewer.window.overlay import split_labels
+from viewer.window.input.motion import arrived, shown_view
+from viewer.window.overlays.overlay import split_labels
 from viewer.window.state import State
 
 

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass, replace
 
-from viewer.frame.look import Colour, Look
-from viewer.frame.scene import Scene
-from viewer.geometry import Box
-from viewer.pixels import Size
-from viewer.view import LARGEST_ZOOM, View, center_of
-from viewer.window.items import Loaded
-from viewer.window.motion import shown_view
-from viewer.window.overlay import Label
+from viewer.core.geometry import Box
+from viewer.core.pixels import Size
+from viewer.core.view import LARGEST_ZOOM, View, center_of
+from viewer.rendering.look import Colour, Look
+from viewer.rendering.scene import Scene
+from viewer.window.browsing.items import Loaded
+from viewer.window.input.motion import shown_view
+from viewer.window.overlays.overlay import Label
 from viewer.window.state import State
 
 _BLACK: Colour = (0, 0, 0, 1)

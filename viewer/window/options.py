@@ -6,17 +6,17 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from viewer.errors import UsageError, check_choice
-from viewer.files import SAMPLE
-from viewer.frame.look import Colour, ColourLike, parse_colour
-from viewer.gpu.choice import RENDERERS
+from viewer.core.errors import UsageError, check_choice
+from viewer.core.files import SAMPLE
+from viewer.core.pixels import Size, white_level
+from viewer.core.view import View
 from viewer.images.folders import to_path
 from viewer.images.load import MAX_PIXELS
 from viewer.images.picture import Picture
 from viewer.methods.table import METHODS
-from viewer.pixels import Size, white_level
-from viewer.view import View
-from viewer.window.items import Item, items_for
+from viewer.rendering.gpu.choice import RENDERERS
+from viewer.rendering.look import Colour, ColourLike, parse_colour
+from viewer.window.browsing.items import Item, items_for
 from viewer.window.settings import Settings, read_settings
 
 LARGEST_WINDOW = 16384

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from viewer.errors import UsageError, ViewerError, check_choice
-from viewer.frame.look import parse_colour
-from viewer.gpu.choice import RENDERERS
+from viewer.core.errors import UsageError, ViewerError, check_choice
 from viewer.methods.table import METHODS
-from viewer.window.keys import ACTIONS, DEFAULT_BINDINGS, NAMED_KEYS, Bindings
+from viewer.rendering.gpu.choice import RENDERERS
+from viewer.rendering.look import parse_colour
+from viewer.window.input.keys import ACTIONS, DEFAULT_BINDINGS, NAMED_KEYS, Bindings
 
 VERSION = 1
 

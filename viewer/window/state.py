@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from viewer.geometry import Point
-from viewer.pixels import Size
-from viewer.view import Lens, View
+from viewer.core.geometry import Point
+from viewer.core.pixels import Size
+from viewer.core.view import Lens, View
 
 
 class Anchor(NamedTuple):

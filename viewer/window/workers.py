@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
-from viewer.errors import ViewerError
+from viewer.core.errors import ViewerError
 
 Job = Callable[[], Any]
 

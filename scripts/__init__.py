@@ -1,0 +1,1 @@
+"""Tools for working on ddtview. Run them from the checkout: python -m scripts.bench.ratios"""

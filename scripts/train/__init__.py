@@ -1,0 +1,1 @@
+"""What trains the two networks in assets/."""

@@ -1,0 +1,100 @@
+"""Train the network of viewer/demosaicing/learned.py. Needs PyTorch, and about ten minutes of one core.
+
+python -m scripts.train.demosaic DATA/train/t91 assets/demosaic.npz
+"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor
+from tqdm import trange
+
+from scripts.train.demosaic_examples import example, t91
+from viewer.core.files import written_whole
+from viewer.core.pixels import Array
+from viewer.demosaicing.directional import directional
+from viewer.demosaicing.learned import FORMAT_VERSION, MARGIN, MISSING, features, to_quads
+from viewer.measure.quality.demosaicing import mosaic
+
+WIDTH = 24
+DEPTH = 6  # An even number of 2x2 layers, so that the result is centred on a quad.
+BATCH = 8
+RATE = 0.02
+NOISE_FLOOR = (1 / 255) ** 2  # Errors smaller than this are not worth chasing.
+
+
+def training_set(folder: Path, count: int) -> tuple[Tensor, Tensor]:
+    """The network's inputs, and the errors of the directional method that it should predict."""
+    pictures, random = t91(folder, held_out=False), np.random.default_rng(0)
+    inputs, errors = [], []
+    edge, inner = MARGIN // 2, (MARGIN + DEPTH) // 2
+    for _ in trange(count, desc="examples", disable=None):
+        truth = example(pictures, random)
+        quads = to_quads(directional(mosaic(truth)))
+        error = to_quads(truth.transpose(2, 0, 1)) - quads
+        inputs.append(features(quads)[:, edge:-edge, edge:-edge].astype(np.float16))
+        errors.append(np.concatenate(error)[MISSING, inner:-inner, inner:-inner].astype(np.float16))
+    return _batch(inputs), _batch(errors)
+
+
+def _batch(examples: list[Array]) -> Tensor:
+    return torch.from_numpy(np.stack(examples)).permute(0, 2, 3, 1).contiguous()
+
+
+def forward(layers: list[Tensor], planes: Tensor) -> Tensor:
+    """The twin of `run_network`, on a batch with channels last."""
+    for depth, weights in enumerate(layers[:-1]):
+        kernel = weights.view(len(weights), 2, 2, -1).permute(0, 3, 1, 2)
+        result = torch.conv2d(planes.permute(0, 3, 1, 2), kernel).permute(0, 2, 3, 1).relu()
+        if depth:
+            result = result + (planes[:, 1:, 1:] if depth % 2 else planes[:, :-1, :-1])
+        planes = result
+    return planes @ layers[-1].T
+
+
+def train(inputs: Tensor, errors: Tensor, steps: int) -> list[Tensor]:
+    torch.manual_seed(0)
+    fan_ins = [4 * inputs.shape[3]] + [4 * WIDTH] * (DEPTH - 1)
+    layers = [torch.randn(WIDTH, fan_in) / fan_in**0.5 for fan_in in fan_ins] + [
+        torch.zeros(len(MISSING), WIDTH)
+    ]
+    for weights in layers:
+        weights.requires_grad_()
+    optimisers = [
+        torch.optim.Muon(layers[:-1], RATE, weight_decay=0.01, ns_steps=3),
+        torch.optim.Adam(layers[-1:], RATE / 10),
+    ]
+    schedules = [torch.optim.lr_scheduler.LinearLR(each, 1, 0, steps) for each in optimisers]
+    for _ in trange(steps, desc="steps", disable=None):
+        chosen = torch.randint(len(inputs), (BATCH,))
+        squares = (forward(layers, inputs[chosen].float()) - errors[chosen].float()).square()
+        # The logarithm makes this the mean PSNR, so that hard examples do not drown the easy ones.
+        (squares.mean(dim=(1, 2, 3)) + NOISE_FLOOR).log().mean().backward()
+        for optimiser, schedule in zip(optimisers, schedules, strict=True):
+            optimiser.step()
+            optimiser.zero_grad()
+            schedule.step()
+    return layers
+
+
+def save(layers: list[Tensor], path: Path) -> None:
+    arrays = {f"layer{depth}": weights.detach().numpy() for depth, weights in enumerate(layers)}
+    with written_whole(path) as draft:
+        np.savez_compressed(draft, allow_pickle=False, version=FORMAT_VERSION, **arrays)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("t91", type=Path)
+    parser.add_argument("output", type=Path)
+    parser.add_argument("--examples", type=int, default=9000)
+    parser.add_argument("--steps", type=int, default=20000)
+    args = parser.parse_args()
+    torch.set_num_threads(1)
+    save(train(*training_set(args.t91, args.examples), args.steps), args.output)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,164 @@
+"""Train the network of the `refined` method. Needs torch; see docs/refined.md.
+
+    python -m scripts.train.refined PHOTOGRAPHS assets/refined.npz
+
+The shipped weights learnt from these, none of which is in the repository:
+- T91: 91 photographs by Yang et al., from github.com/tegg89/SRCNN-Tensorflow, which states no terms for them.
+- 180 grey crops from github.com/igv/FSRCNN-TensorFlow, which states no terms. By their names they come from
+  DIV2K (Agustsson and Timofte), which is meant for research.
+- Drawings made by train_refined_drawings.py, with the DejaVu, STIX and Computer Modern fonts in matplotlib.
+
+Every twelfth photograph is held out and scored as training goes. The Kodak pictures play no part.
+"""
+
+import argparse
+import sys
+from pathlib import Path
+
+import numpy as np
+import torch
+from PIL import Image
+from torch.nn import functional
+from tqdm import tqdm
+
+from scripts.train.drawings import drawing
+from scripts.train.refined_pairs import MIX, Patches, halve, read_photographs
+from scripts.train.soap import Soap
+from viewer.core.errors import ViewerError
+from viewer.core.files import written_whole
+from viewer.core.pixels import Array
+from viewer.methods.refined.network import FORMAT_VERSION
+
+CHANNELS = 24
+HIDDEN_LAYERS = 5
+BATCH = 8
+STEPS = 60_000
+RATE = 2e-3
+WEIGHT_DECAY = 0.01
+WARM_UP = 200
+COOLING = 0.7  # the share of the steps over which the rate falls to zero
+BORDER = 4  # reduced pixels of each patch that are not scored
+STEPS_BETWEEN_SAVES = 2000
+
+
+class Network(torch.nn.Module):
+    """The twin of methods/refined/network.py. A weight is a stack of (outputs, inputs x taps) matrices."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        # Hidden layers start near the identity, so that the deep stack trains like a shallow one.
+        identity = torch.nn.init.dirac_(torch.empty(CHANNELS, CHANNELS, 3, 3)).flatten(1)
+        first = (
+            torch.randn(1, CHANNELS // 2, 5, 5) * 0.2 * torch.outer(*[torch.hann_window(7, False)[1:-1]] * 2)
+        )
+        first = torch.cat([first, -first, torch.zeros(1, 4, 5, 5)], dim=1).flatten(2)
+        self.first = torch.nn.Parameter(first)
+        self.hidden = torch.nn.Parameter(0.8 * identity + 0.04 * torch.randn(HIDDEN_LAYERS, *identity.shape))
+        self.last = torch.nn.Parameter(0.002 * torch.randn(1, 4, 9 * CHANNELS))
+
+    def kernels(self) -> dict[str, torch.Tensor]:
+        """The weights as (outputs, inputs, y, x) kernels. The first layer's each sum to zero."""
+        first = self.first[0] - self.first[0].sum(dim=1, keepdim=True) * (torch.arange(25) == 12)
+        return {
+            "first": first.view(-1, 1, 5, 5),
+            "hidden": self.hidden.view(-1, CHANNELS, CHANNELS, 3, 3),
+            "last": self.last.view(4, CHANNELS, 3, 3),
+        }
+
+    def forward(self, grey: torch.Tensor) -> torch.Tensor:
+        """(n, 1, h, w) doubled, less BORDER pixels of the input on every side."""
+        kernels = self.kernels()
+        features = functional.conv2d(grey - 0.5, kernels["first"][:-4])
+        features = features.contiguous(memory_format=torch.channels_last).relu_()
+        for kernel in kernels["hidden"][:-1]:
+            features = functional.conv2d(features, kernel, padding=1).relu_()
+        features = functional.conv2d(features, kernels["hidden"][-1]).relu_()
+        linear = functional.conv2d(trim(grey, BORDER - 2) - 0.5, kernels["first"][-4:])
+        detail = linear + functional.conv2d(features, kernels["last"])
+        return functional.pixel_shuffle(trim(grey, BORDER) + detail, 2)
+
+
+def trim(pictures: torch.Tensor, border: int) -> torch.Tensor:
+    return pictures[..., border:-border, border:-border]
+
+
+def loss_of(result: torch.Tensor, truth: torch.Tensor, drawn: torch.Tensor) -> torch.Tensor:
+    """Each patch's RMS error, and for drawings also the halo: whatever leaves the truth's local range."""
+    errors = ((result - truth).square().mean(dim=(1, 2, 3)) + 1e-6).sqrt()
+    result, truth = result[drawn], truth[drawn]
+    highest, lowest = (sign * functional.max_pool2d(sign * truth, 3, 1, 1) for sign in (1, -1))
+    halos = (result - result.detach().clamp(lowest, highest)).abs().mean(dim=(1, 2, 3))
+    return (torch.where(drawn, 0.5 * errors, errors).sum() + 2 * halos.sum()) / len(errors)
+
+
+@torch.no_grad()
+def gain(network: Network, coarse: Array, fine: Array) -> float:
+    """The network's PSNR over Lanczos's on one pair, in dB."""
+    inner = (slice(2 * BORDER, -2 * BORDER),) * 2
+    ours = network(torch.tensor(coarse / np.float32(255))[None, None])[0, 0].clamp(0, 1).numpy() * 255
+    lanczos = np.asarray(Image.fromarray(coarse).resize(fine.shape[::-1], Image.Resampling.LANCZOS), float)
+    theirs, mine = (np.mean((result - fine[inner]) ** 2) + 1 / 12 for result in (lanczos[inner], ours))
+    return float(10 * np.log10(theirs / mine))
+
+
+def held_out_pairs(
+    photographs: list[Array], rng: np.random.Generator
+) -> dict[str, list[tuple[Array, Array]]]:
+    crops = [p[: min(len(p) // 2 * 2, 256), : min(p.shape[1] // 2 * 2, 256)] for p in photographs]
+    return {
+        kind: [drawing(128, rng) if kind == "drawing" else (halve(crop, kind, rng), crop) for crop in crops]
+        for kind in MIX
+    }
+
+
+def train(folder: Path, output: Path, steps: int, seed: int, checkpoint: Path | None) -> None:
+    torch.manual_seed(seed)
+    rng = np.random.default_rng(seed)
+    photographs, held_out = read_photographs(folder)
+    patches, pairs = Patches(photographs, rng), held_out_pairs(held_out, rng)
+    network = Network()
+    optimisers = [Soap(weights) for weights in network.parameters()]
+    if checkpoint and checkpoint.exists():
+        weights, states = torch.load(checkpoint)
+        network.load_state_dict(weights)
+        for optimiser, state in zip(optimisers, states, strict=True):
+            optimiser.state = state
+
+    for step in tqdm(range(optimisers[0].state["steps"] + 1, steps + 1), disable=None):
+        coarse, fine, drawn = map(torch.from_numpy, patches.batch(BATCH, np.random.default_rng([seed, step])))
+        loss = loss_of(network(coarse), trim(fine, 2 * BORDER), drawn)
+        rate = RATE * min(step / WARM_UP, 1, (steps - step + 1) / (COOLING * steps))
+        gradients = torch.autograd.grad(loss, list(network.parameters()))
+        for optimiser, gradient in zip(optimisers, gradients, strict=True):
+            optimiser.step(gradient, rate, WEIGHT_DECAY)
+        if step % STEPS_BETWEEN_SAVES == 0 or step == steps:
+            with written_whole(output) as draft:
+                kernels = {name: kernel.detach().numpy() for name, kernel in network.kernels().items()}
+                np.savez_compressed(draft, allow_pickle=False, version=FORMAT_VERSION, **kernels)
+            if checkpoint:
+                with written_whole(checkpoint) as draft, draft.open("wb") as file:
+                    torch.save((network.state_dict(), [optimiser.state for optimiser in optimisers]), file)
+            gains = (f"{kind} {np.mean([gain(network, *pair) for pair in pairs[kind]]):+.3f}" for kind in MIX)
+            tqdm.write(f"step {step}, held-out dB over Lanczos: {', '.join(gains)}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("photographs", type=Path, help="a folder of PNG and BMP pictures, at any depth")
+    parser.add_argument("output", type=Path, help="the .npz file of weights, rewritten as training goes")
+    parser.add_argument("--steps", type=int, default=STEPS)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--checkpoint", type=Path, help="save progress here, and resume from it")
+    args = parser.parse_args()
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    try:
+        train(args.photographs, args.output, args.steps, args.seed, args.checkpoint)
+    except ViewerError as error:
+        sys.exit(str(error))
+
+
+if __name__ == "__main__":
+    main()

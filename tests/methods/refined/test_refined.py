@@ -1,0 +1,145 @@
+"""The refined method, as `viewer.render` draws it and as the core calls its refiner."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import Image, ImageDraw, ImageFont
+from support import shared
+
+import viewer
+from viewer.methods.refined.method import REFINER
+
+REACH = REFINER.reach
+
+
+def enlarged(pixels, zoom=2):
+    return viewer.render(pixels, viewer.View(zoom=zoom), method="refined", renderer="cpu")
+
+
+def doubled(pixels):
+    """The part of the refiner's result that the core keeps."""
+    return REFINER.double(pixels)[2 * REACH : -2 * REACH, 2 * REACH : -2 * REACH]
+
+
+def lanczos(pixels, zoom=2):
+    size = (pixels.shape[1] * zoom, pixels.shape[0] * zoom)
+    return np.asarray(Image.fromarray(pixels).resize(size, Image.Resampling.LANCZOS))
+
+
+def gain(truth, ours, theirs):
+    """Decibels by which `ours` is nearer the truth."""
+    errors = [np.mean((result - truth.astype(float))[4:-4, 4:-4] ** 2) for result in (theirs, ours)]
+    return 10 * np.log10(errors[0] / errors[1])
+
+
+def disc(side, radius=0.3):
+    """How much of each pixel a central disc covers."""
+    y, x = (np.indices((side * 16, side * 16)) + 0.5) / (side * 16) - 0.5
+    return (np.hypot(x, y) < radius).reshape(side, 16, side, 16).mean(axis=(1, 3), dtype=np.float32)
+
+
+def mixed(coverage, inside, outside):
+    return np.rint(outside + coverage[..., None] * np.subtract(inside, outside)).astype(np.uint8)
+
+
+@given(st.lists(st.floats(0, 1, width=32), min_size=1, max_size=4), st.sampled_from([1, -3, 1e6]))
+def test_a_flat_picture_stays_flat(colour, scale):
+    pixels = np.full((20, 23, len(colour)), colour, np.float32)
+    if len(colour) % 2:
+        pixels *= scale
+        assert (doubled(pixels) == pixels[0, 0]).all()
+    else:  # Colour is divided by alpha and multiplied again.
+        pixels[..., :-1] *= pixels[..., -1:]
+        assert np.ptp(doubled(pixels), axis=(0, 1)).max() == 0
+        np.testing.assert_allclose(doubled(pixels)[0, 0], pixels[0, 0], atol=1e-6)
+
+
+@pytest.mark.parametrize("channels", [1, 2, 3, 4])
+def test_a_block_gives_what_the_whole_picture_gives(channels):
+    pixels = np.random.default_rng(1).random((60, 70, channels), np.float32)
+    pixels[:30, :30] = 1  # A flat block and an opaque one take short cuts.
+    if channels % 2 == 0:
+        pixels[30:, :30, -1] = 1
+        pixels[..., :-1] *= pixels[..., -1:]
+    whole = doubled(pixels)
+    for top, left in ((0, 0), (30, 0), (17, 33)):
+        block = doubled(pixels[top : top + 30, left : left + 30])
+        np.testing.assert_allclose(block, whole[2 * top :, 2 * left :][: len(block), : len(block)], atol=1e-5)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 9), (5, 2, 3), (3, 3, 4)])
+def test_the_smallest_pictures_are_enlarged(shape):
+    result = enlarged(np.full(shape, 77, np.uint8), 4)
+    assert result.shape[:2] == (4 * shape[0], 4 * shape[1])
+    assert (result == 77).all()
+
+
+@pytest.mark.parametrize("zoom", [2, 3, 4])
+def test_a_disc_stays_in_the_middle(zoom):
+    result = enlarged(disc(24), zoom)
+    centre = [np.average(axis + 0.5, weights=result) / zoom for axis in np.indices(result.shape)]
+    assert centre == pytest.approx([12, 12], abs=0.03)
+
+
+def test_the_result_follows_brightness_and_contrast_beyond_white():
+    grey = np.random.default_rng(2).random((30, 30, 1), np.float32)
+    np.testing.assert_allclose(doubled(grey * 500 - 40), doubled(grey) * 500 - 40, atol=2e-3)
+
+
+@pytest.mark.parametrize("channels", [1, 2, 3, 4])
+def test_infinities_and_nans_give_finite_pixels(channels):
+    pixels = np.random.default_rng(3).random((12, 12, channels), np.float32)
+    pixels[2, 2], pixels[5, 5, 0], pixels[5, 6, 0], pixels[9, 9, -1] = np.nan, np.inf, -np.inf, np.inf
+    with np.errstate(over="raise", invalid="raise", divide="raise"):
+        assert np.isfinite(enlarged(pixels, 4)).all()
+
+
+def test_grey_in_rgb_gives_the_same_as_grey():
+    grey = np.random.default_rng(4).random((30, 30, 1), np.float32)
+    np.testing.assert_allclose(doubled(grey.repeat(3, axis=2)), doubled(grey).repeat(3, axis=2), atol=1e-6)
+
+
+@pytest.mark.parametrize("colours", [((220, 40, 40), (255, 255, 255)), ((20, 40, 230), (240, 200, 30))])
+def test_a_coloured_edge_is_sharp_in_every_channel(colours):
+    small, truth = mixed(disc(32), *colours), mixed(disc(64), *colours)
+    ours, theirs = enlarged(small), lanczos(small)
+    assert min(gain(truth[..., c], ours[..., c], theirs[..., c]) for c in range(3)) > 4
+
+
+def test_an_edge_between_colours_of_one_luminance_is_still_interpolated():
+    colours = (200, 60, 100), (32, 110, 100)
+    small, truth = mixed(disc(32), *colours), mixed(disc(64), *colours)
+    assert gain(truth, enlarged(small), small.repeat(2, 0).repeat(2, 1)) > 3
+
+
+@pytest.mark.parametrize("colour", [(0, 0, 0), (200, 30, 90)])
+def test_an_outline_in_alpha_is_sharp_and_has_no_fringe(colour):
+    alpha, truth = (np.rint(255 * disc(side)).astype(np.uint8) for side in (32, 64))
+    hidden = np.where(alpha[..., None] > 0, colour, (0, 255, 0))
+    result = enlarged(np.dstack([hidden, alpha]).astype(np.uint8))
+    assert (result[result[..., 3] > 0][:, :3] == colour).all()
+    assert gain(truth, result[..., 3], lanczos(alpha)) > 4
+
+
+@pytest.mark.parametrize("zoom", [2, 4])
+@pytest.mark.parametrize(("ink", "paper"), [((60, 60, 60), (190, 190, 190)), ((230, 200, 40), (40, 60, 120))])
+def test_text_and_lines_have_no_halos(ink, paper, zoom):
+    image = Image.new("RGB", (72, 48), paper)
+    pen = ImageDraw.Draw(image)
+    pen.text((3, 0), "Halo?", ink, ImageFont.load_default(22))
+    pen.line((4, 44, 40, 30), ink)
+    pen.rectangle((48, 30, 66, 42), ink)
+
+    def halo(result):
+        return (result - np.array(paper)) * np.sign(np.subtract(paper, ink))
+
+    assert np.mean(halo(lanczos(np.asarray(image), zoom)) > 3) > 0.05
+    assert np.mean(halo(enlarged(np.asarray(image), zoom)) > 3) < 0.001
+
+
+@pytest.mark.parametrize(("zoom", "least"), [(2, 2.0), (3, 1.0), (4, 0.8)])
+def test_a_photograph_is_restored_better_than_by_lanczos(zoom, least):
+    truth = Image.open(shared("kodak/kodim05.png")).crop((240, 120, 480, 360))
+    small = np.asarray(truth.resize((240 // zoom, 240 // zoom), Image.Resampling.BICUBIC))
+    assert gain(np.asarray(truth), enlarged(small, zoom), lanczos(small, zoom)) > least

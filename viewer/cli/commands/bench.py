@@ -1,0 +1,175 @@
+"""`ddtview bench`: time fixed scenes on this card, or compare saved results."""
+
+import argparse
+import contextlib
+from collections.abc import Callable, Collection, Iterator
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from viewer.api import load
+from viewer.cli import values
+from viewer.cli.outputs import check_outputs
+from viewer.core.errors import UsageError, ViewerError, check_choice
+from viewer.core.files import SAMPLE
+from viewer.core.geometry import Box
+from viewer.core.pixels import Size
+from viewer.images.load import MAX_PIXELS
+from viewer.measure.bench import flights, machine, peers
+from viewer.measure.bench import report as bench_report
+from viewer.measure.bench import run as bench
+from viewer.measure.bench.runners import Stage
+from viewer.measure.plots import check_plot_path
+from viewer.measure.results import write_results
+from viewer.methods.table import METHODS
+from viewer.rendering.drawing import check_size
+from viewer.rendering.gpu.choice import RENDERERS
+from viewer.rendering.gpu.offscreen import card_names, shared_offscreen
+from viewer.rendering.gpu.painter import Painter
+
+_LARGEST_SIDE = 8192  # A frame is timed in one piece.
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("picture", nargs="?", metavar="PICTURE", help="default: the sample")
+    add = parser.add_argument_group("what is timed; lists take commas").add_argument
+    add(
+        "--scenes",
+        type=_names("scene", flights.FLIGHTS),
+        default=",".join(flights.FLIGHTS),
+        metavar="NAME,...",
+        help="default: %(default)s",
+    )
+    add(
+        "--methods",
+        type=_names("method", METHODS),
+        default="ddt,bilinear,bicubic",
+        metavar="NAME,...",
+        help="default: %(default)s",
+    )
+    add(
+        "--renderers",
+        type=_names("renderer", RENDERERS),
+        default="mesh,pixel",
+        metavar="NAME,...",
+        help="default: %(default)s",
+    )
+    add("--picture-sizes", type=_sizes, metavar="WxH,...", help="crop or mirror the picture to these")
+    add(
+        "--sizes",
+        type=_sizes,
+        default="1280x720",
+        metavar="WxH,...",
+        help="of the output (default: %(default)s)",
+    )
+    add("--frames", type=values.count, default=30, metavar="N", help="a case (default: %(default)s)")
+    add("--no-peers", action="store_true", help="leave out OpenCV and Pillow")
+    add = parser.add_argument_group("where").add_argument
+    add("--window", action="store_true", help="in a window with vsync off, not off screen")
+    add("--card", type=int, metavar="N", help="which card, off screen on Linux")
+    add("--list-cards", action="store_true", help="number the cards, and exit")
+    add = parser.add_argument_group("results").add_argument
+    add("--json", type=Path, metavar="FILE", help="write them")
+    add("--plot", type=Path, metavar="FILE", help="draw them")
+    add("--compare", nargs=2, type=Path, metavar=("A.json", "B.json"), help="compare saved ones instead")
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.list_cards:
+        print("\n".join(f"{number}: {name}" for number, name in card_names().items()))
+        return 0
+    if args.card is not None and (args.card < 0 or args.window):
+        raise UsageError("--card takes a number from --list-cards, and does not go with --window")
+    if args.compare and (args.json or args.picture):
+        raise UsageError("--compare reads saved results; it takes no picture, and writes no --json")
+    if args.plot:
+        check_plot_path(args.plot)
+    check_outputs((args.json, args.plot), args.compare or [args.picture or SAMPLE])
+
+    if args.compare:
+        runs = [bench_report.read(path) for path in args.compare]
+        print(bench_report.comparison(runs[0], runs[1], args.compare), flush=True)
+    else:
+        runs = [_measure(args)]
+        print(bench_report.report(runs[0]), flush=True)
+    if args.json:
+        write_results(args.json, bench_report.FORMAT, bench_report.VERSION, runs[0])
+    if args.plot:
+        bench_report.write_plot(args.plot, runs)
+    if not args.compare and (wrong := sum(case.get("correct") is False for case in runs[0]["cases"])):
+        raise ViewerError(f"cases that drew a wrong picture, and so earned no score: {wrong}")
+    return 0
+
+
+def _measure(args: argparse.Namespace) -> dict[str, Any]:
+    for size in args.picture_sizes or []:
+        check_size(size, MAX_PIXELS)
+    if max(map(max, args.sizes)) > _LARGEST_SIDE:
+        raise UsageError(f"--sizes may be at most {_LARGEST_SIDE} a side")
+    pixels = bench.as_rgb(load(args.picture or SAMPLE))
+    picture_sizes = args.picture_sizes or [(pixels.shape[1], pixels.shape[0])]
+    with_peers = peers.available() and not args.no_peers
+    sweep = bench.Sweep(
+        args.scenes, args.methods, args.renderers, picture_sizes, args.sizes, args.frames, with_peers
+    )
+    cases: list[dict[str, Any]] = []
+    with tqdm(total=sweep.total_frames(), unit="frame", leave=False, disable=None) as progress:
+        for size in sweep.sizes:
+            with _in_window(size) if args.window else _off_screen(size, args.card) as stage:
+                described = machine.describe(stage.painter.context.info, stage.painter.software)
+                cases += bench.run(sweep, pixels, stage, progress.update)
+    return {
+        "machine": described,
+        "picture": Path(args.picture or SAMPLE).name,
+        "fingerprint": bench.fingerprint(pixels),
+        "flights": flights.VERSION,
+        "window": args.window,
+        "frames": args.frames,
+        "peak_memory_bytes": machine.peak_memory(),
+        "cases": cases,
+    }
+
+
+@contextlib.contextmanager
+def _off_screen(size: Size, card: int | None) -> Iterator[Stage]:
+    with shared_offscreen(card) as gpu:
+        yield Stage(gpu.painter, gpu.readback.target(Box(0, 0, *size)))
+
+
+@contextlib.contextmanager
+def _in_window(size: Size) -> Iterator[Stage]:
+    from viewer.window.platform.native import NativeWindow
+
+    window = NativeWindow(size, vsync=False)
+
+    def present() -> None:
+        window.swap()
+        window.wait(0)
+        if window.closing:
+            raise ViewerError("the window was closed before the benchmark ended")
+
+    try:
+        window.show(size, "ddtview bench")
+        window.wait(0.2)  # The desktop may give it another size, which is then the one reported.
+        present()
+        yield Stage(Painter(window.context), window.target(window.size), present)
+    finally:
+        window.close()
+
+
+def _names(what: str, known: Collection[str]) -> Callable[[str], list[str]]:
+    def parse(text: str) -> list[str]:
+        names = list(dict.fromkeys(name.strip() for name in text.split(",")))
+        try:
+            for name in names:
+                check_choice(what, name, known)
+        except UsageError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+        return names
+
+    return parse
+
+
+def _sizes(text: str) -> list[Size]:
+    return list(dict.fromkeys(map(values.size, text.split(","))))

@@ -1,0 +1,70 @@
+"""ddtview demosaic: a colour picture from a grey picture of a Bayer mosaic, or from a camera raw file."""
+
+import argparse
+import contextlib
+import os
+
+from viewer.cli import values
+from viewer.cli.messages import say
+from viewer.core.errors import UsageError, ViewerError, check_choice
+from viewer.core.pixels import Array
+from viewer.demosaicing.demosaic import DEFAULT_METHOD, METHODS, PATTERNS, demosaic
+from viewer.images.document import MAX_PIXELS, Document
+from viewer.images.readers.raw import load_raw
+from viewer.images.save import check_writable, save
+from viewer.images.source import Source
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("input", metavar="IN", help="a grey picture of a Bayer mosaic, or a camera raw file")
+    add("output", metavar="OUT", help="the colour picture; PNG and TIFF keep 16 bits")
+    add("--pattern", type=str.upper, help=f"the top left 2x2 pixels: {', '.join(PATTERNS)} (default: RGGB)")
+    add("--method", default=DEFAULT_METHOD, help=f"{', '.join(METHODS)} (default: %(default)s)")
+    add(
+        "--grey",
+        type=values.numbers("X,Y"),
+        metavar="X,Y",
+        help="balance a raw file to make this point neutral",
+    )
+    add("--max-pixels", type=values.count, default=MAX_PIXELS, metavar="N", help="refuse larger pictures")
+
+
+def run(args: argparse.Namespace) -> int:
+    check_choice("demosaicing method", args.method, METHODS)
+    check_choice("pattern", args.pattern or "RGGB", PATTERNS)
+    check_writable(args.output)
+    source = Source.of(args.input)
+    if (
+        os.path.exists(args.output)
+        and os.path.exists(args.input)
+        and os.path.samefile(args.input, args.output)
+    ):
+        raise UsageError(f"{args.output}: is the input; give the output another name")
+
+    with contextlib.closing(Document(source, args.max_pixels)) as document:
+        if document.reader is None and not document.is_mesh:
+            if args.pattern:
+                raise UsageError(f"{source.name}: a raw file names its own pattern; leave out --pattern")
+            picture = load_raw(source.data, source.name, args.max_pixels, args.method, args.grey)
+            pixels = picture.pixels
+        else:
+            if args.grey:
+                raise UsageError(f"{source.name}: --grey is only for camera raw files")
+            picture = document.picture(0, partial=False)
+            pixels = demosaic(_mosaic(picture.pixels, source.name), args.pattern or "RGGB", args.method)
+    for warning in picture.warnings:
+        say(f"warning: {warning}")
+    save(pixels, args.output, display_range=picture.display_range)
+    return 0
+
+
+def _mosaic(pixels: Array, name: str) -> Array:
+    if pixels.ndim == 3:
+        # Editors often save a grey picture as three equal channels.
+        if pixels.shape[2] > 2 and not (pixels[..., 1:3] == pixels[..., :1]).all():
+            raise ViewerError(f"{name}: is in colour already; a mosaic is a grey picture")
+        pixels = pixels[..., 0]
+    if min(pixels.shape) < 2:
+        raise ViewerError(f"{name}: a mosaic needs at least 2x2 pixels")
+    return pixels

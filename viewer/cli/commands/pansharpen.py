@@ -1,0 +1,136 @@
+"""ddtview pansharpen: GeoTIFFs block by block through rasterio, and ordinary pictures in memory."""
+
+import argparse
+import contextlib
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from tqdm import tqdm
+
+from viewer.core.errors import UsageError, ViewerError, check_choice, import_extra
+from viewer.core.pixels import Array, has_alpha, white_level
+from viewer.images.document import Document
+from viewer.images.load import load
+from viewer.images.save import check_writable, save
+from viewer.images.source import Source
+from viewer.methods import table
+from viewer.pansharpening.pansharpen import (
+    DEFAULT_INTERPOLATOR,
+    DEFAULT_METHOD,
+    METHODS,
+    assembled,
+    sharpened,
+)
+from viewer.pansharpening.scene import Raster, Scene, Window
+
+_TIFF = (".tif", ".tiff")
+_ORDINARY = (".png", ".jpg", ".jpeg", ".bmp", ".webp", ".pgm", ".ppm", ".pnm", ".pfm")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("pan", metavar="PAN", help="the fine panchromatic picture")
+    add(
+        "bands",
+        metavar="BANDS",
+        nargs="+",
+        help="one file of bands or a file for each: red, green, blue, infrared",
+    )
+    add("output", metavar="OUT", help="a GeoTIFF of all the bands, or a picture of the first three")
+    add("--method", default=DEFAULT_METHOD, help=f"{', '.join(METHODS)} (default: %(default)s)")
+    add(
+        "--interpolator",
+        default=DEFAULT_INTERPOLATOR,
+        metavar="NAME",
+        help=f"what enlarges the bands: {', '.join(table.METHODS)} (default: %(default)s)",
+    )
+    add(
+        "--stretch",
+        action="store_true",
+        help="write 8 bits for display, clipping 1%% at either end of each band",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    check_choice("pan-sharpening method", args.method, METHODS)
+    check_choice("interpolator", args.interpolator, table.METHODS)
+    check_writable(args.output)
+    to_tiff = _suffix(args.output) in _TIFF
+    mapped = [path for path in (args.pan, *args.bands) if _suffix(path) not in _ORDINARY]
+    if not mapped and not to_tiff:
+        scene = Scene(_picture(args.pan), Raster.stacked([_picture(path) for path in args.bands]))
+        _save_picture(scene, args, args.stretch)
+        return 0
+
+    import_extra("rasterio", "geo", f"{[*mapped, args.output][0]}: working with GeoTIFFs")
+    from viewer.pansharpening import geotiff_read, geotiff_write
+
+    with geotiff_read.opened(args.pan, args.bands) as source:
+        if to_tiff:
+            geotiff_write.write(args.output, source, _results(source.scene, args, args.stretch), args.stretch)
+        else:  # A satellite's numbers would show as nearly black.
+            _save_picture(source.scene, args, args.stretch or source.scene.bands.dtype != np.uint8)
+    return 0
+
+
+def _results(scene: Scene, args: argparse.Namespace, stretch: bool) -> Iterator[tuple[Window, Array | None]]:
+    _check_not_an_input(scene, args)
+    results = sharpened(scene, args.method, args.interpolator, stretch)
+    has_data = False
+    for window, result in tqdm(results, total=len(scene.windows()), unit="block", disable=None, leave=False):
+        has_data |= result is not None
+        yield window, result
+    if not has_data:
+        raise ViewerError(
+            f"{scene.bands.name}: does not overlap {scene.pan.name}, except where there is no data"
+        )
+
+
+def _check_not_an_input(scene: Scene, args: argparse.Namespace) -> None:
+    if not os.path.isfile(args.output):
+        return
+    if any(os.path.samefile(path, args.output) for path in (args.pan, *args.bands)):
+        raise UsageError(f"{args.output}: is one of the inputs; give the output another name")
+    # With OUT forgotten, the last band would be taken for it and be lost.
+    file_for_each = len(args.bands) == scene.bands.shape[0]
+    if file_for_each and _shape(args.output) == scene.bands.shape[1:] != scene.pan.shape[1:]:
+        raise UsageError(f"{args.output}: has the bands' size, so it looks like one of them; name OUT last")
+
+
+def _shape(path: str) -> tuple[int, int] | None:
+    """A picture file's rows and columns, from its header."""
+    with (
+        contextlib.suppress(ViewerError),
+        contextlib.closing(Document(Source.of(path))) as document,
+        document.source.blamed(),
+    ):
+        if document.reader:
+            return document.reader.header(0).size[::-1]
+    return None
+
+
+def _picture(path: str) -> Raster:
+    pixels = load(path).pixels
+    if has_alpha(pixels):
+        pixels = np.ma.masked_where(np.broadcast_to(pixels[..., -1:] == 0, pixels.shape), pixels)[..., :-1]
+    return Raster.of(path, pixels)
+
+
+def _save_picture(scene: Scene, args: argparse.Namespace, stretch: bool) -> None:
+    """The first three bands, or the only one, transparent where there is no data."""
+    count, height, width = scene.bands.shape[0], *scene.pan.shape[1:]
+    if count == 2:
+        raise UsageError(f"{args.output}: a picture cannot hold two bands; write a .tif")
+    check_writable(args.output, (width, height))
+    dtype = np.dtype(np.uint8) if stretch else scene.bands.dtype
+    result = assembled(scene, _results(scene, args, stretch), dtype)[..., :3]
+    pixels = result.filled(0)
+    if np.ma.is_masked(result):
+        pixels = np.dstack([pixels, ~np.ma.getmaskarray(result)[..., 0] * dtype.type(white_level(dtype))])
+    save(pixels, args.output)
+
+
+def _suffix(path: str) -> str:
+    return Path(path).suffix.lower()

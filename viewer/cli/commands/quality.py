@@ -1,0 +1,109 @@
+"""`ddtview quality`: score the methods on a person's own pictures."""
+
+import argparse
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+from tqdm import tqdm
+
+from viewer.api import render
+from viewer.cli import values
+from viewer.cli.messages import say
+from viewer.cli.outputs import check_outputs
+from viewer.core.errors import UsageError, ViewerError, ViewerWarning, check_choice
+from viewer.images.folders import expand
+from viewer.images.load import load
+from viewer.measure.plots import check_plot_path
+from viewer.measure.quality import report as quality_report
+from viewer.measure.quality import run as quality
+from viewer.measure.quality.reductions import REDUCTIONS
+from viewer.measure.results import write_results
+from viewer.methods.table import METHODS
+
+_MOST_FACTOR = 16
+_RENDERERS = ("auto", "pixel", "cpu")  # Not `mesh`, which draws only the methods that are made of triangles.
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("pictures", nargs="+", metavar="PICTURE", help="files, or folders of them")
+    add("--methods", metavar="NAME,...", help=f"default: all of {', '.join(METHODS)}")
+    add("--factor", type=values.count, metavar="N", help="reduce and enlarge by this much (default: 2)")
+    add("--reduction", choices=REDUCTIONS, help="how the small picture is made (default: bicubic)")
+    add("--renderer", choices=_RENDERERS, help="what draws the enlargements (default: auto)")
+    add("--demosaic", action="store_true", help="score the demosaicing methods instead, on RGGB mosaics")
+    add("--json", type=Path, metavar="FILE", help="write every picture's figures")
+    add("--plot", type=Path, metavar="FILE", help="draw quality against time")
+    add("--sheet", type=Path, metavar="FILE", help="draw a contact sheet of crops")
+
+
+def run(args: argparse.Namespace) -> int:
+    task, methods = _task(args)
+    paths, _ = expand(args.pictures, with_siblings=False)
+    if not paths:
+        raise ViewerError(f"{', '.join(args.pictures)}: no pictures there")
+    for figure in filter(None, (args.plot, args.sheet)):
+        check_plot_path(figure)
+    check_outputs((args.json, args.plot, args.sheet), paths)
+    verdicts = _judge_all(task, paths, methods)
+    if not verdicts:
+        return 1
+
+    results = quality.results(task, verdicts)
+    title = f"{task.title}: " + (
+        "one picture" if len(verdicts) == 1 else f"means of {len(verdicts)} pictures"
+    )
+    print(f"{title}\n\n{quality_report.table(results['means'])}", flush=True)
+    if args.json:
+        write_results(args.json, quality.FORMAT, quality.VERSION, results)
+    if args.plot:
+        quality_report.write_plot(args.plot, title, results["means"])
+    if args.sheet:
+        if len(verdicts) > quality_report.MOST_ON_SHEET:
+            say(f"warning: {args.sheet}: it shows the first {quality_report.MOST_ON_SHEET} pictures only")
+        quality_report.write_sheet(args.sheet, verdicts[: quality_report.MOST_ON_SHEET])
+    return 0 if len(verdicts) == len(paths) else 1
+
+
+def _task(args: argparse.Namespace) -> tuple[quality.Task, list[str]]:
+    if args.demosaic:
+        from viewer.measure.quality import demosaicing
+
+        for option in ("factor", "reduction", "renderer"):
+            if getattr(args, option):
+                raise UsageError(f"--{option} is for enlarging, and does not go with --demosaic")
+        task, known = quality.demosaicing(), list(demosaicing.METHODS)
+    else:
+        factor = args.factor or 2
+        if not 2 <= factor <= _MOST_FACTOR:
+            raise UsageError(f"--factor must be from 2 to {_MOST_FACTOR}, not {factor}")
+        task = quality.enlarging(render, factor, args.reduction or "bicubic", args.renderer or "auto")
+        known = list(METHODS)
+    if args.methods is None:
+        return task, known
+    chosen = list(dict.fromkeys(name.strip() for name in args.methods.split(",")))
+    for name in chosen:
+        check_choice("method", name, known)
+    return task, chosen
+
+
+def _judge_all(task: quality.Task, paths: Sequence[Path], methods: Sequence[str]) -> list[quality.Verdict]:
+    """A picture that cannot be scored gets one line, and the rest go on."""
+    verdicts: list[quality.Verdict] = []
+    with tqdm(total=len(paths) * len(methods), unit="try", leave=False, disable=None) as progress:
+        for path in paths:
+            try:
+                picture = load(path)
+                original = quality.original(task, str(path), picture.pixels)
+            except ViewerError as error:
+                progress.clear()
+                say(str(error))
+                progress.update(len(methods))
+                continue
+            for message in picture.warnings:
+                warnings.warn(message, ViewerWarning, stacklevel=1)
+            if not verdicts:
+                quality.warm_up(task, original, methods)
+            verdicts.append(quality.judge(task, str(path), original, methods, progress.update))
+    return verdicts

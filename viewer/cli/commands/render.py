@@ -1,0 +1,101 @@
+"""`ddtview render`: a view of one picture into a file, or of many into a folder."""
+
+import argparse
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from viewer.api import load
+from viewer.cli import values
+from viewer.cli.view_options import add_view_options, standard_input, view_from
+from viewer.core.errors import UsageError, ViewerError
+from viewer.core.pixels import white_level
+from viewer.images.folders import PICTURE_SUFFIXES, expand
+from viewer.images.picture import Picture
+from viewer.images.save import check_writable, save
+from viewer.methods.table import method_named
+from viewer.rendering.drawing import Drawing, check_renderer, check_size
+from viewer.rendering.look import CLEAR, Look, parse_colour
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("inputs", nargs="+", metavar="IN", help="pictures, folders, or - for standard input")
+    parser.add_argument("output", metavar="OUT", help="a file, whose name gives the format; or a folder")
+    add_view_options(parser)
+    add = parser.add_argument_group("into a folder").add_argument
+    add("--format", metavar="SUFFIX", help="such as png (default: each input's own, if it can be written)")
+    add("--jobs", type=values.count, default=1, metavar="N", help="pictures to work on at once (default: 1)")
+
+
+def run(args: argparse.Namespace) -> int:
+    # What is wrong whatever the picture is said once, before any is read.
+    view_from(args)
+    check_size(args.size or (0, 0), args.max_pixels)
+    if args.method and not any(name == "-" or name.lower().endswith(".ply") for name in args.inputs):
+        check_renderer(args.renderer or "auto", method_named(args.method), args.method)
+
+    if not _is_folder(args.output, several=len(args.inputs) > 1):
+        if args.format:
+            raise UsageError("--format is for an output folder; a file's format follows its name")
+        check_writable(args.output, args.size)
+        render_file(args, standard_input() if args.inputs == ["-"] else args.inputs[0], Path(args.output))
+        return 0
+    if "-" in args.inputs:
+        raise UsageError("standard input has no name, so it needs an output file, not a folder")
+
+    from viewer.cli.batch import run_batch
+
+    inputs, _ = expand(args.inputs, with_siblings=False)
+    return run_batch(
+        inputs, Path(args.output), args.format, args.jobs, lambda *pair: render_file(args, *pair)
+    )
+
+
+def render_file(args: argparse.Namespace, source: str | Path | bytes, output: Path) -> None:
+    picture = load(source, page=(args.page or 1) - 1, max_pixels=args.max_pixels)
+    look, display_range = _look(args, picture)
+    if picture.mesh is None and len(set(look.background[:3])) > 1:
+        picture = _in_colour(picture)
+    drawing = Drawing(picture, args.max_pixels)
+    try:
+        pixels = drawing.draw(view_from(args), args.size, look, args.method or "ddt", args.renderer or "auto")
+    except ViewerError as error:
+        raise type(error)(f"{'standard input' if isinstance(source, bytes) else source}: {error}") from error
+    finally:
+        drawing.close()
+    save(pixels, output, display_range=display_range)
+
+
+def _is_folder(output: str, several: bool) -> bool:
+    if output.endswith(("/", os.sep)):
+        return True
+    if Path(output).suffix.lower() not in PICTURE_SUFFIXES:
+        return several or os.path.isdir(output)
+    if several and not os.path.isdir(output):
+        raise UsageError(f"{output}: several inputs need an output folder, and this names a picture")
+    return several
+
+
+def _look(args: argparse.Namespace, picture: Picture) -> tuple[Look, tuple[float, float]]:
+    """The look to draw with, and the display range of the result."""
+    red, green, blue, alpha = background = parse_colour(args.background) if args.background else CLEAR
+    if args.range or args.exposure:
+        black, white = (
+            np.divide(args.range, white_level(picture.pixels.dtype)) if args.range else picture.display_range
+        )
+        return Look((float(black), float(white)), args.exposure, background), (0, 1)
+    # The values stay as they are, so the background takes the value that will show as its colour.
+    black, white = picture.display_range
+    red, green, blue = (black * alpha + (white - black) * value for value in (red, green, blue))
+    return Look(background=(red, green, blue, alpha)), picture.display_range
+
+
+def _in_colour(picture: Picture) -> Picture:
+    pixels = np.atleast_3d(picture.pixels)
+    return (
+        picture
+        if pixels.shape[2] > 2
+        else replace(picture, pixels=pixels[..., [0, 0, *range(pixels.shape[2])]])
+    )

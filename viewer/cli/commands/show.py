@@ -1,0 +1,59 @@
+"""`ddtview [PATH ...]`: the window."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from viewer.cli.messages import say
+from viewer.cli.view_options import add_view_options, standard_input, view_from
+from viewer.core.errors import check_choice
+from viewer.methods.table import METHODS
+from viewer.window import app
+from viewer.window.options import opening
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object) -> None:
+        from importlib.metadata import version
+
+        print(f"ddtview {version('ddt-viewer')}")
+        parser.exit()
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "paths",
+        nargs="*",
+        metavar="PATH",
+        help="pictures, folders, or - for standard input; none for the sample",
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    add_view_options(parser)
+    add = parser.add_argument_group("the window").add_argument
+    add("--split", metavar="NAME", help="start in the split view, with this method on the left")
+    add("--slideshow", action="store_true", help="start the slideshow")
+    add("--fullscreen", action="store_true", help="fill the screen")
+    add("--settings", type=Path, metavar="FILE", help="instead of settings.toml in the usual place")
+
+
+def run(args: argparse.Namespace) -> int:
+    view = view_from(args)
+    if args.split is not None:
+        check_choice("method", args.split, METHODS)
+    sources = [standard_input() if path == "-" else path for path in args.paths]
+    options = opening(sources, args.settings, args.size, args.method, args.renderer, args.background)
+    if args.page:
+        options.items[options.index] = replace(options.items[options.index], page=args.page - 1)
+    options = replace(
+        options,
+        view=view,
+        fit=args.zoom is None,
+        exposure=args.exposure,
+        range=args.range,
+        split=args.split,
+        slideshow=args.slideshow,
+        fullscreen=args.fullscreen,
+        max_pixels=args.max_pixels,
+    )
+    app.run(options, say)
+    return 0

@@ -1,0 +1,54 @@
+"""ddtview texture: grow a texture from a sample."""
+
+import argparse
+from typing import Any
+
+from viewer.cli import values
+from viewer.cli.outputs import check_outputs
+from viewer.core.arguments import UnsuitableError
+from viewer.core.errors import UsageError, ViewerError
+from viewer.images.load import load
+from viewer.images.save import check_writable, save
+from viewer.textures.patch_search import SEARCHES
+from viewer.textures.texture import DEFAULT_SEARCH, KEEPS, texture
+
+_PICTURES = ("transfer", "regions", "hole")
+_SETTINGS = ("size", "seed", "search", "patch", "tile", "rotate", "tilt", "mix", "keep")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("samples", nargs="+", metavar="SAMPLE", help="a picture of a texture; several with --regions")
+    add("output", metavar="OUT", help="the picture to write")
+    add("--size", type=values.size, metavar="WxH", help="of the result (default: twice the sample's)")
+    add("--seed", type=int, metavar="N", help="the same seed gives the same picture (default: 0)")
+    add("--search", choices=SEARCHES, help=f"how patches are found (default: {DEFAULT_SEARCH})")
+    add("--patch", type=values.count, metavar="N", help="a patch's side (default: a third of the sample's)")
+
+    add = parser.add_argument_group("other tasks, one at a time").add_argument
+    add("--tile", action="store_true", help="make a result that tiles seamlessly")
+    add("--rotate", type=values.number, metavar="DEG", help="turn the texture's plane anticlockwise")
+    add("--tilt", type=values.numbers("X,Y"), metavar="X,Y", help="see it in perspective; goes with --rotate")
+    add("--hole", metavar="MASK", help="fill the part of SAMPLE where MASK is white")
+    add("--regions", metavar="MAP", help="fill MAP's colours, darkest first, each from its own SAMPLE")
+    add("--transfer", metavar="PICTURE", help="mix the texture's brightness with PICTURE's")
+    add("--mix", type=values.number, metavar="SHARE", help="the texture's share in a transfer (default: 0.4)")
+    add("--keep", choices=KEEPS, help="whose colours a transfer keeps (default: picture)")
+
+
+def run(args: argparse.Namespace) -> int:
+    given: dict[str, Any] = {name: value for name, value in vars(args).items() if value is not None}
+    if "transfer" not in given and given.keys() & {"mix", "keep"}:
+        raise UsageError("--mix and --keep need --transfer")
+    check_outputs([args.output], [*args.samples, *(given[name] for name in _PICTURES if name in given)])
+    check_writable(args.output, args.size)
+    samples = [load(path).pixels for path in args.samples]
+    options = {name: given[name] for name in _SETTINGS if name in given}
+    options |= {name: load(given[name]).pixels for name in _PICTURES if name in given}
+    try:
+        result = texture(samples, **options, progress=True)
+    except UnsuitableError as error:
+        path = args.samples[error.argument] if isinstance(error.argument, int) else given[error.argument]
+        raise ViewerError(f"{path}: {error}") from error
+    save(result, args.output)
+    return 0

@@ -1,0 +1,1 @@
+"""What every other part needs: errors, files, pixels, a cache, geometry and the view."""

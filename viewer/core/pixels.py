@@ -1,0 +1,119 @@
+"""Arrays of pixels, and the conversions between stored values and the values that are interpolated.
+
+*Stored* pixels are (H, W, C) with C from 1 to 4, in uint8, uint16 or float, with straight alpha last when
+C is 2 or 4. *Working* pixels are float32, 1.0 for white, premultiplied by alpha.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from viewer.core.errors import UsageError
+
+Array = NDArray[Any]
+Size = tuple[int, int]  # width, height
+
+# Luminance weights of R, G and B in hundred-thousandths, so that integer pixels compare exactly.
+LUMINANCE = (21267, 71516, 7217)
+
+# Floats are held below this, so that their 2.4th power, and sums of those, still fit in a float32.
+_FLOAT_LIMIT = 1e15
+
+
+def as_stored(array: Array) -> Array:
+    """`array` as (H, W, C), copied only to mend its byte order. Raises UsageError if it is no picture."""
+    if array.ndim not in (2, 3) or (array.ndim == 3 and not 1 <= array.shape[2] <= 4) or array.size == 0:
+        raise UsageError(f"a picture must have the shape (H, W) or (H, W, 1 to 4), not {array.shape}")
+    native = array.dtype.newbyteorder("=")
+    if native.kind != "f" and native not in (np.uint8, np.uint16):
+        raise UsageError(f"a picture must be uint8, uint16 or float, not {array.dtype}")
+    return np.atleast_3d(np.asarray(array, native))
+
+
+def has_alpha(pixels: Array) -> bool:
+    return pixels.ndim == 3 and pixels.shape[2] in (2, 4)
+
+
+def fits_bytes(stored: Array) -> bool:
+    """Whether bytes hold these pixels exactly, even premultiplied."""
+    return stored.dtype == np.uint8 and not has_alpha(stored)
+
+
+def white_level(dtype: DTypeLike) -> float:
+    """The stored value of white, and of opaque."""
+    return 1.0 if np.dtype(dtype).kind == "f" else float(2 ** (8 * np.dtype(dtype).itemsize) - 1)
+
+
+def finite(pixels: Array) -> Array:
+    """`pixels` with NaN as 0 and infinities as large numbers, so that neither spreads to its neighbours."""
+    if pixels.dtype.kind != "f":
+        return pixels
+    wide = pixels.astype(np.promote_types(pixels.dtype, np.float32), copy=False)
+    return np.nan_to_num(np.clip(wide, -_FLOAT_LIMIT, _FLOAT_LIMIT), copy=False)
+
+
+def to_working(stored: Array) -> Array:
+    """Stored pixels as working pixels, in a new array."""
+    working = finite(stored).astype(np.float32)
+    working /= np.float32(white_level(stored.dtype))
+    return premultiply(working)
+
+
+def to_stored(working: Array, dtype: DTypeLike) -> Array:
+    """Working pixels as stored ones. Integers are rounded and clipped; float colours keep their range."""
+    return quantise(unpremultiply(working), dtype)
+
+
+def quantise(values: Array, dtype: DTypeLike) -> Array:
+    """Floats with 1.0 for white, as `dtype`."""
+    if np.dtype(dtype).kind == "f":
+        return values.astype(dtype, copy=False)
+    white = white_level(dtype)
+    return np.clip(values * np.float32(white) + np.float32(0.5), 0, white).astype(dtype)
+
+
+def premultiply(values: Array) -> Array:
+    """Multiply float colours by their alpha, in place."""
+    if has_alpha(values):
+        values[..., :-1] *= values[..., -1:]
+    return values
+
+
+def unpremultiply(values: Array) -> Array:
+    """Straight colours and an alpha from 0 to 1. Where nothing shows, the colour is zero."""
+    if not has_alpha(values):
+        return values
+    alpha = values[..., -1:]
+    straight = np.divide(values, alpha, out=np.zeros_like(values), where=alpha > 1e-6)
+    straight[..., -1:] = np.clip(alpha, 0, 1)
+    return straight
+
+
+def as_rgba(pixels: Array) -> Array:
+    """Grey or colour pixels with four channels."""
+    channels = pixels.shape[-1]
+    rgba = np.empty((*pixels.shape[:-1], 4), pixels.dtype)
+    for channel in range(3):  # A plane at a time is several times faster than three bytes at a time.
+        rgba[..., channel] = pixels[..., channel if channels > 2 else 0]
+    rgba[..., 3] = pixels[..., -1] if channels in (2, 4) else white_level(pixels.dtype)
+    return rgba
+
+
+def luminance(values: Array) -> Array:
+    """The (H, W) luminance of float pixels, grey or colour; alpha is ignored."""
+    if values.shape[2] < 3:
+        return values[..., 0]
+    return values[..., :3] @ (np.array(LUMINANCE) / sum(LUMINANCE)).astype(values.dtype)
+
+
+def srgb_to_linear(values: Array) -> Array:
+    """The sRGB curve, continued above 1 and mirrored below 0. Twin of shaders/srgb.glsl."""
+    size = np.abs(values)
+    return np.copysign(np.where(size <= 0.04045, size / 12.92, ((size + 0.055) / 1.055) ** 2.4), values)
+
+
+def linear_to_srgb(values: Array) -> Array:
+    """The inverse of `srgb_to_linear`."""
+    size = np.abs(values)
+    return np.copysign(np.where(size <= 0.0031308, size * 12.92, 1.055 * size ** (1 / 2.4) - 0.055), values)

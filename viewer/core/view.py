@@ -1,0 +1,151 @@
+"""How the picture lies in the output: immutable values, mapped both ways.
+
+x runs right and y down, in the picture and in the output. Pixel (i, j) has its centre at (i + 0.5, j + 0.5).
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from pyrr import matrix33
+
+from viewer.core.errors import UsageError
+from viewer.core.geometry import Point, affine
+from viewer.core.pixels import Array, Size
+
+SMALLEST_ZOOM, LARGEST_ZOOM = 1e-6, 1e6
+_FARTHEST = 1e9  # pixels; beyond this a float64 no longer resolves a deep zoom
+FLIPS = ("", "h", "v", "hv")
+
+
+@dataclass(frozen=True)
+class Lens:
+    """Fills the disc about (x, y) from the concentric disc of radius `radius / power`. In output pixels."""
+
+    x: float
+    y: float
+    radius: float = 150
+    power: float = 3
+
+    def __post_init__(self) -> None:
+        _settle(self, "x", _number("the lens's x", self.x, -_FARTHEST, _FARTHEST))
+        _settle(self, "y", _number("the lens's y", self.y, -_FARTHEST, _FARTHEST))
+        _settle(self, "radius", _number("the lens's radius", self.radius, 1e-3, _FARTHEST))
+        _settle(self, "power", _number("the lens's power", self.power, 1e-3, 1e3))
+
+    def matrix(self) -> Array:
+        """The homography from the output without the lens to the output within it."""
+        return affine((self.power, self.power), (self.x * (1 - self.power), self.y * (1 - self.power)))
+
+    def holds(self, x: Any, y: Any) -> Any:
+        """Whether a point, or each of an array of them, lies in the disc."""
+        return (x - self.x) ** 2 + (y - self.y) ** 2 <= self.radius**2
+
+
+@dataclass(frozen=True)
+class View:
+    """A way of looking at a picture. The picture is flipped, zoomed, rotated and tilted, in that order.
+
+    zoom: output pixels to a picture pixel, at the middle of the output.
+    rotate: degrees, anticlockwise.
+    tilt: degrees about the output's horizontal, then its vertical axis, seen from one output diagonal away.
+        Positive sends the top, and the right, away.
+    center: the picture's point at the middle of the output; None for its own middle.
+    flip: "h" swaps left and right, "v" top and bottom, "hv" both.
+    """
+
+    zoom: float = 1
+    rotate: float = 0
+    tilt: Point = (0, 0)
+    center: Point | None = None
+    lens: Lens | None = None
+    flip: str = ""
+
+    def __post_init__(self) -> None:
+        _settle(self, "zoom", _number("zoom", self.zoom, SMALLEST_ZOOM, LARGEST_ZOOM))
+        _settle(self, "rotate", _number("rotate", self.rotate, -_FARTHEST, _FARTHEST))
+        _settle(self, "tilt", _pair("tilt", self.tilt, 89.999))
+        if self.center is not None:
+            _settle(self, "center", _pair("center", self.center, _FARTHEST))
+        if not isinstance(self.lens, Lens | None):
+            raise UsageError(f"lens must be a viewer.Lens or None, not {self.lens!r}")
+        if self.flip not in FLIPS:
+            raise UsageError(f"flip must be one of {FLIPS}, not {self.flip!r}")
+
+
+def to_output(view: View, picture: Size, output: Size) -> Array:
+    """The homography from picture to output, without the lens. Its third row is positive before the eye."""
+    if view.center is None:
+        view = snapped(view, picture, output)
+    x, y = center_of(view, picture)
+    # The plane's two axes in space, with z away from the eye.
+    axes = _turn(matrix33.create_from_y_rotation, -view.tilt[1])
+    axes = axes @ _turn(matrix33.create_from_x_rotation, -view.tilt[0]) @ _upright_axes(view)
+    perspective = np.column_stack([axes / [[1], [1], [math.hypot(*output)]], [0, 0, 1]])
+    return affine(shift=(output[0] / 2, output[1] / 2)) @ perspective @ affine(shift=(-x, -y))
+
+
+def to_picture(view: View, picture: Size, output: Size, point: Point) -> Point | None:
+    """The picture's point that shows at `point`, without the lens; None beyond the horizon."""
+    x, y, w = np.linalg.solve(to_output(view, picture, output), (*point, 1)).tolist()
+    return (x / w, y / w) if w > 1e-6 else None
+
+
+def center_of(view: View, picture: Size) -> Point:
+    return view.center or (picture[0] / 2, picture[1] / 2)
+
+
+def extent(view: View, picture: Size) -> Point:
+    """The width and height of the zoomed and rotated picture."""
+    width, height, _ = np.abs(_upright_axes(view)) @ picture
+    return float(width), float(height)
+
+
+def natural_size(view: View, picture: Size) -> Size:
+    """The smallest output that holds the zoomed and rotated picture."""
+    width, height = (max(1, math.ceil(side - 1e-6)) for side in extent(view, picture))
+    return width, height
+
+
+def snapped(view: View, picture: Size, output: Size) -> View:
+    """At 1:1, the view moved by at most half a pixel, so that the picture's pixels lie on the output's."""
+    if view.zoom != 1 or view.rotate % 90 or any(view.tilt):
+        return view
+    halves = [side % 2 / 2 for side in (output[::-1] if view.rotate % 180 else output)]
+    x, y = (
+        math.floor(c - half + 0.5) + half for c, half in zip(center_of(view, picture), halves, strict=True)
+    )
+    return replace(view, center=(x, y))
+
+
+def _upright_axes(view: View) -> Array:
+    scale = [-view.zoom if axis in view.flip else view.zoom for axis in "hv"]
+    return _turn(matrix33.create_from_z_rotation, -view.rotate)[:, :2] * scale
+
+
+def _turn(about_axis: Any, degrees: float) -> Array:
+    # Read as acting on columns, pyrr's matrices turn x towards y, y towards z and z towards x.
+    # Rounding makes quarter turns exact.
+    return about_axis(math.radians(degrees % 360), dtype=np.float64).round(15)
+
+
+def _settle(value: object, field: str, checked: object) -> None:
+    object.__setattr__(value, field, checked)
+
+
+def _number(name: str, value: Any, least: float, most: float) -> float:
+    try:
+        if not isinstance(value, str | bytes) and least <= float(value) <= most:
+            return float(value)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise UsageError(f"{name} must be a number from {least:g} to {most:g}, not {value!r}")
+
+
+def _pair(name: str, value: Any, limit: float) -> Point:
+    try:
+        x, y = value
+    except (TypeError, ValueError):
+        raise UsageError(f"{name} must be two numbers, not {value!r}") from None
+    return _number(name, x, -limit, limit), _number(name, y, -limit, limit)

@@ -1,0 +1,1 @@
+"""From a Bayer mosaic to full colour. Start at demosaic.py."""

@@ -1,0 +1,101 @@
+"""From a Bayer mosaic to a colour picture, tile by tile."""
+
+import itertools
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from viewer.core.errors import UsageError, check_choice
+from viewer.core.pixels import Array, as_stored
+from viewer.core.samples import as_type
+from viewer.demosaicing import thesis
+from viewer.demosaicing.learned import learned
+
+PATTERNS = ("RGGB", "GRBG", "GBRG", "BGGR")
+DEFAULT_METHOD = "learned"
+METHODS: dict[str, Callable[[Array], Array]] = {
+    "bilinear": partial(thesis.plain, triangles=False),
+    "bilinear-difference": partial(thesis.by_differences, triangles=False),
+    "ddt": partial(thesis.plain, triangles=True),
+    "ddt-difference": partial(thesis.by_differences, triangles=True),
+    "median": thesis.median,
+    "learned": learned,
+}
+
+_TILE = 256  # Small enough for the temporaries to stay in the processor's cache.
+_MARGIN = 16  # The farthest that any method reads.
+_MOST_THREADS = 8
+
+
+class _Span(NamedTuple):
+    """A tile, along one axis."""
+
+    filled: slice  # its pixels in the result
+    read: Array  # its pixels in the mosaic, with margins: from a red one, and an even number, in any pattern
+    kept: slice  # where the first lie among the second
+
+
+def demosaic(mosaic: ArrayLike, pattern: str = "RGGB", method: str = DEFAULT_METHOD) -> Array:
+    """The (H, W, 3) colours of an (H, W) Bayer mosaic, in its type: uint8, uint16 or float of any scale.
+
+    `pattern` names the top left 2x2 pixels, row by row. Measured samples come back unchanged. Integers are
+    rounded and clipped; floats may overshoot the mosaic's range at sharp edges.
+    """
+    pattern = pattern.upper() if isinstance(pattern, str) else pattern
+    check_choice("pattern", pattern, PATTERNS)
+    check_choice("demosaicing method", method, METHODS)
+    samples = np.asarray(mosaic)
+    if samples.shape[2:] not in ((), (1,)) or samples.ndim < 2 or min(samples.shape[:2]) < 2:
+        raise UsageError(f"a mosaic must have one channel and at least 2x2 pixels, not shape {samples.shape}")
+    samples = as_stored(samples)[..., 0]
+
+    result = np.empty((*samples.shape, 3), samples.dtype)
+    red_row, red_column = divmod(pattern.index("R"), 2)
+    tiles = itertools.product(_spans(samples.shape[0], red_row), _spans(samples.shape[1], red_column))
+
+    def fill(tile: tuple[_Span, _Span]) -> None:
+        rows, columns = tile
+        colours = _demosaic_tile(samples[np.ix_(rows.read, columns.read)], METHODS[method])
+        for channel, plane in enumerate(colours):
+            result[rows.filled, columns.filled, channel] = plane[rows.kept, columns.kept]
+
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+        list(pool.map(fill, tiles))
+    for site, channel in sites(pattern):
+        result[(*site, channel)] = samples[site]
+    return result
+
+
+def sites(pattern: str) -> Iterator[tuple[tuple[slice, slice], int]]:
+    """The four interleaved grids of a mosaic, each with the channel that it measures."""
+    for index, colour in enumerate(pattern):
+        yield np.s_[index // 2 :: 2, index % 2 :: 2], "RGB".index(colour)
+
+
+def _spans(length: int, red: int) -> Iterator[_Span]:
+    """The tiles along one axis, on which the first red pixel is number `red`."""
+    before = _MARGIN + red
+    # Mirroring about the outer pixels keeps the pattern going.
+    mirrored = np.pad(np.arange(length), (before, _MARGIN + 2), mode="reflect")
+    for start in range(0, length, _TILE):
+        size = min(_TILE, length - start)
+        read = before + size + _MARGIN
+        pixels = mirrored[start : start + read + read % 2]
+        yield _Span(slice(start, start + size), pixels, slice(before, before + size))
+
+
+def _demosaic_tile(tile: Array, method: Callable[[Array], Array]) -> Array:
+    if tile.dtype.kind != "f":
+        return as_type(method(tile.astype(np.float32)), tile.dtype)
+    # Scaling by a power of two loses nothing, and brings any float into the range of float32.
+    wide = tile.astype(np.promote_types(tile.dtype, np.float32), copy=False)
+    peak = np.abs(wide).max(where=np.isfinite(wide), initial=0)
+    exponent = np.frexp(peak)[1]
+    scaled = np.ldexp(np.nan_to_num(wide, posinf=peak, neginf=-peak), -exponent).astype(np.float32)
+    with np.errstate(over="ignore"):
+        return as_type(np.ldexp(method(scaled).astype(wide.dtype, copy=False), exponent), tile.dtype)

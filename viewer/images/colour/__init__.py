@@ -1,0 +1,1 @@
+"""From a file's colours and range of values to sRGB."""

@@ -1,0 +1,112 @@
+"""GIF. Pillow unpacks each patch; its own composing differs from browsers' for some disposals."""
+
+import math
+import struct
+from dataclasses import dataclass
+from typing import BinaryIO
+
+import numpy as np
+from PIL import Image
+
+from viewer.core.pixels import Array
+from viewer.images.readers.frames import Disposal, Patch, PatchReader
+from viewer.images.readers.reader import CUT_OFF, DAMAGED, Header, Raster
+
+_DISPOSALS = {2: Disposal.CLEAR, 3: Disposal.RESTORE, 4: Disposal.RESTORE}  # Some old encoders wrote 4 for 3.
+_NO_CONTROL = bytes(4)
+_GREYS = bytes(level for level in range(256) for _ in range(3))
+
+
+@dataclass
+class _GifPatch(Patch):
+    palette: bytes = b""
+    clear_index: int = 0  # the transparent entry, if the patch blends
+    interlaced: bool = False
+
+
+class GifReader(PatchReader):
+    format = "GIF"
+
+    def __init__(self, file: BinaryIO) -> None:
+        super().__init__(file)
+        self.patches = []
+        self.icc: bytes | None = None
+        width, height, flags = struct.unpack("<6xHHB2x", file.read(13))
+        try:
+            self._scan(self._palette(flags) or _GREYS)
+        except EOFError:
+            self.damage = CUT_OFF
+        if not self.patches:
+            raise ValueError("it holds no picture")
+        first = self.patches[0]
+        self.size = max(width, first.left + first.size[0]), max(height, first.top + first.size[1])
+        self.pages, self.animated = len(self.patches), len(self.patches) > 1
+        self.transparent = self.shows_canvas()
+        # A patch may be larger than the canvas, and is unpacked whole.
+        self.largest = max(self.size, *(patch.size for patch in self.patches), key=math.prod)
+
+    def _take(self, count: int) -> bytes:
+        if len(data := self.file.read(count)) < count:
+            raise EOFError
+        return data
+
+    def _palette(self, flags: int) -> bytes:
+        return self._take(6 << (flags & 7)) if flags & 0x80 else b""
+
+    def _blocks(self) -> list[bytes]:
+        blocks = []
+        while length := self._take(1)[0]:
+            blocks.append(self._take(length))
+        return blocks
+
+    def _scan(self, palette: bytes) -> None:
+        control = _NO_CONTROL
+        while (introducer := self.file.read(1)) not in (b";", b""):
+            if introducer == b",":
+                self._scan_patch(control, palette)
+                control = _NO_CONTROL
+            elif introducer == b"!":
+                label, (first, *rest) = self._take(1), self._blocks() or [b""]
+                if label == b"\xf9":
+                    control = first.ljust(4, b"\0")
+                elif first in (b"NETSCAPE2.0", b"ANIMEXTS1.0") and rest and rest[0][0] == 1:
+                    repeats = int.from_bytes(rest[0][1:3], "little")
+                    self.plays = repeats + 1 if repeats else 0
+                elif first == b"ICCRGBG1012":
+                    self.icc = b"".join(rest)
+
+    def _scan_patch(self, control: bytes, palette: bytes) -> None:
+        options, hundredths, clear_index = struct.unpack_from("<BHB", control)
+        left, top, width, height, flags = struct.unpack("<4HB", self._take(9))
+        palette = self._palette(flags) or palette
+        start = self.file.tell()
+        self._take(1)
+        disposal = _DISPOSALS.get(options >> 2 & 7, Disposal.KEEP)
+        patch = _GifPatch(left, top, (width, height), hundredths / 100, disposal, blends=bool(options & 1))
+        patch.palette, patch.clear_index, patch.interlaced = palette, clear_index, bool(flags & 0x40)
+        self.patches.append(patch)
+        try:
+            self._blocks()
+        finally:
+            patch.spans.append((start, self.file.tell() - start))
+
+    def header(self, page: int) -> Header:
+        return Header(self.largest, 4)
+
+    def read(self, page: int) -> Raster:
+        depth = "8-bit palette with transparency" if self.transparent else "8-bit palette"
+        return Raster(self.compose(page), depth=depth, icc=self.icc)
+
+    def decode(self, patch: Patch) -> Array:
+        assert isinstance(patch, _GifPatch)
+        data = self.bytes_at(*patch.spans[0])
+        indices = Image.new("L", patch.size, patch.clear_index)
+        try:
+            indices.frombytes(data[1:], "gif", data[0], patch.interlaced, -1)
+        except ValueError:
+            self.damage = self.damage or DAMAGED
+        colours = np.full((256, 4), 255, np.uint8)
+        colours[:, :3] = np.frombuffer(patch.palette.ljust(768, b"\0"), np.uint8).reshape(256, 3)
+        if patch.blends:
+            colours[patch.clear_index] = 0
+        return colours.view(np.uint32)[np.asarray(indices)].view(np.uint8)

@@ -1,0 +1,139 @@
+"""Pillow's images as rasters, and the many formats that Pillow reads just as they are."""
+
+import struct
+import warnings
+from typing import BinaryIO
+
+import numpy as np
+from PIL import ExifTags, Image
+
+from viewer.images.readers import exif
+from viewer.images.readers.reader import DAMAGED, Header, Model, Raster, Reader, bands
+
+# Pillow knows these by their headers, but cannot draw them, or would run another program on them.
+_NOT_PICTURES = ("BUFR", "EPS", "GRIB", "HDF5", "MPEG", "WMF")
+_PAGED = ("AVIF", "DCX", "FLI", "IM", "SPIDER")  # What Pillow calls the frames of a PSD are its layers.
+_MODELS: dict[str, Model] = {"CMYK": "CMYK", "LAB": "Lab"}
+_PLAIN_MODES = {"1": "L", "P": "RGB", "PA": "RGBA", "RGBX": "RGB", "YCbCr": "RGB", "HSV": "RGB"}
+_DEPTHS = {"1": "1-bit grey", "P": "8-bit palette", "PA": "8-bit palette with alpha"}
+
+
+class UnknownFormatError(Exception):
+    """None of Pillow's plug-ins reads the file. The message says why, for people."""
+
+
+def open_image(file: BinaryIO) -> Image.Image:
+    """`Image.open` without its limit on size, which is a global that belongs to the host program."""
+    warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.(Ico|Jpeg|Tiff)ImagePlugin")
+    prefix = file.read(16)
+    tried = set(_NOT_PICTURES)
+    claimed = ""
+    for register in (Image.preinit, Image.init):
+        register()
+        for name in [name for name in Image.ID if name not in tried]:
+            tried.add(name)
+            factory, accepts = Image.OPEN[name]
+            try:
+                if accepts is None or ((verdict := accepts(prefix)) and not isinstance(verdict, str)):
+                    file.seek(0)
+                    return factory(file, "")
+            except (SyntaxError, IndexError, TypeError, struct.error):
+                # This is how a plug-in says "not mine", even of a file with its signature.
+                claimed = claimed or (name if accepts else "")
+    if claimed:
+        raise UnknownFormatError(f"the {claimed} file is cut off, damaged or of an unsupported kind")
+    raise UnknownFormatError("not a picture in any known format")
+
+
+class PillowReader(Reader):
+    def __init__(self, file: BinaryIO) -> None:
+        super().__init__(file)
+        self.image = open_image(file)
+        self.format = self.format or self.image.format or ""
+        if self.format in _PAGED:
+            self.pages = max(getattr(self.image, "n_frames", 1), 1)
+        if self.format == "FLI" and self.pages > 1:
+            self.animated, self.plays = True, 0
+
+    def header(self, page: int) -> Header:
+        if self.format == "DCX":  # Its pages differ in size.
+            self.image.seek(page)
+        return header_of(self.image)
+
+    def read(self, page: int) -> Raster:
+        if self.pages > 1:
+            self.image.seek(page)
+        try:
+            self.image.load()
+        except OSError:
+            if self.pages > 1 or not self._salvage():
+                raise
+            self.damage = DAMAGED
+        raster = raster_of(self.image)
+        if self.image.mode == "RGBA" and self._may_pad() and not raster.samples[..., 3].any():
+            raster.samples = raster.samples[..., :3]
+        return self.described(raster)
+
+    def _may_pad(self) -> bool:
+        """Whether a fourth byte of all zeros is padding, which old writers do not tell from alpha."""
+        return self.format == "BMP" or (self.format == "TGA" and not self.bytes_at(17, 1)[0] & 0x0F)
+
+    def _salvage(self) -> bool:
+        """Settle for the rows decoded before an error; False if there are none."""
+        self.image.tile = []  # type: ignore[attr-defined]
+        try:
+            return self.image.getbbox(alpha_only=False) is not None
+        except (OSError, AssertionError):
+            return False
+
+    def described(self, raster: Raster) -> Raster:
+        """`raster` with the file's profile and orientation."""
+        raster.icc = self.image.info.get("icc_profile")
+        raster.orientation = exif.orientation(self.image.info.get("exif"))
+        return raster
+
+    def delay(self, page: int) -> float:
+        return self.image.info.get("duration", 0) / 1000
+
+
+def header_of(image: Image.Image) -> Header:
+    channels = 4 if image.mode == "P" else len(image.getbands())
+    return Header(image.size, channels, 4 if image.mode in ("I", "F") else 2 if ";16" in image.mode else 1)
+
+
+def from_image(image: Image.Image) -> Raster:
+    """The current frame of a caller's image, with its profile and orientation. The image is left alone."""
+    image.load()  # A TIFF turns upright as it loads, and drops its orientation.
+    raster = raster_of(image)
+    raster.icc = image.info.get("icc_profile")
+    try:
+        turn = image.getexif().get(ExifTags.Base.Orientation)
+    except (SyntaxError, ValueError, struct.error):
+        turn = 1
+    raster.orientation = turn if isinstance(turn, int) else 1
+    return raster
+
+
+def raster_of(image: Image.Image) -> Raster:
+    """A copy of a loaded image's samples, made in bands: `np.asarray` would hold them three times."""
+    mode = _PLAIN_MODES.get(image.mode, image.mode)
+    if image.mode in ("1", "L", "P", "RGB") and image.has_transparency_data:
+        mode += "A"
+
+    def copy(rows: slice) -> np.ndarray:
+        band = image.crop((0, rows.start, image.width, rows.stop))
+        return np.asarray(band if band.mode == mode else band.convert(mode))
+
+    first = copy(slice(0, 1))
+    samples = np.empty((image.height, *first.shape[1:]), first.dtype.newbyteorder("="))
+    for rows in bands(image.height, image.width):
+        samples[rows] = copy(rows)
+    if mode == "LAB":
+        samples[..., 1:] ^= 0x80  # from signed to offset
+    elif mode == "I" and image.format == "PPM":
+        samples = samples.astype(np.uint16)  # Pillow widens a 16-bit PGM.
+    elif mode.startswith("I;16") and "transparency" in image.info:
+        samples = np.dstack([samples, (samples != image.info["transparency"]) * np.uint16(0xFFFF)])
+    return Raster(
+        samples, _MODELS.get(mode), depth=_DEPTHS.get(image.mode, ""), premultiplied=mode[-1] == "a"
+    )

@@ -1,0 +1,153 @@
+"""TIFF and BigTIFF in any layout, by tifffile."""
+
+import io
+import math
+from typing import Any, BinaryIO
+
+import imagecodecs
+import numpy as np
+import tifffile
+from tifffile import COMPRESSION, PHOTOMETRIC
+
+from viewer.core.pixels import Array
+from viewer.images.readers.exif import upright
+from viewer.images.readers.reader import CUT_OFF, PREVIEW_SIDE, Header, Raster, Reader
+from viewer.images.readers.tiff_channels import interpret
+
+_JPEG = (COMPRESSION.JPEG, COMPRESSION.ALT_JPEG, COMPRESSION.JPEG_LOSSY)
+
+_DNG_VERSION = 50706
+_SENSOR_DATA = (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
+_CAMERA_COMPRESSIONS = (32767, 32769, 32770, 34713, 65535)  # Sony, Epson, Samsung, Nikon, Pentax
+
+
+class TiffReader(Reader):
+    format = "TIFF"
+
+    def __init__(self, file: BinaryIO) -> None:
+        super().__init__(file)
+        self.tiff = _open(file)
+        directories: list[Any] = []
+        try:
+            directories.extend(self.tiff.pages)
+        except tifffile.TiffFileError:
+            self.damage = CUT_OFF
+        if not directories:
+            raise ValueError("it holds no picture")
+        link = self.bytes_at(self.tiff.pages.next_page_offset or 0, self.tiff.tiff.offsetsize)
+        if int.from_bytes(link, "little" if self.tiff.byteorder == "<" else "big") >= self.length:
+            self.damage = CUT_OFF
+        if not all(self._present(directories[-1])):
+            self.damage = CUT_OFF
+        self.first = directories[0]
+        # Thumbnails, a pyramid's levels and masks are not pages.
+        self.directories = [d for d in directories if not d.is_reduced and not d.is_mask] or directories
+        self.reduced = [d for d in directories if d.is_reduced]
+        self.pages = len(self.directories)
+
+    def is_camera_raw(self) -> bool:
+        """Most raw formats are TIFF files whose first page is only a thumbnail."""
+        return _DNG_VERSION in self.first.tags or any(
+            directory.photometric in _SENSOR_DATA or directory.compression in _CAMERA_COMPRESSIONS
+            for directory in (*self.directories, self.first, *(self.first.pages or ()))
+        )
+
+    def header(self, page: int) -> Header:
+        directory = self.directories[page]
+        if directory.dtype is None or directory.dtype.kind == "c":
+            raise NotImplementedError(f"its {directory.bitspersample}-bit samples are of an unusual type")
+        size = directory.imagewidth, directory.imagelength
+        channels = 3 if directory.photometric == PHOTOMETRIC.PALETTE else directory.samplesperpixel
+        sample_bytes = directory.dtype.itemsize if directory.dtype.char in "?BH" else 4
+        return Header(size, channels * directory.imagedepth, sample_bytes)
+
+    def read(self, page: int) -> Raster:
+        return self._read(self.directories[page], self.directories[page])
+
+    def preview(self) -> Raster | None:
+        """The level of a pyramid that is nearest in size to what a screen needs."""
+        main = self.directories[0]
+        levels = [
+            level
+            for level in (*(self.reduced if self.pages == 1 else ()), *(main.pages or ()))
+            if level.is_reduced and not level.is_mask and level.nbytes <= main.nbytes / 4
+        ]
+        levels.sort(key=lambda level: abs(math.log(max(level.imagewidth, level.imagelength) / PREVIEW_SIDE)))
+        return self._read(levels[0], main) if levels and not _needs_libtiff(levels[0]) else None
+
+    def _read(self, directory: Any, main: Any) -> Raster:
+        """The samples of `directory`, under the orientation and profile of `main`."""
+        turn = main.tags.valueof("Orientation")
+        turn = int(turn) if turn in range(1, 9) else 1
+        if _needs_libtiff(directory):
+            raster = Raster(self._by_libtiff(directory, turn))
+        else:
+            whole = all(self._present(directory))
+            raster = interpret(_samples(directory if whole else self._mended(directory)), directory)
+            raster.damage = "" if whole else CUT_OFF
+        icc = main.tags.valueof("InterColorProfile")
+        raster.icc = icc if isinstance(icc, bytes) else None
+        raster.orientation = turn
+        raster.no_data = _no_data(main)
+        return raster
+
+    def _present(self, directory: Any) -> list[bool]:
+        """For each strip or tile, whether all of it lies within the file."""
+        most = directory.nbytes if directory.compression == COMPRESSION.NONE else math.inf
+        spans = zip(directory.dataoffsets, directory.databytecounts, strict=True)
+        return [start + min(count, most) <= self.length for start, count in spans]
+
+    def _mended(self, directory: Any) -> Any:
+        """The page of a cut-off file, with zeros for what is missing."""
+        if min(directory.dataoffsets) >= self.length:
+            raise ValueError("it ends before the picture starts")
+        if directory.is_contiguous:
+            padded = self.bytes_at(0).ljust(directory.dataoffsets[0] + directory.nbytes, b"\0")
+            return _open(io.BytesIO(padded)).pages[directory.index]
+        if not any(present := self._present(directory)):
+            raise ValueError("no strip or tile is whole")
+        mended: Any = _open(io.BytesIO(self.bytes_at(0))).pages[directory.index]
+        mended.databytecounts = tuple(int(count) for count in np.where(present, directory.databytecounts, 0))
+        return mended
+
+    def _by_libtiff(self, directory: Any, turn: int) -> Array:
+        if not all(self._present(directory)):
+            raise ValueError("some strips or tiles are missing")
+        rgba = imagecodecs.tiff_decode(self.bytes_at(0), index=directory.index, asrgb=True)
+        # libtiff applies an orientation's flips, but not its transposition. Flipping again undoes that.
+        return upright(rgba[..., :3], (turn - 1) % 4 + 1)
+
+
+def _open(file: BinaryIO) -> tifffile.TiffFile:
+    # For these microscopes' files tifffile would skip the tags of all pages but the first.
+    return tifffile.TiffFile(file, name="picture", is_lsm=False, is_scanimage=False)
+
+
+def _needs_libtiff(directory: Any) -> bool:
+    """Whether the page is in one of the old encodings that only libtiff turns into RGB."""
+    if directory.photometric == PHOTOMETRIC.YCBCR:
+        return directory.compression not in _JPEG or directory.planarconfig != 1
+    return directory.photometric in (PHOTOMETRIC.LOGL, PHOTOMETRIC.LOGLUV) or directory.compression in (
+        COMPRESSION.OJPEG,
+        COMPRESSION.THUNDERSCAN,
+        COMPRESSION.NEXT,
+    )
+
+
+def _samples(directory: Any) -> Array:
+    """(H, W, C), whether the file keeps channels together or in planes."""
+    if directory.compression not in tifffile.TIFF.DECOMPRESSORS:
+        raise NotImplementedError(
+            f"compression {getattr(directory.compression, 'name', directory.compression)}"
+        )
+    # A small buffer keeps the compressed data from being held whole beside the pixels.
+    planes = directory.asarray(squeeze=False, maxworkers=1, buffersize=1 << 22)[:, 0]
+    samples = planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
+    return samples.view(np.uint8) if samples.dtype == bool else samples
+
+
+def _no_data(directory: Any) -> float | None:
+    try:
+        return float(directory.tags.valueof("GDAL_NODATA"))
+    except (TypeError, ValueError):
+        return None

@@ -1,0 +1,63 @@
+"""Writing RGB frames as an animated WebP or GIF, or as MP4 through ffmpeg."""
+
+import contextlib
+import itertools
+import shutil
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+
+from PIL import Image
+
+from viewer.core.errors import UsageError, ViewerError
+from viewer.core.files import written_whole
+from viewer.core.pixels import Array, Size
+
+_TICKS = {".webp": 1000, ".gif": 100, ".mp4": 1000}  # a second, in which each format counts its delays
+_FASTEST = {".webp": 90, ".gif": 50, ".mp4": 240}  # frames a second; players slow faster animations down
+_MOST_PIXELS = 1e9  # in all the frames of a WebP or GIF, which Pillow holds in memory
+
+
+def check_film(path: Path, size: Size, fps: int, count: int) -> None:
+    """Refuse what cannot be written, before any frame is drawn."""
+    suffix = path.suffix.lower()
+    if suffix not in _TICKS:
+        raise UsageError(f"{path}: a recording must be .webp, .gif or .mp4")
+    if fps > _FASTEST[suffix]:
+        raise UsageError(f"{path}: {suffix} plays at most {_FASTEST[suffix]} frames a second")
+    if suffix != ".mp4" and (size[0] * size[1] * count > _MOST_PIXELS or max(size) > 16383):
+        raise UsageError(
+            f"{path}: {count} frames of {size[0]}x{size[1]} are too much for {suffix}; record an .mp4"
+        )
+    if suffix == ".mp4" and not shutil.which("ffmpeg"):
+        raise ViewerError(f"{path}: MP4 needs ffmpeg; install it, or record a .webp or .gif")
+
+
+def write_film(frames: Iterator[Array], path: Path, size: Size, fps: int, count: int) -> None:
+    """Write `count` frames that loop for ever, whole or not at all."""
+    suffix = path.suffix.lower()
+    with written_whole(path) as draft:
+        if suffix == ".mp4":
+            _write_mp4(frames, draft, size, fps)
+            return
+        # Each frame starts on the tick nearest its true time, so rounding never adds up.
+        starts = [
+            round(number * _TICKS[suffix] / fps) * 1000 // _TICKS[suffix] for number in range(count + 1)
+        ]
+        delays = [end - start for start, end in itertools.pairwise(starts)]
+        first, *others = map(Image.fromarray, frames)
+        first.save(draft, save_all=True, append_images=others, duration=delays, loop=0, quality=70)
+
+
+def _write_mp4(frames: Iterator[Array], path: Path, size: Size, fps: int) -> None:
+    raw = f"-f rawvideo -pix_fmt rgb24 -s {size[0]}x{size[1]} -r {fps} -i -"
+    even = "-vf pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709 -pix_fmt yuv420p -colorspace bt709"
+    command = ["ffmpeg", *f"-y -v error {raw} {even} -crf 18 -movflags +faststart".split(), f"file:{path}"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as ffmpeg:
+        assert ffmpeg.stdin
+        with contextlib.suppress(BrokenPipeError):  # Then its own message says why.
+            for frame in frames:
+                ffmpeg.stdin.write(frame.tobytes())
+        _, complaint = ffmpeg.communicate()
+    if ffmpeg.returncode:
+        raise OSError(f"ffmpeg failed: {' '.join(complaint.decode(errors='replace').splitlines()[:1])}")

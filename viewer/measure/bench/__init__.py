@@ -1,0 +1,1 @@
+"""`ddtview bench`: how fast a device draws. Start at run.py."""

@@ -1,0 +1,1 @@
+"""`ddtview quality`: how well each method restores a reduced picture. Start at run.py."""

@@ -1,0 +1,71 @@
+"""Ways to make the small picture that a method must enlarge, and the grid on which each leaves it."""
+
+import io
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from PIL import Image
+
+from viewer.core.pixels import Array
+from viewer.core.view import View
+
+# In reduced pixels. Su 2003, §4.4.2, gives no width; this one comes near the error that its Table 4.1 has
+# for pixel replication on an upright edge, which depends on nothing else.
+_GAUSSIAN_SIGMA = 0.4
+_JPEG_QUALITY = 85
+
+
+@dataclass(frozen=True)
+class Reduction:
+    # 8-bit RGB whose sides are multiples of the factor gives 8-bit RGB.
+    reduce: Callable[[Array, int], Array]
+    # True: a reduced pixel lies on the first pixel of its block. False: at the block's middle.
+    cosited: bool = False
+
+    def view_back(self, reduced: Array, factor: int) -> View:
+        """The view of `reduced` whose output pixels lie exactly on the original's."""
+        shift = (factor - 1) / (2 * factor) if self.cosited else 0
+        return View(zoom=factor, center=(reduced.shape[1] / 2 + shift, reduced.shape[0] / 2 + shift))
+
+
+def _bicubic(pixels: Array, factor: int) -> Array:
+    size = pixels.shape[1] // factor, pixels.shape[0] // factor
+    return np.asarray(Image.fromarray(pixels).resize(size, Image.Resampling.BICUBIC))
+
+
+def _box(pixels: Array, factor: int) -> Array:
+    return np.asarray(Image.fromarray(pixels).reduce(factor))
+
+
+def _gaussian(pixels: Array, factor: int) -> Array:
+    margin = 2 * factor
+    taps = np.arange(-margin, factor + margin)
+    weights = np.exp(-0.5 * ((taps - (factor - 1) / 2) / (_GAUSSIAN_SIGMA * factor)) ** 2)
+    weights = (weights / weights.sum()).astype(np.float32)
+    for _ in range(2):
+        padded = np.pad(pixels, ((margin, margin), (0, 0), (0, 0)), mode="edge")
+        rows = np.zeros(pixels[::factor].shape, np.float32)
+        for start, weight in enumerate(weights):
+            rows += weight * padded[start : start + len(pixels) : factor]
+        pixels = rows.swapaxes(0, 1)
+    return np.rint(pixels).astype(np.uint8)
+
+
+def _decimate(pixels: Array, factor: int) -> Array:
+    return pixels[::factor, ::factor]
+
+
+def _jpeg(pixels: Array, factor: int) -> Array:
+    file = io.BytesIO()
+    Image.fromarray(_bicubic(pixels, factor)).save(file, "JPEG", quality=_JPEG_QUALITY, subsampling="4:2:0")
+    return np.asarray(Image.open(file))
+
+
+REDUCTIONS = {
+    "bicubic": Reduction(_bicubic),
+    "box": Reduction(_box),
+    "gaussian": Reduction(_gaussian),
+    "decimate": Reduction(_decimate, cosited=True),
+    "jpeg": Reduction(_jpeg),
+}

@@ -1,0 +1,151 @@
+"""The judge: spoil a picture, have each method restore it, and score what comes back."""
+
+import statistics
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from viewer.core.errors import ViewerError
+from viewer.core.pixels import Array, as_stored, has_alpha, quantise, to_working
+from viewer.measure.quality.reductions import REDUCTIONS
+from viewer.measure.quality.scores import SSIM_WINDOW, Scores, luma, score
+
+FORMAT, VERSION = "ddtview-quality", 1
+CROP = 64  # The side of the contact sheet's crops.
+
+_WARM_UP = 1024  # pixels a side, at most
+_BACKDROP = 0.5  # Behind transparency: black and white drawings both show on it.
+
+
+@dataclass(frozen=True)
+class Task:
+    """What the methods are asked to do. Pictures are 8-bit RGB."""
+
+    settings: Mapping[str, Any]  # as the results record it
+    title: str
+    spoil: Callable[[Array], Array]
+    restore: Callable[[Array, str], Array]  # from what `spoil` gave, by the method of that name
+    border: int  # pixels on each side that are not scored
+    block: int = 1  # pictures are trimmed to a multiple of this
+
+
+@dataclass(frozen=True)
+class Attempt:
+    scores: Scores
+    seconds: float
+    crop: Array
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """How every method did on one picture."""
+
+    name: str
+    width: int
+    height: int
+    crop: Array  # of the original
+    attempts: dict[str, Attempt]
+
+
+def enlarging(render: Callable[..., Array], factor: int, reduction: str, renderer: str) -> Task:
+    """Reduce by `factor`, and enlarge on the original's grid with `render`, which is `viewer.render`."""
+    way = REDUCTIONS[reduction]
+
+    def enlarge(small: Array, method: str) -> Array:
+        size = small.shape[1] * factor, small.shape[0] * factor
+        return render(small, way.view_back(small, factor), size=size, method=method, renderer=renderer)
+
+    settings = {"task": "enlarge", "factor": factor, "reduction": reduction, "renderer": renderer}
+    title = f"Enlarged {factor}x after the {reduction} reduction"
+    return Task(settings, title, lambda pixels: way.reduce(pixels, factor), enlarge, factor, factor)
+
+
+def demosaicing() -> Task:
+    from viewer.measure.quality.demosaicing import BORDER, restore
+
+    return Task(
+        {"task": "demosaic"}, "Demosaiced from an RGGB mosaic", lambda pixels: pixels, restore, BORDER
+    )
+
+
+def original(task: Task, name: str, pixels: Array) -> Array:
+    """Stored pixels as the opaque 8-bit RGB that is judged. Raises ViewerError if they are too few."""
+    least = -(-(SSIM_WINDOW + 2 * task.border) // task.block) * task.block
+    if min(pixels.shape[:2]) < least:
+        raise ViewerError(f"{name}: too small to score; it must be at least {least}x{least} pixels")
+    height, width = (side - side % task.block for side in pixels.shape[:2])
+    working = to_working(as_stored(pixels[:height, :width]))
+    if has_alpha(working):
+        working = working[..., :-1] + _BACKDROP * (1 - working[..., -1:])
+    return np.ascontiguousarray(np.broadcast_to(quantise(working, np.uint8), (height, width, 3)))
+
+
+def warm_up(task: Task, truth: Array, methods: Sequence[str]) -> None:
+    """Pay for the methods' imports, tables and shaders now, so that those are not timed."""
+    # A toy picture will not do: a software renderer compiles again for tiles of other sizes.
+    side = _WARM_UP - _WARM_UP % task.block
+    spoilt = task.spoil(truth[:side, :side])
+    for method in methods:
+        task.restore(spoilt, method)
+
+
+def judge(
+    task: Task,
+    name: str,
+    truth: Array,
+    methods: Sequence[str],
+    on_attempt: Callable[[], object] = lambda: None,
+) -> Verdict:
+    """Try each method on a picture from `original`."""
+    spoilt, window = task.spoil(truth), _busiest(truth, task.border)
+    attempts = {}
+    for method in methods:
+        start = time.perf_counter()
+        restored = task.restore(spoilt, method)
+        seconds = time.perf_counter() - start
+        attempts[method] = Attempt(score(truth, restored, task.border), seconds, restored[window].copy())
+        on_attempt()
+    return Verdict(name, truth.shape[1], truth.shape[0], truth[window].copy(), attempts)
+
+
+def results(task: Task, verdicts: Sequence[Verdict]) -> dict[str, Any]:
+    """The body of the JSON file: each picture's figures, and their means."""
+    pictures: list[dict[str, Any]] = [
+        {
+            "name": verdict.name,
+            "width": verdict.width,
+            "height": verdict.height,
+            "methods": {method: _figures(attempt) for method, attempt in verdict.attempts.items()},
+        }
+        for verdict in verdicts
+    ]
+    means = {
+        method: {key: _mean([picture["methods"][method][key] for picture in pictures]) for key in figures}
+        for method, figures in pictures[0]["methods"].items()
+    }
+    return {"settings": {**task.settings, "border": task.border}, "means": means, "pictures": pictures}
+
+
+def _figures(attempt: Attempt) -> dict[str, float | None]:
+    return {**asdict(attempt.scores), "seconds": attempt.seconds}
+
+
+def _mean(values: list[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return statistics.fmean(known) if known else None
+
+
+def _busiest(truth: Array, border: int) -> tuple[slice, slice]:
+    """The crop with the most slanting edges, which is where methods differ."""
+    plane = luma(truth[border:-border, border:-border])
+    slant = np.abs(np.diff(plane, axis=0)[:, 1:] * np.diff(plane, axis=1)[1:])
+    height, width = (min(CROP, side) for side in slant.shape)
+    sums = np.pad(slant.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
+    windows = (
+        sums[height:, width:] - sums[:-height, width:] - sums[height:, :-width] + sums[:-height, :-width]
+    )
+    top, left = (int(place) + border for place in np.unravel_index(windows.argmax(), windows.shape))
+    return slice(top, top + height), slice(left, left + width)

@@ -1,0 +1,1 @@
+"""The `refined` method: a small network that doubles a picture. Start at method.py."""

@@ -1,0 +1,25 @@
+"""Keys's cubic convolution with a = -0.5, also known as Catmull-Rom: 16 taps."""
+
+import numpy as np
+
+from viewer.core.pixels import Array
+from viewer.methods.base import Method, Patch, Surface, split
+
+
+def keys(distance: Array) -> Array:
+    """The kernel. Twin of shaders/keys.glsl."""
+    d = np.minimum(np.abs(distance), 2)
+    return np.where(d < 1, (1.5 * d - 2.5) * d * d + 1, ((-0.5 * d + 2.5) * d - 4) * d + 2)
+
+
+def sample(patch: Patch, x: Array, y: Array) -> Array:
+    (column, u), (row, v) = split(x), split(y)
+    taps = range(-1, 3)
+    across = [keys(u - i) for i in taps]
+    colour = np.zeros((len(x), patch.texels.shape[2]), np.float32)
+    for j in taps:
+        colour += keys(v - j) * sum(across[i + 1] * patch.at(column + i, row + j) for i in taps)
+    return colour
+
+
+METHOD = Method(Surface("bicubic", sample, reach=1))

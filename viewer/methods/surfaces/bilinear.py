@@ -1,0 +1,15 @@
+"""Bilinear interpolation. On the GPU it is the card's own texture filter."""
+
+from viewer.core.pixels import Array
+from viewer.methods.base import Method, Patch, Surface, split
+
+
+def sample(patch: Patch, x: Array, y: Array) -> Array:
+    (column, u), (row, v) = split(x), split(y)
+    north, south = patch.at(column, row), patch.at(column, row + 1)
+    north += u * (patch.at(column + 1, row) - north)
+    south += u * (patch.at(column + 1, row + 1) - south)
+    return north + v * (south - north)
+
+
+METHOD = Method(Surface("bilinear", sample))

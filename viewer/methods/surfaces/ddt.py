@@ -1,0 +1,32 @@
+"""Linear interpolation over the two triangles of each cell (Su 2003, §4.3.2), by the extended model."""
+
+from functools import partial
+
+import numpy as np
+
+from viewer.core.pixels import Array
+from viewer.mesh.diagonals import diagonals
+from viewer.methods.base import Method, Patch, Surface, split
+
+
+def sample(patch: Patch, x: Array, y: Array) -> Array:
+    (column, u), (row, v) = split(x), split(y)
+    # Mirror each NE-SW cell left to right, so that every diagonal runs from (0, 0) to (1, 1).
+    rising = ~patch.guide[row, column]
+    u = np.where(rising[:, None], 1 - u, u)
+    first, last = column + rising, column + ~rising
+    above = (u > v)[:, 0]
+    start, end = patch.at(first, row), patch.at(last, row + 1)
+    corner = patch.at(np.where(above, last, first), row + ~above)
+    return start + np.maximum(u, v) * (corner - start) + np.minimum(u, v) * (end - corner)
+
+
+def bits(stored: Array, extended: bool) -> Array:
+    """The diagonals as a guide. Cells of a repeated edge tie, so they abstain, as cells outside must."""
+    guide = np.zeros(stored.shape[:2], bool)
+    guide[:-1, :-1] = diagonals(stored, extended)
+    return guide
+
+
+DDT = Surface("ddt", sample, reach=1, guide=partial(bits, extended=True), triangles=True)
+METHOD = Method(DDT)

@@ -1,0 +1,35 @@
+"""The filter that every method shares where the view shrinks the picture.
+
+It is Keys's kernel in linear light, stretched over the output pixel's footprint on a level of the pyramid.
+"""
+
+import numpy as np
+
+from viewer.core.pixels import Array
+from viewer.mesh.pyramid import from_light
+from viewer.methods.base import Patch, Surface
+from viewer.methods.surfaces.bicubic import keys
+
+WIDEST = 4  # texels that a footprint may span; the next level takes over before that
+
+
+def sample(patch: Patch, x: Array, y: Array) -> Array:
+    assert patch.footprint is not None
+    width = np.clip(patch.footprint, 1, WIDEST)
+    columns, rows = _taps(x, width[:, 0]), _taps(y, width[:, 1])
+    light = np.zeros((len(x), patch.texels.shape[2]), np.float32)
+    for row, down in rows:
+        light += down * sum(across * patch.at(column, row) for column, across in columns)
+    return from_light(light[None])[0]
+
+
+def _taps(position: Array, width: Array) -> list[tuple[Array, Array]]:
+    """The texels under the kernel along one axis, each with its share of the weight."""
+    first, last = np.ceil(position - 2 * width), np.floor(position + 2 * width)
+    texels = first + np.arange((last - first).max() + 1, dtype=np.float32)[:, None]
+    weights = keys((texels - position) / width)
+    weights /= weights.sum(axis=0)
+    return list(zip(np.minimum(texels, last).astype(np.intp), weights[..., None], strict=True))
+
+
+SHRINK = Surface("shrink", sample, reach=2 * WIDEST, shrinks=True)

@@ -1,0 +1,180 @@
+"""A pan and its bands from files that GDAL reads, laid over each other by their transforms."""
+
+import contextlib
+import math
+import os
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import rasterio
+from rasterio._err import CPLE_BaseError  # GDAL's errors have no public base class.
+from rasterio.enums import ColorInterp, Resampling
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.transform import Affine
+from rasterio.vrt import WarpedVRT
+from rasterio.warp import transform as reproject_points
+
+from viewer.core.errors import ViewerError
+from viewer.core.pixels import Array
+from viewer.pansharpening.grids import Axis, Grid
+from viewer.pansharpening.scene import Raster, Scene, Window, as_slices
+
+Dataset = Any  # rasterio's, which has no type annotations
+
+_CACHE_BYTES = 128 << 20  # GDAL would otherwise keep up to a twentieth of the machine's memory.
+_UNNAMED_CRS = "EPSG:3857"  # GDAL warps only between named systems; any will do for both sides.
+_DRIFT = 0.01  # Pan pixels by which two grids may part, over the whole scene, and still count as alike.
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One file. `indexes` number its bands from 1, leaving out a band of transparency."""
+
+    name: str
+    dataset: Dataset
+    indexes: list[int]
+
+    def each(self, values: Sequence[Any]) -> list[Any]:
+        """Of values that the dataset gives for all its bands, those of `indexes`."""
+        return [values[index - 1] for index in self.indexes]
+
+    @property
+    def is_on_map(self) -> bool:
+        return not self.dataset.transform.is_identity
+
+
+@dataclass(frozen=True)
+class MapScene:
+    """A scene, with the open files whose descriptions the output inherits."""
+
+    scene: Scene
+    pan: Layer
+    bands: list[Layer]
+
+
+@contextlib.contextmanager
+def opened(pan_path: str, band_paths: Sequence[str]) -> Iterator[MapScene]:
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES, GDAL_TIFF_INTERNAL_MASK=True))
+        stack.enter_context(warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning))
+        pan, *bands = (_layer(path, stack) for path in (pan_path, *band_paths))
+        for layer in bands:
+            if layer.is_on_map != pan.is_on_map:
+                lost, placed = (pan, layer) if layer.is_on_map else (layer, pan)
+                raise ViewerError(f"{lost.name}: has no place on the map, but {placed.name} has")
+        datasets, grid = (
+            _aligned(pan, bands, stack) if pan.is_on_map else ([each.dataset for each in bands], None)
+        )
+        stacked = Raster.stacked(list(map(_raster, bands, datasets)))
+        yield MapScene(Scene(_raster(pan, pan.dataset), stacked, grid), pan, bands)
+
+
+def _layer(path: str, stack: contextlib.ExitStack) -> Layer:
+    if not os.path.isfile(path):
+        raise ViewerError(f"{path}: {'it is not a file' if os.path.exists(path) else 'no such file'}")
+    with _blamed(path, "not a GeoTIFF, nor any other raster that GDAL reads"):
+        dataset = stack.enter_context(rasterio.open(os.path.abspath(path)))
+    if not dataset.count or any("complex" in dtype for dtype in dataset.dtypes):
+        raise ViewerError(f"{path}: holds no bands of real numbers")
+    if dataset.transform.is_degenerate:
+        raise ViewerError(f"{path}: its transform gives its pixels no area")
+    with _blamed(path):
+        return Layer(path, dataset, [index for index in dataset.indexes if not _is_alpha(dataset, index)])
+
+
+def _is_alpha(dataset: Dataset, index: int) -> bool:
+    # GDAL labels any fourth 8-bit band alpha unless told otherwise, the near infrared too.
+    if index == 1 or dataset.colorinterp[index - 1] != ColorInterp.alpha:
+        return False
+    glimpse = dataset.read(index, out_shape=tuple(min(side, 256) for side in dataset.shape))
+    return np.isin(glimpse, (0, glimpse.max())).mean() > 0.9
+
+
+def _raster(layer: Layer, dataset: Dataset) -> Raster:
+    """The layer's bands, read from `dataset`: its own, or a warped view of it."""
+
+    def read(window: Window) -> Array:
+        with _blamed(layer.name):
+            return dataset.read(layer.indexes, window=as_slices(window), masked=True)
+
+    shape = len(layer.indexes), dataset.height, dataset.width
+    return Raster(layer.name, shape, np.dtype(layer.dataset.dtypes[0]), read)
+
+
+def _aligned(pan: Layer, bands: list[Layer], stack: contextlib.ExitStack) -> tuple[list[Dataset], Grid]:
+    """The bands on one grid that is parallel to the pan's: the finest file's own, if that will do."""
+    placements = [_to_pan_pixels(layer, pan) for layer in bands]
+    finest = min(range(len(bands)), key=lambda index: abs(placements[index].determinant))
+    placement, (height, width) = placements[finest], bands[finest].dataset.shape
+    ratio = math.sqrt(abs(placement.determinant))
+    parallel = Affine(abs(placement.a), 0, placement.c, 0, abs(placement.e), placement.f)
+    if not _lies_on(bands[finest], pan, parallel):
+        parallel, (height, width) = (
+            Affine.scale(ratio),
+            (math.ceil(side / ratio) for side in pan.dataset.shape),
+        )
+
+    datasets = []
+    for layer in bands:
+        if layer.dataset.shape == (height, width) and _lies_on(layer, pan, parallel):
+            datasets.append(layer.dataset)
+            continue
+        warped = WarpedVRT(
+            layer.dataset,
+            src_crs=layer.dataset.crs or pan.dataset.crs or _UNNAMED_CRS,
+            crs=pan.dataset.crs or layer.dataset.crs or _UNNAMED_CRS,
+            transform=pan.dataset.transform @ parallel,
+            width=width,
+            height=height,
+            resampling=Resampling.cubic,
+            dtype="float64",
+            nodata=math.nan,
+        )
+        datasets.append(stack.enter_context(warped))
+    rows = Axis(pan.dataset.height, height, 1 / parallel.e, -parallel.f / parallel.e)
+    columns = Axis(pan.dataset.width, width, 1 / parallel.a, -parallel.c / parallel.a)
+    return datasets, (rows, columns)
+
+
+def _corners(layer: Layer) -> list[tuple[int, int]]:
+    return [(x, y) for y in (0, layer.dataset.height) for x in (0, layer.dataset.width)]
+
+
+def _corners_on_pan(layer: Layer, pan: Layer) -> Array:
+    """The layer's four corners, as x and y in the pan's pixels."""
+    xs, ys = zip(*(layer.dataset.transform @ corner for corner in _corners(layer)), strict=True)
+    if layer.dataset.crs and pan.dataset.crs and layer.dataset.crs != pan.dataset.crs:
+        with _blamed(layer.name, f"does not overlap {pan.name}, or cannot be brought into its projection"):
+            xs, ys = reproject_points(layer.dataset.crs, pan.dataset.crs, xs, ys)
+    return np.array([~pan.dataset.transform @ point for point in zip(xs, ys, strict=True)])
+
+
+def _to_pan_pixels(layer: Layer, pan: Layer) -> Affine:
+    """From the layer's pixels to the pan's; only roughly, between projections. Refuses a layer elsewhere."""
+    corners = _corners_on_pan(layer, pan)
+    shared = np.minimum(corners.max(axis=0), pan.dataset.shape[::-1]) - np.maximum(corners.min(axis=0), 0)
+    if not (np.isfinite(corners).all() and (shared > _DRIFT).all()):
+        raise ViewerError(f"{layer.name}: does not overlap {pan.name}")
+    right, down = (
+        (corners[1] - corners[0]) / layer.dataset.width,
+        (corners[2] - corners[0]) / layer.dataset.height,
+    )
+    return Affine(*np.column_stack([right, down, corners[0]]).ravel())
+
+
+def _lies_on(layer: Layer, pan: Layer, placement: Affine) -> bool:
+    expected = [placement @ corner for corner in _corners(layer)]
+    return np.abs(_corners_on_pan(layer, pan) - expected).max() < _DRIFT
+
+
+@contextlib.contextmanager
+def _blamed(name: str, cause: str = "the file is cut off or damaged") -> Iterator[None]:
+    try:
+        yield
+    except UnicodeError as error:
+        raise ViewerError(f"{name}: GDAL needs its name and its tags to be in UTF-8") from error
+    except (RasterioError, CPLE_BaseError) as error:
+        raise ViewerError(f"{name}: {cause if os.access(name, os.R_OK) else 'permission denied'}") from error

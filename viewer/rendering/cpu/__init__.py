@@ -1,0 +1,1 @@
+"""Painting a plan in numpy: the reference, and the fallback without OpenGL."""

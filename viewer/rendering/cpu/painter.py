@@ -1,0 +1,63 @@
+"""The `cpu` path: the numpy twin of the shaders. It knows nothing of tiles, so it is a check on them."""
+
+import numpy as np
+
+from viewer.core.geometry import Box, clip
+from viewer.core.pixels import Array, fits_bytes, has_alpha, to_stored, to_working
+from viewer.mesh.pyramid import to_light
+from viewer.methods.base import Patch
+from viewer.rendering.footprint import footprints
+from viewer.rendering.look import Look
+from viewer.rendering.plan import Layer, Pass
+
+_CHUNK = (160, 128)  # Output pixels worked at a time, so that the temporaries stay in the processor's cache.
+
+
+def paint(passes: list[Pass], look: Look, out: Array, whole: Box) -> None:
+    """Draw the passes into `out`, (h, w, C) stored pixels that cover the box `whole` of the output."""
+    for chunk in whole.pieces(_CHUNK):
+        working = np.empty((*chunk.size[::-1], out.shape[2]), np.float32)
+        for each in passes:
+            if not (box := each.box.overlap(chunk)).empty:
+                _paint_pass(each, box, look, fits_bytes(out), working[box.within(chunk)])
+        out[chunk.within(whole)] = to_stored(working, out.dtype)
+
+
+def _paint_pass(each: Pass, box: Box, look: Look, in_bytes: bool, out: Array) -> None:
+    x, y = np.arange(box.left, box.right) + 0.5, np.arange(box.top, box.bottom)[:, None] + 0.5
+    in_pass = each.lens.holds(x, y) if each.lens else np.ones(out.shape[:2], bool)
+    out[in_pass if each.lens else ...] = look.background_in(out.shape[2])
+    for layer in each.layers:
+        shown = in_pass
+        for a, b, c in [*each.edges.tolist(), *layer.band]:
+            if clip(box.corners, [(a, b, c)]) != box.corners:
+                shown = shown & (a * x + (b * y + c) >= 0)
+        if not shown.any():
+            continue
+        where = ... if shown.all() else shown
+        to_grid = layer.grid.from_picture @ each.to_picture
+        u, v, w = ((a * x + (b * y + c))[where].ravel() for a, b, c in to_grid)
+        u, v = u / w, v / w
+        footprint = footprints(to_grid, u, v, w) if layer.fade or layer.surface.shrinks else None
+        colour = _sample(layer, u, v, footprint)
+        if look.changes(has_alpha(out)):
+            colour = look.finish(colour, *(axis[where].ravel() for axis in np.broadcast_arrays(x, y)))
+        if in_bytes and len(each.layers) > 1:
+            colour = colour.clip(0, 1)  # as an integer framebuffer does, before a fade mixes two layers
+        if layer.fade and footprint is not None:
+            start, end = layer.fade
+            opacity = ((footprint.max(axis=1, keepdims=True) - start) / (end - start)).clip(0, 1)
+            colour = opacity * colour + (1 - opacity) * out[where].reshape(colour.shape)
+        out[where] = colour.reshape(out.shape) if where is ... else colour
+
+
+def _sample(layer: Layer, u: Array, v: Array, footprint: Array | None) -> Array:
+    surface = layer.surface
+    if surface.scattered:
+        return surface.scattered(u + 0.5, v + 0.5)
+    box = Box(*(int(np.floor(side)) for side in (u.min(), v.min(), u.max() + 2, v.max() + 2)))
+    box = box.grown(surface.reach + 1)  # One more, for positions that float32 rounds up.
+    stored = layer.grid.read(box, mirror=surface.shrinks)
+    texels = np.ascontiguousarray(to_light(stored) if surface.shrinks else to_working(stored))
+    patch = Patch(texels, surface.guide(stored) if surface.guide else np.empty(0), footprint)
+    return surface.sample(patch, (u - box.left).astype(np.float32), (v - box.top).astype(np.float32))

@@ -1,0 +1,83 @@
+"""OpenGL contexts: off screen, or a window's."""
+
+import ctypes
+import os
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import moderngl
+
+from viewer.core.errors import DRIVER_ADVICE, NoOpenGLError
+
+_SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render", "gdi generic")
+_user: int | None = None  # the process that first used OpenGL
+
+
+def offscreen_context(card: int | None = None) -> moderngl.Context:
+    """A new context that needs no display, current on this thread. `card` counts EGL devices, on Linux."""
+    _claim()
+    attempts: list[dict[str, Any]]
+    if sys.platform != "linux":
+        if card:
+            raise NoOpenGLError("a card can be picked only on Linux; use the system's graphics settings")
+        attempts = [{}]
+    elif card is not None:
+        attempts = [{"backend": "egl", "device_index": card}]
+    else:
+        # The first device may be one that cannot render, and some drivers have only GLX.
+        attempts = [{"backend": "egl", "device_index": index} for index in range(3)] + [{}]
+    causes = []
+    for settings in attempts:
+        try:
+            return moderngl.create_context(require=330, standalone=True, **settings)
+        except Exception as error:  # moderngl raises nothing narrower.
+            causes.append(" ".join(str(error).split()))
+    if card is not None:
+        raise NoOpenGLError(f"card {card} gives no OpenGL 3.3 context ({causes[0]})")
+    raise NoOpenGLError(f"no OpenGL 3.3 context ({causes[0]}); {DRIVER_ADVICE}")
+
+
+def window_context(find_function: Callable[[str], int | None]) -> moderngl.Context:
+    """The context that a window has made current. moderngl's own search for it fails on Wayland."""
+    _claim()
+    moderngl.init_context(_Loader(find_function))
+    return moderngl.get_context()
+
+
+def is_software(context: moderngl.Context) -> bool:
+    return any(name in context.info["GL_RENDERER"].lower() for name in _SOFTWARE)
+
+
+def flusher(context: moderngl.Context) -> Callable[[], None]:
+    """The context's glFlush, which moderngl does not wrap."""
+    loader = getattr(context.mglo, "_context", None)
+    address = loader.load_opengl_function("glFlush") if loader else 0
+    return ctypes.CFUNCTYPE(None)(address) if address else lambda: None
+
+
+def inherited() -> bool:
+    """Whether this process was forked after using OpenGL. The driver's threads are gone, so it would hang."""
+    return _user not in (None, os.getpid())
+
+
+def check_not_inherited() -> None:
+    if inherited():
+        raise NoOpenGLError("OpenGL does not survive a fork; start worker processes with the 'spawn' method")
+
+
+def _claim() -> None:
+    global _user
+    check_not_inherited()
+    _user = os.getpid()
+
+
+class _Loader:
+    def __init__(self, find_function: Callable[[str], int | None]) -> None:
+        self._find = find_function
+
+    def load_opengl_function(self, name: str) -> int:
+        return self._find(name) or 0
+
+    def release(self) -> None:
+        """The window owns the context."""

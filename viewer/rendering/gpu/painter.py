@@ -1,0 +1,173 @@
+"""The two GPU paths. The window, `render` and the benchmark all draw through this."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import moderngl
+
+from viewer.core.geometry import affine
+from viewer.methods.base import Refiner
+from viewer.rendering.gpu.context import flusher, is_software
+from viewer.rendering.gpu.programs import Program, Programs
+from viewer.rendering.gpu.target import Target
+from viewer.rendering.gpu.uploads import Uploads, packs_bits
+from viewer.rendering.look import Look
+from viewer.rendering.plan import Layer, Pass
+from viewer.rendering.scene import Scene
+
+# A software renderer sorts triangles on this thread, and fills them on others once they are flushed. Small
+# batches keep both busy, and their memory in the cache.
+_BATCH = 4000  # indices
+
+OVER = (moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA)
+_BY_SECOND_OUTPUT = (0x8589, 0x88FB)  # GL_SRC1_ALPHA and GL_ONE_MINUS_SRC1_ALPHA; moderngl names neither.
+
+
+@dataclass
+class Drawn:
+    """What has been sent to the card so far."""
+
+    triangles: int = 0  # of the mesh, without those of no area
+    calls: int = 0
+
+
+class Painter:
+    """Owns the programs and tiles of one context, which must be current whenever it is used."""
+
+    def __init__(self, context: moderngl.Context) -> None:
+        self.context = context
+        self.software = is_software(context)
+        self.programs = Programs(context)
+        self.uploads = Uploads(context)
+        self.drawn = Drawn()
+        self._flush = flusher(context)
+
+    def paint(self, scene: Scene, passes: list[Pass], look: Look, target: Target, mesh: bool) -> None:
+        """Draw the passes. With `mesh`, layers of triangles are rasterised from their strips."""
+        finish = "finish/toned" if look.changes(scene.has_alpha) else "finish/plain"
+        for each in passes:
+            target.use(each.box)
+            uniforms = _outline(each, target) | _tone(look)
+            if each.lens:
+                self._fill(uniforms, look)
+            elif not (each.filled and each.layers):
+                target.framebuffer.clear(*look.background)
+            for layer in each.layers:
+                self._paint_layer(scene, layer, each, target, uniforms, finish, mesh)
+
+    def blend(self, factors: tuple[int, int] | None) -> None:
+        """Every draw says how it blends, so that an interrupted frame leaves nothing behind for the next."""
+        self.context.enable_only(moderngl.BLEND if factors else moderngl.NOTHING)
+        if factors:
+            self.context.blend_func = factors
+
+    def adopt(self, scene: Scene) -> None:
+        """Let a real card do the scene's refining, where it has shaders for that."""
+        if not self.software:
+            scene.accelerate = _on_card
+
+    def forget(self, scene: Scene) -> None:
+        """Free a scene's tiles."""
+        self.uploads.forget(scene.grid_keys())
+
+    def _fill(self, uniforms: dict[str, Any], look: Look) -> None:
+        program = self.programs.get("screen", "fill", cover="cover/outlined")
+        everywhere = uniforms["edges"] * 0
+        program.set(edges=everywhere, disc=uniforms["disc"], rectangle=(-1, -1, 2, 2), ink=look.background)
+        self.blend(None)
+        program.quad()
+
+    def _paint_layer(
+        self, scene: Scene, layer: Layer, each: Pass, target: Target, uniforms: dict, finish: str, mesh: bool
+    ) -> None:
+        if not layer.tiles:
+            return
+        surface = layer.surface
+        cover = "faded" if layer.fade else "whole" if each.filled and not each.lens else "outlined"
+        slots = {"cover": f"cover/{cover}", "finish": "finish/plain" if layer.ink else finish}
+        if surface.scattered or (mesh and surface.triangles):
+            blend = "blend/tilted" if each.to_output[2, :2].any() else "blend/flat"
+            program = self.programs.get("mesh", "fill" if layer.ink else "mesh", blend=blend, **slots)
+            draw = self._draw_sparse if surface.scattered else self._draw_strips
+        else:
+            shader = "ddt_packed" if packs_bits(surface, scene.stored) else surface.shader
+            program = self.programs.get("pixel", "pixel", surface=f"surfaces/{shader}", **slots)
+            draw = self._draw_quads
+
+        # Positions count from a vertex in view. Subtracting it here, in float64, keeps deep zooms steady.
+        x, y = layer.origin
+        from_picture = affine(shift=(-x, -y)) @ layer.grid.from_picture
+        to_picture = affine((1 / layer.grid.scale,) * 2, (-from_picture[:2, 2] / layer.grid.scale).tolist())
+        program.set(
+            to_grid=from_picture @ each.to_picture @ target.from_fragment,
+            to_clip=target.to_clip @ each.to_output @ to_picture,
+            fade=layer.fade,
+            reach=surface.reach,
+            **uniforms,
+            **(layer.ink or {}),
+        )
+        self.blend(OVER if layer.ink else _BY_SECOND_OUTPUT if layer.fade else None)
+        draw(scene, layer, program)
+
+    def _draw_strips(self, scene: Scene, layer: Layer, program: Program) -> None:
+        (x, y), unflushed = layer.origin, 0
+        for tile, runs in layer.tiles.items():
+            buffers = self.uploads.buffers(layer.grid, layer.surface, tile)
+            assert buffers.strips
+            program.set(corner=(tile.left - x, tile.top - y))
+            array = buffers.array(program)
+            for first, count in buffers.strips.ranges(runs, merge=not self.software):
+                array.render(moderngl.TRIANGLE_STRIP, count, first=first)
+                self.drawn.calls += 1
+                unflushed += count
+                if self.software and unflushed > _BATCH:
+                    self._flush()
+                    unflushed = 0
+        self.drawn.triangles += layer.triangles
+
+    def _draw_quads(self, scene: Scene, layer: Layer, program: Program) -> None:
+        x, y = layer.origin
+        for tile in layer.tiles:
+            held = self.uploads.textures(scene, layer.grid, layer.surface, tile)
+            for unit, texture in enumerate(held.textures):
+                texture.use(unit)
+            width, height = held.box.size
+            program.set(
+                tile=(tile.left - x, tile.top - y, *tile.size),
+                first_texel=(held.box.left - x, held.box.top - y),
+                texel_size=(1 / width, 1 / height),
+            )
+            program.quad()
+        self.drawn.calls += len(layer.tiles)
+
+    def _draw_sparse(self, scene: Scene, layer: Layer, program: Program) -> None:
+        assert scene.mesh
+        program.set(corner=(-layer.origin[0], -layer.origin[1]))
+        self.context.wireframe = bool(layer.ink)
+        self.uploads.sparse(scene.grid, scene.mesh).array(program).render(moderngl.TRIANGLES)
+        self.context.wireframe = False
+        self.drawn.calls += 1
+        self.drawn.triangles += len(scene.mesh.triangles)
+
+
+def _on_card(refiner: Refiner) -> Refiner:
+    from viewer.rendering.gpu.network import on_card
+
+    return on_card(refiner)
+
+
+def _outline(each: Pass, target: Target) -> dict[str, Any]:
+    disc = (0.0, 0.0, 1e30)
+    if each.lens:
+        x, y, _ = target.to_fragment @ (each.lens.x, each.lens.y, 1)
+        disc = (x, y, each.lens.radius**2)
+    return {"edges": each.edges @ target.from_fragment, "disc": disc}
+
+
+def _tone(look: Look) -> dict[str, Any]:
+    return {
+        "levels": look.levels,
+        "gain": 2**look.exposure,
+        "background": look.background,
+        "checker": look.checker,
+    }

@@ -1,0 +1,57 @@
+"""Where a frame is drawn."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import moderngl
+
+from viewer.core.geometry import Box, affine
+from viewer.core.pixels import Array
+
+# The viewport overhangs the framebuffer, so that triangles at its border need no clipping, which is slow.
+_GUARD = 256
+_LARGEST_GUARDED = 7680  # with it, within the viewport of any card that has OpenGL 3.3
+
+
+@dataclass(frozen=True)
+class Target:
+    """A framebuffer that shows `box` of the output.
+
+    A window's rows run upwards. Off screen we draw upside down, so that rows are read back top first.
+    """
+
+    framebuffer: moderngl.Framebuffer
+    box: Box
+    upwards: bool
+
+    @cached_property
+    def from_fragment(self) -> Array:
+        """The homography from gl_FragCoord to the output."""
+        if self.upwards:
+            return affine((1, -1), (self.box.left, self.box.bottom))
+        return affine(shift=(self.box.left, self.box.top))
+
+    @cached_property
+    def to_fragment(self) -> Array:
+        if self.upwards:
+            return affine((1, -1), (-self.box.left, self.box.bottom))
+        return affine(shift=(-self.box.left, -self.box.top))
+
+    @cached_property
+    def to_clip(self) -> Array:
+        """The homography from the output to clip space."""
+        left, bottom, width, height = self._viewport
+        return affine((2 / width, 2 / height), (-1, -1)) @ affine(shift=(-left, -bottom)) @ self.to_fragment
+
+    @property
+    def _viewport(self) -> tuple[int, int, int, int]:
+        width, height = self.box.size
+        guard = _GUARD if max(width, height) <= _LARGEST_GUARDED else 0
+        return -guard, -guard, width + 2 * guard, height + 2 * guard
+
+    def use(self, within: Box) -> None:
+        """Draw here from now on, but only within a box of the output."""
+        bottom = self.box.bottom - within.bottom if self.upwards else within.top - self.box.top
+        self.framebuffer.use()
+        self.framebuffer.viewport = self._viewport
+        self.framebuffer.scissor = (within.left - self.box.left, bottom, *within.size)

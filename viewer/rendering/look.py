@@ -1,0 +1,68 @@
+"""What happens to a colour after it is interpolated: display range, exposure, and what lies behind it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from viewer.core.errors import UsageError
+from viewer.core.pixels import Array, has_alpha, linear_to_srgb, luminance, srgb_to_linear, unpremultiply
+
+Colour = tuple[float, float, float, float]  # premultiplied, 1.0 for white
+ColourLike = str | float | Sequence[float]
+CLEAR: Colour = (0, 0, 0, 0)
+EXPOSURE_LIMIT = 24  # stops either way
+
+
+@dataclass(frozen=True)
+class Look:
+    levels: tuple[float, float] = (0, 1)  # the working values that show as black and as white
+    exposure: float = 0  # stops, in linear light
+    background: Colour = CLEAR  # outside the picture, and behind its alpha
+    checker: int = 0  # if not 0, squares of this size show behind alpha instead
+
+    def changes(self, picture_has_alpha: bool) -> bool:
+        """Whether `finish` would do anything."""
+        backed = picture_has_alpha and (self.background != CLEAR or self.checker > 0)
+        return backed or self.levels != (0, 1) or self.exposure != 0
+
+    def background_in(self, channels: int) -> Array:
+        """The background as one working pixel of a grey or colour picture, with or without alpha."""
+        rgba = np.array(self.background, np.float32)
+        colour = rgba[:3] if channels > 2 else luminance(rgba[None, None])[0]
+        return np.append(colour, rgba[3:] if channels in (2, 4) else rgba[:0])
+
+    def finish(self, working: Array, x: Array, y: Array) -> Array:
+        """(n, C) working pixels as they show at (x, y) in the output. Twin of shaders/finish/toned.glsl."""
+        alpha = has_alpha(working[None])
+        straight = unpremultiply(working[None])[0]
+        black, white = self.levels
+        colour = ((straight[:, :-1] if alpha else straight) - black) / (white - black)
+        if self.exposure:
+            colour = linear_to_srgb(srgb_to_linear(colour) * 2**self.exposure)
+        if not alpha:
+            return colour
+        opacity = straight[:, -1:]
+        behind = self.background_in(working.shape[1])
+        if self.checker:
+            behind = np.ones_like(working)
+            behind[:, :-1] = np.where((x // self.checker + y // self.checker) % 2, 0.4, 0.6)[:, None]
+        return np.hstack([colour * opacity, opacity]) + (1 - opacity) * behind
+
+
+def parse_colour(colour: ColourLike, white: float = 255) -> Colour:
+    """A CSS name, #rrggbb or #rrggbbaa; or 1 to 4 numbers, like a pixel, in units where `white` is white."""
+    try:
+        if isinstance(colour, str):
+            from PIL import ImageColor
+
+            values = np.array(ImageColor.getrgb(colour) if colour != "transparent" else CLEAR) / 255
+        else:
+            values = np.atleast_1d(np.array(colour, np.float64)) / white
+        if values.ndim != 1 or not 1 <= len(values) <= 4 or not np.isfinite(values).all():
+            raise ValueError
+    except (TypeError, ValueError):
+        raise UsageError(f"{colour!r} is not a colour, such as 'white' or '#336699'") from None
+    alpha = float(np.clip(values[-1], 0, 1)) if len(values) in (2, 4) else 1.0
+    red, green, blue = (values[:3] if len(values) > 2 else values[[0, 0, 0]]).tolist()
+    return red * alpha, green * alpha, blue * alpha, alpha

@@ -1,0 +1,1 @@
+"""Meshes of chosen vertices. Start at mesh.py."""

@@ -1,0 +1,1 @@
+"""Choosing the vertices, triangles and colours of a sparse mesh. Start at triangulate.py."""

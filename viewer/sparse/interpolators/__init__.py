@@ -1,0 +1,1 @@
+"""Surfaces through the vertices of a sparse mesh. Start at table.py."""

@@ -1,0 +1,31 @@
+"""The six ways to fill in a sparse mesh, from chapter 3 of Janák's thesis, by name."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from viewer.core.errors import check_choice
+from viewer.sparse.interpolators.curved_patches import bezier, coons
+from viewer.sparse.interpolators.voronoi import natural, voronoi
+from viewer.sparse.interpolators.zienkiewicz import zienkiewicz
+from viewer.sparse.mesh import Sampler, SparseMesh
+
+_SURFACES: dict[str, Callable[[SparseMesh], Sampler]] = {
+    "linear": lambda mesh: mesh.sample,
+    "zienkiewicz": zienkiewicz,
+    "bezier": bezier,
+    "coons": coons,
+    "voronoi": voronoi,
+    "natural": natural,
+}
+INTERPOLATORS = tuple(_SURFACES)
+
+
+def interpolator(mesh: SparseMesh, name: str) -> Sampler:
+    """A function from points of the picture, x and y as (n,), to (n, C) working pixels.
+
+    The set-up is done here, once. `zienkiewicz`, `coons` and `voronoi` can overshoot the vertices' colours.
+    """
+    check_choice("interpolator", name, INTERPOLATORS)
+    samplers = [sheet.sampler(_SURFACES[name](sheet)) for sheet in mesh.planes or (mesh,)]
+    return lambda x, y: np.hstack([sample(x, y) for sample in samplers])

@@ -1,1 +1,0 @@
-"""Tools beside the viewer: arrays in, arrays out. Each loads only when used."""

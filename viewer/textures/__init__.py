@@ -1,0 +1,1 @@
+"""Growing a texture from a sample. Start at texture.py."""

@@ -1,0 +1,1 @@
+"""Stepping through files, pages and frames."""

@@ -1,0 +1,108 @@
+"""The things that the window steps through, and loading one of them."""
+
+import os
+import stat
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from viewer.core.errors import ViewerError
+from viewer.core.files import PathLike
+from viewer.core.pixels import Size
+from viewer.images import load as loader
+from viewer.images.folders import expand
+from viewer.images.picture import Picture
+from viewer.rendering.scene import Scene
+
+_SMALL = 1 << 20  # pixels whose pyramid is built within a frame or two
+
+
+@dataclass(frozen=True, eq=False)
+class Item:
+    """A file, the bytes of standard input, or a picture that a program gave us."""
+
+    source: Path | bytes | Picture
+    page: int | None = None  # to open at, paused
+
+    @property
+    def name(self) -> str:
+        if isinstance(self.source, Path):
+            return self.source.name or str(self.source)
+        return "standard input" if isinstance(self.source, bytes) else "picture"
+
+    def stamp(self) -> Hashable:
+        """Changes when the file is written or replaced."""
+        if not isinstance(self.source, Path):
+            return None
+        try:
+            status = os.stat(self.source)
+        except (OSError, ValueError):
+            return None
+        if not stat.S_ISREG(status.st_mode):
+            return None  # A pipe can be read only once.
+        return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
+
+
+def items_for(sources: Sequence[PathLike | bytes | Picture]) -> tuple[list[Item], int]:
+    """What to browse, and where to start. A folder gives its pictures; a single file brings its folder."""
+    found: list[Item] = []
+    index, refusals = 0, []
+    for source in sources:
+        if isinstance(source, bytes | Picture):
+            found.append(Item(source))
+            continue
+        try:
+            files, index = expand([source], with_siblings=len(sources) == 1)
+        except ViewerError as error:
+            refusals.append(error)  # An empty folder matters only if there is nothing else.
+        else:
+            found += map(Item, files)
+    if not found:
+        raise refusals[0]
+    return found, index
+
+
+@dataclass(frozen=True, eq=False)
+class Loaded:
+    item: Item
+    picture: Picture
+    scene: Scene
+    size: Size  # of the whole picture; a coarse scene is smaller
+
+    @classmethod
+    def of(cls, item: Item, picture: Picture, size: Size | None = None) -> "Loaded":
+        """Builds a large picture's pyramid too, which would otherwise stall its first frame."""
+        scene = Scene(picture.pixels, picture.mesh)
+        if scene.size[0] * scene.size[1] > _SMALL:
+            top = scene.level(scene.top_level)
+            top.read(top.bounds)
+        return cls(item, picture, scene, size or scene.size)
+
+    @property
+    def coarse(self) -> bool:
+        return self.size != self.scene.size
+
+    @property
+    def nbytes(self) -> int:
+        return self.picture.pixels.nbytes + self.scene.blocks.nbytes
+
+
+def load(item: Item, max_pixels: int, partial: bool) -> Loaded:
+    if isinstance(item.source, Picture):
+        return Loaded.of(item, item.source)
+    return Loaded.of(
+        item, loader.load(item.source, page=item.page or 0, max_pixels=max_pixels, partial=partial)
+    )
+
+
+def load_coarse(item: Item, max_pixels: int) -> Loaded | None:
+    """Something to look at while a large file decodes, if its format gives that cheaply."""
+    found = loader.preview(item.source, max_pixels=max_pixels) if isinstance(item.source, Path) else None
+    return Loaded.of(item, *found) if found else None
+
+
+def load_within(item: Item, max_pixels: int, room: float) -> Loaded | None:
+    """Load ahead of need, unless the picture and its pyramid would take more than `room` bytes."""
+    if isinstance(item.source, Path) and loader.measure(item.source) * 4 / 3 > room:
+        return None
+    return load(item, max_pixels, partial=True)

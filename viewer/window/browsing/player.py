@@ -1,0 +1,98 @@
+"""The frames of an animation, or the pages of a document, decoded one ahead in the background."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+from viewer.core.errors import ViewerError
+from viewer.images.animation import Animation
+from viewer.images.picture import Picture
+from viewer.window.browsing.items import Loaded
+from viewer.window.workers import Workers
+
+
+class Player:
+    """Plays one file. `shown` is its current frame; a still picture is a file of one frame."""
+
+    def __init__(
+        self, first: Loaded, max_pixels: int, wake: Callable[[], None], after: "Player | None"
+    ) -> None:
+        """Closes the player that it comes after, and stays on its page if this is the same file reloaded."""
+        self.first = self.shown = first
+        self.page = first.item.page or 0
+        self.pages = 1 if first.coarse or isinstance(first.item.source, Picture) else first.picture.pages
+        self.playing = self.pages > 1 and first.picture.animated and first.item.page is None
+        self.messages: list[str] = []
+        self._max_pixels = max_pixels
+        self._workers = Workers(1, wake)
+        self._animation: Animation | None = None
+        self._frames: dict[int, tuple[Loaded, float]] = {}
+        self._next = self.page  # The first frame is read again, for its delay.
+        self._due = -math.inf if self.playing else math.inf  # when the next frame is to show
+        self._plays = 0
+        if after:
+            after.close()
+            if after.first.item is first.item and not after.playing and after.page != self.page:
+                self.step(min(after.page, self.pages - 1) - self.page)
+
+    @property
+    def waiting(self) -> bool:
+        """Whether the frame that was stepped to is still to come."""
+        return self._due == -math.inf
+
+    @property
+    def due(self) -> float:
+        """When `update` will next have something to show. A frame being decoded wakes the loop itself."""
+        return self._due if self._next in self._frames else math.inf
+
+    def toggle(self, now: float) -> None:
+        self.playing = not self.playing and self.first.picture.animated and self.pages > 1
+        self._next, self._due = (self.page + 1) % self.pages, now if self.playing else math.inf
+        self._plays = 0
+
+    def step(self, pages: int) -> None:
+        if self.pages > 1:
+            self._next = ((self._next if self.waiting else self.page) + pages) % self.pages
+            self.playing, self._due = False, -math.inf
+
+    def update(self, now: float) -> None:
+        for page, result in self._workers.finished().items():
+            if page == self._next and isinstance(result, ViewerError):
+                self.messages.append(str(result))
+                self.page, self.playing, self._due = self._next, False, math.inf
+            elif page == self._next:
+                self._frames = {self._next: result}
+        if now >= self._due and self._next in self._frames:
+            self._show(*self._frames.pop(self._next), now)
+        if self._due < math.inf and self._next not in self._frames:
+            self._workers.want({self._next: partial(self._decode, self._next)})
+
+    def wait(self) -> None:
+        self._workers.wait()
+
+    def close(self) -> None:
+        self._workers.want({})
+        if self.pages > 1:
+            self._workers.add("close", self._close_file)  # after any frame that is being read from it
+        self._workers.close()
+
+    def _show(self, frame: Loaded, delay: float, now: float) -> None:
+        self.shown, self.page = frame, self._next
+        self._next = (self.page + 1) % self.pages
+        if self.playing and self._next == 0 and self._animation:
+            self._plays += 1
+            self.playing = self._plays != self._animation.plays
+        # Counted from when this frame was due, so that lateness does not add up; but never raced to catch up.
+        self._due = (self._due if now - self._due < delay else now) + delay if self.playing else math.inf
+
+    def _close_file(self) -> None:
+        if self._animation:
+            self._animation.close()
+
+    def _decode(self, page: int) -> tuple[Loaded, float]:
+        source = self.first.item.source
+        assert not isinstance(source, Picture)
+        if self._animation is None:
+            self._animation = Animation(source, self._max_pixels)
+        picture, delay = self._animation.frame(page)
+        return Loaded.of(self.first.item, picture), delay

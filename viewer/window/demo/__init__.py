@@ -1,0 +1,1 @@
+"""The looping tour, live or recorded."""

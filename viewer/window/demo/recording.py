@@ -1,0 +1,46 @@
+"""One loop of the tour as a film. Frame n is the tour at n / fps, however long it takes to draw."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from tqdm import tqdm
+
+from viewer.core.errors import ViewerWarning
+from viewer.core.pixels import Array
+from viewer.images.writers.film import check_film, write_film
+from viewer.rendering.gpu.offscreen import shared_offscreen
+from viewer.window.browsing import items
+from viewer.window.compose import Composer
+from viewer.window.demo import tour
+from viewer.window.frame import Frame
+from viewer.window.options import Options
+from viewer.window.overlays import overlay
+from viewer.window.state import State
+
+_SIZE = (640, 400)
+
+
+def record(options: Options, path: Path, fps: int, seconds: float) -> None:
+    size, count = options.size or _SIZE, max(1, round(fps * seconds))
+    check_film(path, size, fps, count)
+    loaded = items.load(options.items[options.index], options.max_pixels, partial=False)
+    for message in loaded.picture.warnings:
+        warnings.warn(message, ViewerWarning, stacklevel=1)
+    focus = tour.find_focus(loaded)
+    start = State(size, ui_scale=max(0.8, size[1] / 600), picture=loaded.size, method=options.settings.method)
+    start = replace(start, levels=loaded.picture.display_range)
+
+    def frames(composer: Composer) -> Iterator[Array]:
+        for number in tqdm(range(count), unit="frame", disable=None):
+            state, caption = tour.at(start, focus, tour.SECONDS * number / count)
+            labels = (*overlay.split_labels(state), caption)
+            yield composer.pixels(Frame.of(state, loaded, options.background, labels))
+
+    with shared_offscreen() as gpu:
+        composer = Composer(gpu.painter, "auto")
+        try:
+            write_film(frames(composer), path, size, fps, count)
+        finally:
+            composer.close()

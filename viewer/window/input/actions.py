@@ -1,0 +1,76 @@
+"""What keys do to the state, other than moving the view."""
+
+from dataclasses import replace
+
+from viewer.methods.table import METHODS
+from viewer.rendering.cpu import wireframe
+from viewer.rendering.look import EXPOSURE_LIMIT
+from viewer.window.state import State, noting
+
+
+def toggle_lens(state: State) -> State:
+    x, y = state.pointer or (state.size[0] / 2, state.size[1] / 2)
+    return replace(state, lens_on=not state.lens_on, lens=replace(state.lens, x=x, y=y))
+
+
+def step_method(state: State, steps: int) -> State:
+    names = list(METHODS)
+    return _with_method(state, names[(names.index(state.method) + steps) % len(names)])
+
+
+def toggle_refined(state: State) -> State:
+    if state.method == "refined":
+        return _with_method(state, state.method_before)
+    return _with_method(replace(state, method_before=state.method), "refined")
+
+
+def toggle_split(state: State) -> State:
+    return replace(state, divider=0.5 if state.divider is None else None)
+
+
+def swap_sides(state: State) -> State:
+    if state.divider is None:
+        return state
+    return replace(state, method=state.left_method, left_method=state.method)
+
+
+def toggle_wireframe(state: State) -> State:
+    return _with_wireframe(replace(state, wireframe=0 if state.wireframe else 1, marks=False))
+
+
+def toggle_marks(state: State) -> State:
+    return _with_wireframe(replace(state, wireframe=1, marks=not state.marks))
+
+
+def toggle_keep_view(state: State) -> State:
+    notice = "each file is fitted" if state.keep_view else "the view is kept across files"
+    return noting(replace(state, keep_view=not state.keep_view), notice)
+
+
+def expose(state: State, stops: float) -> State:
+    exposure = round(max(-EXPOSURE_LIMIT, min(EXPOSURE_LIMIT, state.exposure + stops)), 6)
+    return noting(replace(state, exposure=exposure), f"exposure {exposure:+.2f}")
+
+
+def move_levels(state: State, black: float, white: float) -> State:
+    """Move each end of the display range by that share of it."""
+    low, high = state.levels
+    low, high = (
+        low + max(-0.5, min(0.5, black)) * (high - low),
+        high + max(-0.5, min(0.5, white)) * (high - low),
+    )
+    usable = 1e-6 * max(abs(low), abs(high), 1e-20) < high - low < 1e20  # in the shaders' 32-bit floats
+    return replace(state, levels=(low, high)) if usable else state
+
+
+def _with_method(state: State, name: str) -> State:
+    return noting(replace(state, method=name), f"{name}: {METHODS[name]}")
+
+
+def _with_wireframe(state: State) -> State:
+    zoom = state.goal.zoom * (state.lens.power if state.lens_on else 1)
+    return (
+        noting(state, "zoom in to see the triangles")
+        if state.wireframe and zoom <= wireframe.ZOOMS[0]
+        else state
+    )
