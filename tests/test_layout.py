@@ -30,8 +30,6 @@ def test_imports_between_parts_never_loop():
     assert [(part, other) for part, other in used if place(other) > place(part)] == []
 
 
-@pytest.mark.parametrize(
-    ("library", "user"), [("pyrr", "core"), ("moderngl", "rendering"), ("glfw", "window")]
-)
+@pytest.mark.parametrize(("library", "user"), [("moderngl", "rendering"), ("glfw", "window")])
 def test_each_library_has_one_user(library, user):
     assert {part for part, module in imports() if module == library} == {user}

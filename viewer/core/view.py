@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from pyrr import matrix33
 
 from viewer.core.errors import UsageError
 from viewer.core.geometry import Point, affine
@@ -79,11 +78,20 @@ def to_output(view: View, picture: Size, output: Size) -> Array:
     if view.center is None:
         view = snapped(view, picture, output)
     x, y = center_of(view, picture)
-    # The plane's two axes in space, with z away from the eye.
-    axes = _turn(matrix33.create_from_y_rotation, -view.tilt[1])
-    axes = axes @ _turn(matrix33.create_from_x_rotation, -view.tilt[0]) @ _upright_axes(view)
-    perspective = np.column_stack([axes / [[1], [1], [math.hypot(*output)]], [0, 0, 1]])
-    return affine(shift=(output[0] / 2, output[1] / 2)) @ perspective @ affine(shift=(-x, -y))
+    (a, b), (c, d) = _upright_axes(view)
+    # Tip the plane about the horizontal axis, then about the vertical one. z runs away from the eye.
+    cos_x, sin_x = _cos_sin(view.tilt[0])
+    cos_y, sin_y = _cos_sin(view.tilt[1])
+    distance = math.hypot(*output)
+    columns = []
+    for right, down in ((a, c), (b, d)):
+        away = -sin_x * down
+        w = (sin_y * right + cos_y * away) / distance
+        columns.append(
+            (cos_y * right - sin_y * away + w * output[0] / 2, cos_x * down + w * output[1] / 2, w)
+        )
+    middle = (output[0] / 2, output[1] / 2, 1)
+    return np.array([(p, q, at - p * x - q * y) for p, q, at in zip(*columns, middle, strict=True)])
 
 
 def to_picture(view: View, picture: Size, output: Size, point: Point) -> Point | None:
@@ -98,8 +106,8 @@ def center_of(view: View, picture: Size) -> Point:
 
 def extent(view: View, picture: Size) -> Point:
     """The width and height of the zoomed and rotated picture."""
-    width, height, _ = np.abs(_upright_axes(view)) @ picture
-    return float(width), float(height)
+    width, height = (abs(a) * picture[0] + abs(b) * picture[1] for a, b in _upright_axes(view))
+    return width, height
 
 
 def natural_size(view: View, picture: Size) -> Size:
@@ -119,15 +127,18 @@ def snapped(view: View, picture: Size, output: Size) -> View:
     return replace(view, center=(x, y))
 
 
-def _upright_axes(view: View) -> Array:
-    scale = [-view.zoom if axis in view.flip else view.zoom for axis in "hv"]
-    return _turn(matrix33.create_from_z_rotation, -view.rotate)[:, :2] * scale
+def _upright_axes(view: View) -> tuple[Point, Point]:
+    """The rows of the matrix that flips, zooms and rotates."""
+    across = -view.zoom if "h" in view.flip else view.zoom
+    down = -view.zoom if "v" in view.flip else view.zoom
+    cos, sin = _cos_sin(view.rotate)
+    return (cos * across, sin * down), (-sin * across, cos * down)
 
 
-def _turn(about_axis: Any, degrees: float) -> Array:
-    # Read as acting on columns, pyrr's matrices turn x towards y, y towards z and z towards x.
-    # Rounding makes quarter turns exact.
-    return about_axis(math.radians(degrees % 360), dtype=np.float64).round(15)
+def _cos_sin(degrees: float) -> Point:
+    if degrees % 90 == 0:  # Quarter turns must be exact.
+        return ((1, 0), (0, 1), (-1, 0), (0, -1))[int(degrees // 90) % 4]
+    return math.cos(math.radians(degrees % 360)), math.sin(math.radians(degrees % 360))
 
 
 def _settle(value: object, field: str, checked: object) -> None:
