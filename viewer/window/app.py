@@ -30,17 +30,20 @@ _USUAL_SIZE, _SMALLEST_SIZE = (1280, 800), (640, 480)
 def run(options: Options, say: Callable[[str], None]) -> None:
     """Show the window until it is closed. Raises ViewerError if there is none, or no picture for it."""
     window: NativeWindow | None = None
-    # Made first, so that the picture decodes while the window and its context are set up.
+    # Made first, so that the picture decodes while the window's libraries load.
     control = Controller(options, lambda: window.wake() if window else None)
     try:
         try:
             from viewer.window.platform import native
 
-            window = native.NativeWindow(options.size or _USUAL_SIZE)
+            room = native.room()
+            if not options.size:
+                _await_picture(control, _PATIENCE, say)
+            window = native.NativeWindow(options.size or _opening_size(control, room))
         except NoOpenGLError:
             _await_picture(control, 10, say)  # If the file is bad as well, that is the thing to say.
             raise
-        _await_picture(control, _PATIENCE, say)
+        _await_picture(control, _PATIENCE if options.size else 0, say)
         App(window, control, say).loop()
     finally:
         control.close()
@@ -59,15 +62,15 @@ class App:
         self._frame: Frame | None = None
         self._title = ""
         self._quit = False
+        window.redraw = self._redraw
 
     def loop(self) -> None:
         window, control, options = self._window, self._control, self._control.options
-        size = options.size or _opening_size(control, window.room())
-        control.resize(size, window.ui_scale)
-        window.show(size, control.title())
+        control.resize(window.size, window.ui_scale)
+        window.show(control.title())
         if options.fullscreen:
             window.toggle_fullscreen()
-        control.wake_up(time.monotonic())
+        control.wake_up(time.perf_counter())
         if options.greeting:
             control.state = noting(control.state, options.greeting, 3)
         try:
@@ -75,7 +78,7 @@ class App:
             self._step()
             window.set_icon(ICON)
             while not (self._quit or window.closing):
-                spent = time.monotonic() - control.state.time
+                spent = time.perf_counter() - control.state.time
                 self._events.wait(max(control.rest(), 0.1 if window.minimised else _SHORTEST_FRAME) - spent)
                 self._step()
         finally:
@@ -85,11 +88,8 @@ class App:
             _pass_on_messages(control, self._say)
 
     def _step(self) -> None:
-        window, control, now = self._window, self._control, time.monotonic()
-        control.wake_up(now)
-        control.resize(window.size, window.ui_scale)
-        self._events.deliver()
-        control.advance(now)
+        control = self._control
+        self._advance()
         self._collect()
         while control.requests:
             try:
@@ -97,9 +97,25 @@ class App:
             except ViewerError as error:
                 control.report(str(error))
         _pass_on_messages(control, self._say)
+        self._draw()
 
+    def _redraw(self) -> None:
+        """A step without the commands, which glfw does not allow within its callbacks."""
+        self._advance()
+        self._draw()
+
+    def _advance(self) -> None:
+        now = time.perf_counter()  # Before Python 3.13, Windows ticks `monotonic` only 64 times a second.
+        self._control.wake_up(now)
+        self._control.resize(self._window.size, self._window.ui_scale)
+        self._events.deliver()
+        self._control.advance(now)
+
+    def _draw(self) -> None:
+        window, control = self._window, self._control
+        control.resize(window.size, window.ui_scale)  # A command may have changed it.
         frame = control.frame()
-        stale = self._composer.progressed() or self._events.exposed or frame != self._frame
+        stale = self._composer.progressed() or window.damaged or self._events.exposed or frame != self._frame
         if stale and not window.minimised:
             self._composer.draw(frame, window.target(frame.size), wait=False)
             window.swap()
@@ -160,10 +176,10 @@ class App:
 
 
 def _await_picture(control: Controller, seconds: float, say: Callable[[str], None]) -> None:
-    end = time.monotonic() + seconds
-    while not (control.loaded or control.browser.settled) and (left := end - time.monotonic()) > 0:
+    end = time.perf_counter() + seconds
+    while not (control.loaded or control.browser.settled) and (left := end - time.perf_counter()) > 0:
         control.browser.wait(left)
-        control.advance(time.monotonic())
+        control.advance(time.perf_counter())
     _pass_on_messages(control, say)
 
 

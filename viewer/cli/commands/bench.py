@@ -150,7 +150,7 @@ def _in_window(size: Size) -> Iterator[Stage]:
             raise ViewerError("the window was closed before the benchmark ended")
 
     try:
-        window.show(size, "ddtview bench")
+        window.show("ddtview bench")
         window.wait(0.2)  # The desktop may give it another size, which is then the one reported.
         present()
         yield Stage(Painter(window.context), window.target(window.size), present)

@@ -26,21 +26,27 @@ except ImportError as error:
         f"cannot load GLFW; install it (Debian and Ubuntu: apt install libglfw3): {error}"
     ) from error
 
+_complaint = "no reason given"  # glfw's last
 
-def hidden_window(size: tuple[int, int]) -> Any:
-    """The handle of a new window with an OpenGL 3.3 context, not yet shown."""
-    cause = "no reason given"
 
-    def remember(_: int, text: bytes) -> None:
-        nonlocal cause
-        cause = os.fsdecode(text)
+def _remember(_: int, text: bytes) -> None:
+    global _complaint
+    _complaint = os.fsdecode(text)
 
-    glfw.set_error_callback(remember)  # It stays, so that later complaints are not printed either.
+
+def connect() -> None:
+    """Connect to the desktop, unless that has been done. Raises NoOpenGLError if there is none."""
+    glfw.set_error_callback(_remember)  # It stays, so that later complaints are not printed either.
     glfw.init_hint(glfw.COCOA_CHDIR_RESOURCES, False)
     if not glfw.init():
         raise NoOpenGLError(
-            f"no display ({cause}); run it on a desktop, or use `ddtview render`, which needs none"
+            f"no display ({_complaint}); run it on a desktop, or use `ddtview render`, which needs none"
         )
+
+
+def hidden_window(size: tuple[int, int]) -> Any:
+    """The handle of a new window with an OpenGL 3.3 context, not yet shown."""
+    connect()
     for hint, value in (
         (glfw.CONTEXT_VERSION_MAJOR, 3),
         (glfw.CONTEXT_VERSION_MINOR, 3),
@@ -56,7 +62,7 @@ def hidden_window(size: tuple[int, int]) -> Any:
         glfw.window_hint_string(hint, "ddtview")
     if not (handle := glfw.create_window(*size, "", None, None)):
         glfw.terminate()
-        raise NoOpenGLError(f"no window with OpenGL 3.3 ({cause}); {DRIVER_ADVICE}")
+        raise NoOpenGLError(f"no window with OpenGL 3.3 ({_complaint}); {DRIVER_ADVICE}")
     return handle
 
 

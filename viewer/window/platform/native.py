@@ -1,27 +1,67 @@
 """The real window: glfw, behind the few things that the viewer needs of it."""
 
 import threading
+import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from viewer.core.errors import ViewerError
 from viewer.core.geometry import Box
 from viewer.core.pixels import Size
 from viewer.rendering.gpu.context import window_context
+from viewer.rendering.gpu.programs import Programs
 from viewer.rendering.gpu.target import Target
-from viewer.window.platform.library import glfw, hidden_window
+from viewer.window.platform import wayland
+from viewer.window.platform.library import connect, glfw, hidden_window
+
+_SCALE_PATIENCE = 0.25  # seconds to wait for Wayland to name a new window's scale
+
+
+def room() -> Size:
+    """The screen's own pixels that it has for a window."""
+    connect()
+    monitor = glfw.get_primary_monitor()
+    _, _, width, height = glfw.get_monitor_workarea(monitor) if monitor else (0, 0, 0, 0)
+    ratio = 1 if wayland.in_use() else _screen_ratio()  # Wayland measures screens in pixels already.
+    return round((width or 1280) * ratio), round((height or 800) * ratio)
+
+
+def _screen_ratio() -> float:
+    """The pixel ratio that a new window can expect. X11 and Windows measure windows in pixels."""
+    monitor = glfw.get_primary_monitor()
+    if monitor and glfw.get_platform() in (glfw.PLATFORM_COCOA, glfw.PLATFORM_WAYLAND):
+        return float(glfw.get_monitor_content_scale(monitor)[0]) or 1
+    return 1
+
+
+def _in_units(size: Size, ratio: float) -> Size:
+    return max(1, round(size[0] / ratio)), max(1, round(size[1] / ratio))
 
 
 class NativeWindow:
-    """Starts hidden, with an OpenGL 3.3 context current. Only `wake` may be called from other threads."""
+    """Starts hidden, with an OpenGL 3.3 context current. Only `wake` may be called from other threads.
+
+    `size` is in the screen's own pixels. It is needed from the start: Mesa sizes the first frame's buffer
+    when the context is made, whatever becomes of the window before that frame.
+    """
 
     def __init__(self, size: Size, vsync: bool = True) -> None:
+        self.damaged = True  # The window has lost its contents since the last swap.
+        self.redraw: Callable[[], None] = lambda: None  # for when the desktop keeps `wait` from returning
         self._open = False
+        self._waiting = False
         self._lock = threading.Lock()
         self._windowed: tuple[int, ...] | None = None
-        self.handle = hidden_window(size)
+        self._opening_size = size
+        self._drawn_size: Size | None = None
+        connect()
+        self.handle = hidden_window(_in_units(size, _screen_ratio()))
+        glfw.set_window_refresh_callback(self.handle, self._on_damage)
         glfw.make_context_current(self.handle)
         glfw.swap_interval(int(vsync))
         self.context = window_context(glfw.get_proc_address)
+        self._nothing = Programs(self.context).get("screen", "fill", cover="cover/whole")  # of no area
         self._open = True
 
     @property
@@ -41,35 +81,48 @@ class NativeWindow:
 
     @property
     def closing(self) -> bool:
+        """Whether the person has closed it. Raises ViewerError if it went with the display instead."""
+        # On X11, Xlib says so itself and ends the process with status 1.
+        if wayland.in_use() and (cause := wayland.failure()):
+            raise ViewerError(f"lost the Wayland display ({cause})")
         return bool(glfw.window_should_close(self.handle))
 
     @property
     def minimised(self) -> bool:
         return min(self.size) == 0 or bool(glfw.get_window_attrib(self.handle, glfw.ICONIFIED))
 
-    def room(self) -> Size:
-        """The framebuffer pixels that the screen has for a window."""
-        monitor = glfw.get_primary_monitor()
-        _, _, width, height = glfw.get_monitor_workarea(monitor) if monitor else (0, 0, 0, 0)
-        return round((width or 1280) * self.pixel_ratio), round((height or 800) * self.pixel_ratio)
-
-    def show(self, size: Size, title: str) -> None:
+    def show(self, title: str) -> None:
         self.set_title(title)
-        glfw.set_window_size(self.handle, *(max(1, round(side / self.pixel_ratio)) for side in size))
         glfw.show_window(self.handle)
+        self._swap_blank()  # The desktop may have chosen another size, and Mesa looks only after a swap.
+        if wayland.in_use() and _screen_ratio() != 1:
+            self._learn_scale()
 
     def target(self, size: Size) -> Target:
-        return Target(self.context.screen, Box(0, 0, *size), upwards=True)
+        """Where to draw the next frame. `size` is the window's, as the frame was planned for it."""
+        target = Target(self.context.screen, Box(0, 0, *size), upwards=True)
+        if size != self._drawn_size:
+            # Mesa learns of a new size during a draw, and that draw still uses the old one. If a clear
+            # comes next, the program in use even keeps the old height. So another program goes first.
+            target.use(Box(0, 0, 1, 1))
+            self._nothing.quad()
+            self._drawn_size = size
+        return target
 
     def swap(self) -> None:
+        self.damaged = False
         glfw.swap_buffers(self.handle)
 
     def wait(self, seconds: float) -> None:
         """Run the callbacks of any events, waiting at most this long for the first."""
-        if seconds > 0:
-            glfw.wait_events_timeout(seconds)
-        else:
-            glfw.poll_events()
+        self._waiting = True
+        try:
+            if seconds > 0:
+                glfw.wait_events_timeout(seconds)
+            else:
+                glfw.poll_events()
+        finally:
+            self._waiting = False
 
     def wake(self) -> None:
         with self._lock:
@@ -87,6 +140,9 @@ class NativeWindow:
             with Image.open(path) as icon:
                 glfw.set_window_icon(self.handle, 1, [icon.resize((48, 48))])
 
+    def show_pointer(self, shown: bool) -> None:
+        glfw.set_input_mode(self.handle, glfw.CURSOR, glfw.CURSOR_NORMAL if shown else glfw.CURSOR_HIDDEN)
+
     def copy(self, text: str) -> None:
         glfw.set_clipboard_string(self.handle, text)
 
@@ -94,6 +150,9 @@ class NativeWindow:
         if self._windowed:
             glfw.set_window_monitor(self.handle, None, *self._windowed, glfw.DONT_CARE)
             self._windowed = None
+            if wayland.in_use():
+                # Until it has agreed, the compositor takes a frame larger than the screen for an error.
+                wayland.catch_up()
         elif monitors := glfw.get_monitors():
             x, y, width, height = self._windowed = (
                 *glfw.get_window_pos(self.handle),
@@ -114,3 +173,24 @@ class NativeWindow:
         with self._lock:
             self._open = False
         glfw.terminate()
+
+    def _on_damage(self, _: Any) -> None:
+        self.damaged = True
+        # These two stay inside glfw's wait for as long as the person drags the window's border.
+        if self._waiting and glfw.get_platform() in (glfw.PLATFORM_WIN32, glfw.PLATFORM_COCOA):
+            self.redraw()
+
+    def _swap_blank(self) -> None:
+        target = self.target(self.size)
+        target.use(target.box)
+        target.framebuffer.clear(alpha=1)
+        glfw.swap_buffers(self.handle)
+
+    def _learn_scale(self) -> None:
+        """Wayland names a window's scale once it shows something. The screen's was a guess, rounded up."""
+        end = time.perf_counter() + _SCALE_PATIENCE
+        while self.pixel_ratio == 1 and (left := end - time.perf_counter()) > 0:
+            self.wait(left)
+        as_made = glfw.get_window_size(self.handle) == _in_units(self._opening_size, _screen_ratio())
+        if as_made and self.pixel_ratio != 1:  # A compositor that tiles has its own size for it.
+            glfw.set_window_size(self.handle, *_in_units(self._opening_size, self.pixel_ratio))

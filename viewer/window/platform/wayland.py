@@ -1,0 +1,32 @@
+"""What glfw does not pass on of its connection to a Wayland compositor."""
+
+import ctypes
+import functools
+import os
+
+from viewer.window.platform.library import glfw
+
+
+def in_use() -> bool:
+    return bool(glfw.get_platform() == glfw.PLATFORM_WAYLAND)
+
+
+def failure() -> str | None:
+    """Why the connection broke, if it has. glfw reports that as if the person had closed the window."""
+    code = _client().wl_display_get_error(_display())
+    return os.strerror(code) if code else None
+
+
+def catch_up() -> None:
+    """Wait for the compositor's answers to all that has been asked, and let glfw act on them."""
+    for _ in range(2):  # It may confirm that it has read a request before it answers it.
+        _client().wl_display_roundtrip(_display())
+
+
+def _display() -> ctypes.c_void_p:
+    return ctypes.c_void_p(glfw.get_wayland_display())
+
+
+@functools.cache
+def _client() -> ctypes.CDLL:
+    return ctypes.CDLL("libwayland-client.so.0")
