@@ -1,9 +1,11 @@
 """OpenGL contexts: off screen, or a window's."""
 
+import contextlib
 import ctypes
 import os
 import sys
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import moderngl
@@ -12,10 +14,14 @@ from viewer.core.errors import DRIVER_ADVICE, NoOpenGLError
 
 _SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render", "gdi generic")
 _user: int | None = None  # the process that first used OpenGL
+_making = threading.Lock()
 
 
 def offscreen_context(card: int | None = None) -> moderngl.Context:
-    """A new context that needs no display, current on this thread. `card` counts EGL devices, on Linux."""
+    """A new context that needs no window, current on this thread and of use on no other.
+
+    `card` counts EGL devices, on Linux. `offscreen.run` shares one such context between threads.
+    """
     _claim()
     attempts: list[dict[str, Any]]
     if sys.platform != "linux":
@@ -30,7 +36,8 @@ def offscreen_context(card: int | None = None) -> moderngl.Context:
     causes = []
     for settings in attempts:
         try:
-            return moderngl.create_context(require=330, standalone=True, **settings)
+            with _default_context_kept():
+                return moderngl.create_context(require=330, standalone=True, **settings)
         except Exception as error:  # moderngl raises nothing narrower.
             causes.append(" ".join(str(error).split()))
     if card is not None:
@@ -41,8 +48,9 @@ def offscreen_context(card: int | None = None) -> moderngl.Context:
 def window_context(find_function: Callable[[str], int | None]) -> moderngl.Context:
     """The context that a window has made current. moderngl's own search for it fails on Wayland."""
     _claim()
-    moderngl.init_context(_Loader(find_function))
-    return moderngl.get_context()
+    with _default_context_kept():
+        moderngl.init_context(_Loader(find_function))
+        return moderngl.get_context()
 
 
 def is_software(context: moderngl.Context) -> bool:
@@ -70,6 +78,18 @@ def _claim() -> None:
     global _user
     check_not_inherited()
     _user = os.getpid()
+
+
+@contextlib.contextmanager
+def _default_context_kept() -> Iterator[None]:
+    """moderngl makes each new context the one that `get_context` returns, which a caller may rely on."""
+    store = vars(moderngl)["_store"]
+    with _making:
+        default = store.default_context
+        try:
+            yield
+        finally:
+            store.default_context = default
 
 
 class _Loader:
