@@ -64,8 +64,8 @@ def test_palette_entries_may_be_clear_and_half_clear():
     assert load(data).pixels.tolist() == [[[255, 0, 0, 0], [0, 255, 0, 128], [0, 0, 255, 255]]]
 
 
-def test_png_gamma_and_huge_or_damaged_text_are_ignored():
-    data = png(SIX_COLOURS // 2, 8, 2, gAMA=struct.pack(">I", 100000), tEXt=b"a\0" + b"x" * 9_000_000)
+def test_a_pngs_huge_or_damaged_text_is_ignored():
+    data = png(SIX_COLOURS // 2, 8, 2, tEXt=b"a\0" + b"x" * 9_000_000)
     same(data.replace(b"xxxx", b"xxxy", 1), SIX_COLOURS // 2)
 
 
@@ -127,6 +127,18 @@ def test_extra_channels_are_not_taken_for_alpha():
 
 def test_three_unnamed_bands_are_colour():
     same(tiff(DEEP[..., :3], photometric="minisblack", planarconfig="contig"), DEEP[..., :3])
+
+
+@pytest.mark.parametrize(
+    ("bands", "tags"), [(4, []), (8, [(33550, "d", 3, (15, 15, 0))])], ids=["four", "map"]
+)
+@pytest.mark.parametrize("planes", ["contig", "separate"])
+def test_a_satellites_first_three_bands_are_shown_in_colour(bands, tags, planes):
+    samples = noise(4, 5, bands, dtype=np.uint16)
+    stored = samples if planes == "contig" else samples.transpose(2, 0, 1)
+    data = tiff(stored, photometric="minisblack", planarconfig=planes, extratags=tags)
+    same(data, samples[..., :3])
+    assert load(data).warnings == ()
 
 
 def test_spectral_bands_show_the_first_and_say_so():

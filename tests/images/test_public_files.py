@@ -6,6 +6,7 @@ import cv2
 import imagecodecs
 import numpy as np
 import pytest
+from images.makers import srgb
 from PIL import Image, ImageCms, ImageOps
 from support import DATA, shared
 
@@ -15,12 +16,18 @@ from viewer.images.load import load, preview
 FILES = sorted(str(path.relative_to(DATA)) for path in DATA.glob("formats/*/*")) or ["formats"]
 
 
-def seen(pixels):
-    """Premultiplied RGBA in levels of 255, so that what hides under alpha 0 does not count."""
+def seen_straight(pixels):
+    """RGBA in levels of 255."""
     values = np.atleast_3d(pixels) / (257 if pixels.dtype.itemsize == 2 else 1)
     alpha = values[..., -1:] if values.shape[2] in (2, 4) else np.full_like(values[..., :1], 255)
-    colour = values[..., :3] if values.shape[2] > 2 else values[..., [0, 0, 0]]
-    return np.dstack([colour * alpha / 255, alpha]).astype(np.float32)
+    return np.dstack([values[..., :3] if values.shape[2] > 2 else values[..., [0, 0, 0]], alpha])
+
+
+def seen(pixels):
+    """Premultiplied, so that what hides under alpha 0 does not count."""
+    values = seen_straight(pixels)
+    values[..., :3] *= values[..., 3:] / 255
+    return values
 
 
 def in_srgb(image):
@@ -55,15 +62,48 @@ def second_opinion(path):
             return np.dstack([grey, (grey != image.info["transparency"]) * np.uint16(65535)]), 0
         if path.name == "tbbn2c16.png" or path.name == "tbgn2c16.png":
             return cv2.imread(str(path), cv2.IMREAD_UNCHANGED)[..., [2, 1, 0, 3]], 0
+        if path.name == "pal8nonsquare.bmp":
+            return np.asarray(image.convert("RGB").resize((127, 64), Image.Resampling.BICUBIC)), 24
         # Pillow cuts 16-bit colour to 8 before a profile or alpha magnifies the loss.
         rough = {"tifftag-photoshop.tiff": 5, "tiff_16bit_RGBa.tiff": 2}
         return in_srgb(image), rough.get(path.name, 1.5)
 
 
+def without_chunks(data, *kinds):
+    """A PNG without chunks whose meaning the second decoder ignores."""
+    for kind in kinds:
+        if data.startswith(b"\x89PNG") and (at := data.find(kind, 0, data.index(b"IDAT"))) > 0:
+            data = data[: at - 4] + data[at + 8 + int.from_bytes(data[at - 4 : at]) :]
+    return data
+
+
+def undeclared(path):
+    return without_chunks(path.read_bytes(), b"gAMA", b"cHRM", b"pHYs")
+
+
+@pytest.mark.parametrize("name", [name for name in FILES if "pngsuite" in name] or ["formats"])
+def test_a_pngs_gamma_is_applied_to_what_a_second_decoder_reads(name):
+    with Image.open(shared(name)) as image:
+        gamma = image.info.get("gamma", 1 / 2.2)
+    data = without_chunks(shared(name).read_bytes(), b"cHRM", b"pHYs")
+    expected = seen_straight(load(undeclared(shared(name))).pixels)
+    if abs(1 / gamma - 2.2) > 0.025:
+        expected[..., :3] = 255 * srgb((expected[..., :3] / 255) ** (1 / gamma))
+    assert np.abs(seen_straight(load(data).pixels) - expected).max() <= 0.51
+
+
+@pytest.mark.parametrize("kind", ["0g16", "2c08", "3p04"])
+def test_the_suites_files_of_six_gammas_look_alike(kind):
+    names = [f"formats/pngsuite/g{gamma}n{kind}.png" for gamma in ("03", "04", "05", "07", "10", "25")]
+    # The upper part has a ramp and its label, which names the gamma.
+    means = [np.median(seen(load(shared(name)).pixels)[:, :16], axis=(0, 1)) for name in names]
+    assert np.ptp(means, axis=0).max() <= 6
+
+
 @pytest.mark.parametrize("name", FILES)
 def test_a_public_file_agrees_with_a_second_decoder(name):
     expected, levels = second_opinion(shared(name))
-    picture = load(shared(name))
+    picture = load(undeclared(shared(name)))
     assert picture.warnings == ()
     assert picture.pixels.shape[:2] == expected.shape[:2]
     step = max(expected.shape[0] // 400, 1)
@@ -75,7 +115,7 @@ def test_16_bit_colour_agrees_with_opencv_in_every_bit(name):
     path = shared(f"formats/{name}")
     expected = cv2.imread(str(path), cv2.IMREAD_UNCHANGED)
     np.testing.assert_array_equal(
-        load(path).pixels, expected[..., [2, 1, 0, 3][: expected.shape[2]]], strict=True
+        load(undeclared(path)).pixels, expected[..., [2, 1, 0, 3][: expected.shape[2]]], strict=True
     )
 
 

@@ -10,7 +10,8 @@ from PIL import Image, ImageOps
 from support import assert_one_line, ddtview, shared
 
 import viewer
-from viewer.core.chatter import intercepted
+from viewer.cli.main import main
+from viewer.core.stderr import intercepted
 from viewer.images.load import load
 from viewer.images.readers import raw
 
@@ -172,7 +173,23 @@ def test_the_colour_chart_is_within_a_level_of_libraws():
     assert np.abs(blocks(viewer.load(chart).pixels) - blocks(theirs)).mean() < 1
 
 
-def test_balanced_on_one_grey_the_colour_charts_other_greys_are_neutral():
-    pixels = raw.load_raw(shared("raw/colorchart.dng"), "chart", 10**7, grey=(812, 928)).pixels / 257
+def test_balanced_on_one_grey_the_colour_charts_other_greys_are_neutral(tmp_path):
+    main(["demosaic", str(shared("raw/colorchart.dng")), str(tmp_path / "chart.ppm"), "--grey", "812,928"])
+    pixels = load(tmp_path / "chart.ppm").pixels / 257
     for x in (702, 922, 1032, 1142):
         assert np.ptp(pixels[908:948, x - 20 : x + 20].mean(axis=(0, 1))) < 5
+
+
+@pytest.mark.parametrize("name", ["kodak_dc50_DC0010S.KDC", "kodak_dc120_P003911.KDC"])
+def test_a_camera_with_no_matrix_or_no_balance_gets_libraws_colours(name, tmp_path):
+    data = shared(f"raw/{name}").read_bytes()
+    with rawpy.imread(io.BytesIO(data)) as file:
+        theirs = file.postprocess(use_camera_wb=True, no_auto_bright=True, gamma=(2.4, 12.92), output_bps=16)
+    (path := tmp_path / "renamed.raw").write_bytes(data)
+    np.testing.assert_allclose(load(path).pixels / 257, theirs / 257, atol=1)
+
+
+def test_a_method_that_libraw_cannot_use_is_named_in_a_warning(tmp_path):
+    words = "demosaic", dng(tmp_path / "a.dng", None, blacks=(0,)), tmp_path / "b.png"
+    assert_one_line(ddtview(*words, "--method", "bilinear"), "a.dng", "bilinear", status=0)
+    assert ddtview(*words).stderr == ""

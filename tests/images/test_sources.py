@@ -13,9 +13,8 @@ import pytest
 from images.makers import SIX_COLOURS, SWAPPED, assert_close, blocks, by_pillow, exif, noise, plain_tiff, tiff
 from PIL import Image, ImageFile
 
-from viewer.core.errors import UsageError
+from viewer.core.errors import UsageError, ViewerError
 from viewer.images.load import load, measure, preview
-from viewer.images.readers import raw
 
 PNG = by_pillow(SIX_COLOURS, "PNG")
 
@@ -135,13 +134,15 @@ def test_a_geotiffs_gaps_are_left_out_of_its_range():
         ("renamed.jpg", b"IIRO\x08\0\0\0"),
         ("renamed.jpg", b"IIU\0\x18\0\0\0"),
         ("photo.NEF", tiff(SIX_COLOURS)),
+        ("photo.raw", bytes(100)),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_camera_raw_file_is_never_shown_as_its_thumbnail(name, data, tmp_path, monkeypatch):
-    monkeypatch.setattr(raw, "load_raw", lambda *arguments: arguments)
+    monkeypatch.setitem(sys.modules, "rawpy", None)
     (path := tmp_path / name).write_bytes(data)
-    assert load(path, max_pixels=99) == (path, str(path), 99)
+    with pytest.raises(ViewerError, match="reading a camera raw file needs"):
+        load(path)
 
 
 def test_a_jpeg_with_a_raw_suffix_is_a_jpeg():

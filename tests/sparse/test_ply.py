@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import viewer
-from viewer.images.ply import encode_ply, load_ply, save_ply
+from viewer.images.load import load
+from viewer.images.ply import encode_ply, save_ply
 
 HERE = Path(__file__).parent
 TEXT = (HERE / "version-1.ply").read_bytes()
@@ -17,7 +18,7 @@ BINARY = (HERE / "version-1-separate-16-bit.ply").read_bytes()
 
 
 def read(data):
-    return load_ply(data, "mesh.ply", 10**6)
+    return load(data, name="mesh.ply", max_pixels=10**6)
 
 
 def test_the_sample_of_version_1_gives_the_picture_worked_by_hand():
@@ -65,7 +66,7 @@ def test_another_program_sees_the_picture_upright_in_colour_and_facing_it(tmp_pa
         (b"end_header", b"", "header has no end"),
         (b"size 5 3", b"size 5", "size and channels"),
         (b"size 5 3", b"size 6 3", "do not tile"),
-        (b"size 5 3", b"size 50000 30000", "more than the limit"),
+        (b"size 5 3", b"size 50000 30000", "over the limit"),
         (b"uint8", b"uint16", "lacks its vertices, colours or faces"),
         (b"uchar red", b"float red", "colours are not uint8"),
         (b"shared", b"separate", "do not tile"),

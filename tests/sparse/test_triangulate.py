@@ -10,7 +10,7 @@ from skimage.metrics import peak_signal_noise_ratio as psnr
 from support import assert_one_line, ddtview, shared
 
 import viewer
-from viewer.images.ply import encode_ply, load_ply
+from viewer.images.ply import encode_ply
 from viewer.sparse.mesh import SparseMesh
 
 FACE = data.astronaut()[60:188:2, 160:304:2]
@@ -81,7 +81,7 @@ def test_a_psnr_out_of_reach_warns_and_gives_the_best_there_is():
 @given(st.integers(2, 9), st.integers(2, 9), st.integers(0, 99))
 def test_enough_vertices_keep_any_picture_exactly(width, height, seed):
     pixels = np.random.default_rng(seed).integers(0, 256, (height, width), np.uint8)
-    assert (load_ply(encode_ply(viewer.triangulate(pixels)), "", 100).pixels == pixels).all()
+    assert (viewer.load(encode_ply(viewer.triangulate(pixels))).pixels == pixels).all()
 
 
 def test_colour_under_transparent_pixels_does_not_show():

@@ -1,9 +1,10 @@
 """Our own files, and writing any file whole or not at all."""
 
 import contextlib
+import glob
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from importlib import resources
 from pathlib import Path
 
@@ -41,3 +42,16 @@ def written_whole(path: PathLike) -> Iterator[Path]:
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+def expand_wildcards(words: Iterable[str], windows: bool = os.name == "nt") -> list[str]:
+    """The names that `*` and `?` stand for, on Windows, whose shells leave that to the program.
+
+    No name there can hold either, but one may hold brackets. A word that matches nothing stays as it is.
+    """
+    names = []
+    for word in words:
+        is_pattern = windows and {"*", "?"} & set(word.removeprefix("\\\\?\\"))
+        matches = glob.glob(word.replace("[", "[[]")) if is_pattern else []
+        names += sorted(matches, key=str.casefold) or [word]
+    return names

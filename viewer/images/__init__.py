@@ -1,1 +1,11 @@
-"""Files in and out: decoding, colour, saving and folders. No OpenGL."""
+"""Picture files in and out. No OpenGL.
+
+Start at `image_file.py`, where a file takes its four steps to a `Picture`:
+
+    identify   readers/identify.py   picks a reader by the file's first bytes
+    decode     readers/              gives the samples as the file has them
+    convert    colour/convert.py     makes them full-scale sRGB with straight alpha
+    turn       turn.py               stands them upright, on square pixels
+
+`load.py` has the functions that the rest of ddtview calls, and `save.py` the way back, through writers/.
+"""

@@ -3,28 +3,30 @@
 import contextlib
 import dataclasses
 import os
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from viewer.core.errors import UsageError, ViewerError
 from viewer.core.files import PathLike
-from viewer.core.pixels import Array, Size, as_stored, has_alpha
+from viewer.core.pixels import Array, Size, as_stored, finite, has_alpha, quantise, white_level
 from viewer.images.colour.ranges import display_range
-from viewer.images.develop import describe, develop
-from viewer.images.document import MAX_PIXELS, Document, check_page, check_size
-from viewer.images.folders import to_path
+from viewer.images.image_file import MAX_PIXELS, ImageFile, check_limit, check_page, check_size, to_picture
+from viewer.images.metadata.record import Metadata
 from viewer.images.picture import Picture
-from viewer.images.readers.reader import Header
-from viewer.images.source import Encoded, Source
+from viewer.images.readers.reader import Header, Model, describe
+from viewer.images.source import Encoded, Source, to_path
+from viewer.images.turn import upright_size
 
 if TYPE_CHECKING:
     from PIL import Image
 
-__all__ = ["MAX_PIXELS", "load", "measure", "preview"]
+__all__ = ["MAX_PIXELS", "load", "measure", "preview", "read_metadata", "thumbnail"]
 
 _WORTH_A_PREVIEW = 8_000_000  # pixels; fewer decode in about a tenth of a second
-_RAW_EXPANSION = 6  # A raw file has about one byte a pixel, and develops into three 16-bit channels.
+_PREVIEW_SIDE = 1024  # pixels along the longer side that make a good enough coarse picture
+_THUMBNAIL_SAMPLES = 4  # at least, along each axis of a thumbnail's pixel
 
 
 def load(
@@ -41,11 +43,12 @@ def load(
     warning, rather than an error. `name` stands for the source in messages. The source is never modified;
     an array is not copied, and keeps its dtype.
     """
+    check_limit(max_pixels)
     if isinstance(source, np.ndarray):
         return _from_array(source, name or "the array", page, max_pixels)
     if isinstance(source, str | os.PathLike | bytes | bytearray | memoryview):
-        with contextlib.closing(Document(Source.of(source, name), max_pixels)) as document:
-            return document.picture(page, partial)
+        with ImageFile(Source.of(source, name), max_pixels) as file:
+            return file.picture(page, partial)
     return _from_image(source, name, page, max_pixels)
 
 
@@ -54,46 +57,79 @@ def preview(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> tuple[Picture, S
 
     None also for a bad file: `load` says what is wrong with it.
     """
-    with contextlib.suppress(ViewerError), contextlib.closing(_peek(path)) as document:
-        if not (reader := document.reader):
-            return None
-        with document.source.blamed():
-            width, height = reader.header(0).size
-            if _WORTH_A_PREVIEW <= width * height <= max_pixels and (raster := reader.preview()):
-                picture = develop(raster, document.source.name)
-                size = (height, width) if raster.orientation > 4 else (width, height)
-                return dataclasses.replace(picture, format=reader.format, pages=reader.pages), size
+    with contextlib.suppress(ViewerError), _regular_file(path) as file:
+        width, height = file.size(0)
+        if _WORTH_A_PREVIEW <= width * height <= max_pixels and (
+            decoded := file.reader.reduced(_PREVIEW_SIDE)
+        ):
+            orientation = decoded.orientation or file.reader.metadata(0).orientation
+            return file.finish(decoded, 0), upright_size((width, height), orientation)
     return None
+
+
+def thumbnail(path: PathLike, side: int, *, max_pixels: int = MAX_PIXELS) -> Array:
+    """The first page as it is shown, in (H, W, 3 or 4) bytes of at most `side` a side. Raises ViewerError."""
+    from PIL import Image
+
+    with _regular_file(path, max_pixels) as file:
+        check_size(file.reader.header(0), max_pixels)
+        decoded = None
+        with contextlib.suppress(Exception):  # A bad preview may come with a good page.
+            decoded = file.reader.thumbnail(side)
+        decoded = decoded or file.decode(0, partial=True)
+        step = max(max(decoded.samples.shape[:2]) // (_THUMBNAIL_SAMPLES * side), 1)
+        decoded.samples = decoded.samples[::step, ::step]
+        image = Image.fromarray(_shown_bytes(file.finish(decoded, 0)))
+    image.thumbnail((side, side), Image.Resampling.LANCZOS)
+    return np.asarray(image)
+
+
+def read_metadata(path: PathLike) -> Metadata:
+    """From the file's headers alone. It is empty for a bad file."""
+    with contextlib.suppress(ViewerError), _regular_file(path) as file:
+        return file.reader.metadata(0)
+    return Metadata()
 
 
 def measure(path: PathLike) -> int:
     """About how many bytes the decoded picture takes, from its header alone; 0 for a bad file."""
-    with (
-        contextlib.suppress(ViewerError),
-        contextlib.closing(_peek(path)) as document,
-        document.source.blamed(),
-    ):
-        if not document.reader:
-            return to_path(path).stat().st_size * _RAW_EXPANSION
-        (width, height), channels, sample_bytes = document.reader.header(0)
-        return max(width * height * channels * sample_bytes, 0)
+    with contextlib.suppress(ViewerError), _regular_file(path) as file:
+        width, height = file.size(0)
+        header = file.reader.header(0)
+        return max(width * height * header.channels * header.sample_bytes, 0)
     return 0
 
 
-def _peek(path: PathLike) -> Document:
+@contextlib.contextmanager
+def _regular_file(path: PathLike, max_pixels: int = MAX_PIXELS) -> Iterator[ImageFile]:
+    """The open file, for a look at its reader. A pipe is refused, since reading would use it up."""
     if not os.path.isfile(to_path(path)):
-        raise ViewerError(f"{path}: not a file")  # Reading a pipe would use it up.
-    return Document(Source.of(path))
+        raise ViewerError(f"{path}: not a file")
+    source = Source.of(path)
+    with ImageFile(source, max_pixels) as file, source.named_in_errors(file.reader.format):
+        yield file
+
+
+def _shown_bytes(picture: Picture) -> Array:
+    pixels = np.atleast_3d(picture.pixels)
+    if pixels.dtype != np.uint8:
+        black, white = picture.display_range
+        values = finite(pixels) / np.float32(white_level(pixels.dtype))
+        colour = values[..., :-1] if has_alpha(values) else values
+        colour[...] = (colour - black) / (white - black)
+        pixels = quantise(values, np.uint8)
+    return pixels if pixels.shape[2] > 2 else pixels[..., [0, 0, *range(pixels.shape[2])]]
 
 
 def _from_array(array: Array, name: str, page: int, max_pixels: int) -> Picture:
     pixels = as_stored(array)
     height, width, channels = pixels.shape
     check_page(name, page, 1)
-    check_size(name, Header((width, height), channels), max_pixels)
+    with Source(b"", name).named_in_errors():
+        check_size(Header((width, height), channels), max_pixels)
     return Picture(
         pixels[..., 0] if channels == 1 else pixels,
-        depth=describe(pixels.dtype, "grey" if channels < 3 else "RGB", has_alpha(pixels)),
+        depth=describe(pixels.dtype, Model.of(channels), has_alpha(pixels)),
         display_range=display_range(pixels),
     )
 
@@ -107,6 +143,6 @@ def _from_image(image: object, name: str | None, page: int, max_pixels: int) -> 
         raise UsageError(f"a source must be a path, a Pillow image or an array, not {type(image).__name__}")
     name = name or os.fsdecode(getattr(image, "filename", "") or "the image")
     check_page(name, page, 1)
-    check_size(name, header_of(image), max_pixels)
-    with Source(b"", name).blamed(image.format or "image"):
-        return dataclasses.replace(develop(from_image(image), name), format=image.format or "")
+    with Source(b"", name).named_in_errors(image.format or "image"):
+        check_size(header_of(image), max_pixels)
+        return dataclasses.replace(to_picture(*from_image(image), name), format=image.format or "")

@@ -3,15 +3,15 @@
 import io
 import re
 import warnings
-from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from viewer.core.errors import ViewerError, import_extra
 from viewer.core.files import PathLike, written_whole
 from viewer.core.pixels import Array, Size, quantise, white_level
-from viewer.images.picture import Picture
+from viewer.images.colour.ranges import UNIT
+from viewer.images.readers.reader import Decoded, Header, Reader
 from viewer.sparse.mesh import SparseMesh, overlay
 from viewer.sparse.triangles import areas, edges, twins
 
@@ -23,8 +23,11 @@ _HOLDERS = (("red",), ("red", "alpha"), ("red", "green", "blue"), ("red", "green
 _DEPTHS = {"uint8": "8-bit", "uint16": "16-bit", "float32": "32-bit float"}
 
 
-class _BrokenError(Exception):
+class _BrokenError(ViewerError):
     """What is wrong with a file that claims to be ours."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(f"broken sparse mesh: {cause}")
 
 
 def save_ply(mesh: SparseMesh, path: PathLike) -> None:
@@ -67,31 +70,36 @@ def _rgba(colours: Array) -> Array:
     return eight if eight.shape[1] == 4 else eight[:, [0, 0, 0, 1]]
 
 
-def load_ply(data: Path | bytes, name: str, max_pixels: int) -> Picture:
-    """The picture in a mesh that `save_ply` wrote. Any other PLY file raises ViewerError."""
-    try:
-        content = data if isinstance(data, bytes) else data.read_bytes()
-    except OSError as error:
-        raise ViewerError(f"{name}: cannot read: {error.strerror or error}") from error
-    try:
-        size, channels, dtype, separate = _comments(content, name)
-        if size[0] * size[1] > max_pixels:
-            raise ViewerError(f"{name}: {size[0]}x{size[1]} is more than the limit of {max_pixels:,} pixels")
-        vertices, faces, colours = _elements(content, name, 1 if separate else channels, dtype)
-        sheets = [_sheet(vertices, faces, colours, size, k) for k in range(channels if separate else 1)]
+class PlyReader(Reader):
+    """The picture in a mesh that `save_ply` wrote. Any other PLY file is refused."""
+
+    format = "PLY"
+
+    def __init__(self, file: BinaryIO) -> None:
+        super().__init__(file)
+        self.size, self.channels, self.dtype, self.separate = _comments(self.bytes_at(0, 1 << 16))
+
+    def header(self, page: int) -> Header:
+        return Header(self.size, self.channels, np.dtype(self.dtype).itemsize)
+
+    def read(self, page: int) -> Decoded:
+        vertices, faces, colours = _elements(
+            self.bytes_at(0), 1 if self.separate else self.channels, self.dtype
+        )
+        sheets = [
+            _sheet(vertices, faces, colours, self.size, z)
+            for z in range(self.channels if self.separate else 1)
+        ]
         if sum(len(sheet.triangles) for sheet in sheets) != len(faces):
             raise _BrokenError("some triangles lie outside the picture's plane")
-    except _BrokenError as error:
-        raise ViewerError(f"{name}: broken sparse mesh: {error}") from error
-    mesh = overlay(sheets)
-    pixels = mesh.pixels()
-    depth = f"{_DEPTHS[dtype]} {_CHANNELS[channels - 1]}, {len(vertices):,} vertices"
-    return Picture(pixels[..., 0] if channels == 1 else pixels, format="PLY", depth=depth, mesh=mesh)
+        mesh = overlay(sheets)
+        depth = f"{_DEPTHS[self.dtype]} {_CHANNELS[self.channels - 1]}, {len(vertices):,} vertices"
+        return Decoded(mesh.pixels(), depth=depth, display_range=UNIT, mesh=mesh, left_out="its mesh")
 
 
-def _comments(content: bytes, name: str) -> tuple[Size, int, str, bool]:
+def _comments(content: bytes) -> tuple[Size, int, str, bool]:
     """The size, channel count and type of the picture, and whether each channel has its own mesh."""
-    header, ended, _ = content[: 1 << 16].partition(b"end_header")
+    header, ended, _ = content.partition(b"end_header")
     if not ended:
         raise _BrokenError("its header has no end")
 
@@ -99,10 +107,10 @@ def _comments(content: bytes, name: str) -> tuple[Size, int, str, bool]:
         return re.search(rf"^comment ddtview {pattern}\s*$", header.decode("ascii", "replace"), re.MULTILINE)
 
     if not (version := comment(r"version ([1-9]\d{0,8})")):
-        raise ViewerError(f"{name}: a PLY mesh, but not a picture made by 'ddtview triangulate'")
+        raise ViewerError("a PLY mesh, but not a picture made by 'ddtview triangulate'")
     if int(version[1]) > VERSION:
         raise ViewerError(
-            f"{name}: mesh format version {version[1]} needs a newer ddtview; this one reads up to {VERSION}"
+            f"mesh format version {version[1]} needs a newer ddtview; this one reads up to {VERSION}"
         )
     size = comment(r"size (\d{1,9}) (\d{1,9})")
     channels = comment(rf"channels ([1-4]) ({'|'.join(_DEPTHS)}) (shared|separate)")
@@ -111,9 +119,9 @@ def _comments(content: bytes, name: str) -> tuple[Size, int, str, bool]:
     return (int(size[1]), int(size[2])), int(channels[1]), channels[2], channels[3] == "separate"
 
 
-def _elements(content: bytes, name: str, channels: int, dtype: str) -> tuple[Array, Array, Array]:
+def _elements(content: bytes, channels: int, dtype: str) -> tuple[Array, Array, Array]:
     """The (N, 3) vertices, (M, 3) faces and (N, C) colours."""
-    ply = import_extra("trimesh.exchange.ply", "studio", f"{name}: reading a sparse mesh")
+    ply = import_extra("trimesh.exchange.ply", "studio", "reading a sparse mesh")
     holders = _HOLDERS[channels - 1] if dtype == "uint8" else [f"value{k}" for k in range(channels)]
     try:
         with warnings.catch_warnings(action="ignore"):

@@ -11,10 +11,10 @@ import rasterio
 from rasterio.enums import ColorInterp
 from rasterio.errors import RasterioError
 
-from viewer.core.chatter import intercepted
 from viewer.core.errors import ViewerError
 from viewer.core.files import written_whole
 from viewer.core.pixels import Array
+from viewer.core.stderr import intercepted
 from viewer.pansharpening.geotiff_read import Dataset, MapScene
 from viewer.pansharpening.scene import BLOCK, Window, as_slices
 

@@ -1,7 +1,6 @@
 """ddtview demosaic: a colour picture from a grey picture of a Bayer mosaic, or from a camera raw file."""
 
 import argparse
-import contextlib
 import os
 
 from viewer.cli import values
@@ -9,8 +8,8 @@ from viewer.cli.messages import say
 from viewer.core.errors import UsageError, ViewerError, check_choice
 from viewer.core.pixels import Array
 from viewer.demosaicing.demosaic import DEFAULT_METHOD, METHODS, PATTERNS, demosaic
-from viewer.images.document import MAX_PIXELS, Document
-from viewer.images.readers.raw import load_raw
+from viewer.images.image_file import MAX_PIXELS, ImageFile
+from viewer.images.readers.raw import RawReader
 from viewer.images.save import check_writable, save
 from viewer.images.source import Source
 
@@ -20,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("input", metavar="IN", help="a grey picture of a Bayer mosaic, or a camera raw file")
     add("output", metavar="OUT", help="the colour picture; PNG and TIFF keep 16 bits")
     add("--pattern", type=str.upper, help=f"the top left 2x2 pixels: {', '.join(PATTERNS)} (default: RGGB)")
-    add("--method", default=DEFAULT_METHOD, help=f"{', '.join(METHODS)} (default: %(default)s)")
+    add("--method", help=f"{', '.join(METHODS)} (default: {DEFAULT_METHOD})")
     add(
         "--grey",
         type=values.numbers("X,Y"),
@@ -31,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    check_choice("demosaicing method", args.method, METHODS)
+    check_choice("demosaicing method", args.method or DEFAULT_METHOD, METHODS)
     check_choice("pattern", args.pattern or "RGGB", PATTERNS)
     check_writable(args.output)
     source = Source.of(args.input)
@@ -42,17 +41,21 @@ def run(args: argparse.Namespace) -> int:
     ):
         raise UsageError(f"{args.output}: is the input; give the output another name")
 
-    with contextlib.closing(Document(source, args.max_pixels)) as document:
-        if document.reader is None and not document.is_mesh:
+    with ImageFile(source, args.max_pixels) as file:
+        if isinstance(file.reader, RawReader):
             if args.pattern:
                 raise UsageError(f"{source.name}: a raw file names its own pattern; leave out --pattern")
-            picture = load_raw(source.data, source.name, args.max_pixels, args.method, args.grey)
+            file.reader.method = args.method
+            file.reader.grey = args.grey
+            picture = file.picture()
             pixels = picture.pixels
         else:
             if args.grey:
                 raise UsageError(f"{source.name}: --grey is only for camera raw files")
-            picture = document.picture(0, partial=False)
-            pixels = demosaic(_mosaic(picture.pixels, source.name), args.pattern or "RGGB", args.method)
+            picture = file.picture()
+            pixels = demosaic(
+                _mosaic(picture.pixels, source.name), args.pattern or "RGGB", args.method or DEFAULT_METHOD
+            )
     for warning in picture.warnings:
         say(f"warning: {warning}")
     save(pixels, args.output, display_range=picture.display_range)

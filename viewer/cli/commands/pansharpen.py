@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from viewer.core.errors import UsageError, ViewerError, check_choice, import_extra
 from viewer.core.pixels import Array, has_alpha, white_level
-from viewer.images.document import Document
+from viewer.images.image_file import ImageFile
 from viewer.images.load import load
 from viewer.images.save import check_writable, save
 from viewer.images.source import Source
@@ -101,13 +101,8 @@ def _check_not_an_input(scene: Scene, args: argparse.Namespace) -> None:
 
 def _shape(path: str) -> tuple[int, int] | None:
     """A picture file's rows and columns, from its header."""
-    with (
-        contextlib.suppress(ViewerError),
-        contextlib.closing(Document(Source.of(path))) as document,
-        document.source.blamed(),
-    ):
-        if document.reader:
-            return document.reader.header(0).size[::-1]
+    with contextlib.suppress(ViewerError), ImageFile(Source.of(path)) as file, file.source.named_in_errors():
+        return file.reader.header(0).size[::-1]
     return None
 
 

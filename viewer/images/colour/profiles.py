@@ -1,112 +1,126 @@
-"""Conversions to sRGB: from ICC profiles, by Little CMS, and from plain CMYK and Lab.
-
-A conversion takes a band of colour channels, (H, W, C) without alpha, and returns it in the same dtype.
-"""
+"""Conversions to sRGB from ICC profiles, by Little CMS."""
 
 import functools
 import io
+import re
+import struct
 from collections.abc import Callable
+from typing import Any
 
 import imagecodecs
 import numpy as np
 
-from viewer.core.pixels import Array, finite, linear_to_srgb, quantise, white_level
+from viewer.core.pixels import Array, finite, quantise, white_level
+from viewer.images.colour import spaces
+from viewer.images.colour.spaces import ColourSpace, Conversion, Primaries, UnusableColoursError, encode
 from viewer.images.readers.reader import Model
 
-Conversion = Callable[[Array], Array]
-
-_SPACES = {"GRAY": "grey", "RGB": "RGB", "CMYK": "CMYK", "Lab": "Lab"}
-
-# XYZ relative to a D50 white of (1, 1, 1), to linear sRGB: the inverse of the sRGB profile's colorants.
-_COLORANTS = np.array([[0.43607, 0.38515, 0.14307], [0.22249, 0.71687, 0.06061], [0.01392, 0.09708, 0.71410]])
-_XYZ_TO_SRGB = np.linalg.inv(_COLORANTS / _COLORANTS.sum(axis=1, keepdims=True)).astype(np.float32)
+_MODELS = {"GRAY": Model.GREY, "RGB": Model.RGB, "CMYK": Model.CMYK, "Lab": Model.LAB}
+_LITTLE_CMS_BAND = 1 << 21  # It prepares a transform anew for each band, so it gets larger ones.
+_HDR_NAMES = ((r"PQ|PeQ|(?:ST)?2084", spaces.PQ), (r"HLG", spaces.HLG))
 
 
-class UnusableProfileError(Exception):
-    """The message completes "the colour profile ..."."""
-
-
-def encode(linear: Array, dtype: np.dtype) -> Array:
-    """Linear sRGB light as stored values. Only floats keep colours outside the gamut."""
-    return quantise(linear_to_srgb(linear if dtype.kind == "f" else np.clip(linear, 0, 1)), dtype)
-
-
-def fractions(band: Array) -> Array:
-    """Stored values as float32, with 1.0 for white."""
-    return finite(band).astype(np.float32) / np.float32(white_level(band.dtype))
-
-
-def from_cmyk(band: Array) -> Array:
-    """Ideal inks, for files that name no press."""
-    paper = 1 - fractions(band)
-    return quantise(paper[..., :3] * paper[..., 3:], band.dtype)
-
-
-def from_lab(band: Array) -> Array:
-    """CIE L*a*b* under D50."""
-    values = fractions(band)
-    if band.dtype.kind != "f":
-        middle = (white_level(band.dtype) + 1) / 2
-        values[..., 0] *= 100
-        values[..., 1:] = (band[..., 1:] - np.float32(middle)) * np.float32(128 / middle)
-    y = (values[..., 0] + 16) / 116
-    roots = np.stack([y + values[..., 1] / 500, y, y - values[..., 2] / 200], axis=-1)
-    xyz = np.where(roots > 6 / 29, roots**3, (roots - 4 / 29) * (108 / 841))
-    return encode(xyz @ _XYZ_TO_SRGB.T, band.dtype)
+@functools.cache
+def adobe_rgb() -> bytes:
+    return imagecodecs.cms_profile("adobergb")
 
 
 @functools.lru_cache(maxsize=4)
-def from_profile(icc: bytes, model: Model, dtype: np.dtype) -> tuple[str, Conversion | None]:
-    """The profile's name, and its conversion, or None if it is sRGB already. Raises UnusableProfileError."""
+def from_profile(icc: bytes, model: Model, dtype: np.dtype[Any]) -> Conversion:
+    """Raises UnusableColoursError."""
     from PIL import ImageCms
 
     try:
         profile = ImageCms.ImageCmsProfile(io.BytesIO(icc)).profile
         name = " ".join((profile.profile_description or "").split()) or "unnamed ICC profile"
-        space = _SPACES.get(profile.xcolor_space.strip(), "other")
+        space = _MODELS.get(profile.xcolor_space.strip())
         # Editors often leave an RGB profile on a picture that they turned grey; its neutral axis applies.
-        if space != model and (space, model) != ("RGB", "grey"):
-            raise UnusableProfileError(f"is for {space} pictures, but this one is {model}")
-        if space != "CMYK" and _is_srgb(icc, space):
-            return name, None
-        if model == "grey":
-            return name, _grey(icc, space, dtype)
+        if space is None or (space is not model and (space, model) != (Model.RGB, Model.GREY)):
+            raise UnusableColoursError(f"is for {space or 'other'} pictures, but this one is {model}")
+        if space is not Model.CMYK and (hdr := _hdr_space(icc, name)):
+            return hdr.conversion(dtype)
+        if space is not Model.CMYK and _is_srgb(icc, space):
+            return Conversion(name, None)
+        if model is Model.GREY:
+            return Conversion(name, _grey(icc, space, dtype))
         if dtype == np.uint16 and profile.is_matrix_shaper and b"A2B0" not in icc:
-            return name, _by_tables(icc)
+            return Conversion(name, _by_tables(icc))
         convert = functools.partial(_transform, icc=icc, space=space)
-        convert(np.zeros((1, 1, len(space)), dtype))  # Fail now, not half-way through the picture.
+        convert(np.zeros((1, 1, space.channels), dtype))  # Fail now, not half-way through the picture.
     except (OSError, ValueError, imagecodecs.CmsError) as error:
-        raise UnusableProfileError("is unreadable") from error
-    return name, convert
+        raise UnusableColoursError("is unreadable") from error
+    return Conversion(name, convert) if dtype.kind == "f" else Conversion(name, convert, _LITTLE_CMS_BAND)
 
 
-def _transform(band: Array, icc: bytes, space: str) -> Array:
+def primaries_of(icc: bytes) -> Primaries | None:
+    """The primaries of a profile that has them, as it does: adapted to D50."""
+    corners = []
+    for signature in (b"rXYZ", b"gXYZ", b"bXYZ"):
+        if len(tag := _tag(icc, signature)) < 20 or not sum(xyz := struct.unpack_from(">8x3i", tag)):
+            return None
+        corners.append((xyz[0] / sum(xyz), xyz[1] / sum(xyz)))
+    red, green, blue = corners
+    given = Primaries("own primaries", red, green, blue, spaces.D50)
+    try:
+        matrix = given.to_srgb()
+    except UnusableColoursError:
+        return None
+    return next(
+        (each for each in spaces.PRIMARIES.values() if np.allclose(each.to_srgb(), matrix, atol=3e-3)), given
+    )
+
+
+def _hdr_space(icc: bytes, name: str) -> ColourSpace | None:
+    """The space of a PQ or HLG profile, which says so by code points, or else by its name.
+
+    Its curves are no use: ICC has no light above white, so they scale 10,000 cd/m² to 1.
+    """
+    if len(tag := _tag(icc, b"cicp")) >= 12:
+        space = ColourSpace.of_code_points(tag[8], tag[9], narrow=tag[10] == 0 and not tag[11])
+        return space if space.curve.is_hdr else None
+    for pattern, curve in _HDR_NAMES:
+        if re.search(rf"(?<![A-Za-z\d])(?:{pattern})(?![A-Za-z\d])", name):
+            return ColourSpace(primaries_of(icc) or spaces.PRIMARIES[12 if "P3" in name else 9], curve)
+    return None
+
+
+def _tag(icc: bytes, wanted: bytes) -> bytes:
+    table = icc[132 : 132 + 12 * int.from_bytes(icc[128:132])]
+    entries = struct.iter_unpack(">4sII", table[: len(table) // 12 * 12])
+    return next(
+        (icc[start : start + length] for signature, start, length in entries if signature == wanted), b""
+    )
+
+
+def _transform(band: Array, icc: bytes, space: Model) -> Array:
     if band.dtype.kind == "f":
         return encode(_to_linear(finite(band), icc, space), band.dtype)
     return _little_cms(band, icc, space, imagecodecs.cms_profile("srgb"))
 
 
-def _to_linear(values: Array, icc: bytes, space: str) -> Array:
+def _to_linear(values: Array, icc: bytes, space: Model) -> Array:
     primaries = [0.64, 0.33, 1, 0.30, 0.60, 1, 0.15, 0.06, 1]
     linear = imagecodecs.cms_profile("rgb", whitepoint=[0.3127, 0.3290, 1], primaries=primaries, gamma=1.0)
-    return _little_cms(values * 100 if space == "CMYK" else values, icc, space, linear)  # Ink is in per cent.
+    return _little_cms(
+        values * 100 if space is Model.CMYK else values, icc, space, linear
+    )  # Ink is in per cent.
 
 
-def _little_cms(band: Array, icc: bytes, space: str, target: bytes) -> Array:
+def _little_cms(band: Array, icc: bytes, space: Model, target: bytes) -> Array:
     return imagecodecs.cms_transform(
-        np.ascontiguousarray(band[..., 0] if space == "grey" else band),
+        np.ascontiguousarray(band[..., 0] if space is Model.GREY else band),
         icc,
         target,
-        colorspace="gray" if space == "grey" else space.lower(),
+        colorspace="gray" if space is Model.GREY else space.lower(),
         outcolorspace="rgb",
         intent=imagecodecs.CMS.INTENT.PERCEPTUAL,
     )
 
 
-def _is_srgb(icc: bytes, space: str) -> bool:
+def _is_srgb(icc: bytes, space: Model) -> bool:
     """Whether the profile moves no colour by a level of 255. The many sRGB profiles differ by less."""
     levels = np.array([0, 4, 16, 48, 96, 160, 224, 255], np.float32) / 255
-    if space == "grey":
+    if space is Model.GREY:
         colours = levels.reshape(1, -1, 1)
     else:
         colours = np.stack(np.meshgrid(levels, levels, levels), axis=-1).reshape(1, -1, 3)
@@ -116,9 +130,9 @@ def _is_srgb(icc: bytes, space: str) -> bool:
     return bool((moved < np.where(vivid & (colours < 0.1), 4, 1) / 255).all())
 
 
-def _grey(icc: bytes, space: str, dtype: np.dtype) -> Conversion:
+def _grey(icc: bytes, space: Model, dtype: np.dtype[Any]) -> Callable[[Array], Array]:
     def convert(band: Array) -> Array:
-        return _transform(band.repeat(3 if space == "RGB" else 1, axis=-1), icc, space)[..., 1:2]
+        return _transform(band.repeat(3 if space is Model.RGB else 1, axis=-1), icc, space)[..., 1:2]
 
     if dtype.kind == "f":
         return convert
@@ -126,13 +140,13 @@ def _grey(icc: bytes, space: str, dtype: np.dtype) -> Conversion:
     return quantise(convert(ramp.reshape(1, -1, 1)).ravel(), dtype).take
 
 
-def _by_tables(icc: bytes) -> Conversion:
+def _by_tables(icc: bytes) -> Callable[[Array], Array]:
     """16-bit RGB under curves and a matrix, as the sum of the light that each channel gives alone.
 
     Little CMS's own fast path interpolates in a coarse cube, which is visibly off at the gamut's edge.
     """
     ramp = np.linspace(0, 1, 1 << 16, dtype=np.float32)
-    red, green, blue = _to_linear(ramp[:, None] * np.eye(3, dtype=np.float32)[:, None], icc, "RGB")
+    red, green, blue = _to_linear(ramp[:, None] * np.eye(3, dtype=np.float32)[:, None], icc, Model.RGB)
     red -= 2 * red[0]  # Each table holds the black level, which counts once.
 
     def convert(band: Array) -> Array:

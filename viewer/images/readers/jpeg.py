@@ -1,5 +1,8 @@
 """JPEG and MPO, by libjpeg-turbo, straight into one array: 8 and 12 bits, lossless, and CMYK."""
 
+import dataclasses
+import functools
+import io
 import re
 import struct
 from dataclasses import dataclass, field
@@ -9,16 +12,25 @@ import imagecodecs
 import numpy as np
 
 from viewer.core.pixels import Array, Size
-from viewer.images.readers import exif
-from viewer.images.readers.reader import CUT_OFF, DAMAGED, PREVIEW_SIDE, Header, Raster, Reader
+from viewer.images.metadata import exif
+from viewer.images.metadata.exif import Exif, Tag
+from viewer.images.metadata.record import INCH, Metadata, Note, Resolution
+from viewer.images.readers.reader import CUT_OFF, DAMAGED, Decoded, Header, Model, Reader
 
 _FRAME_MARKERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 _BARE_MARKERS = {0x00, 0x01, *range(0xD0, 0xD9)}
-_BASELINE, _EXTENDED, _START_OF_SCAN, _APP1, _APP2 = 0xC0, 0xC1, 0xDA, 0xE1, 0xE2
+_BASELINE = 0xC0
+_EXTENDED = 0xC1
+_START_OF_SCAN = 0xDA
+_APP0, _APP1, _APP2, _APP13, _APP14, _COMMENT = 0xE0, 0xE1, 0xE2, 0xED, 0xEE, 0xFE
+_JFIF_UNITS = {1: INCH, 2: 0.01}
+XMP_MARK = b"http://ns.adobe.com/xap/1.0/\0"
 _END = b"\xff\xd9"
 _MARKER = re.compile(rb"\xff[^\x00\xd0-\xd7\xff]")
 _BETWEEN_SCANS = (0xC4, 0xDA, 0xDB, 0xDD)
 _MP_ENTRIES = 0xB002
+_MP_THUMBNAIL = 1
+_MP_VIEW = 2
 
 
 @dataclass
@@ -32,8 +44,35 @@ class _Segments:
     scan: int = 0  # where the compressed data starts
     exif: bytes = b""
     xmp: bytes = b""
+    iptc: bytes = b""
+    resolution: Resolution | None = None
+    notes: list[Note] = field(default_factory=list)
     icc: dict[int, bytes] = field(default_factory=dict)  # by sequence number
     views: list[int] = field(default_factory=list)  # where the other pictures of an MPO start
+    has_gain_map: bool = False
+
+    def add(self, marker: int, body: bytes) -> None:
+        if marker in _FRAME_MARKERS:
+            self.bits, height, width, self.channels = struct.unpack_from(">BHHB", body)
+            self.size = width, height
+            self.process = marker
+        elif marker == _APP0 and body.startswith(b"JFIF\0") and len(body) >= 12:
+            unit, x, y = struct.unpack_from(">7xBHH", body)
+            self.resolution = Resolution.of(x, y, _JFIF_UNITS.get(unit))
+        elif marker == _APP1 and body.startswith(b"Exif\0"):
+            self.exif = self.exif or body[6:]
+        elif marker == _APP1 and body.startswith(XMP_MARK):
+            self.xmp = body.removeprefix(XMP_MARK)
+        elif marker == _APP2 and body.startswith(b"ICC_PROFILE\0") and len(body) > 14:
+            self.icc[body[12]] = body[14:]
+        elif _APP0 < marker <= _COMMENT and marker != _APP14:
+            self.notes.append(Note("JPEG", bytes([marker]), body))
+            self.iptc += body if marker == _APP13 else b""
+
+    @functools.cached_property
+    def metadata(self) -> Metadata:
+        metadata = Metadata.of(exif.parse(self.exif), self.xmp, self.resolution)
+        return dataclasses.replace(metadata, iptc=self.iptc, notes=tuple(self.notes))
 
 
 class JpegReader(Reader):
@@ -41,10 +80,14 @@ class JpegReader(Reader):
 
     def __init__(self, file: BinaryIO) -> None:
         super().__init__(file)
-        self.starts = [0, *self._segments(0).views]
+        self.first = self._scan(0)
+        self.starts = [0, *self.first.views]
         self.pages = len(self.starts)
 
-    def _segments(self, start: int) -> _Segments:
+    def _segments(self, page: int) -> _Segments:
+        return self._scan(self.starts[page]) if page else self.first
+
+    def _scan(self, start: int) -> _Segments:
         found = _Segments()
         at = start + 2
         while len(head := self.bytes_at(at, 4)) == 4:
@@ -53,18 +96,13 @@ class JpegReader(Reader):
                 at += 1  # Decoders skip stray bytes between segments.
                 continue
             body = self.bytes_at(at + 4, length - 2)
-            if marker in _FRAME_MARKERS:
-                found.bits, height, width, found.channels = struct.unpack_from(">BHHB", body)
-                found.size, found.process = (width, height), marker
-            elif marker == _APP1 and body.startswith(b"Exif\0"):
-                found.exif = found.exif or body[6:]
-            elif marker == _APP1 and body.startswith(b"http://ns.adobe.com/xap/"):
-                found.xmp = body
-            elif marker == _APP2 and body.startswith(b"ICC_PROFILE\0") and len(body) > 14:
-                found.icc[body[12]] = body[14:]
-            elif marker == _APP2 and body.startswith(b"MPF\0"):
-                offsets = (at + 8 + offset for offset in _views(body[4:]))
-                found.views = [offset for offset in offsets if self.bytes_at(offset, 2) == b"\xff\xd8"]
+            if marker == _APP2 and body.startswith(b"MPF\0"):
+                views, found.has_gain_map = _further_pictures(body[4:])
+                found.views = [
+                    at + 8 + view for view in views if self.bytes_at(at + 8 + view, 2) == b"\xff\xd8"
+                ]
+            else:
+                found.add(marker, body)
             at += 2 + length
             if marker == _START_OF_SCAN and found.channels:
                 found.scan = at
@@ -72,12 +110,15 @@ class JpegReader(Reader):
         raise ValueError("it ends before the picture starts")
 
     def header(self, page: int) -> Header:
-        found = self._segments(self.starts[page])
+        found = self._segments(page)
         return Header(found.size, found.channels, 2 if found.bits > 8 else 1)
 
-    def read(self, page: int) -> Raster:
+    def metadata(self, page: int) -> Metadata:
+        return self._segments(page).metadata
+
+    def read(self, page: int) -> Decoded:
         start = self.starts[page]
-        found = self._segments(start)
+        found = self._segments(page)
         data = self.bytes_at(start)
         # libjpeg decodes a cut-off file without complaint, but compressed data never holds an end marker.
         damage = "" if data.find(_END, found.scan - start) >= 0 else CUT_OFF
@@ -90,30 +131,50 @@ class JpegReader(Reader):
         if found.channels == 4:
             # Photoshop stores ink inverted, and every other writer has followed it.
             np.subtract((1 << found.bits) - 1, samples, out=samples)
-        return _raster(samples, found, damage)
+        return _decoded(samples, found, damage)
 
-    def preview(self) -> Raster | None:
+    def reduced(self, side: int) -> Decoded | None:
+        # A progressive file costs nearly as much at any size.
+        return self._scaled(side) if self.first.process in (_BASELINE, _EXTENDED) else None
+
+    def thumbnail(self, side: int) -> Decoded | None:
+        """The camera's own, if it is large enough, and has no bars to pad it to another shape."""
+        tags = Exif(self.first.metadata.exif.thumbnail)
+        start = int(tags.number(Tag.THUMBNAIL_START))
+        data = self.first.exif[start : start + int(tags.number(Tag.THUMBNAIL_LENGTH))]
+        # An editor that embeds a profile may have left the thumbnail in other colours.
+        if data.startswith(b"\xff\xd8") and not self.first.icc:
+            small = JpegReader(io.BytesIO(data))
+            width, height = small.first.size
+            if (
+                max(width, height) >= side
+                and abs(width * self.first.size[1] / self.first.size[0] - height) < 1
+            ):
+                return small.read(0)
+        return self._scaled(side) if max(self.first.size) >= 2 * side else None
+
+    def _scaled(self, side: int) -> Decoded | None:
         """Decode at a fraction of the size, which skips most of the inverse DCT."""
         from viewer.images.readers.pillow import open_image
 
-        found = self._segments(0)
-        if found.bits != 8 or found.process not in (_BASELINE, _EXTENDED):
-            return None  # A progressive file costs nearly as much at any size.
+        if self.first.bits != 8:
+            return None
         self.file.seek(0)
         image = open_image(self.file)
-        scale = max(max(found.size) // PREVIEW_SIDE, 2)
+        scale = max(max(self.first.size) // side, 2)
         image.draft(None, (max(image.width // scale, 1), max(image.height // scale, 1)))
-        return _raster(np.array(image), found)
+        return _decoded(np.array(image), self.first)
 
 
-def _raster(samples: Array, found: _Segments, damage: str = "") -> Raster:
-    return Raster(
+def _decoded(samples: Array, found: _Segments, damage: str = "") -> Decoded:
+    has_video = b"MotionPhoto" in found.xmp or b"MicroVideo" in found.xmp
+    return Decoded(
         samples,
-        model="CMYK" if found.channels == 4 else None,
+        model=Model.CMYK if found.channels == 4 else None,
         bits=found.bits,
         icc=b"".join(found.icc[number] for number in sorted(found.icc)) or None,
-        orientation=exif.orientation(found.exif, found.xmp),
         damage=damage,
+        left_out="its video" if has_video else "its HDR gain map or depth map" if found.has_gain_map else "",
     )
 
 
@@ -126,9 +187,11 @@ def _sound_part(data: bytes, scan: int) -> bytes:
     return data
 
 
-def _views(index: bytes) -> list[int]:
-    """The offsets of an MPO's further stereo or panorama views. Thumbnails and gain maps are no pages."""
-    length, start = exif.first_directory(index).get(_MP_ENTRIES, (0, 0))
-    table = index[start : start + length]
-    entries = struct.iter_unpack("<3I4x" if index[:2] == b"II" else ">3I4x", table[: len(table) // 16 * 16])
-    return [offset for kind, _, offset in entries if offset and kind >> 16 & 0xFF == 2]
+def _further_pictures(index: bytes) -> tuple[list[int], bool]:
+    """The offsets of an MPO's stereo or panorama views, and whether it has a map, which is no page."""
+    tags = exif.parse(index)
+    table = tags.data(_MP_ENTRIES)
+    entries = struct.iter_unpack(f"{tags.order}3I4x", table[: len(table) // 16 * 16])
+    pictures = [(kind >> 16 & 0xFF, offset) for kind, _, offset in entries if offset]
+    views = [offset for kind, offset in pictures if kind == _MP_VIEW]
+    return views, any(kind not in (_MP_THUMBNAIL, _MP_VIEW) for kind, _ in pictures)

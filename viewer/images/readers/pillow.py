@@ -7,19 +7,18 @@ from typing import BinaryIO
 import numpy as np
 from PIL import ExifTags, Image
 
-from viewer.images.readers import exif
-from viewer.images.readers.reader import DAMAGED, Header, Model, Raster, Reader, bands
+from viewer.core.errors import ViewerError
+from viewer.core.pixels import Array
+from viewer.images.metadata import exif
+from viewer.images.metadata.record import Metadata, Resolution
+from viewer.images.readers.reader import DAMAGED, Decoded, Header, Model, Reader, bands
 
 # Pillow knows these by their headers, but cannot draw them, or would run another program on them.
 _NOT_PICTURES = ("BUFR", "EPS", "GRIB", "HDF5", "MPEG", "WMF")
 _PAGED = ("AVIF", "DCX", "FLI", "IM", "SPIDER")  # What Pillow calls the frames of a PSD are its layers.
-_MODELS: dict[str, Model] = {"CMYK": "CMYK", "LAB": "Lab"}
+_MODELS = {"CMYK": Model.CMYK, "LAB": Model.LAB}
 _PLAIN_MODES = {"1": "L", "P": "RGB", "PA": "RGBA", "RGBX": "RGB", "YCbCr": "RGB", "HSV": "RGB"}
 _DEPTHS = {"1": "1-bit grey", "P": "8-bit palette", "PA": "8-bit palette with alpha"}
-
-
-class UnknownFormatError(Exception):
-    """None of Pillow's plug-ins reads the file. The message says why, for people."""
 
 
 def open_image(file: BinaryIO) -> Image.Image:
@@ -41,8 +40,8 @@ def open_image(file: BinaryIO) -> Image.Image:
                 # This is how a plug-in says "not mine", even of a file with its signature.
                 claimed = claimed or (name if accepts else "")
     if claimed:
-        raise UnknownFormatError(f"the {claimed} file is cut off, damaged or of an unsupported kind")
-    raise UnknownFormatError("not a picture in any known format")
+        raise ViewerError(f"the {claimed} file is cut off, damaged or of an unsupported kind")
+    raise ViewerError("not a picture in any known format")
 
 
 class PillowReader(Reader):
@@ -60,7 +59,7 @@ class PillowReader(Reader):
             self.image.seek(page)
         return header_of(self.image)
 
-    def read(self, page: int) -> Raster:
+    def read(self, page: int) -> Decoded:
         if self.pages > 1:
             self.image.seek(page)
         try:
@@ -69,10 +68,11 @@ class PillowReader(Reader):
             if self.pages > 1 or not self._salvage():
                 raise
             self.damage = DAMAGED
-        raster = raster_of(self.image)
-        if self.image.mode == "RGBA" and self._may_pad() and not raster.samples[..., 3].any():
-            raster.samples = raster.samples[..., :3]
-        return self.described(raster)
+        decoded = decoded_from(self.image)
+        if self.image.mode == "RGBA" and self._may_pad() and not decoded.samples[..., 3].any():
+            decoded.samples = decoded.samples[..., :3]
+        decoded.icc = self.image.info.get("icc_profile")
+        return decoded
 
     def _may_pad(self) -> bool:
         """Whether a fourth byte of all zeros is padding, which old writers do not tell from alpha."""
@@ -86,11 +86,8 @@ class PillowReader(Reader):
         except (OSError, AssertionError):
             return False
 
-    def described(self, raster: Raster) -> Raster:
-        """`raster` with the file's profile and orientation."""
-        raster.icc = self.image.info.get("icc_profile")
-        raster.orientation = exif.orientation(self.image.info.get("exif"))
-        return raster
+    def metadata(self, page: int) -> Metadata:
+        return _metadata(self.image)
 
     def delay(self, page: int) -> float:
         return self.image.info.get("duration", 0) / 1000
@@ -101,26 +98,39 @@ def header_of(image: Image.Image) -> Header:
     return Header(image.size, channels, 4 if image.mode in ("I", "F") else 2 if ";16" in image.mode else 1)
 
 
-def from_image(image: Image.Image) -> Raster:
-    """The current frame of a caller's image, with its profile and orientation. The image is left alone."""
+def from_image(image: Image.Image) -> tuple[Decoded, Metadata]:
+    """The current frame of a caller's image, with its profile and tags. The image is left alone."""
     image.load()  # A TIFF turns upright as it loads, and drops its orientation.
-    raster = raster_of(image)
-    raster.icc = image.info.get("icc_profile")
+    decoded = decoded_from(image)
+    decoded.icc = image.info.get("icc_profile")
     try:
-        turn = image.getexif().get(ExifTags.Base.Orientation)
+        orientation = image.getexif().get(ExifTags.Base.Orientation)
     except (SyntaxError, ValueError, struct.error):
-        turn = 1
-    raster.orientation = turn if isinstance(turn, int) else 1
-    return raster
+        orientation = 1
+    decoded.orientation = orientation if isinstance(orientation, int) and 1 <= orientation <= 8 else 1
+    return decoded, _metadata(image)
 
 
-def raster_of(image: Image.Image) -> Raster:
+def _metadata(image: Image.Image) -> Metadata:
+    xmp = image.info.get("xmp", b"")
+    x, y = image.info.get("dpi", (0, 0))
+    # Many writers of PCX put the size of the picture, or of the screen, where its resolution belongs.
+    if image.format in ("PCX", "DCX") and ((x, y) == image.size or x >= 320):
+        x = y = 0
+    return Metadata.of(
+        exif.parse(image.info.get("exif", b"")),
+        xmp if isinstance(xmp, bytes) else b"",
+        Resolution.of(float(x), float(y)),
+    )
+
+
+def decoded_from(image: Image.Image) -> Decoded:
     """A copy of a loaded image's samples, made in bands: `np.asarray` would hold them three times."""
     mode = _PLAIN_MODES.get(image.mode, image.mode)
     if image.mode in ("1", "L", "P", "RGB") and image.has_transparency_data:
         mode += "A"
 
-    def copy(rows: slice) -> np.ndarray:
+    def copy(rows: slice) -> Array:
         band = image.crop((0, rows.start, image.width, rows.stop))
         return np.asarray(band if band.mode == mode else band.convert(mode))
 
@@ -134,6 +144,6 @@ def raster_of(image: Image.Image) -> Raster:
         samples = samples.astype(np.uint16)  # Pillow widens a 16-bit PGM.
     elif mode.startswith("I;16") and "transparency" in image.info:
         samples = np.dstack([samples, (samples != image.info["transparency"]) * np.uint16(0xFFFF)])
-    return Raster(
+    return Decoded(
         samples, _MODELS.get(mode), depth=_DEPTHS.get(image.mode, ""), premultiplied=mode[-1] == "a"
     )

@@ -1,22 +1,23 @@
 """Camera raw files. LibRaw unpacks them; Bayer mosaics are developed here, and other sensors by LibRaw."""
 
 import contextlib
+import io
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
-from viewer.core.chatter import intercepted
 from viewer.core.errors import UsageError, ViewerError, import_extra
 from viewer.core.geometry import Point
 from viewer.core.pixels import Array, linear_to_srgb, quantise
+from viewer.core.stderr import intercepted
 from viewer.demosaicing.demosaic import DEFAULT_METHOD, PATTERNS, demosaic, sites
-from viewer.images.document import check_size
-from viewer.images.picture import Picture
-from viewer.images.readers.exif import upright
-from viewer.images.readers.reader import Header, bands
-from viewer.images.source import Source
+from viewer.images.colour.spaces import ColourSpace
+from viewer.images.metadata import exif
+from viewer.images.metadata.exif import Tag
+from viewer.images.metadata.record import Metadata
+from viewer.images.readers.jpeg import JpegReader
+from viewer.images.readers.reader import Decoded, Header, Reader, bands
 
 RawFile = Any  # rawpy.RawPy
 
@@ -28,46 +29,126 @@ _PEDESTAL = 0.01
 _GREY_RADIUS = 8  # pixels
 
 
-def load_raw(
-    data: Path | bytes, name: str, max_pixels: int, method: str = DEFAULT_METHOD, grey: Point | None = None
-) -> Picture:
-    """Develop a raw file into upright 16-bit sRGB, with no tone curve and no change of exposure.
+class RawReader(Reader):
+    """Develops into 16-bit sRGB, with no tone curve and no change of exposure."""
 
-    The white balance is the camera's, unless `grey` gives a point of the picture that should be neutral.
-    """
-    source = Source(data, name)
-    with _unpacked(source, max_pixels) as (raw, damaged):
-        balance = _balance_for_grey(source, max_pixels, grey) if grey else _balance_as_shot(raw)
-        bits = int(raw.white_level).bit_length()
-        if pattern := _bayer_pattern(raw):
-            pixels = demosaic(_balanced_mosaic(raw, pattern, balance), pattern, method)
-            _to_srgb(pixels, _camera_to_srgb(raw))
-            pixels = upright(pixels, _ORIENTATIONS[raw.sizes.flip & 7])
+    format = "camera raw"
+    is_camera_raw = True
+
+    method: str | None = None  # of demosaicing, if one was asked for
+    grey: Point | None = None  # of the upright picture, to make neutral in place of the camera's balance
+
+    def __init__(self, file: BinaryIO) -> None:
+        super().__init__(file)
+        self.rawpy = import_extra("rawpy", "raw", "reading a camera raw file")
+        self._metadata: Metadata | None = None
+        with self._opened() as raw:
+            self.size = raw.sizes.width, raw.sizes.height
+
+    @contextlib.contextmanager
+    def _opened(self) -> Iterator[RawFile]:
+        self.file.seek(0)
+        with self.rawpy.RawPy() as raw:
+            try:
+                raw.open_buffer(self.file)
+                yield raw
+            except self.rawpy.LibRawFileUnsupportedError as error:
+                raise NotImplementedError("LibRaw does not know it") from error
+            except self.rawpy.LibRawError as error:
+                raise ViewerError("the camera raw file is cut off or damaged") from error
+
+    def header(self, page: int) -> Header:
+        return Header(self.size, 3, 2)
+
+    def metadata(self, page: int) -> Metadata:
+        """The file's own tags if it is laid out as a TIFF, and otherwise those of its embedded JPEG."""
+        if not self._metadata:
+            tags = exif.read(self.bytes_at)
+            if not tags.photo:
+                with contextlib.suppress(ViewerError, ValueError), self._opened() as raw:
+                    if (embedded := raw.extract_thumb()).format == self.rawpy.ThumbFormat.JPEG:
+                        found = JpegReader(io.BytesIO(embedded.data)).metadata(0).exif
+                        tags = found if found.main else tags
+            self._metadata = Metadata(tags, tags.data(Tag.XMP))  # Any resolution is only a thumbnail's.
+        return self._metadata
+
+    def thumbnail(self, side: int) -> Decoded | None:
+        with self._opened() as raw:
+            embedded = raw.extract_thumb()
+            orientation = _ORIENTATIONS[raw.sizes.flip & 7]
+        if embedded.format == self.rawpy.ThumbFormat.JPEG:
+            jpeg = JpegReader(io.BytesIO(embedded.data))
+            decoded = jpeg.thumbnail(side) or jpeg.read(0)
         else:
-            pixels = raw.postprocess(user_wb=balance, no_auto_bright=True, gamma=(2.4, 12.92), output_bps=16)
-    return Picture(
-        pixels[..., 0] if pixels.shape[2] == 1 else pixels,
-        format="camera raw",
-        depth=f"{bits}-bit {pattern or 'sensor'}",
-        warnings=(f"{name}: some of the sensor's data is damaged",) if damaged else (),
-    )
+            decoded = Decoded(embedded.data)
+            decoded.space = ColourSpace()
+        decoded.orientation = orientation
+        return decoded if 2 * max(decoded.samples.shape) >= side else None
+
+    def read(self, page: int) -> Decoded:
+        with self._opened() as raw:
+            damaged = _unpack(raw)
+            balance = self._balance_for_grey(self.grey) if self.grey else _balance_as_shot(raw)
+            bits = int(raw.white_level).bit_length()
+            pattern = _bayer_pattern(raw)
+            matrix = _camera_to_srgb(raw) if pattern else None
+            remarks = ["some of the sensor's data is damaged"] if damaged else []
+            if pattern and balance and matrix is not None:
+                pixels = demosaic(
+                    _balanced_mosaic(raw, pattern, balance), pattern, self.method or DEFAULT_METHOD
+                )
+                _to_srgb(pixels, matrix)
+                orientation = _ORIENTATIONS[raw.sizes.flip & 7]
+            else:
+                # With no balance to go by, LibRaw makes the picture's average grey.
+                pixels = raw.postprocess(
+                    user_wb=balance,
+                    use_camera_wb=not balance,
+                    no_auto_bright=True,
+                    gamma=(2.4, 12.92),
+                    output_bps=16,
+                )
+                orientation = 1
+                if self.method:
+                    remarks.append(
+                        f"LibRaw develops this camera's files, so the method {self.method} is not used"
+                    )
+        return Decoded(
+            pixels,
+            depth=f"{bits}-bit {pattern or 'sensor'}",
+            space=ColourSpace(),  # whatever the camera was set to for its own JPEGs
+            orientation=orientation,
+            remark="; ".join(remarks),
+            left_out="the sensor's data",
+        )
+
+    def _balance_for_grey(self, point: Point) -> list[float]:
+        with self._opened() as raw:  # Afresh, because LibRaw's processing alters the levels.
+            _unpack(raw)
+            light = raw.postprocess(
+                demosaic_algorithm=self.rawpy.DemosaicAlgorithm.LINEAR,
+                output_color=self.rawpy.ColorSpace.raw,
+                user_wb=[1, 1, 1, 1],
+                no_auto_bright=True,
+                gamma=(1, 1),
+                output_bps=16,
+            )
+        x, y = point
+        height, width, _ = light.shape
+        if not (0 <= x < width and 0 <= y < height):
+            raise UsageError(f"the point {x:g},{y:g} is outside the picture ({width}x{height})")
+        around = (slice(max(int(at) - _GREY_RADIUS, 0), int(at) + _GREY_RADIUS + 1) for at in (y, x))
+        colour = np.resize(light[*around].mean(axis=(0, 1)), max(light.shape[2], 3))
+        if colour.min() < 1:
+            raise ViewerError(f"the point {x:g},{y:g} is too dark to balance on")
+        return [float(gain) for gain in colour.max() / np.append(colour, colour[1])[:4]]
 
 
-@contextlib.contextmanager
-def _unpacked(source: Source, max_pixels: int) -> Iterator[tuple[RawFile, bool]]:
-    """The open file, and whether LibRaw met bad data in it but carried on."""
-    rawpy = import_extra("rawpy", "raw", f"{source.name}: reading a camera raw file")
-    with source.blamed("camera raw"), source.open() as file, rawpy.RawPy() as raw:
-        try:
-            raw.open_buffer(file)
-            check_size(source.name, Header((raw.sizes.width, raw.sizes.height), 3), max_pixels)
-            with intercepted(rb"unknown file: ") as complaints:
-                raw.unpack()
-            yield raw, bool(complaints)
-        except rawpy.LibRawFileUnsupportedError as error:
-            raise ViewerError(f"{source.name}: LibRaw does not know this kind of raw file") from error
-        except rawpy.LibRawError as error:
-            raise ViewerError(f"{source.name}: the camera raw file is cut off or damaged") from error
+def _unpack(raw: RawFile) -> bool:
+    """Read the sensor's data, and return whether LibRaw met bad data but carried on."""
+    with intercepted(rb"unknown file: ") as complaints:
+        raw.unpack()
+    return bool(complaints)
 
 
 def _bayer_pattern(raw: RawFile) -> str | None:
@@ -87,34 +168,14 @@ def _first_colours(raw: RawFile) -> list[int]:
     return [raw.raw_color(top + row, left + column) for row in (0, 1) for column in (0, 1)]
 
 
-def _balance_as_shot(raw: RawFile) -> list[float]:
-    """A gain for each of LibRaw's four colours: the camera's choice, or else that for daylight."""
-    for gains in (raw.camera_whitebalance, raw.daylight_whitebalance):
+def _balance_as_shot(raw: RawFile) -> list[float] | None:
+    """A gain for each of LibRaw's four colours: the camera's choice, or else that for daylight, if known."""
+    camera, daylight = raw.camera_whitebalance, raw.daylight_whitebalance
+    # Of a camera that LibRaw has no figures for, it gives daylight as all ones.
+    for gains in (camera, daylight) if set(daylight[:3]) != {1} else (camera,):
         if all(0 < gain < np.inf for gain in gains[:3]):
             return [*gains[:3], gains[3] or gains[1]]
-    return [1.0] * 4
-
-
-def _balance_for_grey(source: Source, max_pixels: int, point: Point) -> list[float]:
-    import rawpy
-
-    with _unpacked(source, max_pixels) as (raw, _):  # Afresh, because LibRaw's processing alters the levels.
-        light = raw.postprocess(
-            demosaic_algorithm=rawpy.DemosaicAlgorithm.LINEAR,
-            output_color=rawpy.ColorSpace.raw,
-            user_wb=[1, 1, 1, 1],
-            no_auto_bright=True,
-            gamma=(1, 1),
-            output_bps=16,
-        )
-    (x, y), (height, width, _) = point, light.shape
-    if not (0 <= x < width and 0 <= y < height):
-        raise UsageError(f"{source.name}: the point {x:g},{y:g} is outside the picture ({width}x{height})")
-    around = (slice(max(int(at) - _GREY_RADIUS, 0), int(at) + _GREY_RADIUS + 1) for at in (y, x))
-    colour = np.resize(light[*around].mean(axis=(0, 1)), max(light.shape[2], 3))
-    if colour.min() < 1:
-        raise ViewerError(f"{source.name}: the point {x:g},{y:g} is too dark to balance on")
-    return (colour.max() / np.append(colour, colour[1])[:4]).tolist()
+    return None
 
 
 def _balanced_mosaic(raw: RawFile, pattern: str, balance: list[float]) -> Array:
@@ -133,13 +194,13 @@ def _balanced_mosaic(raw: RawFile, pattern: str, balance: list[float]) -> Array:
     return mosaic
 
 
-def _camera_to_srgb(raw: RawFile) -> Array:
-    """The file's own matrix if it has one, or else LibRaw's for that camera."""
+def _camera_to_srgb(raw: RawFile) -> Array | None:
+    """The file's own matrix, or else LibRaw's for that camera. rawpy cannot get at those of the oldest."""
     if raw.color_matrix[0, 0] > 0.125:
         return raw.color_matrix[:, :3]
     from_srgb = raw.rgb_xyz_matrix[:3] @ _SRGB_TO_XYZ
     if not from_srgb.sum(axis=1).all():
-        return np.eye(3)
+        return None
     # The mosaic is balanced already, so white must stay white.
     return np.linalg.pinv(from_srgb / from_srgb.sum(axis=1, keepdims=True))
 

@@ -1,32 +1,51 @@
 """What every format's reader gives: samples as the file has them, and what they mean."""
 
+import enum
 import io
 import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import BinaryIO, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
+
+import numpy as np
 
 from viewer.core.pixels import Array, Size
+from viewer.images.metadata.record import Metadata
 
-Model = Literal["grey", "RGB", "CMYK", "Lab"]
-COLOUR_CHANNELS = {"grey": 1, "RGB": 3, "CMYK": 4, "Lab": 3}
+if TYPE_CHECKING:
+    from viewer.images.colour.spaces import ColourSpace
+    from viewer.sparse.mesh import SparseMesh
 
 CUT_OFF = "the file is cut off"
 DAMAGED = "the file is cut off or damaged"
 BAND = 1 << 18  # pixels that are worked on at once
-PREVIEW_SIDE = 1024  # pixels along the longer side that make a good enough coarse picture
 
 # Without a handler, Python would print these libraries' remarks about odd files on standard error.
-for _library in ("imagecodecs", "tifffile", "PIL"):
+for _library in ("imagecodecs", "tifffile", "PIL", "psd_tools"):
     logging.getLogger(_library).addHandler(logging.NullHandler())
 
 
-@dataclass
-class Raster:
-    """One decoded page. Whoever receives it may overwrite `samples`.
+class Model(enum.StrEnum):
+    """What the colour channels are."""
 
-    CMYK counts ink, from 0 for none. Lab has a and b offset by half the range, as ICC profiles do.
-    """
+    GREY = "grey"
+    RGB = "RGB"
+    CMYK = "CMYK"  # counts ink, from 0 for none
+    LAB = "Lab"  # in integers, a and b are offset by half the range, as in ICC profiles
+
+    @classmethod
+    def of(cls, channels: int) -> "Model":
+        """The usual meaning of so many channels, with or without alpha."""
+        return cls.GREY if channels < 3 else cls.RGB
+
+    @property
+    def channels(self) -> int:
+        return {Model.GREY: 1, Model.CMYK: 4}.get(self, 3)
+
+
+@dataclass
+class Decoded:
+    """One page, as its file has it. Whoever receives it may overwrite `samples`."""
 
     samples: Array  # (H, W) or (H, W, C): the model's channels, then alpha if there is any
     model: Model | None = None  # by default grey or RGB, by the number of channels
@@ -35,11 +54,14 @@ class Raster:
     depth: str = ""  # for people, where the samples no longer tell
     premultiplied: bool = False
     icc: bytes | None = None
-    cicp: tuple[int, int] | None = None  # colour primaries and transfer curve, as ITU-T H.273 numbers them
-    orientation: int = 1  # as EXIF numbers them
+    space: "ColourSpace | None" = None  # counts where there is no profile
+    orientation: int = 0  # as EXIF numbers them, where the metadata's is not the one to apply
     no_data: float | None = None  # a value that marks gaps in measurements
+    display_range: tuple[float, float] | None = None  # where the file states one; 1.0 is the dtype's white
+    mesh: "SparseMesh | None" = None
     damage: str = ""  # why some samples are missing
     remark: str = ""  # anything else that people should know
+    left_out: str = ""  # what else the page holds, which saving over the file would lose: "its layers"
 
 
 class Header(NamedTuple):
@@ -51,13 +73,18 @@ class Header(NamedTuple):
 
 
 class Reader:
-    """An open file of one format. Making one reads headers only. Any method may raise anything."""
+    """An open file of one format. Making one reads headers only.
+
+    Any method may raise anything, which people see as damage; but NotImplementedError means a valid file of
+    a kind that is not supported, and a ViewerError's message is shown as it is, after the file's name.
+    """
 
     format = ""
     pages = 1
     animated = False
     plays = 1  # how often an animation is shown in all; 0 is for ever
     damage = ""  # what is wrong with the file as a whole
+    is_camera_raw = False
 
     def __init__(self, file: BinaryIO) -> None:
         self.file = file
@@ -67,22 +94,37 @@ class Reader:
     def header(self, page: int) -> Header:
         raise NotImplementedError
 
-    def read(self, page: int) -> Raster:
+    def read(self, page: int) -> Decoded:
         raise NotImplementedError
+
+    def metadata(self, page: int) -> Metadata:
+        """Without decoding the page."""
+        return Metadata()
 
     def delay(self, page: int) -> float:
         """The seconds that the file gives to the frame just read."""
         return 0.0
 
-    def preview(self) -> Raster | None:
-        """A coarse first page, if the format has a cheap one."""
+    def reduced(self, side: int) -> Decoded | None:
+        """The first page with fewer pixels, about `side` along the longer side, if that is cheap."""
         return None
+
+    def thumbnail(self, side: int) -> Decoded | None:
+        """Like `reduced`, but it may be a picture that the camera made, whose tones are its own."""
+        return self.reduced(side)
 
     def bytes_at(self, start: int, count: int | None = None) -> bytes:
         """Up to `count` bytes, however large a damaged header makes it; by default, all the rest."""
         self.file.seek(min(start, self.length))
         left = max(self.length - start, 0)
         return self.file.read(left if count is None else max(min(count, left), 0))
+
+
+def describe(dtype: np.dtype[Any], model: Model, alpha: bool, bits: int = 0) -> str:
+    """A depth for people, such as "16-bit RGBA"."""
+    kind = {"f": "float ", "i": "signed "}.get(dtype.kind, "")
+    channels = model if not alpha else "RGBA" if model is Model.RGB else f"{model} with alpha"
+    return f"{bits or dtype.itemsize * 8}-bit {kind}{channels}"
 
 
 def bands(height: int, width: int, pixels: int = BAND) -> Iterator[slice]:

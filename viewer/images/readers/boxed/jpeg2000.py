@@ -7,10 +7,14 @@ from typing import BinaryIO
 
 import imagecodecs
 
-from viewer.images.readers import boxes
-from viewer.images.readers.pillow import PillowReader, raster_of
-from viewer.images.readers.reader import PREVIEW_SIDE, Header, Raster
+from viewer.images.metadata import exif
+from viewer.images.metadata.record import Metadata, Resolution
+from viewer.images.readers.boxed import boxes
+from viewer.images.readers.pillow import PillowReader, decoded_from
+from viewer.images.readers.reader import Decoded, Header, Model
 
+EXIF_UUID = b"JpgTiffExif->JP2"
+XMP_UUID = bytes.fromhex("be7acfcb97a942e89c71999491e3afac")
 _CMYK = b"\1\0\0\0\0\0\x0c"  # a colour box that names space 12
 
 
@@ -29,23 +33,43 @@ class Jpeg2000Reader(PillowReader):
     def header(self, page: int) -> Header:
         return Header(self.image.size, self.channels, 2 if self.bits > 8 else 1)
 
-    def read(self, page: int) -> Raster:
+    def metadata(self, page: int) -> Metadata:
+        found = {
+            contents[:16]: contents[16:]
+            for kind, span in boxes.children(self, (0, self.length if self.stream[0] else 0))
+            if kind == b"uuid" and (contents := boxes.contents(self, span))
+        }
+        return Metadata.of(
+            exif.parse(found.get(EXIF_UUID, b"")), found.get(XMP_UUID, b""), self._resolution()
+        )
+
+    def _resolution(self) -> Resolution | None:
+        """For display, or else as captured."""
+        for kind in (b"resd", b"resc") if self.stream[0] else ():
+            if len(box := boxes.contents(self, boxes.find(self, b"jp2h", b"res ", kind))) == 10:
+                y, y_divisor, x, x_divisor, y_power, x_power = struct.unpack(">4H2b", box)
+                return Resolution.of(
+                    x / (x_divisor or 1) * 10**x_power, y / (y_divisor or 1) * 10**y_power, metres=1
+                )
+        return None
+
+    def read(self, page: int) -> Decoded:
         if self.precision != 7 and self.image.mode not in ("P", "PA"):
             # Shown the profile, the decoder might apply it too.
             data = boxes.contents(self, self.stream) if self.icc else self.bytes_at(0)
             with contextlib.suppress(NotImplementedError):  # Only Pillow enlarges subsampled channels.
                 samples = imagecodecs.jpeg2k_decode(data, planar=False)
-                return Raster(samples, "CMYK" if self.colour == _CMYK else None, self.bits, icc=self.icc)
+                return Decoded(samples, Model.CMYK if self.colour == _CMYK else None, self.bits, icc=self.icc)
         return dataclasses.replace(super().read(page), icc=self.icc)
 
-    def preview(self) -> Raster | None:
+    def reduced(self, side: int) -> Decoded | None:
         """Leave out the wavelet's finest levels."""
         if self.precision != 7:
             return None
-        levels = max(max(self.image.size) // (2 * PREVIEW_SIDE), 1).bit_length()
+        levels = max(max(self.image.size) // (2 * side), 1).bit_length()
         # Pillow rounds the reduced size to the nearest, and fails unless OpenJPEG's rounding up agrees.
-        while any(0 < side % (1 << levels) < 1 << (levels - 1) for side in self.image.size):
+        while any(0 < length % (1 << levels) < 1 << (levels - 1) for length in self.image.size):
             levels -= 1
         self.image.reduce = levels  # type: ignore[method-assign, assignment]
         self.image.load()
-        return dataclasses.replace(raster_of(self.image), icc=self.icc)
+        return dataclasses.replace(decoded_from(self.image), icc=self.icc)

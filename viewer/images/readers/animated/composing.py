@@ -1,4 +1,4 @@
-"""Animations whose frames are patches laid on a canvas: GIF, APNG and WebP, composed as browsers do."""
+"""Animations whose frames are subframes laid on a canvas: GIF, APNG and WebP, composed as browsers do."""
 
 import enum
 from dataclasses import dataclass, field
@@ -10,7 +10,7 @@ from viewer.images.readers.reader import Reader, bands
 
 
 class Disposal(enum.Enum):
-    """What becomes of a patch's rectangle before the next frame."""
+    """What becomes of a subframe's rectangle before the next frame."""
 
     KEEP = enum.auto()
     CLEAR = enum.auto()
@@ -18,7 +18,7 @@ class Disposal(enum.Enum):
 
 
 @dataclass
-class Patch:
+class Subframe:
     left: int
     top: int
     size: Size
@@ -32,66 +32,66 @@ class Patch:
         return slice(self.top, self.top + self.size[1]), slice(self.left, self.left + self.size[0])
 
 
-class PatchReader(Reader):
-    """Holds one canvas, so the next frame costs one patch; an earlier one is composed from a key frame."""
+class ComposingReader(Reader):
+    """Holds one canvas, so the next frame costs one subframe; an earlier one is composed from a key frame."""
 
     size: Size
-    patches: list[Patch]
-    transparent: bool  # whether any patch has alpha
+    subframes: list[Subframe]
+    transparent: bool  # whether any subframe has alpha
 
     _drawn = -1  # the frame on the canvas
     _canvas: Array
-    _covered: Array  # what the last patch hid, if it is to be restored
+    _covered: Array  # what the last subframe hid, if it is to be restored
 
-    def decode(self, patch: Patch) -> Array:
-        """The patch's own pixels."""
+    def decode(self, subframe: Subframe) -> Array:
+        """The subframe's own pixels."""
         raise NotImplementedError
 
     def delay(self, page: int) -> float:
-        return self.patches[page].delay if self.patches else 0.0
+        return self.subframes[page].delay if self.subframes else 0.0
 
     def compose(self, page: int) -> Array:
         """Frame `page` as a new array. All frames of a file have the same channels."""
         start = self._drawn + 1 if self._drawn <= page else 0
         start = next((index for index in range(page, start, -1) if self._is_key(index)), start)
         fresh = start == 0 or start != self._drawn + 1
-        self._drawn = -1  # If a patch fails to decode, the canvas is not to be trusted.
+        self._drawn = -1  # If a subframe fails to decode, the canvas is not to be trusted.
         for index in range(start, page + 1):
-            pixels = _with_alpha(self.decode(self.patches[index]))
+            pixels = _with_alpha(self.decode(self.subframes[index]))
             if fresh and index == start:
                 self._canvas = np.zeros((self.size[1], self.size[0], pixels.shape[2]), pixels.dtype)
             else:
-                self._dispose(self.patches[index - 1])
-            self._draw(self.patches[index], pixels)
+                self._dispose(self.subframes[index - 1])
+            self._draw(self.subframes[index], pixels)
         self._drawn = page
         return (self._canvas if self.transparent else self._canvas[..., :-1]).copy()
 
     def shows_canvas(self) -> bool:
-        """Whether the bare canvas can be seen in some frame, even if no patch replaces colour by alpha."""
+        """Whether the bare canvas can be seen in some frame, even if no subframe replaces colour by alpha."""
         bare = True
-        for patch in self.patches:
-            if bare and not self._hides_all(patch):
+        for subframe in self.subframes:
+            if bare and not self._hides_all(subframe):
                 return True
-            bare = patch.disposal is Disposal.CLEAR or (bare and patch.disposal is Disposal.RESTORE)
+            bare = subframe.disposal is Disposal.CLEAR or (bare and subframe.disposal is Disposal.RESTORE)
         return False
 
-    def _hides_all(self, patch: Patch) -> bool:
-        return not patch.blends and (patch.left, patch.top, patch.size) == (0, 0, self.size)
+    def _hides_all(self, subframe: Subframe) -> bool:
+        return not subframe.blends and (subframe.left, subframe.top, subframe.size) == (0, 0, self.size)
 
     def _is_key(self, index: int) -> bool:
-        patch = self.patches[index]
-        return self._hides_all(patch) and patch.disposal is not Disposal.RESTORE
+        subframe = self.subframes[index]
+        return self._hides_all(subframe) and subframe.disposal is not Disposal.RESTORE
 
-    def _dispose(self, patch: Patch) -> None:
-        if patch.disposal is not Disposal.KEEP:
-            self._canvas[patch.area] = 0 if patch.disposal is Disposal.CLEAR else self._covered
+    def _dispose(self, subframe: Subframe) -> None:
+        if subframe.disposal is not Disposal.KEEP:
+            self._canvas[subframe.area] = 0 if subframe.disposal is Disposal.CLEAR else self._covered
 
-    def _draw(self, patch: Patch, pixels: Array) -> None:
-        below = self._canvas[patch.area]
+    def _draw(self, subframe: Subframe, pixels: Array) -> None:
+        below = self._canvas[subframe.area]
         pixels = pixels[: below.shape[0], : below.shape[1]]
-        if patch.disposal is Disposal.RESTORE:
+        if subframe.disposal is Disposal.RESTORE:
             self._covered = below.copy()
-        if not patch.blends:
+        if not subframe.blends:
             below[...] = pixels
         elif below.size:
             for rows in bands(*below.shape[:2]):

@@ -2,12 +2,12 @@
 
 import math
 import re
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from viewer.core.pixels import Array
-from viewer.images.readers.reader import CUT_OFF, Header, Raster, Reader
+from viewer.images.readers.reader import CUT_OFF, Decoded, Header, Model, Reader
 
 _KINDS = {
     b"P2": ("PGM", 1),
@@ -28,7 +28,7 @@ class PnmReader(Reader):
         head = self.bytes_at(0, _LONGEST_HEADER)
         self.magic = head[:2]
         self.cmyk = False
-        self.dtype: np.dtype
+        self.dtype: np.dtype[Any]
         if self.magic == b"P7":
             self.start = head.index(b"ENDHDR\n") + len(b"ENDHDR\n")
             fields = dict(re.findall(rb"(?m)^\s*([A-Z]+)[ \t]+(\S+)", head[: self.start]))
@@ -58,15 +58,15 @@ class PnmReader(Reader):
         height, width, channels = self.shape
         return Header((width, height), channels, self.dtype.itemsize)
 
-    def read(self, page: int) -> Raster:
+    def read(self, page: int) -> Decoded:
         samples = np.zeros(math.prod(self.shape), self.dtype)
         count = self._read_text(samples) if self.magic in (b"P2", b"P3") else self._read_binary(samples)
         if not count:
             raise ValueError("it ends before the picture starts")
         rows = samples.reshape(self.shape)
-        return Raster(
+        return Decoded(
             rows[::-1] if self.format == "PFM" else rows,
-            model="CMYK" if self.cmyk else None,
+            model=Model.CMYK if self.cmyk else None,
             bits=self.maximum.bit_length(),
             maximum=self.maximum,
             damage=CUT_OFF if count < samples.size else "",

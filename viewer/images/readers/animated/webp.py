@@ -6,17 +6,18 @@ from typing import BinaryIO
 import imagecodecs
 
 from viewer.core.pixels import Array, Size
-from viewer.images.readers import exif
-from viewer.images.readers.frames import Disposal, Patch, PatchReader
-from viewer.images.readers.reader import CUT_OFF, Header, Raster
+from viewer.images.metadata import exif
+from viewer.images.metadata.record import Metadata
+from viewer.images.readers.animated.composing import ComposingReader, Disposal, Subframe
+from viewer.images.readers.reader import CUT_OFF, Decoded, Header
 
 
-class WebpReader(PatchReader):
+class WebpReader(ComposingReader):
     format = "WebP"
 
     def __init__(self, file: BinaryIO) -> None:
         super().__init__(file)
-        self.patches = []
+        self.subframes = []
         self.chunks: dict[bytes, bytes] = {}
         end = 8 + _number(self.bytes_at(4, 4))
         if end > self.length + 1:  # Some writers leave out the last byte of padding.
@@ -25,25 +26,25 @@ class WebpReader(PatchReader):
         while at < end and len(head := self.bytes_at(at, 8)) == 8:
             kind, length = struct.unpack("<4sI", head)
             if kind == b"ANMF" and at + 8 + length <= self.length:
-                self._add_patch(at + 8, length)
+                self._add_subframe(at + 8, length)
             else:
                 self.chunks.setdefault(kind, self.bytes_at(at + 8, 10 if kind.startswith(b"VP8") else length))
             at += 8 + length + length % 2
         self.size = self._canvas_size()
-        if self.patches:
+        if self.subframes:
             self.plays = _number(self.chunks.get(b"ANIM", b"")[4:6])
-            self.pages, self.animated = len(self.patches), len(self.patches) > 1
+            self.pages, self.animated = len(self.subframes), len(self.subframes) > 1
             self.transparent = bool(self.chunks[b"VP8X"][0] & 0x10) or self.shows_canvas()
 
-    def _add_patch(self, start: int, length: int) -> None:
+    def _add_subframe(self, start: int, length: int) -> None:
         control = self.bytes_at(start, 20)
         left, top, width, height, delay = (_number(control[at : at + 3]) for at in range(0, 15, 3))
         disposal = Disposal.CLEAR if control[15] & 1 else Disposal.KEEP
         opaque = control[16:] == b"VP8 " or (control[16:] == b"VP8L" and not self.chunks[b"VP8X"][0] & 0x10)
         blends = not control[15] & 2 and not opaque
         spans = [(start + 16, length - 16)]
-        self.patches.append(
-            Patch(2 * left, 2 * top, (width + 1, height + 1), delay / 1000, disposal, blends, spans)
+        self.subframes.append(
+            Subframe(2 * left, 2 * top, (width + 1, height + 1), delay / 1000, disposal, blends, spans)
         )
 
     def _canvas_size(self) -> Size:
@@ -59,17 +60,19 @@ class WebpReader(PatchReader):
     def header(self, page: int) -> Header:
         return Header(self.size, 4)
 
-    def read(self, page: int) -> Raster:
-        return Raster(
-            self.compose(page) if self.patches else imagecodecs.webp_decode(self.bytes_at(0)),
+    def metadata(self, page: int) -> Metadata:
+        return Metadata.of(exif.parse(self.chunks.get(b"EXIF", b"")), self.chunks.get(b"XMP ", b""))
+
+    def read(self, page: int) -> Decoded:
+        return Decoded(
+            self.compose(page) if self.subframes else imagecodecs.webp_decode(self.bytes_at(0)),
             icc=self.chunks.get(b"ICCP"),
-            orientation=exif.orientation(self.chunks.get(b"EXIF"), self.chunks.get(b"XMP ")),
         )
 
-    def decode(self, patch: Patch) -> Array:
+    def decode(self, subframe: Subframe) -> Array:
         # A frame's chunks, under a header of their own, are a still.
-        width, height = ((side - 1).to_bytes(3, "little") for side in patch.size)
-        body = b"WEBPVP8X" + struct.pack("<II", 10, 0x10) + width + height + self.bytes_at(*patch.spans[0])
+        width, height = ((side - 1).to_bytes(3, "little") for side in subframe.size)
+        body = b"WEBPVP8X" + struct.pack("<II", 10, 0x10) + width + height + self.bytes_at(*subframe.spans[0])
         return imagecodecs.webp_decode(b"RIFF" + struct.pack("<I", len(body)) + body)
 
 

@@ -5,8 +5,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from viewer.images.develop import describe
-from viewer.images.readers.reader import Header, Raster, Reader
+from viewer.images.readers.reader import Decoded, Header, Model, Reader, describe
 
 _BLOCK, _CARD = 2880, 80
 _TYPES = {8: "u1", 16: ">i2", 32: ">i4", 64: ">i8", -32: ">f4", -64: ">f8"}
@@ -46,7 +45,7 @@ class FitsReader(Reader):
     def header(self, page: int) -> Header:
         return Header(self.size, 1, 4)
 
-    def read(self, page: int) -> Raster:
+    def read(self, page: int) -> Decoded:
         width, height = self.size
         length = width * height * self.dtype.itemsize
         stored = np.frombuffer(self.bytes_at(self.start + page * length, length), self.dtype)
@@ -54,5 +53,5 @@ class FitsReader(Reader):
         scale = float(self.cards.get("BSCALE", "1").replace("D", "E"))
         zero = float(self.cards.get("BZERO", "0").replace("D", "E"))
         if (scale, zero) == (1, 0):
-            return Raster(samples)
-        return Raster(samples * scale + zero, depth=describe(self.dtype, "grey", alpha=False))
+            return Decoded(samples)
+        return Decoded(samples * scale + zero, depth=describe(self.dtype, Model.GREY, alpha=False))

@@ -2,7 +2,6 @@
 
 import contextlib
 import struct
-import zlib
 from collections.abc import Iterator
 from typing import BinaryIO
 
@@ -10,24 +9,26 @@ import imagecodecs
 import numpy as np
 
 from viewer.core.pixels import Array, Size
-from viewer.images.readers import exif
-from viewer.images.readers.frames import Disposal, Patch, PatchReader
-from viewer.images.readers.reader import CUT_OFF, DAMAGED, Header, Raster
+from viewer.images.metadata.record import Metadata, Note
+from viewer.images.readers.animated import png_chunks
+from viewer.images.readers.animated.composing import ComposingReader, Disposal, Subframe
+from viewer.images.readers.reader import CUT_OFF, DAMAGED, Decoded, Header
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _COLOUR_TYPES = {0: ("grey", 1), 2: ("RGB", 3), 3: ("palette", 3), 4: ("grey with alpha", 2), 6: ("RGBA", 4)}
-_KEPT = (b"IHDR", b"PLTE", b"tRNS", b"iCCP", b"cICP", b"eXIf", b"acTL")
+_KEPT = (b"IHDR", b"PLTE", b"tRNS", b"acTL", b"CgBI", *png_chunks.DESCRIPTIVE)
 _DISPOSALS = (Disposal.KEEP, Disposal.CLEAR, Disposal.RESTORE)
-_METADATA_LIMIT = 1 << 25
 
 
-class PngReader(PatchReader):
+class PngReader(ComposingReader):
     format = "PNG"
 
     def __init__(self, file: BinaryIO) -> None:
         super().__init__(file)
-        self.patches = []
+        self.subframes = []
         self.chunks: dict[bytes, bytes] = {}
+        self.texts: list[Note] = []
+        self._metadata: Metadata | None = None
         self._scan()
         if b"CgBI" in self.chunks:
             raise NotImplementedError("it is Apple's private variant for iOS apps")
@@ -39,19 +40,24 @@ class PngReader(PatchReader):
         if b"tRNS" in self.chunks and self.channels % 2:
             self.layout, self.channels = f"{self.layout} with transparency", self.channels + 1
         self.transparent = self.channels % 2 == 0
-        self.patches = [patch for patch in self.patches if patch.spans and b"acTL" in self.chunks]
-        if self.patches:
+        self.subframes = [
+            subframe for subframe in self.subframes if subframe.spans and b"acTL" in self.chunks
+        ]
+        if self.subframes:
             promised, self.plays = struct.unpack_from(">II", self.chunks[b"acTL"])
             self._check_frames(promised)
 
     def _check_frames(self, promised: int) -> None:
-        if len(self.patches) < promised or sum(self.patches[-1].spans[-1]) > self.length:
+        if len(self.subframes) < promised or sum(self.subframes[-1].spans[-1]) > self.length:
             self.damage = CUT_OFF
-        for patch in self.patches:
-            if patch.left + patch.size[0] > self.size[0] or patch.top + patch.size[1] > self.size[1]:
+        for subframe in self.subframes:
+            if (
+                subframe.left + subframe.size[0] > self.size[0]
+                or subframe.top + subframe.size[1] > self.size[1]
+            ):
                 raise ValueError("a frame lies outside the picture")
-            patch.blends &= self.transparent
-        self.pages, self.animated = len(self.patches), len(self.patches) > 1
+            subframe.blends &= self.transparent
+        self.pages, self.animated = len(self.subframes), len(self.subframes) > 1
         self.transparent |= self.shows_canvas()
 
     def _chunks(self) -> Iterator[tuple[bytes, int, int]]:
@@ -63,56 +69,42 @@ class PngReader(PatchReader):
 
     def _scan(self) -> None:
         for kind, start, length in self._chunks():
-            if kind in _KEPT or kind == b"CgBI":
+            if kind in _KEPT:
                 self.chunks.setdefault(kind, self.bytes_at(start, length))
             elif kind in (b"tEXt", b"zTXt", b"iTXt"):
-                self._note_text(kind, start, length)
+                self.texts.append(Note("PNG", kind, self.bytes_at(start, length)))
             elif kind == b"fcTL" and len(control := self.bytes_at(start, 26)) == 26:
                 width, height, left, top, ticks, rate, disposal, blend = struct.unpack(">4x4I2H2B", control)
                 delay = ticks / (rate or 100)
-                self.patches.append(
-                    Patch(left, top, (width, height), delay, _DISPOSALS[disposal], blend == 1)
+                self.subframes.append(
+                    Subframe(left, top, (width, height), delay, _DISPOSALS[disposal], blend == 1)
                 )
-            elif kind in (b"IDAT", b"fdAT") and self.patches:
+            elif kind in (b"IDAT", b"fdAT") and self.subframes:
                 # IDAT before any fcTL is a stand-in for programs that cannot animate, and is no frame.
                 skip = 4 if kind == b"fdAT" else 0
-                self.patches[-1].spans.append((start + skip, length - skip))
-
-    def _note_text(self, kind: bytes, start: int, length: int) -> None:
-        """Keep XMP, and EXIF in the hexadecimal text that ImageMagick and GIMP write."""
-        keyword = self.bytes_at(start, min(length, 80)).partition(b"\0")[0]
-        if keyword == b"XML:com.adobe.xmp":
-            self.chunks[b"XMP"] = self.bytes_at(start, length)
-        elif keyword in (b"Raw profile type exif", b"Raw profile type APP1"):
-            text = self.bytes_at(start, length)[len(keyword) + 1 :]
-            with contextlib.suppress(ValueError, zlib.error):
-                lines = (_inflate(text[1:]) if kind == b"zTXt" else text).split(b"\n")
-                self.chunks[b"EXIF"] = bytes.fromhex(b"".join(lines[3:]).decode())
+                self.subframes[-1].spans.append((start + skip, length - skip))
 
     def header(self, page: int) -> Header:
         return Header(self.size, self.channels, 2 if self.bits == 16 else 1)
 
-    def read(self, page: int) -> Raster:
+    def read(self, page: int) -> Decoded:
         pixels, damage = (
-            (self.compose(page), "") if self.patches else self._decode(self.bytes_at(0), self.size)
+            (self.compose(page), "") if self.subframes else self._decode(self.bytes_at(0), self.size)
         )
-        code_points = self.chunks.get(b"cICP", b"")
-        cicp = (code_points[0], code_points[1]) if len(code_points) == 4 else None
-        tags = self.chunks.get(b"eXIf") or self.chunks.get(b"EXIF")
-        return Raster(
-            pixels,
-            depth=f"{self.bits}-bit {self.layout}",
-            icc=None if cicp else self._profile(),  # The standard ranks cICP first.
-            cicp=cicp,
-            orientation=exif.orientation(tags, self.chunks.get(b"XMP")),
-            damage=damage,
-        )
+        icc, space = png_chunks.colours(self.chunks)
+        return Decoded(pixels, depth=f"{self.bits}-bit {self.layout}", icc=icc, space=space, damage=damage)
 
-    def decode(self, patch: Patch) -> Array:
-        chunks = {b"IHDR": struct.pack(">II", *patch.size) + self.chunks[b"IHDR"][8:]}
+    def metadata(self, page: int) -> Metadata:
+        self._metadata = self._metadata or png_chunks.metadata(self.chunks, self.texts)
+        return self._metadata
+
+    def decode(self, subframe: Subframe) -> Array:
+        chunks = {b"IHDR": struct.pack(">II", *subframe.size) + self.chunks[b"IHDR"][8:]}
         chunks |= {kind: self.chunks[kind] for kind in (b"PLTE", b"tRNS") if kind in self.chunks}
-        chunks |= {b"IDAT": b"".join(self.bytes_at(*span) for span in patch.spans), b"IEND": b""}
-        pixels, damage = self._decode(_SIGNATURE + b"".join(map(_chunk, chunks, chunks.values())), patch.size)
+        chunks |= {b"IDAT": b"".join(self.bytes_at(*span) for span in subframe.spans), b"IEND": b""}
+        pixels, damage = self._decode(
+            _SIGNATURE + b"".join(map(png_chunks.chunk, chunks, chunks.values())), subframe.size
+        )
         self.damage = self.damage or damage
         return pixels
 
@@ -128,19 +120,3 @@ class PngReader(PatchReader):
             if not pixels.any() and not self.animated:
                 raise
             return pixels, DAMAGED if b"IEND" in data[-12:] else CUT_OFF
-
-    def _profile(self) -> bytes | None:
-        if b"iCCP" not in self.chunks:
-            return None
-        try:
-            return _inflate(self.chunks[b"iCCP"].partition(b"\0")[2][1:])
-        except zlib.error:
-            return self.chunks[b"iCCP"]  # No profile at all, which is reported when it is applied.
-
-
-def _inflate(data: bytes) -> bytes:
-    return zlib.decompressobj().decompress(data, _METADATA_LIMIT)
-
-
-def _chunk(kind: bytes, body: bytes) -> bytes:
-    return len(body).to_bytes(4) + kind + body + zlib.crc32(body, zlib.crc32(kind)).to_bytes(4)

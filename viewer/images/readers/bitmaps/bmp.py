@@ -1,31 +1,32 @@
-"""BMP and QOI, where Pillow needs a little help."""
+"""BMP, where Pillow needs a little help."""
 
 import struct
 from typing import BinaryIO
 
 import numpy as np
 
+from viewer.core.errors import ViewerError
 from viewer.core.pixels import quantise
+from viewer.images.metadata.record import Metadata, Resolution
 from viewer.images.readers.pillow import PillowReader
-from viewer.images.readers.reader import Header, Raster, Reader
+from viewer.images.readers.reader import Decoded, Header, Reader
 
 _FILE_HEADER, _V5_HEADER = 14, 124
 _BIT_FIELDS, _ALPHA_BIT_FIELDS = 3, 6
-_QOI_END = bytes(7) + b"\1"
 
 
-def bmp_reader(file: BinaryIO) -> Reader:
+def open_bmp(file: BinaryIO) -> Reader:
     try:
         return _BmpReader(file)
-    except OSError:
+    except (OSError, ViewerError):
         return _BitFieldsReader(file)
 
 
 class _BmpReader(PillowReader):
-    def read(self, page: int) -> Raster:
-        raster = super().read(page)
-        raster.icc = _embedded_profile(self)
-        return raster
+    def read(self, page: int) -> Decoded:
+        decoded = super().read(page)
+        decoded.icc = _embedded_profile(self)
+        return decoded
 
 
 class _BitFieldsReader(Reader):
@@ -47,34 +48,20 @@ class _BitFieldsReader(Reader):
     def header(self, page: int) -> Header:
         return Header((self.width, abs(self.height)), len(self.masks))
 
-    def read(self, page: int) -> Raster:
+    def metadata(self, page: int) -> Metadata:
+        x, y = struct.unpack("<2i", self.bytes_at(38, 8))
+        return Metadata(resolution=Resolution.of(x, y, metres=1))
+
+    def read(self, page: int) -> Decoded:
         rows, stride = abs(self.height), (self.width * self.bits + 31) // 32 * 4
         words = np.frombuffer(self.bytes_at(self.start, rows * stride), f"<u{self.bits // 8}")
         words = words.reshape(rows, stride * 8 // self.bits)[:: 1 if self.height < 0 else -1, : self.width]
         dtype = np.uint16 if max(mask.bit_count() for mask in self.masks) > 8 else np.uint8
         channels = [quantise((words & mask) / max(mask, 1), dtype) for mask in self.masks]
-        return Raster(np.dstack(channels), icc=_embedded_profile(self))
+        return Decoded(np.dstack(channels), icc=_embedded_profile(self))
 
 
 def _embedded_profile(reader: Reader) -> bytes | None:
     header = reader.bytes_at(_FILE_HEADER, _V5_HEADER).ljust(_V5_HEADER, b"\0")
     length, space, start, count = struct.unpack("<I52x4s52xII4x", header)
     return reader.bytes_at(_FILE_HEADER + start, count) if (length, space) == (_V5_HEADER, b"DEBM") else None
-
-
-class QoiReader(Reader):
-    """By the reference decoder: Pillow's is written in Python, and takes seconds for a photograph."""
-
-    format = "QOI"
-
-    def header(self, page: int) -> Header:
-        width, height, channels = struct.unpack(">4xIIB", self.bytes_at(0, 13))
-        return Header((width, height), channels)
-
-    def read(self, page: int) -> Raster:
-        import imagecodecs
-
-        data = self.bytes_at(0)
-        if _QOI_END not in data[-64:]:
-            raise ValueError("its end marker is missing")
-        return Raster(imagecodecs.qoi_decode(data))

@@ -1,4 +1,4 @@
-"""GIF. Pillow unpacks each patch; its own composing differs from browsers' for some disposals."""
+"""GIF. Pillow unpacks each subframe; its own composing differs from browsers' for some disposals."""
 
 import math
 import struct
@@ -9,8 +9,9 @@ import numpy as np
 from PIL import Image
 
 from viewer.core.pixels import Array
-from viewer.images.readers.frames import Disposal, Patch, PatchReader
-from viewer.images.readers.reader import CUT_OFF, DAMAGED, Header, Raster
+from viewer.images.metadata.record import Metadata, Resolution
+from viewer.images.readers.animated.composing import ComposingReader, Disposal, Subframe
+from viewer.images.readers.reader import CUT_OFF, DAMAGED, Decoded, Header
 
 _DISPOSALS = {2: Disposal.CLEAR, 3: Disposal.RESTORE, 4: Disposal.RESTORE}  # Some old encoders wrote 4 for 3.
 _NO_CONTROL = bytes(4)
@@ -18,32 +19,32 @@ _GREYS = bytes(level for level in range(256) for _ in range(3))
 
 
 @dataclass
-class _GifPatch(Patch):
+class _GifSubframe(Subframe):
     palette: bytes = b""
-    clear_index: int = 0  # the transparent entry, if the patch blends
+    clear_index: int = 0  # the transparent entry, if the subframe blends
     interlaced: bool = False
 
 
-class GifReader(PatchReader):
+class GifReader(ComposingReader):
     format = "GIF"
 
     def __init__(self, file: BinaryIO) -> None:
         super().__init__(file)
-        self.patches = []
+        self.subframes = []
         self.icc: bytes | None = None
-        width, height, flags = struct.unpack("<6xHHB2x", file.read(13))
+        width, height, flags, self.aspect = struct.unpack("<6xHHBxB", file.read(13))
         try:
             self._scan(self._palette(flags) or _GREYS)
         except EOFError:
             self.damage = CUT_OFF
-        if not self.patches:
+        if not self.subframes:
             raise ValueError("it holds no picture")
-        first = self.patches[0]
+        first = self.subframes[0]
         self.size = max(width, first.left + first.size[0]), max(height, first.top + first.size[1])
-        self.pages, self.animated = len(self.patches), len(self.patches) > 1
+        self.pages, self.animated = len(self.subframes), len(self.subframes) > 1
         self.transparent = self.shows_canvas()
-        # A patch may be larger than the canvas, and is unpacked whole.
-        self.largest = max(self.size, *(patch.size for patch in self.patches), key=math.prod)
+        # A subframe may be larger than the canvas, and is unpacked whole.
+        self.largest = max(self.size, *(subframe.size for subframe in self.subframes), key=math.prod)
 
     def _take(self, count: int) -> bytes:
         if len(data := self.file.read(count)) < count:
@@ -63,7 +64,7 @@ class GifReader(PatchReader):
         control = _NO_CONTROL
         while (introducer := self.file.read(1)) not in (b";", b""):
             if introducer == b",":
-                self._scan_patch(control, palette)
+                self._scan_subframe(control, palette)
                 control = _NO_CONTROL
             elif introducer == b"!":
                 label, (first, *rest) = self._take(1), self._blocks() or [b""]
@@ -75,38 +76,44 @@ class GifReader(PatchReader):
                 elif first == b"ICCRGBG1012":
                     self.icc = b"".join(rest)
 
-    def _scan_patch(self, control: bytes, palette: bytes) -> None:
+    def _scan_subframe(self, control: bytes, palette: bytes) -> None:
         options, hundredths, clear_index = struct.unpack_from("<BHB", control)
         left, top, width, height, flags = struct.unpack("<4HB", self._take(9))
         palette = self._palette(flags) or palette
         start = self.file.tell()
         self._take(1)
         disposal = _DISPOSALS.get(options >> 2 & 7, Disposal.KEEP)
-        patch = _GifPatch(left, top, (width, height), hundredths / 100, disposal, blends=bool(options & 1))
-        patch.palette, patch.clear_index, patch.interlaced = palette, clear_index, bool(flags & 0x40)
-        self.patches.append(patch)
+        subframe = _GifSubframe(
+            left, top, (width, height), hundredths / 100, disposal, blends=bool(options & 1)
+        )
+        subframe.palette, subframe.clear_index, subframe.interlaced = palette, clear_index, bool(flags & 0x40)
+        self.subframes.append(subframe)
         try:
             self._blocks()
         finally:
-            patch.spans.append((start, self.file.tell() - start))
+            subframe.spans.append((start, self.file.tell() - start))
 
     def header(self, page: int) -> Header:
         return Header(self.largest, 4)
 
-    def read(self, page: int) -> Raster:
-        depth = "8-bit palette with transparency" if self.transparent else "8-bit palette"
-        return Raster(self.compose(page), depth=depth, icc=self.icc)
+    def metadata(self, page: int) -> Metadata:
+        # A pixel is (aspect + 15) / 64 times as wide as it is high.
+        return Metadata(resolution=Resolution.of(64, self.aspect + 15, None) if self.aspect else None)
 
-    def decode(self, patch: Patch) -> Array:
-        assert isinstance(patch, _GifPatch)
-        data = self.bytes_at(*patch.spans[0])
-        indices = Image.new("L", patch.size, patch.clear_index)
+    def read(self, page: int) -> Decoded:
+        depth = "8-bit palette with transparency" if self.transparent else "8-bit palette"
+        return Decoded(self.compose(page), depth=depth, icc=self.icc)
+
+    def decode(self, subframe: Subframe) -> Array:
+        assert isinstance(subframe, _GifSubframe)
+        data = self.bytes_at(*subframe.spans[0])
+        indices = Image.new("L", subframe.size, subframe.clear_index)
         try:
-            indices.frombytes(data[1:], "gif", data[0], patch.interlaced, -1)
+            indices.frombytes(data[1:], "gif", data[0], subframe.interlaced, -1)
         except ValueError:
             self.damage = self.damage or DAMAGED
         colours = np.full((256, 4), 255, np.uint8)
-        colours[:, :3] = np.frombuffer(patch.palette.ljust(768, b"\0"), np.uint8).reshape(256, 3)
-        if patch.blends:
-            colours[patch.clear_index] = 0
+        colours[:, :3] = np.frombuffer(subframe.palette.ljust(768, b"\0"), np.uint8).reshape(256, 3)
+        if subframe.blends:
+            colours[subframe.clear_index] = 0
         return colours.view(np.uint32)[np.asarray(indices)].view(np.uint8)

@@ -10,12 +10,16 @@ import tifffile
 from tifffile import COMPRESSION, PHOTOMETRIC
 
 from viewer.core.pixels import Array
-from viewer.images.readers.exif import upright
-from viewer.images.readers.reader import CUT_OFF, PREVIEW_SIDE, Header, Raster, Reader
-from viewer.images.readers.tiff_channels import interpret
+from viewer.images.metadata import exif
+from viewer.images.metadata.exif import Tag
+from viewer.images.metadata.record import Metadata
+from viewer.images.readers.reader import CUT_OFF, Decoded, Header, Reader
+from viewer.images.readers.tiff.channels import interpret
+from viewer.images.turn import upright
 
 _JPEG = (COMPRESSION.JPEG, COMPRESSION.ALT_JPEG, COMPRESSION.JPEG_LOSSY)
 
+_OF_THE_DOCUMENT = (Tag.MAKE, Tag.MODEL, Tag.DATE, Tag.ARTIST, Tag.COPYRIGHT)
 _DNG_VERSION = 50706
 _SENSOR_DATA = (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
 _CAMERA_COMPRESSIONS = (32767, 32769, 32770, 34713, 65535)  # Sony, Epson, Samsung, Nikon, Pentax
@@ -42,10 +46,11 @@ class TiffReader(Reader):
         self.first = directories[0]
         # Thumbnails, a pyramid's levels and masks are not pages.
         self.directories = [d for d in directories if not d.is_reduced and not d.is_mask] or directories
-        self.reduced = [d for d in directories if d.is_reduced]
+        self.levels = [d for d in directories if d.is_reduced]
         self.pages = len(self.directories)
+        self.is_camera_raw = self._holds_sensor_data()
 
-    def is_camera_raw(self) -> bool:
+    def _holds_sensor_data(self) -> bool:
         """Most raw formats are TIFF files whose first page is only a thumbnail."""
         return _DNG_VERSION in self.first.tags or any(
             directory.photometric in _SENSOR_DATA or directory.compression in _CAMERA_COMPRESSIONS
@@ -61,35 +66,42 @@ class TiffReader(Reader):
         sample_bytes = directory.dtype.itemsize if directory.dtype.char in "?BH" else 4
         return Header(size, channels * directory.imagedepth, sample_bytes)
 
-    def read(self, page: int) -> Raster:
+    def metadata(self, page: int) -> Metadata:
+        """A page's own tags, over those of the first, where most writers put a document's credits."""
+        first = exif.read(self.bytes_at, self.first.offset)
+        own = exif.read(self.bytes_at, self.directories[page].offset)
+        credits = {tag: field for tag, field in first.main.items() if tag in _OF_THE_DOCUMENT}
+        return Metadata.of(own._replace(main=credits | own.main, photo=own.photo or first.photo))
+
+    def read(self, page: int) -> Decoded:
         return self._read(self.directories[page], self.directories[page])
 
-    def preview(self) -> Raster | None:
-        """The level of a pyramid that is nearest in size to what a screen needs."""
+    def reduced(self, side: int) -> Decoded | None:
+        """The level of a pyramid that is nearest in size."""
         main = self.directories[0]
         levels = [
             level
-            for level in (*(self.reduced if self.pages == 1 else ()), *(main.pages or ()))
+            for level in (*(self.levels if self.pages == 1 else ()), *(main.pages or ()))
             if level.is_reduced and not level.is_mask and level.nbytes <= main.nbytes / 4
         ]
-        levels.sort(key=lambda level: abs(math.log(max(level.imagewidth, level.imagelength) / PREVIEW_SIDE)))
+        levels.sort(key=lambda level: abs(math.log(max(level.imagewidth, level.imagelength) / side)))
         return self._read(levels[0], main) if levels and not _needs_libtiff(levels[0]) else None
 
-    def _read(self, directory: Any, main: Any) -> Raster:
+    def _read(self, directory: Any, main: Any) -> Decoded:
         """The samples of `directory`, under the orientation and profile of `main`."""
         turn = main.tags.valueof("Orientation")
         turn = int(turn) if turn in range(1, 9) else 1
         if _needs_libtiff(directory):
-            raster = Raster(self._by_libtiff(directory, turn))
+            decoded = Decoded(self._by_libtiff(directory, turn))
         else:
             whole = all(self._present(directory))
-            raster = interpret(_samples(directory if whole else self._mended(directory)), directory)
-            raster.damage = "" if whole else CUT_OFF
+            decoded = interpret(_samples(directory if whole else self._mended(directory)), directory)
+            decoded.damage = "" if whole else CUT_OFF
         icc = main.tags.valueof("InterColorProfile")
-        raster.icc = icc if isinstance(icc, bytes) else None
-        raster.orientation = turn
-        raster.no_data = _no_data(main)
-        return raster
+        decoded.icc = icc if isinstance(icc, bytes) else None
+        decoded.orientation = turn
+        decoded.no_data = _no_data(main)
+        return decoded
 
     def _present(self, directory: Any) -> list[bool]:
         """For each strip or tile, whether all of it lies within the file."""

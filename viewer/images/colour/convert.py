@@ -1,0 +1,112 @@
+"""From samples as a file has them to full-scale sRGB with straight alpha.
+
+Each step works in place, a band of rows at a time, so a large picture is held only once.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from viewer.core.pixels import Array, quantise, white_level
+from viewer.images.colour.ranges import UNIT, display_range
+from viewer.images.metadata.record import Metadata
+from viewer.images.picture import Picture
+from viewer.images.readers.reader import Decoded, Model, bands, describe
+
+if TYPE_CHECKING:
+    from viewer.images.colour.spaces import Conversion
+
+
+def convert(decoded: Decoded, metadata: Metadata) -> Picture:
+    """The picture that `decoded` describes, with (H, W, C) pixels that are not yet turned."""
+    samples = np.atleast_3d(decoded.samples)
+    model = decoded.model or Model.of(samples.shape[2])
+    has_alpha = samples.shape[2] > model.channels
+    depth = decoded.depth or describe(samples.dtype, model, has_alpha, decoded.bits)
+    warnings = [f"{decoded.damage}; showing what is readable"] if decoded.damage else []
+    warnings += [decoded.remark] if decoded.remark else []
+
+    samples = _full_scale(samples, decoded, model)
+    if decoded.premultiplied and has_alpha:
+        _straighten(samples)
+    conversion = _conversion(decoded, metadata, model, samples.dtype)
+    if conversion and conversion.complaint:
+        warnings.append(conversion.complaint)
+    if conversion and conversion.apply:
+        samples = _converted(samples, model.channels, conversion)
+        shown = UNIT
+    else:
+        shown = decoded.display_range or display_range(samples, decoded.no_data)
+    return Picture(
+        samples,
+        depth=depth,
+        profile=conversion.name if conversion else "",
+        warnings=tuple(warnings),
+        display_range=shown,
+        mesh=decoded.mesh,
+        to_file_primaries=conversion.to_file_primaries if conversion else None,
+        premultiplied_in_file=decoded.premultiplied,
+    )
+
+
+def _full_scale(samples: Array, decoded: Decoded, model: Model) -> Array:
+    """Writable uint8 or uint16 whose white is all ones, or else float32."""
+    dtype = samples.dtype.newbyteorder("=")
+    if dtype in (np.uint8, np.uint16):
+        samples = np.require(samples, dtype, "W")
+        white = decoded.maximum or (1 << (decoded.bits or 8 * dtype.itemsize)) - 1
+        if white != white_level(dtype):
+            table = np.rint(np.arange(white + 1) * (white_level(dtype) / white)).astype(dtype)
+            for rows in bands(*samples.shape[:2]):
+                samples[rows] = table.take(samples[rows], mode="clip")
+        return samples
+    floats = np.require(samples, np.float32, "W")
+    if dtype.kind != "f":
+        # Wide and signed integers are measurements, and keep their values, unless they are said to be colour.
+        is_colour = decoded.icc or model is Model.CMYK
+        floats[..., 0 if is_colour else model.channels :] /= np.iinfo(dtype).max
+    return floats
+
+
+def _straighten(samples: Array) -> None:
+    for rows in bands(*samples.shape[:2]):
+        colour = samples[rows, :, :-1]
+        alpha = samples[rows, :, -1:]
+        with np.errstate(all="ignore"):
+            straight = np.where(alpha > 0, np.divide(colour, alpha, dtype=np.float32), 0)
+        colour[...] = quantise(straight, samples.dtype)
+
+
+def _conversion(
+    decoded: Decoded, metadata: Metadata, model: Model, dtype: np.dtype[Any]
+) -> "Conversion | None":
+    """The way to sRGB: by a profile, else a named space, else the camera's flag. None if there is none."""
+    icc = decoded.icc if model is not Model.LAB else None
+    by_flag = model is Model.RGB and metadata.is_adobe_rgb
+    if model in (Model.GREY, Model.RGB) and not (icc or decoded.space or by_flag):
+        return None  # The common case imports nothing.
+    from viewer.images.colour import profiles, spaces
+
+    plain = {Model.CMYK: spaces.from_cmyk, Model.LAB: spaces.from_lab}.get(model)
+    try:
+        if icc:
+            return profiles.from_profile(icc, model, dtype)
+        if plain:
+            return spaces.Conversion("", plain)
+        if decoded.space:
+            return decoded.space.conversion(dtype)
+        return profiles.from_profile(profiles.adobe_rgb(), model, dtype)._replace(name="Adobe RGB")
+    except spaces.UnusableColoursError as error:
+        complaint = f"the colour profile {error}; shown as {'plain CMYK' if plain else 'sRGB'}"
+        return spaces.Conversion("", plain, complaint=complaint)
+
+
+def _converted(samples: Array, colours: int, conversion: "Conversion") -> Array:
+    assert conversion.apply
+    shown = min(colours, 3)
+    height, width, channels = samples.shape
+    for rows in bands(height, width, conversion.band):
+        samples[rows, :, :shown] = conversion.apply(samples[rows, :, :colours])
+        if shown < colours < channels:
+            samples[rows, :, shown] = samples[rows, :, colours]  # Alpha moves up into black's place.
+    return samples[..., : channels - colours + shown]

@@ -1,0 +1,193 @@
+"""When, how and by whom a picture was made, and which of that goes into a file that we write."""
+
+import contextlib
+import dataclasses
+import math
+import re
+from datetime import datetime
+from typing import NamedTuple
+
+from viewer.images.metadata.exif import Directory, Exif, Field, Kind, Tag, as_text
+
+INCH = 0.0254  # metres
+
+_EXIF_UNITS: dict[float, float] = {0: INCH, 2: INCH, 3: 0.01}  # Inches are the default.
+_XMP_ORIENTATION = rb"""(tiff:Orientation(?:=["']|>))(\d)"""
+_CREDITS = (Tag.MAKE, Tag.MODEL, Tag.DATE)
+_SHOT = (
+    *(Tag.DATE_TAKEN, Tag.DATE_DIGITISED, Tag.TIME_ZONE_TAKEN, Tag.SUBSECOND_TAKEN, Tag.LENS_MAKE),
+    *(Tag.LENS_MODEL, Tag.EXPOSURE_TIME, Tag.F_NUMBER, Tag.ISO, Tag.EXPOSURE_BIAS, Tag.FOCAL_LENGTH),
+)
+# Tags that say how the samples are stored, by their ranges in TIFF 6.0. They are void in another file.
+_STORAGE = {
+    *range(254, 267), 273, 274, *range(277, 285), *range(288, 294), 296, 297, 301, *range(317, 348),
+    *range(512, 533), Tag.XMP, 34675, Tag.WIDTH, Tag.HEIGHT,
+}  # fmt: skip
+
+
+class Resolution(NamedTuple):
+    """Pixels to an inch, across and down. Unless `absolute`, only their ratio is known."""
+
+    x: float
+    y: float
+    absolute: bool = True
+
+    @classmethod
+    def of(cls, x: float, y: float, metres: float | None = INCH) -> "Resolution | None":
+        """From pixels to a unit of so many `metres`, or to an unknown one. None if they say nothing."""
+        if not (0 < x < math.inf and 0 < y < math.inf) or (not metres and x == y):
+            return None
+        return cls(x * INCH / metres, y * INCH / metres) if metres else cls(x, y, absolute=False)
+
+    @classmethod
+    def of_exif(cls, exif: Exif) -> "Resolution | None":
+        metres = _EXIF_UNITS.get(exif.number(Tag.RESOLUTION_UNIT))
+        return cls.of(exif.number(Tag.X_RESOLUTION), exif.number(Tag.Y_RESOLUTION), metres)
+
+
+class Note(NamedTuple):
+    """A block that only its own format has a place for: a JPEG's comment, say, or a PNG's text chunk."""
+
+    format: str
+    kind: bytes
+    body: bytes
+
+
+@dataclasses.dataclass(frozen=True)
+class Metadata:
+    """The tags as the file has them. The properties are for people, and are empty where it does not say."""
+
+    exif: Exif = Exif()  # noqa: RUF009
+    xmp: bytes = b""
+    iptc: bytes = b""
+    resolution: Resolution | None = None
+    notes: tuple[Note, ...] = ()
+
+    @classmethod
+    def of(cls, exif: Exif, xmp: bytes = b"", resolution: Resolution | None = None) -> "Metadata":
+        """`resolution` is the format's own statement, which comes before EXIF's."""
+        resolution = resolution or Resolution.of_exif(exif)
+        return cls(exif, xmp or exif.data(Tag.XMP), exif.data(Tag.IPTC), resolution)
+
+    def with_texts(self, texts: dict[Tag, str]) -> "Metadata":
+        """With what a format says in its own way, wherever EXIF is silent."""
+        added = {tag: Field.of_text(text) for tag, text in texts.items() if text and not self.exif.text(tag)}
+        main = {int(tag): field for tag, field in added.items() if tag <= Tag.COPYRIGHT}
+        photo = {int(tag): field for tag, field in added.items() if tag > Tag.COPYRIGHT}
+        exif = self.exif._replace(main=self.exif.main | main, photo=self.exif.photo | photo)
+        return dataclasses.replace(self, exif=exif)
+
+    @property
+    def orientation(self) -> int:
+        """From 1 to 8, as EXIF numbers them: EXIF's, else XMP's, else upright."""
+        value = self.exif.number(Tag.ORIENTATION)
+        if not value and (match := re.search(_XMP_ORIENTATION, self.xmp)):
+            value = int(match[2])
+        return int(value) if value in range(1, 9) else 1
+
+    @property
+    def taken(self) -> datetime | None:
+        """By the camera's clock, in no time zone."""
+        for text in (
+            self.exif.text(Tag.DATE_TAKEN),
+            self._from_xmp("exif:DateTimeOriginal") or self._from_xmp("photoshop:DateCreated"),
+            self.exif.text(Tag.DATE_DIGITISED),
+            self._from_xmp("xmp:CreateDate"),
+            self.exif.text(Tag.DATE),
+        ):
+            if match := re.match(r"(\d{4})\D(\d\d)\D(\d\d)(?:\D(\d\d):(\d\d)(?::(\d\d))?)?", text):
+                year, month, day, hour, minute, second = map(int, match.groups("0"))
+                with contextlib.suppress(ValueError):  # Cameras whose clock is not set write zeros.
+                    return datetime(year, month, day, hour, minute, second)
+        return None
+
+    @property
+    def camera(self) -> str:
+        make = self.exif.text(Tag.MAKE) or self._from_xmp("tiff:Make")
+        model = self.exif.text(Tag.MODEL) or self._from_xmp("tiff:Model")
+        repeats_make = make.partition(" ")[0].casefold() in model.casefold()
+        return model if repeats_make else f"{make} {model}".strip()
+
+    @property
+    def lens(self) -> str:
+        return self.exif.text(Tag.LENS_MODEL) or self._from_xmp("aux:Lens")
+
+    @property
+    def exposure(self) -> str:
+        """Such as "1/250 s, f/2.8, ISO 100, 35 mm"."""
+        seconds = self.exif.number(Tag.EXPOSURE_TIME)
+        parts = (
+            ("1/{:.0f} s", 1 / seconds) if 0 < seconds <= 0.25 else ("{:.3g} s", seconds),
+            ("f/{:.3g}", self.exif.number(Tag.F_NUMBER)),
+            ("ISO {:.0f}", self.exif.number(Tag.ISO)),
+            ("{:.4g} mm", self.exif.number(Tag.FOCAL_LENGTH)),
+        )
+        return ", ".join(pattern.format(value) for pattern, value in parts if value > 0)
+
+    @property
+    def author(self) -> str:
+        return self.exif.text(Tag.ARTIST) or self._from_xmp("dc:creator") or self._from_iptc(80)
+
+    @property
+    def copyright(self) -> str:
+        return self.exif.text(Tag.COPYRIGHT) or self._from_xmp("dc:rights") or self._from_iptc(116)
+
+    def _from_xmp(self, name: str) -> str:
+        """A property that is written as an attribute, as an element, or as the first item of a list."""
+        pattern = (
+            rf"""{name}=(?:"([^"]*)"|'([^']*)')|<{name}(?:\s[^<>]*)?>(?:\s*<rdf:[^<>]*>){{0,2}}([^<]*)"""
+        )
+        if not self.xmp or not (match := re.search(pattern.encode(), self.xmp)):
+            return ""
+        import html
+
+        return html.unescape(as_text(b"".join(match.groups(b""))))
+
+    def _from_iptc(self, dataset: int) -> str:
+        _, _, rest = self.iptc.partition(bytes([0x1C, 2, dataset]))
+        return as_text(rest[2 : 2 + int.from_bytes(rest[:2])])
+
+    def for_copy(self, keep_location: bool = False) -> "Metadata":
+        """What goes into a new, upright picture made from this one: resolution, date, camera and credits."""
+        main = _among(self.exif.main, _CREDITS)
+        photo = _among(self.exif.main | self.exif.photo, _SHOT)
+        exif = Exif(main, photo, self.exif.gps if keep_location else {})
+        texts = {
+            Tag.MAKE: self._from_xmp("tiff:Make"),
+            Tag.MODEL: self._from_xmp("tiff:Model"),
+            Tag.LENS_MODEL: self.lens,
+            Tag.ARTIST: self.author,
+            Tag.COPYRIGHT: self.copyright,
+            Tag.DATE_TAKEN: f"{taken:%Y:%m:%d %H:%M:%S}" if (taken := self.taken) else "",
+        }
+        return Metadata(exif, resolution=self.resolution).with_texts(texts)
+
+    def for_replacement(self) -> "Metadata":
+        """What goes into an upright picture that takes this one's place: all that is still true."""
+        main, photo = (
+            {tag: field for tag, field in tags.items() if tag not in _STORAGE}
+            for tags in (self.exif.main, self.exif.photo)
+        )
+        exif = self.exif._replace(main=main, photo=photo, thumbnail={})
+        return dataclasses.replace(self, exif=exif, xmp=re.sub(_XMP_ORIENTATION, rb"\g<1>1", self.xmp))
+
+    def zoomed(self, zoom: float) -> "Metadata":
+        """For the picture at `zoom` times the pixels, and the same size on paper."""
+        if not self.resolution:
+            return self
+        x, y, absolute = self.resolution
+        return dataclasses.replace(self, resolution=Resolution(x * zoom, y * zoom, absolute))
+
+    @property
+    def is_adobe_rgb(self) -> bool:
+        """Cameras say so with no profile: as "uncalibrated", under the index R03 or with its primaries."""
+        if self.exif.number(Tag.COLOUR_SPACE) in (1, 2):
+            return self.exif.number(Tag.COLOUR_SPACE) == 2  # Some of Sony's cameras write 2.
+        index = self.exif.interop.get(1, Field(Kind.TEXT, b"")).values
+        primaries = self.exif.field(Tag.PRIMARIES)
+        green = [round(value, 2) for value in primaries.numbers[2:4]] if primaries else []
+        return index[:3] == b"R03" or green == [0.21, 0.71]
+
+
+def _among(tags: Directory, wanted: tuple[Tag, ...]) -> Directory:
+    return {tag: field for tag, field in tags.items() if tag in wanted}

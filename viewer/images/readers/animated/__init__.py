@@ -1,0 +1,1 @@
+"""GIF, PNG and WebP, whose animations are subframes laid on a canvas. Start at `composing.py`."""

@@ -1,0 +1,98 @@
+"""AVIF: by Pillow, except for 10 and 12-bit stills, which it would reduce to 8."""
+
+import io
+import struct
+from typing import BinaryIO
+
+from viewer.core.pixels import Array
+from viewer.images.colour.spaces import ColourSpace
+from viewer.images.metadata.record import Metadata
+from viewer.images.readers.boxed import boxes
+from viewer.images.readers.pillow import PillowReader
+from viewer.images.readers.reader import Decoded, Header, Reader
+
+_SAMPLE_ENTRY = (b"moov", b"trak", b"mdia", b"minf", b"stbl", b"stsd", b"av01")
+
+
+class AvifReader(PillowReader):
+    format = "AVIF"
+
+    def __init__(self, file: BinaryIO) -> None:
+        super().__init__(_with_essential_transforms(Reader(file)))
+        self.properties = boxes.primary_properties(self)
+        if self.pages > 1:
+            self.animated, self.plays = True, self._plays()
+            entry = boxes.children(self, boxes.find(self, *_SAMPLE_ENTRY) or (0, 0))
+            self.properties = [(kind, boxes.contents(self, span)) for kind, span in entry]
+        self.bits = 8 if self.animated else self._bits()
+
+    def _bits(self) -> int:
+        properties = dict(self.properties)
+        if b"av1C" in properties:
+            flags = properties[b"av1C"][2]
+            return 8 if not flags & 0x40 else 12 if flags & 0x20 else 10
+        return properties[b"pixi"][5] if b"pixi" in properties else 8  # A grid of tiles has only this.
+
+    def _plays(self) -> int:
+        """The track's length over that of its one repeated edit. With no word on it, browsers loop."""
+        edits = boxes.contents(self, boxes.find(self, b"moov", b"trak", b"edts", b"elst"))
+        if not edits:
+            return 0
+        if not edits[3] & 1:
+            return 1
+        track = boxes.contents(self, boxes.find(self, b"moov", b"trak", b"tkhd"))
+        total = track[28:36] if track[0] else track[20:24]
+        once = int.from_bytes(edits[8:16] if edits[0] else edits[8:12])
+        plays = -(-int.from_bytes(total) // once) if once and set(total) != {0xFF} else 0
+        return plays if plays < 1 << 31 else 0
+
+    def header(self, page: int) -> Header:
+        return super().header(page)._replace(sample_bytes=2 if self.bits > 8 else 1)
+
+    def metadata(self, page: int) -> Metadata:
+        # Pillow has put the container's turn and mirror in place of any orientation that EXIF had.
+        metadata = super().metadata(page)
+        return boxes.with_pixel_shape(metadata, dict(self.properties).get(b"pasp"))
+
+    def read(self, page: int) -> Decoded:
+        if self.bits > 8:
+            import imagecodecs
+
+            samples = imagecodecs.avif_decode(self.bytes_at(0))
+            decoded = Decoded(samples, bits=self.bits, icc=self.image.info.get("icc_profile"))
+        else:
+            decoded = super().read(page)
+        decoded.orientation = Metadata(self.metadata(page).exif).orientation
+        for kind, body in self.properties:
+            if kind == b"colr" and body.startswith(b"nclx"):
+                decoded.space = ColourSpace.of_code_points(*struct.unpack_from(">HH", body, 4))
+            elif kind == b"clap":
+                decoded.samples = _cropped(decoded.samples, body)
+        if b"tmap" in boxes.contents(self, boxes.find(self, b"ftyp")):
+            decoded.left_out = "its HDR gain map"
+        return decoded
+
+
+def _with_essential_transforms(reader: Reader) -> BinaryIO:
+    """The file with each crop, turn and mirror marked essential. libavif insists, and some writers forget."""
+    data = bytearray(reader.bytes_at(0))
+    for link in boxes.links(reader):
+        if link.kind in (b"clap", b"irot", b"imir"):
+            data[link.flag] |= 0x80
+    return io.BytesIO(data)
+
+
+def _cropped(samples: Array, aperture: bytes) -> Array:
+    """The clean aperture, which is a size and the offset of its centre. One that does not fit is ignored."""
+    fractions = struct.unpack_from(">4IiIiI", aperture)
+    if not all(fractions[1::2]):
+        return samples
+    width, height, right, down = (
+        top / bottom for top, bottom in zip(fractions[::2], fractions[1::2], strict=True)
+    )
+    left = int((samples.shape[1] - width) / 2 + right)
+    top = int((samples.shape[0] - height) / 2 + down)
+    if min(left, top) < 0 or min(width, height) < 1:
+        return samples
+    cropped = samples[top : top + round(height), left : left + round(width)]
+    return cropped if cropped.size else samples

@@ -1,0 +1,76 @@
+"""The nested boxes that AVIF, HEIC, JPEG 2000 and JPEG XL files are made of."""
+
+import dataclasses
+import struct
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from viewer.images.metadata.record import Metadata, Resolution
+from viewer.images.readers.reader import Reader
+
+Span = tuple[int, int]  # start and end in the file
+
+_PREAMBLES = {b"meta": 4, b"stsd": 8, b"av01": 78}  # bytes of a box's own before its children
+
+
+def children(reader: Reader, span: Span) -> Iterator[tuple[bytes, Span]]:
+    """The type and contents of each box in `span`. A cut-off box ends past the end of the file."""
+    at, end = span
+    while at + 8 <= end and len(head := reader.bytes_at(at, 16)) >= 8:
+        length, kind = struct.unpack_from(">I4s", head)
+        skip = 16 if length == 1 else 8
+        length = int.from_bytes(head[8:]) if length == 1 else length or end - at
+        if length < skip:
+            return
+        yield kind, (at + skip + _PREAMBLES.get(kind, 0), at + length)
+        at += length
+
+
+def find(reader: Reader, *path: bytes) -> Span | None:
+    """The first box that is reached through boxes of these types."""
+    span: Span | None = (0, reader.length)
+    for wanted in path:
+        span = span and next((inner for kind, inner in children(reader, span) if kind == wanted), None)
+    return span
+
+
+def contents(reader: Reader, span: Span | None) -> bytes:
+    return reader.bytes_at(span[0], span[1] - span[0]) if span else b""
+
+
+class Link(NamedTuple):
+    """From an item of a HEIF file to one of its properties."""
+
+    item: int
+    kind: bytes
+    contents: Span
+    flag: int  # the place in the file of the byte whose top bit marks the property as essential
+
+
+def links(reader: Reader) -> Iterator[Link]:
+    properties = list(children(reader, find(reader, b"meta", b"iprp", b"ipco") or (0, 0)))
+    span = find(reader, b"meta", b"iprp", b"ipma")
+    table = contents(reader, span)
+    at = 8
+    while span and at < len(table):
+        id_bytes = 4 if table[0] else 2
+        index_bytes = 2 if table[3] & 1 else 1
+        item = int.from_bytes(table[at : at + id_bytes])
+        start = at + id_bytes + 1
+        at = start + table[at + id_bytes] * index_bytes
+        for place in range(start, at, index_bytes):
+            if index := int.from_bytes(table[place : place + index_bytes]) & (1 << 8 * index_bytes - 1) - 1:
+                yield Link(item, *properties[index - 1], span[0] + place)
+
+
+def primary_properties(reader: Reader) -> list[tuple[bytes, bytes]]:
+    """The type and contents of each property of a HEIF file's main picture."""
+    primary = int.from_bytes(contents(reader, find(reader, b"meta", b"pitm"))[4:])
+    spans = dict.fromkeys((link.kind, link.contents) for link in links(reader) if link.item == primary)
+    return [(kind, contents(reader, span)) for kind, span in spans]
+
+
+def with_pixel_shape(metadata: Metadata, pasp: bytes | None) -> Metadata:
+    """With the shape that a `pasp` box gives to the pixels, if there is one."""
+    shape = Resolution.of(int.from_bytes(pasp[4:8]), int.from_bytes(pasp[:4]), None) if pasp else None
+    return dataclasses.replace(metadata, resolution=shape) if shape else metadata

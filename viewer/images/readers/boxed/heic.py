@@ -1,0 +1,68 @@
+"""HEIC, by pillow-heif, which is optional because its wheels are under the GPL."""
+
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from viewer.core.errors import import_extra
+from viewer.images.colour.spaces import ColourSpace
+from viewer.images.metadata import exif
+from viewer.images.metadata.record import Metadata
+from viewer.images.readers.boxed import boxes
+from viewer.images.readers.reader import Decoded, Header, Reader
+
+
+class HeicReader(Reader):
+    format = "HEIC"
+
+    def __init__(self, file: BinaryIO) -> None:
+        super().__init__(file)
+        self.library = import_extra("pillow_heif", "heic", "reading HEIC")
+        self.images = self._open()  # only for their headers
+        self.pages = len(self.images)
+
+    def _open(self) -> list[Any]:
+        """The main picture, then the others. Each keeps its pixels once it is decoded."""
+        images = self.library.open_heif(self.bytes_at(0), convert_hdr_to_8bit=False, hdr_to_16bit=False)
+        return sorted(images, key=lambda image: not image.info["primary"])
+
+    def header(self, page: int) -> Header:
+        image = self.images[page]
+        return Header(image.size, len(image.mode.partition(";")[0]), 2 if image.info["bit_depth"] > 8 else 1)
+
+    def metadata(self, page: int) -> Metadata:
+        info = self.images[page].info
+        metadata = Metadata.of(exif.parse(info.get("exif") or b""), info.get("xmp") or b"")
+        properties = dict(boxes.primary_properties(self)) if page == 0 else {}
+        # libheif has turned the picture, and a pixel's shape turns with it.
+        shape = properties.get(b"pasp", b"")
+        quarter_turned = properties.get(b"irot", b"\0")[0] & 1
+        return boxes.with_pixel_shape(metadata, shape[4:8] + shape[:4] if quarter_turned else shape)
+
+    def read(self, page: int) -> Decoded:
+        image = self._open()[page]
+        return _decoded(image, image)
+
+    def reduced(self, side: int) -> Decoded | None:
+        image = self._open()[0]
+        return _decoded(image.get_thumbnail(0), image) if image.info["thumbnails"] else None
+
+
+def _decoded(image: Any, main: Any) -> Decoded:
+    """The pixels of `image`, in the colour space of `main`."""
+    nclx = main.info.get("nclx_profile")
+    # A copy, because libheif frees the memory with `image`, and an array over it does not keep that alive.
+    samples = np.asarray(image)[:, : image.size[0]].copy()
+    return Decoded(
+        samples,
+        bits=main.info["bit_depth"] if samples.itemsize == 2 else 8,
+        premultiplied=main.premultiplied_alpha,
+        icc=main.info.get("icc_profile"),
+        space=ColourSpace.of_code_points(nclx["color_primaries"], nclx["transfer_characteristics"])
+        if nclx
+        else None,
+        orientation=1,  # libheif applies the container's turn and mirror, which EXIF only repeats.
+        left_out="its HDR gain map or depth map"
+        if main.info.get("aux") or main.info.get("depth_images")
+        else "",
+    )

@@ -1,0 +1,1 @@
+"""Formats for linear light beyond white: OpenEXR, Radiance and JPEG XR. Each file stands alone."""

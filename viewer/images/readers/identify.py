@@ -1,0 +1,99 @@
+"""Which reader a file needs, told by its content. Only that reader's libraries are imported."""
+
+import importlib
+import re
+from typing import BinaryIO, NamedTuple
+
+from viewer.core.errors import ViewerError
+from viewer.images.readers.reader import Reader
+from viewer.images.source import Source
+
+_HEAD = 4096  # bytes that tell the formats apart
+
+
+class Format(NamedTuple):
+    name: str
+    signature: bytes  # a regular expression for how its files start
+    reader: str = ""  # the module and name of what opens it; empty if nothing does
+    suffixes: str = ""  # of the files that a folder lists
+
+    def matches(self, head: bytes) -> bool:
+        return re.match(self.signature, head, re.DOTALL) is not None
+
+    def open(self, source: Source, file: BinaryIO) -> Reader:
+        if not self.reader:
+            raise ViewerError(
+                f"{source.name}: {self.name} files are not supported; convert it to PNG or TIFF"
+            )
+        module, _, name = f"viewer.images.{self.reader}".rpartition(".")
+        with source.named_in_errors(self.name):
+            reader: Reader = getattr(importlib.import_module(module), name)(file)
+        return reader
+
+
+_RAW = Format(
+    "camera raw",
+    rb"II\*\0....CR\x02|....ftypcrx |FUJIFILMCCD-RAW|IIR[OS]|MMOR|IIU\0|\0MRM|FOVb|II....HEAPCCDR",
+    "readers.raw.RawReader",
+    "3fr arw bay cap cr2 cr3 crw cs1 dc2 dcr dcs dng eip erf fff iiq k25 kc2 kdc mdc mef mos mrw nef nrw orf "
+    "ori pef pxn qtk raf raw rdc rw2 rwl sr2 srf srw sti x3f",
+)
+_TIFF = Format("TIFF", rb"II[*+]\0|MM\0[*+]", "readers.tiff.pages.TiffReader", "tif tiff btf")
+_BRANDS = rb"....ftyp(?:....){0,12}"
+_XML_PROLOGUE = rb"(?:\xef\xbb\xbf)?(?:\s|<\?.*?\?>|<!--.*?-->)*+"
+
+# The first match wins. The commonest come first, since each signature is compiled when it is first tried.
+FORMATS = (
+    Format("JPEG", rb"\xff\xd8\xff", "readers.jpeg.JpegReader", "jpg jpeg jpe jfif mpo"),
+    Format("PNG", rb"\x89PNG", "readers.animated.png.PngReader", "png apng"),
+    Format("GIF", rb"GIF8[79]a", "readers.animated.gif.GifReader", "gif"),
+    Format("WebP", rb"RIFF....WEBP", "readers.animated.webp.WebpReader", "webp"),
+    _RAW,
+    _TIFF,
+    Format("HEIC", rb"....ftyphe[iv][cxms]", "readers.boxed.heic.HeicReader", "heic heics heif heifs hif"),
+    Format("AVIF", _BRANDS + rb"avi[fs]", "readers.boxed.avif.AvifReader", "avif avifs"),
+    Format("HEIC", _BRANDS + rb"(?:he[iv][cxms]|mif1|msf1)", "readers.boxed.heic.HeicReader"),
+    Format(
+        "JPEG 2000",
+        rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51",
+        "readers.boxed.jpeg2000.Jpeg2000Reader",
+        "jp2 jpx jpf j2k j2c jpc",
+    ),
+    Format("PNM", rb"P[2356fF][\s#]|P7\n", "readers.bitmaps.pnm.PnmReader", "pnm pgm ppm pam pfm"),
+    Format("BMP", rb"BM.{13}\0\0\0", "readers.bitmaps.bmp.open_bmp", "bmp"),
+    Format("QOI", rb"qoif", "readers.bitmaps.qoi.QoiReader", "qoi"),
+    Format("FITS", rb"SIMPLE  =", "readers.bitmaps.fits.FitsReader", "fits fit fts"),
+    Format("PLY", rb"ply\s", "ply.PlyReader", "ply"),
+    Format("PostScript", rb"%!PS|\xc5\xd0\xd3\xc6"),
+    Format("PDF", rb"%PDF"),
+    Format("SVG", _XML_PROLOGUE + rb"<(?:!DOCTYPE )?(?:\w+:)?svg"),
+    Format("Windows metafile", rb"\xd7\xcd\xc6\x9a|\x01\0\0\0.{36} EMF"),
+    Format("video", rb"....ftyp|\x1a\x45\xdf\xa3|RIFF....AVI |\0\0\x01[\xb3\xba]"),
+)
+_OTHERS = Format(
+    "",
+    b"",
+    "readers.pillow.PillowReader",
+    "blp bw cur dcx dds dib flc fli icns ico msp pbm pcd pcx psd ras rgb rgba sgi tga xbm xpm",
+)
+
+
+def _suffixes(*formats: Format) -> frozenset[str]:
+    return frozenset(f".{suffix}" for each in formats for suffix in each.suffixes.split())
+
+
+PICTURE_SUFFIXES = _suffixes(*FORMATS, _OTHERS)
+
+
+def identify(source: Source, file: BinaryIO) -> Reader:
+    """The reader for `file`, which it has opened. Raises ViewerError."""
+    with source.named_in_errors():
+        head = file.read(_HEAD)
+    if not head:
+        raise ViewerError(f"{source.name}: the file is empty")
+    found = next((each for each in FORMATS if each.matches(head)), _OTHERS)
+    # Most raw files are TIFFs whose first page is only a thumbnail, and some have no signature at all.
+    if found in (_TIFF, _OTHERS) and source.suffix in _suffixes(_RAW):
+        found = _RAW
+    reader = found.open(source, file)
+    return _RAW.open(source, file) if found is _TIFF and reader.is_camera_raw else reader

@@ -1,0 +1,74 @@
+"""The last step of loading: pixels the right way up, and square."""
+
+import numpy as np
+
+from viewer.core.pixels import Array, Size, to_stored, to_working
+from viewer.images.metadata.record import Resolution
+from viewer.images.readers.reader import bands
+
+_NEARLY_SQUARE = 1.05
+_ABSURD = 20  # No device has pixels this many times as long as they are wide.
+
+
+def upright(pixels: Array, orientation: int) -> Array:
+    """A view of pixels that were stored under an EXIF orientation, the right way up."""
+    if orientation in (5, 6, 7, 8):
+        pixels = pixels.swapaxes(0, 1)
+    if orientation in (2, 3, 6, 7):
+        pixels = pixels[:, ::-1]
+    if orientation in (3, 4, 7, 8):
+        pixels = pixels[::-1]
+    return pixels
+
+
+def upright_size(size: Size, orientation: int) -> Size:
+    return (size[1], size[0]) if orientation > 4 else size
+
+
+def square_size(size: Size, resolution: Resolution | None) -> Size:
+    """The size at which the picture is in proportion. The coarser axis grows, so no detail is lost."""
+    if not resolution or not _is_oblong(resolution):
+        return size
+    finest = max(resolution.x, resolution.y)
+    return round(size[0] * finest / resolution.x), round(size[1] * finest / resolution.y)
+
+
+def square_resolution(resolution: Resolution | None, orientation: int) -> Resolution | None:
+    """Of the picture once it is in proportion and upright."""
+    if not resolution or not resolution.absolute:
+        return None
+    x, y, _ = resolution
+    if max(x, y) > _NEARLY_SQUARE * min(x, y):
+        return Resolution(max(x, y), max(x, y))
+    return Resolution(y, x) if orientation > 4 else resolution
+
+
+def _is_oblong(resolution: Resolution) -> bool:
+    return _NEARLY_SQUARE < max(resolution.x / resolution.y, resolution.y / resolution.x) < _ABSURD
+
+
+def square(pixels: Array, resolution: Resolution | None) -> Array:
+    """(H, W, C) pixels, stretched to `square_size`."""
+    width, height = square_size((pixels.shape[1], pixels.shape[0]), resolution)
+    if width != pixels.shape[1]:
+        return _taller(pixels.swapaxes(0, 1), width).swapaxes(0, 1)
+    return _taller(pixels, height) if height != pixels.shape[0] else pixels
+
+
+def _taller(pixels: Array, height: int) -> Array:
+    """By Keys's cubic. A fax's black and white, and floats, which may be measurements, keep their values."""
+    last = len(pixels) - 1
+    centres = (np.arange(height) + 0.5) * len(pixels) / height - 0.5
+    if pixels.dtype.kind == "f" or ((pixels == 0) | (pixels == 255)).all():
+        return pixels[np.ceil(centres - 0.5).astype(int).clip(0, last)]
+    taps = np.floor(centres).astype(int) + np.arange(-1, 3)[:, None]
+    distance = np.abs(taps - centres).astype(np.float32)[..., None, None]
+    near = (1.5 * distance - 2.5) * distance**2 + 1
+    far = ((2.5 - 0.5 * distance) * distance - 4) * distance + 2
+    weights = np.where(distance < 1, near, far)
+    taps = taps.clip(0, last)
+    result = np.empty((height, *pixels.shape[1:]), pixels.dtype)
+    for rows in bands(height, pixels.shape[1]):
+        terms = [to_working(pixels[taps[tap, rows]]) * weights[tap, rows] for tap in range(4)]
+        result[rows] = to_stored(np.sum(terms, axis=0), pixels.dtype)
+    return result
