@@ -71,3 +71,11 @@ def test_the_reductions_are_what_their_names_say(pair):
     assert np.abs(reduced["box"] - pixels.reshape(16, 3, 20, 3, 3).mean(axis=(1, 3))).max() < 0.6
     assert (reduced["decimate"] == pixels[::3, ::3]).all()
     assert 0 < np.abs(reduced["jpeg"] - reduced["bicubic"]).mean() < 30
+
+
+def test_the_linear_box_averages_light():
+    """Half of white's light is stored as 188 in sRGB, and a flat block keeps its level."""
+    stripes = np.tile(np.uint8([0, 255])[:, None], (2, 1, 3))
+    assert (REDUCTIONS["linear-box"].reduce(stripes, 2) == 188).all()
+    levels = np.arange(256, dtype=np.uint8)[None, :, None].repeat(3, axis=2)
+    assert (REDUCTIONS["linear-box"].reduce(levels.repeat(3, 0).repeat(3, 1), 3) == levels).all()

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from PIL import Image
 
-from viewer.core.pixels import Array
+from viewer.core.pixels import Array, linear_to_srgb, quantise, srgb_to_linear
 from viewer.core.view import View
 
 # In reduced pixels. Su 2003, §4.4.2, gives no width; this one comes near the error that its Table 4.1 has
 # for pixel replication on an upright edge, which depends on nothing else.
 _GAUSSIAN_SIGMA = 0.4
 _JPEG_QUALITY = 85
+_LIGHT = srgb_to_linear(np.arange(256, dtype=np.float32) / 255)  # of each stored level
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,13 @@ def _bicubic(pixels: Array, factor: int) -> Array:
 
 def _box(pixels: Array, factor: int) -> Array:
     return np.asarray(Image.fromarray(pixels).reduce(factor))
+
+
+def _linear_box(pixels: Array, factor: int) -> Array:
+    """The box in linear light, which is how a sensor's larger pixels would have seen the scene."""
+    light = _LIGHT[pixels]
+    blocks = [light[y::factor, x::factor] for y, x in np.ndindex(factor, factor)]
+    return quantise(linear_to_srgb(np.mean(blocks, axis=0)), np.uint8)
 
 
 def _gaussian(pixels: Array, factor: int) -> Array:
@@ -65,6 +73,7 @@ def _jpeg(pixels: Array, factor: int) -> Array:
 REDUCTIONS = {
     "bicubic": Reduction(_bicubic),
     "box": Reduction(_box),
+    "linear-box": Reduction(_linear_box),
     "gaussian": Reduction(_gaussian),
     "decimate": Reduction(_decimate, cosited=True),
     "jpeg": Reduction(_jpeg),
