@@ -176,8 +176,10 @@ def test_the_extensor_is_scipys_linear_radial_basis_about_the_mean():
     pixels = np.random.default_rng(0).random((7, 7), np.float32)
     places = np.indices((7, 7))[::-1].reshape(2, -1).T
     fit = RBFInterpolator(places, (pixels - pixels.mean()).ravel(), kernel="linear", degree=-1)
-    expected = fit([(2.75, 2.75), (3.25, 2.75), (2.75, 3.25), (3.25, 3.25)]) + pixels.mean()
-    np.testing.assert_allclose(enlarged(pixels, "extensor")[6:8, 6:8].ravel(), expected, atol=1e-5)
+    expected = fit([(3, 3), (3.5, 3), (3, 3.5), (3.5, 3.5)]) + pixels.mean()
+    on_the_thesis_grid = viewer.View(zoom=2, center=(3.75, 3.75))
+    result = viewer.render(pixels, on_the_thesis_grid, (14, 14), "extensor", "cpu")
+    np.testing.assert_allclose(result[6:8, 6:8].ravel(), expected, atol=1e-5)
 
 
 def test_a_mask_is_the_same_as_striking_pixels_out():

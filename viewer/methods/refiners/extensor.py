@@ -4,10 +4,10 @@ import numpy as np
 
 from viewer.core.pixels import Array
 from viewer.methods.base import Method, Refiner
-from viewer.methods.grids import neighbours, quartered
+from viewer.methods.grids import interleaved, neighbours
 from viewer.methods.surfaces.ddt import DDT
 
-_RADIUS = 3  # The 7x7 window of Table 5.1, which we centre on the pixel nearest each new one.
+_RADIUS = 3  # The 7x7 window of Table 5.1, centred on a pixel next to each new one.
 _WINDOW = [(dx, dy) for dy in range(-_RADIUS, _RADIUS + 1) for dx in range(-_RADIUS, _RADIUS + 1)]
 
 
@@ -32,6 +32,7 @@ def isotropic_weights(offsets: Array) -> Array:
 
 
 def double(working: Array) -> Array:
+    """On the thesis's grid: the pixels stay, and new ones lie halfway between them."""
     at = neighbours(working, _RADIUS)
 
     def child(dx: float, dy: float) -> Array:
@@ -40,7 +41,7 @@ def double(working: Array) -> Array:
             colour += weight * at(*offset)
         return colour
 
-    return quartered(child)
+    return interleaved(working, child(0.5, 0), child(0, 0.5), child(0.5, 0.5))
 
 
-METHOD = Method(DDT, Refiner(double, reach=_RADIUS, cosited=False))
+METHOD = Method(DDT, Refiner(double, reach=_RADIUS, cosited=True))

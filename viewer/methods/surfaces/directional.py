@@ -13,7 +13,9 @@ from viewer.methods.grids import LEVEL, mean, neighbours, tone
 from viewer.methods.isophotes import bending, gradient
 
 _LEAST_GRADIENT = 10 * LEVEL  # T_grad of equation 5-9. The thesis tries 5 to 25 in its tables.
-_MOST_CURVATURE = 0.8  # t of equation 5-18, for which it suggests 0.8 to 1.5.
+# t of equation 5-18. The thesis suggests 0.8 to 1.5, where long parallelograms reach across fine detail and
+# draw specks. On the training photographs 0.4 and 0.5 score best, and 0.4 leaves fewer specks.
+_MOST_CURVATURE = 0.4
 _ANGLE_FADE = np.radians(2)
 _THRESHOLD_FADE = 0.2
 
