@@ -11,7 +11,7 @@ from skimage import data
 from support import assert_one_line, ddtview, shared
 
 import viewer
-from viewer.demosaicing.learned import read_layers, run_network
+from viewer.demosaicing.learned import compiled, read_layers
 from viewer.measure.quality.demosaicing import METHODS, restore
 
 PATTERNS = ["RGGB", "GRBG", "GBRG", "BGGR"]
@@ -143,7 +143,7 @@ def test_the_default_beats_every_other_method_however_saturated_the_colours(phot
 
 def test_the_default_reaches_its_mark_on_kodak():
     pictures = [np.asarray(Image.open(path)) for path in shared("kodak").glob("*.png")]
-    assert np.mean([psnr(pixels, viewer.demosaic(sense(pixels))) for pixels in pictures]) >= 39.5
+    assert np.mean([psnr(pixels, viewer.demosaic(sense(pixels))) for pixels in pictures]) >= 41.2
 
 
 def test_memory_beyond_the_result_does_not_grow_with_the_mosaic(monkeypatch):
@@ -168,7 +168,9 @@ def test_weights_of_version_1_run_as_plain_convolutions():
         windows = np.lib.stride_tricks.sliding_window_view(expected, (2, 2), (1, 2))
         result = np.einsum("oyxi,ihwyx->ohw", weights.reshape(3, 2, 2, -1), windows).clip(0)
         expected = result + windows[..., depth % 2, depth % 2] if depth else result
-    np.testing.assert_allclose(run_network(layers, planes), np.tensordot(layers[-1], expected, 1), atol=1e-4)
+    lost = len(layers) - 1
+    result = compiled(layers)(planes)[:, lost // 2 : -lost // 2, lost // 2 : -lost // 2]
+    np.testing.assert_allclose(result, np.tensordot(layers[-1], expected, 1), atol=1e-4)
 
 
 def test_weights_of_a_newer_format_are_refused():

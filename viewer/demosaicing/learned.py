@@ -6,13 +6,13 @@ scripts/train/demosaic.py makes its weights.
 """
 
 import functools
-import math
 from typing import IO
 
 import numpy as np
 
 from viewer.core.errors import ViewerError
 from viewer.core.files import ASSETS
+from viewer.core.inference import Graph, Network
 from viewer.core.pixels import Array
 from viewer.demosaicing.bayer import DOWN, RIGHT, between
 from viewer.demosaicing.directional import directional
@@ -21,17 +21,16 @@ FORMAT_VERSION = 1
 MARGIN = 10  # Pixels at a tile's border for which `features` means nothing.
 # Of a quad's twelve values, in the order of `to_quads`, those that the sensor did not measure.
 MISSING = [1, 2, 3, 4, 7, 8, 9, 10]
-# Quads to a matrix product. OpenBLAS shares a larger one among threads, which is slow on a busy machine.
-_RUN = 112
+DEPTH = 6  # The 2x2 layers of the shipped weights: an even number, so that the result is centred on a quad.
 
 
 def learned(mosaic: Array) -> Array:
     """The (3, H, W) colours of an RGGB tile. Reads 8 quads around."""
-    layers = _shipped_layers()
     colours = directional(mosaic)
     inner = np.s_[:, MARGIN // 2 : -MARGIN // 2, MARGIN // 2 : -MARGIN // 2]
-    corrections = run_network(layers, features(to_quads(colours))[inner])
-    margin = MARGIN + len(layers) - 1
+    corrections = _shipped_network()(features(to_quads(colours))[inner])
+    corrections = corrections[:, DEPTH // 2 : -DEPTH // 2, DEPTH // 2 : -DEPTH // 2]
+    margin = MARGIN + DEPTH
     for index, correction in zip(MISSING, corrections, strict=True):
         channel, row, column = np.unravel_index(index, (3, 2, 2))
         colours[channel, margin + row : -margin : 2, margin + column : -margin : 2] += correction
@@ -60,47 +59,20 @@ def features(quads: Array) -> Array:
     return np.concatenate([green, *(3 * chroma), *(3 * tinted), *hue])
 
 
-def run_network(layers: list[Array], planes: Array) -> Array:
-    """2x2 convolutions with rectifiers, each a row and a column smaller than the last, then a 1x1 one.
+def compiled(layers: list[Array]) -> Network:
+    """2x2 convolutions with rectifiers, then a 1x1 one. Each 2x2 layer spoils a row and a column.
 
-    Every layer but the first adds to its input. All the planes lie in one flat array, so that a shift is a
-    slice. With a copy beside them, shifted by a pixel, one matrix product applies both rows of a kernel.
+    Every layer but the first adds to its input. They look forward and back by turns, to stay centred.
     """
-    count, height, width = planes.shape
-    length = math.ceil(height * width / _RUN) * _RUN
-    size = len(layers[0]) * length
-    # One large allocation: glibc then keeps the memory between tiles, which saves a third of the time.
-    inputs, products, spare = np.zeros((3, 2 * size + width), np.float32)
-    state, shifted, result, zeros = inputs[:size], inputs[size:], products[:size], spare[:size]
-    state.reshape(-1, length)[:count, : height * width] = planes.reshape(count, -1)
+    graph = Graph()
+    state = graph.input
     for depth, weights in enumerate(layers[:-1]):
-        shifted[: size - 1] = state[1:]
-        _multiply(_by_kernel_row(weights), inputs, products, length)
-        result += products[size + width :]
-        np.maximum(result, zeros, out=result)  # Three times as fast as with a scalar.
-        # The input's opposite corners by turns, which keeps the sum centred.
-        np.add(result, zeros if depth == 0 else shifted[width:] if depth % 2 else state, out=state)
-    _multiply(layers[-1], state, result, length)
-    lost = len(layers) - 1
-    outputs = result.reshape(-1, length)[: len(layers[-1]), : height * width]
-    return outputs.reshape(-1, height, width)[:, :-lost, :-lost]
-
-
-def _multiply(matrix: Array, planes: Array, out: Array, length: int) -> None:
-    """`out` = `matrix` @ `planes`, both being flat arrays that start with planes of this length."""
-    out_runs, runs = (
-        flat[: count * length].reshape(count, -1, _RUN).swapaxes(0, 1)
-        for flat, count in zip((out, planes), matrix.shape, strict=True)
+        kernel = weights.reshape(len(weights), 2, 2, -1).transpose(0, 3, 1, 2)
+        result = graph.rectify(graph.convolve(state, kernel, before=depth % 2, after=1 - depth % 2))
+        state = graph.add(state, result) if depth else result
+    return graph.compiled(
+        graph.convolve(state, layers[-1][..., None, None]), channels=layers[0].shape[1] // 4
     )
-    np.matmul(matrix, runs, out=out_runs)
-
-
-def _by_kernel_row(weights: Array) -> Array:
-    """Weights stored as (output, row x column x input), as a square (row x output, column x input)."""
-    count = len(weights)
-    square = np.zeros((2, count, 2, count), np.float32)
-    square[..., : weights.shape[1] // 4] = weights.reshape(count, 2, 2, -1).swapaxes(0, 1)
-    return square.reshape(2 * count, 2 * count)
 
 
 def read_layers(file: IO[bytes], name: str) -> list[Array]:
@@ -112,6 +84,6 @@ def read_layers(file: IO[bytes], name: str) -> list[Array]:
 
 
 @functools.cache
-def _shipped_layers() -> list[Array]:
+def _shipped_network() -> Network:
     with (ASSETS / "demosaic.npz").open("rb") as file:
-        return read_layers(file, "demosaic.npz")
+        return compiled(read_layers(file, "demosaic.npz"))

@@ -1,0 +1,112 @@
+"""Small convolutional networks, run on the processor by onnxruntime.
+
+A `Graph` is written straight into ONNX's file format, which takes a few lines of Protocol Buffers. The `onnx`
+package would do the same, but is larger than everything that it would be used for.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from viewer.core.errors import ViewerError
+from viewer.core.pixels import Array
+
+Network = Callable[[Array], Array]  # from (channels, h, w) float32 planes to others
+Tensor = str  # the name of a value in a graph
+
+_IR_VERSION = 8
+_OPERATOR_SET = 13
+_LIST_OF_INTEGERS = 7
+_ELEMENT_TYPES = {"float32": 1, "int64": 7}
+
+
+class Graph:
+    """Operations on `input`, each of which returns its result for later ones to use."""
+
+    input: Tensor = "input"
+
+    def __init__(self) -> None:
+        self._nodes: list[bytes] = []
+        self._constants: list[bytes] = []
+
+    def convolve(self, planes: Tensor, kernel: Array, before: int = 0, after: int = 0) -> Tensor:
+        """Correlation with an (outputs, inputs, y, x) kernel, with zeros before and after each axis."""
+        pads = _field(1, "pads") + _field(8, before, before, after, after) + _field(20, _LIST_OF_INTEGERS)
+        return self._node("Conv", [planes, self._constant(kernel.astype(np.float32))], pads)
+
+    def crop(self, planes: Tensor, margin: int) -> Tensor:
+        pads = np.array([0, 0, -margin, -margin] * 2, np.int64)
+        return self._node("Pad", [planes, self._constant(pads)])
+
+    def rectify(self, planes: Tensor) -> Tensor:
+        return self._node("Relu", [planes])
+
+    def add(self, first: Tensor, second: Tensor) -> Tensor:
+        return self._node("Add", [first, second])
+
+    def compiled(self, output: Tensor, channels: int) -> Network:
+        """The network from an input of so many channels to `output`.
+
+        It runs on the thread that calls it, without the GIL, and any number of threads may call it at once.
+        """
+        try:
+            import onnxruntime  # Here, because it takes longer to import than a first frame takes to draw.
+        except ImportError as error:
+            raise ViewerError(f"cannot load onnxruntime, which runs the trained networks: {error}") from error
+
+        onnxruntime.disable_telemetry_events()
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = 1
+        options.log_severity_level = 3  # errors only
+        session = onnxruntime.InferenceSession(
+            self._model(output, channels), options, ["CPUExecutionProvider"]
+        )
+
+        def run(planes: Array) -> Array:
+            result: Array = session.run(None, {self.input: np.ascontiguousarray(planes[None], np.float32)})[0]
+            return result[0]
+
+        return run
+
+    # The numbers below are those of the fields in onnx.proto.
+
+    def _node(self, operator: str, inputs: list[Tensor], *attributes: bytes) -> Tensor:
+        name = f"value{len(self._nodes)}"
+        self._nodes.append(
+            _field(1, *inputs) + _field(2, name) + _field(4, operator) + _field(5, *attributes)
+        )
+        return name
+
+    def _constant(self, array: Array) -> Tensor:
+        name = f"constant{len(self._constants)}"
+        layout = _field(1, *array.shape) + _field(2, _ELEMENT_TYPES[array.dtype.name])
+        self._constants.append(layout + _field(8, name) + _field(9, array.tobytes()))
+        return name
+
+    def _model(self, output: Tensor, channels: int) -> bytes:
+        floats = _field(1, _ELEMENT_TYPES["float32"])
+        shape = _field(1, _field(1, 1), _field(1, channels), _field(2, "height"), _field(2, "width"))
+        takes = _field(1, self.input) + _field(2, _field(1, floats + _field(2, shape)))
+        gives = _field(1, output) + _field(2, _field(1, floats))
+        graph = _field(1, *self._nodes) + _field(2, "network") + _field(5, *self._constants)
+        graph += _field(11, takes) + _field(12, gives)
+        return _field(1, _IR_VERSION) + _field(7, graph) + _field(8, _field(2, _OPERATOR_SET))
+
+
+def _field(number: int, *values: int | str | bytes) -> bytes:
+    """A field of a Protocol Buffers message, once for each value."""
+    encoded = b""
+    for value in values:
+        if isinstance(value, int):
+            encoded += _varint(number << 3) + _varint(value)
+        else:
+            payload = value.encode() if isinstance(value, str) else value
+            encoded += _varint(number << 3 | 2) + _varint(len(payload)) + payload
+    return encoded
+
+
+def _varint(value: int) -> bytes:
+    """Seven bits to a byte, lowest first; the eighth bit says that more follow."""
+    if value < 0x80:
+        return bytes([value])
+    return bytes([value & 0x7F | 0x80]) + _varint(value >> 7)
