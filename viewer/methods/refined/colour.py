@@ -1,23 +1,29 @@
-"""What `refined` does around its network: colour follows luminance, and halos are cut off.
+"""What `refined` does around its network: colour follows luma, and halos are cut off.
 
 A *plane* is (..., h, w). Its *quarters* are (..., 2, 2, h, w): the four finer pixels inside each of its own.
-Functions that read neighbours return only the part that has them all.
+Functions that read neighbours return only the part that has them all. Twin of shaders/network/colour.frag.
 """
 
 import numpy as np
 
-from viewer.core.pixels import LUMINANCE, Array
+from viewer.core.pixels import Array
 
 MARGIN = 2  # pixels that `follow` and `without_halos` take from every side
 
-_RED, _, _BLUE = (weight / sum(LUMINANCE) for weight in LUMINANCE)
+# BT.601's weights, because JPEG keeps that luma whole, and puts its coarser errors in what is left.
+LUMA = (0.299, 0.587, 0.114)
 
 # Catmull-Rom's weights a quarter of a pixel before a sample, by the neighbour's offset from that sample.
 _CUBIC = {-2: -3 / 128, -1: 29 / 128, 1: -9 / 128}
 
+# The share of a cell's twist that evens out the cubic's beads along a one-bit line at 45 degrees.
+TWIST = 0.108
+
 # Both were chosen on held-out pictures.
-_DOUBT = 16.0  # how much the chroma that luminance does not explain counts against following it
-_HEADROOM = 2.0  # how far a peak may rise, as a multiple of its height over the nearest plateau
+DOUBT = 0.25  # how much the chroma that luma does not explain counts against following it
+HEADROOM = 2.0  # how far a peak may rise, as a multiple of its height over the nearest plateau
+
+FAINT = 1e-6  # A sum of squared differences below this says nothing.
 
 
 def inner(planes: Array, margin: int) -> Array:
@@ -36,27 +42,30 @@ def over_windows(combine: np.ufunc, planes: Array, side: int) -> Array:
 
 
 def luma(colours: Array) -> Array:
-    """The luminance of one plane or three, written so that a grey gives exactly itself."""
+    """The luma of one plane or three, written so that a grey gives exactly itself."""
     if len(colours) == 1:
         return colours[0]
     red, green, blue = colours
-    return green + _RED * (red - green) + _BLUE * (blue - green)
+    return green + LUMA[0] * (red - green) + LUMA[2] * (blue - green)
 
 
 def follow(colours: Array, detail: Array) -> Array:
-    """The quarters of grey or RGB planes, given how their luminance's quarters differ from its pixels.
+    """The quarters of grey or RGB planes, given how their luma's quarters differ from its pixels.
 
-    Chroma is interpolated, then takes the detail that interpolation misses in luminance, in the proportion
-    in which the two vary nearby. An edge between two colours is thus as sharp in colour as in luminance.
+    Colour is interpolated, then takes the detail that interpolation misses in luma, in the proportion in
+    which the two vary nearby. An edge between two colours is thus as sharp in colour as in luma.
     """
-    pixels = inner(colours, MARGIN)[:, None, None]
+    pixels = inner(colours, MARGIN)
     if len(colours) == 1:
-        return pixels + detail
-    brightness, chroma = luma(colours), colours[::2] - colours[1]
-    slopes = _slopes(inner(chroma, 1), inner(brightness, 1))[:, None, None]
-    red, blue = _cubic_detail(chroma) + slopes * (detail - _cubic_detail(brightness))
-    green = detail - _RED * red - _BLUE * blue
-    return pixels + np.stack([green + red, green, green + blue])
+        return pixels[:, None, None] + detail
+    quarters = _cubic(colours)
+    twists = _twists(colours)
+    height, width = pixels.shape[1:]
+    for row, column in np.ndindex(2, 2):
+        quarters[:, row, column] += twists[:, row : row + height, column : column + width]
+    missed = luma(pixels) - luma(quarters) + detail
+    quarters += _slopes(inner(colours, 1))[:, None, None] * missed
+    return quarters
 
 
 def without_halos(quarters: Array, planes: Array) -> Array:
@@ -69,30 +78,54 @@ def without_halos(quarters: Array, planes: Array) -> Array:
     for extreme, opposite in ((np.minimum, np.maximum), (np.maximum, np.minimum)):
         peak = over_windows(extreme, inner(planes, 1), 3)
         plateau = over_windows(extreme, over_windows(opposite, planes, 2), 4)
-        bounds.append((peak + _HEADROOM * extreme(peak - plateau, 0))[..., None, None, :, :])
+        bounds.append((peak + HEADROOM * extreme(peak - plateau, 0))[..., None, None, :, :])
     return np.minimum(np.maximum(quarters, bounds[0], out=quarters), bounds[1], out=quarters)
 
 
-def _slopes(chroma: Array, brightness: Array) -> Array:
-    """The regression of chroma on luminance over each pixel's four neighbours, less where it fits badly."""
+def _slopes(colours: Array) -> Array:
+    """The regression of each channel on luma over a pixel's four neighbours; nearer 1 where it fits badly."""
 
-    def products(a: Array, b: Array) -> Array:
-        down, across = np.diff(a, axis=-2) * np.diff(b, axis=-2), np.diff(a) * np.diff(b)
+    def around(down: Array, across: Array) -> Array:
         return down[..., 1:, 1:-1] + down[..., :-1, 1:-1] + across[..., 1:-1, 1:] + across[..., 1:-1, :-1]
 
-    shared = products(chroma, brightness)
-    variance = products(brightness, brightness) + 1e-6
-    unexplained = np.abs(products(chroma, chroma) - shared / variance * shared)
-    return shared / (variance + _DOUBT * unexplained)
+    brightness = luma(colours)
+    luma_down, luma_across = (np.diff(brightness, axis=axis) for axis in (-2, -1))
+    chroma_down, chroma_across = (np.diff(colours - brightness, axis=axis) for axis in (-2, -1))
+    shared = around(chroma_down * luma_down, chroma_across * luma_across)
+    variance = around(luma_down**2, luma_across**2) + FAINT
+    unexplained = around(_squared(chroma_down), _squared(chroma_across)) - (shared / variance * shared).sum(
+        axis=0
+    )
+    return 1 + shared / (variance + DOUBT * np.abs(unexplained))
 
 
-def _cubic_detail(planes: Array) -> Array:
-    """How the quarters that bicubic interpolation gives differ from their pixels."""
-    fine = planes
-    for _ in range(2):
-        length = fine.shape[-1] - 2 * MARGIN
-        centre = fine[..., MARGIN:-MARGIN]
-        steps = {at: fine[..., MARGIN + at : MARGIN + at + length] - centre for at in (-2, -1, 1, 2)}
-        halves = [sum((w * steps[side * at] for at, w in _CUBIC.items()), centre) for side in (1, -1)]
-        fine = np.stack(halves, axis=planes.ndim - 2).swapaxes(-1, -2)
-    return fine - inner(planes, MARGIN)[..., None, None, :, :]
+def _twists(colours: Array) -> Array:
+    """What bends the cubic along each cell's diagonal, as DDT would: for the four quarters in the cell.
+
+    It keeps slanting edges and lines straight where luma cannot see them.
+    """
+    north_west, north_east = colours[:, :-1, :-1], colours[:, :-1, 1:]
+    south_west, south_east = colours[:, 1:, :-1], colours[:, 1:, 1:]
+    falling = over_windows(np.add, _squared(north_west - south_east), 3)
+    rising = over_windows(np.add, _squared(north_east - south_west), 3)
+    lean = TWIST * (rising - falling) / (rising + falling + FAINT)
+    return lean * inner((north_west - north_east) + (south_east - south_west), 1)
+
+
+def _squared(differences: Array) -> Array:
+    return np.square(differences).sum(axis=0)
+
+
+def _cubic(planes: Array) -> Array:
+    """The quarters that bicubic interpolation gives."""
+    across = _halves(planes.swapaxes(-1, -2)).swapaxes(-1, -2)
+    return _halves(np.ascontiguousarray(across))
+
+
+def _halves(planes: Array) -> Array:
+    """The upper and lower halves of each row, on a new axis after the channels'."""
+    length = planes.shape[-2] - 2 * MARGIN
+    centre = planes[..., MARGIN:-MARGIN, :]
+    steps = {at: planes[..., MARGIN + at : MARGIN + at + length, :] - centre for at in (-2, -1, 1, 2)}
+    halves = [sum((weight * steps[side * at] for at, weight in _CUBIC.items()), centre) for side in (1, -1)]
+    return np.stack(halves, axis=1)

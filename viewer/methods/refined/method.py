@@ -1,4 +1,4 @@
-"""`refined`: a trained network doubles the grid's luminance, colour follows, and DDT meshes the result."""
+"""`refined`: a trained network doubles the grid's luma, colour follows, and DDT meshes the result."""
 
 from collections.abc import Callable
 
@@ -47,7 +47,7 @@ def _opaque(colours: Array, predict: Predictor) -> Array:
 
 
 def _translucent(planes: Array, predict: Predictor) -> Array:
-    """Alpha has its own run of the network: a black shape's outline is not in its luminance."""
+    """Alpha has its own run of the network: a black shape's outline is not in its luma."""
     colours, alpha = planes[:-1], planes[-1]
     if alpha.min() == 1:
         quarters = _opaque(colours, predict)
