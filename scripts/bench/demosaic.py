@@ -16,7 +16,7 @@ from skimage import data
 
 import viewer
 from scripts.bench.sensor_tables import Rows, print_chosen_table
-from scripts.train.demosaic_examples import t91
+from scripts.train.photographs import read_photographs
 from viewer.core.pixels import Array
 from viewer.measure.quality.demosaicing import BORDER, METHODS, mosaic
 from viewer.measure.quality.scores import mse, psnr
@@ -43,11 +43,11 @@ def decibels(picture: Image.Image, method: Callable[[Array], Array]) -> float:
 
 
 def quality(folder: Path) -> Rows:
-    held_out = t91(folder / "train/t91", held_out=True)
+    held_out = read_photographs(folder / "train", held_out=True)
     photographs = data.astronaut(), data.chelsea(), data.coffee(), data.rocket(), data.stereo_motorcycle()[0]
     sets = {
         "Kodak": kodak(folder),
-        "T91, held out": held_out,
+        "held out": held_out,
         "the same, halved": [picture.reduce(2) for picture in held_out],
         "saturated": [ImageEnhance.Color(Image.fromarray(each).reduce(2)).enhance(3) for each in photographs],
     }

@@ -1,6 +1,6 @@
-"""Train the network of viewer/demosaicing/learned.py. Needs PyTorch, and about ten minutes of one core.
+"""Train the network of viewer/demosaicing/learned.py. Needs PyTorch, and a quarter of an hour of one core.
 
-python -m scripts.train.demosaic DATA/train/t91 assets/demosaic.npz
+python -m scripts.train.demosaic PHOTOGRAPHS assets/demosaic.npz
 """
 
 import argparse
@@ -11,23 +11,27 @@ import torch
 from torch import Tensor
 from tqdm import trange
 
-from scripts.train.demosaic_examples import example, t91
+from scripts.train.demosaic_examples import example
+from scripts.train.photographs import read_photographs
+from scripts.train.soap import Soap
 from viewer.core.files import written_whole
 from viewer.core.pixels import Array
 from viewer.demosaicing.directional import directional
-from viewer.demosaicing.learned import FORMAT_VERSION, MARGIN, MISSING, features, to_quads
+from viewer.demosaicing.learned import DEPTH, FORMAT_VERSION, MARGIN, MISSING, features, to_quads
 from viewer.measure.quality.demosaicing import mosaic
 
 WIDTH = 24
-DEPTH = 6  # An even number of 2x2 layers, so that the result is centred on a quad.
 BATCH = 8
-RATE = 0.02
+RATE = 3e-3
+WEIGHT_DECAY = 0.01
+WARM_UP = 100
 NOISE_FLOOR = (1 / 255) ** 2  # Errors smaller than this are not worth chasing.
 
 
 def training_set(folder: Path, count: int) -> tuple[Tensor, Tensor]:
     """The network's inputs, and the errors of the directional method that it should predict."""
-    pictures, random = t91(folder, held_out=False), np.random.default_rng(0)
+    pictures = read_photographs(folder, held_out=False)
+    random = np.random.default_rng(0)
     inputs, errors = [], []
     edge, inner = MARGIN // 2, (MARGIN + DEPTH) // 2
     for _ in trange(count, desc="examples", disable=None):
@@ -44,7 +48,7 @@ def _batch(examples: list[Array]) -> Tensor:
 
 
 def forward(layers: list[Tensor], planes: Tensor) -> Tensor:
-    """The twin of `run_network`, on a batch with channels last."""
+    """The twin of `learned.compiled`, on a batch with channels last."""
     for depth, weights in enumerate(layers[:-1]):
         kernel = weights.view(len(weights), 2, 2, -1).permute(0, 3, 1, 2)
         result = torch.conv2d(planes.permute(0, 3, 1, 2), kernel).permute(0, 2, 3, 1).relu()
@@ -62,20 +66,15 @@ def train(inputs: Tensor, errors: Tensor, steps: int) -> list[Tensor]:
     ]
     for weights in layers:
         weights.requires_grad_()
-    optimisers = [
-        torch.optim.Muon(layers[:-1], RATE, weight_decay=0.01, ns_steps=3),
-        torch.optim.Adam(layers[-1:], RATE / 10),
-    ]
-    schedules = [torch.optim.lr_scheduler.LinearLR(each, 1, 0, steps) for each in optimisers]
-    for _ in trange(steps, desc="steps", disable=None):
+    optimisers = [Soap(weights.detach()[None]) for weights in layers]
+    for step in trange(1, steps + 1, desc="steps", disable=None):
         chosen = torch.randint(len(inputs), (BATCH,))
         squares = (forward(layers, inputs[chosen].float()) - errors[chosen].float()).square()
         # The logarithm makes this the mean PSNR, so that hard examples do not drown the easy ones.
-        (squares.mean(dim=(1, 2, 3)) + NOISE_FLOOR).log().mean().backward()
-        for optimiser, schedule in zip(optimisers, schedules, strict=True):
-            optimiser.step()
-            optimiser.zero_grad()
-            schedule.step()
+        loss = (squares.mean(dim=(1, 2, 3)) + NOISE_FLOOR).log().mean()
+        rate = RATE * min(step / WARM_UP, 1 - step / steps)
+        for optimiser, gradient in zip(optimisers, torch.autograd.grad(loss, layers), strict=True):
+            optimiser.step(gradient[None], rate, WEIGHT_DECAY)
     return layers
 
 
@@ -87,13 +86,14 @@ def save(layers: list[Tensor], path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("t91", type=Path)
+    parser.add_argument("photographs", type=Path, help="a folder of PNG pictures, at any depth")
     parser.add_argument("output", type=Path)
-    parser.add_argument("--examples", type=int, default=9000)
-    parser.add_argument("--steps", type=int, default=20000)
+    parser.add_argument("--examples", type=int, default=12000)
+    parser.add_argument("--steps", type=int, default=16000)
     args = parser.parse_args()
     torch.set_num_threads(1)
-    save(train(*training_set(args.t91, args.examples), args.steps), args.output)
+    torch.set_flush_denormal(True)
+    save(train(*training_set(args.photographs, args.examples), args.steps), args.output)
 
 
 if __name__ == "__main__":

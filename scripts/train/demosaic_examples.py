@@ -1,28 +1,17 @@
-"""Pictures on which the demosaicing network is trained, and those that are kept from it.
+"""Examples for the demosaicing network.
 
-T91 is soft, and its colour is softer still. Each example is therefore one of its pictures shrunk, recoloured
-or pasted into others, so that the network meets fine detail, and channels that do not agree.
+Each is a photograph shrunk, recoloured or pasted into others, so that the network meets fine detail, and
+channels that do not agree.
 """
-
-from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFilter
 
 from viewer.core.pixels import Array
 
-# Whole scenes: no other picture of T91 shows any of them.
-HELD_OUT = "t1 t4 t6 t13 t19 t24 t29 t35 t40 t48 t53 t62 tt3 tt9 tt13 tt17 tt20 tt26".split()  # noqa: SIM905
 SIDE = 96
 
 Random = np.random.Generator
-
-
-def t91(folder: Path, held_out: bool) -> list[Image.Image]:
-    paths = [path for path in sorted(folder.glob("*.bmp")) if (path.stem in HELD_OUT) == held_out]
-    if not paths:
-        raise SystemExit(f"{folder}: holds none of T91's .bmp files")
-    return [Image.open(path).convert("RGB") for path in paths]
 
 
 def example(pictures: list[Image.Image], random: Random) -> Array:
@@ -45,7 +34,7 @@ def example(pictures: list[Image.Image], random: Random) -> Array:
 def _crop(pictures: list[Image.Image], random: Random, shrink: float | None = None) -> Array:
     areas = np.array([picture.width * picture.height for picture in pictures])
     picture = pictures[random.choice(len(pictures), p=areas / areas.sum())]
-    shrink = shrink or (1 if random.random() < 0.35 else random.uniform(1.2, 3.2))
+    shrink = shrink or (1 if random.random() < 0.6 else random.uniform(1.2, 2.5))
     width, height = (min(SIDE, int(side / shrink)) for side in picture.size)
     left, top = (
         int(random.integers(int(picture.size[i] - side * shrink) + 1))

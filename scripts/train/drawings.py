@@ -1,5 +1,6 @@
 """Synthetic drawings for `refined` to learn from: text, lines, shapes and pixel art, with no halos."""
 
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
@@ -15,6 +16,9 @@ FONTS = [
     *("DejaVuSerif-Bold", "STIXGeneral", "STIXGeneralItalic", "cmr10", "cmss10", "cmtt10"),
 ]
 LETTERS = list("eeettaaooiinnsshhrrdlcumwfgypbvkjxqz     ABCDEFGHIKLMNOPRSTUVWXZ0123456789.,:()/-+=")
+
+# How far inside a stroke the points (y, x) lie, in pixels; negative outside it.
+Stroke = Callable[[Array, Array], Array]
 
 
 @cache
@@ -106,6 +110,57 @@ def repeated(picture: Array, times: int) -> Array:
     return picture.repeat(times, axis=0).repeat(times, axis=1)
 
 
+def line_art(side: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    """One-bit lines, rings and edges at half of `side`, and the even strokes they stand for at `side`."""
+    paper = shade(rng)
+    coarse = np.full((side // 2, side // 2), paper, np.float32)
+    fine = np.full((side, side), paper, np.float32)
+    for _ in range(rng.integers(2, 9)):
+        stroke = _ring(side // 2, rng) if rng.random() < 0.25 else _segment(side // 2, rng)
+        ink = shade(rng)
+        coarse[stroke(*np.indices(coarse.shape)) > 0] = ink
+        inside = stroke(*(np.indices(fine.shape) - 0.5) / 2)
+        fine += (ink - fine) * np.clip(2 * inside + 0.5, 0, 1)
+    if rng.random() < 0.2:
+        coarse = fine.reshape(side // 2, 2, -1, 2).mean(axis=(1, 3))
+    return np.rint(coarse).astype(np.uint8), np.rint(fine).astype(np.uint8)
+
+
+def _thickness(rng: np.random.Generator) -> int:
+    return int(rng.choice([1, 2, 3, 12], p=[0.7, 0.15, 0.07, 0.08]))
+
+
+def _segment(side: int, rng: np.random.Generator) -> Stroke:
+    """Bresenham's line is as thick as its pen along the minor axis, whatever its slope."""
+    slope = rng.choice([1, 0, 0.5, rng.random()], p=[0.35, 0.1, 0.05, 0.5]) * rng.choice([1, -1])
+    thickness = _thickness(rng)
+    middle = rng.integers(side, size=2) + np.array([(thickness - 1) / 2 + 1e-3, 0])
+    reach = rng.integers(2, side) + 0.5
+    steep = rng.random() < 0.5
+
+    def inside(y: Array, x: Array) -> Array:
+        minor = (x if steep else y) - middle[0]
+        major = (y if steep else x) - middle[1]
+        return np.minimum(thickness / 2 - np.abs(minor - slope * major), reach - np.abs(major))
+
+    return inside
+
+
+def _ring(side: int, rng: np.random.Generator) -> Stroke:
+    middle = rng.integers(side, size=2) + 1e-3
+    radius = 3 * 12 ** rng.random()
+    thickness = _thickness(rng)
+
+    def inside(y: Array, x: Array) -> Array:
+        down = np.abs(y - middle[0])
+        across = np.abs(x - middle[1])
+        distance = np.hypot(down, across)
+        return thickness / 2 - np.abs(distance - radius) * distance / np.maximum(down, across)
+
+    return inside
+
+
 def drawing(side: int, rng: np.random.Generator) -> tuple[Array, Array]:
     """A square grey drawing at half of `side`, and what doubling it should give."""
-    return pixel_art(side, rng) if rng.random() < 0.15 else vector_art(side, rng)
+    kind = rng.choice(3, p=[0.55, 0.33, 0.12])
+    return (vector_art, line_art, pixel_art)[kind](side, rng)

@@ -1,14 +1,6 @@
 """Train the network of the `refined` method. Needs torch; see docs/refined.md.
 
-    python -m scripts.train.refined PHOTOGRAPHS assets/refined.npz
-
-The shipped weights learnt from these, none of which is in the repository:
-- T91: 91 photographs by Yang et al., from github.com/tegg89/SRCNN-Tensorflow, which states no terms for them.
-- 180 grey crops from github.com/igv/FSRCNN-TensorFlow, which states no terms. By their names they come from
-  DIV2K (Agustsson and Timofte), which is meant for research.
-- Drawings made by train_refined_drawings.py, with the DejaVu, STIX and Computer Modern fonts in matplotlib.
-
-Every twelfth photograph is held out and scored as training goes. The Kodak pictures play no part.
+python -m scripts.train.refined PHOTOGRAPHS assets/refined.npz
 """
 
 import argparse
@@ -21,24 +13,27 @@ from PIL import Image
 from torch.nn import functional
 from tqdm import tqdm
 
-from scripts.train.drawings import drawing
-from scripts.train.refined_pairs import MIX, Patches, halve, read_photographs
+from scripts.train.photographs import read_photographs
+from scripts.train.refined_pairs import MIX, Patches, held_out_pairs
 from scripts.train.soap import Soap
+from scripts.train.symmetry import CORNERS, EIGHT_WAYS, SCALAR, Tie
 from viewer.core.errors import ViewerError
 from viewer.core.files import written_whole
 from viewer.core.pixels import Array
 from viewer.methods.refined.network import FORMAT_VERSION
 
-CHANNELS = 24
+FIELDS = [EIGHT_WAYS] * 4
+CHANNELS = 8 * len(FIELDS)
 HIDDEN_LAYERS = 5
-BATCH = 8
+BATCH = 6
 STEPS = 60_000
-RATE = 2e-3
+RATE = 3e-3
 WEIGHT_DECAY = 0.01
 WARM_UP = 200
 COOLING = 0.7  # the share of the steps over which the rate falls to zero
 BORDER = 4  # reduced pixels of each patch that are not scored
-STEPS_BETWEEN_SAVES = 2000
+STEPS_BETWEEN_SAVES = 500
+STEPS_BETWEEN_SCORES = 4000
 
 
 class Network(torch.nn.Module):
@@ -46,15 +41,21 @@ class Network(torch.nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
+        self.ties = [Tie([*FIELDS, CORNERS], [SCALAR], 5), Tie(FIELDS, FIELDS, 3), Tie([CORNERS], FIELDS, 3)]
+        window = torch.hann_window(7, False)[1:-1]
+        first = 0.5 * torch.randn(1, CHANNELS + 4, 5, 5) * torch.outer(window, window)
+        first[:, -4:] = 0
         # Hidden layers start near the identity, so that the deep stack trains like a shallow one.
         identity = torch.nn.init.dirac_(torch.empty(CHANNELS, CHANNELS, 3, 3)).flatten(1)
-        first = (
-            torch.randn(1, CHANNELS // 2, 5, 5) * 0.2 * torch.outer(*[torch.hann_window(7, False)[1:-1]] * 2)
-        )
-        first = torch.cat([first, -first, torch.zeros(1, 4, 5, 5)], dim=1).flatten(2)
-        self.first = torch.nn.Parameter(first)
-        self.hidden = torch.nn.Parameter(0.8 * identity + 0.04 * torch.randn(HIDDEN_LAYERS, *identity.shape))
+        self.first = torch.nn.Parameter(first.flatten(2))
+        self.hidden = torch.nn.Parameter(0.8 * identity + 0.075 * torch.randn(HIDDEN_LAYERS, *identity.shape))
         self.last = torch.nn.Parameter(0.002 * torch.randn(1, 4, 9 * CHANNELS))
+        self.make_symmetric()
+
+    @torch.no_grad()
+    def make_symmetric(self) -> None:
+        for tie, weights in zip(self.ties, self.parameters(), strict=True):
+            weights.copy_(tie(weights))
 
     def kernels(self) -> dict[str, torch.Tensor]:
         """The weights as (outputs, inputs, y, x) kernels. The first layer's each sum to zero."""
@@ -70,9 +71,10 @@ class Network(torch.nn.Module):
         kernels = self.kernels()
         features = functional.conv2d(grey - 0.5, kernels["first"][:-4])
         features = features.contiguous(memory_format=torch.channels_last).relu_()
-        for kernel in kernels["hidden"][:-1]:
+        *padded, unpadded = kernels["hidden"]
+        for kernel in padded:
             features = functional.conv2d(features, kernel, padding=1).relu_()
-        features = functional.conv2d(features, kernels["hidden"][-1]).relu_()
+        features = functional.conv2d(features, unpadded).relu_()
         linear = functional.conv2d(trim(grey, BORDER - 2) - 0.5, kernels["first"][-4:])
         detail = linear + functional.conv2d(features, kernels["last"])
         return functional.pixel_shuffle(trim(grey, BORDER) + detail, 2)
@@ -95,27 +97,16 @@ def loss_of(result: torch.Tensor, truth: torch.Tensor, drawn: torch.Tensor) -> t
 def gain(network: Network, coarse: Array, fine: Array) -> float:
     """The network's PSNR over Lanczos's on one pair, in dB."""
     inner = (slice(2 * BORDER, -2 * BORDER),) * 2
-    ours = network(torch.tensor(coarse / np.float32(255))[None, None])[0, 0].clamp(0, 1).numpy() * 255
-    lanczos = np.asarray(Image.fromarray(coarse).resize(fine.shape[::-1], Image.Resampling.LANCZOS), float)
-    theirs, mine = (np.mean((result - fine[inner]) ** 2) + 1 / 12 for result in (lanczos[inner], ours))
+    ours = network(torch.tensor(coarse)[None, None])[0, 0].numpy()
+    lanczos = np.asarray(Image.fromarray(coarse).resize(fine.shape[::-1], Image.Resampling.LANCZOS))[inner]
+    theirs, mine = (np.mean((result.clip(0, 1) - fine[inner]) ** 2) + 1e-6 for result in (lanczos, ours))
     return float(10 * np.log10(theirs / mine))
-
-
-def held_out_pairs(
-    photographs: list[Array], rng: np.random.Generator
-) -> dict[str, list[tuple[Array, Array]]]:
-    crops = [p[: min(len(p) // 2 * 2, 256), : min(p.shape[1] // 2 * 2, 256)] for p in photographs]
-    return {
-        kind: [drawing(128, rng) if kind == "drawing" else (halve(crop, kind, rng), crop) for crop in crops]
-        for kind in MIX
-    }
 
 
 def train(folder: Path, output: Path, steps: int, seed: int, checkpoint: Path | None) -> None:
     torch.manual_seed(seed)
-    rng = np.random.default_rng(seed)
-    photographs, held_out = read_photographs(folder)
-    patches, pairs = Patches(photographs, rng), held_out_pairs(held_out, rng)
+    patches = Patches(read_photographs(folder, held_out=False))
+    pairs = held_out_pairs(read_photographs(folder, held_out=True))
     network = Network()
     optimisers = [Soap(weights) for weights in network.parameters()]
     if checkpoint and checkpoint.exists():
@@ -129,8 +120,9 @@ def train(folder: Path, output: Path, steps: int, seed: int, checkpoint: Path | 
         loss = loss_of(network(coarse), trim(fine, 2 * BORDER), drawn)
         rate = RATE * min(step / WARM_UP, 1, (steps - step + 1) / (COOLING * steps))
         gradients = torch.autograd.grad(loss, list(network.parameters()))
-        for optimiser, gradient in zip(optimisers, gradients, strict=True):
-            optimiser.step(gradient, rate, WEIGHT_DECAY)
+        for optimiser, tie, gradient in zip(optimisers, network.ties, gradients, strict=True):
+            optimiser.step(tie(gradient), rate, WEIGHT_DECAY)
+        network.make_symmetric()
         if step % STEPS_BETWEEN_SAVES == 0 or step == steps:
             with written_whole(output) as draft:
                 kernels = {name: kernel.detach().numpy() for name, kernel in network.kernels().items()}
@@ -138,6 +130,7 @@ def train(folder: Path, output: Path, steps: int, seed: int, checkpoint: Path | 
             if checkpoint:
                 with written_whole(checkpoint) as draft, draft.open("wb") as file:
                     torch.save((network.state_dict(), [optimiser.state for optimiser in optimisers]), file)
+        if step % STEPS_BETWEEN_SCORES == 0 or step == steps:
             gains = (f"{kind} {np.mean([gain(network, *pair) for pair in pairs[kind]]):+.3f}" for kind in MIX)
             tqdm.write(f"step {step}, held-out dB over Lanczos: {', '.join(gains)}")
 
@@ -146,7 +139,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("photographs", type=Path, help="a folder of PNG and BMP pictures, at any depth")
+    parser.add_argument("photographs", type=Path, help="a folder of PNG pictures, at any depth")
     parser.add_argument("output", type=Path, help="the .npz file of weights, rewritten as training goes")
     parser.add_argument("--steps", type=int, default=STEPS)
     parser.add_argument("--seed", type=int, default=0)
