@@ -1,8 +1,13 @@
-# Sourced by scripts/run and scripts/test: what ddtview needs of the system, and a .venv that holds it.
+# Sourced by the other scripts here: what ddtview needs of the system, and a .venv that holds it.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/.venv
-opengl=(libgl1 libegl1 libegl-mesa0 libglx-mesa0 libgl1-mesa-dri)
+for_running=(libgl1 libegl1 libegl-mesa0 libglx-mesa0 libgl1-mesa-dri libfribidi0)
+for_testing=(
+    "${for_running[@]}" git glslang-tools mesa-vulkan-drivers
+    xvfb xdotool xclip x11-xkb-utils openbox weston libdecor-0-0 libwayland-egl1
+    fontconfig fonts-noto-core fonts-noto-cjk fonts-noto-color-emoji
+)
 
 # Install those of these Debian packages that are missing where that is possible; otherwise name them.
 need_packages() {
@@ -35,4 +40,15 @@ need_venv() {
     [ -x "$venv/bin/pip" ] || python3 -m venv "$venv"
     "$venv/bin/python" -m pip install --quiet --editable "$root${extra:+[$extra]}" >&2
     cp "$root/pyproject.toml" "$done"
+}
+
+# Start an X server that lasts until the script ends, and make it the display.
+need_display() {
+    local number
+    exec {number}< <(exec Xvfb -displayfd 1 -screen 0 1280x1024x24 -noreset -nolisten tcp 2>/dev/null)
+    display_server=$!
+    trap 'kill "$display_server"' EXIT
+    read -r -u "$number" number
+    export DISPLAY=:$number
+    unset WAYLAND_DISPLAY
 }

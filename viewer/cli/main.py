@@ -25,7 +25,7 @@ COMMANDS = {
     "pansharpen": "sharpen satellite bands with a panchromatic picture",
     "triangulate": "keep a picture as a sparse mesh",
     "texture": "grow a texture from a sample",
-    "desktop": "add ddtview to a Linux desktop's 'Open with' menu",
+    "desktop": "add ddtview to the 'Open with' menu, on Linux or Windows",
 }
 
 
@@ -36,6 +36,10 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `ddtview`. Returns 0, 1 for a failure, 2 for wrong usage, or 130 if interrupted."""
+    if sys.platform == "win32" and sys.stderr is None:
+        from viewer.window.platform import win32
+
+        return win32.without_console(lambda: main(argv))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name may hold letters that the terminal lacks.
     with warnings.catch_warnings():
@@ -74,13 +78,18 @@ def _run(words: list[str]) -> int:
         _load_driver_while_importing(f"viewer.cli.commands.{name}")
     command = importlib.import_module(f"viewer.cli.commands.{name}")
     command.configure(parser)
-    return command.run(parser.parse_intermixed_args(words))
+    status: int = command.run(parser.parse_intermixed_args(words))
+    return status
 
 
 def _load_driver_while_importing(module: str) -> None:
     """The two take most of the time to the first picture, and only the driver needs the main thread."""
     importing = threading.Thread(target=importlib.import_module, args=[module])
     importing.start()
+    if sys.platform == "win32":
+        from viewer.window.platform import win32
+
+        win32.leave_pythons_taskbar_group()
     with contextlib.suppress(NoOpenGLError):  # The real window will say so, after any fault in the arguments.
         from viewer.window.platform.library import load_driver
 

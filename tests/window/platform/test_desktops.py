@@ -1,113 +1,20 @@
 """The real window as people start it, with no flag: under an X window manager, and under Wayland."""
 
 import contextlib
-import os
-import select
-import shutil
 import subprocess
 import sys
-import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 import pytest
-from PIL import Image, ImageGrab
+from desktop import SCREEN, USUAL, Desktop, ending, rendered, under_openbox, until
+from PIL import Image
 from support import SAMPLE
-
-import viewer
-from viewer import View
-
-PATIENCE = 60  # seconds; only a failing test waits this long
-SCREEN = (1200, 900)
-USUAL = (1080, 675)  # the window there, if the machine is too busy to read the picture's size in time
-
-
-def until(condition, what):
-    end = time.monotonic() + PATIENCE
-    while not (result := condition()):
-        assert time.monotonic() < end, f"timed out, waiting for {what}"
-        time.sleep(0.05)
-    return result
-
-
-class Desktop:
-    """An X server of its own, and the programs started on it."""
-
-    def __init__(self, stack, *tools):
-        if missing := [tool for tool in ("Xvfb", "xdotool", *tools) if not shutil.which(tool)]:
-            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {', '.join(missing)}")
-        self._stack = stack
-        self.environment = {name: value for name, value in os.environ.items() if name != "WAYLAND_DISPLAY"}
-        screen = "{}x{}x24".format(*SCREEN)
-        self.server = self.start(
-            "Xvfb", "-displayfd", 1, "-screen", 0, screen, "-noreset", "-nolisten", "tcp"
-        )
-        assert select.select([self.server.stdout], [], [], PATIENCE)[0], "Xvfb did not start"
-        self.environment["DISPLAY"] = f":{int(self.server.stdout.readline())}"
-        self.xdo("mousemove", *SCREEN)
-
-    def start(self, *words, environment=None, stderr=subprocess.DEVNULL):
-        process = subprocess.Popen(
-            list(map(str, words)),
-            env=environment or self.environment,
-            stdout=subprocess.PIPE,
-            stderr=stderr,
-            text=True,
-        )
-        self._stack.enter_context(process)
-        self._stack.callback(process.terminate)
-        return process
-
-    def ddtview(self, *words, program=("-m", "viewer")):
-        return self.start(sys.executable, *program, *words, stderr=subprocess.PIPE)
-
-    def xdo(self, *words):
-        command = ["xdotool", *map(str, words)]
-        return subprocess.run(command, env=self.environment, capture_output=True, text=True).stdout
-
-    def screenshot(self):
-        return np.asarray(ImageGrab.grab(xdisplay=self.environment["DISPLAY"]))
-
-    def find(self, expected):
-        """Where on the screen these pixels are, within one level; None if they are not there."""
-        screen = self.screenshot().astype(np.int16)
-        height, width, _ = expected.shape
-        corners = np.argwhere(np.ones(np.subtract(screen.shape[:2], (height, width)).clip(-1) + 1, bool))
-        for offset in np.random.default_rng(0).integers((height, width), size=(40, 2)):
-            seen = screen[tuple((corners + offset).T)]
-            corners = corners[np.abs(seen - expected[tuple(offset)]).max(axis=1) <= 1]
-        for top, left in corners[:10]:
-            wrong = np.abs(screen[top : top + height, left : left + width] - expected) > 1
-            wrong[-16:, -16:] = False  # Weston draws the pointer, which rests in the screen's last corner.
-            if not wrong.any():
-                return left, top
-        return None
-
-    def shows(self, path, *sizes, zoom=None):
-        """Wait for the picture to be on the screen, in a window of one of the sizes; return that."""
-        expected = {size: rendered(path, size, zoom) for size in sizes}
-        return until(lambda: next((size for size in sizes if self.find(expected[size])), None), sizes)
-
-
-def rendered(path, size, zoom=None):
-    """Fitted, unless a zoom is given."""
-    with Image.open(path) as picture:
-        zoom = zoom or min(size[0] / picture.width, size[1] / picture.height)
-    return viewer.render(path, View(zoom), size, renderer="cpu")
-
-
-def ending(process):
-    errors = process.communicate(timeout=PATIENCE)[1]
-    return process.returncode, errors
 
 
 @pytest.fixture
 def openbox():
-    with contextlib.ExitStack() as stack:
-        desktop = Desktop(stack, "openbox")
-        desktop.start("openbox")
-        until(lambda: desktop.xdo("get_num_desktops"), "openbox")
+    with under_openbox() as desktop:
         yield desktop
 
 
@@ -116,16 +23,14 @@ def weston(request):
     """Nested in X, which brings the keys and takes the screenshots. ddtview is not told of that display."""
     with contextlib.ExitStack() as stack:
         desktop = Desktop(stack, "weston")
-        folder = stack.enter_context(tempfile.TemporaryDirectory())  # A socket's path must be short.
         client = {name: value for name, value in desktop.environment.items() if name != "DISPLAY"}
-        client |= {"XDG_RUNTIME_DIR": folder, "WAYLAND_DISPLAY": "wayland"}
+        client |= {"WAYLAND_DISPLAY": "wayland"}
         width, height = (side // request.param for side in SCREEN)
         desktop.compositor = desktop.start(
             *("weston", "--backend=x11-backend.so", "--use-pixman", "--no-config", "--socket=wayland"),
             *(f"--width={width}", f"--height={height}", f"--scale={request.param}"),
-            environment=desktop.environment | {"XDG_RUNTIME_DIR": folder},
         )
-        until(Path(folder, "wayland").exists, "weston")
+        until(Path(client["XDG_RUNTIME_DIR"], "wayland").exists, "weston")
         desktop.ddtview = lambda *words: desktop.start(
             sys.executable, "-m", "viewer", *words, environment=client, stderr=subprocess.PIPE
         )

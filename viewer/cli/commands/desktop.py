@@ -1,19 +1,25 @@
-"""`ddtview desktop`: a desktop entry and an icon for this user, by the freedesktop.org specifications."""
+"""`ddtview desktop`: put this installation in the user's "Open with" menu, on Linux and on Windows."""
 
 import argparse
+import io
 import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
+from PIL import Image
 from platformdirs import user_data_path
 
 from viewer.core.errors import ViewerError
 from viewer.core.files import ICON, written_whole
+from viewer.images.folders import PICTURE_SUFFIXES
 
+_DESCRIPTION = "Look at pictures, with edges that stay straight when magnified"
+_ARGUMENTS = "-P -m viewer"  # -P: a picture's folder may hold a viewer.py of its own.
 _TYPES = (
     "png apng jpeg gif webp avif tiff bmp jp2 qoi heic heif x-tga vnd.microsoft.icon x-adobe-dng "
-    "x-portable-anymap x-portable-bitmap x-portable-graymap x-portable-pixmap"
+    "x-portable-anymap x-portable-bitmap x-portable-graymap x-portable-pixmap jxl x-exr vnd.adobe.photoshop"
 )
 
 
@@ -22,30 +28,60 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if sys.platform in ("darwin", "win32"):
-        raise ViewerError("desktop entries are for Linux; here, use the system's own 'Open with'")
-    data = user_data_path()
-    files = {
-        data / "applications/ddtview.desktop": entry(sys.executable).encode(errors="surrogateescape"),
-        data / "icons/hicolor/128x128/apps/ddtview.png": ICON.read_bytes(),
-    }
-    for path, content in files.items():
-        try:
-            if args.remove:
-                path.unlink(missing_ok=True)
-            else:
-                path.parent.mkdir(parents=True, exist_ok=True)
-                with written_whole(path) as draft:
-                    draft.write_bytes(content)
-        except OSError as error:
-            raise ViewerError(f"{path}: {error.strerror}") from error
-        print("removed" if args.remove else "wrote", path)
-    if shutil.which("update-desktop-database"):
-        subprocess.run(["update-desktop-database", data / "applications"], capture_output=True, check=False)
+    if sys.platform == "darwin":
+        raise ViewerError(
+            "macOS lists only application bundles under 'Open With', and ddtview is not one; "
+            "start ddtview from a terminal, and drop files on its window"
+        )
+    if sys.platform == "win32":
+        _on_windows(args.remove)
+    else:
+        _on_linux(args.remove)
     return 0
 
 
-def entry(python: str) -> str:
+def _on_linux(remove: bool) -> None:
+    """By the freedesktop.org specifications."""
+    data = user_data_path()
+    entry = _entry(sys.executable).encode(errors="surrogateescape")
+    _place(data / "applications/ddtview.desktop", entry, remove)
+    _place(data / "icons/hicolor/128x128/apps/ddtview.png", ICON.read_bytes(), remove)
+    if shutil.which("update-desktop-database"):
+        subprocess.run(["update-desktop-database", data / "applications"], capture_output=True, check=False)
+
+
+def _on_windows(remove: bool) -> None:
+    icon = user_data_path("ddtview", appauthor=False) / "ddtview.ico"
+    with Image.open(ICON) as picture, io.BytesIO() as file:
+        picture.save(file, "ICO")
+        _place(icon, file.getvalue(), remove)
+    if sys.platform == "win32":  # for the type checker
+        from viewer.window.platform import win32
+
+        try:
+            if remove:
+                win32.unregister(PICTURE_SUFFIXES)
+            else:
+                win32.register(_ARGUMENTS, icon, _DESCRIPTION, PICTURE_SUFFIXES)
+        except OSError as error:
+            raise ViewerError(f"cannot change your part of the registry: {error.strerror}") from error
+    print("removed ddtview from" if remove else "added ddtview to", "the 'Open with' menu")
+
+
+def _place(path: Path, content: bytes, remove: bool) -> None:
+    try:
+        if remove:
+            path.unlink(missing_ok=True)
+        else:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with written_whole(path) as draft:
+                draft.write_bytes(content)
+    except OSError as error:
+        raise ViewerError(f"{path}: {error.strerror}") from error
+    print("removed" if remove else "wrote", path)
+
+
+def _entry(python: str) -> str:
     # The argument is escaped once within its quotes, and its backslashes again as a value of the file.
     quoted = (
         re.sub(r'(["`$\\])', r"\\\1", python).replace("\\", "\\\\").replace("%", "%%").replace("\n", "\\n")
@@ -54,9 +90,8 @@ def entry(python: str) -> str:
         "Type": "Application",
         "Name": "ddtview",
         "GenericName": "Image Viewer",
-        "Comment": "Look at pictures, with edges that stay straight when magnified",
-        # -P: a picture's folder may hold a viewer.py of its own.
-        "Exec": f'"{quoted}" -P -m viewer %F',
+        "Comment": _DESCRIPTION,
+        "Exec": f'"{quoted}" {_ARGUMENTS} %F',
         "Icon": "ddtview",
         "Terminal": "false",
         "Categories": "Graphics;Viewer;",

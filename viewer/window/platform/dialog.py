@@ -23,6 +23,7 @@ _POWERSHELL = (
     "$d = New-Object Windows.Forms.OpenFileDialog; $d.Multiselect = $true;"
     "$d.InitialDirectory = $env:DDTVIEW_FOLDER; if ($d.ShowDialog() -eq 'OK') { $d.FileNames }"
 )
+_NO_CONSOLE = getattr(subprocess, "CREATE_NO_WINDOW", 0)  # Windows would open one for PowerShell.
 
 
 def choose_files(folder: Path) -> list[str]:
@@ -38,7 +39,9 @@ def choose_files(folder: Path) -> list[str]:
     for command in commands:
         if shutil.which(command[0]):
             environment = os.environ | {"DDTVIEW_FOLDER": start}
-            chosen = subprocess.run(command, capture_output=True, env=environment, check=False).stdout
+            chosen = subprocess.run(
+                command, capture_output=True, env=environment, creationflags=_NO_CONSOLE, check=False
+            ).stdout
             return [os.fsdecode(line) for line in chosen.splitlines() if line]
     names = " or ".join(command[0] for command in commands)
     raise ViewerError(f"the open dialog needs {names}; you can also drop files on the window")

@@ -20,7 +20,7 @@ if sys.platform == "linux":
         os.environ.setdefault("PYGLFW_LIBRARY", str(_library))
 
 try:
-    import glfw
+    import glfw as glfw  # Others take it from here, so that the choice above comes first.
 except ImportError as error:
     raise NoOpenGLError(
         f"cannot load GLFW; install it (Debian and Ubuntu: apt install libglfw3): {error}"

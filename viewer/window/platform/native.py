@@ -1,5 +1,6 @@
 """The real window: glfw, behind the few things that the viewer needs of it."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -67,7 +68,8 @@ class NativeWindow:
     @property
     def size(self) -> Size:
         """Of the framebuffer, in the screen's own pixels."""
-        return glfw.get_framebuffer_size(self.handle)
+        width, height = glfw.get_framebuffer_size(self.handle)
+        return width, height
 
     @property
     def pixel_ratio(self) -> float:
@@ -161,7 +163,7 @@ class NativeWindow:
 
             def distance(monitor: Any) -> float:
                 left, top, across, down = glfw.get_monitor_workarea(monitor)
-                return abs(2 * (left - x) + across - width) + abs(2 * (top - y) + down - height)
+                return math.hypot(2 * (left - x) + across - width, 2 * (top - y) + down - height)
 
             monitor = min(monitors, key=distance)
             mode = glfw.get_video_mode(monitor)
