@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,62 +12,109 @@ from PIL import ImageGrab
 
 from viewer.window.controller import Controller
 from viewer.window.options import opening
+from viewer.window.settings.chords import parse_chord
 
-PATIENCE = 60  # seconds; only a failing test waits this long
+PATIENCE = 30  # seconds; only a failing test waits this long
+
+
+@pytest.fixture(autouse=True)
+def a_home_of_its_own(tmp_path_factory, monkeypatch):
+    """For the trash, the thumbnails and the settings, which turn off the opening hint."""
+    home = tmp_path_factory.mktemp("home")
+    (home / "config/ddtview").mkdir(parents=True)
+    (home / "config/ddtview/settings.toml").write_text("hint = false")
+    for name in ("config", "cache", "data"):
+        monkeypatch.setenv(f"XDG_{name.upper()}_HOME", str(home / name))
+    if sys.platform == "linux":  # Send2Trash reads its variable only once.
+        monkeypatch.setattr("send2trash.plat_other.XDG_DATA_HOME", os.fsencode(home / "data"))
+        monkeypatch.setattr("send2trash.plat_other.HOMETRASH_B", os.fsencode(home / "data/Trash"))
+    return home
 
 
 class Bench:
     """A controller with no window, on a clock that moves only when told."""
 
-    def __init__(self, options, size):
-        self.control, self.now = Controller(options, lambda: None), 0.0
-        self.control.resize(size, 1)
+    def __init__(self, options, size, scale):
+        self.control = Controller(options, lambda: None)
+        self.viewer = self.control.viewer
+        self.mouse = self.control.mouse
+        self.now = 0.0
+        self.control.resize(size, scale)
         self.settle()
 
     @property
     def state(self):
-        return self.control.state
+        return self.viewer.state
 
     @property
     def name(self):
-        return self.control.loaded.item.name
+        return self.viewer.loaded.item.name
+
+    @property
+    def names(self):
+        return [item.name for item in self.viewer.browser.items]
 
     def tick(self, seconds=0.0):
         """Let time pass, and any frame of an animation that is being decoded arrive."""
         self.now += seconds
         self.control.advance(self.now)
-        if self.control.player:
-            self.control.player.wait()
+        if self.viewer.player:
+            self.viewer.player.wait()
             self.control.advance(self.now)
         self.control.drawn()
 
     def settle(self, seconds=0.0):
-        """Let time pass, and then the wanted file and its neighbours load."""
+        """Let time pass, and then all the work in the background end."""
+        viewer = self.viewer
         self.tick(seconds)
         for _ in range(12):
-            self.control.browser.wait(PATIENCE)
+            for part in (viewer.file_chores, viewer.chores, viewer.watcher, viewer.browser):
+                part.wait()
+            if self.state.gallery:
+                viewer.thumbnails.wait()
             self.tick()
+        if self.state.inspector:
+            self.control.shapes()
+            self.control.overlay.inspector.measures.wait()
+        self.control.shapes()
+
+    def key(self, key, repeat=False):
+        """It stays down."""
+        self.control.keyboard.press(parse_chord(key), key, repeat)
 
     def press(self, *keys):
         for key in keys:
-            self.control.key(key, key)
+            self.key(key)
             self.control.keyboard.release(key)
             self.settle(1)
 
+    def click(self, point, button="MouseLeft", then=1):
+        self.drag(point, point, button=button)
+        self.settle(then)
+
+    def drag(self, start, *points, button="MouseLeft"):
+        chord = parse_chord(button)
+        self.mouse.move(start)
+        self.mouse.press(chord)
+        for point in points:
+            self.mouse.move(point)
+        self.mouse.release(chord.key)
+
     def do(self, change, *arguments, **options):
-        self.control.state = change(self.state, *arguments, **options)
+        self.viewer.change(change(self.state, *arguments, **options))
 
 
 @pytest.fixture
-def viewing():
-    from dataclasses import replace
-
+def viewing(tmp_path_factory):
     benches = []
 
-    def start(*sources, size=(200, 100), settings_file=None, **changes):
-        benches.append(
-            Bench(replace(opening(sources, settings_file, size, None, None, None), **changes), size)
-        )
+    def start(*sources, size=(200, 100), scale=1, settings="", **changes):
+        """`settings` is a file, or its text."""
+        if isinstance(settings, str):
+            text, settings = settings, tmp_path_factory.mktemp("settings") / "settings.toml"
+            settings.write_text(text if "hint" in text else f"hint = false\n{text}", "utf-8")
+        options = replace(opening(sources, settings, size, None, None, None), **changes)
+        benches.append(Bench(options, size, scale))
         return benches[-1]
 
     yield start

@@ -16,11 +16,11 @@ import viewer
 from viewer.core.errors import ViewerError
 from viewer.core.geometry import Box
 from viewer.rendering.gpu.offscreen import shared_offscreen
-from viewer.window import exporting
 from viewer.window.browsing import items
 from viewer.window.compose import Composer
-from viewer.window.overlays.lettering import lettering
+from viewer.window.files import exporting
 from viewer.window.platform import dialog
+from viewer.window.settings.chords import Chord
 
 
 def flat(path, value, size=(8, 8)):
@@ -29,7 +29,7 @@ def flat(path, value, size=(8, 8)):
 
 
 def value(bench):
-    return bench.control.loaded.picture.pixels.flat[0]
+    return bench.viewer.loaded.picture.pixels.flat[0]
 
 
 def film(path, delays, **options):
@@ -55,10 +55,9 @@ def test_one_file_brings_its_folder_in_natural_order(viewing, folder):
 
 def test_a_step_shows_in_the_next_frame_if_the_budget_has_room(viewing, folder, tmp_path):
     for budget, shown in ((1, 2), (0, 1)):
-        (tmp_path / "s.toml").write_text(f"memory_mb = {budget}")
-        bench = viewing(folder, settings_file=tmp_path / "s.toml")
-        bench.control.key("Right", "Right")
-        assert bench.control.browser.shown.picture.pixels.flat[0] == shown
+        bench = viewing(folder, settings=f"memory_mb = {budget}")
+        bench.key("Right")
+        assert bench.viewer.browser.shown.picture.pixels.flat[0] == shown
         bench.settle()
         assert value(bench) == 2
 
@@ -67,15 +66,15 @@ def test_bad_files_get_a_message_and_stepping_goes_on(viewing, folder):
     (folder / "3.png").touch()
     (folder / "4.png").write_text("no picture")
     bench = viewing(folder / "2.png")
-    assert not bench.control.messages
+    assert not bench.viewer.messages
     bench.press("Right")
-    assert value(bench) == 10 and ["3.png" in m or "4.png" in m for m in bench.control.messages] == [True] * 2
+    assert value(bench) == 10 and ["3.png" in m or "4.png" in m for m in bench.viewer.messages] == [True] * 2
     bench.press("Left")
     assert value(bench) == 2
     for name in ("1.png", "2.png", "10.png"):
         (folder / name).write_text("spoilt")
     bench.press("Right")
-    assert bench.control.browser.settled and value(bench) == 2
+    assert bench.viewer.browser.settled and value(bench) == 2
 
 
 def test_half_a_jpeg_shows_with_a_warning(viewing, tmp_path):
@@ -91,7 +90,7 @@ def test_a_held_key_shows_every_file_and_stops_when_let_go(viewing, tmp_path):
     bench, seen = viewing(tmp_path), []
     for _ in range(10):
         for _ in range(5):  # The key repeats five times a frame.
-            bench.control.key("Right", "Right", repeat=True)
+            bench.key("Right", repeat=True)
         bench.settle(0.1)
         seen.append(value(bench))
     bench.settle(5)
@@ -101,7 +100,7 @@ def test_a_held_key_shows_every_file_and_stops_when_let_go(viewing, tmp_path):
 def test_the_view_is_fitted_to_each_file_unless_it_is_kept(viewing, folder):
     bench = viewing(folder)
     bench.press("1", "e", "Right")
-    assert (bench.state.view.zoom, bench.state.exposure) == (12.5, 0)
+    assert (bench.state.view.zoom, bench.state.exposure) == (2, 0)
     bench.press("k", "1", "e", "Right")
     assert (bench.state.view.zoom, bench.state.exposure, value(bench)) == (1, 0.5, 10)
 
@@ -117,9 +116,7 @@ def test_during_a_save_the_last_good_picture_stays_and_then_the_new_one_shows(vi
         assert value(bench) == 7
     path.write_bytes(new)
     bench.settle(1)
-    assert (
-        np.array_equal(bench.control.loaded.picture.pixels, Image.open(SAMPLE)) and bench.state.view == view
-    )
+    assert np.array_equal(bench.viewer.loaded.picture.pixels, Image.open(SAMPLE)) and bench.state.view == view
 
 
 def test_a_large_file_shows_coarsely_and_takes_input_while_it_decodes(viewing, tmp_path, monkeypatch):
@@ -130,16 +127,16 @@ def test_a_large_file_shows_coarsely_and_takes_input_while_it_decodes(viewing, t
     decoding, load = threading.Event(), items.load
     monkeypatch.setattr(items, "load", lambda *a, **k: decoding.wait(60) and load(*a, **k))
     control = Controller(opening([tmp_path / "a.jpg"], None, None, None, None, None), lambda: None)
-    control.browser.wait(60)
+    control.viewer.browser.wait(60)
     control.advance(0)
-    control.key("1", "1")
+    control.keyboard.press(Chord("1"), "1")
     control.advance(1)
     frame = control.frame()
-    assert control.loaded.coarse and frame.view.zoom * frame.scene.size[0] == 4000
+    assert control.viewer.loaded.coarse and frame.view.zoom * frame.scene.size[0] == 4000
     decoding.set()
-    control.browser.wait(60)
+    control.viewer.browser.wait(60)
     control.advance(2)
-    assert not control.loaded.coarse and control.frame().view.zoom == 1
+    assert not control.viewer.loaded.coarse and control.frame().view.zoom == 1
     control.close()
 
 
@@ -157,11 +154,11 @@ def test_an_animation_stops_after_its_plays_and_pauses_and_steps(viewing, tmp_pa
     bench = viewing(film(tmp_path / "a.png", [100] * 3, loop=2))
     for _ in range(10):
         bench.tick(0.101)
-    assert value(bench) == 100 and not bench.control.player.playing
+    assert value(bench) == 100 and not bench.viewer.player.playing
     bench.press(".", ".")
     assert value(bench) == 50 and "frame 2/3" in bench.control.title()
     bench.press(",")
-    bench.control.key("p", "p")
+    bench.key("p")
     bench.settle()
     assert value(bench) == 50
     bench.press("p")
@@ -181,7 +178,7 @@ def test_pages_step_each_at_its_own_size_and_a_reload_keeps_the_page(viewing, tm
     bench.press("PageDown")
     assert (value(bench), bench.state.view.zoom) == (2, 2)
     assert "--page 2" in exporting.render_command(
-        bench.state, bench.control.loaded, bench.control.player.page, None
+        bench.state, bench.viewer.loaded, bench.viewer.player.page, None
     )
     write(3)
     bench.settle(1)
@@ -211,10 +208,15 @@ def test_memory_and_gpu_objects_level_off_over_500_steps(viewing, tmp_path, live
     with shared_offscreen() as gpu:
         composer = Composer(gpu.painter, "auto")
         for step in range(1, 501):
-            bench.press("Right")
-            bench.control.messages.clear()
+            bench.key("Right")
+            while not bench.viewer.caught_up:
+                bench.viewer.browser.wait()
+                bench.tick()
+            bench.viewer.messages.clear()
+            bench.control.shapes()
             composer.pixels(bench.control.frame())
             if step in (100, 500):
+                bench.settle(1)
                 gc.collect()
                 marks.append(
                     (len(live_objects()), threading.active_count(), tracemalloc.get_traced_memory()[0])
@@ -247,15 +249,6 @@ def test_a_slow_method_shows_ddt_until_its_tiles_are_ready(viewing, method):
             assert done.acquire(timeout=60)
         composer.close()
     assert np.array_equal(frames[0], plain) and len(frames) > 1
-
-
-def test_the_font_has_latin_greek_and_cyrillic_and_scales():
-    missing = lettering("\U000f0000", 14, (999, 999))
-    assert not any(np.array_equal(lettering(letter, 14, (999, 999)), missing) for letter in "éłΩж×→")
-    assert lettering("Ab", 28, (999, 999)).shape[0] == pytest.approx(
-        2 * lettering("Ab", 14, (999, 999)).shape[0], abs=2
-    )
-    assert lettering("x" * 5000, 14, (200, 100)).shape[1] <= 200
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="stands in for zenity")

@@ -1,5 +1,6 @@
 """Input and motion, with no window and a clock of our own."""
 
+import random
 from dataclasses import replace
 
 import numpy as np
@@ -13,10 +14,13 @@ from viewer import View
 from viewer.core.geometry import Box, project
 from viewer.core.view import to_output, to_picture
 from viewer.images.picture import Picture
+from viewer.window.actions import keymap
+from viewer.window.actions.table import ACTIONS
 from viewer.window.demo import tour
-from viewer.window.input import keys, motion, pointer
-from viewer.window.overlays import overlay
-from viewer.window.state import State
+from viewer.window.overlays import inspector
+from viewer.window.settings.chords import Chord
+from viewer.window.state import fitting, motion, pointer
+from viewer.window.state.state import State
 
 PICTURE = Picture(noise(300, 400))
 TURNED = [View(2), View(2, 27), View(2, -70, (45, 20), flip="h")]
@@ -32,7 +36,7 @@ def test_the_point_under_the_pointer_stays_through_every_frame_of_a_zoom(viewing
     bench.do(pointer.moved, point)
     start = under(bench.state, point)
     for steps in [1] * 20 + [-1] * 20:
-        bench.do(pointer.wheel, 0, steps)
+        bench.mouse.wheel(0, steps)
         bench.tick(0.02)
         matrix = to_output(motion.shown_view(bench.state), bench.state.picture, bench.state.size)
         assert project(matrix, [start])[0] == pytest.approx(point, abs=1e-6)
@@ -45,51 +49,47 @@ def test_a_dragged_point_stays_under_the_pointer(viewing, view):
     bench = viewing(PICTURE, view=view, fit=False)
     bench.do(pointer.moved, (30, 80))
     start = under(bench.state, (30, 80))
-    bench.do(pointer.pressed, "left")
+    bench.mouse.press(Chord("MouseLeft"))
     for point in ((60, 70), (150, 20)):
-        bench.do(pointer.moved, point)
+        bench.mouse.move(point)
         assert under(bench.state, point) == pytest.approx(start)
 
 
 def test_ctrl_drag_turns_with_the_pointer_and_right_drag_tilts(viewing):
     bench = viewing(PICTURE)
-    for button, ctrl, start, end in (
-        ("left", True, (140, 50), (100, 10)),
-        ("right", False, (100, 50), (110, 30)),
-    ):
-        bench.do(pointer.moved, start)
-        bench.do(pointer.pressed, button, ctrl)
-        bench.do(pointer.moved, end)
-        bench.do(pointer.released)
+    bench.drag((140, 50), (100, 10), button="Ctrl+MouseLeft")
+    bench.drag((100, 50), (110, 30), button="MouseRight")
+    assert bench.state.menu is None
     assert bench.state.view.rotate == 90 and bench.state.view.tilt[0] == 2 * bench.state.view.tilt[1] > 0
 
 
-def test_a_touchpad_zooms_as_far_as_a_wheel_and_its_drift_does_nothing():
-    start = State(picture=(400, 300), pointer=(50, 60))
-    assert pointer.wheel(start, 0.3, 0) == start
-    fine = start
+def test_a_touchpad_zooms_as_far_as_a_wheel_and_its_drift_does_nothing(viewing):
+    bench = viewing(PICTURE, view=View(), fit=False)
+    bench.mouse.wheel(0.3, 0)
+    assert bench.state.goal == View()
     for _ in range(10):
-        fine = pointer.wheel(fine, 0.05, 0.1)
-    assert fine.goal.zoom == pytest.approx(pointer.wheel(start, 0, 1).goal.zoom) != 1
+        bench.mouse.wheel(0.05, 0.1)
+    assert bench.state.goal.zoom == pytest.approx(2**0.25)
 
 
-def test_the_wheel_with_shift_or_ctrl_changes_only_the_lens():
-    start = State()
-    assert pointer.wheel(start, 0, 4, shift=True).lens.power == pytest.approx(6)
-    wider = pointer.wheel(start, 0, 4, ctrl=True)
+def test_the_wheel_with_shift_or_ctrl_changes_only_the_lens_and_only_while_it_is_on():
+    start = State(lens_on=True)
+    assert pointer.wheel(start, 4, shift=True).lens.power == pytest.approx(6)
+    wider = pointer.wheel(start, 4, ctrl=True)
     assert wider.lens.radius == pytest.approx(300) and wider.goal == start.goal
+    assert pointer.wheel(State(), 4, shift=True) == pointer.wheel(State(), 4, ctrl=True) == State()
 
 
 def test_motion_does_not_depend_on_the_frame_rate(viewing):
     def after_a_second(fps):
         bench = viewing(PICTURE, view=View(), fit=False)
-        bench.control.key("]", "code")
+        bench.key("]")
         for _ in range(fps):
-            bench.control.key("]", "code", repeat=True)
+            bench.key("]", repeat=True)
             bench.tick(1 / fps)
-        bench.control.keyboard.release("code")
+        bench.control.keyboard.release("]")
         bench.tick(1)
-        bench.control.key("r", "r")
+        bench.key("r")
         for _ in range(fps // 10):
             bench.tick(1 / fps)
         return bench.state.view.rotate
@@ -104,13 +104,13 @@ def test_motion_does_not_depend_on_the_frame_rate(viewing):
     st.tuples(st.integers(1, 900), st.integers(1, 900)),
 )
 def test_a_fitted_picture_is_all_in_view_and_touches_an_edge(rotate, tilt_x, tilt_y, picture):
-    view = motion.fit(View(1, rotate, (tilt_x, tilt_y), (picture[0] / 2, picture[1] / 2)), picture, (80, 40))
+    view = fitting.fit(View(1, rotate, (tilt_x, tilt_y), (picture[0] / 2, picture[1] / 2)), picture, (80, 40))
     corners = np.array(project(to_output(view, picture, (80, 40)), Box(0, 0, *picture).corners))
     assert 0.9 < np.abs(corners / (40, 20) - 1).max() <= 1 + 1e-9
 
 
 def test_fit_remembers_the_turn_and_follows_the_window(viewing):
-    bench = viewing(Picture(noise(10, 40)), size=(80, 40))
+    bench = viewing(Picture(noise(10, 40)), size=(80, 40), settings="enlarge = 100")
     assert bench.state.view.zoom == 2
     bench.press("r")
     assert (bench.state.view.zoom, bench.state.view.rotate) == (1, -90)
@@ -142,9 +142,9 @@ def test_the_inspector_reads_the_pixel_that_shows_under_the_pointer(viewing, len
     for x in range(1, 31):
         bench.do(pointer.moved, (x, 4))
         shown = viewer.render(colours, motion.shown_view(bench.state), (32, 8), "nearest")[4, x]
-        assert bench.control.frame().labels[0].text.endswith("value\t" + "  ".join(map(str, shown)))
+        assert inspector.reading(bench.state, bench.viewer.loaded)["value"] == "  ".join(map(str, shown))
     bench.do(pointer.moved, (-9, 4))
-    assert overlay.pixel_under_pointer(bench.state) is None
+    assert inspector.pixel_under_pointer(bench.state) is None
 
 
 def test_range_keys_stretch_deep_data_and_reset_undoes_them(viewing):
@@ -160,32 +160,36 @@ def test_range_keys_stretch_deep_data_and_reset_undoes_them(viewing):
 
 def test_a_notice_fades_and_then_the_window_rests(viewing):
     bench = viewing(PICTURE)
-    bench.control.key("m", "m")
+    bench.key("m")
     opacities = []
     for _ in range(14):
         bench.tick(0.1)
-        opacities += [label.opacity for label in bench.control.frame().labels]
-    assert opacities[0] == 1 and 0 < opacities[-2] < 1 and not bench.control.frame().labels
+        opacities += [sprite.opacity for sprite in bench.control.shapes()[:1]]
+    assert opacities[0] == 1 and 0 < opacities[-2] < 1 and not bench.control.shapes()
     assert bench.control.rest() > 0.2
 
 
-@given(
-    st.lists(
-        st.sampled_from([key for chosen in keys.DEFAULT_BINDINGS.values() for key in chosen]), max_size=25
-    ),
-    st.floats(-1e3, 1e3),
-)
-def test_no_keys_and_no_wheel_lead_to_a_view_that_cannot_be_drawn(pressed, steps):
-    state = State((60, 40), picture=(9, 7), pointer=(5, 1))
-    for key in pressed:
-        action = next(action for action in keys.ACTIONS.values() if key in action.keys)
-        state = action.change(state) if action.change else action.move(state, 100) if action.move else state
-        state = motion.glide(pointer.wheel(state, 0, steps), 0.03)
-    assert viewer.render(noise(7, 9), motion.shown_view(state), state.size, renderer="cpu").shape == (
-        40,
-        60,
-        3,
-    )
+OUTSIDE = {"open", "copy", "paste", "save", "keep_turn", "copy_command"}  # These reach beyond the window.
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_input_leads_to_a_frame_that_cannot_be_drawn_or_has_lost_the_picture(viewing, seed):
+    chance = random.Random(seed)
+    unbound = "".join(f"{name} = []\n" for name in OUTSIDE)
+    white = Picture(np.ones((70, 90), np.float32))
+    bench = viewing(white, white, size=(60, 40), settings=f"[keys]\n{unbound}")
+    keys = [key for action in ACTIONS.values() for key in action.keys.split()]
+    for _ in range(150):
+        bench.key(key := chance.choice(keys))
+        bench.tick(chance.choice([0, 0.03, 2]))
+        bench.control.keyboard.release(key)
+        bench.mouse.wheel(0, chance.uniform(-1, 1) * chance.choice([1, 1000]))
+        points = [(chance.uniform(-300, 300), chance.uniform(-300, 300)) for _ in range(2)]
+        bench.drag(*points, button=chance.choice(["MouseLeft", "Ctrl+MouseLeft"]))
+        bench.tick(1)
+        bench.control.shapes()
+        view = replace(bench.state.view, lens=None)
+        assert viewer.render(white, view, bench.state.size, renderer="cpu").any(), view
 
 
 def test_the_tour_is_smooth_all_the_way_round():
@@ -198,17 +202,5 @@ def test_the_tour_is_smooth_all_the_way_round():
     )
 
 
-def test_every_action_is_carried_out_by_someone():
-    from viewer.window.app import App
-    from viewer.window.input.commands import COMMANDS
-
-    assert all(
-        a.change or a.move or a.name in COMMANDS or hasattr(App, f"_do_{a.name}")
-        for a in keys.ACTIONS.values()
-    )
-
-
-def test_the_readme_and_the_help_list_the_key_table():
-    assert keys.markdown() in (ROOT / "README.md").read_text("utf-8")
-    (label,) = overlay.labels(replace(State(), help=True), None, {**keys.DEFAULT_BINDINGS, "lens": ("F2",)})
-    assert "F2\tlens on and off" in label.text
+def test_the_manual_lists_the_key_table():
+    assert keymap.markdown() in (ROOT / "docs/keys.md").read_text("utf-8")

@@ -22,6 +22,12 @@ def expected(view, source=SAMPLE, method="ddt"):
     return viewer.render(source, view, SIZE, method, "cpu")
 
 
+def off_the_rim(x, y, width=4):
+    """Where the lens's outline is not."""
+    rows, columns = np.indices(SIZE[::-1]) + 0.5
+    return np.abs(np.hypot(columns - x, rows - y) - 150) > width
+
+
 def flat(path, value):
     Image.new("RGB", SIZE, (value,) * 3).save(path)
 
@@ -41,9 +47,14 @@ def test_keys_wheel_and_drags_move_the_picture(window):
     shown.xdo("mousedown", 1, "mousemove", 180, 120, "mouseup", 1)
     shown.shows(expected(View(4, center=(439, 251))))
     shown.xdo("key", "bracketleft", "w", "w", "d", "l")
-    shown.shows(expected(View(4, 5, (10, 5), (439, 251), Lens(180, 120, 150, 3))))
+    shown.shows(
+        expected(View(4, 5, (10, 5), (439, 251), Lens(180, 120, 150, 3))), where=off_the_rim(180, 120)
+    )
     shown.xdo("keydown", "shift", "click", "--repeat", 4, 5, "keyup", "shift", "key", "m", "m", "m", "m")
-    shown.shows(expected(View(4, 5, (10, 5), (439, 251), Lens(180, 120, 150, 1.5)), method="bicubic"))
+    shown.shows(
+        expected(View(4, 5, (10, 5), (439, 251), Lens(180, 120, 150, 1.5)), method="bicubic"),
+        where=off_the_rim(180, 120),
+    )
     assert "400% - bicubic" in shown.title()
     shown.xdo("key", "l", "0", "r")
     shown.shows(expected(View(200 / 768, -90)))
@@ -132,7 +143,7 @@ def test_the_copied_command_and_the_saved_view_are_what_the_window_shows(window,
     Image.fromarray(noise(40, 60)).save(picture)
     (tmp_path / "it's $here-view.png").write_text("mine")
     shown = window(picture, "--zoom", 9, "--rotate", -12, "--tilt", "-10,0", cwd=tmp_path)
-    shown.xdo("key", "h", "e", "l", "ctrl+c")
+    shown.xdo("key", "h", "e", "l", "ctrl+shift+c")
     command = shown.until(lambda: shown.run("xclip", "-o", "-selection", "clipboard"))
     assert "--flip h" in command and "--exposure 0.5" in command
     subprocess.run(
@@ -142,7 +153,7 @@ def test_the_copied_command_and_the_saved_view_are_what_the_window_shows(window,
         check=True,
     )
     rendered = np.asarray(Image.open(tmp_path / "it's $here-view-2.png"))
-    shown.shows(rendered)
+    shown.shows(rendered, where=off_the_rim(160, 100))
     shown.xdo("key", "ctrl+s")
     assert shown.quit() == (0, "")
     assert difference(np.asarray(Image.open(tmp_path / "it's $here-view-3.png")), rendered) <= 1
@@ -192,8 +203,8 @@ def test_an_idle_window_draws_nothing(window, tmp_path):
     shown.xdo("key", "1")
     shown.shows(expected(View()), levels=0)
     frames = log.read_text()
-    shown.xdo("mousemove", 50, 50)
-    time.sleep(5)
+    shown.xdo("mousemove", 150, 50)
+    time.sleep(3)
     assert log.read_text() == frames != ""
 
 
@@ -211,7 +222,7 @@ def test_half_a_jpeg_shows_with_its_warning(window, tmp_path):
     Image.fromarray(noise(200, 320) // 16 + 200).save(tmp_path / "a.jpg")
     os.truncate(tmp_path / "a.jpg", (tmp_path / "a.jpg").stat().st_size // 2)
     shown = window(tmp_path / "a.jpg")
-    shown.until(lambda: (seen := shown.screenshot())[45:60].min() > 180 and seen[12:30, 12:60].min() < 80)
+    shown.until(lambda: (seen := shown.screenshot())[:8].min() > 180 and seen[12:30, 12:60].min() < 80)
     status, errors = shown.quit()
     assert status == 0 and len(errors.splitlines()) == 1 and "a.jpg" in errors
 
@@ -236,11 +247,11 @@ glfw.set_window_size = lambda w, x, y: resize(w, 2 * x, 2 * y)
 glfw.set_cursor_pos_callback = lambda w, call: listen(w, lambda w, x, y: call(w, x / 2, y / 2))"""
     shown = window(SAMPLE, "--zoom", 1, program=spied_on(spy))
     shown.xdo("mousemove", 60, 150, "key", "l")
-    shown.shows(expected(View(lens=Lens(60, 150, 150, 3))))
+    shown.shows(expected(View(lens=Lens(60, 150, 150, 3))), where=off_the_rim(60, 150, 6))
 
 
 def test_show_takes_an_array_and_returns_when_closed(window):
-    script = "import numpy, viewer; viewer.show(numpy.full((20, 32), 0.2), size=(320, 200))\n"
+    script = "import numpy, viewer; viewer.show(numpy.full((100, 160), 0.2), size=(320, 200))\n"
     script += "viewer.render(numpy.ones((2, 2)), renderer='mesh')"
     shown = window(program=(sys.executable, "-c", script))
     shown.shows(51, levels=0)

@@ -4,11 +4,14 @@ from pathlib import Path
 import pytest
 from support import ROOT, SAMPLE, assert_one_line
 
-from viewer.window.input.keys import ACTIONS, DEFAULT_BINDINGS
-from viewer.window.settings import Settings, read_settings
+from viewer.core.errors import ViewerError
+from viewer.window.actions.table import ACTIONS
+from viewer.window.settings.chords import Chord
+from viewer.window.settings.file import read_settings
+from viewer.window.settings.values import Order, Settings
 
 VERSION_1 = Path(__file__).with_name("settings-v1.toml")
-KEYS = {**DEFAULT_BINDINGS, "next_file": ("n", "Right"), "stretch": (), "quit": ("Ctrl+q",), "fullscreen": ()}
+KEYS = {"next_file": (Chord("n"), Chord("Right")), "quit": (Chord("q", ctrl=True),), "fullscreen": ()}
 EXPECTED = Settings("refined", "pixel", "#202020", True, 200, 4.5, 2.5, 512, Path("views"), KEYS)
 
 
@@ -18,23 +21,79 @@ def test_version_1_opens_however_notepad_saves_it(tmp_path, encoding, newline):
     (tmp_path / "s.toml").write_bytes(
         f"# Für mich\n{VERSION_1.read_text()}".replace("\n", newline).encode(encoding)
     )
-    assert read_settings(tmp_path / "s.toml") == EXPECTED
+    assert read_settings(tmp_path / "s.toml", ACTIONS) == EXPECTED
+
+
+def read(tmp_path, text):
+    (tmp_path / "s.toml").write_text(text, "utf-8")
+    return read_settings(tmp_path / "s.toml", ACTIONS)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ('method = "Refined"\nrenderer = "CPU"', Settings("refined", "cpu")),
+        ('version = "1"', Settings()),
+        ('save_folder = "$HOME/a"', Settings(save_folder=Path.home() / "a")),
+        ('save_folder = "${HOME}"', Settings(save_folder=Path.home())),
+        ('size = "800 x 600"\nsort = "Taken"', Settings(size=(800, 600), sort=Order.TAKEN)),
+        ("size = [800, 600]", Settings(size=(800, 600))),
+    ],
+)
+def test_values_are_read_as_people_write_them(tmp_path, text, expected):
+    assert read(tmp_path, text) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "chord"),
+    [
+        ("Escape", Chord("Esc")),
+        ("Return", Chord("Enter")),
+        ("page up", Chord("PageUp")),
+        ("Ctrl+C", Chord("c", ctrl=True)),
+        ("shift+ctrl+c", Chord("c", ctrl=True, shift=True)),
+        ("Shift+r", Chord("R")),
+        ("Shift+Right", Chord("Right", shift=True)),
+        ("Alt + X", Chord("x", alt=True)),
+        ("Ctrl++", Chord("+", ctrl=True)),
+        ("Ctrl+ ", Chord("Space", ctrl=True)),
+        ("Ctrl+MouseMiddle", Chord("MouseMiddle", ctrl=True)),
+    ],
+)
+def test_keys_are_read_as_people_write_them(tmp_path, text, chord):
+    assert read(tmp_path, f"[keys]\nlens = '{text}'").keys == {"lens": (chord,)}
+
+
+def test_a_no_break_space_is_named_in_utf_8_too(tmp_path):
+    with pytest.raises(ViewerError, match="line 1: it holds a no-break space"):
+        read(tmp_path, "method\xa0= 'ddt'")
+
+
+def test_a_binding_of_the_person_s_beats_a_default(viewing):
+    bench = viewing(SAMPLE, settings="[keys]\ncopy_command = 'Ctrl+C'\nlens = ['Enter', 'MouseRight']")
+    bench.press("Ctrl+c", "Enter")
+    assert bench.viewer.text_to_copy.startswith("ddtview render")
+    assert bench.state.lens_on and not bench.state.gallery
+    bench.click((50, 50), "MouseRight")
+    assert not bench.state.lens_on and not bench.state.menu
 
 
 def test_settings_take_effect(viewing):
-    bench = viewing(SAMPLE, settings_file=VERSION_1)
-    bench.press("q", "Ctrl+q", "l")
-    assert bench.control.requests == ["quit"]
+    bench = viewing(SAMPLE, settings=VERSION_1)
+    bench.press("q", "Esc", "n", "l")
+    assert not bench.state.quitting and bench.state.levels == (0, 1)
+    bench.press("Ctrl+q")
+    assert bench.state.quitting
     assert (bench.state.method, bench.control.frame().view.lens.power) == ("refined", 4.5)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="sets the XDG folder")
 def test_the_file_is_optional_and_found_in_the_usual_place(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
-    assert read_settings() == Settings()
+    assert read_settings(None, ACTIONS) == Settings()
     (tmp_path / "ddtview").mkdir()
     (tmp_path / "ddtview/settings.toml").write_text("method = 'nearest'")
-    assert read_settings().method == "nearest"
+    assert read_settings(None, ACTIONS).method == "nearest"
 
 
 @pytest.mark.parametrize(
@@ -43,7 +102,16 @@ def test_the_file_is_optional_and_found_in_the_usual_place(tmp_path, monkeypatch
         ("\n\nmethod = ddt", ["line 3"]),
         ("methd = 'ddt'", ["'methd'", "'method'"]),
         ("method = 'refind'", ["method", "'refined'"]),
-        ("method = 'REFINED'", ["did you mean 'refined'"]),
+        ("method =\xa0'ddt'", ["line 1", "no-break space"]),
+        ("\nbackground = #202020\n", ["line 2", "quotes", '"#202020"']),
+        ("background = #fff", ["line 1", "quotes"]),
+        ("background = white", ["white needs quotes"]),
+        ("keep_view = True", ["true or false"]),
+        ('save_folder = "C:\\Users"', ["backslash"]),
+        ("size = '0x5'", ["size", "1280x720"]),
+        ("sort = 'nmae'", ["'name'"]),
+        ("[keys]\nlens = 'Shift+1'", ["lens", "the character that it types"]),
+        ("[keys]\nlens = '5'\n[move_to]\n5 = 'a'", ["lens", "move_to"]),
         ("lens_power = '3'", ["lens_power", "number"]),
         ("memory_mb = nan", ["memory_mb"]),
         ("keep_view = 'yes'", ["keep_view", "true or false"]),
@@ -52,7 +120,7 @@ def test_the_file_is_optional_and_found_in_the_usual_place(tmp_path, monkeypatch
         ("version = 2", ["version 2"]),
         ("keys = 3", ["keys"]),
         ("[keys]\nzoomin = 'x'", ["'zoom_in'"]),
-        ("[keys]\nquit = 'Escape'", ["quit", "'Esc'"]),
+        ("[keys]\nquit = 'Escap'", ["quit", "'Escape'"]),
         ("[keys]\nquit = 'x'\nlens = 'x'", ["quit", "lens"]),
     ],
 )
@@ -62,5 +130,5 @@ def test_a_mistake_names_the_line_or_key_and_the_nearest_name(run, tmp_path, tex
 
 
 def test_every_setting_and_action_is_documented():
-    text = (ROOT / "docs/settings.md").read_text("utf-8")
+    text = "".join((ROOT / "docs" / name).read_text("utf-8") for name in ("settings.md", "keys.md"))
     assert [name for name in (*Settings.__dataclass_fields__, *ACTIONS) if name not in text] == []

@@ -36,7 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     sources = [] if args.picture is None else [standard_input() if args.picture == "-" else args.picture]
-    options = opening(sources, None, args.size, args.method, None, None)
+    options = opening(sources, None, args.size, args.method, None, None, fullscreen=args.fullscreen or None)
     if args.record:
         from viewer.window.demo.recording import record
 
@@ -47,5 +47,5 @@ def run(args: argparse.Namespace) -> int:
 
     from viewer.window import app
 
-    app.run(replace(options, tour=True, fullscreen=args.fullscreen, greeting=""), say)
+    app.run(replace(options, tour=True), say)
     return 0

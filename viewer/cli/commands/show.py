@@ -7,9 +7,11 @@ from pathlib import Path
 from viewer.cli.messages import say
 from viewer.cli.view_options import add_view_options, standard_input, view_from
 from viewer.core.errors import check_choice
+from viewer.core.files import expand_wildcards
 from viewer.methods.table import METHODS
 from viewer.window import app
 from viewer.window.options import opening
+from viewer.window.settings.values import Order
 
 
 class _Version(argparse.Action):
@@ -31,6 +33,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_view_options(parser)
     add = parser.add_argument_group("the window").add_argument
     add("--split", metavar="NAME", help="start in the split view, with this method on the left")
+    add("--sort", choices=[order.value for order in Order], help="the order of the files (default: name)")
+    add("--recursive", action="store_true", help="take in subfolders")
     add("--slideshow", action="store_true", help="start the slideshow")
     add("--fullscreen", action="store_true", help="fill the screen")
     add("--settings", type=Path, metavar="FILE", help="instead of settings.toml in the usual place")
@@ -40,10 +44,20 @@ def run(args: argparse.Namespace) -> int:
     view = view_from(args)
     if args.split is not None:
         check_choice("method", args.split, METHODS)
-    sources = [standard_input() if path == "-" else path for path in args.paths]
-    options = opening(sources, args.settings, args.size, args.method, args.renderer, args.background)
+    sources = [standard_input() if path == "-" else path for path in expand_wildcards(args.paths)]
+    options = opening(
+        sources,
+        args.settings,
+        args.size,
+        args.method,
+        args.renderer,
+        args.background,
+        sort=args.sort and Order(args.sort),
+        recursive=args.recursive or None,
+        fullscreen=args.fullscreen or None,
+    )
     if args.page:
-        options.items[options.index] = replace(options.items[options.index], page=args.page - 1)
+        object.__setattr__(options.listing.items[0], "page", args.page - 1)
     options = replace(
         options,
         view=view,
@@ -52,7 +66,6 @@ def run(args: argparse.Namespace) -> int:
         range=args.range,
         split=args.split,
         slideshow=args.slideshow,
-        fullscreen=args.fullscreen,
         max_pixels=args.max_pixels,
     )
     app.run(options, say)

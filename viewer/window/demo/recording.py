@@ -23,9 +23,9 @@ _SIZE = (640, 400)
 
 
 def record(options: Options, path: Path, fps: int, seconds: float) -> None:
-    size, count = options.size or _SIZE, max(1, round(fps * seconds))
+    size, count = options.settings.size or _SIZE, max(1, round(fps * seconds))
     check_film(path, size, fps, count)
-    loaded = items.load(options.items[options.index], options.max_pixels, partial=False)
+    loaded = items.load(options.listing.items[0], options.max_pixels, partial=False)
     for message in loaded.picture.warnings:
         warnings.warn(message, ViewerWarning, stacklevel=1)
     focus = tour.find_focus(loaded)
@@ -35,7 +35,10 @@ def record(options: Options, path: Path, fps: int, seconds: float) -> None:
     def frames(composer: Composer) -> Iterator[Array]:
         for number in tqdm(range(count), unit="frame", disable=None):
             state, caption = tour.at(start, focus, tour.SECONDS * number / count)
-            labels = (*overlay.split_labels(state), caption)
+            labels = (
+                *overlay.split_labels(state),
+                overlay.Label(caption, (size[0] / 2, size[1] * 0.95), (0.5, 1), size=17),
+            )
             yield composer.pixels(Frame.of(state, loaded, options.background, labels))
 
     with shared_offscreen() as gpu:

@@ -8,9 +8,8 @@ from viewer.core.geometry import Point
 from viewer.core.pixels import luminance, to_working
 from viewer.core.view import Lens, View
 from viewer.window.browsing.items import Loaded
-from viewer.window.input import motion
-from viewer.window.overlays.overlay import Label
-from viewer.window.state import State
+from viewer.window.state import fitting, motion
+from viewer.window.state.state import Fit, State
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ _STOPS = (
 SECONDS = sum(stop.seconds for stop in _STOPS)
 
 
-def at(state: State, focus: Point, seconds: float) -> tuple[State, Label]:
+def at(state: State, focus: Point, seconds: float) -> tuple[State, str]:
     """The state and the caption, that long after the start."""
     seconds %= SECONDS
     index = 0
@@ -58,7 +57,7 @@ def at(state: State, focus: Point, seconds: float) -> tuple[State, Label]:
     way = 0.15 * way + 0.85 * way * way * (3 - 2 * way)  # slow at both ends, but never still
 
     def eased(name: str) -> float:
-        return (1 - way) * getattr(start, name) + way * getattr(end, name)
+        return float((1 - way) * getattr(start, name) + way * getattr(end, name))
 
     (width, height), view = (
         state.size,
@@ -69,7 +68,7 @@ def at(state: State, focus: Point, seconds: float) -> tuple[State, Label]:
         state,
         view=view,
         goal=view,
-        fitted=False,
+        fit=Fit.NONE,
         lens_on=lens_on,
         lens=Lens(eased("lens_x") * width, height / 2, eased("lens") * min(state.size))
         if lens_on
@@ -78,7 +77,7 @@ def at(state: State, focus: Point, seconds: float) -> tuple[State, Label]:
         wireframe=eased("wireframe"),
         marks=end.marks,
     )
-    return state, Label(end.caption, (width / 2, height * 0.95), (0.5, 1), size=17)
+    return state, end.caption
 
 
 def find_focus(loaded: Loaded) -> Point:
@@ -103,7 +102,7 @@ def find_focus(loaded: Loaded) -> Point:
 
 
 def _view(state: State, stop: _Stop, focus: Point) -> View:
-    whole = motion.fit(View(), state.picture, state.size)
+    whole = fitting.fit(View(), state.picture, state.size)
     if stop.zoom is None:
         return whole
     return View(stop.zoom * max(1, whole.zoom / 2), stop.rotate, stop.tilt, focus)

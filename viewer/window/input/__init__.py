@@ -1,1 +1,1 @@
-"""From keys and the mouse to changes of state. Start at keys.py."""
+"""From glfw's events to actions and changes of state. Start at events.py."""

@@ -1,4 +1,4 @@
-"""glfw's callbacks, turned into calls on the controller."""
+"""glfw's callbacks, turned into calls on the keyboard and the mouse."""
 
 import sys
 from collections.abc import Callable
@@ -6,109 +6,121 @@ from functools import partial
 from typing import Any
 
 from viewer.window.controller import Controller
-from viewer.window.input import pointer
-from viewer.window.input.keys import NAMED_KEYS
 from viewer.window.platform.library import glfw
 from viewer.window.platform.native import NativeWindow
-from viewer.window.state import State
+from viewer.window.settings.chords import NAMED_KEYS, Chord
+from viewer.window.state import pointer
 
 _GLFW_NAMES = {"Esc": "ESCAPE", "PageUp": "PAGE_UP", "PageDown": "PAGE_DOWN"}
 _NAMED = {getattr(glfw, f"KEY_{_GLFW_NAMES.get(name, name.upper())}"): name for name in NAMED_KEYS}
+_NAMED[glfw.KEY_KP_ENTER] = "Enter"
 _CTRL = glfw.MOD_CONTROL | (glfw.MOD_SUPER if sys.platform == "darwin" else 0)
 _BUTTONS = {
-    glfw.MOUSE_BUTTON_LEFT: "left",
-    glfw.MOUSE_BUTTON_MIDDLE: "left",
-    glfw.MOUSE_BUTTON_RIGHT: "right",
+    glfw.MOUSE_BUTTON_LEFT: "MouseLeft",
+    glfw.MOUSE_BUTTON_MIDDLE: "MouseMiddle",
+    glfw.MOUSE_BUTTON_RIGHT: "MouseRight",
+    glfw.MOUSE_BUTTON_4: "MouseBack",
+    glfw.MOUSE_BUTTON_5: "MouseForward",
 }
 
 
 class Events:
     """Queues what happens while the window waits, for `deliver` to act on outside glfw's callbacks."""
 
-    def __init__(self, window: NativeWindow, control: Controller, drop: Callable[[list[str]], None]) -> None:
-        self.exposed = False  # The window's contents were lost.
-        self._window, self._control = window, control
+    def __init__(self, window: NativeWindow, control: Controller) -> None:
+        self._window = window
+        self._control = control
         self._queue: list[Callable[[], None]] = []
-        self._last_key = (0, False)  # its scancode, and whether it was repeating
+        self._scancode = 0  # of the last key to go down
+        self._repeating = False
+        self._modifiers = 0
         handle = window.handle
+        glfw.set_input_mode(handle, glfw.LOCK_KEY_MODS, True)
         glfw.set_key_callback(handle, self._on_key)
         glfw.set_char_callback(handle, self._on_character)
         glfw.set_mouse_button_callback(handle, self._on_button)
         glfw.set_cursor_pos_callback(handle, self._on_move)
         glfw.set_cursor_enter_callback(handle, self._on_enter)
         glfw.set_scroll_callback(handle, self._on_wheel)
-        glfw.set_window_refresh_callback(handle, self._on_expose)
-        glfw.set_drop_callback(handle, lambda _, paths: self._queue.append(partial(drop, paths)))
+        glfw.set_drop_callback(
+            handle, lambda _, paths: self._queue.append(partial(control.viewer.open, paths))
+        )
 
     def wait(self, seconds: float) -> None:
         try:
             self._window.wait(seconds)
         except UnicodeDecodeError:  # from glfw's own handling of a drop
-            self._control.report("a dropped file's name is not UTF-8; open it from the command line")
+            self._control.viewer.report("a dropped file's name is not UTF-8; open it from the command line")
 
     def deliver(self) -> None:
         queue, self._queue = self._queue, []
         for event in queue:
             event()
 
-    def _change(self, change: Callable[..., State], *arguments: Any, takes_over: bool = False) -> None:
-        def apply() -> None:
-            if takes_over:
-                self._control.take_over()
-            self._control.state = change(self._control.state, *arguments)
+    def _take_over(self, event: Callable[..., None], *arguments: Any) -> None:
+        self._queue += [self._control.take_over, partial(event, *arguments)]
 
-        self._queue.append(apply)
+    def _press(self, chord: Chord) -> None:
+        self._take_over(self._control.keyboard.press, chord, self._scancode, self._repeating)
 
     def _on_key(self, _: Any, key: int, scancode: int, action: int, modifiers: int) -> None:
         if action == glfw.RELEASE:  # glfw also releases every key when the window loses the focus.
             self._queue.append(partial(self._control.keyboard.release, scancode))
             return
-        self._last_key = scancode, action == glfw.REPEAT
+        self._scancode = scancode
+        self._repeating = action == glfw.REPEAT
+        self._modifiers = modifiers
         # Key codes are positions on a US keyboard, so what types a character waits for that callback.
-        # Ctrl with Alt is AltGr on Windows, and types too.
-        ctrl = modifiers & _CTRL and not modifiers & glfw.MOD_ALT
-        name = _NAMED.get(key) or (ctrl and _letter(key, scancode))
-        if name:
-            self._queue.append(partial(self._control.key, f"Ctrl+{name}" if ctrl else name, *self._last_key))
+        chord = _chord(_NAMED.get(key, ""), modifiers)
+        if not chord.key and (chord.ctrl or chord.alt):
+            chord = chord._replace(key=_letter(key, scancode))
+        if chord.key:
+            self._press(chord)
 
     def _on_character(self, _: Any, codepoint: int) -> None:
-        if chr(codepoint) != " ":
-            self._queue.append(partial(self._control.key, chr(codepoint), *self._last_key))
+        character = chr(codepoint)
+        if self._modifiers & glfw.MOD_CAPS_LOCK:  # Only Shift makes a capital.
+            character = character.upper() if self._modifiers & glfw.MOD_SHIFT else character.lower()
+        if character != " ":
+            self._press(Chord(character))
 
     def _on_button(self, handle: Any, button: int, action: int, modifiers: int) -> None:
+        if button not in _BUTTONS:
+            return
         if action == glfw.RELEASE:
-            self._change(pointer.released)
-        elif button in _BUTTONS:
-            self._change(pointer.pressed, _BUTTONS[button], bool(modifiers & _CTRL), takes_over=True)
+            self._queue.append(partial(self._control.mouse.release, _BUTTONS[button]))
+        else:
+            self._take_over(self._control.mouse.press, _chord(_BUTTONS[button], modifiers))
 
     def _on_move(self, _: Any, x: float, y: float) -> None:
         ratio = self._window.pixel_ratio
-        self._change(pointer.moved, (x * ratio, y * ratio))
+        self._queue.append(partial(self._control.mouse.move, (x * ratio, y * ratio)))
 
     def _on_enter(self, handle: Any, entered: int) -> None:
-        if entered:
-            self._change(
-                pointer.entered,
-                tuple(along * self._window.pixel_ratio for along in glfw.get_cursor_pos(handle)),
-            )
-        else:
-            self._change(pointer.left)
+        x, y = (along * self._window.pixel_ratio for along in glfw.get_cursor_pos(handle))
+        viewer = self._control.viewer
+        crossed = partial(pointer.entered, point=(x, y)) if entered else pointer.left
+        self._queue.append(lambda: viewer.change(crossed(viewer.state)))
 
     def _on_wheel(self, handle: Any, sideways: float, steps: float) -> None:
-        def down(*keys: int) -> bool:
-            return any(glfw.get_key(handle, key) == glfw.PRESS for key in keys)
+        def down(name: str) -> bool:
+            return any(
+                glfw.get_key(handle, getattr(glfw, f"KEY_{side}_{name}")) for side in ("LEFT", "RIGHT")
+            )
 
-        shift = down(glfw.KEY_LEFT_SHIFT, glfw.KEY_RIGHT_SHIFT)
-        ctrl = down(glfw.KEY_LEFT_CONTROL, glfw.KEY_RIGHT_CONTROL)
-        self._change(pointer.wheel, sideways, steps, shift, ctrl, takes_over=True)
-
-    def _on_expose(self, _: Any) -> None:
-        self.exposed = True
+        ctrl = down("CONTROL") or (sys.platform == "darwin" and down("SUPER"))
+        self._take_over(self._control.mouse.wheel, sideways, steps, ctrl, down("ALT"), down("SHIFT"))
 
 
-def _letter(key: int, scancode: int) -> str | None:
-    """What a key types in this layout; in one without Latin letters, the letter at its place."""
-    name = glfw.get_key_name(key, scancode)
-    if name and not name.isascii() and glfw.KEY_A <= key <= glfw.KEY_Z:
+def _chord(key: str, modifiers: int) -> Chord:
+    return Chord(
+        key, bool(modifiers & _CTRL), bool(modifiers & glfw.MOD_ALT), bool(modifiers & glfw.MOD_SHIFT)
+    )
+
+
+def _letter(key: int, scancode: int) -> str:
+    """What a key types in this layout; in one without Latin letters, the letter or digit at its place."""
+    name: str = glfw.get_key_name(key, scancode) or ""
+    if not name.isascii() and (glfw.KEY_A <= key <= glfw.KEY_Z or glfw.KEY_0 <= key <= glfw.KEY_9):
         return chr(key).lower()
-    return name and name.lower()
+    return name.lower()

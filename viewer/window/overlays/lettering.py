@@ -1,14 +1,13 @@
 """Labels as pixels, drawn at the screen's own resolution."""
 
-import importlib.util
 import math
 from functools import lru_cache
-from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from viewer.core.pixels import Array, Size
+from viewer.window.overlays import fonts
 
 _PANEL, _TEXT, _HEADING = (14, 16, 22, 215), (240, 240, 240, 255), (246, 200, 110, 255)
 _SMALLEST = 7  # pixels; letters shrink to fit the window, down to this
@@ -55,7 +54,4 @@ def _paint(cells: list[tuple[int, int, str, bool]], extent: Size, size: int) -> 
 
 @lru_cache(maxsize=16)
 def _font(size: int) -> ImageFont.FreeTypeFont:
-    # DejaVu covers Latin, Greek and Cyrillic. Matplotlib ships it, and is too slow to import just for that.
-    spec = importlib.util.find_spec("matplotlib")
-    assert spec and spec.origin
-    return ImageFont.truetype(Path(spec.origin).parent / "mpl-data/fonts/ttf/DejaVuSans.ttf", size)
+    return fonts.font(fonts.OWN, size)

@@ -1,44 +1,29 @@
-"""What is written over the picture, and in the title."""
+"""All that is drawn over the picture, in order. Each part is imported when it first shows."""
 
 import math
-from typing import NamedTuple
-
-import numpy as np
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 from viewer.core.geometry import Point
-from viewer.core.pixels import white_level
-from viewer.core.text import printable
-from viewer.core.view import to_picture
-from viewer.window.browsing.items import Loaded
-from viewer.window.input.keys import TABLE, Bindings
-from viewer.window.input.motion import shown_view
-from viewer.window.state import State
+from viewer.rendering.gpu.sprites import Ring, Shape, Sprite
+from viewer.window.actions.keymap import Keymap
+from viewer.window.overlays import arrows, style
+from viewer.window.state.state import State
+from viewer.window.viewer import Viewer
 
-FADE = 0.3  # seconds in which a notice fades out
+if TYPE_CHECKING:
+    from viewer.window.overlays.inspector import Inspector
+
+_FADE = 0.3  # seconds
+_SLOW = 0.4  # seconds that a file may take to load before we say that it is loading
 
 
 class Label(NamedTuple):
-    text: str  # lines; a tab in each divides two columns
+    text: str
     at: Point
-    align: Point  # the point of the label that lies there: (0, 0) is its top left, (1, 1) its bottom right
+    align: Point
     opacity: float = 1
-    size: float = 14  # of the letters, before scaling for the screen
-
-
-def labels(state: State, loaded: Loaded | None, bindings: Bindings) -> tuple[Label, ...]:
-    (width, height), gap = state.size, 10 * state.ui_scale
-    found = list(split_labels(state))
-    if state.inspector and loaded:
-        found.append(Label(inspection(state, loaded), (gap, height - gap), (0, 1)))
-    if state.notice_until > state.time:
-        opacity = min(1, (state.notice_until - state.time) / FADE)
-        found.append(
-            Label(printable(state.notice), (gap, gap * (5 if state.divider else 1)), (0, 0), opacity)
-        )
-    if state.help:
-        lines = (f"{inputs}\t{row.text}" for row in TABLE if (inputs := row.inputs(bindings)))
-        found.append(Label("\n".join(lines), (width / 2, height / 2), (0.5, 0.5)))
-    return tuple(found)
+    size: float = 14
 
 
 def split_labels(state: State) -> tuple[Label, ...]:
@@ -48,48 +33,115 @@ def split_labels(state: State) -> tuple[Label, ...]:
     return Label(state.left_method, (x - gap, gap), (1, 0)), Label(state.method, (x + gap, gap), (0, 0))
 
 
-def pixel_under_pointer(state: State) -> tuple[int, int] | None:
-    if state.pointer is None:
-        return None
-    # The pointer is on a whole pixel of the screen, which shows what lies at its centre.
-    x, y = (math.floor(along) + 0.5 for along in state.pointer)
-    view = shown_view(state)
-    if view.lens and view.lens.holds(x, y):
-        x, y, _ = np.linalg.solve(view.lens.matrix(), (x, y, 1))
-    point = to_picture(view, state.picture, state.size, (x, y))
-    if point is None:
-        return None
-    column, row = (math.floor(along + 1 / 2048) for along in point)  # the same nudge as `nearest`
-    return (column, row) if 0 <= column < state.picture[0] and 0 <= row < state.picture[1] else None
+class Overlay:
+    def __init__(self, viewer: Viewer, sample: bool) -> None:
+        self._viewer = viewer
+        self._sample = sample
+        self._has_text = False
+        self._seeking_fonts = False
+
+    @cached_property
+    def inspector(self) -> "Inspector":
+        from viewer.window.overlays.inspector import Inspector
+
+        return Inspector(self._viewer.wake)
+
+    def shapes(self, keymap: Keymap, caption: str) -> tuple[Shape, ...]:
+        viewer, state = self._viewer, self._viewer.state
+        shapes: list[Shape] = []
+        if state.gallery:
+            from viewer.window.overlays.gallery import gallery
+
+            shapes += gallery(viewer)
+        else:
+            shapes += self._on_picture()
+        shapes += self._labels(keymap, caption)
+        if state.help:
+            from viewer.window.overlays.help import help_panel
+
+            shapes += help_panel(state, keymap)
+        if state.menu:
+            from viewer.window.overlays.menu import menu_panels
+
+            shapes += menu_panels(viewer, keymap)
+        if self._has_text or state.gallery or state.inspector or state.help or state.menu:
+            self._seek_fonts()
+        return tuple(shapes)
+
+    def due(self) -> float:
+        """When it will next change of itself."""
+        state = self._viewer.state
+        ends = (state.notice_until, state.hint_until, state.name_until)
+        times = [end - _FADE for end in ends if end > state.time]
+        later = (state.pointer_moved_at + arrows.STILL, self._viewer.loading_since + _SLOW)
+        return min((*times, *(time for time in later if time > state.time)), default=math.inf)
+
+    def close(self) -> None:
+        if "inspector" in vars(self):
+            self.inspector.measures.close()
+
+    def _on_picture(self) -> list[Shape]:
+        viewer, state = self._viewer, self._viewer.state
+        shapes: list[Shape] = []
+        if state.inspector and viewer.loaded:
+            from viewer.window.overlays.pixels import pixel_marks
+
+            shapes += pixel_marks(state, viewer.loaded)
+        if state.lens_on:
+            shapes.append(Ring(state.lens, state.ui_scale))
+        if state.divider is not None:
+            from viewer.window.overlays.labels import sides
+
+            self._has_text = True
+            shapes += sides(state.left_method, state.method, state)
+        if state.inspector and viewer.loaded:
+            shapes += self.inspector.panel(state, viewer.loaded)
+        if state.time < state.pointer_moved_at + arrows.STILL:
+            shapes += arrows.arrows(viewer)
+        return shapes
+
+    def _labels(self, keymap: Keymap, caption: str) -> list[Sprite]:
+        viewer, state = self._viewer, self._viewer.state
+        loading = viewer.item and not state.gallery and state.time >= viewer.loading_since + _SLOW
+        fading = max(state.notice_until, state.hint_until, state.name_until) > state.time
+        if not (fading or loading or caption or viewer.item is None):
+            return []
+        from viewer.window.overlays.labels import hint, label
+
+        self._has_text = True
+        (width, height), gap = state.size, style.GAP * state.ui_scale
+        bottom = (width / 2, height - 2 * gap)
+        sprites = []
+        if viewer.item is None:
+            sprites += label("No pictures are left", state, (width / 2, height / 2), (0.5, 0.5))
+        elif loading:
+            sprites += label(f"loading {viewer.item.name}", state, bottom, (0.5, 1))
+        elif caption:
+            sprites += label(caption, state, bottom, (0.5, 1), letters=17)
+        elif opacity := _opacity(state, state.name_until):
+            name = f"{viewer.item.name}    {viewer.index + 1:,} of {len(viewer.browser.items):,}"
+            sprites += style.faded(label(name, state, bottom, (0.5, 1)), opacity)
+        elif (opacity := _opacity(state, state.hint_until)) and (parts := self._hints(keymap)):
+            sprites += style.faded(hint(parts, state), opacity)
+        if opacity := _opacity(state, state.notice_until):
+            corner = (gap, gap if state.divider is None or state.gallery else 5 * gap)
+            sprites += style.faded(label(state.notice, state, corner, (0, 0), wrap=True), opacity)
+        return sprites
+
+    def _hints(self, keymap: Keymap) -> list[tuple[str, str]]:
+        wanted = {"help": "keys", "menu": "menu"} | ({"open": "open a picture"} if self._sample else {})
+        return [(keys[0], words) for name, words in wanted.items() if (keys := keymap.keys(name))]
+
+    def _seek_fonts(self) -> None:
+        from viewer.window.overlays import fonts
+
+        def done(_: None) -> None:
+            self._seeking_fonts = False
+
+        if fonts.lacking and not self._seeking_fonts:
+            self._seeking_fonts = True
+            self._viewer.chores.run(fonts.search, done)
 
 
-def inspection(state: State, loaded: Loaded) -> str:
-    picture = loaded.picture
-    rows = {
-        "file": loaded.item.name,
-        "picture": ", ".join(filter(None, ("{}x{}".format(*loaded.size), picture.format, picture.depth))),
-        "profile": picture.profile or "none; taken as sRGB",
-    }
-    if state.levels != (0, 1) or state.exposure:
-        rows["shown"] = f"{range_text(state, loaded)}, exposure {state.exposure:+.2f}"
-    rows |= {"position": "–", "value": "–"}
-    if (pixel := pixel_under_pointer(state)) and not loaded.coarse:
-        rows["position"] = "{}, {}".format(*pixel)
-        rows["value"] = "  ".join(str(value) for value in loaded.scene.stored[pixel[1], pixel[0]])
-    return "\n".join(f"{name}\t{printable(text)}" for name, text in rows.items())
-
-
-def range_text(state: State, loaded: Loaded) -> str:
-    black, white = (level * white_level(loaded.picture.pixels.dtype) for level in state.levels)
-    return f"range {black:.6g} to {white:.6g}"
-
-
-def facts(state: State) -> list[str]:
-    """The picture's size, the zoom and the method."""
-    zoom = state.goal.zoom * 100
-    method = state.method if state.divider is None else f"{state.left_method} | {state.method}"
-    return ["{}x{}".format(*state.picture), f"{zoom:.0f}%" if zoom >= 10 else f"{zoom:.2g}%", method]
-
-
-def title(name: str, places: list[str], facts: list[str]) -> str:
-    return " - ".join([printable(name) + "".join(f" ({place})" for place in places), *facts, "ddtview"])
+def _opacity(state: State, until: float) -> float:
+    return max(0, min(1, (until - state.time) / _FADE))

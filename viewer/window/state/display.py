@@ -1,16 +1,26 @@
-"""What keys do to the state, other than moving the view."""
+"""Changes to how the picture is drawn, other than moving the view."""
 
 from dataclasses import replace
 
+from viewer.core.pixels import white_level
+from viewer.images.picture import Picture
 from viewer.methods.table import METHODS
 from viewer.rendering.cpu import wireframe
 from viewer.rendering.look import EXPOSURE_LIMIT
-from viewer.window.state import State, noting
+from viewer.window.state.state import Menu, State, noting
 
 
 def toggle_lens(state: State) -> State:
     x, y = state.pointer or (state.size[0] / 2, state.size[1] / 2)
     return replace(state, lens_on=not state.lens_on, lens=replace(state.lens, x=x, y=y))
+
+
+def toggle_inspector(state: State) -> State:
+    return replace(state, inspector=not state.inspector)
+
+
+def open_menu(state: State) -> State:
+    return replace(state, menu=Menu(state.pointer or (state.size[0] / 3, state.size[1] / 4)), help=False)
 
 
 def step_method(state: State, steps: int) -> State:
@@ -61,6 +71,11 @@ def move_levels(state: State, black: float, white: float) -> State:
     )
     usable = 1e-6 * max(abs(low), abs(high), 1e-20) < high - low < 1e20  # in the shaders' 32-bit floats
     return replace(state, levels=(low, high)) if usable else state
+
+
+def range_text(levels: tuple[float, float], picture: Picture) -> str:
+    black, white = (level * white_level(picture.pixels.dtype) for level in levels)
+    return f"range {black:.6g} to {white:.6g}"
 
 
 def _with_method(state: State, name: str) -> State:

@@ -1,22 +1,28 @@
-"""Taking a view out of the window: as a file, or as the command that makes it."""
+"""Taking a view or a turned picture out of the window: as a new file, or as the command that makes it."""
 
 import itertools
 import os
 import shlex
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from viewer.core.errors import ViewerError
 from viewer.core.pixels import Array, white_level
-from viewer.core.view import center_of
+from viewer.core.view import View, center_of
+from viewer.images import load as loader
 from viewer.images.load import MAX_PIXELS
 from viewer.rendering.look import CLEAR, Colour
+from viewer.window.browsing import items
 from viewer.window.browsing.items import Item, Loaded
 from viewer.window.compose import Composer
+from viewer.window.files.moving import claimed
+from viewer.window.files.orientation import turned
 from viewer.window.frame import Frame
-from viewer.window.input.motion import arrived, shown_view
 from viewer.window.overlays.overlay import split_labels
-from viewer.window.state import State
+from viewer.window.state.fitting import at_once
+from viewer.window.state.motion import shown_view
+from viewer.window.state.state import State
 
 
 def view_pixels(composer: Composer, state: State, loaded: Loaded, background: Colour | None) -> Array:
@@ -28,32 +34,46 @@ def view_pixels(composer: Composer, state: State, loaded: Loaded, background: Co
 
 
 def save_view(pixels: Array, item: Item, folder: Path) -> Path:
-    """Write the pixels under a name that no file has, and return it."""
     from viewer.images.save import save
 
+    suffix = ".tif" if pixels.dtype.kind == "f" else ".png"
+    return _write_new(item, folder, "view", suffix, lambda path: save(pixels, path))
+
+
+def save_turned(loaded: Loaded, view: View, folder: Path, max_pixels: int) -> Path:
+    """The whole picture under the view's quarter turns and flips, with nothing lost to compression."""
+    from viewer.images.save import save
+
+    pixels = turned(loaded.picture.pixels, view)
+    suffix = ".tif" if pixels.dtype.kind == "f" else ".png"
+    return _write_new(loaded.item, folder, "turned", suffix, lambda path: save(pixels, path))
+
+
+def whole_picture(loaded: Loaded, view: View, max_pixels: int) -> Array:
+    """As bytes, under the view's quarter turns and flips."""
+    picture = items.load(loaded.item, max_pixels, partial=True).picture if loaded.coarse else loaded.picture
+    return turned(loader._shown_bytes(picture), view)
+
+
+def _write_new(item: Item, folder: Path, word: str, suffix: str, write: Callable[[Path], None]) -> Path:
+    """Write under a name that no file has, and return it."""
     while True:
-        path = free_name(item, folder, ".tif" if pixels.dtype.kind == "f" else ".png")
+        path = free_name(item, folder, word, suffix)
         try:
-            path.touch(exist_ok=False)  # Taking the name first keeps two saves at once apart.
-            break
+            with claimed(path):
+                write(path)
+            return path
         except FileExistsError:
             continue
         except OSError as error:
             raise ViewerError(f"{path}: cannot write: {error.strerror}") from error
-    try:
-        save(pixels, path)
-    except BaseException:
-        path.unlink(missing_ok=True)
-        raise
-    return path
 
 
-def free_name(item: Item, folder: Path, suffix: str) -> Path:
+def free_name(item: Item, folder: Path, word: str, suffix: str) -> Path:
     stem = item.source.stem[:50] if isinstance(item.source, Path) else "ddtview"
     endings = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
-    return next(
-        path for ending in endings if not os.path.lexists(path := folder / f"{stem}-view{ending}{suffix}")
-    )
+    paths = (folder / f"{stem}-{word}{ending}{suffix}" for ending in endings)
+    return next(path for path in paths if not os.path.lexists(path))
 
 
 def render_command(state: State, loaded: Loaded, page: int, background: str | None) -> str:
@@ -61,7 +81,7 @@ def render_command(state: State, loaded: Loaded, page: int, background: str | No
     source = loaded.item.source
     if not isinstance(source, Path | bytes):
         raise ViewerError("this picture has no file for a command to read")
-    view = shown_view(arrived(state))
+    view = shown_view(at_once(state))
     lens, white = view.lens, white_level(loaded.picture.pixels.dtype)
     flags = {
         "size": "{}x{}".format(*state.size),
@@ -79,7 +99,7 @@ def render_command(state: State, loaded: Loaded, page: int, background: str | No
         "background": background,
         "max-pixels": (pixels := state.picture[0] * state.picture[1]) > MAX_PIXELS and pixels,
     }
-    output = free_name(loaded.item, Path(), ".png")
+    output = free_name(loaded.item, Path(), "view", ".png")
     words = ["ddtview", "render", str(source.absolute()) if isinstance(source, Path) else "-"]
     words.append(os.path.join(os.curdir, output) if output.name.startswith("-") else str(output))
     words += [word for name, value in flags.items() if value for word in (f"--{name}", str(value))]

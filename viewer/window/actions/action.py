@@ -1,0 +1,54 @@
+"""What an action is, and the two short ways to make one from a change of state."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from viewer.window.state.state import State
+from viewer.window.viewer import Viewer
+
+
+def never(_: Viewer) -> bool:
+    return False
+
+
+def always(_: Viewer) -> bool:
+    return True
+
+
+@dataclass(frozen=True, eq=False)
+class Action:
+    name: str  # in the settings
+    label: str  # in the help and the menu
+    keys: str  # by default, with spaces between them
+    run: Callable[[Viewer], None]
+    hold: Callable[[Viewer, float], None] | None = None  # goes on smoothly while held, by so many steps
+    repeats: Callable[[Viewer], bool] = never  # whether a held key should run it again now
+    is_on: Callable[[Viewer], bool] = never  # for the menu's tick
+    in_gallery: bool = False  # whether it works there too
+
+
+class Gesture(NamedTuple):
+    """Something that the mouse does of itself, listed for the help."""
+
+    inputs: str
+    label: str
+
+
+class Group(NamedTuple):
+    title: str
+    actions: tuple[Action, ...]
+    gestures: tuple[Gesture, ...] = ()
+
+
+def change(name: str, label: str, keys: str, changed: Callable[[State], State], **options: Any) -> Action:
+    return Action(name, label, keys, lambda viewer: viewer.change(changed(viewer.state)), **options)
+
+
+def move(name: str, label: str, keys: str, moved: Callable[[State, float], State]) -> Action:
+    """By one step for a press, and smoothly while held."""
+
+    def hold(viewer: Viewer, steps: float) -> None:
+        viewer.change(moved(viewer.state, steps))
+
+    return Action(name, label, keys, lambda viewer: hold(viewer, 1), hold)

@@ -1,0 +1,77 @@
+"""The table under a person's settings: which action each key has, and which keys each action."""
+
+from functools import partial
+
+from viewer.window.actions import files
+from viewer.window.actions.action import Action, Group
+from viewer.window.actions.table import ACTIONS, GALLERY, GROUPS
+from viewer.window.settings.chords import Chord, parse_chord
+from viewer.window.settings.values import Settings
+
+_MOUSE_WORDS = {
+    "MouseLeft": "click",
+    "MouseMiddle": "middle click",
+    "MouseRight": "right click",
+    "MouseBack": "back button",
+    "MouseForward": "forward button",
+    "DoubleClick": "double click",
+    "WheelUp": "wheel up",
+    "WheelDown": "wheel down",
+}
+
+
+class Keymap:
+    """For the picture, or for the gallery. A key that the settings give away leaves the action it had."""
+
+    def __init__(self, settings: Settings, in_gallery: bool = False) -> None:
+        sending = {
+            chord: Action(
+                f"{verb} {chord}", f"{verb} to {folder}", "", partial(send, folder), in_gallery=True
+            )
+            for verb, send, folders in (
+                ("copy", files.copy_to, settings.copy_to),
+                ("move", files.move_to, settings.move_to),
+            )
+            for chord, folder in folders.items()
+        }
+        taken = {*sending, *(chord for chords in settings.keys.values() for chord in chords)}
+        self._chords = {
+            name: tuple(chord for chord in map(parse_chord, action.keys.split()) if chord not in taken)
+            for name, action in ACTIONS.items()
+        }
+        self._chords |= settings.keys
+        self._chords |= {action.name: (chord,) for chord, action in sending.items()}
+
+        groups = [*GROUPS[:2], Group("Folders", tuple(sending.values())), *GROUPS[2:]]
+        if in_gallery:
+            shared = (Group(g.title, tuple(a for a in g.actions if a.in_gallery)) for g in groups)
+            groups = [Group("Gallery", GALLERY), *shared]
+        self.groups = tuple(group for group in groups if group.actions)
+        self.actions = {action.name: action for group in self.groups for action in group.actions}
+        self.bound = {chord: self.actions[name] for name in self.actions for chord in self._chords[name]}
+
+    def action(self, chord: Chord) -> Action | None:
+        """Shift or Alt is overlooked where it means nothing, so that Q quits and Ctrl+plus needs no care."""
+        if chord in self.bound or ((chord.ctrl or chord.alt) and len(chord.key) == 1 and chord.key.isalpha()):
+            return self.bound.get(chord)
+        if len(chord.key) == 1:
+            return self.bound.get(chord._replace(key=chord.key.lower(), shift=False))
+        return self.bound.get(Chord(chord.key, chord.ctrl and not chord.alt))
+
+    def keys(self, name: str) -> list[str]:
+        """An action's keys and buttons, as people read them."""
+        return [str(c._replace(key=_MOUSE_WORDS.get(c.key, c.key))) for c in self._chords[name]]
+
+
+def markdown() -> str:
+    """The table of keys in the manual."""
+    keymap = Keymap(Settings())
+    lines = ["| task | keys | action | name in the settings |", "|---|---|---|---|"]
+    for group in GROUPS:
+        rows = [
+            (" ".join(f"`{key}`" for key in keymap.keys(action.name)), action.label, f"`{action.name}`")
+            for action in group.actions
+        ]
+        rows += [(f"`{gesture.inputs}`", gesture.label, "") for gesture in group.gestures]
+        lines += [f"| {'' if n else group.title} | {' | '.join(row)} |" for n, row in enumerate(rows)]
+    return "\n".join(lines)

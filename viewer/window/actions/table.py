@@ -1,0 +1,164 @@
+"""The one table of actions. It feeds the keys, the menu, the help, the settings and the README."""
+
+from dataclasses import replace
+from functools import partial
+
+from viewer.window.actions import browsing, files, values
+from viewer.window.actions.action import Action, Gesture, Group, always, change, move
+from viewer.window.settings.values import Order
+from viewer.window.state import display, fitting, gallery, motion
+from viewer.window.viewer import Viewer
+
+
+def _sorting(order: Order) -> Action:
+    return Action(
+        f"sort_{order.value}",
+        f"by {browsing.ORDERS[order]}",
+        "",
+        partial(browsing.sort, order),
+        is_on=lambda viewer: browsing.order_of(viewer) is order,
+        in_gallery=True,
+    )
+
+
+def _stepping(name: str, label: str, keys: str, step: int) -> Action:
+    return Action(name, label, keys, lambda v: v.step(step), repeats=partial(browsing.may_step_on, step))
+
+
+def _paging(name: str, label: str, keys: str, step: int) -> Action:
+    return Action(name, label, keys, partial(browsing.step_page, step), repeats=browsing.page_has_shown)
+
+
+_BROWSE = (
+    _stepping("next_file", "next file", "Right Space MouseForward", 1),
+    _stepping("previous_file", "previous file", "Left Backspace MouseBack", -1),
+    Action("first_file", "first file", "Home", lambda v: v.browser.go(0, 1)),
+    Action("last_file", "last file", "End", lambda v: v.browser.go(-1, -1)),
+    Action("gallery", "gallery", "Enter", browsing.open_gallery),
+    _paging("next_page", "next page or frame", ". PageDown", 1),
+    _paging("previous_page", "previous page or frame", ", PageUp", -1),
+    Action("pause", "pause an animation", "p", browsing.pause),
+    Action("slideshow", "slideshow", "F5", browsing.toggle_slideshow, is_on=lambda v: v.slideshow),
+    change(
+        "keep_view",
+        "keep the view across files",
+        "k",
+        display.toggle_keep_view,
+        is_on=lambda v: v.state.keep_view,
+    ),
+)
+_ORDER = (
+    *map(_sorting, Order),
+    Action("next_order", "next order", "o", browsing.next_order, in_gallery=True),
+)
+_FILES = (
+    Action("open", "open", "Ctrl+O", files.choose_files, in_gallery=True),
+    Action("trash", "move to the trash", "Delete", files.trash, in_gallery=True),
+    Action("undo", "undo", "Ctrl+Z", files.undo, in_gallery=True),
+    Action("copy", "copy the picture", "Ctrl+C", files.copy_picture),
+    Action("paste", "paste", "Ctrl+V", files.paste, in_gallery=True),
+    Action("save", "save the view", "Ctrl+S", files.save_view),
+    Action("keep_turn", "keep the turn", "Ctrl+Shift+S", files.keep_turn),
+    Action("copy_command", "copy the view's command", "Ctrl+Shift+C", files.copy_command),
+)
+_ZOOM = (
+    move("zoom_in", "zoom in", "+ = Ctrl++ Ctrl+=", motion.zoom_by),
+    move("zoom_out", "zoom out", "- Ctrl+-", lambda s, n: motion.zoom_by(s, -n)),
+    Action("reset", "reset and fit", "0 Ctrl+0", values.reset),
+    change("actual_size", "actual size", "1", motion.actual_size),
+    change("fit_width", "fit to width", "2", fitting.fitted_to_width),
+    move("scroll_up", "scroll up", "Up", lambda s, n: motion.scroll_by(s, -n)),
+    move("scroll_down", "scroll down", "Down", motion.scroll_by),
+    change("lens", "lens", "l", display.toggle_lens, is_on=lambda v: v.state.lens_on),
+)
+_TURN = (
+    change("turn_right", "quarter turn right", "r", lambda s: motion.quarter_turn(s, -1)),
+    change("turn_left", "quarter turn left", "R", lambda s: motion.quarter_turn(s, 1)),
+    change("flip_horizontal", "flip horizontally", "h", lambda s: motion.flipped(s, "h")),
+    change("flip_vertical", "flip vertically", "v", lambda s: motion.flipped(s, "v")),
+    move("rotate_left", "rotate left", "[", lambda s, n: motion.rotate_by(s, 5 * n)),
+    move("rotate_right", "rotate right", "]", lambda s, n: motion.rotate_by(s, -5 * n)),
+    move("tilt_up", "tilt the top away", "w", lambda s, n: motion.tilt_by(s, 5 * n, 0)),
+    move("tilt_down", "tilt the bottom away", "s", lambda s, n: motion.tilt_by(s, -5 * n, 0)),
+    move("tilt_left", "tilt the left away", "a", lambda s, n: motion.tilt_by(s, 0, -5 * n)),
+    move("tilt_right", "tilt the right away", "d", lambda s, n: motion.tilt_by(s, 0, 5 * n)),
+)
+_INSPECT = (
+    change("inspector", "inspector", "i", display.toggle_inspector, is_on=lambda v: v.state.inspector),
+    move("brighter", "exposure up", "e", lambda s, n: display.expose(s, n / 2)),
+    move("darker", "exposure down", "E", lambda s, n: display.expose(s, -n / 2)),
+    move("black_up", "black level up", "b", lambda s, n: display.move_levels(s, n / 20, 0)),
+    move("black_down", "black level down", "B", lambda s, n: display.move_levels(s, -n / 19, 0)),
+    move("white_down", "white level down", "x", lambda s, n: display.move_levels(s, 0, -n / 20)),
+    move("white_up", "white level up", "X", lambda s, n: display.move_levels(s, 0, n / 19)),
+    Action("stretch", "stretch to the values present", "n", values.stretch),
+)
+_METHODS = (
+    change("next_method", "next method", "m", lambda s: display.step_method(s, 1)),
+    change("previous_method", "previous method", "M", lambda s: display.step_method(s, -1)),
+    change(
+        "refined",
+        "the refined method",
+        "z",
+        display.toggle_refined,
+        is_on=lambda v: v.state.method == "refined",
+    ),
+    change("split", "split view", "c", display.toggle_split, is_on=lambda v: v.state.divider is not None),
+    change("swap_sides", "swap its sides", "C", display.swap_sides),
+    change("wireframe", "wireframe", "t", display.toggle_wireframe, is_on=lambda v: v.state.wireframe > 0),
+    change("marks", "mark outvoted cells", "T", display.toggle_marks, is_on=lambda v: v.state.marks),
+)
+_WINDOW = (
+    change(
+        "fullscreen",
+        "full screen",
+        "f F11 DoubleClick",
+        lambda s: replace(s, fullscreen=not s.fullscreen),
+        is_on=lambda v: v.state.fullscreen,
+        in_gallery=True,
+    ),
+    change("help", "help", "? F1", lambda s: replace(s, help=not s.help, help_scroll=0), in_gallery=True),
+    change("menu", "menu", "MouseRight Menu", display.open_menu, in_gallery=True),
+    change("quit", "quit", "q Esc Ctrl+Q Ctrl+W", lambda s: replace(s, quitting=True), in_gallery=True),
+)
+
+GROUPS = (
+    Group("Browse", _BROWSE),
+    Group("Files", _FILES),
+    Group("Order", _ORDER),
+    Group(
+        "Zoom",
+        _ZOOM,
+        (
+            Gesture("wheel", "zoom about the pointer"),
+            Gesture("drag", "pan"),
+            Gesture("Shift+wheel", "the lens's power"),
+            Gesture("Ctrl+wheel", "the lens's radius"),
+        ),
+    ),
+    Group("Turn", _TURN, (Gesture("Ctrl+drag", "rotate"), Gesture("right drag", "tilt"))),
+    Group("Inspect", _INSPECT),
+    Group("Methods", _METHODS),
+    Group("Window", _WINDOW),
+)
+ACTIONS = {action.name: action for group in GROUPS for action in group.actions}
+
+
+def _selecting(name: str, label: str, **steps: int) -> Action:
+    return change(name, label, "", lambda s: gallery.stepped(s, **steps), repeats=always)
+
+
+# What the keys of these actions do in the gallery.
+GALLERY = (
+    _selecting("next_file", "next file", cells=1),
+    _selecting("previous_file", "previous file", cells=-1),
+    _selecting("scroll_down", "a row down", rows=1),
+    _selecting("scroll_up", "a row up", rows=-1),
+    _selecting("next_page", "a page down", pages=1),
+    _selecting("previous_page", "a page up", pages=-1),
+    change("first_file", "first file", "", lambda s: gallery.selected(s, 0)),
+    change("last_file", "last file", "", lambda s: gallery.selected(s, s.gallery.files if s.gallery else 0)),
+    change("zoom_in", "larger thumbnails", "", lambda s: gallery.resized_thumbnails(s, 1)),
+    change("zoom_out", "smaller thumbnails", "", lambda s: gallery.resized_thumbnails(s, -1)),
+    Action("gallery", "show the picture", "", Viewer.open_selected),
+)

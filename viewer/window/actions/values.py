@@ -1,0 +1,26 @@
+"""Actions that need the picture's values."""
+
+from dataclasses import replace
+from functools import partial
+
+from viewer.window.state import motion
+from viewer.window.viewer import Viewer
+
+
+def reset(viewer: Viewer) -> None:
+    levels = viewer.loaded.picture.display_range if viewer.loaded else (0, 1)
+    viewer.state = replace(motion.reset(viewer.state), exposure=0, levels=levels)
+
+
+def stretch(viewer: Viewer) -> None:
+    """To the values present, or from there back to the picture's own range."""
+    from viewer.window.browsing.statistics import range_present
+
+    def apply(present: tuple[float, float] | None) -> None:
+        if loaded and viewer.loaded and viewer.loaded.item is loaded.item:
+            back = viewer.state.levels == present
+            levels = loaded.picture.display_range if back or present is None else present
+            viewer.change(replace(viewer.state, levels=levels))
+
+    if loaded := viewer.loaded:
+        viewer.chores.run(partial(range_present, loaded.scene.stored), apply)

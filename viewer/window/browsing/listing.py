@@ -1,0 +1,239 @@
+"""The things to browse: found from what was named, put in order, and found again as folders change."""
+
+import os
+import random
+import stat
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from viewer.core.errors import ViewerError
+from viewer.core.files import PathLike
+from viewer.images import load as loader
+from viewer.images.folders import list_folder, natural_key
+from viewer.images.picture import Picture
+from viewer.images.source import to_path
+from viewer.window.browsing.items import Item
+from viewer.window.settings.values import Order
+
+_COARSEST_CLOCK = 2.5  # seconds. FAT dates a change to two, so a second one that soon may not show.
+
+
+class _Version(NamedTuple):
+    """What a file keeps when it is renamed."""
+
+    inode: int
+    size: int
+    changed: float
+
+
+class _File(NamedTuple):
+    item: Item
+    version: _Version | None  # None: it was named, and has never been there
+    taken: float | None = None  # read only for that order
+
+
+@dataclass(frozen=True)
+class Listing:
+    """What was named, and what was last found of it. Only `rescanned` and `first_listing` touch the disk."""
+
+    named: tuple[Path | Item, ...]  # files, and what has no file
+    folders: frozenset[Path]  # those of `named` that are folders
+    order: Order | None
+    recursive: bool
+    items: list[Item]
+    siblings: bool = False  # One file was named, and brings its folder.
+    seed: int = field(default_factory=lambda: random.getrandbits(32))
+    files: dict[Path, _File] = field(default_factory=dict)
+    watched: dict[Path, int | None] | None = (
+        None  # when each folder changed; None if that is not to be trusted
+    )
+    complete: bool = False  # until the first scan
+
+    def sorted_by(self, order: Order) -> "Listing":
+        """To be rescanned. Each random order is a new one."""
+        return replace(self, order=order, seed=self.seed + 1, watched=None)
+
+    def doubted(self) -> "Listing":
+        """To be rescanned, whatever the folders' times say."""
+        return replace(self, watched=None)
+
+    def without(self, item: Item) -> "Listing":
+        files = {path: file for path, file in self.files.items() if file.item is not item}
+        return replace(
+            self, items=[each for each in self.items if each is not item], files=files, watched=None
+        )
+
+    def renames(self) -> list[tuple[Item, Path]]:
+        """The items whose files were found under another name."""
+        return [(file.item, path) for path, file in self.files.items() if file.item.source != path]
+
+
+def first_listing(
+    sources: Sequence[PathLike | bytes | Picture | Item], order: Order | None, recursive: bool
+) -> Listing:
+    """Raises ViewerError if there is nothing to show. A single file's folder is left to the first rescan."""
+    named = tuple(map(_named, sources))
+    folders = frozenset(each for each in named if isinstance(each, Path) and os.path.isdir(each))
+    listing = Listing(named, folders, order, recursive, [])
+    first = named[0]
+    if len(named) == 1 and isinstance(first, Path) and os.path.isfile(first):
+        file = _File(Item(first), _version(first))
+        return replace(listing, items=[file.item], files={first: file}, siblings=True)
+    listing = rescanned(listing)
+    if not listing.items:
+        assert isinstance(first, Path)
+        list_folder(first)  # If it cannot be listed, that is the thing to say.
+        raise ViewerError(f"{first}: no pictures in this folder")
+    return listing
+
+
+def rescanned(listing: Listing) -> Listing:
+    """As the disk has it now; the same object if no folder has changed. Files keep their items."""
+    watched = listing.watched
+    if watched is not None and all(_changed(folder) == then for folder, then in watched.items()):
+        return listing
+    scan = _Scan(listing)
+    named = tuple(scan.followed(each) for each in listing.named)
+    found = [each for source in named for each in scan.under(source)]
+    if listing.order or listing.siblings:
+        found.sort(key=scan.sort_key(listing.order or Order.NAME))
+    times = [file.version.changed for file in scan.files.values() if file.version]
+    times += [changed / 1e9 for changed in scan.watched.values() if changed]
+    now = time.time()
+    return replace(
+        listing,
+        named=named,
+        items=[each if isinstance(each, Item) else scan.files[each].item for each in found],
+        files=scan.files,
+        watched=None if any(abs(now - then) < _COARSEST_CLOCK for then in times) else scan.watched,
+        complete=True,
+    )
+
+
+def place_after(before: Sequence[Item], index: int, after: Sequence[Item]) -> int:
+    """Where `before[index]` is now; if it has gone, the next that is left, or else the last."""
+    places = {item: place for place, item in enumerate(after)}
+    return next((places[item] for item in before[index:] if item in places), max(0, len(after) - 1))
+
+
+class _Scan:
+    """One look at the disk."""
+
+    def __init__(self, before: Listing) -> None:
+        self.files: dict[Path, _File] = {}
+        self.watched: dict[Path, int | None] = {}
+        self._before = before
+        self._by_version = {file.version: path for path, file in before.files.items() if file.version}
+
+    def followed(self, source: Path | Item) -> Path | Item:
+        """A named file under the name that it has now."""
+        if isinstance(source, Item) or source not in self._before.files or os.path.lexists(source):
+            return source
+        version = self._before.files[source].version
+        others = (path for path in self._pictures(source.parent, False) if path not in self._before.files)
+        return next((path for path in others if version and _version(path) == version), source)
+
+    def under(self, source: Path | Item) -> Iterable[Path | Item]:
+        if isinstance(source, Item):
+            return [source]
+        if source in self._before.folders:
+            return [path for path in self._pictures(source, self._before.recursive) if self._note(path)]
+        self.watched.setdefault(source.parent, _changed(source.parent))
+        found = []
+        if self._before.siblings:
+            siblings = self._pictures(source.parent, self._before.recursive)
+            found = [path for path in siblings if not _same_file(path, source) and self._note(path)]
+        return [*found, source] if self._note(source, named=True) else found
+
+    def sort_key(self, order: Order) -> Callable[[Path | Item], Any]:
+        def key(path: Path | Item) -> Any:
+            if isinstance(path, Item):
+                return (0,)
+            return 1, self._rank(path, order), [*map(natural_key, path.parent.parts)], natural_key(path.name)
+
+        return key
+
+    def _rank(self, path: Path, order: Order) -> float:
+        file = self.files[path]
+        if order is Order.NAME or file.version is None:
+            return 0
+        if order is Order.RANDOM:  # No file's rank depends on the others, so changes leave the order alone.
+            return random.Random(f"{self._before.seed} {file.version.inode or path!r}").random()
+        if order is Order.SIZE:
+            return file.version.size
+        if order is Order.CHANGED:
+            return file.version.changed
+        taken = _taken(path, file.version) if file.taken is None else file.taken
+        self.files[path] = file._replace(taken=taken)
+        return taken
+
+    def _pictures(self, folder: Path, recursive: bool) -> list[Path]:
+        self.watched[folder] = _changed(folder)
+        try:
+            pictures, subfolders = list_folder(folder)
+        except ViewerError:
+            return []  # A folder may let us open its files, yet not list them.
+        for subfolder in subfolders if recursive else ():
+            pictures += self._pictures(subfolder, recursive)
+        return pictures
+
+    def _note(self, path: Path, named: bool = False) -> bool:
+        """Whether to list it. A named file that was never there is listed, so that loading can say so."""
+        version = _version(path)
+        known = self._before.files.get(path)
+        if version is None:
+            never_there = known.version is None if known else not self._before.complete
+            if not (named and never_there):
+                return False
+        old_path = self._by_version.get(version) if version and not known else None
+        if version and old_path and not _listed_as(old_path, path):
+            known = self._before.files[self._by_version.pop(version)]
+        if known is None:
+            known = _File(Item(path), version)
+        self.files.setdefault(path, known if known.version == version else _File(known.item, version))
+        return True
+
+
+def _named(source: PathLike | bytes | Picture | Item) -> Path | Item:
+    if isinstance(source, bytes | Picture):
+        return Item(source)
+    return source if isinstance(source, Item) else to_path(source)
+
+
+def _version(path: Path) -> _Version | None:
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return None
+    return _Version(status.st_ino, status.st_size, status.st_mtime) if stat.S_ISREG(status.st_mode) else None
+
+
+def _changed(folder: Path) -> int | None:
+    try:
+        return os.stat(folder).st_mtime_ns
+    except (OSError, ValueError):
+        return None
+
+
+def _taken(path: Path, version: _Version) -> float:
+    """When the picture was taken; for one that does not say, when its file changed."""
+    taken = loader.read_metadata(path).taken
+    try:
+        return taken.timestamp() if taken else version.changed
+    except (OSError, OverflowError, ValueError):  # Windows has no times before 1970.
+        return version.changed
+
+
+def _listed_as(old: Path, new: Path) -> bool:
+    """Whether the old name is still there. Where case is ignored, it seems to be after a change of case."""
+    return os.path.lexists(old) and os.fspath(old).casefold() != os.fspath(new).casefold()
+
+
+def _same_file(listed: Path, named: Path) -> bool:
+    """Where the file system ignores case, the folder may spell the name otherwise."""
+    if listed.name.casefold() != named.name.casefold() or listed.parent != named.parent:
+        return False
+    return _version(listed) == _version(named)

@@ -1,0 +1,87 @@
+"""Figures about a picture's values. They are slow, so they are worked out in the background."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from viewer.core.pixels import Array, has_alpha, linear_to_srgb, srgb_to_linear, white_level
+
+BINS = 128
+_OUTLIERS = 0.005  # of the values, at most, at each end
+_NARROWEST = 1 / 8  # of the histogram's axis that the range may take, before the axis closes in
+
+Range = tuple[float, float]  # with 1.0 for the type's white
+
+
+class Histogram(NamedTuple):
+    heights: tuple[tuple[float, ...], ...]  # for each colour channel, from 0 to 1
+    axis: Range
+    shown: Range  # the values that show as black and as white
+    clipped: tuple[float, float]  # the shares of pixels with a channel at or beyond each of those
+
+
+def range_present(stored: Array) -> Range | None:
+    """From the least value to the greatest, but for a few that lie far from the rest. None if it is flat."""
+    values = _sample(stored, 1 << 20)
+    values = np.sort(values[np.isfinite(values)], kind="stable")  # a radix sort, for integers
+    if not values.size or values[0] == values[-1]:
+        return None
+    few = max(int(values.size * _OUTLIERS), stored.shape[2]) if values.size > 8 * stored.shape[2] else 0
+    low, high = float(values[few]), float(values[-1 - few])
+    if low < high:
+        values = values[(values >= low - (high - low)) & (values <= high + (high - low))]
+    white = white_level(stored.dtype)
+    return float(values[0]) / white, float(values[-1]) / white
+
+
+def histogram(stored: Array, full: Range, levels: Range, exposure: float) -> Histogram:
+    """Over the picture's own range `full`, and as far beyond as the range that shows."""
+    black, white = levels
+    white = black + (white - black) * float(linear_to_srgb(srgb_to_linear(np.ones(1)) / 2**exposure)[0])
+    unit = white_level(stored.dtype)
+    pixels = _sample(stored, 1 << 17)
+    pixels = pixels[np.isfinite(pixels).all(axis=1)].astype(np.float64) / unit
+    low, high = min(full[0], black), max(full[1], white)
+    if (
+        stored.dtype.kind == "f" and pixels.size
+    ):  # Show the highlights that a lower exposure would bring back.
+        high = max(high, min(float(np.quantile(pixels, 0.999)), 3 * high - 2 * low))
+    if white - black < _NARROWEST * (high - low):
+        low, high = max(low, black - (white - black) / 2), min(high, white + (white - black) / 2)
+
+    heights = np.array(
+        [_counts(channel, (low, high), stored.dtype.kind != "f", unit) for channel in pixels.T]
+    )
+    # A spike at either end, which is clipping, must not flatten the rest.
+    heights = np.sqrt(heights / (heights[:, 1:-1].max() or heights.max() or 1)).clip(0, 1)
+    slack = 1e-6 * (white - black)
+    dark = (pixels <= black + slack).any(axis=1).sum() / max(1, len(pixels))
+    bright = (pixels >= white - slack).any(axis=1).sum() / max(1, len(pixels))
+    return Histogram(
+        tuple(map(tuple, heights.tolist())), (low, high), (black, white), (float(dark), float(bright))
+    )
+
+
+def psnr(squared_error: float) -> float:
+    """In decibels, from the mean squared error of values that have 1.0 for white."""
+    return -10 * math.log10(squared_error) if squared_error else math.inf
+
+
+def _counts(values: Array, axis: Range, whole: bool, unit: float) -> Array:
+    """Each bin's mean density. A whole number fills its own step of the axis, or the bins would be a comb."""
+    first, last = math.floor(axis[0] * unit), math.ceil(axis[1] * unit)
+    if not whole or last - first > 1 << 17:
+        return np.histogram(values, BINS, axis)[0].astype(np.float64)
+    counts, steps = np.histogram(values * unit, last - first + 1, (first - 0.5, last + 0.5))
+    edges = np.linspace(axis[0] * unit, axis[1] * unit, BINS + 1)
+    below: Array = np.interp(edges, steps, np.append(0, counts.cumsum()))
+    return np.diff(below)
+
+
+def _sample(stored: Array, most: int) -> Array:
+    """The colours of about that many pixels, evenly spread, as (n, 1 or 3). Clear pixels have none."""
+    height, width, channels = stored.shape
+    step = math.ceil(math.sqrt(height * width / most)) | 1  # Odd, so that it meets every cell of a mosaic.
+    pixels = stored[::step, ::step].reshape(-1, channels)
+    return pixels[pixels[:, -1] > 0, :-1] if has_alpha(stored) else pixels

@@ -1,0 +1,76 @@
+"""Thumbnails kept on disk, within a budget."""
+
+import contextlib
+import hashlib
+import os
+import threading
+from collections.abc import Callable
+from pathlib import Path
+
+from PIL import Image
+from platformdirs import user_cache_path
+
+_VERSION = 1  # Part of every name, so thumbnails of an older kind are never read, and soon dropped.
+
+
+class ThumbnailCache:
+    """Thread-safe, and shared with other windows. If the disk fails it, thumbnails are only made again."""
+
+    def __init__(self, budget: float) -> None:
+        self._folder = user_cache_path("ddtview", appauthor=False) / "thumbnails"
+        self._budget = budget
+        self._used: float | None = None  # bytes, once counted
+        self._lock = threading.Lock()
+
+    def get(self, file: Path, side: int, make: Callable[[], Image.Image]) -> Image.Image:
+        entry = self._entry(file, side)
+        if entry:
+            with contextlib.suppress(OSError, SyntaxError, ValueError), entry.open("rb") as stored:
+                image = Image.open(stored, formats=("JPEG", "PNG"))
+                image.load()
+                os.utime(entry)  # Those that have gone unused the longest are dropped first.
+                return image
+        made = make()
+        if entry:
+            with contextlib.suppress(OSError):
+                self._store(entry, made)
+        return made
+
+    def _entry(self, file: Path, side: int) -> Path | None:
+        """Its name changes whenever the file does."""
+        try:
+            status = file.stat()
+        except OSError:
+            return None
+        key = (_VERSION, os.path.abspath(file), status.st_size, status.st_mtime_ns, status.st_ctime_ns, side)
+        return self._folder / hashlib.sha256(ascii(key).encode()).hexdigest()[:32] if self._budget else None
+
+    def _store(self, entry: Path, image: Image.Image) -> None:
+        self._folder.mkdir(0o700, parents=True, exist_ok=True)  # Thumbnails are as private as the pictures.
+        draft = entry.with_suffix(f".{os.urandom(4).hex()}")
+        if image.has_transparency_data:
+            image.save(draft, "PNG", compress_level=1)
+        else:
+            image.save(draft, "JPEG", quality=92, subsampling=0)
+        size = draft.stat().st_size
+        draft.replace(entry)
+        with self._lock:
+            if self._used is None or self._used + size > self._budget:
+                self._used = self._trim()
+            else:
+                self._used += size
+
+    def _trim(self) -> float:
+        """Leave a fifth of the budget free, so that this is rare. Returns the bytes that are left."""
+        entries = []
+        for entry in os.scandir(self._folder):
+            with contextlib.suppress(OSError):
+                entries.append((entry.stat().st_mtime_ns, entry.stat().st_size, entry.path))
+        used = sum(size for _, size, _ in entries)
+        for _, size, path in sorted(entries) if used > self._budget else ():
+            if used <= 0.8 * self._budget:
+                break
+            with contextlib.suppress(OSError):
+                os.unlink(path)
+            used -= size
+        return used

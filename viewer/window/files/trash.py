@@ -1,0 +1,100 @@
+"""The system's trash, and a way back out of it, which Send2Trash lacks."""
+
+import atexit
+import contextlib
+import ctypes
+import errno
+import os
+import re
+import shutil
+import sys
+import tempfile
+import urllib.parse
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
+
+from send2trash import send2trash
+
+from viewer.window.files import moving
+
+_FIXED_DRIVE = 3
+
+
+def trash(path: Path) -> Callable[[], None]:
+    """Move a file to the trash, and return what brings it back. Both raise OSError."""
+    path = path.parent.resolve() / path.name
+    if not path.is_file():
+        raise OSError(errno.ENOENT, "no such file")
+    if sys.platform in ("darwin", "win32"):
+        return _trash_keeping_a_spare(path)
+    before = _records_of(path)
+    send2trash(path)
+    return partial(_restore, path, _records_of(path) - before)
+
+
+def _records_of(path: Path) -> set[Path]:
+    """The records of files that came from `path`, as freedesktop.org's Trash specification has them."""
+    data = Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share").expanduser()
+    volume = next(folder for folder in path.parents if os.path.ismount(folder))
+    user = os.getuid()
+    trashes = {data / "Trash": data, volume / f".Trash/{user}": volume, volume / f".Trash-{user}": volume}
+    start = path.name.partition(".")[0][:20]  # A second file of one name is numbered, further on.
+    found = set()
+    for folder, base in trashes.items():
+        with contextlib.suppress(OSError):
+            for record in (folder / "info").iterdir():
+                if record.name.startswith(start) and base / _origin(record) == path:
+                    found.add(record)
+    return found
+
+
+def _origin(record: Path) -> str:
+    with contextlib.suppress(OSError):
+        if match := re.search(rb"^Path=(.*)$", record.read_bytes(), re.MULTILINE):
+            return os.fsdecode(urllib.parse.unquote_to_bytes(match[1]))
+    return ""
+
+
+def _restore(path: Path, records: set[Path]) -> None:
+    for record in records:
+        file = record.parent.parent / "files" / record.name.removesuffix(".trashinfo")
+        if os.path.lexists(file):
+            moving.move(file, path)
+            record.unlink(missing_ok=True)
+            return
+    raise OSError(errno.ENOENT, "it is no longer in the trash")
+
+
+def _trash_keeping_a_spare(path: Path) -> Callable[[], None]:
+    """These systems do not say where the file goes, so a link to it, or a copy, is kept until we exit."""
+    recycled = _recycled(path)
+    spare = Path(tempfile.mkdtemp(dir=_spares())) / "spare"
+    try:
+        os.link(path, spare)
+    except OSError:
+        moving.copy(path, spare)
+    send2trash(path)
+    # Windows deletes outright, and says nothing, if the bin is turned off or too small for the file.
+    if recycled is not None and _recycled(path) == recycled:
+        moving.move(spare, path)
+        raise OSError(errno.EIO, "the Recycle Bin did not take it")
+    return partial(moving.move, spare, path)
+
+
+def _recycled(path: Path) -> bytes | None:
+    """On Windows, the size and count of what the drive's Recycle Bin holds. Raises OSError if it has none."""
+    if sys.platform != "win32":
+        return None
+    summary = (ctypes.c_int64 * 3)(24)  # SHQUERYRBINFO: its own size, then those two
+    fixed = ctypes.windll.kernel32.GetDriveTypeW(path.anchor) == _FIXED_DRIVE
+    if not fixed or ctypes.windll.shell32.SHQueryRecycleBinW(path.anchor, summary):
+        raise OSError(errno.ENOTSUP, "this drive has no Recycle Bin")
+    return bytes(summary)
+
+
+@cache
+def _spares() -> str:
+    folder = tempfile.mkdtemp(prefix="ddtview-undo-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder

@@ -1,0 +1,66 @@
+"""The gallery: thumbnails with their names, over a status bar."""
+
+from viewer.core.geometry import Box
+from viewer.rendering.gpu.sprites import Sprite
+from viewer.window.actions.browsing import ORDERS, order_of
+from viewer.window.browsing.items import Item
+from viewer.window.overlays import style, text
+from viewer.window.state.gallery import PADDING, Layout
+from viewer.window.viewer import Viewer
+
+_PLACEHOLDER: style.Rgba = (255, 255, 255, 10)
+
+
+def gallery(viewer: Viewer) -> list[Sprite]:
+    state, items = viewer.state, viewer.browser.items
+    assert state.gallery
+    layout, scale = Layout.of(state), state.ui_scale
+    count, selected, scroll, _ = state.gallery
+    sprites = []
+    for index in layout.visible(count, scroll):
+        box = layout.box(index, scroll)
+        if index == selected:
+            edge = round(1.5 * scale)
+            sprites += style.rounded(
+                box.grown(-edge), style.RADIUS * scale, style.HIGHLIGHT, style.ACCENT, edge
+            )
+        sprites += _cell(viewer, items[index], box, layout.side, index == selected)
+    if layout.last_scroll(count):
+        track = layout.area.grown(-round(3 * scale))
+        track = track._replace(left=track.right - round(5 * scale))
+        sprites += style.scrollbar(
+            track, min(scroll, layout.last_scroll(count)), layout.page, layout.rows(count)
+        )
+    return sprites + _status(viewer, Box(0, layout.area.bottom, *state.size))
+
+
+def _cell(viewer: Viewer, item: Item, box: Box, side: int, selected: bool) -> list[Sprite]:
+    scale = viewer.state.ui_scale
+    size, padding = round(style.SMALL_LETTERS * scale), round(PADDING * scale)
+    middle = ((box.left + box.right) / 2, box.top + padding + side / 2)
+    name = text.line(item.name, size, style.TEXT if selected else style.DIM, box.size[0] - 2 * padding)
+    sprites = [style.placed(name, (middle[0], box.bottom - padding / 2), (0.5, 1))]
+    made = viewer.thumbnails.ready.get(item)
+    if made and made.bitmap:
+        share = 1 if made.side == side else min(side / made.side, side / max(made.bitmap.size))
+        width, height = (max(1, round(share * length)) for length in made.bitmap.size)
+        return [*sprites, Sprite(made.bitmap, style.box_at((width, height), middle, (0.5, 0.5)))]
+    sprites.append(style.filled(style.box_at((side, side * 2 // 3), middle, (0.5, 0.5)), _PLACEHOLDER))
+    if made:
+        sprites.append(style.placed(text.line("unreadable", size, style.DIM, side), middle, (0.5, 0.5)))
+    return sprites
+
+
+def _status(viewer: Viewer, box: Box) -> list[Sprite]:
+    assert viewer.item
+    scale = viewer.state.ui_scale
+    size, gap, y = round(style.LETTERS * scale), 1.5 * style.GAP * scale, (box.top + box.bottom) / 2
+    place = f"{viewer.index + 1:,} of {len(viewer.browser.items):,}, by {ORDERS[order_of(viewer)]}"
+    right = text.line(place, size, style.DIM)
+    left = text.line(viewer.item.name, size, room=box.size[0] - right.size[0] - 3 * gap)
+    return [
+        style.filled(box, style.SOLID_PANEL),
+        style.filled(box._replace(bottom=box.top + round(scale)), style.RULE),
+        style.placed(left, (gap, y), (0, 0.5)),
+        style.placed(right, (box.right - gap, y), (1, 0.5)),
+    ]

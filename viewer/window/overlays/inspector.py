@@ -1,0 +1,165 @@
+"""The inspector: the pixel under the pointer, facts about the file, and a histogram."""
+
+import contextlib
+import math
+import weakref
+from collections.abc import Callable
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from viewer.core.geometry import Box
+from viewer.core.pixels import Size, white_level
+from viewer.core.view import to_picture
+from viewer.rendering.gpu.sprites import Bitmap, Sprite
+from viewer.window.browsing.items import Loaded
+from viewer.window.browsing.statistics import Histogram, histogram
+from viewer.window.chores import Latest
+from viewer.window.overlays import style, text
+from viewer.window.state.display import range_text
+from viewer.window.state.motion import shown_view
+from viewer.window.state.state import State
+
+_WIDTH = 330  # These sizes are before scaling for the screen.
+_NAMES = 70
+_ROW = 19
+_PLOT = 64
+_AXIS = 20
+_CLIPPED: style.Rgba = (255, 116, 108, 255)
+
+
+class Measures(NamedTuple):
+    """What takes time to find out."""
+
+    histogram: Histogram
+    white: float  # the stored value of white
+    file_size: int | None
+
+
+class Inspector:
+    def __init__(self, wake: Callable[[], None]) -> None:
+        self.measures: Latest[Measures] = Latest(wake)
+
+    def panel(self, state: State, loaded: Loaded) -> list[Sprite]:
+        """In a low window, the histogram goes first, and then facts from the middle."""
+        key = (weakref.ref(loaded), state.levels, state.exposure)
+        measures = self.measures.get(key, partial(_measure, loaded, state))
+        scale = state.ui_scale
+        gap, height, names = (round(each * scale) for each in (style.GAP, _ROW, _NAMES))
+        room = state.size[1] - 4 * gap
+        rows = list(
+            (facts(loaded, measures.file_size if measures else None) | reading(state, loaded)).items()
+        )
+        while len(rows) > 3 and len(rows) * height > room:
+            del rows[-3]
+        plot = round((_PLOT + _AXIS) * scale)
+        plot = plot if len(rows) * height + plot <= room else 0
+
+        extent = (min(round(_WIDTH * scale), state.size[0] - 2 * gap), len(rows) * height + plot + 2 * gap)
+        box = style.box_at(extent, (gap, state.size[1] - gap), (0, 1))
+        inner, size = box.grown(-gap), round(style.LETTERS * scale)
+        sprites = style.panel(box, scale)
+        if plot and measures and not inner.empty:
+            sprites += _histogram(measures, inner._replace(bottom=inner.top + round(_PLOT * scale)), scale)
+        for place, (name, value) in enumerate(rows):
+            y = inner.top + plot + place * height
+            sprites.append(style.placed(text.line(name, size, style.DIM), (inner.left, y)))
+            sprites.append(
+                style.placed(text.line(value, size, room=inner.size[0] - names), (inner.left + names, y))
+            )
+        return sprites
+
+
+def facts(loaded: Loaded, file_size: int | None) -> dict[str, str]:
+    picture, metadata = loaded.picture, loaded.picture.metadata
+    rows = {
+        "file": loaded.item.name,
+        "on disk": ", ".join(filter(None, (_bytes_text(file_size), picture.format))),
+        "picture": ", ".join(filter(None, ("{}×{}".format(*loaded.size), picture.depth))),
+        "profile": picture.profile or "none; taken as sRGB",
+        "taken": f"{metadata.taken:%Y-%m-%d %H:%M:%S}" if metadata.taken else "",
+        "camera": metadata.camera,
+        "lens": metadata.lens,
+        "exposure": metadata.exposure,
+    }
+    return {name: value for name, value in rows.items() if value}
+
+
+def reading(state: State, loaded: Loaded) -> dict[str, str]:
+    rows = {}
+    if state.levels != (0, 1) or state.exposure:
+        rows["shown"] = f"{range_text(state.levels, loaded.picture)}, {state.exposure:+.2f} stops"
+    rows |= {"position": "–", "value": "–"}
+    if (pixel := pixel_under_pointer(state)) and not loaded.coarse:
+        rows["position"] = "{}, {}".format(*pixel)
+        values = loaded.picture.file_values(*pixel)
+        rows["value"] = "  ".join(f"{value:.6g}" for value in values.tolist())
+        rows["value"] += "  linear" * loaded.picture.is_linear
+    return rows
+
+
+def pixel_under_pointer(state: State) -> tuple[int, int] | None:
+    if state.pointer is None:
+        return None
+    # The pointer is on a whole pixel of the screen, which shows what lies at its centre.
+    x, y = (math.floor(along) + 0.5 for along in state.pointer)
+    view = shown_view(state)
+    if view.lens and view.lens.holds(x, y):
+        x, y, _ = np.linalg.solve(view.lens.matrix(), (x, y, 1))
+    point = to_picture(view, state.picture, state.size, (x, y))
+    if point is None:
+        return None
+    column, row = (math.floor(along + 1 / 2048) for along in point)  # the same nudge as `nearest`
+    return (column, row) if 0 <= column < state.picture[0] and 0 <= row < state.picture[1] else None
+
+
+def _measure(loaded: Loaded, state: State) -> Measures:
+    source = loaded.item.source
+    file_size = len(source) if isinstance(source, bytes) else None
+    if isinstance(source, Path):
+        with contextlib.suppress(OSError):
+            file_size = source.stat().st_size
+    found = histogram(loaded.scene.stored, loaded.picture.display_range, state.levels, state.exposure)
+    return Measures(found, white_level(loaded.picture.pixels.dtype), file_size)
+
+
+def _bytes_text(count: int | None) -> str:
+    if not count:
+        return ""
+    power = min(3, int(math.log10(count * 1.0005)) // 3)  # 999,600 rounds to 1 MB, not 1000 kB.
+    return f"{count / 1000**power:.3g} {('bytes', 'kB', 'MB', 'GB')[power]}"
+
+
+def _histogram(measures: Measures, box: Box, scale: float) -> list[Sprite]:
+    """What lies outside the range is dimmed. A marker at each end turns red where pixels are clipped."""
+    found, size, line = measures.histogram, round(style.SMALL_LETTERS * scale), round(scale)
+    sprites = [style.filled(box, (0, 0, 0, 110)), Sprite(_plot(found.heights, box.size), box)]
+    for end, (value, clipped) in enumerate(zip(found.shown, found.clipped, strict=True)):
+        share = (value - found.axis[0]) / (found.axis[1] - found.axis[0])
+        x = box.left + round(share * (box.size[0] - line))
+        colour = _CLIPPED if clipped >= 0.001 else style.DIM
+        words = f"{value * measures.white:.5g}" + f", {clipped:.1%} clipped" * (clipped >= 0.001)
+        sprites += [
+            style.filled(box._replace(left=x) if end else box._replace(right=x), (24, 26, 32, 170)),
+            style.filled(box._replace(left=x, right=x + line), colour),
+            style.placed(
+                text.line(words, size, colour), (box.right if end else box.left, box.bottom), (end, 0)
+            ),
+        ]
+    return sprites
+
+
+@lru_cache(maxsize=1)
+def _plot(heights: tuple[tuple[float, ...], ...], size: Size) -> Bitmap:
+    """The channels add as light does, so where all three lie the plot is grey."""
+    rows = np.arange(size[1])[::-1, None]
+    columns = (np.arange(size[0]) + 0.5) / size[0] * len(heights[0]) - 0.5
+    covered = [
+        np.clip(np.interp(columns, range(len(channel)), channel) * (size[1] - 2) - rows, 0, 1)
+        for channel in heights
+    ]
+    lights = [(170, 170, 176)] if len(heights) == 1 else [(170, 26, 22), (14, 134, 26), (8, 32, 150)]
+    colour = np.dstack(covered) @ np.array(lights)
+    return Bitmap(np.dstack([colour, 230 * np.max(covered, axis=0)]).round().astype(np.uint8))

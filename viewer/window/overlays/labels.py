@@ -1,0 +1,64 @@
+"""A few words on a small panel."""
+
+from viewer.core.geometry import Box, Point
+from viewer.rendering.gpu.sprites import Bitmap, Sprite
+from viewer.window.overlays import style, text
+from viewer.window.state.state import State
+
+_LINES = 3
+
+
+def label(
+    words: str, state: State, at: Point, align: Point, letters: float = style.LETTERS, wrap: bool = False
+) -> list[Sprite]:
+    """Kept inside the window, and shortened if it must be."""
+    size = round(letters * state.ui_scale)
+    room = _room(state)
+    lines = text.wrapped(words, size, room, _LINES) if wrap else [words]
+    return _on_panel([[text.line(line, size, room=room)] for line in lines], state, at, align)
+
+
+def hint(parts: list[tuple[str, str]], state: State) -> list[Sprite]:
+    """Inputs, and what each is for: in a row, or one below another where the window is narrow."""
+    size = round(style.LETTERS * state.ui_scale)
+    rows = [[text.line(keys, size, style.ACCENT), text.line(f"  {words}", size)] for keys, words in parts]
+    row = [bitmap for each in rows for bitmap in (text.line(" " * 6, size), *each)][1:]
+    at = (state.size[0] / 2, state.size[1] - 2 * style.GAP * state.ui_scale)
+    return _on_panel([row] if _width(row) <= _room(state) else rows, state, at, (0.5, 1))
+
+
+def sides(left: str, right: str, state: State) -> list[Sprite]:
+    """The divider, and a name each side of it. At the window's edge, one name pushes the other along."""
+    assert state.divider is not None
+    x, gap = round(state.divider * state.size[0]), round(style.GAP * state.ui_scale)
+    line = max(1, round(state.ui_scale))
+    size = round(style.LETTERS * state.ui_scale)
+    names = [text.line(name, size, room=state.size[0] / 2 - 4 * gap) for name in (left, right)]
+    reaches = [name.size[0] + 4 * gap for name in names]
+    middle = max(reaches[0], min(state.size[0] - reaches[1], x))
+    return [
+        style.filled(Box(x - line, 0, x + 2 * line, state.size[1]), (0, 0, 0, 110)),
+        style.filled(Box(x, 0, x + line, state.size[1]), (255, 255, 255, 255)),
+        *_on_panel([names[:1]], state, (middle - gap, gap), (1, 0)),
+        *_on_panel([names[1:]], state, (middle + gap, gap), (0, 0)),
+    ]
+
+
+def _room(state: State) -> float:
+    return state.size[0] - 4 * style.GAP * state.ui_scale
+
+
+def _width(row: list[Bitmap]) -> int:
+    return sum(bitmap.size[0] for bitmap in row)
+
+
+def _on_panel(rows: list[list[Bitmap]], state: State, at: Point, align: Point) -> list[Sprite]:
+    gap, height = round(style.GAP * state.ui_scale), rows[0][0].size[1]
+    size = (max(map(_width, rows)) + 2 * gap, len(rows) * height + gap)
+    box = style.kept_within(style.box_at(size, at, align), Box(0, 0, *state.size))
+    sprites = style.panel(box, state.ui_scale)
+    for number, row in enumerate(rows):
+        for place, bitmap in enumerate(row):
+            corner = (box.left + gap + _width(row[:place]), box.top + gap // 2 + number * height)
+            sprites.append(style.placed(bitmap, corner))
+    return sprites

@@ -1,0 +1,106 @@
+"""The overlays' colours, and the plain shapes that they are built from."""
+
+from functools import cache, lru_cache
+
+import numpy as np
+
+from viewer.core.geometry import Box, Point
+from viewer.core.pixels import Array, Size
+from viewer.rendering.gpu.sprites import Bitmap, Sprite
+
+Rgba = tuple[int, int, int, int]  # with straight alpha
+
+PANEL: Rgba = (24, 26, 32, 232)
+SOLID_PANEL: Rgba = (30, 32, 39, 255)
+RULE: Rgba = (255, 255, 255, 30)
+HIGHLIGHT: Rgba = (255, 255, 255, 34)
+TEXT: Rgba = (236, 238, 242, 255)
+DIM: Rgba = (150, 157, 171, 255)
+ACCENT: Rgba = (246, 200, 110, 255)
+CHANNELS: tuple[Rgba, ...] = ((255, 116, 108, 255), (112, 224, 128, 255), (122, 170, 255, 255))
+
+LETTERS = 13  # These sizes are before scaling for the screen.
+SMALL_LETTERS = 11
+GAP = 10
+RADIUS = 7
+
+
+def placed(bitmap: Bitmap, at: Point, align: Point = (0, 0), opacity: float = 1) -> Sprite:
+    """`align` is the bitmap's point that lies at `at`: (0, 0) is its top left, (1, 1) its bottom right."""
+    return Sprite(bitmap, box_at(bitmap.size, at, align), opacity)
+
+
+def box_at(size: Size, at: Point, align: Point = (0, 0)) -> Box:
+    left, top = round(at[0] - align[0] * size[0]), round(at[1] - align[1] * size[1])
+    return Box(left, top, left + size[0], top + size[1])
+
+
+def kept_within(box: Box, outer: Box) -> Box:
+    """Moved, but not made smaller."""
+    left = max(outer.left, min(box.left, outer.right - box.size[0]))
+    top = max(outer.top, min(box.top, outer.bottom - box.size[1]))
+    return box_at(box.size, (left, top))
+
+
+def filled(box: Box, colour: Rgba, opacity: float = 1) -> Sprite:
+    return Sprite(_dot(colour), box, opacity)
+
+
+def rounded(box: Box, radius: float, colour: Rgba, edge: Rgba | None = None, width: int = 1) -> list[Sprite]:
+    """With a line inside its edge, if it has one. Only its ends are painted; one row is stretched."""
+    radius = min(round(radius), min(box.size) // 2)
+    if radius < 1:
+        return [] if box.empty else [filled(box, colour)]
+    top, middle, bottom = _rounded_parts(box.size[0], radius, colour, edge or colour, width)
+    return [
+        Sprite(top, box._replace(bottom=box.top + radius)),
+        Sprite(middle, box._replace(top=box.top + radius, bottom=box.bottom - radius)),
+        Sprite(bottom, box._replace(top=box.bottom - radius)),
+    ]
+
+
+def panel(box: Box, scale: float, colour: Rgba = PANEL) -> list[Sprite]:
+    edge = (colour[0] + 36, colour[1] + 36, colour[2] + 38, colour[3])
+    return rounded(box, RADIUS * scale, colour, edge, round(scale))
+
+
+def scrollbar(track: Box, first: float, shown: float, total: float) -> list[Sprite]:
+    """Its thumb, when `shown` of `total` rows are in view, from `first` on."""
+    length = min(track.size[1], max(6 * track.size[0], round(track.size[1] * shown / total)))
+    top = track.top + round((track.size[1] - length) * first / (total - shown))
+    return rounded(track._replace(top=top, bottom=top + length), track.size[0], (255, 255, 255, 90))
+
+
+def faded(sprites: list[Sprite], opacity: float) -> list[Sprite]:
+    return [sprite._replace(opacity=sprite.opacity * opacity) for sprite in sprites]
+
+
+@lru_cache(maxsize=16)
+def chevron(height: int, direction: int, colour: Rgba, width: float) -> Bitmap:
+    """Like > for a direction of 1, and < for -1."""
+    y, x = np.indices((height, height)) + 0.5 - height / 2
+    reach = height / 2 - width
+    x, y = reach / 2 - x * direction, np.abs(y)  # from the tip, with both strokes folded onto x = y
+    along = np.clip((x + y) / 2, 0, reach)
+    return Bitmap(painted(width / 2 + 0.5 - np.hypot(x - along, y - along), colour).round().astype(np.uint8))
+
+
+def painted(coverage: Array, colour: Rgba) -> Array:
+    """Premultiplied RGBA floats, up to 255."""
+    premultiplied: Array = np.multiply((*colour[:3], 255), colour[3] / 255)
+    return np.asarray(np.clip(coverage, 0, 1)[..., None] * premultiplied)
+
+
+@cache
+def _dot(colour: Rgba) -> Bitmap:
+    return Bitmap(painted(np.ones((1, 1)), colour).round().astype(np.uint8))
+
+
+@lru_cache(maxsize=64)
+def _rounded_parts(length: int, radius: int, colour: Rgba, edge: Rgba, width: int) -> list[Bitmap]:
+    y, x = np.indices((radius + 1, length)) + 0.5
+    depth = radius - np.hypot(np.maximum(0, radius - np.minimum(x, length - x)), np.maximum(0, radius - y))
+    within = np.clip(depth + 0.5 - width, 0, 1)
+    pixels = painted(within, colour) + painted(np.clip(depth + 0.5, 0, 1) - within, edge)
+    pixels = pixels.round().astype(np.uint8)
+    return [Bitmap(pixels[:-1]), Bitmap(pixels[-1:]), Bitmap(pixels[-2::-1])]

@@ -1,0 +1,90 @@
+"""A line of text as a bitmap, at the screen's own resolution."""
+
+import math
+import unicodedata
+from functools import lru_cache
+
+import numpy as np
+from PIL import Image, ImageDraw
+
+from viewer.core.text import printable
+from viewer.rendering.gpu.sprites import Bitmap
+from viewer.window.overlays import fonts
+from viewer.window.overlays.style import TEXT, Rgba
+
+_HEIGHT = 1.5  # of a line, in sizes of its letters
+_BASELINE = 1.1
+_LONGEST = 500  # characters that are ever measured
+
+
+def line(text: str, size: int, colour: Rgba = TEXT, room: float = math.inf) -> Bitmap:
+    """Shortened in the middle if it is wider than `room`, so that a name keeps its number and its suffix."""
+    return _line(text, size, colour, room, len(fonts.known))
+
+
+def line_height(size: int) -> int:
+    return round(_HEIGHT * size)
+
+
+def width(text: str, size: int) -> int:
+    return math.ceil(sum(_advance(run, size) for run in fonts.runs(text)))
+
+
+def wrapped(text: str, size: int, room: float, most: int) -> list[str]:
+    """Broken at spaces into at most so many lines, the last of which may be too long."""
+    lines = [""]
+    for word in printable(text).split(" "):
+        longer = f"{lines[-1]} {word}".lstrip()
+        if not lines[-1] or len(lines) == most or width(longer[:_LONGEST], size) <= room:
+            lines[-1] = longer
+        else:
+            lines.append(word)
+    return lines
+
+
+@lru_cache(maxsize=1024)
+def _line(text: str, size: int, colour: Rgba, room: float, _: int) -> Bitmap:
+    text = _shortened(printable(text), size, room)
+    runs = fonts.runs(text)
+    image = Image.new("RGBA", (max(1, width(text, size)), line_height(size)))
+    x = 0.0
+    for run in reversed(runs) if _right_to_left(text) else runs:
+        _draw(image, run, x, size, colour)
+        x += _advance(run, size)
+    return Bitmap(np.asarray(image.convert("RGBa")))
+
+
+def _shortened(text: str, size: int, room: float) -> str:
+    def keeping(count: int) -> str:
+        return f"{text[: count - count // 2]}…{text[len(text) - count // 2 :]}"
+
+    if len(text) <= _LONGEST and width(text, size) <= room:
+        return text
+    least, most = 0, min(len(text) - 1, _LONGEST)
+    while least < most:
+        middle = (least + most + 1) // 2
+        least, most = (middle, most) if width(keeping(middle), size) <= room else (least, middle - 1)
+    return keeping(least)
+
+
+def _right_to_left(text: str) -> bool:
+    """Pillow orders the letters within a run; the runs follow the first letter's direction."""
+    directions = (unicodedata.bidirectional(character) for character in text)
+    return next((each for each in directions if each in ("L", "R", "AL")), "L") != "L"
+
+
+def _advance(run: fonts.Run, size: int) -> float:
+    font = fonts.font(run.face, size)
+    return float(font.getlength(run.text) * size / font.size)
+
+
+def _draw(image: Image.Image, run: fonts.Run, x: float, size: int, colour: Rgba) -> None:
+    font = fonts.font(run.face, size)
+    if font.size == size:
+        at = (round(x), round(_BASELINE * size))
+        ImageDraw.Draw(image).text(at, run.text, colour, font, "ls", embedded_color=run.face != fonts.OWN)
+        return
+    large = Image.new("RGBA", (max(1, width(run.text, round(font.size))), line_height(round(font.size))))
+    _draw(large, run, 0, round(font.size), colour)
+    small = large.resize((max(1, round(_advance(run, size))), image.height), Image.Resampling.LANCZOS)
+    image.paste(small, (round(x), 0))

@@ -1,0 +1,99 @@
+"""Pictures and files on the clipboard; glfw has only text. The calls are slow, and raise ViewerError."""
+
+import contextlib
+import io
+import os
+import shutil
+import subprocess
+from types import ModuleType
+
+import numpy as np
+
+from viewer.core.errors import ViewerError
+from viewer.core.pixels import Array, as_rgba
+from viewer.images.picture import Picture
+
+_PATIENCE = 20  # seconds for the program that holds the clipboard to answer
+
+
+def copy_picture(pixels: Array) -> None:
+    """Copy (H, W, C) bytes with straight alpha. Linux offers them as image/png."""
+    rgba = as_rgba(pixels)
+    if _on_wayland():
+        from PIL import Image
+
+        png = io.BytesIO()
+        Image.fromarray(rgba).save(png, "PNG", compress_level=1)
+        # It stays behind to serve the picture, so its output must not be waited for.
+        quiet = subprocess.DEVNULL
+        command = ["wl-copy", "--type", "image/png"]
+        if subprocess.run(command, input=png.getvalue(), stdout=quiet, stderr=quiet, check=False).returncode:
+            raise ViewerError("cannot copy the picture: wl-copy failed")
+        return
+    library = _library()
+    try:
+        library.copy_image(rgba.tobytes(), rgba.shape[1], rgba.shape[0])
+    except library.CopykittenError as error:
+        raise ViewerError(f"cannot copy the picture: {error}") from error
+
+
+def paste() -> list[str | bytes | Picture]:
+    """The copied files, or else the copied picture, or else the files that the copied text names."""
+    found = _paste_on_wayland() if _on_wayland() else _paste(_library())
+    if not found:
+        raise ViewerError("the clipboard holds no picture or file")
+    return found
+
+
+def _paste(library: ModuleType) -> list[str | bytes | Picture]:
+    with contextlib.suppress(library.CopykittenError):
+        if files := _files_in("\n".join(map(str, library.paste_paths()))):
+            return files
+    with contextlib.suppress(library.CopykittenError):
+        data, width, height = library.paste_image()
+        rgba = np.frombuffer(data, np.uint8).reshape(height, width, 4)
+        opaque = rgba[..., 3].min() == 255
+        return [Picture(rgba[..., :3].copy() if opaque else rgba, depth="8-bit RGB" + "A" * (not opaque))]
+    with contextlib.suppress(library.CopykittenError):
+        return _files_in(library.paste())
+    return []
+
+
+def _paste_on_wayland() -> list[str | bytes | Picture]:
+    def read(*words: str) -> bytes:
+        try:
+            command = ["wl-paste", "--no-newline", *words]
+            return subprocess.run(command, capture_output=True, timeout=_PATIENCE, check=False).stdout
+        except subprocess.TimeoutExpired:
+            raise ViewerError("cannot paste: the clipboard did not answer") from None
+
+    if files := _files_in(os.fsdecode(read("--type", "text/uri-list"))):
+        return files
+    if picture := read("--type", "image/png") or read("--type", "image"):
+        return [picture]
+    return _files_in(os.fsdecode(read("--type", "text")))
+
+
+def _files_in(text: str) -> list[str | bytes | Picture]:
+    lines = (line.strip().strip('"') for line in text.splitlines())
+    return [line for line in lines if line.startswith("file:/") or os.path.exists(line)]
+
+
+def _on_wayland() -> bool:
+    """copykitten speaks X11, which a Wayland desktop passes on only if it has XWayland."""
+    if not os.environ.get("WAYLAND_DISPLAY"):
+        return False
+    if (
+        not (found := bool(shutil.which("wl-copy") and shutil.which("wl-paste")))
+        and "DISPLAY" not in os.environ
+    ):
+        raise ViewerError("on Wayland, pictures on the clipboard need the package wl-clipboard")
+    return found
+
+
+def _library() -> ModuleType:
+    try:
+        import copykitten
+    except ImportError as error:
+        raise ViewerError("pictures on the clipboard need the package copykitten") from error
+    return copykitten

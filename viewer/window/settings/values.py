@@ -1,0 +1,42 @@
+"""What can be set, with the defaults."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from pathlib import Path
+
+from viewer.core.pixels import Size
+from viewer.window.settings.chords import Chord
+
+LARGEST_WINDOW = 16384
+
+
+class Order(Enum):
+    NAME = "name"
+    TAKEN = "taken"
+    CHANGED = "changed"
+    SIZE = "size"
+    RANDOM = "random"
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str = "ddt"
+    renderer: str = "auto"
+    background: str | None = None
+    keep_view: bool = False
+    lens_radius: float = 150
+    lens_power: float = 3
+    slideshow_seconds: float = 4
+    memory_mb: float = 1024
+    save_folder: Path = Path()
+    keys: Mapping[str, tuple[Chord, ...]] = field(default_factory=dict)  # only the actions that were named
+    copy_to: Mapping[Chord, Path] = field(default_factory=dict)
+    move_to: Mapping[Chord, Path] = field(default_factory=dict)
+    sort: Order | None = None  # None: as named, and each folder by name
+    recursive: bool = False
+    size: Size | None = None
+    fullscreen: bool = False
+    enlarge: float = 2  # the largest zoom at which a picture opens
+    hint: bool = True
+    thumbnail_cache_mb: float = 256

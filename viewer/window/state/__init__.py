@@ -1,0 +1,6 @@
+"""What input can change, as one immutable value, and the functions that turn one state into the next.
+
+Start at state.py. Nothing here knows of files, threads or the real window.
+"""
+
+from viewer.window.state.state import State as State

@@ -1,0 +1,133 @@
+"""Where the gallery's thumbnails lie, and moving among them."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+from viewer.core.geometry import Box, Point
+from viewer.window.state.motion import GLIDE
+from viewer.window.state.state import Gallery, State, inside
+
+SIDES = (72, 96, 128, 176, 256, 360)  # that a thumbnail may have. These sizes are before scaling.
+PADDING = 8
+_CAPTION = 20
+_MARGIN = 10
+_BAR = 30
+
+
+class Layout(NamedTuple):
+    """The cells, each a square for the thumbnail with a caption below."""
+
+    area: Box  # the window above the status bar
+    side: int
+    columns: int
+    cell: tuple[int, int]
+    corner: tuple[int, int]  # of the first cell, before scrolling
+
+    @classmethod
+    def of(cls, state: State) -> "Layout":
+        padding, caption, margin, bar = (
+            round(length * state.ui_scale) for length in (PADDING, _CAPTION, _MARGIN, _BAR)
+        )
+        area = Box(0, 0, state.size[0], max(1, state.size[1] - bar))
+        # Even a small window holds two columns and two rows.
+        room = min((area.right - 2 * margin) // 2, (area.bottom - 2 * margin) // 2 - caption) - 2 * padding
+        fitting = [side for side in SIDES if side <= state.thumbnail_side and side * state.ui_scale <= room]
+        side = round(max(fitting, default=SIDES[0]) * state.ui_scale)
+        columns = max(1, (area.right - 2 * margin) // (side + 2 * padding))
+        width = max(side + 2 * padding, (area.right - 2 * margin) // columns)
+        corner = ((area.right - columns * width) // 2, margin)
+        return cls(area, side, columns, (width, side + 2 * padding + caption), corner)
+
+    @property
+    def page(self) -> float:
+        """The rows that show at once."""
+        return max(1, (self.area.bottom - 2 * self.corner[1]) / self.cell[1])
+
+    def rows(self, count: int) -> int:
+        return math.ceil(count / self.columns)
+
+    def last_scroll(self, count: int) -> float:
+        return max(0, self.rows(count) - self.page)
+
+    def box(self, index: int, scroll: float) -> Box:
+        row, column = divmod(index, self.columns)
+        left = self.corner[0] + column * self.cell[0]
+        top = self.corner[1] + row * self.cell[1] - round(scroll * self.cell[1])
+        return Box(left, top, left + self.cell[0], top + self.cell[1])
+
+    def visible(self, count: int, scroll: float) -> range:
+        top = scroll - self.corner[1] / self.cell[1]
+        bottom = top + self.area.bottom / self.cell[1]
+        return range(max(0, math.floor(top)) * self.columns, min(count, math.ceil(bottom) * self.columns))
+
+    def index_at(self, gallery: Gallery, point: Point) -> int | None:
+        shown = self.visible(gallery.files, gallery.scroll) if inside(point, self.area) else ()
+        return next((index for index in shown if inside(point, self.box(index, gallery.scroll))), None)
+
+
+def opened(state: State, count: int, selected: int) -> State:
+    """With the selected row near the middle."""
+    layout = Layout.of(state)
+    state = replace(state, gallery=Gallery(count, selected))
+    return at_once(scrolled(state, selected // layout.columns - int(layout.page - 1) // 2))
+
+
+def selected(state: State, index: int) -> State:
+    """With that thumbnail chosen, and scrolled into view."""
+    if state.gallery is None:
+        return state
+    layout = Layout.of(state)
+    index = max(0, min(state.gallery.files - 1, index))
+    row = index // layout.columns
+    goal = max(row + 1 - layout.page, min(row, state.gallery.goal))
+    return scrolled(replace(state, gallery=state.gallery._replace(selected=index, goal=goal)), 0)
+
+
+def stepped(state: State, cells: int = 0, rows: int = 0, pages: int = 0) -> State:
+    if state.gallery is None:
+        return state
+    layout = Layout.of(state)
+    rows += pages * int(layout.page)
+    row = state.gallery.selected // layout.columns
+    rows = max(-row, min(layout.rows(state.gallery.files) - 1 - row, rows))
+    return selected(state, state.gallery.selected + cells + rows * layout.columns)
+
+
+def scrolled(state: State, rows: float) -> State:
+    if state.gallery is None:
+        return state
+    goal = max(0, min(Layout.of(state).last_scroll(state.gallery.files), state.gallery.goal + rows))
+    return replace(state, gallery=state.gallery._replace(goal=goal))
+
+
+def scrolled_to(state: State, y: float) -> State:
+    """With the scrollbar's thumb at that height."""
+    if state.gallery is None:
+        return state
+    layout = Layout.of(state)
+    row = y / layout.area.bottom * layout.rows(state.gallery.files) - layout.page / 2
+    return at_once(scrolled(state, row - state.gallery.goal))
+
+
+def resized_thumbnails(state: State, steps: int) -> State:
+    shown = min(SIDES, key=lambda side: abs(side * state.ui_scale - Layout.of(state).side))
+    side = SIDES[max(0, min(len(SIDES) - 1, SIDES.index(shown) + steps))]
+    return laid_out_again(replace(state, thumbnail_side=side))
+
+
+def laid_out_again(state: State) -> State:
+    return opened(state, state.gallery.files, state.gallery.selected) if state.gallery else state
+
+
+def at_once(state: State) -> State:
+    gallery = state.gallery
+    return replace(state, gallery=gallery._replace(scroll=gallery.goal)) if gallery else state
+
+
+def glide(state: State, seconds: float) -> State:
+    gallery = state.gallery
+    if gallery is None or gallery.scroll == gallery.goal:
+        return state
+    left = (gallery.scroll - gallery.goal) * math.exp(-seconds / GLIDE)
+    return replace(state, gallery=gallery._replace(scroll=gallery.goal + (left if abs(left) > 0.003 else 0)))
