@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from viewer.core.errors import UsageError, check_choice
-from viewer.core.files import SAMPLE, PathLike
+from viewer.core.files import SAMPLE
 from viewer.core.pixels import Size, white_level
 from viewer.core.view import View
 from viewer.images.load import MAX_PIXELS
@@ -38,7 +38,7 @@ class Options:
 
 
 def opening(
-    sources: Sequence[PathLike | bytes | Picture],
+    sources: Sequence[Any],
     settings_file: Path | None,
     size: Size | None,
     method: str | None,
