@@ -80,8 +80,12 @@ def _counts(values: Array, axis: Range, whole: bool, unit: float) -> Array:
 
 
 def _sample(stored: Array, most: int) -> Array:
-    """The colours of about that many pixels, evenly spread, as (n, 1 or 3). Clear pixels have none."""
+    """The colours of at most that many pixels, as (n, 1 or 3). Clear pixels have none."""
     height, width, channels = stored.shape
-    step = math.ceil(math.sqrt(height * width / most)) | 1  # Odd, so that it meets every cell of a mosaic.
-    pixels = stored[::step, ::step].reshape(-1, channels)
+    if height * width <= most:
+        pixels = stored.reshape(-1, channels)
+    else:  # A regular net would meet only some cells of a mosaic, or some lines of a pattern.
+        pixels = stored[
+            np.divmod(np.sort(np.random.default_rng(0).integers(height * width, size=most)), width)
+        ]
     return pixels[pixels[:, -1] > 0, :-1] if has_alpha(stored) else pixels

@@ -1,0 +1,143 @@
+"""The gallery and its thumbnails."""
+
+import os
+
+import numpy as np
+import pytest
+from PIL import Image
+from support import noise
+
+from viewer.images import load as loader
+from viewer.window.browsing.thumbnail_cache import ThumbnailCache
+from viewer.window.state.gallery import Layout
+
+SIZE = (640, 500)  # three columns, and two rows
+
+
+@pytest.fixture
+def folder(tmp_path):
+    for number in range(40):
+        Image.new("L", (30, 20), number).save(tmp_path / f"{number}.png")
+    return tmp_path
+
+
+@pytest.fixture
+def decoded(monkeypatch):
+    """The names of the files that thumbnails were made of."""
+    names, thumbnail = [], loader.thumbnail
+    monkeypatch.setattr(loader, "thumbnail", lambda p, *a, **k: names.append(p.name) or thumbnail(p, *a, **k))
+    return names
+
+
+def opened(viewing, *sources, **options):
+    bench = viewing(*sources, size=SIZE, **options)
+    bench.press("Enter")
+    bench.settle(1)
+    return bench
+
+
+def middle_of(bench, index):
+    box = Layout.of(bench.state).box(index, bench.state.gallery.scroll)
+    return (box.left + box.right) / 2, (box.top + box.bottom) / 2
+
+
+def test_keys_choose_a_thumbnail_that_stays_in_view_and_enter_shows_it(viewing, folder):
+    bench = opened(viewing, folder / "4.png")
+    steps = {"Right": 5, "Down": 8, "PageDown": 14, "Left": 13, "Up": 10, "End": 39, "PageUp": 33, "Home": 0}
+    for key, index in steps.items():
+        bench.press(key)
+        assert bench.control.title().startswith(f"{index}.png ({index + 1}/40) - gallery")
+        assert 50 < middle_of(bench, index)[1] < SIZE[1] - 50
+    bench.press("Down", "Enter")
+    assert (bench.name, bench.state.gallery) == ("3.png", None)
+
+
+def test_escape_goes_back_to_the_picture_and_keys_for_it_do_nothing_meanwhile(viewing, folder):
+    bench = opened(viewing, folder / "4.png")
+    bench.press("Right", "r", "Esc")
+    assert (bench.name, bench.state.gallery, bench.state.view.rotate) == ("4.png", None, 0)
+    assert not bench.state.quitting
+
+
+def test_the_wheel_scrolls_and_a_double_click_shows_what_it_is_on(viewing, folder):
+    bench = opened(viewing, folder)
+    bench.mouse.wheel(0, 5)
+    assert bench.state.gallery.goal == 0
+    bench.mouse.wheel(0, -6)
+    bench.settle(1)
+    assert bench.state.gallery.scroll == 3
+    point = middle_of(bench, 10)
+    bench.click(point, then=0.1)
+    assert bench.state.gallery.selected == 10
+    bench.click(point)
+    assert (bench.name, bench.state.gallery, bench.state.fullscreen) == ("10.png", None, False)
+
+
+def test_the_scrollbar_drags_to_the_end(viewing, folder):
+    bench = opened(viewing, folder)
+    bench.drag((635, 20), (635, 600))
+    assert 50 < middle_of(bench, 39)[1] < SIZE[1] - 50
+
+
+def test_only_thumbnails_in_and_near_the_view_are_made_and_the_visible_ones_first(viewing, folder, decoded):
+    bench = opened(viewing, folder / "20.png")
+    visible = Layout.of(bench.state).visible(40, bench.state.gallery.scroll)
+    numbers = [int(name.removesuffix(".png")) for name in decoded]
+    assert set(numbers[: len(visible) - 3]) <= set(visible)  # Up to four are made at once.
+    assert set(visible) < set(numbers)
+    assert not {0, 39} & set(numbers)
+
+
+def test_a_second_window_takes_them_from_the_disk_until_a_file_changes(viewing, folder, decoded):
+    opened(viewing, folder)
+    decoded.clear()
+    bench = opened(viewing, folder)
+    assert decoded == []
+    Image.new("L", (30, 20), 200).save(folder / "1.png")
+    for _ in range(2):
+        bench.settle(1)
+    assert decoded == ["1.png"]
+    assert bench.viewer.thumbnails.ready[bench.viewer.browser.items[1]].bitmap.pixels[0, 0, 0] == 200
+
+
+def test_thumbnails_are_upright_and_a_bad_file_has_none(viewing, tmp_path):
+    pixels = np.zeros((200, 400, 3), np.uint8)
+    pixels[:, :200] = (200, 30, 30)
+    exif = Image.Exif()
+    exif[274] = 6
+    Image.fromarray(pixels).save(tmp_path / "a.jpg", exif=exif)
+    (tmp_path / "b.png").write_text("no picture")
+    bench = opened(viewing, tmp_path)
+    good, bad = (bench.viewer.thumbnails.ready[item].bitmap for item in bench.viewer.browser.items)
+    assert (good.size, bad) == ((88, 176), None)
+    assert good.pixels[20, 40, :3].tolist() == pytest.approx((200, 30, 30), abs=4)
+
+
+def test_the_cache_keeps_to_its_budget_and_drops_what_was_used_least_lately(folder, a_home_of_its_own):
+    cache, made = ThumbnailCache(100_000), []
+    stored = a_home_of_its_own / "cache/ddtview/thumbnails"
+
+    def get(number):
+        image = Image.fromarray(noise(80, 80))
+        cache.get(folder / f"{number}.png", 256, lambda: made.append(number) or image)
+
+    for number in range(1, 30):
+        get(number)
+        for entry in stored.iterdir():  # Time passes.
+            os.utime(entry, (0, entry.stat().st_mtime - 10))
+        get(1)
+        assert sum(entry.stat().st_size for entry in stored.iterdir()) <= 100_000
+    get(2)
+    assert made == [*range(1, 30), 2]
+
+
+def test_a_spoilt_or_unwritable_cache_only_costs_time(folder, a_home_of_its_own):
+    image, stored = Image.new("RGB", (4, 4), "red"), a_home_of_its_own / "cache/ddtview"
+    stored.parent.mkdir()
+    stored.write_text("in the way")
+    assert ThumbnailCache(1e6).get(folder / "1.png", 256, lambda: image) is image
+    stored.unlink()
+    ThumbnailCache(1e6).get(folder / "1.png", 256, lambda: image)
+    (entry,) = (stored / "thumbnails").iterdir()
+    entry.write_bytes(entry.read_bytes()[:200])
+    assert ThumbnailCache(1e6).get(folder / "1.png", 256, lambda: image) is image

@@ -1,0 +1,194 @@
+"""Text in any script, the help, the labels and the inspector."""
+
+import shutil
+import subprocess
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PIL import Image, features
+from support import SAMPLE, noise
+
+import viewer
+from viewer import View
+from viewer.core.geometry import Box
+from viewer.images.picture import Picture
+from viewer.rendering.gpu.sprites import PixelGrid, Sprite, Stamps
+from viewer.window.browsing import statistics
+from viewer.window.overlays import fonts, help, inspector, text
+
+
+@pytest.fixture
+def words(monkeypatch):
+    """What a bench's overlay says."""
+
+    def read(bench):
+        said, line = {}, text.line
+        with monkeypatch.context() as patch:
+            patch.setattr(text, "line", lambda w, *a, **k: said.setdefault(b := line(w, *a, **k), (w, b))[1])
+            help._sprites.cache_clear()
+            return [said[s.bitmap][0] for s in bench.control.shapes() if getattr(s, "bitmap", None) in said]
+
+    return read
+
+
+def inside_the_window(bench):
+    window = Box(0, 0, *bench.state.size)
+    sprites = [
+        shape for shape in bench.control.shapes() if isinstance(shape, Sprite) and shape.box.size[0] > 6
+    ]
+    return sprites and all(sprite.box.overlap(window) == sprite.box for sprite in sprites)
+
+
+@pytest.mark.parametrize(
+    ("name", "other"),
+    [
+        ("北京", "故宫"),
+        ("서울", "사진"),
+        ("ภาพ", "กรง"),
+        ("कमल", "नगर"),
+        ("🥰", "🧀"),
+        ("ہے", "ںۓ"),
+        ("éł", "Ωж"),
+    ],
+)
+def test_names_in_any_script_are_drawn_with_a_font_that_has_them(name, other):
+    pattern = ":charset=" + " ".join(f"{ord(letter):x}" for letter in name + other)
+    if not (shutil.which("fc-list") and subprocess.run(["fc-list", pattern], capture_output=True).stdout):
+        pytest.skip("needs fontconfig, and a font of that script")
+    text.line(f"a {name} {other}.jpg", 13)
+    fonts.search()
+    boxes = text.line("a " + "\U000f0000" * len(name) + ".jpg", 13).pixels
+    first, second = (text.line(f"a {each}.jpg", 13).pixels for each in (name, other))
+    assert not (np.array_equal(first, second) or np.array_equal(first, boxes))
+
+
+@pytest.mark.skipif(not features.check("raqm"), reason="Pillow found no FriBiDi")
+def test_arabic_is_joined_and_runs_from_the_right():
+    # An alef is the only tall letter here, and comes first.
+    word = text.line("اسس", 40).pixels[..., 3]
+    assert word[:18].any(axis=0).nonzero()[0].min() > 0.8 * word.shape[1]
+    assert word.shape[1] < sum(text.width(letter, 40) for letter in "اسس") - 8
+
+
+def test_a_long_name_is_shortened_in_the_middle_and_its_letters_keep_their_size():
+    whole, short = text.line("IMG_0001.jpg", 13), text.line("IMG_" + "x" * 5000 + "0001.jpg", 13, room=200)
+    assert 190 < short.size[0] <= 200
+    assert short.size[1] == whole.size[1]
+    assert np.array_equal(short.pixels[:, :20], whole.pixels[:, :20])
+
+
+@pytest.mark.parametrize("scale", [1, 2])
+def test_the_help_is_whole_at_400x300_by_scrolling(viewing, words, scale):
+    bench = viewing(SAMPLE, size=(400 * scale, 300 * scale), scale=scale, settings="[keys]\nlens = 'F2'")
+    bench.press("?")
+    said = set()
+    for _ in range(12):
+        assert inside_the_window(bench)
+        said.update(words(bench))
+        bench.press("PageDown")
+    keymap = bench.control.keyboard.keymap
+    labels = {action.label for action in keymap.actions.values() if keymap.keys(action.name)}
+    assert said >= {"BROWSE", "F2", "right drag", *labels}
+    assert max(text.width(label, 13) for label in labels) <= help._LABELS  # None is shortened.
+
+
+@pytest.mark.parametrize("divider", [0, 0.02, 0.5, 1])
+def test_the_split_s_labels_stay_inside_the_window(viewing, words, divider):
+    bench = viewing(SAMPLE, size=(400, 300), split="directional-sharp")
+    bench.do(replace, divider=divider)
+    assert inside_the_window(bench)
+    assert words(bench) == ["directional-sharp", "ddt"]
+
+
+def test_the_hint_shows_on_opening_and_goes_by_itself_or_at_a_key(viewing, words):
+    for end in (lambda bench: bench.settle(3), lambda bench: bench.control.take_over()):
+        bench = viewing(SAMPLE, size=(400, 300), settings="hint = true")
+        assert {"?", "right click"} < set(words(bench))
+        end(bench)
+        assert not bench.control.shapes()
+
+
+def test_full_screen_names_each_file_for_a_moment(viewing, words):
+    bench = viewing(SAMPLE, SAMPLE.with_name("icon.png"), size=(400, 300))
+    bench.press("Right")
+    assert not words(bench)
+    bench.press("f", "Right")
+    assert words(bench) == ["sample.png    1 of 2"]
+    bench.settle(2)
+    assert not words(bench)
+
+
+def test_the_inspector_tells_of_the_file_and_the_camera(viewing, words, tmp_path):
+    exif = Image.Exif()
+    exif[272] = "Box 1"
+    exif.get_ifd(0x8769).update({0x9003: "2020:01:02 03:04:05", 0xA434: "Pinhole", 0x829A: 0.004})
+    Image.new("RGB", (8, 8)).save(path := tmp_path / "a.jpg", exif=exif)
+    path.write_bytes(path.read_bytes().ljust(12_345, b"\0"))
+    bench = viewing(path, size=(400, 300))
+    bench.press("i")
+    assert {"12.3 kB, JPEG", "2020-01-02 03:04:05", "Box 1", "Pinhole", "1/250 s"} < set(words(bench))
+    for size in ((400, 300), (200, 150)):
+        bench.control.resize(size, 1)
+        assert inside_the_window(bench)
+
+
+def test_the_histogram_counts_each_channel_and_marks_the_range_and_what_it_clips():
+    pixels = np.full((10, 10, 3), (65, 129, 193), np.uint8)
+    pixels[0], pixels[1:3] = 20, 255
+    found = statistics.histogram(pixels, (0, 1), (0.1, 1), 0)
+    assert [np.argmax(channel[:-1]) for channel in found.heights] == [32, 64, 96]
+    assert (found.axis, found.shown, found.clipped) == ((0, 1), pytest.approx((0.1, 1)), (0.1, 0.2))
+    brighter = statistics.histogram(pixels, (0, 1), (0, 1), 1)
+    assert (round(brighter.shown[1] * 255), brighter.clipped) == (188, (0, 0.9))
+
+
+@pytest.mark.parametrize(
+    "pixels",
+    [np.full((3, 3, 1), np.nan), np.zeros((3, 3, 4), np.uint8), np.full((1, 1, 1), 3e38, np.float32)],
+    ids=["NaN", "clear", "huge"],
+)
+def test_the_inspector_copes_with_nothing_to_count(viewing, words, pixels):
+    bench = viewing(viewer.load(pixels), size=(400, 300), view=View(100), fit=False)
+    bench.press("i", "n")
+    assert "value" in words(bench)
+
+
+@pytest.mark.parametrize("side", [8, 64, 1500])
+def test_stretching_passes_over_two_outliers(viewing, side):
+    pixels = np.resize(np.arange(1000, 1021, dtype=np.uint16), (side, side))
+    pixels[0, 0], pixels[3, 3] = 0, 65535
+    bench = viewing(Picture(pixels))
+    bench.press("n")
+    assert bench.state.levels == (1000 / 65535, 1020 / 65535)
+    bench.press("n")
+    assert bench.state.levels == (0, 1)
+
+
+def test_stretching_keeps_the_ends_of_an_ordinary_picture_and_a_few_stars():
+    ramp = np.arange(500, 10500, dtype=np.uint16).reshape(100, 100, 1)
+    assert statistics.range_present(ramp) == (500 / 65535, 10499 / 65535)
+    sky = np.zeros((100, 100, 1), np.float32)
+    sky[5, 5] = 0.25
+    assert statistics.range_present(sky) == (0, 0.25)
+
+
+def test_deep_zoom_adds_a_grid_and_then_values(viewing):
+    for zoom, kinds in ((4, set()), (25, {PixelGrid}), (80, {PixelGrid, Stamps})):
+        bench = viewing(Picture(noise(50, 50)), size=(400, 300), view=View(zoom), fit=False)
+        assert not bench.control.shapes()
+        bench.press("i")
+        assert set(map(type, bench.control.shapes())) - {Sprite} == kinds
+
+
+@pytest.mark.parametrize("view", [View(60), View(70, 40, (25, 10), flip="h")])
+def test_each_value_is_written_in_its_own_pixel(viewing, view):
+    pixels = np.arange(10, dtype=np.uint8)[np.random.default_rng(0).integers(10, size=(40, 40))]
+    bench = viewing(Picture(pixels), size=(400, 300), view=view, fit=False)
+    bench.press("i")
+    (stamps,) = (shape for shape in bench.control.shapes() if isinstance(shape, Stamps))
+    assert len(stamps.corners) > 20
+    for x, y, glyph, _ in stamps.corners:
+        middle = (x + stamps.size[0] / 2, y + stamps.size[1] / 2)
+        column, row = inspector.pixel_under_pointer(replace(bench.state, pointer=middle))
+        assert pixels[row, column] == glyph / stamps.size[0]
