@@ -1,4 +1,4 @@
-// Keys's cubic kernel with a = -0.5. Twin of viewer/methods/surfaces/bicubic.py.
+// Keys's cubic kernel with a = -0.5. Twin of viewer/mesh/pyramid.py.
 
 float keys(float offset) {
     float d = min(abs(offset), 2.0);

@@ -14,3 +14,9 @@ vec3 linear_to_srgb(vec3 light) {
 vec4 unpremultiply(vec4 colour) {
     return vec4(colour.a > 1e-6 ? colour.rgb / colour.a : vec3(0.0), clamp(colour.a, 0.0, 1.0));
 }
+
+// Both are premultiplied. Twin of viewer/mesh/light.py.
+vec4 light_to_working(vec4 light) {
+    vec4 straight = unpremultiply(light);
+    return vec4(linear_to_srgb(straight.rgb), 1.0) * straight.a;
+}

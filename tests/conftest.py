@@ -15,9 +15,8 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def no_gl_error_is_left():
     yield
-    for gpu in offscreen._shared.values():
-        with gpu:
-            assert gpu.context.error == "GL_NO_ERROR"
+    for card in offscreen.cards_in_use():
+        assert offscreen.run(lambda context: context.error, card) == "GL_NO_ERROR"
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -8,7 +8,7 @@ vec4 surface(vec2 p) {
     vec2 offset = p - vec2(nearest);
     bool west = offset.x < 0.0, north = offset.y < 0.0;
     vec4 start = texel(nearest);
-    // Whether this cell's diagonal ends at the nearest vertex. Twin of `pack_bits` in viewer/rendering/gpu/uploads.py.
+    // Whether this cell's diagonal ends at the nearest vertex. Twin of `pack_bits` in viewer/rendering/gpu/tiles.py.
     bool on_diagonal = (int(start.a * 255.5) & (north ? (west ? 1 : 2) : (west ? 4 : 8))) != 0;
 
     // Go along the side of the cell that p lies nearer to, then across.

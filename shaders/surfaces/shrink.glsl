@@ -14,14 +14,20 @@ vec4 surface(vec2 p) {
     vec2 stride = 1.0 / width;
     vec4 light = vec4(0.0);
     float total = 0.0;
-    for (int x = first.x; x <= last.x; x++) {
-        float across = keys((float(x) - p.x) * stride.x);
+    // Four columns at a time, so that each weight is worked out for several texels.
+    for (int x = first.x; x <= last.x; x += 4) {
+        ivec4 columns = x + ivec4(0, 1, 2, 3);
+        vec4 offsets = (vec4(columns) - p.x) * stride.x;
+        vec4 across = vec4(keys(offsets.x), keys(offsets.y), keys(offsets.z), keys(offsets.w));
+        columns = min(columns, last.x);  // Those beyond weigh nothing, but must lie in the tile.
         for (int y = first.y; y <= last.y; y++) {
-            float weight = across * keys((float(y) - p.y) * stride.y);
-            light += weight * texel(ivec2(x, y));
-            total += weight;
+            mat4 row = mat4(
+                texel(ivec2(columns.x, y)), texel(ivec2(columns.y, y)), texel(ivec2(columns.z, y)), texel(ivec2(columns.w, y))
+            );
+            vec4 weights = across * keys((float(y) - p.y) * stride.y);
+            light += row * weights;
+            total += dot(weights, vec4(1.0));
         }
     }
-    vec4 straight = unpremultiply(light / total);
-    return vec4(linear_to_srgb(straight.rgb), 1.0) * straight.a;
+    return light_to_working(light / total);
 }

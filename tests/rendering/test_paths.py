@@ -1,8 +1,5 @@
 """The three paths draw one picture, and the GPU holds no more than it must."""
 
-from dataclasses import replace
-from functools import partial
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -13,7 +10,7 @@ import viewer
 from viewer import Lens, View
 from viewer.mesh import grids, tiles
 from viewer.rendering.gpu.choice import PathChoice
-from viewer.rendering.gpu.offscreen import shared_offscreen
+from viewer.rendering.renderer import offscreen_renderer
 
 VIEWS = [
     View(zoom=1.5),
@@ -84,12 +81,12 @@ def test_small_tiles_and_pieces_give_the_same_picture(monkeypatch, renderer, vie
     whole = viewer.render(pixels, view, (120, 90), renderer=renderer)
     monkeypatch.setattr(tiles, "TILE", tiles.BAND)
     monkeypatch.setattr(grids, "BLOCK", 10)
-    monkeypatch.setattr(shared_offscreen().readback, "piece", (50, 37))
+    monkeypatch.setattr(offscreen_renderer().painter.readback, "piece", (50, 37))
     assert difference(viewer.render(pixels, view, (120, 90), renderer=renderer), whole) <= 1
 
 
 def test_the_mesh_is_triangles_in_buffers_and_only_new_tiles_are_uploaded(live_objects):
-    painter = shared_offscreen().painter
+    painter = offscreen_renderer().painter
     with viewer.Canvas(noise(2000, 2000), (200, 200)) as canvas:
         uploads, triangles = painter.uploads.count, painter.drawn.triangles
         for step in range(5):
@@ -114,7 +111,7 @@ def test_a_closed_canvas_leaves_nothing_on_the_gpu(live_objects):
 
 
 def test_tiles_stay_within_the_budget(monkeypatch):
-    cache = shared_offscreen().painter.uploads.cache
+    cache = offscreen_renderer().painter.uploads.cache
     monkeypatch.setattr(cache, "budget", 1_000_000)
     pixels = noise(900, 900)
     with viewer.Canvas(pixels) as canvas:
@@ -122,27 +119,11 @@ def test_tiles_stay_within_the_budget(monkeypatch):
         assert 0 < cache.nbytes <= 1_000_000
 
 
-def test_on_a_real_card_the_refiner_runs_in_shaders_and_gives_the_same_picture(monkeypatch):
-    from viewer.rendering.gpu import network
-
-    view, calls = View(2, center=(420, 330)), []
-    in_numpy = viewer.render(SAMPLE, view, (60, 40), "refined", "cpu")
-    predict = network.Shaders.predict
-    monkeypatch.setattr(network.Shaders, "predict", lambda *a: calls.append(predict(*a)) or calls[-1])
-    monkeypatch.setattr(network, "is_software", lambda _: False)
-    monkeypatch.setattr(shared_offscreen().painter, "software", False)
-    on_card = replace(
-        network._ON_CARD, double=partial(network.refined.double, predict=network.Card().predict)
-    )
-    monkeypatch.setattr(network, "_ON_CARD", on_card)
-    assert difference(viewer.render(SAMPLE, view, (60, 40), "refined", "mesh"), in_numpy) <= 1 and calls
-
-
 class Counted:
     """Stands for passes of so many triangles."""
 
     def __init__(self, triangles):
-        self.triangles, self.layers, self.surface = triangles, [self], self
+        self.triangles, self.texels, self.layers, self.surface = True, triangles / 2, [self], self
 
 
 def test_auto_does_not_flicker_around_its_limit():

@@ -8,6 +8,7 @@ from viewer import View
 from viewer.methods.surfaces.ddt import METHOD
 from viewer.rendering import scene as scenes
 from viewer.rendering.plan import plan
+from viewer.rendering.renderer import offscreen_renderer
 
 every_path = pytest.mark.parametrize("renderer", PATHS)
 HALF_LIGHT = 188  # in sRGB
@@ -56,6 +57,27 @@ def test_the_paths_agree_on_shrunken_and_fading_views(view):
     assert max(difference(drawn, twin) for drawn in on_gpu) <= 1
 
 
+@pytest.mark.parametrize("channels", [1, 3, 4])
+@pytest.mark.parametrize(
+    "view", [View(0.7), View(0.49, 90), View(0.26, 180, flip="h", center=(9.3, 700.1)), View(0.9, flip="v")]
+)
+def test_shrinking_by_rows_and_columns_gives_what_the_shader_does(monkeypatch, view, channels):
+    pixels = noise(701, 603, channels, np.float32)
+    by_rows = viewer.render(pixels, view, (300, 260), renderer="pixel", background="grey")
+    monkeypatch.setattr(offscreen_renderer().painter, "software", False)
+    by_shader = viewer.render(pixels, view, (300, 260), renderer="pixel", background="grey")
+    assert 0 < difference(by_rows, by_shader) < 1 / 255
+
+
+def test_a_level_is_the_last_one_through_keys_s_eight_taps():
+    impulse = np.zeros((1, 16), np.float32)
+    impulse[0, 8] = 0.001  # on the straight foot of the sRGB curve
+    level = scenes.Scene(impulse).level(1)
+    assert level.read(level.bounds).ravel() * 256_000 == pytest.approx(
+        [0, 0, -3, 29, 111, -9, 0, 0], abs=1e-3
+    )
+
+
 @pytest.mark.parametrize("zoom", [0.8, 0.6, 0.3])
 def test_photographs_come_near_a_linear_light_lanczos(zoom):
     scores = []
@@ -88,5 +110,5 @@ def test_the_pyramid_stays_within_its_budget_and_gives_the_same_picture(monkeypa
     monkeypatch.setattr(scenes, "GRID_BUDGET", 150_000)
     scene = scenes.Scene(pixels)
     scene.level(3).read(scene.level(3).bounds)
-    assert 0 < scene.blocks.nbytes <= 150_000
+    assert 0 < scene.nbytes - pixels.nbytes <= 150_000
     assert np.array_equal(viewer.render(pixels, View(0.1), renderer="cpu"), roomy)

@@ -2,7 +2,7 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Container, Hashable
 from typing import Generic, Protocol, TypeVar
 
 
@@ -11,44 +11,62 @@ class Sized(Protocol):
     def nbytes(self) -> int: ...
 
 
+Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value", bound=Sized)
 
 
-class Cache(Generic[Value]):
+class Cache(Generic[Key, Value]):
     """Keeps the most recently used values that fit the budget, and always the newest. Thread-safe."""
 
     def __init__(self, budget: int, release: Callable[[Value], None] = lambda _: None) -> None:
         self.budget = budget
         self.nbytes = 0
+        self.pinned: Container[Key] = ()  # These stay, even beyond the budget.
         self._release = release
-        self._values: OrderedDict[Hashable, Value] = OrderedDict()
-        self._lock = threading.Lock()
+        self._values: OrderedDict[Key, Value] = OrderedDict()
+        self._building: set[Key] = set()
+        self._changed = threading.Condition()
 
-    def __contains__(self, key: Hashable) -> bool:
+    def __contains__(self, key: Key) -> bool:
         return key in self._values
 
-    def get(self, key: Hashable, build: Callable[[], Value]) -> Value:
-        """The value under `key`. `build` runs outside the lock, so it may use the cache itself."""
-        with self._lock:
+    def is_building(self, key: Key) -> bool:
+        return key in self._building
+
+    def get(self, key: Key, build: Callable[[], Value]) -> Value:
+        """The value under `key`. Only one thread builds it; `build` may use the cache for other keys."""
+        with self._changed:
+            while key in self._building:
+                self._changed.wait()
             if key in self._values:
                 self._values.move_to_end(key)
                 return self._values[key]
-        value = build()
-        with self._lock:
-            self._drop(key)  # Another thread may have built it meanwhile.
-            self._values[key] = value
-            self.nbytes += value.nbytes
-            while self.nbytes > self.budget and len(self._values) > 1:
-                self._drop(next(iter(self._values)))
-        return value
+            self._building.add(key)
+        try:
+            value = build()
+            with self._changed:
+                self._make_room(value.nbytes)
+                self._values[key] = value
+                self.nbytes += value.nbytes
+            return value
+        finally:
+            with self._changed:
+                self._building.remove(key)
+                self._changed.notify_all()
 
-    def discard(self, unwanted: Callable[[Hashable], bool]) -> None:
-        with self._lock:
+    def discard(self, unwanted: Callable[[Key], bool]) -> None:
+        with self._changed:
             for key in [key for key in self._values if unwanted(key)]:
                 self._drop(key)
 
-    def _drop(self, key: Hashable) -> None:
-        if key in self._values:
-            value = self._values.pop(key)
-            self.nbytes -= value.nbytes
-            self._release(value)
+    def _make_room(self, nbytes: int) -> None:
+        while self.nbytes + nbytes > self.budget:
+            oldest = next((key for key in self._values if key not in self.pinned), None)
+            if oldest is None:
+                return
+            self._drop(oldest)
+
+    def _drop(self, key: Key) -> None:
+        value = self._values.pop(key)
+        self.nbytes -= value.nbytes
+        self._release(value)

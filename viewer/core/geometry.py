@@ -4,6 +4,7 @@ A homography is a 3x3 matrix that takes column vectors (x, y, 1). A half-plane (
 where a x + b y + c >= 0.
 """
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from viewer.core.pixels import Array, Size
 
 Point = tuple[float, float]
 Polygon = list[Point]
+HalfPlane = tuple[float, float, float]
 
 
 class Box(NamedTuple):
@@ -35,6 +37,15 @@ class Box(NamedTuple):
     def corners(self) -> Polygon:
         left, top, right, bottom = self
         return [(left, top), (right, top), (right, bottom), (left, bottom)]
+
+    @property
+    def sides(self) -> list[HalfPlane]:
+        return [(1, 0, -self.left), (0, 1, -self.top), (-1, 0, self.right), (0, -1, self.bottom)]
+
+    @classmethod
+    def around(cls, points: Iterable[Point]) -> "Box":
+        xs, ys = zip(*points, strict=True)
+        return cls(math.floor(min(xs)), math.floor(min(ys)), math.ceil(max(xs)), math.ceil(max(ys)))
 
     def grown(self, margin: int) -> "Box":
         return Box(self.left - margin, self.top - margin, self.right + margin, self.bottom + margin)
@@ -68,6 +79,8 @@ def clip(polygon: Polygon, planes: Iterable[Sequence[float]]) -> Polygon:
     """The part of a convex polygon inside all the half-planes; an equal list if that is all of it."""
     for a, b, c in planes:
         sides = [a * x + b * y + c for x, y in polygon]
+        if min(sides, default=0) >= 0:
+            continue
         kept = []
         for index, ((x, y), side) in enumerate(zip(polygon, sides, strict=True)):
             (last_x, last_y), last_side = polygon[index - 1], sides[index - 1]
@@ -80,16 +93,33 @@ def clip(polygon: Polygon, planes: Iterable[Sequence[float]]) -> Polygon:
     return polygon
 
 
-def spans(polygon: Polygon, cuts: Array) -> tuple[Array, Array]:
-    """The least and greatest x of a convex polygon between each two neighbouring heights in `cuts`.
+def area(polygon: Polygon) -> float:
+    sides = zip(polygon, polygon[1:] + polygon[:1], strict=True)
+    return abs(sum(x0 * y1 - x1 * y0 for (x0, y0), (x1, y1) in sides)) / 2
 
-    Where it has no part between them, the least is infinite.
+
+def spans(polygon: Polygon, step: float, slack: float) -> dict[int, tuple[float, float]]:
+    """The least and greatest x of a convex polygon in each row that it comes within `slack` of.
+
+    Row i reaches from the height `i * step` to the next row's.
     """
-    x0, y0, x1, y1 = np.array([(*polygon[index - 1], *point) for index, point in enumerate(polygon)]).T
-    tops, bottoms = cuts[:-1, None], cuts[1:, None]
-    meets = (np.minimum(y0, y1) <= bottoms) & (np.maximum(y0, y1) >= tops)
-    slope = (x1 - x0) / np.where(y0 == y1, 1, y1 - y0)
-    start = x0 + slope * (np.minimum(np.maximum(y0, tops), bottoms) - y0)
-    end = x1 + slope * (np.minimum(np.maximum(y1, tops), bottoms) - y1)
-    least = np.where(meets, np.minimum(start, end), np.inf).min(axis=1)
-    return least, np.where(meets, np.maximum(start, end), -np.inf).max(axis=1)
+    found: dict[int, tuple[float, float]] = {}
+    for (x0, y0), (x1, y1) in zip(polygon, polygon[1:] + polygon[:1], strict=True):
+        if y0 > y1:
+            x0, y0, x1, y1 = x1, y1, x0, y0
+        slope = (x1 - x0) / (y1 - y0) if y1 > y0 else 0
+        last, start = math.floor((y1 + slack) / step), x0
+        for row in range(math.floor((y0 - slack) / step), last + 1):
+            end = x1 if row == last else x0 + slope * (min(max((row + 1) * step, y0), y1) - y0)
+            least, greatest = found.get(row, (start, start))
+            found[row] = min(least, start, end), max(greatest, start, end)
+            start = end
+    return found
+
+
+def inverse(homography: Array) -> Array:
+    """As numpy's, in a fraction of the time for a matrix this small."""
+    (a, b, c), (d, e, f), (g, h, i) = homography.tolist()
+    minors = (e * i - f * h, c * h - b * i, b * f - c * e, f * g - d * i, a * i - c * g, c * d - a * f)
+    adjugate = (*minors, d * h - e * g, b * g - a * h, a * e - b * d)
+    return np.array(adjugate).reshape(3, 3) / (a * adjugate[0] + b * adjugate[3] + c * adjugate[6])

@@ -1,23 +1,25 @@
 """Grids of vertices: the picture's own, and coarser or finer ones that are worked out block by block."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from viewer.core.cache import Cache
-from viewer.core.geometry import Box, affine
+from viewer.core.geometry import Box, Point, affine
 from viewer.core.pixels import Array, Size
 
 BLOCK = 240  # Vertices a side that a derived grid works out at a time. Even.
+Blocks = Cache[tuple[object, Box], Array]  # by the key of their grid, and their place in it
 
 
 class Grid:
     """Stored pixels as vertices. The picture's point p lies at `p * scale + shift`, with vertex i at i."""
 
-    def __init__(self, size: Size, scale: float, shift: float) -> None:
+    def __init__(self, size: Size, scale: float, shift: Point) -> None:
         self.size, self.scale, self.shift = size, scale, shift
         self.bounds = Box(0, 0, *size)
-        self.from_picture = affine((scale, scale), (shift, shift))
+        self.from_picture = affine((scale, scale), shift)
         self.key = object()  # Stands for the grid in caches, without keeping its pixels alive.
 
     def read(self, box: Box, mirror: bool = False) -> Array:
@@ -39,7 +41,7 @@ class Grid:
 
 class PictureGrid(Grid):
     def __init__(self, stored: Array) -> None:
-        super().__init__((stored.shape[1], stored.shape[0]), 1, -0.5)
+        super().__init__((stored.shape[1], stored.shape[0]), 1, (-0.5, -0.5))
         self._stored = stored
 
     def _read_inside(self, box: Box) -> Array:
@@ -47,21 +49,25 @@ class PictureGrid(Grid):
 
 
 class DerivedGrid(Grid):
-    """A grid whose blocks are built when first read, and kept as long as the cache has room."""
+    """A grid that is worked out as it is read. With a cache, it is built and kept in blocks."""
 
     def __init__(
-        self, size: Size, scale: float, shift: float, build: Callable[[Box], Array], cache: Cache[Array]
+        self, size: Size, scale: float, shift: Point, build: Callable[[Box], Array], cache: Blocks | None
     ) -> None:
         super().__init__(size, scale, shift)
         self._build, self._cache = build, cache
 
     def ready(self, box: Box) -> bool:
-        return all((self.key, block) in self._cache for block in self._blocks(box))
+        cache = self._cache
+        return cache is not None and all((self.key, block) in cache for block in self._blocks(box))
 
     def _read_inside(self, box: Box) -> Array:
-        vertices = None
-        for block in self._blocks(box):
-            values = self._block(block)
+        cache, vertices = self._cache, None
+        if cache is None:
+            return self._build(box)
+        # Leave for last the blocks that another thread is building, or the two would only take turns.
+        for block in sorted(self._blocks(box), key=lambda block: cache.is_building((self.key, block))):
+            values = cache.get((self.key, block), partial(self._build_block, block))
             if vertices is None:
                 vertices = np.empty((*box.size[::-1], values.shape[2]), values.dtype)
             shared = block.overlap(box)
@@ -69,8 +75,8 @@ class DerivedGrid(Grid):
         assert vertices is not None
         return vertices
 
-    def _block(self, block: Box) -> Array:
-        return self._cache.get((self.key, block), lambda: np.ascontiguousarray(self._build(block)))
+    def _build_block(self, block: Box) -> Array:
+        return np.ascontiguousarray(self._build(block))
 
     def _blocks(self, box: Box) -> Iterator[Box]:
         left, top, right, bottom = box.overlap(self.bounds)

@@ -1,9 +1,8 @@
 """A grid's cells in square tiles, and which of them a view can see."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
-
-import numpy as np
 
 from viewer.core.geometry import Box, Polygon, spans
 from viewer.mesh.grids import Grid
@@ -40,23 +39,41 @@ def with_apron(tile: Box, reach: int) -> Box:
     return vertices_of(tile).grown(reach + 1)
 
 
-def visible_tiles(grid: Grid, region: Polygon) -> dict[Box, list[Run]]:
-    """The tiles that a convex region of the grid touches, each with its runs of cells that do."""
+def visible_tiles(grid: Grid, region: Polygon) -> list[Box]:
+    """The tiles that a convex region of the grid touches, row by row."""
     cells = all_cells(grid)
-    slack = 0.01  # The rasteriser rounds vertices, so a pixel can fall into the next cell.
-    heights = [y for _, y in region]
-    first = (max(cells.top, math.floor(min(heights) - slack)) + _RIM) // BAND
-    last = (min(cells.bottom - 1, math.floor(max(heights) + slack)) + _RIM) // BAND
-    cuts = np.arange(first, last + 2) * BAND - _RIM
-    least, greatest = spans(region, cuts.clip(min(heights), max(heights)))
+    return [
+        _tile(cells, left, row * TILE - _RIM)
+        for row, start, stop in _rows(cells, region, TILE)
+        for left in _lefts(start, stop)
+    ]
 
+
+def visible_runs(grid: Grid, region: Polygon) -> dict[Box, list[Run]]:
+    """The same tiles, each with the runs of its cells that the region touches."""
+    cells = all_cells(grid)
     tiles: dict[Box, list[Run]] = {}
-    for band, low, high in zip(range(first, last + 1), least.tolist(), greatest.tolist(), strict=True):
-        start, stop = max(cells.left, math.floor(low - slack)), min(cells.right, math.floor(high + slack) + 1)
+    for band, start, stop in _rows(cells, region, BAND):
         row, band_in_tile = divmod(band, TILE // BAND)
-        top = row * TILE - _RIM
-        for left in range(start - (start + _RIM) % TILE, stop, TILE):
-            tile = Box(left, top, left + TILE, top + TILE).overlap(cells)
-            run = Run(band_in_tile, max(start, tile.left) - tile.left, min(stop, tile.right) - tile.left)
-            tiles.setdefault(tile, []).append(run)
+        for left in _lefts(start, stop):
+            run = Run(band_in_tile, max(start - left, 0), min(stop - left, TILE))
+            tiles.setdefault(_tile(cells, left, row * TILE - _RIM), []).append(run)
     return tiles
+
+
+def _rows(cells: Box, region: Polygon, height: int) -> Iterator[tuple[int, int, int]]:
+    """The number of each row of that height that the region touches, and its first and last column there."""
+    slack = 0.01  # The rasteriser rounds vertices, so a pixel can fall into the next cell.
+    for row, (least, greatest) in sorted(spans([(x, y + _RIM) for x, y in region], height, slack).items()):
+        start = max(cells.left, math.floor(least - slack))
+        stop = min(cells.right, math.floor(greatest + slack) + 1)
+        if start < stop and 0 <= row * height < cells.bottom + _RIM:
+            yield row, start, stop
+
+
+def _lefts(start: int, stop: int) -> range:
+    return range(start - (start + _RIM) % TILE, stop, TILE)
+
+
+def _tile(cells: Box, left: int, top: int) -> Box:
+    return Box(left, top, min(left + TILE, cells.right), min(top + TILE, cells.bottom))

@@ -44,7 +44,7 @@ class Surface:
     # Facts worked out once a tile: stored (h, w, C) pixels give (h, w) or (h, w, 1 to 4), in bool, uint8 or
     # float32. A fact about a cell stands at the cell's north-west vertex.
     guide: Callable[[Array], Array] | None = None
-    # The guide takes too long for a frame, so the window works it out in the background, like a refiner.
+    # The guide takes too long for a frame, so the window shows `ddt` meanwhile, as it does for a refiner.
     slow_guide: bool = False
     # The surface is flat over the triangles that the guide's bits name, so the `mesh` path can draw it.
     triangles: bool = False

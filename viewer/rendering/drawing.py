@@ -2,27 +2,19 @@
 
 import operator
 import warnings
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from viewer.core.errors import NoOpenGLError, UsageError, ViewerError, ViewerWarning, check_choice
-from viewer.core.geometry import Box
 from viewer.core.pixels import Array, Size, white_level
 from viewer.core.view import View, natural_size
 from viewer.images.picture import Picture
 from viewer.methods.base import Method
-from viewer.methods.surfaces.ddt import DDT
-from viewer.methods.table import METHODS
-from viewer.rendering.cpu import painter as cpu
-from viewer.rendering.gpu.choice import RENDERERS, PathChoice
+from viewer.rendering.gpu.choice import RENDERERS
 from viewer.rendering.look import CLEAR, ColourLike, Look, parse_colour
-from viewer.rendering.plan import plan
+from viewer.rendering.renderer import Renderer, Shot, cpu_pixels, offscreen_renderer
 from viewer.rendering.scene import Scene
-
-if TYPE_CHECKING:
-    from viewer.rendering.gpu.offscreen import Offscreen
 
 
 class Drawing:
@@ -32,74 +24,38 @@ class Drawing:
         self.picture = picture
         self.scene = Scene(picture.pixels, picture.mesh)
         self._max_pixels = max_pixels
-        self._methods: dict[str, Method] = {}
-        self._gpu: Offscreen | None = None
-        self._choice = PathChoice(software=True)
+        self._renderer: Renderer | None = None
         self._no_gpu = False
 
-    def draw(self, view: View, size: Size | None, look: Look, method_name: str, renderer: str) -> Array:
+    def draw(self, view: View, size: Size | None, look: Look, method_name: str, path: str) -> Array:
         size = size or natural_size(view, self.scene.size)
         check_size(size, self._max_pixels)
-        method = self._method(method_name)
-        gpu = self._gpu_for(renderer, method, method_name)
-        whole = Box(0, 0, *size)
+        method = self.scene.method(method_name)
+        check_renderer(path, method, method_name)
+        shot = Shot(self.scene, view, size, method, look, path)
+        renderer = None if shot.on_cpu else self._on_gpu(required=path != "auto")
+        if renderer is None:
+            return cpu_pixels(shot)
         out = np.empty((size[1], size[0], self.scene.stored.shape[2]), self.scene.stored.dtype)
-        if gpu is None:
-            cpu.paint(plan(self.scene, view, size, method), look, out, whole)
-        else:
-            with gpu:
-                for piece in whole.pieces(gpu.readback.piece):
-                    passes = plan(self.scene, view, size, method, piece)
-                    fades = any(layer.fade for each in passes for layer in each.layers)
-                    target = gpu.readback.target(piece, fades=fades, like=out)
-                    gpu.painter.paint(
-                        self.scene, passes, look, target, self._choice.use_mesh(renderer, passes)
-                    )
-                    gpu.readback.read(target, out[piece.within(whole)])
+        renderer.pixels([shot], out)
         return out
 
     def close(self) -> None:
         """Free what the picture holds on the GPU."""
-        if self._gpu is not None:
-            with self._gpu:
-                self._gpu.painter.forget(self.scene)
-                self._gpu.readback.release()
-            self._gpu = None
+        if self._renderer is not None:
+            self._renderer.forget(self.scene)
+            self._renderer = None
 
-    def _method(self, name: str) -> Method:
-        if not isinstance(name, str) or name not in self._methods:
-            self._methods[name] = self._interpolator(name) or self.scene.method(name)
-        return self._methods[name]
-
-    def _interpolator(self, name: str) -> Method | None:
-        """A sparse mesh's curved interpolator of that name, if there is one."""
-        if self.scene.mesh is None or name == "linear":
-            return None
-        from viewer.sparse.interpolators.table import INTERPOLATORS, interpolator
-
-        check_choice("method", name, [*INTERPOLATORS, *METHODS])
-        if name not in INTERPOLATORS:
-            return None
-        return Method(replace(DDT, scattered=interpolator(self.scene.mesh, name), triangles=False))
-
-    def _gpu_for(self, renderer: str, method: Method, method_name: str) -> "Offscreen | None":
-        check_renderer(renderer, method, method_name)
-        if renderer == "cpu" or method.surface.cpu_only or (renderer == "auto" and self._no_gpu):
-            return None
-        if self._gpu is None:
-            from viewer.rendering.gpu.offscreen import shared_offscreen
-
+    def _on_gpu(self, required: bool) -> Renderer | None:
+        if self._renderer is None and (required or not self._no_gpu):
             try:
-                self._gpu = shared_offscreen()
+                self._renderer = offscreen_renderer()
             except NoOpenGLError as error:
-                if renderer != "auto":
+                if required:
                     raise
                 self._no_gpu = True
                 warnings.warn(f"drawing on the cpu, which is slower: {error}", ViewerWarning, stacklevel=4)
-                return None
-            self._choice = PathChoice(self._gpu.painter.software)
-            self._gpu.painter.adopt(self.scene)
-        return self._gpu
+        return self._renderer
 
 
 def check_renderer(renderer: str, method: Method, method_name: str) -> None:

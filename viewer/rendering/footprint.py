@@ -7,10 +7,8 @@ import math
 
 import numpy as np
 
-from viewer.core.geometry import Polygon
+from viewer.core.geometry import HalfPlane, Polygon
 from viewer.core.pixels import Array
-
-HalfPlane = tuple[float, float, float]
 
 
 def footprints(to_grid: Array, u: Array, v: Array, w: Array) -> Array:

@@ -2,16 +2,36 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum
 
 import numpy as np
 
 from viewer.core.errors import UsageError
-from viewer.core.pixels import Array, has_alpha, linear_to_srgb, luminance, srgb_to_linear, unpremultiply
+from viewer.core.pixels import (
+    LUMINANCE,
+    Array,
+    as_rgba,
+    has_alpha,
+    linear_to_srgb,
+    luminance,
+    srgb_to_linear,
+    unpremultiply,
+)
 
 Colour = tuple[float, float, float, float]  # premultiplied, 1.0 for white
 ColourLike = str | float | Sequence[float]
 CLEAR: Colour = (0, 0, 0, 0)
 EXPOSURE_LIMIT = 24  # stops either way
+
+
+class Channel(Enum):
+    """What can be shown alone, in grey, as weights of straight R, G, B and alpha."""
+
+    RED = (1, 0, 0, 0)
+    GREEN = (0, 1, 0, 0)
+    BLUE = (0, 0, 1, 0)
+    ALPHA = (0, 0, 0, 1)
+    LUMINANCE = (*(weight / sum(LUMINANCE) for weight in LUMINANCE), 0)
 
 
 @dataclass(frozen=True)
@@ -20,11 +40,12 @@ class Look:
     exposure: float = 0  # stops, in linear light
     background: Colour = CLEAR  # outside the picture, and behind its alpha
     checker: int = 0  # if not 0, squares of this size show behind alpha instead
+    channel: Channel | None = None  # Alpha shows as it is, opaque, whatever the levels and exposure.
 
     def changes(self, picture_has_alpha: bool) -> bool:
         """Whether `finish` would do anything."""
         backed = picture_has_alpha and (self.background != CLEAR or self.checker > 0)
-        return backed or self.levels != (0, 1) or self.exposure != 0
+        return backed or self.levels != (0, 1) or self.exposure != 0 or self.channel is not None
 
     def background_in(self, channels: int) -> Array:
         """The background as one working pixel of a grey or colour picture, with or without alpha."""
@@ -36,8 +57,14 @@ class Look:
         """(n, C) working pixels as they show at (x, y) in the output. Twin of shaders/finish/toned.glsl."""
         alpha = has_alpha(working[None])
         straight = unpremultiply(working[None])[0]
+        colour = straight[:, :-1] if alpha else straight
+        if self.channel:
+            alone = as_rgba(straight) @ np.array(self.channel.value, np.float32)
+            colour = np.broadcast_to(alone[:, None], colour.shape)
+        if self.channel is Channel.ALPHA:
+            return np.hstack([colour, np.ones_like(straight[:, colour.shape[1] :])])
         black, white = self.levels
-        colour = ((straight[:, :-1] if alpha else straight) - black) / (white - black)
+        colour = (colour - black) / (white - black)
         if self.exposure:
             colour = linear_to_srgb(srgb_to_linear(colour) * 2**self.exposure)
         if not alpha:

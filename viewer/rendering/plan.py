@@ -1,52 +1,71 @@
 """A frame as layers, which all three paths paint in the same order.
 
-The finest grid lies at the bottom. Each coarser one fades in over it as the footprint of an output pixel
-grows: refined grids, the picture's own, then the levels of the pyramid. A flat view needs one layer, or two
-during a fade. A tilted one has a band of each. The lens is a second pass over the same scene.
+A flat view needs one layer, or two during a fade. A tilted one has a band of each stage. The lens is a second
+pass over the same scene. Planning reads no pixel of the picture, and needs no OpenGL.
 """
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import partial
-from itertools import pairwise
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain, pairwise
+from typing import Any
 
 import numpy as np
 
-from viewer.core.geometry import Box, clip, project
+from viewer.core.geometry import Box, HalfPlane, Polygon, area, clip, inverse, project
 from viewer.core.pixels import Array, Size
 from viewer.core.view import Lens, View, to_output
 from viewer.mesh.grids import Grid
-from viewer.mesh.tiles import Run, visible_tiles
+from viewer.mesh.tiles import Run, visible_runs, visible_tiles
 from viewer.methods.base import Method, Surface
-from viewer.methods.surfaces.ddt import DDT
 from viewer.methods.surfaces.nearest import NEAREST
 from viewer.methods.surfaces.shrink import SHRINK
-from viewer.rendering.footprint import FootprintBounds, HalfPlane
+from viewer.rendering.footprint import FootprintBounds
 from viewer.rendering.scene import Scene
+from viewer.rendering.stages import Fade, Stage, draft_stages, exact_stages
 
-Fade = tuple[float, float]  # the footprints at which a layer starts to show, and is opaque
-
-_REFINER_FADES = [(1 / 1.5, 1.0), (1 / 2.75, 1 / 2.25)]  # of the picture's own grid, and of the doubled one
-_SHRINK_FADE = (1.0, 1.25)
-_LEVEL_FADE = (0.95, 1.0)  # in the level's own texels
+_PHASES = 1024  # places within a pixel that a resampled grid can take
 
 
 @dataclass(frozen=True)
 class Layer:
     grid: Grid
     surface: Surface
-    fade: Fade | None  # in the grid's texels; None for opaque
-    band: list[HalfPlane]  # of the output; outside them the layer is hidden or transparent
-    tiles: dict[Box, list[Run]]
-    origin: tuple[int, int]  # a vertex near the middle of what shows
+    region: Polygon  # of the grid, that shows
+    fade: Fade | None = None  # in the grid's texels; None for opaque
+    band: Sequence[HalfPlane] = ()  # of the output; outside them the layer is hidden or transparent
+    mesh: bool = False  # rasterised from strips, not evaluated at each pixel
     ink: dict[str, Any] | None = None  # for lines laid over the picture: the uniforms of their shader
+    left_out: frozenset[Box] = frozenset()  # tiles that are not ready
+
+    @cached_property
+    def tiles(self) -> list[Box]:
+        if self.mesh:
+            return list(self.runs)
+        return [tile for tile in visible_tiles(self.grid, self.region) if tile not in self.left_out]
+
+    @cached_property
+    def runs(self) -> dict[Box, list[Run]]:
+        """The cells that the `mesh` path draws."""
+        runs = visible_runs(self.grid, self.region)
+        return {tile: runs[tile] for tile in runs if tile not in self.left_out}
+
+    @cached_property
+    def origin(self) -> tuple[int, int]:
+        """A vertex near the middle of what shows."""
+        xs, ys = zip(*self.region, strict=True)
+        return round(sum(xs) / len(xs)), round(sum(ys) / len(ys))
+
+    @property
+    def texels(self) -> float:
+        """About how many show."""
+        return area(self.region)
 
     @property
     def triangles(self) -> int:
         """How many the `mesh` path would draw."""
-        return sum(2 * run.cells(tile) for tile, runs in self.tiles.items() for run in runs)
+        return sum(2 * run.cells(tile) for tile, runs in self.runs.items() for run in runs)
 
 
 @dataclass(frozen=True)
@@ -57,81 +76,114 @@ class Pass:
     lens: Lens | None
     to_output: Array
     to_picture: Array
-    edges: Array  # the picture's four sides, as half-planes of the output
-    filled: bool  # the picture covers the whole box
+    edges: list[HalfPlane]  # the picture's four sides, in the output
+    filled: bool  # the layers cover the whole box
     layers: list[Layer]
 
+    @property
+    def tilted(self) -> bool:
+        return self.to_output.item(6) != 0 or self.to_output.item(7) != 0
 
-class _Stage(NamedTuple):
-    grid: Callable[[], Grid]
-    surface: Surface
-    fade: Fade
+    @property
+    def upright(self) -> bool:
+        """Whether the picture's rows run along the output's rows, or its columns."""
+        a, b, _, c, d, *_ = self.to_output.ravel().tolist()
+        return not self.tilted and (b == c == 0 or a == d == 0)
+
+    @property
+    def shrunk_texels(self) -> float:
+        """How many go through the shrinking filter, whose cost follows their number."""
+        return sum(layer.texels for layer in self.layers if layer.surface is SHRINK)
 
 
 def plan(scene: Scene, view: View, size: Size, method: Method, box: Box | None = None) -> list[Pass]:
-    """What to draw in `box` of an output of `size`, or in all of it. No pixel of the picture is read."""
+    """The exact frame in `box` of an output of `size`, or in all of it."""
     box = box or Box(0, 0, *size)
     matrix = to_output(view, scene.size, size)
     # Foreshortening stretches a footprint one way only. Staying longer on each level keeps the other sharp.
     stretch = min(2, 1 / math.prod(math.cos(math.radians(angle)) for angle in view.tilt))
     passes = [_pass(scene, matrix, method, stretch, box, None)]
     if lens := view.lens:
-        low, high = (np.add((lens.x, lens.y), side * lens.radius) for side in (-1, 1))
-        around = Box(*map(math.floor, low), *map(math.ceil, high)).overlap(box)
-        if not around.empty:
+        around = Box.around((lens.x + side, lens.y + side) for side in (-lens.radius, lens.radius))
+        if not (around := around.overlap(box)).empty:
             passes.append(_pass(scene, lens.matrix() @ matrix, method, stretch, around, lens))
     return passes
 
 
+def restaged(each: Pass, stages: Iterable[Stage]) -> Pass:
+    """The same pass with other layers."""
+    return replace(each, layers=_layers(each.to_picture, clip(each.box.corners, each.edges), stages))
+
+
+def drafted(scene: Scene, each: Pass, method: Method) -> Pass:
+    """A pass's draft, which has its geometry and brightness, and is softer where it shrinks the picture."""
+    return restaged(each, draft_stages(scene, _needed(method, each.to_output), each.tilted))
+
+
+def prefiltered(scene: Scene, each: Pass) -> Pass:
+    """The same pixels for an upright pass, with its shrinking done by the processor.
+
+    There the filter separates into rows and columns, which takes a few taps a pixel in place of dozens.
+    """
+    zoom = max(abs(each.to_output.item(0)), abs(each.to_output.item(1)))
+    # The new grid's vertices lie on the centres of the output's pixels. A pan by whole pixels keeps it.
+    (centre,) = project(each.to_picture, [(0.5, 0.5)])
+    x, y = (-(round(zoom * along * _PHASES) % _PHASES) / _PHASES for along in centre)
+
+    def resampled(layer: Layer) -> Layer:
+        grid, scale = scene.resampled(layer.grid, zoom, (x, y)), zoom / layer.grid.scale
+        region = project(grid.from_picture @ inverse(layer.grid.from_picture), layer.region)
+        fade = layer.fade and (layer.fade[0] * scale, layer.fade[1] * scale)
+        return Layer(grid, NEAREST, region, fade, layer.band)
+
+    layers = [resampled(layer) if layer.surface is SHRINK else layer for layer in each.layers]
+    return replace(each, layers=layers)
+
+
 def _pass(scene: Scene, matrix: Array, method: Method, stretch: float, box: Box, lens: Lens | None) -> Pass:
-    inverse = np.linalg.inv(matrix)
-    edges = _edges(inverse, scene.size)
-    region = clip(box.corners, edges.tolist())
+    to_picture = inverse(matrix)
+    edges = _edges(to_picture, scene.size)
+    region = clip(box.corners, edges)
+    layers = _layers(to_picture, region, exact_stages(scene, _needed(method, matrix), stretch))
+    return Pass(box, lens, matrix, to_picture, edges, region == box.corners, layers)
+
+
+def _layers(to_picture: Array, region: Polygon, stages: Iterable[Stage]) -> list[Layer]:
     layers: list[Layer] = []
-    if region:
-        bounds = FootprintBounds(inverse, region)
-        # Where pixels lie on pixels, every method shows the file's own, and `nearest` does so exactly.
-        if _is_one_to_one(matrix) and not method.surface.scattered:
-            method = Method(NEAREST)
-        for stage, above in pairwise([*_stages(scene, method, stretch), None]):
-            assert stage is not None
-            band = [bounds.may_exceed(stage.fade[0])] if stage.fade[0] else []
-            if not clip(region, band):
-                break
-            band += [bounds.may_be_below(above.fade[1])] if above else []
-            if shown := clip(region, band):
-                grid = stage.grid()
-                fade = (stage.fade[0] * grid.scale, stage.fade[1] * grid.scale) if layers else None
-                seen = project(grid.from_picture @ inverse, shown)
-                x, y = (round(sum(axis) / len(seen)) for axis in zip(*seen, strict=True))
-                layers.append(Layer(grid, stage.surface, fade, band, visible_tiles(grid, seen), (x, y)))
-    return Pass(box, lens, matrix, inverse, edges, region == box.corners, layers)
+    if not region:
+        return layers
+    bounds = FootprintBounds(to_picture, region)
+    for stage, above in pairwise(chain(stages, [None])):
+        assert stage is not None
+        grid, (start, end) = stage.grid, stage.fade
+        band = [bounds.may_exceed(start)] if start else []
+        if not clip(region, band):
+            break
+        if above:
+            band.append(bounds.may_be_below(above.fade[1]))
+        if shown := clip(region, band):
+            fade = (start * grid.scale, end * grid.scale) if layers and start < end else None
+            layers.append(
+                Layer(grid, stage.surface, project(grid.from_picture @ to_picture, shown), fade, band)
+            )
+    return layers
 
 
-def _stages(scene: Scene, method: Method, stretch: float) -> Iterator[_Stage]:
-    refiner, always = method.refiner, (0.0, 0.0)
-    if refiner:
-        for depth in range(refiner.depth, 0, -1):
-            fade = always if depth == refiner.depth else _REFINER_FADES[depth]
-            yield _Stage(partial(scene.refined, refiner, depth), method.surface, fade)
-    else:
-        yield _Stage(partial(scene.level, 0), method.surface, always)
-    if refiner or not method.surface.interpolates:
-        yield _Stage(partial(scene.level, 0), DDT, _REFINER_FADES[0])
-    yield _Stage(partial(scene.level, 0), SHRINK, _SHRINK_FADE)
-    for level in range(1, scene.top_level + 1):
-        start, end = (2**level * stretch * share for share in _LEVEL_FADE)
-        yield _Stage(partial(scene.level, level), SHRINK, (start, end))
-
-
-def _edges(to_picture: Array, picture: Size) -> Array:
-    u, v, w = to_picture
-    edges = np.array([u, v, picture[0] * w - u, picture[1] * w - v])
-    edges /= np.maximum(np.hypot(edges[:, :1], edges[:, 1:2]), 1e-30)
-    edges[:, 2] += 1 / 1024  # A pixel's centre exactly on the edge is inside, however it is rounded.
+def _edges(to_picture: Array, picture: Size) -> list[HalfPlane]:
+    u, v, w = to_picture.tolist()
+    right, bottom = (
+        [side * p - q for p, q in zip(w, row, strict=True)] for side, row in zip(picture, (u, v), strict=True)
+    )
+    edges = []
+    for a, b, c in (u, v, right, bottom):
+        length = max(math.hypot(a, b), 1e-30)
+        # A pixel's centre exactly on the edge is inside, however it is rounded.
+        edges.append((a / length, b / length, c / length + 1 / 1024))
     return edges
 
 
-def _is_one_to_one(matrix: Array) -> bool:
-    whole = matrix.round()
-    return bool(np.abs(matrix - whole).max() < 1e-9 and np.abs(whole[:, :2]).sum() == 2)
+def _needed(method: Method, matrix: Array) -> Method:
+    """Where pixels lie on pixels, every method shows the file's own, and `nearest` does so exactly."""
+    if method.surface.scattered or any(abs(value - round(value)) > 1e-9 for value in matrix.ravel().tolist()):
+        return method
+    return Method(NEAREST) if np.abs(matrix[:, :2].round()).sum() == 2 else method

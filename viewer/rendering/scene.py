@@ -1,22 +1,23 @@
 """A picture with every grid that can be drawn from it."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, lru_cache, partial
 from typing import TYPE_CHECKING
 
-from viewer.core.cache import Cache
-from viewer.core.geometry import Box
+from viewer.core.errors import check_choice
+from viewer.core.geometry import Box, Point
 from viewer.core.pixels import Array, as_stored, has_alpha, to_stored, to_working
-from viewer.mesh.grids import DerivedGrid, Grid, PictureGrid
-from viewer.mesh.pyramid import halved
-from viewer.methods.base import Method, Refiner, Surface
+from viewer.mesh.grids import Blocks, DerivedGrid, Grid, PictureGrid
+from viewer.mesh.pyramid import halved, resampled
+from viewer.methods.base import Method, Refiner
 from viewer.methods.surfaces.ddt import DDT
-from viewer.methods.table import method_named
+from viewer.methods.table import METHODS, method_named
 
 if TYPE_CHECKING:
     from viewer.sparse.mesh import SparseMesh
 
-GRID_BUDGET = 512 << 20  # bytes of pyramid and refined blocks that a scene keeps
+GRID_BUDGET = 512 << 20  # bytes that a scene keeps of its pyramid, and again of its refined grids
+_RESAMPLINGS = 4  # that are remembered: a view and its lens, each of which may be between two levels
 
 
 class Scene:
@@ -28,20 +29,28 @@ class Scene:
         self.grid = PictureGrid(self.stored)
         self.size = self.grid.size
         self.has_alpha = has_alpha(self.stored)
-        self.blocks: Cache[Array] = Cache(GRID_BUDGET)
         self.top_level = (max(self.size) - 1).bit_length()
+        # Two caches, so that refining never pushes out the levels that drafts fall back on.
+        self._pyramid_blocks = Blocks(GRID_BUDGET)
+        self._refined_blocks = Blocks(GRID_BUDGET)
         self._levels: list[Grid] = [self.grid]
         for _ in range(self.top_level):
-            self._levels.append(halved(self._levels[-1], self.blocks))
-        self._refined: dict[Refiner, list[Grid]] = {}
-        # Whoever draws the scene may put a faster equivalent in a refiner's place.
-        self.accelerate: Callable[[Refiner], Refiner] = lambda refiner: refiner
+            self._levels.append(halved(self._levels[-1], self._pyramid_blocks))
+        self._refined: dict[tuple[Refiner, int], Grid] = {}
+        self._resampled = lru_cache(_RESAMPLINGS)(resampled)
+        self._methods: dict[str, Method] = {}
+
+    @property
+    def nbytes(self) -> int:
+        return self.stored.nbytes + self._pyramid_blocks.nbytes + self._refined_blocks.nbytes
 
     def method(self, name: str) -> Method:
-        """The named method. On a sparse mesh, `ddt` and `linear` are its own triangles."""
-        if self.mesh is not None and name in ("ddt", "ddt-basic", "linear"):
-            return Method(replace(DDT, scattered=self.mesh.sample))
-        return method_named(name)
+        """The named method or, on a sparse mesh, interpolator. There `ddt` means the mesh's own triangles."""
+        if self.mesh is None or not isinstance(name, str):
+            return method_named(name)
+        if name not in self._methods:
+            self._methods[name] = _sparse_method(self.mesh, name)
+        return self._methods[name]
 
     def level(self, level: int) -> Grid:
         """The picture halved `level` times."""
@@ -49,35 +58,48 @@ class Scene:
 
     def refined(self, refiner: Refiner, depth: int) -> Grid:
         """The picture doubled `depth` times."""
-        grids = self._refined.setdefault(refiner, [self.grid])
-        while len(grids) <= depth:
-            grids.append(_doubled(grids[-1], self.accelerate(refiner), self.blocks))
-        return grids[depth]
+        if depth == 0:
+            return self.grid
+        if (refiner, depth) not in self._refined:
+            doubled = RefinedGrid(self.refined(refiner, depth - 1), refiner, self._refined_blocks)
+            self._refined.setdefault((refiner, depth), doubled)
+        return self._refined[refiner, depth]
 
-    def guide(self, grid: Grid, surface: Surface, box: Box) -> Array:
-        """A surface's slow guide over a box of a grid, kept as long as the cache has room."""
+    def resampled(self, level: Grid, scale: float, shift: Point) -> Grid:
+        """A level filtered onto the pixels of an output. The same arguments soon after give the same grid."""
+        return self._resampled(level, self.size, scale, shift)
 
-        def build() -> Array:
-            assert surface.guide
-            return surface.guide(grid.read(box))
-
-        return self.blocks.get((grid.key, surface, box), build)
-
-    def has_guide(self, grid: Grid, surface: Surface, box: Box) -> bool:
-        return (grid.key, surface, box) in self.blocks
-
-    def grid_keys(self) -> set[object]:
-        return {grid.key for grids in (self._levels, *self._refined.values()) for grid in grids}
+    def give_up_grids(self) -> set[object]:
+        """The keys of its grids, for freeing their tiles. Resampled ones are dropped, which frees theirs."""
+        self._resampled.cache_clear()
+        return {grid.key for grid in (*self._levels, *self._refined.values())}
 
 
-def _doubled(grid: Grid, refiner: Refiner, blocks: Cache[Array]) -> Grid:
-    def build(box: Box) -> Array:
-        source = Box(box.left // 2, box.top // 2, (box.right + 1) // 2, (box.bottom + 1) // 2)
-        source = source.grown(refiner.reach)
-        stored = grid.read(source)
-        fine = refiner.double(to_working(stored))[box.within(Box(*(2 * side for side in source)))]
-        return to_stored(fine, stored.dtype)
+class RefinedGrid(DerivedGrid):
+    def __init__(self, coarser: Grid, refiner: Refiner, blocks: Blocks) -> None:
+        self.coarser = coarser
+        self.refiner = refiner
+        width, height = (2 * side - refiner.cosited for side in coarser.size)
+        x, y = (2 * shift + (0 if refiner.cosited else 0.5) for shift in coarser.shift)
+        build = partial(_doubled, coarser, refiner)
+        super().__init__((width, height), 2 * coarser.scale, (x, y), build, blocks)
 
-    width, height = (2 * side - refiner.cosited for side in grid.size)
-    shift = 2 * grid.shift + (0 if refiner.cosited else 0.5)
-    return DerivedGrid((width, height), 2 * grid.scale, shift, build, blocks)
+
+def _doubled(grid: Grid, refiner: Refiner, box: Box) -> Array:
+    source = Box(box.left // 2, box.top // 2, (box.right + 1) // 2, (box.bottom + 1) // 2)
+    source = source.grown(refiner.reach)
+    stored = grid.read(source)
+    fine = refiner.double(to_working(stored))[box.within(Box(*(2 * side for side in source)))]
+    return to_stored(fine, stored.dtype)
+
+
+def _sparse_method(mesh: "SparseMesh", name: str) -> Method:
+    if name in ("ddt", "ddt-basic", "linear"):
+        return Method(replace(DDT, scattered=mesh.sample))
+    from viewer.sparse.interpolators.table import INTERPOLATORS, interpolator
+
+    check_choice("method", name, [*INTERPOLATORS, *METHODS])
+    if name not in INTERPOLATORS:
+        return method_named(name)
+    sampler = cache(partial(interpolator, mesh, name))  # It is slow to set up, so whoever paints does that.
+    return Method(replace(DDT, scattered=lambda x, y: sampler()(x, y), triangles=False))

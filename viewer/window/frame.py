@@ -28,6 +28,7 @@ class Frame:
     marks: bool
     labels: tuple[Label, ...]
     ui_scale: float
+    coarse: bool = False  # The scene is a preview, which stands in while the picture decodes.
 
     @classmethod
     def of(
@@ -50,4 +51,15 @@ class Frame:
             state.levels, state.exposure, behind, checker=0 if background else round(10 * state.ui_scale)
         )
         scene = loaded.scene if loaded else None
-        return cls(scene, view, state.size, sides, look, state.wireframe, state.marks, labels, state.ui_scale)
+        return cls(
+            scene,
+            view,
+            state.size,
+            sides,
+            look,
+            state.wireframe,
+            state.marks,
+            labels,
+            state.ui_scale,
+            bool(loaded and loaded.coarse),
+        )

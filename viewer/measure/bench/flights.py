@@ -8,11 +8,11 @@ import numpy as np
 
 from viewer.core.pixels import Array, Size
 from viewer.core.view import Lens, View
-from viewer.mesh.tiles import all_cells, visible_tiles
+from viewer.mesh.tiles import all_cells
 from viewer.methods.base import Method
 from viewer.methods.surfaces.ddt import DDT
-from viewer.rendering.plan import Layer, Pass, plan
-from viewer.rendering.scene import Scene
+from viewer.rendering.plan import Layer, Pass
+from viewer.rendering.renderer import Renderer, Shot
 
 VERSION = 1  # Results from other routes are not comparable.
 
@@ -48,11 +48,10 @@ PLAIN_GRID = "plain-grid"
 PLAIN_GRID_METHOD = Method(replace(DDT, guide=_one_diagonal))
 
 
-def passes_for(flight: str, way: float, scene: Scene, size: Size, method: Method) -> list[Pass]:
+def passes_for(flight: str, renderer: Renderer, shot: Shot) -> list[Pass]:
     """A frame of a flight. In `whole`, every triangle of the picture is sent, however small or far off."""
-    passes = plan(scene, FLIGHTS[flight](way, scene.size, size), size, method)
     if flight != "whole":
-        return passes
-    tiles = visible_tiles(scene.grid, all_cells(scene.grid).corners)
-    middle = (scene.size[0] // 2, scene.size[1] // 2)
-    return [replace(passes[0], layers=[Layer(scene.grid, method.surface, None, [], tiles, middle)])]
+        return renderer.plan(shot)
+    grid = shot.scene.grid
+    everything = Layer(grid, shot.method.surface, all_cells(grid).corners)
+    return renderer.finished(shot, [replace(renderer.exact(shot)[0], layers=[everything])])

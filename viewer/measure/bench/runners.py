@@ -11,15 +11,13 @@ from viewer.core.pixels import Array, Size
 from viewer.core.view import to_output
 from viewer.measure.bench.flights import FLIGHTS, passes_for
 from viewer.measure.bench.peers import Warp
-from viewer.mesh.tiles import Run
 from viewer.methods.base import Method
 from viewer.rendering.cpu import painter as cpu
-from viewer.rendering.gpu.choice import PathChoice
 from viewer.rendering.gpu.painter import Painter
-from viewer.rendering.gpu.readback import Readback
 from viewer.rendering.gpu.target import Target
 from viewer.rendering.look import Look
-from viewer.rendering.plan import Layer, Pass
+from viewer.rendering.plan import Pass
+from viewer.rendering.renderer import Renderer, Shot
 from viewer.rendering.scene import Scene
 
 _CHECKED_AT = 0.37  # of the way along a flight
@@ -57,25 +55,20 @@ class Runner:
     def __init__(self, stage: Stage, pixels: Array, flight: str, method: Method, renderer: str) -> None:
         self._stage, self._flight, self._method, self._renderer = stage, flight, method, renderer
         self._scene = Scene(pixels)
-        self._choice = PathChoice(stage.painter.software)
+        self._drawer = Renderer(stage.painter)
         self._spent = dict.fromkeys(stage.painter.uploads.seconds, 0.0)
         self._frames = self._triangles = self._calls = 0
-        stage.painter.adopt(self._scene)
 
     def prepare(self, ways: list[float]) -> None:
         """Compile the programs and, but for `pan`, upload the route's tiles."""
         for way in ways[:1] if self._flight == "whole" else ways:
-            # One cell of each tile, into one pixel, is enough for that.
-            passes = self._passes(way)
-            self._draw(
-                [
-                    replace(each, box=Box(0, 0, 1, 1), layers=list(map(_sketch, each.layers)))
-                    for each in passes
-                ]
-            )
+            if self._renderer != "cpu":
+                passes = self._passes(way)
+                self._drawer.prepare(passes)
+                self._draw([replace(each, box=Box(0, 0, 1, 1)) for each in passes])  # One pixel is enough.
         self.frame(ways[0])
         if self._flight == "pan":
-            self._stage.painter.forget(self._scene)
+            self._stage.painter.uploads.forget(self._scene.give_up_grids())
             self._spent = dict.fromkeys(self._spent, 0.0)
             self.frame(ways[0])
         self._frames = self._triangles = self._calls = 0
@@ -102,11 +95,11 @@ class Runner:
         passes = self._passes(_CHECKED_AT)
         drawn = np.empty((*self._stage.target.box.size[::-1], 3), np.uint8)
         self._draw(passes)
-        Readback(painter.context).read(self._stage.target, drawn)
+        painter.readback.read(self._stage.target, drawn)
         drawn = drawn[::-1] if self._stage.target.upwards else drawn
         error = np.abs(drawn.astype(np.int16) - self._on_cpu(passes)).max(axis=2)
         held = painter.uploads.cache.nbytes
-        painter.forget(self._scene)
+        painter.uploads.forget(self._scene.give_up_grids())
         return {
             "correct": bool(np.mean(error > self._tolerance(passes)) <= _STRAYS),
             "triangles": self._triangles / self._frames,
@@ -116,16 +109,20 @@ class Runner:
         }
 
     def _passes(self, way: float) -> list[Pass]:
-        return passes_for(self._flight, way, self._scene, self._stage.target.box.size, self._method)
+        return passes_for(self._flight, self._drawer, self._shot(way))
+
+    def _shot(self, way: float) -> Shot:
+        size = self._stage.target.box.size
+        view = FLIGHTS[self._flight](way, self._scene.size, size)
+        return Shot(self._scene, view, size, self._method, path=self._renderer)
 
     def _draw(self, passes: list[Pass]) -> None:
         if self._renderer == "cpu":
             return
         painter = self._stage.painter
         before = dict(painter.uploads.seconds)
-        painter.paint(
-            self._scene, passes, Look(), self._stage.target, self._choice.use_mesh(self._renderer, passes)
-        )
+        self._drawer.prepare(passes)
+        painter.paint(self._scene, passes, Look(), self._stage.target)
         for step, seconds in painter.uploads.seconds.items():
             self._spent[step] += seconds - before[step]
 
@@ -139,7 +136,3 @@ class Runner:
         """Rasterisers round vertices to 1/256 of a pixel, which counts for more the smaller the triangles."""
         zoom = np.hypot(*passes[0].to_output[0, :2])
         return _LEVELS / min(1, zoom) if self._flight == "whole" else _LEVELS
-
-
-def _sketch(layer: Layer) -> Layer:
-    return replace(layer, tiles={tile: [Run(0, 0, 1)] for tile in layer.tiles})

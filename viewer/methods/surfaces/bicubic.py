@@ -3,13 +3,8 @@
 import numpy as np
 
 from viewer.core.pixels import Array
+from viewer.mesh.pyramid import keys
 from viewer.methods.base import Method, Patch, Surface, split
-
-
-def keys(distance: Array) -> Array:
-    """The kernel. Twin of shaders/keys.glsl."""
-    d = np.minimum(np.abs(distance), 2)
-    return np.where(d < 1, (1.5 * d - 2.5) * d * d + 1, ((-0.5 * d + 2.5) * d - 4) * d + 2)
 
 
 def sample(patch: Patch, x: Array, y: Array) -> Array:

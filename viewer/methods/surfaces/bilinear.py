@@ -12,4 +12,5 @@ def sample(patch: Patch, x: Array, y: Array) -> Array:
     return north + v * (south - north)
 
 
-METHOD = Method(Surface("bilinear", sample))
+BILINEAR = Surface("bilinear", sample)
+METHOD = Method(BILINEAR)

@@ -1,14 +1,16 @@
 """The filter that every method shares where the view shrinks the picture.
 
 It is Keys's kernel in linear light, stretched over the output pixel's footprint on a level of the pyramid.
+Its draft is one bilinear tap, also in linear light, of a level that is already as small as the output.
 """
 
 import numpy as np
 
 from viewer.core.pixels import Array
-from viewer.mesh.pyramid import from_light
+from viewer.mesh.light import light_to_working
+from viewer.mesh.pyramid import keys
 from viewer.methods.base import Patch, Surface
-from viewer.methods.surfaces.bicubic import keys
+from viewer.methods.surfaces import bilinear
 
 WIDEST = 4  # texels that a footprint may span; the next level takes over before that
 
@@ -20,7 +22,7 @@ def sample(patch: Patch, x: Array, y: Array) -> Array:
     light = np.zeros((len(x), patch.texels.shape[2]), np.float32)
     for row, down in rows:
         light += down * sum(across * patch.at(column, row) for column, across in columns)
-    return from_light(light[None])[0]
+    return light_to_working(light[None])[0]
 
 
 def _taps(position: Array, width: Array) -> list[tuple[Array, Array]]:
@@ -32,4 +34,9 @@ def _taps(position: Array, width: Array) -> list[tuple[Array, Array]]:
     return list(zip(np.minimum(texels, last).astype(np.intp), weights[..., None], strict=True))
 
 
+def sample_draft(patch: Patch, x: Array, y: Array) -> Array:
+    return light_to_working(bilinear.sample(patch, x, y)[None])[0]
+
+
 SHRINK = Surface("shrink", sample, reach=2 * WIDEST, shrinks=True)
+DRAFT = Surface("draft", sample_draft, shrinks=True)

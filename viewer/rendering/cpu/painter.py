@@ -4,7 +4,7 @@ import numpy as np
 
 from viewer.core.geometry import Box, clip
 from viewer.core.pixels import Array, fits_bytes, has_alpha, to_stored, to_working
-from viewer.mesh.pyramid import to_light
+from viewer.mesh.light import to_light
 from viewer.methods.base import Patch
 from viewer.rendering.footprint import footprints
 from viewer.rendering.look import Look
@@ -29,7 +29,7 @@ def _paint_pass(each: Pass, box: Box, look: Look, in_bytes: bool, out: Array) ->
     out[in_pass if each.lens else ...] = look.background_in(out.shape[2])
     for layer in each.layers:
         shown = in_pass
-        for a, b, c in [*each.edges.tolist(), *layer.band]:
+        for a, b, c in [*each.edges, *layer.band]:
             if clip(box.corners, [(a, b, c)]) != box.corners:
                 shown = shown & (a * x + (b * y + c) >= 0)
         if not shown.any():

@@ -6,7 +6,7 @@ from viewer.rendering.plan import Pass
 
 RENDERERS = ("auto", "mesh", "pixel", "cpu")
 
-_FRAME = 1 / 60  # seconds
+FRAME = 1 / 60  # seconds
 _FIRST_LIMIT = {True: 100_000, False: 4_000_000}  # triangles a frame, on a software renderer and on a card
 _RETURN = 0.7  # Once left, the mesh returns only this far below the limit, so the choice cannot flicker.
 _PATIENCE = 4  # slow frames in a row that lower the limit
@@ -25,16 +25,16 @@ class PathChoice:
         if renderer != "auto":
             return renderer == "mesh"
         triangles = sum(
-            layer.triangles for each in passes for layer in each.layers if layer.surface.triangles
+            2 * layer.texels for each in passes for layer in each.layers if layer.surface.triangles
         )
         self.mesh = triangles <= self.limit * (1 if self.mesh else _RETURN)
         return self.mesh
 
     def report(self, triangles: int, seconds: float) -> None:
         """Learn from a frame that drew only the mesh, and uploaded nothing."""
-        self._slow = self._slow + 1 if seconds > _FRAME else 0
+        self._slow = self._slow + 1 if seconds > FRAME else 0
         if self._slow >= _PATIENCE:
             self.limit = self._ceiling = _RETURN * min(self.limit, triangles)
             self._slow = 0
         elif seconds > 0:
-            self.limit = min(self._ceiling, max(self.limit, _RETURN * triangles * _FRAME / seconds))
+            self.limit = min(self._ceiling, max(self.limit, _RETURN * triangles * FRAME / seconds))

@@ -19,7 +19,6 @@ import moderngl
 from viewer.core.errors import DRIVER_ADVICE, NoOpenGLError
 from viewer.rendering.gpu.context import check_not_inherited, offscreen_context
 from viewer.rendering.gpu.painter import Painter
-from viewer.rendering.gpu.readback import Readback
 
 Result = TypeVar("Result")
 
@@ -124,7 +123,7 @@ class Offscreen:
         self.context = offscreen_context(card)
         self.painter = Painter(self.context)
         self.context.simple_framebuffer((1, 1)).use()  # in place of a window's
-        self.readback = Readback(self.context)
+        self.readback = self.painter.readback
         self._lock = threading.Lock()
         self.context.__exit__(None, None, None)
 

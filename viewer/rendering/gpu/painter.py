@@ -1,16 +1,19 @@
-"""The two GPU paths. The window, `render` and the benchmark all draw through this."""
+"""The two GPU paths: painting a plan from strips, or pixel by pixel."""
 
 from dataclasses import dataclass
 from typing import Any
 
 import moderngl
+import numpy as np
 
-from viewer.core.geometry import affine
-from viewer.methods.base import Refiner
+from viewer.core.geometry import Box, affine, project
+from viewer.core.view import Lens
 from viewer.rendering.gpu.context import flusher, is_software
 from viewer.rendering.gpu.programs import Program, Programs
+from viewer.rendering.gpu.readback import Readback
 from viewer.rendering.gpu.target import Target
-from viewer.rendering.gpu.uploads import Uploads, packs_bits
+from viewer.rendering.gpu.tiles import packs_bits, tiles_of
+from viewer.rendering.gpu.uploads import Uploads
 from viewer.rendering.look import Look
 from viewer.rendering.plan import Layer, Pass
 from viewer.rendering.scene import Scene
@@ -39,21 +42,24 @@ class Painter:
         self.software = is_software(context)
         self.programs = Programs(context)
         self.uploads = Uploads(context)
+        # moderngl goes on binding the framebuffer that was used last, even once it is released.
+        self.idle = context.simple_framebuffer((1, 1))
+        self.readback = Readback(context, self.idle)
         self.drawn = Drawn()
         self._flush = flusher(context)
 
-    def paint(self, scene: Scene, passes: list[Pass], look: Look, target: Target, mesh: bool) -> None:
-        """Draw the passes. With `mesh`, layers of triangles are rasterised from their strips."""
+    def paint(self, scene: Scene, passes: list[Pass], look: Look, target: Target) -> None:
+        self.uploads.sweep()
         finish = "finish/toned" if look.changes(scene.has_alpha) else "finish/plain"
         for each in passes:
             target.use(each.box)
-            uniforms = _outline(each, target) | _tone(look)
+            uniforms = _outline(each, target) | _tone(look, target)
             if each.lens:
                 self._fill(uniforms, look)
             elif not (each.filled and each.layers):
                 target.framebuffer.clear(*look.background)
             for layer in each.layers:
-                self._paint_layer(scene, layer, each, target, uniforms, finish, mesh)
+                self._paint_layer(scene, layer, each, target, uniforms, finish)
 
     def blend(self, factors: tuple[int, int] | None) -> None:
         """Every draw says how it blends, so that an interrupted frame leaves nothing behind for the next."""
@@ -61,14 +67,17 @@ class Painter:
         if factors:
             self.context.blend_func = factors
 
-    def adopt(self, scene: Scene) -> None:
-        """Let a real card do the scene's refining, where it has shaders for that."""
-        if not self.software:
-            scene.accelerate = _on_card
-
-    def forget(self, scene: Scene) -> None:
-        """Free a scene's tiles."""
-        self.uploads.forget(scene.grid_keys())
+    def paint_rim(self, lens: Lens, width: float, target: Target) -> None:
+        """Outline a lens with a smooth line, `width` pixels wide."""
+        reach = lens.radius + 2 * width + 1
+        box = Box.around((lens.x + side, lens.y + side) for side in (-reach, reach)).overlap(target.box)
+        if not box.empty:
+            target.use(box)
+            program = self.programs.get("screen", "rim")
+            (centre,) = project(target.to_fragment, [(lens.x, lens.y)])
+            program.set(rectangle=(-1, -1, 2, 2), centre=centre, radius=lens.radius, width=max(1, width))
+            self.blend(OVER)
+            program.quad()
 
     def _fill(self, uniforms: dict[str, Any], look: Look) -> None:
         program = self.programs.get("screen", "fill", cover="cover/outlined")
@@ -78,15 +87,13 @@ class Painter:
         program.quad()
 
     def _paint_layer(
-        self, scene: Scene, layer: Layer, each: Pass, target: Target, uniforms: dict, finish: str, mesh: bool
+        self, scene: Scene, layer: Layer, each: Pass, target: Target, uniforms: dict, finish: str
     ) -> None:
-        if not layer.tiles:
-            return
         surface = layer.surface
         cover = "faded" if layer.fade else "whole" if each.filled and not each.lens else "outlined"
         slots = {"cover": f"cover/{cover}", "finish": "finish/plain" if layer.ink else finish}
-        if surface.scattered or (mesh and surface.triangles):
-            blend = "blend/tilted" if each.to_output[2, :2].any() else "blend/flat"
+        if surface.scattered or layer.mesh:
+            blend = "blend/tilted" if each.tilted else "blend/flat"
             program = self.programs.get("mesh", "fill" if layer.ink else "mesh", blend=blend, **slots)
             draw = self._draw_sparse if surface.scattered else self._draw_strips
         else:
@@ -111,10 +118,10 @@ class Painter:
 
     def _draw_strips(self, scene: Scene, layer: Layer, program: Program) -> None:
         (x, y), unflushed = layer.origin, 0
-        for tile, runs in layer.tiles.items():
-            buffers = self.uploads.buffers(layer.grid, layer.surface, tile)
+        for tile, runs in zip(tiles_of(layer), layer.runs.values(), strict=True):
+            buffers = self.uploads.get(tile)
             assert buffers.strips
-            program.set(corner=(tile.left - x, tile.top - y))
+            program.set(corner=(tile.cells.left - x, tile.cells.top - y))
             array = buffers.array(program)
             for first, count in buffers.strips.ranges(runs, merge=not self.software):
                 array.render(moderngl.TRIANGLE_STRIP, count, first=first)
@@ -127,14 +134,14 @@ class Painter:
 
     def _draw_quads(self, scene: Scene, layer: Layer, program: Program) -> None:
         x, y = layer.origin
-        for tile in layer.tiles:
-            held = self.uploads.textures(scene, layer.grid, layer.surface, tile)
-            for unit, texture in enumerate(held.textures):
+        for tile in tiles_of(layer):
+            for unit, texture in enumerate(self.uploads.get(tile).textures):
                 texture.use(unit)
-            width, height = held.box.size
+            cells, vertices = tile.cells, tile.vertices
+            width, height = vertices.size
             program.set(
-                tile=(tile.left - x, tile.top - y, *tile.size),
-                first_texel=(held.box.left - x, held.box.top - y),
+                tile=(cells.left - x, cells.top - y, *cells.size),
+                first_texel=(vertices.left - x, vertices.top - y),
                 texel_size=(1 / width, 1 / height),
             )
             program.quad()
@@ -144,16 +151,10 @@ class Painter:
         assert scene.mesh
         program.set(corner=(-layer.origin[0], -layer.origin[1]))
         self.context.wireframe = bool(layer.ink)
-        self.uploads.sparse(scene.grid, scene.mesh).array(program).render(moderngl.TRIANGLES)
+        self.uploads.sparse(scene.grid, layer.surface, scene.mesh).array(program).render(moderngl.TRIANGLES)
         self.context.wireframe = False
         self.drawn.calls += 1
         self.drawn.triangles += len(scene.mesh.triangles)
-
-
-def _on_card(refiner: Refiner) -> Refiner:
-    from viewer.rendering.gpu.network import on_card
-
-    return on_card(refiner)
 
 
 def _outline(each: Pass, target: Target) -> dict[str, Any]:
@@ -161,13 +162,15 @@ def _outline(each: Pass, target: Target) -> dict[str, Any]:
     if each.lens:
         x, y, _ = target.to_fragment @ (each.lens.x, each.lens.y, 1)
         disc = (x, y, each.lens.radius**2)
-    return {"edges": each.edges @ target.from_fragment, "disc": disc}
+    return {"edges": np.array(each.edges) @ target.from_fragment, "disc": disc}
 
 
-def _tone(look: Look) -> dict[str, Any]:
+def _tone(look: Look, target: Target) -> dict[str, Any]:
     return {
         "levels": look.levels,
         "gain": 2**look.exposure,
         "background": look.background,
         "checker": look.checker,
+        "from_fragment": target.from_fragment,
+        "channel": look.channel.value if look.channel else (0, 0, 0, 0),
     }

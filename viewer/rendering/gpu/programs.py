@@ -69,6 +69,9 @@ class Programs:
         self._square = context.buffer(np.array([0, 0, 1, 0, 0, 1, 1, 1], np.float32))
         self._programs: dict[tuple[str, ...], Program] = {}
 
+    def __len__(self) -> int:
+        return len(self._programs)
+
     def get(self, vertex: str, fragment: str, **slots: str) -> Program:
         key = (vertex, fragment, *slots.values())
         if key not in self._programs:

@@ -12,9 +12,9 @@ _ROWS = 64  # converted from floats at a time, to stay in the processor's cache
 
 
 class Readback:
-    def __init__(self, context: moderngl.Context) -> None:
+    def __init__(self, context: moderngl.Context, idle: moderngl.Framebuffer) -> None:
         self._context = context
-        self._resting = context.fbo
+        self._idle = idle
         limit = min(context.info["GL_MAX_RENDERBUFFER_SIZE"], *context.info["GL_MAX_VIEWPORT_DIMS"])
         self.piece = (min(PIECE[0], limit), min(PIECE[1], limit))
         self._framebuffers: dict[str, moderngl.Framebuffer] = {}
@@ -52,6 +52,6 @@ class Readback:
 
     def _release(self, depth: str) -> None:
         if framebuffer := self._framebuffers.pop(depth, None):
-            self._resting.use()  # moderngl goes on binding the last one used, even once it is released.
+            self._idle.use()
             framebuffer.color_attachments[0].release()
             framebuffer.release()

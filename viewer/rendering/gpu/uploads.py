@@ -1,37 +1,32 @@
-"""Tiles on the GPU: built and uploaded when they first come into view, and kept within a budget."""
+"""Tiles on the GPU: prepared by any thread, uploaded by the context's, and kept within a budget."""
 
 import time
-from collections.abc import Callable, Hashable
+import weakref
 from dataclasses import dataclass, field
-from functools import lru_cache
-from typing import TYPE_CHECKING, Any, TypeVar
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, Any
 
 import moderngl
 import numpy as np
 
 from viewer.core.cache import Cache
-from viewer.core.geometry import Box
-from viewer.core.pixels import Array, Size, as_rgba, fits_bytes, to_working
+from viewer.core.pixels import Array, Size, as_rgba
 from viewer.mesh.grids import Grid
-from viewer.mesh.pyramid import to_light
-from viewer.mesh.strips import Strips, build_strips
-from viewer.mesh.tiles import vertices_of, with_apron
+from viewer.mesh.strips import Strips
 from viewer.methods.base import Surface
 from viewer.rendering.gpu.programs import Program
-from viewer.rendering.scene import Scene
+from viewer.rendering.gpu.tiles import Tile, TileArrays, TileKey, tile_arrays
 
 if TYPE_CHECKING:
     from viewer.sparse.mesh import SparseMesh
 
 GPU_BUDGET = 512 << 20  # bytes of tiles
-Result = TypeVar("Result")
 
 
 @dataclass
 class Textures:
     """A tile for the `pixel` path."""
 
-    box: Box  # of the grid's vertices that it holds
     textures: list[moderngl.Texture]  # texels, then guides if the surface has any
     nbytes: int
 
@@ -68,92 +63,96 @@ class Buffers:
 
 
 class Uploads:
+    """`has` and `prepare` are for any thread. The rest needs the context."""
+
     def __init__(self, context: moderngl.Context) -> None:
         self._context = context
-        self.cache: Cache[Any] = Cache(GPU_BUDGET, _release)
+        self.cache: Cache[TileKey, Any] = Cache(GPU_BUDGET, _release)
         self.count = 0  # tiles uploaded so far
         self.seconds = {"bits": 0.0, "strips": 0.0, "upload": 0.0}  # spent so far
+        self._prepared: dict[TileKey, TileArrays] = {}
+        self._watched: weakref.WeakSet[Grid] = weakref.WeakSet()
+        self._gone: list[object] = []  # the keys of grids that no one holds any more
 
-    def textures(self, scene: Scene, grid: Grid, surface: Surface, tile: Box) -> Textures:
-        def build() -> Textures:
-            box = with_apron(tile, surface.reach)
-            stored = grid.read(box, mirror=surface.shrinks)
-            guides = []
-            if surface.slow_guide:
-                guides.append(self._timed("bits", scene.guide, grid, surface, box))
-            elif surface.guide:
-                guides.append(self._timed("bits", surface.guide, stored))
-            return self._timed("upload", self._upload_textures, box, stored, surface, guides)
+    @property
+    def waiting(self) -> bool:
+        """Whether any prepared tile is still to be uploaded."""
+        return bool(self._prepared)
 
-        return self.cache.get((grid.key, tile, "pixel", surface), build)
+    def has(self, tile: Tile) -> bool:
+        """Whether drawing the tile takes no more than an upload."""
+        key = tile.key
+        return key in self.cache or key in self._prepared
 
-    def buffers(self, grid: Grid, surface: Surface, tile: Box) -> Buffers:
-        def build() -> Buffers:
-            assert surface.guide
-            box = vertices_of(tile).grown(surface.reach)
-            stored = grid.read(box)
-            bits = self._timed("bits", surface.guide, stored)[tile.within(box)]
-            strips = self._timed("strips", build_strips, bits)
-            return self._timed("upload", self._upload_buffers, stored[vertices_of(tile).within(box)], strips)
+    def prepare(self, tile: Tile) -> None:
+        if not self.has(tile):
+            self._watch(tile.grid)
+            self._prepared[tile.key] = tile_arrays(tile)
 
-        return self.cache.get((grid.key, tile, "mesh", surface), build)
+    def get(self, tile: Tile) -> Any:
+        """The tile's Textures, or its Buffers on the `mesh` path. If need be it is prepared here."""
+        self.prepare(tile)
+        key = tile.key
+        return self.cache.get(key, partial(self._upload, key))
 
-    def sparse(self, grid: Grid, mesh: "SparseMesh") -> Buffers:
+    def upload_for(self, seconds: float) -> None:
+        """Upload prepared tiles ahead of their frame, so that no one frame has to upload them all."""
+        self.sweep()
+        end = time.perf_counter() + seconds
+        for key in list(self._prepared):
+            self.cache.get(key, partial(self._upload, key))
+            self._prepared.pop(key, None)  # Two threads may have prepared it.
+            if time.perf_counter() > end:
+                return
+
+    def sparse(self, grid: Grid, surface: Surface, mesh: "SparseMesh") -> Buffers:
         def build() -> Buffers:
             self.count += 1
+            self._watch(grid)
             whole = mesh.with_rim()
             arrays = (whole.points - np.float32(0.5), as_rgba(whole.working), whole.triangles)
             positions, colours, indices = (self._context.buffer(array.tobytes()) for array in arrays)
             return Buffers(positions, colours, indices, ("2f4", "4f4", 4), None)
 
-        return self.cache.get((grid.key, "sparse"), build)
+        return self.cache.get(Tile(grid, grid.bounds, surface, mesh=True).key, build)
+
+    def sweep(self) -> None:
+        """Free the tiles of grids that are gone."""
+        if self._gone:
+            self.forget(set())
 
     def forget(self, grid_keys: set[object]) -> None:
-        def unwanted(key: Hashable) -> bool:
-            return isinstance(key, tuple) and key[0] in grid_keys
+        while self._gone:
+            grid_keys.add(self._gone.pop())
+        self.cache.discard(lambda key: key[0] in grid_keys)
+        for key in list(self._prepared):
+            if key[0] in grid_keys:
+                del self._prepared[key]
 
-        self.cache.discard(unwanted)
+    def _watch(self, grid: Grid) -> None:
+        if grid not in self._watched:
+            self._watched.add(grid)
+            weakref.finalize(grid, self._gone.append, grid.key)
 
-    def _upload_textures(self, box: Box, stored: Array, surface: Surface, guides: list[Array]) -> Textures:
+    def _upload(self, key: TileKey) -> Textures | Buffers:
+        arrays, start = self._prepared.pop(key), time.perf_counter()
+        uploaded = self._buffers(arrays.colours, arrays.strips) if arrays.strips else self._textures(arrays)
         self.count += 1
-        texels = as_rgba(to_light(stored)) if surface.shrinks else _colours(stored)
-        if surface.shrinks and stored.dtype == np.uint8:
-            texels = texels.astype(np.float16)
-        if packs_bits(surface, stored):
-            texels[..., 3] = pack_bits(guides.pop())
-        arrays = [texels, *(guide * np.uint8(255) if guide.dtype == bool else guide for guide in guides)]
-        return Textures(
-            box, [texture(self._context, array) for array in arrays], sum(a.nbytes for a in arrays)
-        )
+        for step, seconds in (*arrays.seconds.items(), ("upload", time.perf_counter() - start)):
+            self.seconds[step] += seconds
+        return uploaded
 
-    def _upload_buffers(self, stored: Array, strips: Strips) -> Buffers:
-        self.count += 1
-        colours = _colours(stored)
-        arrays = (_positions(stored.shape[:2]), colours, strips.indices)
-        formats = ("2u2", f"4f{colours.itemsize}", 2)
+    def _textures(self, arrays: TileArrays) -> Textures:
+        colours = texture(self._context, arrays.colours)
+        if arrays.guide is None:
+            return Textures([colours], arrays.colours.nbytes)
+        guide = texture(self._context, arrays.guide)
+        return Textures([colours, guide], arrays.colours.nbytes + arrays.guide.nbytes)
+
+    def _buffers(self, colours: Array, strips: Strips) -> Buffers:
+        arrays = (_positions(colours.shape[:2]), colours, strips.indices)
         positions, colour_buffer, indices = map(self._context.buffer, arrays)
-        return Buffers(positions, colour_buffer, indices, formats, strips)
-
-    def _timed(self, step: str, work: Callable[..., Result], *arguments: Any) -> Result:
-        start = time.perf_counter()
-        result = work(*arguments)
-        self.seconds[step] += time.perf_counter() - start
-        return result
-
-
-def packs_bits(surface: Surface, stored: Array) -> bool:
-    """Whether a tile's diagonals ride in its alpha, which saves the `pixel` path a texture and a fetch."""
-    return surface.triangles and fits_bytes(stored)
-
-
-def pack_bits(falls: Array) -> Array:
-    """For each vertex, which cells' diagonals end at it: to its NW (1), NE (2), SW (4) and SE (8)."""
-    falling, rising = falls.view(np.uint8), (~falls).view(np.uint8)
-    packed = falling * np.uint8(8)
-    packed[1:, 1:] += falling[:-1, :-1]
-    packed[1:] += rising[:-1] * np.uint8(2)
-    packed[:, 1:] += rising[:, :-1] * np.uint8(4)
-    return packed
+        return Buffers(positions, colour_buffer, indices, ("2u2", f"4f{colours.itemsize}", 2), strips)
 
 
 def texture(context: moderngl.Context, array: Array) -> moderngl.Texture:
@@ -162,11 +161,6 @@ def texture(context: moderngl.Context, array: Array) -> moderngl.Texture:
     made = context.texture((width, height), channels, np.ascontiguousarray(array), dtype=f"f{array.itemsize}")
     made.repeat_x = made.repeat_y = False
     return made
-
-
-def _colours(stored: Array) -> Array:
-    """Premultiplied RGBA: in bytes where that loses nothing, otherwise in float32."""
-    return as_rgba(stored if fits_bytes(stored) else to_working(stored))
 
 
 @lru_cache(maxsize=8)

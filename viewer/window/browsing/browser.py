@@ -1,13 +1,19 @@
-"""Stepping through files: the one that is wanted loads first, then its neighbours, all in the background."""
+"""Stepping through files, all in the background.
+
+The wanted file comes first: a preview if it has a cheap one, its pixels, then its first frame. Each neighbour
+is then taken as far.
+"""
 
 from collections.abc import Callable, Hashable
+from enum import Enum, auto
 from functools import partial
 from typing import NamedTuple
 
 from viewer.core.errors import ViewerError
+from viewer.core.workers import Job, Workers
+from viewer.rendering.live.renderer import Preparation
 from viewer.window.browsing import items
-from viewer.window.browsing.items import Item, Loaded
-from viewer.window.workers import Job, Workers
+from viewer.window.browsing.items import Item, Loaded, Prepare
 
 POLL = 0.25  # seconds between looks at the open file
 _NEIGHBOURS = (1, -1, 2)  # in the direction of travel
@@ -16,6 +22,12 @@ _NEIGHBOURS = (1, -1, 2)  # in the direction of travel
 class _Version(NamedTuple):
     item: Item
     stamp: Hashable
+
+
+class _Step(Enum):
+    PREVIEW = auto()
+    DECODE = auto()
+    PREPARE = auto()
 
 
 class Browser:
@@ -28,8 +40,11 @@ class Browser:
         self.settled = False  # the wanted file has loaded, or there is none left to try
         self.looks_ahead = False  # Off at first, so that nothing competes with the first picture.
         self.messages: list[str] = []  # for whoever shows them to take away
+        self.prepare: Prepare | None = None  # for whoever draws to set, once it can
         self._budget, self._max_pixels = budget, max_pixels
-        self._workers = Workers(2, wake)  # Two, so that a large neighbour never holds up the wanted file.
+        # A decoder cannot be stopped, so there are threads to spare for the wanted file.
+        self._workers = Workers(3, wake)
+        self._prepared: set[_Version] = set()
         self._results: dict[_Version, Loaded | ViewerError | None] = {}  # None: too large to load ahead
         self._wanted: list[_Version] = []
         self._direction = 1
@@ -50,9 +65,13 @@ class Browser:
 
     def update(self, now: float) -> None:
         """Take in what has loaded, and notice a change to the open file."""
-        for (version, coarse), result in self._workers.finished().items():
-            if not coarse:
+        for (version, step), result in self._workers.finished().items():
+            if step is _Step.DECODE:
                 self._results[version] = result
+                self._prepared.discard(version)
+            elif step is _Step.PREPARE:
+                if result:  # even an error: the renderer will meet it again, and report it
+                    self._prepared.add(version)
             elif version == self._wanted[0] and not self.settled:
                 self._wants_coarse = False
                 self.shown = result if isinstance(result, Loaded) else self.shown
@@ -86,11 +105,12 @@ class Browser:
             if self._tries:
                 self._tries -= 1
                 self._aim(self.index + self._direction)
-        if isinstance(result, Loaded):
+        if isinstance(result, Loaded) and (result is self.shown or self._is_prepared(self._wanted[0])):
             if result is not self.shown:
                 self.messages += result.picture.warnings
             self.shown, self.settled = result, True
         self._results = {version: kept for version, kept in self._results.items() if version in self._wanted}
+        self._prepared.intersection_update(self._wanted)
         self._workers.want(self._jobs(result))
 
     def _jobs(self, result: Loaded | ViewerError | None) -> dict[Hashable, Job]:
@@ -98,10 +118,42 @@ class Browser:
         jobs: dict[Hashable, Job] = {}
         if result is None:
             if self._wants_coarse and not self.settled:
-                jobs[wanted, True] = partial(items.load_coarse, wanted.item, self._max_pixels)
+                jobs[wanted, _Step.PREVIEW] = partial(self._preview, wanted.item)
+                if not self.looks_ahead:
+                    return jobs  # At launch the other core is busy opening the window.
             # A file that is being saved again is refused until it is whole, and its last picture stays.
-            jobs[wanted, False] = partial(items.load, wanted.item, self._max_pixels, partial=not self.settled)
-        elif self.looks_ahead and (ahead := next((v for v in neighbours if v not in self._results), None)):
-            room = (self._budget - (self.shown.nbytes if self.shown else 0)) / len(_NEIGHBOURS)
-            jobs[ahead, False] = partial(items.load_within, ahead.item, self._max_pixels, room)
+            jobs[wanted, _Step.DECODE] = partial(
+                items.load, wanted.item, self._max_pixels, partial=not self.settled
+            )
+        elif isinstance(result, Loaded) and result is not self.shown:
+            jobs[wanted, _Step.PREPARE] = partial(self._prepare, wanted, result)
+        elif self.looks_ahead:
+            for ahead in neighbours:
+                if ahead not in self._results:
+                    room = (self._budget - (self.shown.nbytes if self.shown else 0)) / len(_NEIGHBOURS)
+                    return {
+                        (ahead, _Step.DECODE): partial(items.load_within, ahead.item, self._max_pixels, room)
+                    }
+                if isinstance(loaded := self._results[ahead], Loaded) and not self._is_prepared(ahead):
+                    return {(ahead, _Step.PREPARE): partial(self._prepare, ahead, loaded)}
         return jobs
+
+    def _is_prepared(self, version: _Version) -> bool:
+        return self.prepare is None or version in self._prepared
+
+    def _preview(self, item: Item) -> Loaded | None:
+        loaded = items.load_coarse(item, self._max_pixels)
+        if loaded and self.prepare:
+            self.prepare(loaded, Preparation())
+        return loaded
+
+    def _prepare(self, version: _Version, loaded: Loaded) -> bool:
+        """Returns whether it finished. A neighbour takes one core, and gives way to the wanted file."""
+
+        def wanted() -> bool:
+            return version == self._wanted[0] or (self.settled and version in self._wanted)
+
+        assert self.prepare
+        urgent = version == self._wanted[0]
+        self.prepare(loaded, Preparation(wanted=wanted) if urgent else Preparation(threads=1, wanted=wanted))
+        return wanted()

@@ -2,7 +2,7 @@
 
 import os
 import stat
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,9 +12,10 @@ from viewer.core.pixels import Size
 from viewer.images import load as loader
 from viewer.images.folders import expand
 from viewer.images.picture import Picture
+from viewer.rendering.live.renderer import Preparation
 from viewer.rendering.scene import Scene
 
-_SMALL = 1 << 20  # pixels whose pyramid is built within a frame or two
+Prepare = Callable[["Loaded", Preparation], None]  # Builds what a picture's first frame needs, on a worker.
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,11 +72,7 @@ class Loaded:
 
     @classmethod
     def of(cls, item: Item, picture: Picture, size: Size | None = None) -> "Loaded":
-        """Builds a large picture's pyramid too, which would otherwise stall its first frame."""
         scene = Scene(picture.pixels, picture.mesh)
-        if scene.size[0] * scene.size[1] > _SMALL:
-            top = scene.level(scene.top_level)
-            top.read(top.bounds)
         return cls(item, picture, scene, size or scene.size)
 
     @property
@@ -84,7 +81,7 @@ class Loaded:
 
     @property
     def nbytes(self) -> int:
-        return self.picture.pixels.nbytes + self.scene.blocks.nbytes
+        return self.scene.nbytes
 
 
 def load(item: Item, max_pixels: int, partial: bool) -> Loaded:

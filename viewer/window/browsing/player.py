@@ -3,12 +3,25 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 from viewer.core.errors import ViewerError
+from viewer.core.workers import Workers
 from viewer.images.animation import Animation
 from viewer.images.picture import Picture
-from viewer.window.browsing.items import Loaded
-from viewer.window.workers import Workers
+from viewer.rendering.live.renderer import Preparation
+from viewer.window.browsing.items import Loaded, Prepare
+
+_MOST_DROPPED = 3  # frames in a row. They must still be decoded, so dropping more would gain little.
+_MOST_LATE = 0.25  # seconds that dropping frames will make up; after a longer stall, time starts afresh
+_BRIEF = 0.25  # A frame that shows for less is in motion.
+
+
+class _Frame(NamedTuple):
+    page: int
+    loaded: Loaded
+    delay: float
+    dropped: float  # the delays of the frames that were passed over to reach it
 
 
 class Player:
@@ -23,10 +36,11 @@ class Player:
         self.pages = 1 if first.coarse or isinstance(first.item.source, Picture) else first.picture.pages
         self.playing = self.pages > 1 and first.picture.animated and first.item.page is None
         self.messages: list[str] = []
+        self.prepare: Prepare | None = None
         self._max_pixels = max_pixels
         self._workers = Workers(1, wake)
         self._animation: Animation | None = None
-        self._frames: dict[int, tuple[Loaded, float]] = {}
+        self._frames: dict[int, _Frame] = {}  # by the page that was asked for
         self._next = self.page  # The first frame is read again, for its delay.
         self._due = -math.inf if self.playing else math.inf  # when the next frame is to show
         self._plays = 0
@@ -52,6 +66,7 @@ class Player:
 
     def step(self, pages: int) -> None:
         if self.pages > 1:
+            self._frames = {asked: frame for asked, frame in self._frames.items() if frame.page == asked}
             self._next = ((self._next if self.waiting else self.page) + pages) % self.pages
             self.playing, self._due = False, -math.inf
 
@@ -63,9 +78,10 @@ class Player:
             elif page == self._next:
                 self._frames = {self._next: result}
         if now >= self._due and self._next in self._frames:
-            self._show(*self._frames.pop(self._next), now)
+            self._show(self._frames.pop(self._next), now)
         if self._due < math.inf and self._next not in self._frames:
-            self._workers.want({self._next: partial(self._decode, self._next)})
+            late = now - self._due if self.playing and not self.waiting else 0
+            self._workers.want({self._next: partial(self._decode, self._next, late)})
 
     def wait(self) -> None:
         self._workers.wait()
@@ -76,23 +92,36 @@ class Player:
             self._workers.add("close", self._close_file)  # after any frame that is being read from it
         self._workers.close()
 
-    def _show(self, frame: Loaded, delay: float, now: float) -> None:
-        self.shown, self.page = frame, self._next
+    def _show(self, frame: _Frame, now: float) -> None:
+        self.shown, self.page = frame.loaded, frame.page
         self._next = (self.page + 1) % self.pages
         if self.playing and self._next == 0 and self._animation:
             self._plays += 1
             self.playing = self._plays != self._animation.plays
-        # Counted from when this frame was due, so that lateness does not add up; but never raced to catch up.
-        self._due = (self._due if now - self._due < delay else now) + delay if self.playing else math.inf
+        # Counted from when this frame was due, so that lateness does not add up.
+        due = self._due + frame.dropped
+        due = due if now - due < max(frame.delay, _MOST_LATE) else now
+        self._due = due + frame.delay if self.playing else math.inf
 
     def _close_file(self) -> None:
         if self._animation:
             self._animation.close()
 
-    def _decode(self, page: int) -> tuple[Loaded, float]:
+    def _decode(self, page: int, late: float) -> _Frame:
+        """That page; or a later one, if the time of those before it has already passed."""
         source = self.first.item.source
         assert not isinstance(source, Picture)
         if self._animation is None:
             self._animation = Animation(source, self._max_pixels)
         picture, delay = self._animation.frame(page)
-        return Loaded.of(self.first.item, picture), delay
+        dropped = 0.0
+        for _ in range(_MOST_DROPPED):
+            if dropped + delay > late or page == self.pages - 1 or not self.playing:
+                break
+            dropped += delay
+            page += 1
+            picture, delay = self._animation.frame(page)
+        loaded = Loaded.of(self.first.item, picture)
+        if self.prepare:
+            self.prepare(loaded, Preparation(brief=self.playing and delay < _BRIEF))
+        return _Frame(page, loaded, delay, dropped)

@@ -1,0 +1,242 @@
+"""The window's renderer: it never waits, its drafts keep the picture, and it ends at the exact frame."""
+
+import functools
+import gc
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support import SAMPLE, difference, noise
+
+import viewer
+from viewer import Lens, View
+from viewer.core.geometry import Box
+from viewer.mesh import grids
+from viewer.methods.base import Method, Refiner
+from viewer.methods.surfaces.ddt import DDT
+from viewer.rendering.gpu import offscreen, uploads
+from viewer.rendering.live import renderer as live_renderer
+from viewer.rendering.live.pace import Pace
+from viewer.rendering.live.renderer import LiveRenderer, Preparation
+from viewer.rendering.look import Look
+from viewer.rendering.renderer import Shot, offscreen_renderer
+from viewer.rendering.scene import Scene
+
+SIZE = (160, 120)
+HALF_LIGHT = 188
+SHRUNKEN = [View(0.3), View(0.93), View(0.49, 90, flip="h"), View(0.3, 27), View(0.5, 5, (50, 10))]
+
+
+class Window:
+    """A live renderer with a clock that moves only when told, on a device that is slow unless told."""
+
+    def __init__(self, monkeypatch):
+        monkeypatch.setattr(live_renderer, "_GRACE", 60)
+        monkeypatch.setattr(Pace, "seconds", lambda _, each: self.seconds_a_texel * each.shrunk_texels)
+        self.seconds_a_texel = 1
+        self.now = 0.0
+        self.woken = threading.Semaphore(0)
+        self.renderer = offscreen_renderer()
+        self.live = LiveRenderer(self.renderer, self.woken.release, lambda: self.now)
+
+    def draw(self, shot):
+        readback = self.renderer.painter.readback
+        out = np.empty((*shot.size[::-1], shot.scene.stored.shape[2]), np.uint8)
+        target = readback.target(Box(0, 0, *shot.size), fades=True)
+        self.live.draw([(shot, target)])
+        readback.read(target, out)
+        return out
+
+    def settle(self, shot):
+        """Every frame that the window would draw until there is nothing left to do."""
+        frames = [self.draw(shot)]
+        for _ in range(1000):
+            self.now += 0.02
+            idle = self.live._builder.idle
+            if self.live.improve():
+                frames.append(self.draw(shot))
+            elif self.live.rest() == np.inf:
+                if idle and self.live._builder.idle and not self.live._news:
+                    return frames
+                self.woken.acquire(timeout=0.1)
+        pytest.fail("it never comes to rest")
+
+
+@pytest.fixture
+def window(monkeypatch):
+    made = Window(monkeypatch)
+    yield made
+    made.renderer.on_context(made.live.close)
+
+
+def on_the_context(test):
+    return functools.wraps(test)(lambda *a, **named: offscreen.run(lambda _: test(*a, **named)))
+
+
+def shot_of(pixels, view, method="ddt", **fields):
+    scene = Scene(pixels)
+    return Shot(scene, view, SIZE, scene.method(method), path="pixel", **fields)
+
+
+def exact(shot, method="ddt"):
+    return viewer.render(shot.scene.stored, shot.view, shot.size, method, "pixel")
+
+
+def draft_of(window, shot):
+    window.live.prepare(shot, Preparation(brief=True))
+    frame = window.draw(shot)
+    assert not window.live.exact
+    return frame
+
+
+@pytest.mark.parametrize("view", [*SHRUNKEN, View(0.3, 27, lens=Lens(50, 50, 30, 2))])
+@on_the_context
+def test_a_view_at_rest_ends_in_the_exact_frame(window, view):
+    shot = shot_of(noise(600, 700), view)
+    first, *_, last = window.settle(shot)
+    assert window.live.exact and difference(last, exact(shot)) <= 1 < difference(first, last)
+
+
+@pytest.mark.parametrize("view", SHRUNKEN)
+@on_the_context
+def test_an_unchanged_frame_stays_exact_and_builds_nothing(window, view):
+    shot = shot_of(noise(600, 700), view)
+    last = window.settle(shot)[-1]
+    before = window.renderer.painter.uploads.count
+    assert np.array_equal(window.draw(shot), last) and window.renderer.painter.uploads.count == before
+
+
+@pytest.mark.parametrize("pattern", ["stripes", "checker"])
+@pytest.mark.parametrize("view", [View(0.7), View(0.5), View(0.3, 27), View(0.11), View(0.3, 0, (40, 0))])
+@on_the_context
+def test_a_draft_of_a_fine_pattern_is_an_even_half_light(window, pattern, view):
+    rows, columns = np.indices((2000, 2000))
+    pixels = ((columns + rows * (pattern == "checker")) % 2 * 255).astype(np.uint8)
+    assert np.abs(draft_of(window, shot_of(pixels, view)).astype(int) - HALF_LIGHT).max() <= 1
+
+
+@pytest.mark.parametrize("view", [*SHRUNKEN, View(0.85), View(0.7, -10)])
+@on_the_context
+def test_a_draft_has_the_exact_frame_s_place_and_brightness(window, view):
+    rows, columns = np.indices((501, 603))
+    spot = 20 + 200 * np.exp(-((columns - 320.3) ** 2 + (rows - 230.6) ** 2) / 30**2)
+    shot = shot_of(spot.round().astype(np.uint8), view)
+    assert difference(draft_of(window, shot), exact(shot)) <= 2
+
+
+@pytest.mark.parametrize("view", SHRUNKEN)
+@on_the_context
+def test_a_device_that_is_fast_enough_gets_no_drafts(window, view):
+    window.seconds_a_texel = 0
+    shot = shot_of(noise(600, 700), view)
+    window.live.prepare(shot, Preparation())
+    for step in range(3):
+        moved = replace(shot, view=replace(view, center=(350 + step / 3, 300)))
+        assert difference(window.draw(moved), exact(moved)) <= 1 and window.live.exact
+
+
+@on_the_context
+def test_a_prepared_picture_is_exact_at_once_and_while_dragged_by_whole_pixels(window):
+    shot = shot_of(noise(300, 400), View(0.3))
+    window.live.prepare(shot, Preparation())
+    for step in range(4):
+        moved = replace(shot, view=View(0.3, center=(200 + step / 0.3, 150)))
+        assert np.array_equal(window.draw(moved), exact(moved))
+
+
+@on_the_context
+def test_a_motion_that_has_needed_a_draft_keeps_to_drafts(window):
+    shot = shot_of(noise(300, 400), View(0.3))
+    window.live.prepare(shot, Preparation())
+    window.draw(replace(shot, view=View(0.31)))
+    window.draw(shot)
+    assert not window.live.exact
+
+
+@pytest.mark.parametrize("method", ["refined", "nedi", "directional"])
+@on_the_context
+def test_a_slow_method_shows_ddt_until_its_tiles_are_ready(window, monkeypatch, method):
+    shot = shot_of(viewer.load(SAMPLE).pixels, View(4, 20, center=(420, 330)), method)
+    gate, arrays = threading.Event(), uploads.tile_arrays
+    with monkeypatch.context() as patch:
+        patch.setattr(uploads, "tile_arrays", lambda tile: (tile.slow and gate.wait(), arrays(tile))[1])
+        first = window.draw(shot)
+        gate.set()
+    assert np.array_equal(first, exact(shot))
+    assert np.array_equal(window.settle(shot)[-1], exact(shot, method))
+
+
+@pytest.mark.parametrize("view", [View(3), View(0.3), View(0.5, 5, (50, 10))])
+@pytest.mark.parametrize("path", ["mesh", "pixel", "cpu"])
+@on_the_context
+def test_the_drawing_thread_reads_no_pixel(window, monkeypatch, view, path):
+    readers, read = set(), grids.Grid.read
+    monkeypatch.setattr(
+        grids.Grid, "read", lambda *a, **named: readers.add(threading.current_thread()) or read(*a, **named)
+    )
+    window.settle(replace(shot_of(noise(600, 700), view, "adaptive"), path=path))
+    assert window.live.exact and readers and threading.current_thread() not in readers
+
+
+@on_the_context
+def test_a_refiner_that_raises_is_reported_once_and_ddt_stays(window):
+    calls = []
+
+    def double(working):
+        calls.append(working)
+        raise ValueError("no weights")
+
+    shot = replace(shot_of(noise(600, 700), View(2)), method=Method(DDT, Refiner(double, 2, False)))
+    assert np.array_equal(window.settle(shot)[-1], exact(shot))
+    tried = len(calls)
+    window.settle(replace(shot, view=View(2, center=(100, 100))))
+    assert window.live.messages == ["cannot refine the picture (no weights); drawing with ddt"]
+    assert len(calls) == tried
+
+
+@on_the_context
+def test_refining_ends_though_the_view_needs_more_than_the_budgets(window, monkeypatch):
+    monkeypatch.setattr("viewer.rendering.scene.GRID_BUDGET", 1)
+    monkeypatch.setattr(window.renderer.painter.uploads.cache, "budget", 1)
+    shot = shot_of(noise(240, 240), View(2), "adaptive")
+    last = window.settle(shot)[-1]
+    assert window.live.exact and np.array_equal(last, exact(shot, "adaptive"))
+
+
+@on_the_context
+def test_tiles_nearest_the_focus_are_built_first(window, monkeypatch):
+    asked = []
+    monkeypatch.setattr(window.live._builder, "want", lambda tiles, _: asked.extend(tiles))
+    window.live.focus = (799, 0)
+    window.draw(replace(shot_of(noise(400, 400), View(2), "adaptive"), size=(800, 800)))
+    first = next(tile for tile in asked if tile.slow).cells
+    assert first.top < 0 and first.right > 799
+
+
+@on_the_context
+def test_a_scene_that_no_one_holds_leaves_nothing_on_the_gpu(window):
+    cache = window.renderer.painter.uploads.cache
+    other = shot_of(noise(9, 9), View(2))
+    gc.collect()
+    window.settle(other)
+    before = cache.nbytes
+    gc.disable()  # It must go at once, not whenever the collector comes by.
+    try:
+        window.settle(shot_of(noise(600, 700), View(0.3, 27)))
+        assert cache.nbytes > before
+        window.settle(other)
+    finally:
+        gc.enable()
+    assert cache.nbytes == before
+
+
+@on_the_context
+def test_a_curved_interpolator_is_painted_in_the_background(window):
+    picture = viewer.load(SAMPLE).pixels[300:360, 400:480]
+    mesh = viewer.triangulate(picture, vertices=60)
+    scene = Scene(picture, mesh)
+    shot = Shot(scene, View(2), SIZE, scene.method("bezier"), Look())
+    first, *_, last = window.settle(shot)
+    source = replace(viewer.load(picture), mesh=mesh)
+    assert difference(last, viewer.render(source, View(2), SIZE, "bezier")) <= 1 < difference(first, last)

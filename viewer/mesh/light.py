@@ -1,0 +1,85 @@
+"""Between stored pixels and linear light, in which a picture is shrunk. Light is float32, premultiplied."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from viewer.core.pixels import (
+    Array,
+    as_rgba,
+    finite,
+    fits_bytes,
+    has_alpha,
+    linear_to_srgb,
+    premultiply,
+    quantise,
+    srgb_to_linear,
+    unpremultiply,
+    white_level,
+)
+
+_STEPS = 1 << 16  # of light in the table back to bytes: a twentieth of a level in the darkest part
+
+
+def to_light(stored: Array) -> Array:
+    if stored.dtype.kind == "f":
+        return premultiply(_recode(finite(stored).astype(np.float32), encode=False))
+    light = _looked_up(stored, np.float32)
+    if has_alpha(stored):
+        light[..., -1] = stored[..., -1] / np.float32(white_level(stored.dtype))
+    return premultiply(light)
+
+
+def to_rgba_light(stored: Array) -> Array:
+    """Light in four channels, for a texture. That of bytes is in float16, which holds it well enough."""
+    if fits_bytes(stored):
+        return _looked_up(as_rgba(stored), np.float16)  # Opaque becomes 1, just as white does.
+    return as_rgba(to_light(stored)).astype(
+        np.float16 if stored.dtype == np.uint8 else np.float32, copy=False
+    )
+
+
+def light_to_working(light: Array) -> Array:
+    return premultiply(_recode(unpremultiply(light), encode=True))
+
+
+def light_to_stored(light: Array, like: Array) -> Array:
+    """Light as pixels of the same type as `like`."""
+    if fits_bytes(like):
+        return _byte_table().take((light * np.float32(_STEPS)).astype(np.intp), mode="clip")
+    return quantise(_recode(unpremultiply(light), encode=True), like.dtype)
+
+
+def _recode(straight: Array, encode: bool) -> Array:
+    recoded = linear_to_srgb(straight) if encode else srgb_to_linear(straight)
+    if has_alpha(straight):
+        recoded[..., -1] = straight[..., -1]
+    return recoded
+
+
+def _looked_up(stored: Array, dtype: type) -> Array:
+    # Every index is valid, and "clip" spares numpy the check.
+    if stored.dtype != np.uint8 or stored.size % 2:
+        return _light_table(stored.dtype, dtype).take(stored, mode="clip")
+    return (
+        _pair_table(dtype).take(stored.ravel().view(np.uint16), mode="clip").view(dtype).reshape(stored.shape)
+    )
+
+
+@cache
+def _light_table(stored: np.dtype[Any], dtype: type) -> Array:
+    return srgb_to_linear(np.linspace(0, 1, int(white_level(stored)) + 1)).astype(dtype)
+
+
+@cache
+def _pair_table(dtype: type) -> Array:
+    """The light of two bytes as one item, which halves the look-ups."""
+    pairs = np.arange(1 << 16, dtype=np.uint16).view(np.uint8)
+    light = _light_table(pairs.dtype, dtype).take(pairs)
+    return light.view(f"u{2 * light.itemsize}")
+
+
+@cache
+def _byte_table() -> Array:
+    return quantise(linear_to_srgb((np.arange(_STEPS, dtype=np.float32) + 0.5) / _STEPS), np.uint8)

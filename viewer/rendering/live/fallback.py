@@ -1,0 +1,93 @@
+"""What to draw in place of tiles that are not ready: `ddt` or a draft, or else a coarser level."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from viewer.core.geometry import Box, Point, clip, inverse, project
+from viewer.methods.surfaces.shrink import DRAFT
+from viewer.rendering.gpu.tiles import Tile, tiles_of
+from viewer.rendering.plan import Layer, Pass, drafted, restaged
+from viewer.rendering.renderer import Renderer, Shot
+from viewer.rendering.scene import Scene
+from viewer.rendering.stages import ALWAYS, Stage
+
+_BACKDROP = 10  # The last resort is the level of at most 2 ** 10 texels a side.
+
+
+def backdrop(scene: Scene) -> Layer:
+    """The whole of a level that is small enough to prepare for every picture, whatever the view."""
+    grid = scene.level(_backdrop_level(scene))
+    return Layer(grid, DRAFT, grid.bounds.grown(1).corners)
+
+
+def as_far_as_ready(renderer: Renderer, shot: Shot, each: Pass, focus: Point) -> tuple[Pass, list[Tile]]:
+    """The ready tiles of a pass over the best that can stand in for the rest; and the tiles to prepare.
+
+    Those are in the order of need: the stand-in's, then the pass's own from `focus` outwards.
+    """
+    ready, missing, gap = _split(renderer, each)
+    if not missing:
+        return each, []
+    missing.sort(key=lambda tile: _distance(each, tile, focus))
+    under = replace(each, box=gap)
+    plain = None
+    if any(tile.slow for tile in missing):
+        (plain,) = renderer.finished(
+            replace(shot, wireframe=0), [drafted(shot.scene, under, shot.scene.method("ddt"))]
+        )
+        plain, lacking, _ = _split(renderer, plain)
+        if not lacking:
+            return replace(each, layers=[*plain.layers, *ready.layers]), missing
+        missing = lacking + missing
+    coarse, lacking = _coarse(renderer, shot.scene, under)
+    layers = [*coarse.layers, *(plain.layers if plain else ()), *ready.layers]
+    return replace(each, layers=layers, filled=each.filled and not lacking), lacking + missing
+
+
+def _split(renderer: Renderer, each: Pass) -> tuple[Pass, list[Tile], Box]:
+    """The pass without its missing tiles, those tiles, and the box of the output around them."""
+    has = renderer.painter.uploads.has
+    layers, missing, corners = [], [], []
+    for layer in each.layers:
+        if lacking := [tile for tile in tiles_of(layer) if not has(tile)]:
+            around = Box.around(corner for tile in lacking for corner in tile.cells.corners).grown(1)
+            corners += project(
+                each.to_output @ inverse(layer.grid.from_picture), clip(layer.region, around.sides)
+            )
+            layer = replace(layer, left_out=frozenset(tile.cells for tile in lacking))
+        layers.append(layer)
+        missing += lacking
+    if not missing:
+        return each, [], each.box
+    return replace(each, layers=layers), missing, Box.around(corners).grown(1).overlap(each.box)
+
+
+def _coarse(renderer: Renderer, scene: Scene, each: Pass) -> tuple[Pass, list[Tile]]:
+    """The pass from the finest level that is ready, or else from what there is of the backdrop."""
+    for level in _levels(scene, each):
+        coarse, lacking, _ = _split(renderer, restaged(each, [Stage(scene.level(level), DRAFT, ALWAYS)]))
+        if not lacking:
+            break
+    return coarse, lacking
+
+
+def _levels(scene: Scene, each: Pass) -> Iterator[int]:
+    """Those worth looking at, with the backdrop last. Far more texels than pixels would alias."""
+    last = _backdrop_level(scene)
+    pixels = math.prod(each.box.size)
+    texels = sum(layer.texels for layer in restaged(each, [Stage(scene.grid, DRAFT, ALWAYS)]).layers)
+    yield from (level for level in range(last) if texels / 4**level < 8 * pixels)
+    yield last
+
+
+def _backdrop_level(scene: Scene) -> int:
+    return max(0, scene.top_level - _BACKDROP)
+
+
+def _distance(each: Pass, tile: Tile, focus: Point) -> float:
+    """From a point of the output to the middle of a tile, in the picture's pixels."""
+    x, y, w = (each.to_picture @ (*focus, 1)).tolist()
+    left, top, right, bottom = tile.cells
+    middle = ((left + right) / 2 / tile.grid.scale, (top + bottom) / 2 / tile.grid.scale)
+    return math.dist(middle, (x / w, y / w)) if w > 0 else 0

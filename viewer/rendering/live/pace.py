@@ -1,0 +1,30 @@
+"""How fast a device runs the shrinking filter, and so whether a moving view needs drafts."""
+
+import statistics
+from collections import deque
+
+from viewer.rendering.gpu.choice import FRAME
+from viewer.rendering.plan import Pass
+
+_FIRST_GUESS = {True: 40e-9, False: 0.5e-9}  # seconds a texel, on a software renderer and on a card
+_FEWEST = 100_000  # texels in a draw whose time says more about them than about its overheads
+
+
+class Pace:
+    def __init__(self, software: bool) -> None:
+        self._rates = deque(
+            [_FIRST_GUESS[software]] * 2, maxlen=5
+        )  # A median, so one hiccup changes nothing.
+        self._rate = _FIRST_GUESS[software]
+
+    def seconds(self, each: Pass) -> float:
+        return self._rate * each.shrunk_texels
+
+    def too_slow(self, each: Pass) -> bool:
+        return self.seconds(each) > FRAME
+
+    def report(self, texels: float, seconds: float) -> None:
+        """Learn from a draw that uploaded nothing."""
+        if texels >= _FEWEST:
+            self._rates.append(seconds / texels)
+            self._rate = statistics.median(self._rates)

@@ -1,0 +1,279 @@
+"""The window's use of the renderer: draw the best frame that is ready, and say when a better one is."""
+
+import math
+import time
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from viewer.core.geometry import Point
+from viewer.rendering.gpu.choice import FRAME
+from viewer.rendering.gpu.still import Still
+from viewer.rendering.gpu.target import Target
+from viewer.rendering.gpu.tiles import Tile, TileKey, tiles_of
+from viewer.rendering.live.builder import Builder
+from viewer.rendering.live.fallback import as_far_as_ready, backdrop
+from viewer.rendering.live.pace import Pace
+from viewer.rendering.live.stills import Stills
+from viewer.rendering.plan import Layer, Pass, drafted, prefiltered
+from viewer.rendering.renderer import CORES, Renderer, Shot
+
+_SETTLE = 0.05  # seconds without change after which a view is at rest
+_GRACE = 0.025  # that a frame waits for quick tiles, so that panning onto them seldom shows a draft
+_UPLOADING = 0.004  # a turn, between frames
+_PROGRESS = 0.25  # between frames that show only part of some long work
+_TIMED_EVERY = 16  # frames, since timing one stalls the card
+
+
+@dataclass(frozen=True)
+class Preparation:
+    """How far to go in preparing a shot ahead of its frame."""
+
+    threads: int = CORES
+    brief: bool = False  # It will show for only a moment, so a draft will do wherever a motion would get one.
+    wanted: Callable[[], bool] = lambda: True  # The work stops once this says no.
+
+
+@dataclass
+class _Choice:
+    """The best that can be drawn of a shot: a still if there is one, then passes over it."""
+
+    shot: Shot
+    still: Still | None = None
+    passes: list[Pass] = field(default_factory=list)
+    exact: bool = True
+    drafted: bool = False  # for being in motion
+    urgent: bool = False  # It lacks tiles that will soon be ready.
+    tiles: list[Tile] = field(default_factory=list)  # to prepare
+    later: list[Pass] = field(default_factory=list)  # not drawn yet, but their tiles must be kept
+    wanted_still: Shot | None = None
+
+
+class LiveRenderer:
+    """Never reduces, meshes or refines on the caller's thread. `wake` is called, by others, as they do."""
+
+    def __init__(
+        self, renderer: Renderer, wake: Callable[[], None], clock: Callable[[], float] = time.perf_counter
+    ) -> None:
+        self.renderer = renderer
+        self.pace = Pace(renderer.painter.software)
+        self.focus: Point | None = None  # of the output: tiles near it are built first; None for the middle
+        self.exact = True  # whether the last frame was
+        self._clock = clock
+        self._uploads = renderer.painter.uploads
+        self._builder = Builder(self._uploads, wake)
+        self._stills = Stills(renderer, self.pace)
+        self._shots: list[Shot] = []
+        self._since: dict[Hashable, float] = {}  # when each pass of the frame was first drawn
+        self._drafting = False  # A motion that has needed one draft keeps to drafts, so it cannot flicker.
+        self._settles = math.inf  # when the frame comes to rest
+        self._drawn_at = 0.0
+        self._news = False  # Something has been built since the last frame.
+        self._tiles_wanted = False
+        self._untimed = 0
+
+    @property
+    def messages(self) -> list[str]:
+        """What could not be built, each said once, for whoever shows them to take away."""
+        return self._builder.messages
+
+    def draw(self, shots: Sequence[tuple[Shot, Target]]) -> None:
+        """Draw all the shots of one frame."""
+        self._collect()
+        scenes = [shot.scene for shot in self._shots]
+        self._shots = [shot for shot, _ in shots]
+        if scenes != [shot.scene for shot in self._shots]:
+            self._drafting = False
+        choices = self._choose()
+        if any(choice.urgent for choice in choices):
+            self._builder.wait_for_quick(_GRACE)
+            self._collect()
+            choices = self._choose()
+        for choice, (_, target) in zip(choices, shots, strict=True):
+            if choice.still:
+                choice.still.show(target)
+            self._paint(choice, target)
+        self.exact = all(choice.exact for choice in choices)
+        self._drafting = any(choice.drafted for choice in choices)
+        self._drawn_at, self._news = self._clock(), False
+        # Rest is counted from here, or a slow frame would seem to be a pause in the motion.
+        self._since = {key: min(since, self._drawn_at) for key, since in self._since.items()}
+        last_change = max(self._since.values(), default=-math.inf)
+        moving = self._drawn_at < last_change + _SETTLE or self._drafting
+        self._settles = last_change + _SETTLE if moving and not self.exact else math.inf
+
+    def improve(self) -> bool:
+        """Do a few milliseconds' work towards the exact frame. Returns whether to draw again."""
+        self._collect()
+        self._uploads.upload_for(_UPLOADING)
+        if self.exact:
+            self._news = False
+            return False
+        now = self._clock()
+        if now >= self._settles:
+            self._settles, self._drafting = math.inf, False
+            if all(choice.exact for choice in self._choose()):
+                return True
+        if self._news and self._builder.idle:
+            if not self._stills.next_on_card():
+                return True
+            self._news = False
+            self._choose()
+        if shot := self._slice_due():
+            self._stills.paint_slice(shot)
+            return self._stills.whole(shot) is not None
+        return self._news and now >= self._drawn_at + _PROGRESS and self._magnifies()
+
+    def rest(self) -> float:
+        """The seconds for which `improve` has nothing to do, unless `wake` is called."""
+        if self._uploads.waiting or self._slice_due():
+            return 0
+        return max(0, self._settles - self._clock())
+
+    def prepare(self, shot: Shot, how: Preparation) -> None:
+        """On any thread: make ready what a shot will first show, short of refining and of stills."""
+        scene, renderer = shot.scene, self.renderer
+        method = shot.method
+        if method.refiner or method.surface.slow_guide or method.surface.cpu_only:
+            method = scene.method("ddt")
+        shot = replace(shot, method=method)
+        passes = []
+        for each in renderer.exact(shot):
+            slow = self.pace.too_slow(each)
+            if not (slow or shot.draft):
+                passes.append(each)
+                continue
+            if each.upright and not (shot.draft or how.brief):
+                passes.append(prefiltered(scene, each))
+            passes.append(drafted(scene, each, method))
+        passes = renderer.finished(shot, passes)
+        if not (shot.draft or how.brief):
+            passes.append(replace(passes[0], layers=[backdrop(scene)]))
+        renderer.prepare(passes, how.threads, how.wanted)
+
+    def close(self) -> None:
+        self._builder.close()
+        self._stills.want([])
+        self._uploads.cache.pinned = ()
+
+    def _collect(self) -> None:
+        if done := self._builder.finished():
+            self._news = True
+            self._stills.take(done)
+
+    def _slice_due(self) -> Shot | None:
+        ready = not (self._tiles_wanted or self._uploads.waiting)
+        return self._stills.next_on_card() if ready else None
+
+    def _magnifies(self) -> bool:
+        """Whether tiles come slowly enough to be worth showing one by one."""
+        return any(shot.method.refiner or shot.method.surface.slow_guide for shot in self._shots)
+
+    def _choose(self) -> list[_Choice]:
+        """Plan the frame from what is ready, and ask for what is not."""
+        since, self._since = self._since, {}
+        choices = [self._choice(shot, since) for shot in self._shots]
+        tiles = [tile for choice in choices for tile in choice.tiles]
+        self._tiles_wanted = bool(tiles)
+        jobs = self._stills.want(choice.wanted_still for choice in choices if choice.wanted_still)
+        self._builder.want(tiles, jobs)
+        # A view may need more than the budget. Its tiles must not push each other out, or it would never end.
+        layers = [
+            layer for choice in choices for each in (*choice.passes, *choice.later) for layer in each.layers
+        ]
+        self._uploads.cache.pinned = _Keys(layers, tiles)
+        return choices
+
+    def _choice(self, shot: Shot, since: dict[Hashable, float]) -> _Choice:
+        choice, renderer = _Choice(shot), self.renderer
+        exact = renderer.exact(shot)
+        resting = [self._is_resting(shot, each, since) and not shot.draft for each in exact]
+        if shot.on_cpu:
+            choice.wanted_still = shot if all(resting) else None
+            choice.still = self._stills.whole(shot)
+            if choice.still:
+                return choice
+            choice.exact = False
+            shot = replace(shot, method=shot.scene.method("ddt"), path="auto", draft=True)
+        best = []
+        for each, rests in zip(exact, resting, strict=True):
+            if better := self._exact_pass(choice, shot, each, rests):
+                best.append(better)
+            elif each.lens or not choice.still:
+                best.append(drafted(shot.scene, each, shot.method))
+                choice.exact = False
+                choice.drafted |= not rests
+        for each in renderer.finished(shot, best):
+            middle = (shot.size[0] / 2, shot.size[1] / 2)
+            focus = (each.lens.x, each.lens.y) if each.lens else self.focus or middle
+            ready, tiles = as_far_as_ready(renderer, shot, each, focus)
+            choice.passes.append(ready)
+            if tiles:
+                choice.exact = False
+                choice.urgent |= not all(tile.slow for tile in tiles)
+                choice.tiles = tiles + choice.tiles  # The lens comes last, and is wanted first.
+        return choice
+
+    def _exact_pass(self, choice: _Choice, shot: Shot, each: Pass, resting: bool) -> Pass | None:
+        """The pass to draw, unless it must give way to a draft or a still."""
+        if shot.draft:
+            return None
+        if not self.pace.too_slow(each):
+            return each
+        if each.upright:
+            if self._drafting and not resting:
+                return None
+            each = prefiltered(shot.scene, each)
+            return (
+                each if resting or not self.renderer.missing(self.renderer.finished(shot, [each])) else None
+            )
+        if each.lens:
+            return each if resting else None
+        if resting:
+            choice.wanted_still = replace(shot, view=replace(shot.view, lens=None))
+            choice.still = self._stills.whole(choice.wanted_still)
+            if not choice.still:
+                choice.later = self.renderer.finished(shot, [each])
+                choice.tiles += self.renderer.missing(choice.later)
+        return None
+
+    def _is_resting(self, shot: Shot, each: Pass, since: dict[Hashable, float]) -> bool:
+        key = (shot.scene, each.to_output.tobytes(), each.box, shot.look, shot.wireframe)
+        self._since[key] = since.get(key, math.inf)
+        return self._clock() >= self._since[key] + _SETTLE
+
+    def _paint(self, choice: _Choice, target: Target) -> None:
+        """Paint, and now and then time it, for the choices between the paths and of drafts."""
+        renderer, painter = self.renderer, self.renderer.painter
+        layers = [layer for each in choice.passes for layer in each.layers]
+        only_mesh = choice.shot.path == "auto" and bool(layers) and all(layer.mesh for layer in layers)
+        texels = sum(each.shrunk_texels for each in choice.passes)
+        self._untimed -= 1
+        if self._untimed > 0 or not (only_mesh or texels):
+            renderer.paint(choice.shot, choice.passes, target)
+            return
+        painter.context.finish()
+        before, triangles = (self._uploads.count, len(painter.programs)), painter.drawn.triangles
+        start = time.perf_counter()
+        renderer.paint(choice.shot, choice.passes, target)
+        painter.context.finish()
+        seconds = time.perf_counter() - start
+        if before == (self._uploads.count, len(painter.programs)):
+            self._untimed = 0 if seconds > FRAME else _TIMED_EVERY
+            self.pace.report(texels, seconds)
+            if only_mesh:
+                renderer.choice.report(painter.drawn.triangles - triangles, seconds)
+
+
+class _Keys:
+    """The keys of a frame's tiles. Few frames evict anything, so they are listed only when asked for."""
+
+    def __init__(self, layers: list[Layer], others: list[Tile]) -> None:
+        self._layers, self._others = layers, others
+
+    @cached_property
+    def _keys(self) -> set[TileKey]:
+        return {tile.key for tiles in (*map(tiles_of, self._layers), self._others) for tile in tiles}
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._keys

@@ -1,0 +1,64 @@
+"""Which grid and surface show at each footprint: in the exact frame, and in a draft.
+
+The finest grid lies at the bottom. Each coarser one fades in over it as the footprint of an output pixel
+grows: refined grids, the picture's own, then the levels of the pyramid.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from viewer.mesh.grids import Grid
+from viewer.methods.base import Method, Surface
+from viewer.methods.surfaces.bilinear import BILINEAR
+from viewer.methods.surfaces.ddt import DDT
+from viewer.methods.surfaces.shrink import DRAFT, SHRINK
+from viewer.rendering.scene import Scene
+
+Fade = tuple[float, float]  # the footprints at which a layer starts to show, and is opaque
+
+ALWAYS: Fade = (0, 0)
+_REFINER_FADES = [(1 / 1.5, 1.0), (1 / 2.75, 1 / 2.25)]  # of the picture's own grid, and of the doubled one
+_SHRINK_FADE = (1.0, 1.25)
+_LEVEL_FADE = (0.95, 1.0)  # in the level's own texels
+
+
+class Stage(NamedTuple):
+    grid: Grid
+    surface: Surface
+    fade: Fade
+
+
+def exact_stages(scene: Scene, method: Method, stretch: float) -> Iterator[Stage]:
+    """`stretch` says how many times longer than usual to stay on each level."""
+    yield from _magnifying(scene, method)
+    yield Stage(scene.grid, SHRINK, _SHRINK_FADE)
+    for level in range(1, scene.top_level + 1):
+        start, end = (2**level * stretch * share for share in _LEVEL_FADE)
+        yield Stage(scene.level(level), SHRINK, (start, end))
+
+
+def draft_stages(scene: Scene, method: Method, tilted: bool) -> Iterator[Stage]:
+    """The same where the view magnifies. Elsewhere one tap of a level, too coarse to alias much."""
+    yield from _magnifying(scene, method)
+    # A fade draws twice, so a flat view has none. In a tilted one, narrow fades hide the seams.
+    share = _LEVEL_FADE[0] if tilted else 1
+    start, end = _SHRINK_FADE
+    if not tilted:
+        yield Stage(scene.grid, BILINEAR, (start, start))
+    # Halfway through its fade, the exact frame is more in linear light than in stored values.
+    yield Stage(scene.grid, DRAFT, (share * (start + end) / 2, (start + end) / 2))
+    for level in range(1, scene.top_level + 1):
+        footprint = end * 2 ** (level - 1)
+        yield Stage(scene.level(level), DRAFT, (share * footprint, footprint))
+
+
+def _magnifying(scene: Scene, method: Method) -> Iterator[Stage]:
+    refiner = method.refiner
+    if refiner:
+        for depth in range(refiner.depth, 0, -1):
+            fade = ALWAYS if depth == refiner.depth else _REFINER_FADES[depth]
+            yield Stage(scene.refined(refiner, depth), method.surface, fade)
+    else:
+        yield Stage(scene.grid, method.surface, ALWAYS)
+    if refiner or not method.surface.interpolates:
+        yield Stage(scene.grid, DDT, _REFINER_FADES[0])
