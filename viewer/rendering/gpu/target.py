@@ -46,7 +46,9 @@ class Target:
     @property
     def _viewport(self) -> tuple[int, int, int, int]:
         width, height = self.box.size
-        guard = _GUARD if max(width, height) <= _LARGEST_GUARDED else 0
+        # softpipe can drop a row of a triangle that starts at a negative coordinate.
+        safe = self.framebuffer.ctx.info["GL_RENDERER"] != "softpipe"
+        guard = _GUARD if safe and max(width, height) <= _LARGEST_GUARDED else 0
         return -guard, -guard, width + 2 * guard, height + 2 * guard
 
     def use(self, within: Box) -> None:
