@@ -1,10 +1,10 @@
-"""What is done to a frame besides interpolating: single channels, differences, the lens's rim."""
+"""What is done to a frame besides interpolating: single channels and differences."""
 
 import numpy as np
 import pytest
 from support import PATHS, difference, noise
 
-from viewer import Lens, View
+from viewer import View
 from viewer.core.geometry import Box
 from viewer.rendering.gpu.still import Still
 from viewer.rendering.look import Channel, Look
@@ -62,12 +62,3 @@ def test_the_difference_of_two_frames_is_multiplied_by_the_gain():
 
     expected = 3 * np.abs(pictures[0].astype(int) - pictures[1])
     assert difference(drawn([], box.size, 3, draw_difference), expected) <= 1
-
-
-def test_the_rim_hides_the_lens_s_edge_and_little_else():
-    lens, painter = Lens(30.3, 29.6, 20), offscreen_renderer().painter
-    red = shot_of(np.full((60, 60, 3), (255, 0, 0), np.uint8), View(), (60, 60))
-    out = drawn([red], (60, 60), 3, lambda target: painter.paint_rim(lens, 1.5, target))
-    rows, columns = np.indices((60, 60)) + 0.5
-    off = np.abs(np.hypot(columns - lens.x, rows - lens.y) - lens.radius)
-    assert (np.ptp(out[off <= 0.5], axis=1) == 0).all() and (out[off > 3] == (255, 0, 0)).all()

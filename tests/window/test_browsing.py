@@ -5,17 +5,14 @@ import os
 import sys
 import threading
 import tracemalloc
-from dataclasses import replace
 
 import numpy as np
 import pytest
 from PIL import Image
 from support import SAMPLE, noise
 
-import viewer
 from viewer.core.errors import ViewerError
-from viewer.core.geometry import Box
-from viewer.rendering.gpu.offscreen import shared_offscreen
+from viewer.rendering.renderer import offscreen_renderer
 from viewer.window.browsing import items
 from viewer.window.compose import Composer
 from viewer.window.files import exporting
@@ -205,50 +202,22 @@ def test_memory_and_gpu_objects_level_off_over_500_steps(viewing, tmp_path, live
     bench, marks = viewing(tmp_path, size=(64, 48)), []
     bench.press("i", "t")
     tracemalloc.start()
-    with shared_offscreen() as gpu:
-        composer = Composer(gpu.painter, "auto")
-        for step in range(1, 501):
-            bench.key("Right")
-            while not bench.viewer.caught_up:
-                bench.viewer.browser.wait()
-                bench.tick()
-            bench.viewer.messages.clear()
-            bench.control.shapes()
-            composer.pixels(bench.control.frame())
-            if step in (100, 500):
-                bench.settle(1)
-                gc.collect()
-                marks.append(
-                    (len(live_objects()), threading.active_count(), tracemalloc.get_traced_memory()[0])
-                )
-        composer.close()
+    composer = Composer(offscreen_renderer(), "auto")
+    for step in range(1, 501):
+        bench.key("Right")
+        while not bench.viewer.caught_up:
+            bench.viewer.browser.wait()
+            bench.tick()
+        bench.viewer.messages.clear()
+        bench.control.shapes()
+        composer.pixels(bench.control.frame())
+        if step in (100, 500):
+            bench.settle(1)
+            gc.collect()
+            marks.append((len(live_objects()), threading.active_count(), tracemalloc.get_traced_memory()[0]))
     tracemalloc.stop()
     (objects, threads, memory), later = marks
     assert later[0] == objects > 0 and later[1] <= threads + 1 and later[2] < memory + 300_000
-
-
-@pytest.mark.parametrize("method", ["refined", "nedi", "directional"])
-def test_a_slow_method_shows_ddt_until_its_tiles_are_ready(viewing, method):
-    view, done = viewer.View(4, 20, center=(420, 330)), threading.Semaphore(0)
-    bench = viewing(SAMPLE, size=(80, 60), view=view, fit=False)
-    bench.do(replace, method=method)
-    plain, finished = (viewer.render(SAMPLE, view, (80, 60), name, "pixel") for name in ("ddt", method))
-    frames = []
-    with shared_offscreen() as gpu:
-        composer, target = (
-            Composer(gpu.painter, "pixel", done.release),
-            gpu.readback.target(Box(0, 0, 80, 60)),
-        )
-        while True:
-            composer.progressed()
-            composer.draw(bench.control.frame(), target, wait=False)
-            frames.append(np.empty((60, 80, 3), np.uint8))
-            gpu.readback.read(target, frames[-1])
-            if np.array_equal(frames[-1], finished):
-                break
-            assert done.acquire(timeout=60)
-        composer.close()
-    assert np.array_equal(frames[0], plain) and len(frames) > 1
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="stands in for zenity")

@@ -10,6 +10,7 @@ from viewer.core.pixels import Size
 from viewer.core.view import extent
 from viewer.rendering.gpu.painter import Painter
 from viewer.rendering.gpu.sprites import Shape, ShapePainter
+from viewer.rendering.renderer import Renderer
 from viewer.window.compose import Composer
 from viewer.window.controller import Controller
 from viewer.window.frame import Frame
@@ -57,7 +58,11 @@ class App:
         self._viewer = control.viewer
         self._say = say
         painter = Painter(window.context)
-        self._composer = Composer(painter, control.options.settings.renderer, window.wake)
+        self._composer = Composer(Renderer(painter), control.options.settings.renderer, window.wake)
+        self._live = self._composer.live
+        self._viewer.browser.prepare = lambda loaded, how: self._composer.prepare(
+            control.frame_for(loaded), how
+        )
         self._shape_painter = ShapePainter(painter)
         self._events = Events(window, control)
         # What the real window has now.
@@ -79,10 +84,11 @@ class App:
             window.set_icon(ICON)
             while not (viewer.state.quitting or window.closing):
                 spent = time.perf_counter() - viewer.state.time
-                self._events.wait(max(control.rest(), 0.1 if window.minimised else _SHORTEST_FRAME) - spent)
+                rest = min(control.rest() - spent, self._live.rest())
+                self._events.wait(max(rest, (0.1 if window.minimised else _SHORTEST_FRAME) - spent))
                 self._step()
         finally:
-            self._composer.close()
+            self._live.close()
             viewer.finish_changes()
             _pass_on_messages(control, self._say)
 
@@ -126,14 +132,17 @@ class App:
         window, control = self._window, self._control
         control.resize(window.size, window.ui_scale)  # Going full screen may have changed it.
         frame, shapes = control.frame(), control.shapes()
-        stale = self._composer.progressed() or window.damaged or (frame, shapes) != self._drawn
+        self._live.focus = self._viewer.state.pointer
+        stale = window.damaged or (frame, shapes) != self._drawn or self._live.improve()
         if stale and not window.minimised:
             target = window.target(frame.size)
-            self._composer.draw(frame, target, wait=False)
+            self._composer.draw(frame, target)
             self._shape_painter.draw(shapes, target)
             window.swap()
             self._drawn = frame, shapes
             control.drawn()
+        while self._live.messages:
+            self._viewer.report(self._live.messages.pop(0))
         if (title := control.title()) != self._title:
             window.set_title(title)
             self._title = title

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from viewer.core.errors import ViewerError
-from viewer.window.workers import Workers
+from viewer.core.workers import Workers
 
 Result = TypeVar("Result")
 

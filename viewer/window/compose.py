@@ -8,7 +8,6 @@ from numpy.typing import DTypeLike
 
 from viewer.core.geometry import Box
 from viewer.core.pixels import Array
-from viewer.rendering.gpu.painter import Painter
 from viewer.rendering.gpu.sprites import draw_sprite
 from viewer.rendering.gpu.target import Target
 from viewer.rendering.live.renderer import LiveRenderer, Preparation
@@ -20,43 +19,32 @@ _DIVIDER = np.array([[(0, 0, 0, 110), (255, 255, 255, 255), (0, 0, 0, 110)]], np
 
 
 class Composer:
-    def __init__(self, painter: Painter, path: str, wake: Callable[[], None] = lambda: None) -> None:
-        self.painter = painter
+    def __init__(self, renderer: Renderer, path: str, wake: Callable[[], None] = lambda: None) -> None:
+        self.painter = renderer.painter
         self._path = path
-        self._renderer = Renderer(painter)
+        self._renderer = renderer
         self.live = LiveRenderer(self._renderer, wake)
 
-    def draw(self, frame: Frame, target: Target, wait: bool = True) -> None:
-        """Without `wait`, the best that is ready; `progressed` then says when there is something better."""
+    def draw(self, frame: Frame, target: Target) -> None:
+        """The best that is ready. `live.improve` then says when there is something better."""
         shots = self._shots(frame)
         if not shots:
             target.use(target.box)
             target.framebuffer.clear(*frame.look.background)
-        if wait:
-            for shot in shots:
-                self._renderer.draw(shot, target)
-        else:
-            self.live.draw([(shot, target) for shot in shots])
+        self.live.draw([(shot, target) for shot in shots])
         self._draw_overlay(frame, target)
 
     def pixels(self, frame: Frame, channels: int = 3, dtype: DTypeLike = np.uint8) -> Array:
         """The exact frame, drawn off screen, as stored pixels."""
         out = np.empty((frame.size[1], frame.size[0], channels), dtype)
         self._renderer.pixels(self._shots(frame), out, partial(self._draw_overlay, frame))
-        self.painter.readback.release()
+        self._renderer.on_context(self.painter.readback.release)
         return out
 
     def prepare(self, frame: Frame, how: Preparation) -> None:
         """On any thread: build what the frame needs, so that it shows at once when its time comes."""
         for shot in self._shots(frame):
             self.live.prepare(shot, how)
-
-    def progressed(self) -> bool:
-        """Work on for a moment, and say whether the same frame would now look better."""
-        return self.live.improve()
-
-    def close(self) -> None:
-        self.live.close()
 
     def _shots(self, frame: Frame) -> list[Shot]:
         if (scene := frame.scene) is None:

@@ -11,6 +11,7 @@ from viewer.core.text import printable
 from viewer.core.view import Lens
 from viewer.rendering.gpu.sprites import Shape
 from viewer.rendering.look import Colour
+from viewer.window.browsing.items import Loaded
 from viewer.window.frame import Frame
 from viewer.window.input.keyboard import Keyboard
 from viewer.window.input.mouse import Mouse
@@ -96,6 +97,10 @@ class Controller:
         if state.gallery:
             return Frame.of(replace(state, divider=None), None, _BEHIND_GALLERY, ())
         return Frame.of(state, self.viewer.loaded, self.options.background, ())
+
+    def frame_for(self, loaded: Loaded) -> Frame:
+        """The frame that would show, were this the open picture. It changes nothing, so any thread may ask."""
+        return Frame.of(self.viewer.state_for(loaded), loaded, self.options.background, ())
 
     def shapes(self) -> tuple[Shape, ...]:
         """What lies over the frame."""

@@ -26,24 +26,6 @@ if TYPE_CHECKING:
     from viewer.window.browsing.thumbnails import Thumbnails
 
 
-class _Browser(Browser):
-    def relist(self, items: list[Item], index: int) -> None:
-        if not items:
-            self.items, self.shown, self.settled = items, None, True
-        elif self.items and items[index] is self.items[self.index]:
-            self.items, self.index = items, index
-        else:
-            self.open(items, index)
-
-    def go(self, index: int, direction: int) -> None:
-        if self.items:
-            super().go(index, direction)
-
-    def update(self, now: float) -> None:
-        if self.items:
-            super().update(now)
-
-
 class Viewer:
     """It has no window. What needs one, it leaves in `messages`, `text_to_copy` and `views_to_save`."""
 
@@ -57,7 +39,7 @@ class Viewer:
         self.first_range: tuple[float, float] | None = None  # for the first picture, in stored values
 
         self.watcher = Watcher(listing, wake)
-        self.browser = _Browser(round(settings.memory_mb * 2**20), max_pixels, wake)
+        self.browser = Browser(round(settings.memory_mb * 2**20), max_pixels, wake)
         self.player: Player | None = None
         self.has_shown = False  # any picture, on the screen
         self.seen: Loaded | None = None  # the file whose picture was last drawn
@@ -104,6 +86,10 @@ class Viewer:
         from viewer.window.browsing.thumbnails import Thumbnails
 
         return Thumbnails(self.settings.thumbnail_cache_mb * 2**20, self.max_pixels, self.wake)
+
+    def state_for(self, loaded: Loaded) -> State:
+        """The state that showing this picture would lead to."""
+        return self._showing(loaded, self.loaded)
 
     def change(self, state: State) -> None:
         """Take a state that input led to."""
@@ -218,11 +204,13 @@ class Viewer:
             self.player.close()
             self.player = None
         if self.player and not self.state.gallery:
+            self.player.prepare = self.browser.prepare
             self.player.update(now)
         arrived = self.browser.settled or (shown and shown.item is self.item)
         self.loading_since = math.inf if arrived else min(self.loading_since, now)
         if self.loaded and self.loaded is not before:
-            self._show(self.loaded, before)
+            self.state = self._showing(self.loaded, before)
+            self.turn_kept = None
         for messages in (self.browser.messages, self.player.messages if self.player else []):
             while messages:
                 self.report(messages.pop(0))
@@ -239,8 +227,8 @@ class Viewer:
             wanted = [self.browser.items[index] for index in (*visible, *below, *above)]
             self.thumbnails.update(wanted, layout.side, now)
 
-    def _show(self, loaded: Loaded, before: Loaded | None) -> None:
-        """Set the state for a new picture. The view and tone stay for one file, or if they are to be kept."""
+    def _showing(self, loaded: Loaded, before: Loaded | None) -> State:
+        """The state for a new picture. The view and tone stay for one file, or if they are to be kept."""
         state, levels = self.state, loaded.picture.display_range
         first = before is None and not self.has_shown
         other_file = before is None or before.item is not loaded.item
@@ -254,7 +242,6 @@ class Viewer:
         reoriented = loaded.item is self.turn_kept and not other_file
         if reoriented:
             state = replace(state, goal=View(), fit=Fit.WHOLE)
-        self.turn_kept = None
         moved = other_file or reoriented or state.picture != loaded.size
         state = replace(state, picture=loaded.size, levels=levels)
         if moved and state.fit is not Fit.NONE:
@@ -263,4 +250,4 @@ class Viewer:
             state = fitting.in_sight(state)
         if other_file and not first and state.fullscreen and not self.slideshow:
             state = replace(state, name_until=state.time + 1.5)
-        self.state = state
+        return state

@@ -6,8 +6,7 @@ from typing import Any
 import moderngl
 import numpy as np
 
-from viewer.core.geometry import Box, affine, project
-from viewer.core.view import Lens
+from viewer.core.geometry import affine
 from viewer.rendering.gpu.context import flusher, is_software
 from viewer.rendering.gpu.programs import Program, Programs
 from viewer.rendering.gpu.readback import Readback
@@ -46,6 +45,7 @@ class Painter:
         self.idle = context.simple_framebuffer((1, 1))
         self.readback = Readback(context, self.idle)
         self.drawn = Drawn()
+        self.copies = 1  # of each draw. The benchmark times the processor with none, and the card with many.
         self._flush = flusher(context)
 
     def paint(self, scene: Scene, passes: list[Pass], look: Look, target: Target) -> None:
@@ -67,24 +67,12 @@ class Painter:
         if factors:
             self.context.blend_func = factors
 
-    def paint_rim(self, lens: Lens, width: float, target: Target) -> None:
-        """Outline a lens with a smooth line, `width` pixels wide."""
-        reach = lens.radius + 2 * width + 1
-        box = Box.around((lens.x + side, lens.y + side) for side in (-reach, reach)).overlap(target.box)
-        if not box.empty:
-            target.use(box)
-            program = self.programs.get("screen", "rim")
-            (centre,) = project(target.to_fragment, [(lens.x, lens.y)])
-            program.set(rectangle=(-1, -1, 2, 2), centre=centre, radius=lens.radius, width=max(1, width))
-            self.blend(OVER)
-            program.quad()
-
     def _fill(self, uniforms: dict[str, Any], look: Look) -> None:
         program = self.programs.get("screen", "fill", cover="cover/outlined")
         everywhere = uniforms["edges"] * 0
         program.set(edges=everywhere, disc=uniforms["disc"], rectangle=(-1, -1, 2, 2), ink=look.background)
         self.blend(None)
-        program.quad()
+        program.quad(self.copies)
 
     def _paint_layer(
         self, scene: Scene, layer: Layer, each: Pass, target: Target, uniforms: dict, finish: str
@@ -124,7 +112,7 @@ class Painter:
             program.set(corner=(tile.cells.left - x, tile.cells.top - y))
             array = buffers.array(program)
             for first, count in buffers.strips.ranges(runs, merge=not self.software):
-                array.render(moderngl.TRIANGLE_STRIP, count, first=first)
+                array.render(moderngl.TRIANGLE_STRIP, count, first=first, instances=self.copies)
                 self.drawn.calls += 1
                 unflushed += count
                 if self.software and unflushed > _BATCH:
@@ -144,7 +132,7 @@ class Painter:
                 first_texel=(vertices.left - x, vertices.top - y),
                 texel_size=(1 / width, 1 / height),
             )
-            program.quad()
+            program.quad(self.copies)
         self.drawn.calls += len(layer.tiles)
 
     def _draw_sparse(self, scene: Scene, layer: Layer, program: Program) -> None:

@@ -55,10 +55,10 @@ class Program:
             else:
                 uniform.value = value
 
-    def quad(self) -> None:
+    def quad(self, copies: int = 1) -> None:
         if self._quad is None:
             self._quad = self.gl.ctx.vertex_array(self.gl, [(self._square, "2f", "position")])
-        self._quad.render(moderngl.TRIANGLE_STRIP)
+        self._quad.render(moderngl.TRIANGLE_STRIP, instances=copies)
 
 
 class Programs:

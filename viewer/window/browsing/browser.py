@@ -58,13 +58,29 @@ class Browser:
         self.go(index, 1)
         self._tries = 0 if only else self._tries
 
+    def relist(self, files: list[Item], index: int) -> None:
+        """Follow a change in the folder. `index` is where the open file now is, or what took its place."""
+        if not files:
+            self.items = files
+            self.shown = None
+            self.settled = True
+        elif self.items and files[index] is self.items[self.index]:
+            self.items = files
+            self.index = index
+        else:
+            self.open(files, index)
+
     def go(self, index: int, direction: int) -> None:
+        if not self.items:
+            return
         self._direction, self._tries = direction, len(self.items) - 1
         self._aim(index)
         self._advance()
 
     def update(self, now: float) -> None:
         """Take in what has loaded, and notice a change to the open file."""
+        if not self.items:
+            return
         for (version, step), result in self._workers.finished().items():
             if step is _Step.DECODE:
                 self._results[version] = result

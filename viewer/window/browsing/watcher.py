@@ -4,9 +4,9 @@ import time
 from collections.abc import Callable
 from functools import partial
 
+from viewer.core.workers import Workers
 from viewer.window.browsing.items import Item
 from viewer.window.browsing.listing import Listing, rescanned
-from viewer.window.workers import Workers
 
 _INTERVAL = 0.5  # seconds between looks
 # Shares of a core, for looks that find nothing and something. A very large tree is looked at less often.

@@ -10,7 +10,7 @@ from tqdm import tqdm
 from viewer.core.errors import ViewerWarning
 from viewer.core.pixels import Array
 from viewer.images.writers.film import check_film, write_film
-from viewer.rendering.gpu.offscreen import shared_offscreen
+from viewer.rendering.renderer import offscreen_renderer
 from viewer.window.browsing import items
 from viewer.window.compose import Composer
 from viewer.window.demo import tour
@@ -41,9 +41,4 @@ def record(options: Options, path: Path, fps: int, seconds: float) -> None:
             )
             yield composer.pixels(Frame.of(state, loaded, options.background, labels))
 
-    with shared_offscreen() as gpu:
-        composer = Composer(gpu.painter, "auto")
-        try:
-            write_film(frames(composer), path, size, fps, count)
-        finally:
-            composer.close()
+    write_film(frames(Composer(offscreen_renderer(), "auto")), path, size, fps, count)
