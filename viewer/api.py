@@ -111,8 +111,9 @@ def show(
     from viewer.window import app
     from viewer.window.options import opening
 
-    named = isinstance(source, str | os.PathLike)
-    sources = [] if source is None else [source if named else load(source, max_pixels=max_pixels)]
+    sources: list[str | os.PathLike[str] | Picture] = []
+    if source is not None:
+        sources = [source if isinstance(source, str | os.PathLike) else load(source, max_pixels=max_pixels)]
     options = opening(sources, None, as_size(size), method, renderer, background)
     options = replace(options, view=as_view(view), fit=view is None, max_pixels=max_pixels)
     app.run(options, lambda message: warnings.warn(message, ViewerWarning, stacklevel=1))

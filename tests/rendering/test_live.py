@@ -34,6 +34,7 @@ class Window:
     def __init__(self, monkeypatch):
         monkeypatch.setattr(live_renderer, "_GRACE", 60)
         monkeypatch.setattr(Pace, "seconds", lambda _, each: self.seconds_a_texel * each.shrunk_texels)
+        monkeypatch.setattr("viewer.rendering.renderer._FEW_TEXELS", 0)
         self.seconds_a_texel = 1
         self.now = 0.0
         self.woken = threading.Semaphore(0)
@@ -201,7 +202,9 @@ def test_refining_ends_though_the_view_needs_more_than_the_budgets(window, monke
     monkeypatch.setattr(window.renderer.painter.uploads.cache, "budget", 1)
     shot = shot_of(noise(240, 240), View(2), "adaptive")
     last = window.settle(shot)[-1]
-    assert window.live.exact and np.array_equal(last, exact(shot, "adaptive"))
+    assert window.live.exact and difference(last, exact(shot, "adaptive")) <= 1 < difference(
+        last, exact(shot)
+    )
 
 
 @on_the_context

@@ -32,6 +32,7 @@ from viewer.rendering.plan import Pass, plan, prefiltered
 from viewer.rendering.scene import Scene
 
 CORES = min(8, os.cpu_count() or 1)  # More threads than this would mostly wait for each other's Python.
+_FEW_TEXELS = 400_000  # that a processor can put through the shrinking filter, tap by tap, within a frame
 OnContext = Callable[[Callable[[], Any]], Any]  # Calls a function where the painter's context is current.
 
 
@@ -68,10 +69,15 @@ def cpu_pixels(shot: Shot) -> Array:
     box, stored = shot.box, shot.scene.stored
     out = np.empty((*box.size[::-1], stored.shape[2]), stored.dtype)
     passes = plan(shot.scene, shot.view, shot.size, shot.method, box)
-    cpu.paint(
-        [prefiltered(shot.scene, each) if each.upright else each for each in passes], shot.look, out, box
-    )
+    cpu.paint(_for_a_processor(shot.scene, passes), shot.look, out, box)
     return out
+
+
+def _for_a_processor(scene: Scene, passes: list[Pass]) -> list[Pass]:
+    return [
+        prefiltered(scene, each) if each.upright and each.shrunk_texels > _FEW_TEXELS else each
+        for each in passes
+    ]
 
 
 class Renderer:
@@ -86,7 +92,7 @@ class Renderer:
         """The exact frame, as this device draws it soonest."""
         passes = self.exact(shot)
         if self.painter.software:
-            passes = [prefiltered(shot.scene, each) if each.upright else each for each in passes]
+            passes = _for_a_processor(shot.scene, passes)
         return self.finished(shot, passes)
 
     def exact(self, shot: Shot) -> list[Pass]:

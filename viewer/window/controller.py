@@ -99,7 +99,7 @@ class Controller:
         return Frame.of(state, self.viewer.loaded, self.options.background, ())
 
     def frame_for(self, loaded: Loaded) -> Frame:
-        """The frame that would show, were this the open picture. It changes nothing, so any thread may ask."""
+        """The frame that would show, were this the open picture. It changes nothing: any thread may ask."""
         return Frame.of(self.viewer.state_for(loaded), loaded, self.options.background, ())
 
     def shapes(self) -> tuple[Shape, ...]:
