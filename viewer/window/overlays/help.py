@@ -85,7 +85,7 @@ def _sprites(keymap: Keymap, size: Size, scale: float, scroll: int, _: int) -> l
     width = min(round((_KEYS + _LABELS) * scale), size[0] - 2 * (padding + gap))
     extent = (len(page.columns) * (width + gutter) - gutter + 2 * padding, page.rows * height + 2 * padding)
     box = style.box_at(extent, (size[0] / 2, size[1] / 2), (0.5, 0.5))
-    sprites = style.panel(box, scale, (*style.PANEL[:3], 246))
+    sprites = style.panel(box, scale, style.SOLID_PANEL)
     for number, column in enumerate(page.columns):
         for place, row in enumerate(column[scroll : scroll + page.rows]):
             corner = (box.left + padding + number * (width + gutter), box.top + padding + place * height)

@@ -8,9 +8,10 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from viewer.core.geometry import Box
-from viewer.core.pixels import Array, Size
+from viewer.core.pixels import Array, Size, luminance, to_working
 from viewer.core.view import View, to_output
 from viewer.rendering.gpu.sprites import Bitmap, PixelGrid, Shape, Stamps
+from viewer.rendering.look import Look
 from viewer.window.browsing.items import Loaded
 from viewer.window.overlays import fonts, style
 from viewer.window.state.motion import shown_view
@@ -18,7 +19,16 @@ from viewer.window.state.state import State
 
 _GRID = (10, 20)  # the sizes of a pixel between which the grid appears, before scaling for the screen
 _GLYPHS = "0123456789.-+einfa"
-_INKS = (*style.CHANNELS, style.TEXT)
+# For red, green, blue and any other channel: on a dark pixel, and then on a light one.
+_INKS = (
+    *style.CHANNELS,
+    style.TEXT,
+    (150, 10, 10, 255),
+    (0, 92, 20, 255),
+    (10, 40, 170, 255),
+    (16, 16, 20, 255),
+)
+_LIGHT = 0.55
 _LONGEST = {"B": 3, "H": 5}  # characters in a value, by its type
 _LONGEST_FLOAT = 8
 
@@ -30,12 +40,15 @@ def pixel_marks(state: State, loaded: Loaded) -> list[Shape]:
     if largest <= _GRID[0] * scale or loaded.coarse:
         return []
     grid = PixelGrid(view, state.picture, state.size, (_GRID[0] * scale, _GRID[1] * scale), round(scale))
-    values = _values(weakref.ref(loaded), view, state.size, round(style.SMALL_LETTERS * scale))
+    look = Look(state.levels, state.exposure)
+    values = _values(weakref.ref(loaded), view, state.size, look, round(style.SMALL_LETTERS * scale))
     return [grid, values] if values else [grid]
 
 
 @lru_cache(maxsize=1)
-def _values(reference: "weakref.ref[Loaded]", view: View, size: Size, letters: int) -> Stamps | None:
+def _values(
+    reference: "weakref.ref[Loaded]", view: View, size: Size, look: Look, letters: int
+) -> Stamps | None:
     """Upright at any turn, in each pixel that has room for them."""
     loaded = reference()
     assert loaded
@@ -57,7 +70,8 @@ def _values(reference: "weakref.ref[Loaded]", view: View, size: Size, letters: i
     glyphs[list(_GLYPHS.encode())] = range(len(_GLYPHS))
     x = np.round(centres[pixel, 0] - np.char.str_len(words)[pixel, channel] * advance / 2) + place * advance
     y = np.round(centres[pixel, 1] - channels * pitch / 2) + channel * pitch
-    ink = channel if channels > 2 else np.full_like(channel, len(_INKS) - 1)
+    shown = look.finish(to_working(stored[pixels[:, 1], pixels[:, 0]][None])[0], *centres.T)
+    ink = (channel if channels > 2 else 3) + 4 * (luminance(shown[None])[0] > _LIGHT)[pixel]
     margin = (stamp[0] - advance) // 2
     sources = glyphs[codes[pixel, channel, place]] * stamp[0], ink * stamp[1]
     return Stamps(atlas, stamp, np.column_stack([x - margin, y - margin, *sources]))
@@ -105,7 +119,7 @@ def _roomy_within(matrix: Array, picture: Size, box: Box, side: float) -> tuple[
 
 @lru_cache(maxsize=1)
 def _atlas(letters: int) -> tuple[Bitmap, Size, int]:
-    """Each glyph in each ink, outlined to show on any colour; the size of one; and the step to the next."""
+    """Each glyph in each ink, with a halo; the size of one; and the step to the next."""
     font = fonts.font(fonts.OWN, letters)
     advance, outline = math.ceil(font.getlength("0")), max(1, round(letters / 8))
     width, height = advance + 2 * outline + 2, letters + 2 * outline + 4
@@ -114,5 +128,6 @@ def _atlas(letters: int) -> tuple[Bitmap, Size, int]:
     for row, ink in enumerate(_INKS):
         for column, glyph in enumerate(_GLYPHS):
             at = ((column + 0.5) * width, row * height + outline + 1 + letters)
-            draw.text(at, glyph, ink, font, "ms", stroke_width=outline, stroke_fill=(0, 0, 0, 215))
+            halo = (0, 0, 0, 150) if row < 4 else (255, 255, 255, 130)
+            draw.text(at, glyph, ink, font, "ms", stroke_width=outline, stroke_fill=halo)
     return Bitmap(np.asarray(image.convert("RGBa"))), (width, height), advance

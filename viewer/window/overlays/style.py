@@ -10,7 +10,7 @@ from viewer.rendering.gpu.sprites import Bitmap, Sprite
 
 Rgba = tuple[int, int, int, int]  # with straight alpha
 
-PANEL: Rgba = (24, 26, 32, 232)
+PANEL: Rgba = (24, 26, 32, 240)
 SOLID_PANEL: Rgba = (30, 32, 39, 255)
 RULE: Rgba = (255, 255, 255, 30)
 HIGHLIGHT: Rgba = (255, 255, 255, 34)

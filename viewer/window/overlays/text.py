@@ -1,5 +1,6 @@
 """A line of text as a bitmap, at the screen's own resolution."""
 
+import itertools
 import math
 import unicodedata
 from functools import lru_cache
@@ -56,7 +57,8 @@ def _line(text: str, size: int, colour: Rgba, room: float, _: int) -> Bitmap:
 
 def _shortened(text: str, size: int, room: float) -> str:
     def keeping(count: int) -> str:
-        return f"{text[: count - count // 2]}…{text[len(text) - count // 2 :]}"
+        end = itertools.dropwhile(_is_mark, text[len(text) - count // 2 :])  # A mark goes with its letter.
+        return f"{text[: count - count // 2]}…{''.join(end)}"
 
     if len(text) <= _LONGEST and width(text, size) <= room:
         return text
@@ -65,6 +67,10 @@ def _shortened(text: str, size: int, room: float) -> str:
         middle = (least + most + 1) // 2
         least, most = (middle, most) if width(keeping(middle), size) <= room else (least, middle - 1)
     return keeping(least)
+
+
+def _is_mark(character: str) -> bool:
+    return unicodedata.category(character).startswith("M")
 
 
 def _right_to_left(text: str) -> bool:
