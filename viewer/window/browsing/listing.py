@@ -1,11 +1,13 @@
 """The things to browse: found from what was named, put in order, and found again as folders change."""
 
+import bisect
 import os
 import random
 import stat
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -98,8 +100,8 @@ def rescanned(listing: Listing) -> Listing:
     scan = _Scan(listing)
     named = tuple(scan.followed(each) for each in listing.named)
     found = [each for source in named for each in scan.under(source)]
-    if listing.order or listing.siblings:
-        found.sort(key=scan.sort_key(listing.order or Order.NAME))
+    if listing.order:
+        found.sort(key=partial(scan.sort_key, listing.order))
     times = [file.version.changed for file in scan.files.values() if file.version]
     times += [changed / 1e9 for changed in scan.watched.values() if changed]
     now = time.time()
@@ -146,15 +148,12 @@ class _Scan:
         if self._before.siblings:
             siblings = self._pictures(source.parent, self._before.recursive)
             found = [path for path in siblings if not _same_file(path, source) and self._note(path)]
-        return [*found, source] if self._note(source, named=True) else found
+        if self._note(source, named=True):
+            bisect.insort(found, source, key=_name_key)
+        return found
 
-    def sort_key(self, order: Order) -> Callable[[Path | Item], Any]:
-        def key(path: Path | Item) -> Any:
-            if isinstance(path, Item):
-                return (0,)
-            return 1, self._rank(path, order), [*map(natural_key, path.parent.parts)], natural_key(path.name)
-
-        return key
+    def sort_key(self, order: Order, path: Path | Item) -> tuple[Any, ...]:
+        return (0,) if isinstance(path, Item) else (1, self._rank(path, order), _name_key(path))
 
     def _rank(self, path: Path, order: Order) -> float:
         file = self.files[path]
@@ -195,6 +194,16 @@ class _Scan:
             known = _File(Item(path), version)
         self.files.setdefault(path, known if known.version == version else _File(known.item, version))
         return True
+
+
+def _name_key(path: Path) -> tuple[Any, ...]:
+    """A folder's own files come before those of its subfolders."""
+    return _folder_key(path.parts[:-1]), natural_key(path.name)
+
+
+@lru_cache(maxsize=64)
+def _folder_key(parts: tuple[str, ...]) -> list[Any]:
+    return [natural_key(part) for part in parts]
 
 
 def _named(source: PathLike | bytes | Picture | Item) -> Path | Item:
