@@ -133,7 +133,7 @@ def test_on_wayland_a_picture_opens_pixel_for_pixel_and_full_screen_comes_and_go
 
 
 def test_on_wayland_a_window_larger_than_the_screen_comes_back_from_full_screen(weston, tmp_path):
-    Image.new("RGB", (140, 70), "red").save(tmp_path / "a.png")
+    Image.new("RGB", (1400, 700), "red").save(tmp_path / "a.png")
     process = weston.ddtview(tmp_path / "a.png", "--size", "2000x1000")
 
     def share_in_red():
