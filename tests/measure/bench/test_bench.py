@@ -1,25 +1,31 @@
 import json
 import os
+import re
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image
-from support import assert_one_line, ddtview, noise
+from support import SAMPLE, assert_one_line, ddtview, noise
 
 import viewer
 from viewer.core.view import to_output
 from viewer.measure.bench import flights, peers
 from viewer.measure.bench import run as bench
+from viewer.measure.bench.plot import write_plot
+from viewer.measure.bench.report import report
+from viewer.measure.bench.results import score
+from viewer.measure.bench.stage import in_step
 from viewer.rendering.gpu.painter import Painter
 
 VERSION_1 = Path(__file__).with_name("results-v1.json")
+VERSION_2 = Path(__file__).with_name("results-v2.json")
 QUICK = ("bench", "--frames", "3", "--sizes", "96x64", "--picture-sizes", "100x80")
 
 
-def changed(path, change):
-    results = json.loads(VERSION_1.read_text())
+def changed(path, change, original=VERSION_1):
+    results = json.loads(original.read_text())
     change(results)
     path.write_text(json.dumps(results))
     return path
@@ -33,6 +39,13 @@ def test_a_run_scores_every_scene_and_writes_results_that_compare(run, tmp_path)
     assert {case["scene"] for case in results["cases"]} == set(flights.FLIGHTS)
     assert {case["renderer"] for case in results["cases"]} == {"mesh", "pixel", "opencv", "pillow"}
     assert all(0 < case["median_ms"] <= case["p95_ms"] <= case["p99_ms"] for case in results["cases"])
+    for case in results["cases"]:
+        assert 0 < case["cpu_ms"] <= case["cpu_p95_ms"] <= case["cpu_p99_ms"]
+        if case["renderer"] in ("mesh", "pixel"):
+            assert 0 < case["card_ms"] <= case["card_p95_ms"] <= case["card_p99_ms"]
+        else:
+            assert case["card_ms"] is None
+    assert results["version"] == 2 and results["score"] is None and "score: none" in done.stdout
     whole = next(case for case in results["cases"] if case["scene"] == "whole")
     assert whole["triangles"] == 2 * (99 + 6) * (79 + 6) and whole["gpu_bytes"] > 100 * 80 * 4
     assert Image.open(tmp_path / "r.png").width > 500
@@ -58,7 +71,7 @@ def test_a_fast_wrong_picture_earns_no_score(run, tmp_path, monkeypatch):
 @pytest.mark.parametrize("flight", ["rotation", "perspective"])
 def test_the_peers_draw_the_same_views(name, flight):
     pixels = noise(512, 768)
-    view = flights.FLIGHTS[flight](0.3, (768, 512), (160, 90))
+    view = flights.FLIGHTS[flight].view(0.3, (768, 512), (160, 90))
     theirs = peers.warp(*name, pixels)(np.linalg.inv(to_output(view, (768, 512), (160, 90))), (160, 90))
 
     def error(dx, dy):
@@ -92,7 +105,7 @@ def test_version_1_results_compare_with_a_card_twice_as_fast(run, tmp_path):
         (lambda results: results.update(fingerprint="other"), "not comparable: the pictures"),
         (lambda results: results.update(window=True), "not comparable"),
         (lambda results: [case.update(size="1x1") for case in results["cases"]], "not comparable"),
-        (lambda results: results.update(version=2), "newer"),
+        (lambda results: results.update(version=3), "newer"),
         (lambda results: results.pop("machine"), "damaged"),
         (lambda results: results["cases"][0].update(median_ms="fast"), "damaged"),
         (lambda results: results["cases"][0].update(median_ms=0), "damaged"),
@@ -108,6 +121,83 @@ def test_a_name_that_the_terminal_cannot_show_is_escaped(tmp_path):
     other = changed(tmp_path / "b.json", lambda results: results["machine"].update(card="Карта"))
     done = ddtview("bench", "--compare", VERSION_1, other, env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert done.returncode == 0 and "\\u041a" in done.stdout
+
+
+def test_the_score_is_the_geometric_mean_of_the_card_s_rates_on_the_sample(tmp_path):
+    stored = json.loads(VERSION_2.read_text())
+    assert stored["fingerprint"] == bench.fingerprint(bench.as_rgb(viewer.load(SAMPLE)))
+    assert score(stored) == pytest.approx(stored["score"])
+    for case in stored["cases"]:
+        # One of the ten cases is 1024 times slower than the rest, which halves the score.
+        case["card_ms"] = {"photo": 1024, "pan": 77}.get(case["scene"], 1) if case["method"] == "ddt" else 0.8
+    assert score(stored) == pytest.approx(500)
+    assert score(stored | {"fingerprint": "other"}) is None
+    assert score(stored | {"cases": stored["cases"][1:]}) is None
+
+
+def test_the_report_opens_with_the_card_the_score_and_what_ddt_costs():
+    stored = json.loads(VERSION_2.read_text()) | {"vsync_forced": True}
+    for case in stored["cases"]:
+        case["card_ms"] = 0.02 if case["method"] == "ddt" else 0.016
+    card, points, cost, vsync = report(stored).splitlines()[:4]
+    assert stored["machine"]["card"] in card
+    assert points.startswith("score: 50,000 ")
+    assert cost.count("1.25 times bilinear's") == 2
+    assert "forces vsync" in vsync
+
+
+def test_version_2_results_compare_by_the_card_s_time_too(run, tmp_path):
+    def faster(results):
+        for case in results["cases"]:
+            case["card_ms"] = case["card_ms"] and case["card_ms"] / 4
+
+    done = run(
+        "bench", "--compare", VERSION_2, changed(tmp_path / "b.json", faster, VERSION_2), "--plot", "c.svg"
+    )
+    assert "by card time, as a geometric mean: 4.00" in done.stdout
+    assert "by frame time, as a geometric mean: 1.00" in done.stdout
+
+
+def test_version_1_results_compare_with_a_new_run_by_frame_time(run):
+    words = ("--frames", 3, "--sizes", "96x64", "--scenes", "zoom", "--no-peers", "--json", "new.json")
+    assert run("bench", *words).returncode == 0
+    done = run("bench", "--compare", VERSION_1, "new.json", "--plot", "c.png")
+    assert done.returncode == 0 and "by frame time" in done.stdout and "card ms" not in done.stdout
+
+
+@pytest.mark.parametrize("value", ["fast", 0, -1, [1]])
+def test_a_damaged_card_time_is_named(run, tmp_path, value):
+    other = changed(tmp_path / "b.json", lambda results: results["cases"][0].update(card_ms=value), VERSION_2)
+    assert_one_line(run("bench", "--compare", VERSION_2, other), "b.json", "damaged")
+
+
+def test_the_plot_has_a_colour_for_each_method(tmp_path):
+    def colours(method):
+        stored = json.loads(VERSION_2.read_text())
+        stored["cases"] = [
+            case for case in stored["cases"] if case["scene"] == "zoom" and method(case["method"])
+        ]
+        write_plot(tmp_path / "a.svg", [stored])
+        found = set(re.findall(r"stroke: #(\w\w)(\w\w)(\w\w)", (tmp_path / "a.svg").read_text()))
+        return {colour for colour in found if len(set(colour)) > 1}  # without the greys
+
+    assert len(colours(lambda name: name == "ddt")) == 1
+    assert len(colours(lambda name: True)) == 3
+
+
+@pytest.mark.parametrize(
+    ("interval", "rates", "forced"),
+    [
+        (1 / 59.94, [60], True),
+        (1 / 144, [60, 144], True),
+        (1 / 60, [], True),
+        (0.001, [60], False),
+        (0.03, [], False),
+    ],
+)
+def test_swaps_in_step_with_a_screen_mean_vsync(interval, rates, forced):
+    queued = [0, 0.0001, 0.0002]  # A driver lets the first few through.
+    assert in_step(queued + [interval * swap for swap in range(1, 20)], rates) == forced
 
 
 def test_mistakes_are_refused_before_the_run(run):

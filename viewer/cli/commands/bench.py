@@ -1,8 +1,7 @@
 """`ddtview bench`: time fixed scenes on this card, or compare saved results."""
 
 import argparse
-import contextlib
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
@@ -13,20 +12,20 @@ from viewer.cli import values
 from viewer.cli.outputs import check_outputs
 from viewer.core.errors import UsageError, ViewerError, check_choice
 from viewer.core.files import SAMPLE
-from viewer.core.geometry import Box
 from viewer.core.pixels import Size
 from viewer.images.load import MAX_PIXELS
-from viewer.measure.bench import flights, machine, peers
-from viewer.measure.bench import report as bench_report
+from viewer.measure.bench import flights, machine, peers, results
 from viewer.measure.bench import run as bench
-from viewer.measure.bench.runners import Stage
+from viewer.measure.bench.comparison import comparison, read
+from viewer.measure.bench.plot import write_plot
+from viewer.measure.bench.report import report
+from viewer.measure.bench.stage import in_window, off_screen
 from viewer.measure.plots import check_plot_path
 from viewer.measure.results import write_results
 from viewer.methods.table import METHODS
 from viewer.rendering.drawing import check_size
 from viewer.rendering.gpu.choice import RENDERERS
-from viewer.rendering.gpu.offscreen import card_names, shared_offscreen
-from viewer.rendering.gpu.painter import Painter
+from viewer.rendering.gpu.offscreen import card_names
 
 _LARGEST_SIDE = 8192  # A frame is timed in one piece.
 
@@ -88,15 +87,15 @@ def run(args: argparse.Namespace) -> int:
     check_outputs((args.json, args.plot), args.compare or [args.picture or SAMPLE])
 
     if args.compare:
-        runs = [bench_report.read(path) for path in args.compare]
-        print(bench_report.comparison(runs[0], runs[1], args.compare), flush=True)
+        runs = [read(path) for path in args.compare]
+        print(comparison(runs[0], runs[1], args.compare), flush=True)
     else:
         runs = [_measure(args)]
-        print(bench_report.report(runs[0]), flush=True)
+        print(report(runs[0]), flush=True)
     if args.json:
-        write_results(args.json, bench_report.FORMAT, bench_report.VERSION, runs[0])
+        write_results(args.json, results.FORMAT, results.VERSION, runs[0])
     if args.plot:
-        bench_report.write_plot(args.plot, runs)
+        write_plot(args.plot, runs)
     if not args.compare and (wrong := sum(case.get("correct") is False for case in runs[0]["cases"])):
         raise ViewerError(f"cases that drew a wrong picture, and so earned no score: {wrong}")
     return 0
@@ -114,48 +113,25 @@ def _measure(args: argparse.Namespace) -> dict[str, Any]:
         args.scenes, args.methods, args.renderers, picture_sizes, args.sizes, args.frames, with_peers
     )
     cases: list[dict[str, Any]] = []
+    vsync_forced = False
     with tqdm(total=sweep.total_frames(), unit="frame", leave=False, disable=None) as progress:
         for size in sweep.sizes:
-            with _in_window(size) if args.window else _off_screen(size, args.card) as stage:
-                described = machine.describe(stage.painter.context.info, stage.painter.software)
+            with in_window(size) if args.window else off_screen(size, args.card) as stage:
+                described = machine.describe(stage)
+                vsync_forced |= stage.vsync_forced
                 cases += bench.run(sweep, pixels, stage, progress.update)
-    return {
+    measured = {
         "machine": described,
         "picture": Path(args.picture or SAMPLE).name,
         "fingerprint": bench.fingerprint(pixels),
         "flights": flights.VERSION,
         "window": args.window,
+        "vsync_forced": vsync_forced,
         "frames": args.frames,
         "peak_memory_bytes": machine.peak_memory(),
         "cases": cases,
     }
-
-
-@contextlib.contextmanager
-def _off_screen(size: Size, card: int | None) -> Iterator[Stage]:
-    with shared_offscreen(card) as gpu:
-        yield Stage(gpu.painter, gpu.readback.target(Box(0, 0, *size)))
-
-
-@contextlib.contextmanager
-def _in_window(size: Size) -> Iterator[Stage]:
-    from viewer.window.platform.native import NativeWindow
-
-    window = NativeWindow(size, vsync=False)
-
-    def present() -> None:
-        window.swap()
-        window.wait(0)
-        if window.closing:
-            raise ViewerError("the window was closed before the benchmark ended")
-
-    try:
-        window.show("ddtview bench")
-        window.wait(0.2)  # The desktop may give it another size, which is then the one reported.
-        present()
-        yield Stage(Painter(window.context), window.target(window.size), present)
-    finally:
-        window.close()
+    return {"score": results.score(measured), **measured}
 
 
 def _names(what: str, known: Collection[str]) -> Callable[[str], list[str]]:

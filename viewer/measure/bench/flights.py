@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,25 +17,56 @@ from viewer.rendering.renderer import Renderer, Shot
 VERSION = 1  # Results from other routes are not comparable.
 
 
+@dataclass(frozen=True)
+class Flight:
+    view: Callable[[float, Size, Size], View]  # at a place from 0 to 1, for a picture's and an output's size
+    peers: bool = False  # Other libraries can draw it too.
+    cold: bool = False  # Nothing is uploaded beforehand, so it meets new tiles as a person's pan does.
+    unculled: bool = False  # Every triangle of the picture is sent, however small or far off.
+    shrinks: Size | None = None  # a picture of this size. No method takes part in that, so it has one case.
+
+
 def _swing(way: float) -> float:
     return math.sin(2 * math.pi * way)
 
 
-# Each gives the view at `way` from 0 to 1, for a picture and an output of those sizes.
-FLIGHTS: dict[str, Callable[[float, Size, Size], View]] = {
-    "zoom": lambda way, *_: View(zoom=3 * 4**way),
-    "rotation": lambda way, *_: View(zoom=4, rotate=27 + 360 * way),
-    "perspective": lambda way, *_: View(
-        zoom=6, rotate=10, tilt=(35 + 15 * _swing(way), 20 * _swing(2 * way))
-    ),
-    "lens": lambda way, _, size: View(
-        zoom=4, lens=Lens(size[0] * (0.5 + 0.3 * _swing(way)), size[1] / 2, min(size) / 4, 3)
-    ),
-    # Flown with nothing uploaded beforehand, so it meets new tiles as a person's pan does.
-    "pan": lambda way, picture, _: View(
-        zoom=6, rotate=27, center=(picture[0] * (0.2 + 0.6 * way), picture[1] * (0.3 + 0.4 * way))
-    ),
-    "whole": lambda way, picture, size: View(zoom=min(size) / math.hypot(*picture), rotate=27 + 360 * way),
+def _zoom(way: float, picture: Size, size: Size) -> View:
+    return View(zoom=3 * 4**way)
+
+
+def _rotation(way: float, picture: Size, size: Size) -> View:
+    return View(zoom=4, rotate=27 + 360 * way)
+
+
+def _perspective(way: float, picture: Size, size: Size) -> View:
+    return View(zoom=6, rotate=10, tilt=(35 + 15 * _swing(way), 20 * _swing(2 * way)))
+
+
+def _lens(way: float, picture: Size, size: Size) -> View:
+    return View(zoom=4, lens=Lens(size[0] * (0.5 + 0.3 * _swing(way)), size[1] / 2, min(size) / 4, 3))
+
+
+def _pan(way: float, picture: Size, size: Size) -> View:
+    return View(zoom=6, rotate=27, center=(picture[0] * (0.2 + 0.6 * way), picture[1] * (0.3 + 0.4 * way)))
+
+
+def _whole(way: float, picture: Size, size: Size) -> View:
+    return View(zoom=min(size) / math.hypot(*picture), rotate=27 + 360 * way)
+
+
+def _photo(way: float, picture: Size, size: Size) -> View:
+    fitted = min(size[0] / picture[0], size[1] / picture[1])
+    return View(zoom=fitted / 4**way)
+
+
+FLIGHTS = {
+    "zoom": Flight(_zoom, peers=True),
+    "rotation": Flight(_rotation, peers=True),
+    "perspective": Flight(_perspective, peers=True),
+    "lens": Flight(_lens),
+    "pan": Flight(_pan, cold=True),
+    "whole": Flight(_whole, unculled=True),
+    "photo": Flight(_photo, shrinks=(6000, 4000)),
 }
 
 
@@ -48,10 +79,10 @@ PLAIN_GRID = "plain-grid"
 PLAIN_GRID_METHOD = Method(replace(DDT, guide=_one_diagonal))
 
 
-def passes_for(flight: str, renderer: Renderer, shot: Shot) -> list[Pass]:
-    """A frame of a flight. In `whole`, every triangle of the picture is sent, however small or far off."""
-    if flight != "whole":
-        return renderer.plan(shot)
-    grid = shot.scene.grid
-    everything = Layer(grid, shot.method.surface, all_cells(grid).corners)
-    return renderer.finished(shot, [replace(renderer.exact(shot)[0], layers=[everything])])
+def passes_for(flight: Flight, renderer: Renderer, shot: Shot) -> list[Pass]:
+    """The exact frame, with all its shrinking left to the shader, so that every device does the same work."""
+    passes = renderer.exact(shot)
+    if flight.unculled:
+        grid = shot.scene.grid
+        passes = [replace(passes[0], layers=[Layer(grid, shot.method.surface, all_cells(grid).corners)])]
+    return renderer.finished(shot, passes)

@@ -5,15 +5,18 @@ import os
 import platform
 import subprocess
 import sys
-from collections.abc import Mapping
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from viewer.measure.bench.stage import Stage
+
 _PACKAGES = ("ddt-viewer", "moderngl", "numpy", "pillow", "opencv-python", "opencv-python-headless")
+_WINDOWS_PROCESSOR = r"HARDWARE\DESCRIPTION\System\CentralProcessor\0"
 
 
-def describe(gl: Mapping[str, Any], software: bool) -> dict[str, Any]:
+def describe(stage: Stage) -> dict[str, Any]:
+    gl = stage.on_context(lambda: stage.painter.context.info)
     versions = {"python": platform.python_version()}
     for package in _PACKAGES:
         with contextlib.suppress(metadata.PackageNotFoundError):
@@ -21,7 +24,7 @@ def describe(gl: Mapping[str, Any], software: bool) -> dict[str, Any]:
     return {
         "card": gl["GL_RENDERER"],
         "driver": f"{gl['GL_VENDOR']}, OpenGL {gl['GL_VERSION']}",
-        "software": software,
+        "software": stage.painter.software,
         "cpu": f"{_processor()}, {os.cpu_count()} cores",
         "system": f"{platform.system()} {platform.machine()}",
         "versions": versions,
@@ -45,6 +48,11 @@ def _processor() -> str:
     with contextlib.suppress(OSError, subprocess.SubprocessError):
         if sys.platform == "darwin":
             return subprocess.check_output(["sysctl", "-n", "machdep.cpu.brand_string"], text=True).strip()
+        if sys.platform == "win32":
+            import winreg
+
+            with winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, _WINDOWS_PROCESSOR) as key:
+                return str(winreg.QueryValueEx(key, "ProcessorNameString")[0]).strip()
         for line in Path("/proc/cpuinfo").read_text().splitlines():
             if line.startswith("model name"):
                 return line.partition(":")[2].strip()

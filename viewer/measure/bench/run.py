@@ -2,21 +2,26 @@
 
 import gc
 import hashlib
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from viewer.core.errors import UsageError
 from viewer.core.pixels import Array, Size, as_rgba, as_stored, quantise, to_working
 from viewer.images.picture import Picture
-from viewer.measure.bench import flights, peers
-from viewer.measure.bench.runners import PeerRunner, Runner, Stage
+from viewer.measure.bench import peers
+from viewer.measure.bench.flights import FLIGHTS, PLAIN_GRID, PLAIN_GRID_METHOD, Flight
+from viewer.measure.bench.runners import CardRunner, FrameTime, ProcessorRunner, Runner
+from viewer.measure.bench.stage import Stage
 from viewer.methods.table import method_named
 
-_FOR_PEERS = ("zoom", "rotation", "perspective")
+
+class Entrant(NamedTuple):
+    renderer: str  # one of our paths, or another library
+    method: str
 
 
 @dataclass(frozen=True)
@@ -29,24 +34,41 @@ class Sweep:
     frames: int
     with_peers: bool
 
-    def entrants(self, scene: str) -> list[tuple[str, str]]:
-        """The renderers and methods that fly a scene."""
-        pairs = [
-            (renderer, name)
+    def races(self) -> Iterator[tuple[str, Size, list[Entrant]]]:
+        """Each scene at each of its picture's sizes, with those who fly it."""
+        for picture_size in self.picture_sizes:
+            for scene in self.scenes:
+                if not FLIGHTS[scene].shrinks:
+                    yield scene, picture_size, self._entrants(FLIGHTS[scene])
+        for scene in self.scenes:
+            if own_size := FLIGHTS[scene].shrinks:
+                yield scene, own_size, self._entrants(FLIGHTS[scene])
+
+    def total_frames(self) -> int:
+        cases = sum(len(entrants) for _, _, entrants in self.races())
+        if not cases:
+            raise UsageError(
+                "nothing to time: the mesh renderer, and the scene 'whole', need triangles, "
+                "and the scene 'photo' has none"
+            )
+        return cases * len(self.sizes) * self.frames
+
+    def _entrants(self, flight: Flight) -> list[Entrant]:
+        if flight.shrinks:
+            return [Entrant(renderer, "ddt") for renderer in self.renderers if renderer != "mesh"]
+        ours = [
+            Entrant(renderer, name)
             for name in self.methods
             for renderer in self.renderers
             if renderer != "mesh" or method_named(name).surface.triangles
         ]
-        if scene == "whole":
-            meshes = [(r, name) for r, name in pairs if r == "mesh" and not method_named(name).refiner]
-            return [*meshes, ("mesh", flights.PLAIN_GRID)] if meshes else []
-        return pairs + (list(peers.NAMES) if pairs and self.with_peers and scene in _FOR_PEERS else [])
-
-    def total_frames(self) -> int:
-        cases = sum(len(self.entrants(scene)) for scene in self.scenes)
-        if not cases:
-            raise UsageError("nothing to time: the mesh renderer, and the scene 'whole', need triangles")
-        return cases * len(self.picture_sizes) * len(self.sizes) * self.frames
+        if flight.unculled:
+            meshes = [
+                each for each in ours if each.renderer == "mesh" and not method_named(each.method).refiner
+            ]
+            return [*meshes, Entrant("mesh", PLAIN_GRID)] if meshes else []
+        with_peers = ours and self.with_peers and flight.peers
+        return ours + [Entrant(*peer) for peer in peers.NAMES if with_peers]
 
 
 def as_rgb(picture: Picture) -> Array:
@@ -73,55 +95,63 @@ def run(
     sweep: Sweep, pixels: Array, stage: Stage, progress: Callable[[], object]
 ) -> Iterator[dict[str, Any]]:
     """A result for each case at the stage's size."""
-    size = stage.target.box.size
-    for picture_size in sweep.picture_sizes:
-        sized = at_size(pixels, picture_size)
-        for scene in sweep.scenes:
-            runners = {pair: _runner(stage, sized, scene, *pair) for pair in sweep.entrants(scene)}
-            times = _race(list(runners.values()), sweep.frames, progress)
-            for ((renderer, method), runner), seconds in zip(runners.items(), times, strict=True):
-                case = {"scene": scene, "method": method, "renderer": renderer}
-                case |= {"picture": "{}x{}".format(*picture_size), "size": "{}x{}".format(*size)}
-                yield case | _scored(runner.finish(), 1000 * np.array(seconds))
+    for scene, picture_size, entrants in sweep.races():
+        sized = at_size(pixels, picture_size) if entrants else pixels
+        runners = [_runner(stage, sized, FLIGHTS[scene], entrant) for entrant in entrants]
+        times = _race(stage, runners, sweep.frames, progress)
+        for entrant, runner, frames in zip(entrants, runners, times, strict=True):
+            case = {"scene": scene, "method": entrant.method, "renderer": entrant.renderer}
+            case |= {"picture": "{}x{}".format(*picture_size), "size": "{}x{}".format(*stage.size)}
+            yield case | _figures(stage.on_context(runner.finish), frames)
 
 
-def _runner(stage: Stage, pixels: Array, scene: str, renderer: str, name: str) -> Runner | PeerRunner:
-    if (renderer, name) in peers.NAMES:
+def _runner(stage: Stage, pixels: Array, flight: Flight, entrant: Entrant) -> Runner:
+    if entrant in peers.NAMES:
         picture = (pixels.shape[1], pixels.shape[0])
-        return PeerRunner(peers.warp(renderer, name, pixels), scene, picture, stage.target.box.size)
-    method = flights.PLAIN_GRID_METHOD if name == flights.PLAIN_GRID else method_named(name)
-    return Runner(stage, pixels, scene, method, renderer)
+        return ProcessorRunner.of_peer(peers.warp(*entrant, pixels), flight, picture, stage.size)
+    method = PLAIN_GRID_METHOD if entrant.method == PLAIN_GRID else method_named(entrant.method)
+    if entrant.renderer == "cpu":
+        return ProcessorRunner.of_method(pixels, flight, method, stage.size)
+    return CardRunner(stage, pixels, flight, method, entrant.renderer)
 
 
 def _race(
-    runners: list[Runner | PeerRunner], frames: int, progress: Callable[[], object]
-) -> list[list[float]]:
+    stage: Stage, runners: list[Runner], frames: int, progress: Callable[[], object]
+) -> list[list[FrameTime]]:
     """Each draws a frame in turn, so that whatever else the machine does slows them all alike."""
     ways = [frame / frames for frame in range(frames)]
     for runner in runners:
-        runner.prepare(ways)
-    times: list[list[float]] = [[] for _ in runners]
+        stage.on_context(partial(runner.prepare, ways))
+    times: list[list[FrameTime]] = [[] for _ in runners]
     gc.collect()
     for frame, way in enumerate(ways):
         # Who follows whom changes too, since each leaves the caches in its own state.
         for index in np.random.default_rng(frame).permutation(len(runners)):
-            start = time.perf_counter()
-            runners[index].frame(way)
-            times[index].append(time.perf_counter() - start)
+            times[index].append(stage.on_context(partial(runners[index].frame, way)))
             progress()
     return times
 
 
-def _scored(facts: dict[str, Any], milliseconds: Array) -> dict[str, Any]:
+def _figures(facts: dict[str, Any], frames: list[FrameTime]) -> dict[str, Any]:
     if facts.get("correct") is False:
         return facts  # A wrong picture earns no score, however fast.
-    low, median, high, p95, p99 = np.percentile(milliseconds, (25, 50, 75, 95, 99)).tolist()
-    seconds = float(milliseconds.mean()) / 1000
-    return facts | {
-        "median_ms": median,
-        "p95_ms": p95,
-        "p99_ms": p99,
-        "spread_ms": high - low,
-        "frames_a_second": 1 / seconds,
-        "triangles_a_second": facts.get("triangles", 0) / seconds,
+    whole = [frame.whole for frame in frames]
+    rate = len(whole) / sum(whole)
+    readings = [frame.card for frame in frames if frame.card]
+    return {
+        **facts,
+        **_percentiles(whole, "median_ms"),
+        "frames_a_second": rate,
+        "triangles_a_second": facts.get("triangles", 0) * rate,
+        **_percentiles([frame.cpu for frame in frames], "cpu_ms", "cpu_"),
+        **_percentiles([reading.seconds for reading in readings], "card_ms", "card_"),
+        "frames_by_timer": sum(reading.timer_agrees for reading in readings),
     }
+
+
+def _percentiles(seconds: list[float], median_key: str, prefix: str = "") -> dict[str, float | None]:
+    keys = (median_key, f"{prefix}p95_ms", f"{prefix}p99_ms", f"{prefix}spread_ms")
+    if not seconds:
+        return dict.fromkeys(keys)
+    low, median, high, p95, p99 = (1000 * np.percentile(seconds, (25, 50, 75, 95, 99))).tolist()
+    return dict(zip(keys, (median, p95, p99, high - low), strict=True))

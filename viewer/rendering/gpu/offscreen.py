@@ -11,14 +11,12 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
-from types import TracebackType
 from typing import Any, TypeVar
 
 import moderngl
 
 from viewer.core.errors import DRIVER_ADVICE, NoOpenGLError
 from viewer.rendering.gpu.context import check_not_inherited, offscreen_context
-from viewer.rendering.gpu.painter import Painter
 
 Result = TypeVar("Result")
 
@@ -114,38 +112,3 @@ def _start(card: int | None) -> _Owner:
         if card not in _owners:
             _owners[card] = _Owner(card)
         return _owners[card]
-
-
-class Offscreen:
-    """A context with no window. `with` makes it current, and keeps other threads out meanwhile."""
-
-    def __init__(self, card: int | None = None) -> None:
-        self.context = offscreen_context(card)
-        self.painter = Painter(self.context)
-        self.context.simple_framebuffer((1, 1)).use()  # in place of a window's
-        self.readback = self.painter.readback
-        self._lock = threading.Lock()
-        self.context.__exit__(None, None, None)
-
-    def __enter__(self) -> "Offscreen":
-        check_not_inherited()
-        self._lock.acquire()
-        self.context.__enter__()
-        return self
-
-    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
-        self.context.__exit__(None, None, None)
-        self._lock.release()
-
-
-_shared: dict[int | None, Offscreen] = {}
-_shared_lock = threading.Lock()
-
-
-def shared_offscreen(card: int | None = None) -> Offscreen:
-    """The process's one context on a card. Making one, and compiling its programs, outlasts many frames."""
-    check_not_inherited()
-    with _shared_lock:
-        if card not in _shared:
-            _shared[card] = Offscreen(card)
-        return _shared[card]

@@ -28,6 +28,12 @@ def room() -> Size:
     return round((width or 1280) * ratio), round((height or 800) * ratio)
 
 
+def refresh_rates() -> list[int]:
+    """Of the screens that name theirs, in frames a second."""
+    modes = (glfw.get_video_mode(monitor) for monitor in glfw.get_monitors())
+    return [mode.refresh_rate for mode in modes if mode and mode.refresh_rate > 0]
+
+
 def _screen_ratio() -> float:
     """The pixel ratio that a new window can expect. X11 and Windows measure windows in pixels."""
     monitor = glfw.get_primary_monitor()
