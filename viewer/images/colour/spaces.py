@@ -139,6 +139,7 @@ def _logarithmic(decades: float) -> Curve:
 
 
 SRGB_CURVE = Curve("", srgb_to_linear)
+BT_709 = Curve("BT.709", lambda v: np.where(v < 0.081, v / 4.5, ((v.clip(0) + 0.099) / 1.099) ** (1 / 0.45)))
 LINEAR = Curve("linear", lambda signal: signal)
 PQ = Curve("PQ", _pq, is_hdr=True)
 HLG = Curve("HLG", _hlg, is_hdr=True)

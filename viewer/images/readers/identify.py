@@ -59,6 +59,7 @@ FORMATS = (
         "readers.boxed.jpeg2000.Jpeg2000Reader",
         "jp2 jpx jpf j2k j2c jpc",
     ),
+    Format("JPEG XL", rb"\xff\x0a|\0\0\0\x0cJXL ", "readers.jpegxl.reader.JpegXlReader", "jxl"),
     Format("PNM", rb"P[2356fF][\s#]|P7\n", "readers.bitmaps.pnm.PnmReader", "pnm pgm ppm pam pfm"),
     Format("BMP", rb"BM.{13}\0\0\0", "readers.bitmaps.bmp.open_bmp", "bmp"),
     Format("QOI", rb"qoif", "readers.bitmaps.qoi.QoiReader", "qoi"),

@@ -1,0 +1,140 @@
+"""The headers of a JPEG XL codestream's frames (annex F), read for their delays."""
+
+import enum
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from viewer.core.pixels import Size
+from viewer.images.readers.jpegxl.bits import Bits, Choice
+from viewer.images.readers.jpegxl.entropy import Stream
+from viewer.images.readers.jpegxl.header import ImageHeader
+
+_USES_COARSE_FRAME = 32  # among a frame's flags
+_EXTENT: tuple[Choice, ...] = ((0, 8), (256, 11), (2304, 14), (18688, 30))
+_REPLACE, _ADD, _BLEND, _WEIGHTED_ADD, _MULTIPLY = range(5)
+
+
+class _Kind(enum.IntEnum):
+    REGULAR = 0
+    COARSE = 1
+    REFERENCE = 2
+    NOT_PROGRESSIVE = 3
+
+
+class _Frame(NamedTuple):
+    size: Size  # as it is coded
+    group_side: int = 256
+    passes: int = 1
+    ticks: int = 0
+    is_last: bool = True
+
+
+def durations(header: ImageHeader) -> Iterator[int]:
+    """The ticks of each frame that is shown. Raises EOFError after the last whole one of a cut-off file."""
+    bits = Bits(header.codestream, 8 * header.frames_start)
+    if header.preview_size:
+        _skip_contents(bits, _read_frame(bits, header, header.preview_size))
+    while True:
+        frame = _read_frame(bits, header, header.size)
+        _skip_contents(bits, frame)
+        if frame.ticks or frame.is_last:  # The others are layers of the next one.
+            yield frame.ticks
+        if frame.is_last:
+            return
+
+
+def _read_frame(bits: Bits, header: ImageHeader, canvas: Size) -> _Frame:
+    if bits.flag():
+        return _Frame(canvas)
+    kind = _Kind(bits.take(2))
+    is_modular = bits.flag()
+    flags = bits.long()
+    is_ycbcr = not header.is_xyb and bits.flag()
+    scale = 1
+    if not flags & _USES_COARSE_FRAME:
+        bits.skip(6 * is_ycbcr)
+        scale = 1 << bits.take(2)
+        bits.skip(2 * len(header.channels))
+    group_side = 128 << bits.take(2) if is_modular else 256
+    bits.skip(6 * (header.is_xyb and not is_modular))
+    passes = 1 if kind is _Kind.REFERENCE else _read_passes(bits)
+
+    left = top = 0
+    width, height = canvas
+    if kind is _Kind.COARSE:
+        scale <<= 3 * (1 + bits.take(2))
+    elif bits.flag():
+        if kind is not _Kind.REFERENCE:
+            left, top = bits.signed(*_EXTENT), bits.signed(*_EXTENT)
+        width, height = bits.choose(*_EXTENT), bits.choose(*_EXTENT)
+    covers = max(left, top) <= 0 and left + width >= canvas[0] and top + height >= canvas[1]
+
+    ticks = 0
+    is_last = replaces = False
+    if kind in (_Kind.REGULAR, _Kind.NOT_PROGRESSIVE):
+        modes = [_read_blending(bits, bool(header.channels), covers) for _ in range(1 + len(header.channels))]
+        replaces = covers and modes[0] == _REPLACE
+        if header.timing:
+            ticks = bits.choose(0, 1, (0, 8), (0, 32))
+            bits.skip(32 * header.timing.has_timecodes)
+        is_last = bits.flag()
+    if kind is not _Kind.COARSE and not is_last:
+        slot = bits.take(2)
+        bits.skip(kind is _Kind.REFERENCE or (replaces and (slot > 0 or not ticks)))
+    bits.skip_name()
+    _skip_filters(bits, is_modular)
+    bits.skip_extensions()
+    return _Frame((-(-width // scale), -(-height // scale)), group_side, passes, ticks, is_last)
+
+
+def _read_passes(bits: Bits) -> int:
+    passes = bits.choose(1, 2, 3, (4, 3))
+    if passes > 1:
+        scales = bits.choose(0, 1, 2, (3, 1))
+        bits.skip(2 * (passes - 1) + 2 * scales)
+        for _ in range(scales):
+            bits.choose(0, 1, 2, (0, 3))
+    return passes
+
+
+def _read_blending(bits: Bits, has_extra_channels: bool, covers: bool) -> int:
+    mode = bits.choose(0, 1, 2, (3, 2))
+    uses_alpha = has_extra_channels and mode in (_BLEND, _WEIGHTED_ADD)
+    if uses_alpha:
+        bits.choose(0, 1, 2, (3, 3))
+    bits.skip(uses_alpha or mode == _MULTIPLY)
+    bits.skip(2 * (mode != _REPLACE or not covers))
+    return mode
+
+
+def _skip_filters(bits: Bits, is_modular: bool) -> None:
+    if bits.flag():
+        return
+    if bits.flag() and bits.flag():
+        bits.skip_floats(6)
+    if bits.take(2):
+        for count in (5, 3) if is_modular else (8, 5, 4):
+            bits.skip_floats(count * bits.flag())
+        bits.skip_floats(is_modular)
+    bits.skip_extensions()
+
+
+def _skip_contents(bits: Bits, frame: _Frame) -> None:
+    """Pass the table of the frame's sections, and then the sections."""
+
+    def tiles(side: int) -> int:
+        return -(-frame.size[0] // side) * -(-frame.size[1] // side)
+
+    groups = tiles(frame.group_side) * frame.passes
+    sections = 1 if groups == 1 else 2 + tiles(8 * frame.group_side) + groups
+    if sections > len(bits.data):
+        raise EOFError("it ends too soon")
+    if bits.flag():  # They are in an order of their own.
+        stream = Stream(bits, 8)
+        value = 0
+        for _ in range(min(stream.read(min(sections.bit_length(), 7)), sections)):
+            value = stream.read(min(value.bit_length(), 7))
+    bits.skip_to_byte()
+    length = sum(bits.choose((0, 10), (1024, 14), (17408, 22), (4211712, 30)) for _ in range(sections))
+    bits.skip_to_byte()
+    bits.skip(8 * length)
