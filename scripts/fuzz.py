@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 import atheris
+import imagecodecs
 import numpy as np
 from PIL import Image
 
@@ -108,8 +109,21 @@ def exif() -> Iterator[bytes]:
     yield saved("PNG", frames=2, exif=tags(), dpi=(72, 144))
 
 
+def jpegxl() -> Iterator[bytes]:
+    yield bytes(imagecodecs.jpegxl_encode(np.stack([PIXELS, PIXELS[::-1]]), usecontainer=True))
+    yield bytes(
+        imagecodecs.jpegxl_encode_jpeg(saved("JPEG", icc_profile=imagecodecs.cms_profile("adobergb")))
+    )
+
+
+def textures() -> Iterator[bytes]:
+    yield from (saved("DDS", pixel_format=name) for name in (None, "DXT1", "BC5"))
+    yield from (saved("ICO", mode, sizes=[(4, 4), (6, 6)], bitmap_format="bmp") for mode in ("P", "RGBA"))
+    yield bytes(imagecodecs.rgbe_encode(PIXELS[..., :3].astype(np.float32)))
+
+
 SEEDS: dict[str, Callable[[], Iterator[bytes]]] = {
-    make.__name__: make for make in (gif, pnm, fits, ply, bmp, boxes, exif)
+    make.__name__: make for make in (gif, pnm, fits, ply, bmp, boxes, exif, jpegxl, textures)
 }
 
 

@@ -1,15 +1,22 @@
 """Files built byte by byte from their specifications, for layouts that no library here writes."""
 
 import io
+import shutil
 import struct
+import subprocess
 import zlib
 
 import numpy as np
+import pytest
 import tifffile
 from PIL import Image
 
 SIX_COLOURS = np.array(
     [[(255, 0, 0), (0, 255, 0), (0, 0, 255)], [(0, 255, 255), (255, 0, 255), (255, 255, 0)]], np.uint8
+)
+
+PAINTS = np.array(
+    [[(200, 60, 50), (60, 170, 80), (50, 80, 200)], [(230, 210, 70), (128,) * 3, (40,) * 3]], np.uint8
 )
 
 # The sRGB primaries in XYZ under D50, from the ICC's own profile.
@@ -34,6 +41,38 @@ def srgb(light):
     """The sRGB curve, as IEC 61966-2-1 gives it."""
     light = np.asarray(light, float)
     return np.where(light <= 0.0031308, 12.92 * light, 1.055 * np.abs(light) ** (1 / 2.4) - 0.055)
+
+
+def linear(stored):
+    """Its inverse, from levels of 255."""
+    values = np.asarray(stored) / 255
+    return np.where(values <= 0.04045, values / 12.92, ((values + 0.055) / 1.055) ** 2.4).astype(np.float32)
+
+
+def tool(*words):
+    """What another program writes to its output. The test is skipped if it is not installed."""
+    if not shutil.which(words[0]):
+        pytest.skip(f"needs {words[0]}")
+    return subprocess.run(list(map(str, words)), capture_output=True, check=True).stdout
+
+
+def by_ffmpeg(path, pixel_format="rgba"):
+    """The first frame's samples, in a row."""
+    return tool("ffmpeg", "-i", path, "-frames:v", 1, "-pix_fmt", pixel_format, "-f", "rawvideo", "-")
+
+
+def as_seen(pixels):
+    """Premultiplied RGBA in levels of 255, so that what hides under alpha 0 does not count."""
+    values = straight_rgba(pixels)
+    values[..., :3] *= values[..., 3:] / 255
+    return values
+
+
+def straight_rgba(pixels):
+    """In levels of 255."""
+    values = np.atleast_3d(pixels) * {"B": 1.0, "H": 1 / 257, "f": 255.0}[pixels.dtype.char]
+    alpha = values[..., -1:] if values.shape[2] in (2, 4) else np.full_like(values[..., :1], 255)
+    return np.dstack([values[..., :3] if values.shape[2] > 2 else values[..., [0, 0, 0]], alpha])
 
 
 def assert_close(actual, expected, levels=0):
@@ -159,25 +198,48 @@ _LINEAR = b"curv" + bytes(8)
 _SRGB_CURVE = b"para\0\0\0\0\0\3\0\0" + _fixed(2.4, 1 / 1.055, 0.055 / 1.055, 1 / 12.92, 0.04045)
 
 
-def _rgb_profile(name, primaries, curve):
+def _rgb_profile(name, primaries, curve, more=None):
     tags = {
         bytes([c]) + b"XYZ": b"XYZ \0\0\0\0" + _fixed(*xyz) for c, xyz in zip(b"rgb", primaries, strict=True)
     }
-    return _profile(name, b"mntr", b"RGB ", b"XYZ ", tags | {bytes([c]) + b"TRC": curve for c in b"rgb"})
+    return _profile(
+        name, b"mntr", b"RGB ", b"XYZ ", tags | {bytes([c]) + b"TRC": curve for c in b"rgb"} | (more or {})
+    )
 
 
-def _cmyk_profile():
-    """A press whose every ink is black: any of them in full prints L* = 0, and none leaves white paper."""
-    ramp, corners = bytes(range(256)), bytes([255, 128, 128]) + bytes([0, 128, 128]) * 15
-    table = b"mft1\0\0\0\0\4\3\2\0" + _fixed(*np.eye(3).ravel()) + ramp * 4 + corners + ramp * 3
-    return _profile("Black press", b"prtr", b"CMYK", b"Lab ", {b"A2B0": table})
+def press(*darkest):
+    """A press whose every ink is black. In full, any prints the `darkest` L* (of 255) of each intent."""
+    ramp = bytes(range(256))
+    tags = {}
+    for intent, lightness in enumerate(darkest):
+        corners = bytes([255, 128, 128]) + bytes([lightness, 128, 128]) * 15
+        table = b"mft1\0\0\0\0\4\3\2\0" + _fixed(*np.eye(3).ravel()) + ramp * 4 + corners + ramp * 3
+        tags[b"A2B%d" % intent] = table
+    return _profile("Black press", b"prtr", b"CMYK", b"Lab ", tags)
+
+
+def lifted_profile(black):
+    """sRGB's primaries, under a straight line from `black` to 1."""
+    return _rgb_profile(
+        "Lifted", (RED, GREEN, BLUE), b"curv" + struct.pack(">4xIHH", 2, round(black * 65535), 65535)
+    )
+
+
+def hdr_profile(name, code_points=None):
+    """With sRGB's primaries and curve, so that only its name or its `cicp` tag says that it is HDR."""
+    return _rgb_profile(
+        name,
+        (RED, GREEN, BLUE),
+        _SRGB_CURVE,
+        {b"cicp": b"cicp" + bytes(4) + code_points} if code_points else None,
+    )
 
 
 SWAPPED = _rgb_profile("Red and blue swapped", (BLUE, GREEN, RED), _SRGB_CURVE)
 LINEAR_RGB = _rgb_profile("Linear RGB", (RED, GREEN, BLUE), _LINEAR)
 PLAIN_SRGB = _rgb_profile("Some sRGB", (RED, GREEN, BLUE), _SRGB_CURVE)
 LINEAR_GREY = _profile("Linear grey", b"mntr", b"GRAY", b"XYZ ", {b"kTRC": _LINEAR})
-BLACK_PRESS = _cmyk_profile()
+BLACK_PRESS = press(0)
 
 
 def iccp(profile):

@@ -7,11 +7,12 @@ import struct
 import sys
 import tracemalloc
 
+import imagecodecs
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from images.makers import SIX_COLOURS, assert_close, by_pillow, gif, noise, plain_tiff, png, tiff
+from images.makers import SIX_COLOURS, assert_close, blocks, by_pillow, gif, noise, plain_tiff, png, tiff
 from PIL import Image
 
 from viewer.core.errors import UsageError, ViewerError
@@ -22,10 +23,25 @@ FRAMES = {"save_all": True, "append_images": [Image.fromarray(PIXELS[::-1])]}
 MAKERS = {
     **{
         kind: functools.partial(by_pillow, PIXELS, kind)
-        for kind in ("JPEG", "PNG", "TIFF", "PPM", "BMP", "TGA", "WEBP", "AVIF", "JPEG2000", "QOI", "ICO")
+        for kind in (
+            "JPEG",
+            "PNG",
+            "TIFF",
+            "PPM",
+            "BMP",
+            "TGA",
+            "WEBP",
+            "AVIF",
+            "JPEG2000",
+            "QOI",
+            "ICO",
+            "DDS",
+        )
     },
     "GIF": lambda: by_pillow(PIXELS, "GIF", interlace=False),
     "progressive JPEG": lambda: by_pillow(PIXELS, "JPEG", progressive=True),
+    "JPEG XL": lambda: bytes(imagecodecs.jpegxl_encode(PIXELS)),
+    "Radiance": lambda: bytes(imagecodecs.rgbe_encode(PIXELS.astype(np.float32))),
     "16-bit PNG": lambda: png(PIXELS * np.uint16(257), 16, 2),
     "TIFF in strips": lambda: tiff(PIXELS, compression="lzw", rowsperstrip=8),
     "TIFF with its tags last": lambda: by_pillow(PIXELS, "TIFF", compression="tiff_lzw"),
@@ -63,14 +79,44 @@ def refusal(source, **options):
         (b"P5 1 1 0\n\0", "maximum value is 0"),
         (tiff(np.ones((2, 2), complex)), "not supported"),
         (plain_tiff(bytes(4), (2, 2), [8], 1, Compression=[12345]), "not supported: compression 12345"),
+        (b"<?xml?>\n<!--" + b" licence" * 2000 + b"-->\n<!DOCTYPE svg>", "SVG files are not supported"),
+        (b"<!DOCTYPE html><body><svg/>", "not a picture"),
+        (b"GIF89a" + bytes(7) + b"," + bytes(9) + b"\2\0;", "no pixels"),
     ],
-    ids=range(12),
+    ids=range(15),
 )
 def test_a_bad_file_gets_its_name_and_the_cause(data, cause, tmp_path):
     (path := tmp_path / "bad.png").write_bytes(data)
     message = refusal(path, partial=True)
     assert message.startswith(f"{path}: ") and cause in message
     assert preview(path) is None
+
+
+def with_byte(data, after, offset, value):
+    at = data.index(after) + offset
+    return data[:at] + bytes([value]) + data[at + 1 :]
+
+
+VALID_BUT_BEYOND_US = {
+    "GIMP": b"gimp xcf v011\0",
+    "DICOM": bytes(128) + b"DICM",
+    "KTX": b"\xabKTX 20\xbb",
+    "JPEG-LS": with_byte(by_pillow(SIX_COLOURS, "JPEG"), b"\xff\xc0", 1, 0xF7),
+    "JPEG": with_byte(by_pillow(SIX_COLOURS, "JPEG"), b"\xff\xc0", 1, 0xC5),  # hierarchical
+    "BMP": with_byte(by_pillow(SIX_COLOURS, "BMP"), b"BM", 30, 5),  # a PNG within
+    "PCX": with_byte(by_pillow(SIX_COLOURS, "PCX"), b"\n", 65, 4),  # with alpha
+    "DDS": by_pillow(blocks(SIX_COLOURS), "DDS", pixel_format="DXT1").replace(b"DXT1", b"UYVY"),
+    "FITS": b"".join(
+        card.ljust(80) for card in (b"SIMPLE  = T", b"BITPIX  = 8", b"NAXIS   = 0", b"END")
+    ).ljust(2880),
+    "TIFF": plain_tiff(bytes(12), (2, 2), [8, 8, 8], 10),  # ITU's Lab
+}
+
+
+@pytest.mark.parametrize("kind", VALID_BUT_BEYOND_US)
+def test_a_valid_file_that_we_cannot_read_is_not_called_damaged(kind):
+    message = refusal(VALID_BUT_BEYOND_US[kind])
+    assert kind in message and "not supported" in message and "damaged" not in message
 
 
 def test_what_is_not_a_file_is_named_as_such(tmp_path):

@@ -10,6 +10,7 @@ from images.makers import (
     BLACK_PRESS,
     LINEAR_GREY,
     LINEAR_RGB,
+    PAINTS,
     PLAIN_SRGB,
     SIX_COLOURS,
     SWAPPED,
@@ -17,9 +18,13 @@ from images.makers import (
     blocks,
     by_pillow,
     centres,
+    hdr_profile,
     iccp,
+    lifted_profile,
+    linear,
     noise,
     png,
+    press,
     srgb,
     tiff,
 )
@@ -181,3 +186,117 @@ def test_hdr_greys_land_where_bt_2408_puts_them(transfer, grey, white):
     shown = load(data).pixels[0, :, 1] / 65535
     assert_close(shown[:2], [0, srgb(26 / 203)], 0.01)  # An 18% grey card is 26 cd/m².
     assert 0.9 < shown[2] < shown[3] < shown[4] < 1
+
+
+@pytest.mark.parametrize(
+    "scale", [np.uint8(1), np.uint16(257), np.float32(1 / 255)], ids=["8", "16", "float"]
+)
+def test_a_press_is_shown_by_its_perceptual_table(scale):
+    # Half ink is half-way from paper to full ink, whose L* is 0 under that intent and 80 under the others.
+    half_ink = np.array([[(0, 0, 0, 128)]], np.uint8) * scale
+    pixels = load(
+        tiff(half_ink, photometric="separated", planarconfig="contig", iccprofile=press(0, 204, 204))
+    ).pixels
+    assert_close(pixels[0, 0] / scale, lab2rgb([49.8, 0, 0]) * 255, 3)
+
+
+def test_a_profiles_black_level_counts_once_in_16_bits_as_in_floats():
+    pixels = noise(4, 4, 3, dtype=np.uint16) // 4 + 20000
+    deep = load(tiff(pixels, iccprofile=lifted_profile(0.1))).pixels
+    floats = load(tiff(pixels / np.float32(65535), photometric="rgb", iccprofile=lifted_profile(0.1))).pixels
+    assert_close(deep / 65535, floats, 0.001)
+
+
+SRGB_TO_ADOBE = np.array([[0.71513, 0.28487, 0], [0, 1, 0], [0, 0.04116, 0.95884]])
+ADOBE_PAINTS = np.rint(255 * (linear(PAINTS[:1]) @ SRGB_TO_ADOBE.T) ** (256 / 563))
+
+
+@pytest.mark.parametrize("kind", ["JPEG", "TIFF", "PNG"])
+@pytest.mark.parametrize(
+    ("main", "photo", "is_adobe"),
+    [
+        ({}, {40961: 65535, 40965: {1: "R03"}}, True),
+        ({319: (0.64, 0.33, 0.21, 0.71, 0.15, 0.06)}, {40961: 65535}, True),
+        ({}, {40961: 2}, True),
+        ({}, {40961: 65535, 40965: {1: "R98"}}, False),
+        ({}, {40961: 1, 40965: {1: "R03"}}, False),
+    ],
+    ids=["index", "primaries", "two", "uncalibrated", "edited"],
+)
+def test_a_camera_may_state_adobe_rgb_in_exif_alone(kind, main, photo, is_adobe):
+    tags = Image.Exif()
+    tags.update(main | {34665: photo})
+    stored = blocks(np.array(ADOBE_PAINTS, np.uint8))
+    options = {"quality": 100, "subsampling": 0} if kind == "JPEG" else {}
+    picture = load(by_pillow(stored, kind, exif=tags.tobytes(), **options))
+    assert_close(centres(picture.pixels), PAINTS[:1] if is_adobe else ADOBE_PAINTS, 3)
+    assert_close(
+        centres(load(by_pillow(stored, kind, exif=tags.tobytes(), icc_profile=PLAIN_SRGB, **options)).pixels),
+        ADOBE_PAINTS,
+        1,
+    )
+
+
+def hundred_thousandths(*numbers):
+    return struct.pack(f">{len(numbers)}I", *(round(number * 100_000) for number in numbers))
+
+
+LINEAR_GAMMA = {"gAMA": hundred_thousandths(1)}
+SWAPPED_PRIMARIES = {"cHRM": hundred_thousandths(0.3127, 0.329, 0.15, 0.06, 0.3, 0.6, 0.64, 0.33)}
+
+
+@pytest.mark.parametrize(
+    ("chunks", "expected"),
+    [
+        (LINEAR_GAMMA, 255 * srgb(PAINTS / 255)),
+        ({"gAMA": hundred_thousandths(1 / 1.8)}, 255 * srgb((PAINTS / 255) ** 1.8)),
+        ({"gAMA": hundred_thousandths(1 / 2.2)}, PAINTS),
+        ({"gAMA": bytes(4), "cHRM": bytes(32)}, PAINTS),
+        (SWAPPED_PRIMARIES, PAINTS[..., ::-1]),
+        (LINEAR_GAMMA | SWAPPED_PRIMARIES, 255 * srgb(PAINTS[..., ::-1] / 255)),
+        (LINEAR_GAMMA | SWAPPED_PRIMARIES | {"sRGB": b"\0"}, PAINTS),
+        (LINEAR_GAMMA | {"iCCP": iccp(SWAPPED)}, PAINTS[..., ::-1]),
+        (LINEAR_GAMMA | {"iCCP": iccp(SWAPPED), "cICP": bytes([1, 13, 0, 1])}, PAINTS),
+        ({"cICP": bytes([1, 13, 0, 0])}, (PAINTS - 16) * (255 / 219)),
+        ({"cICP": bytes([1, 4, 0, 1])}, 255 * srgb((PAINTS / 255) ** 2.2)),
+    ],
+    ids=range(11),
+)
+@pytest.mark.parametrize("bits", [8, 16])
+def test_a_pngs_colour_chunks_count_in_the_standards_order(chunks, expected, bits):
+    scale = 257 if bits == 16 else 1
+    picture = load(png(PAINTS.astype(int) * scale, bits, 2, **chunks))
+    assert_close(picture.pixels / scale, expected, 1.1)
+    assert picture.warnings == ()
+
+
+@pytest.mark.parametrize("primaries", [1, 4, 5, 6, 7, 8, 9, 10, 11, 12, 22])
+def test_grey_stays_grey_under_any_primaries(primaries):
+    assert_close(load(png([[[128] * 3]], 8, 2, cICP=bytes([primaries, 13, 0, 1]))).pixels, [[[128] * 3]])
+
+
+@pytest.mark.parametrize(
+    "chunks", [{"cICP": bytes([99, 13, 0, 1])}, {"cHRM": hundred_thousandths(*[0.3] * 8)}]
+)
+def test_impossible_colours_warn_and_are_shown_as_srgb(chunks):
+    picture = load(png(PAINTS, 8, 2, **chunks))
+    assert_close(picture.pixels, PAINTS)
+    assert "shown as sRGB" in picture.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("profile", "transfer"),
+    [
+        (hdr_profile("Anything", bytes([1, 16, 0, 1])), 16),
+        (hdr_profile("Anything", bytes([1, 18, 0, 1])), 18),
+        (hdr_profile("RGB_D65_SRG_Rel_PeQ"), 16),
+        (hdr_profile("Rec. ITU-R BT.2100 PQ"), 16),
+        (hdr_profile("Rec. ITU-R BT.2100 HLG"), 18),
+        (hdr_profile("COMPQ monitor"), 13),
+    ],
+    ids=range(6),
+)
+def test_hdr_stated_by_a_profile_looks_as_it_does_by_code_points(profile, transfer):
+    signal = noise(5, 5, 3, dtype=np.uint16)
+    expected = load(png(signal, 16, 2, cICP=bytes([1, transfer, 0, 1]))).pixels
+    assert_close(load(png(signal, 16, 2, iCCP=iccp(profile))).pixels, expected)

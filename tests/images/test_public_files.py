@@ -6,7 +6,7 @@ import cv2
 import imagecodecs
 import numpy as np
 import pytest
-from images.makers import srgb
+from images.makers import as_seen, srgb, straight_rgba
 from PIL import Image, ImageCms, ImageOps
 from support import DATA, shared
 
@@ -14,20 +14,6 @@ from viewer.images.animation import Animation
 from viewer.images.load import load, preview
 
 FILES = sorted(str(path.relative_to(DATA)) for path in DATA.glob("formats/*/*")) or ["formats"]
-
-
-def seen_straight(pixels):
-    """RGBA in levels of 255."""
-    values = np.atleast_3d(pixels) / (257 if pixels.dtype.itemsize == 2 else 1)
-    alpha = values[..., -1:] if values.shape[2] in (2, 4) else np.full_like(values[..., :1], 255)
-    return np.dstack([values[..., :3] if values.shape[2] > 2 else values[..., [0, 0, 0]], alpha])
-
-
-def seen(pixels):
-    """Premultiplied, so that what hides under alpha 0 does not count."""
-    values = seen_straight(pixels)
-    values[..., :3] *= values[..., 3:] / 255
-    return values
 
 
 def in_srgb(image):
@@ -86,17 +72,16 @@ def test_a_pngs_gamma_is_applied_to_what_a_second_decoder_reads(name):
     with Image.open(shared(name)) as image:
         gamma = image.info.get("gamma", 1 / 2.2)
     data = without_chunks(shared(name).read_bytes(), b"cHRM", b"pHYs")
-    expected = seen_straight(load(undeclared(shared(name))).pixels)
+    expected = straight_rgba(load(undeclared(shared(name))).pixels)
     if abs(1 / gamma - 2.2) > 0.025:
         expected[..., :3] = 255 * srgb((expected[..., :3] / 255) ** (1 / gamma))
-    assert np.abs(seen_straight(load(data).pixels) - expected).max() <= 0.51
+    assert np.abs(straight_rgba(load(data).pixels) - expected).max() <= 0.51
 
 
 @pytest.mark.parametrize("kind", ["0g16", "2c08", "3p04"])
 def test_the_suites_files_of_six_gammas_look_alike(kind):
     names = [f"formats/pngsuite/g{gamma}n{kind}.png" for gamma in ("03", "04", "05", "07", "10", "25")]
-    # The upper part has a ramp and its label, which names the gamma.
-    means = [np.median(seen(load(shared(name)).pixels)[:, :16], axis=(0, 1)) for name in names]
+    means = [np.median(as_seen(load(shared(name)).pixels)[:, :16], axis=(0, 1)) for name in names]
     assert np.ptp(means, axis=0).max() <= 6
 
 
@@ -107,7 +92,7 @@ def test_a_public_file_agrees_with_a_second_decoder(name):
     assert picture.warnings == ()
     assert picture.pixels.shape[:2] == expected.shape[:2]
     step = max(expected.shape[0] // 400, 1)
-    assert np.abs(seen(picture.pixels[::step, ::step]) - seen(expected[::step, ::step])).max() <= levels
+    assert np.abs(as_seen(picture.pixels[::step, ::step]) - as_seen(expected[::step, ::step])).max() <= levels
 
 
 @pytest.mark.parametrize("name", ["pngsuite/basi6a16.png", "pillow/tiff_16bit_RGB.tiff", "derived/rgb16.ppm"])
@@ -129,7 +114,7 @@ def test_every_frame_agrees_with_pillow(name):
         for index in range(len(animation)):
             image.seek(index)
             expected = np.asarray(image.convert("RGBA"))
-            assert np.abs(seen(animation.frame(index)[0].pixels) - seen(expected)).max() <= 1
+            assert np.abs(as_seen(animation.frame(index)[0].pixels) - as_seen(expected)).max() <= 1
 
 
 def test_every_apng_frame_agrees_with_libpngs_own_composing():

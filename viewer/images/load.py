@@ -22,7 +22,7 @@ from viewer.images.turn import upright_size
 if TYPE_CHECKING:
     from PIL import Image
 
-__all__ = ["MAX_PIXELS", "load", "measure", "preview", "read_metadata", "thumbnail"]
+__all__ = ["MAX_PIXELS", "load", "measure", "preview", "read_metadata", "shown_bytes", "thumbnail"]
 
 _WORTH_A_PREVIEW = 8_000_000  # pixels; fewer decode in about a tenth of a second
 _PREVIEW_SIDE = 1024  # pixels along the longer side that make a good enough coarse picture
@@ -79,7 +79,7 @@ def thumbnail(path: PathLike, side: int, *, max_pixels: int = MAX_PIXELS) -> Arr
         decoded = decoded or file.decode(0, partial=True)
         step = max(max(decoded.samples.shape[:2]) // (_THUMBNAIL_SAMPLES * side), 1)
         decoded.samples = decoded.samples[::step, ::step]
-        image = Image.fromarray(_shown_bytes(file.finish(decoded, 0)))
+        image = Image.fromarray(shown_bytes(file.finish(decoded, 0)))
     image.thumbnail((side, side), Image.Resampling.LANCZOS)
     return np.asarray(image)
 
@@ -110,7 +110,8 @@ def _regular_file(path: PathLike, max_pixels: int = MAX_PIXELS) -> Iterator[Imag
         yield file
 
 
-def _shown_bytes(picture: Picture) -> Array:
+def shown_bytes(picture: Picture) -> Array:
+    """The picture at its display range, in (H, W, 3 or 4) bytes."""
     pixels = np.atleast_3d(picture.pixels)
     if pixels.dtype != np.uint8:
         black, white = picture.display_range

@@ -30,6 +30,7 @@ class Picture:
     mesh: "SparseMesh | None" = None  # the triangles, if the file is a sparse mesh
     metadata: Metadata = Metadata()  # noqa: RUF009
     to_file_primaries: Array | None = None  # if the file holds linear floats, the matrix from linear sRGB
+    left_out: str = ""  # what the page holds that these pixels do not, for people: "its layers"
     premultiplied_in_file: bool = False
 
     @property

@@ -17,6 +17,12 @@ from viewer.core.files import PathLike
 
 Encoded = PathLike | bytes | bytearray | memoryview
 
+# How decoders word it when a file is sound, but beyond them.
+_UNSUPPORTED = (
+    r"(?i)unsupported(?! marker)|not supported|not (?:yet )?implemented|no decoding plugin"
+    r"|unknown PCX|this XPM"
+)
+
 
 @dataclass(frozen=True)
 class Source:
@@ -88,11 +94,12 @@ class Source:
             raise
         except MemoryError as error:
             raise ViewerError(f"{self.name}: there is not enough memory to decode it") from error
-        except NotImplementedError as error:
-            raise ViewerError(
-                f"{self.name}: this kind of {kind or 'file'} is not supported: {_line(error)}"
-            ) from error
         except Exception as error:
+            if isinstance(error, NotImplementedError) or re.search(_UNSUPPORTED, str(error)):
+                what = kind or "file"
+                raise ViewerError(
+                    f"{self.name}: this kind of {what} is not supported: {_line(error)}"
+                ) from error
             if isinstance(error, OSError) and error.errno and error.strerror:
                 raise ViewerError(f"{self.name}: cannot read: {error.strerror}") from error
             what = f"{kind} file".strip()

@@ -30,11 +30,14 @@ def convert(decoded: Decoded, metadata: Metadata) -> Picture:
     if decoded.premultiplied and has_alpha:
         _straighten(samples)
     conversion = _conversion(decoded, metadata, model, samples.dtype)
+    left_out = decoded.left_out
     if conversion and conversion.complaint:
         warnings.append(conversion.complaint)
     if conversion and conversion.apply:
         samples = _converted(samples, model.channels, conversion)
         shown = UNIT
+        if conversion.loses_colours:
+            left_out = left_out or f"its {conversion.name or model} colours"
     else:
         shown = decoded.display_range or display_range(samples, decoded.no_data)
     return Picture(
@@ -44,6 +47,7 @@ def convert(decoded: Decoded, metadata: Metadata) -> Picture:
         warnings=tuple(warnings),
         display_range=shown,
         mesh=decoded.mesh,
+        left_out=left_out,
         to_file_primaries=conversion.to_file_primaries if conversion else None,
         premultiplied_in_file=decoded.premultiplied,
     )

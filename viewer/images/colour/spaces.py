@@ -34,6 +34,7 @@ class Conversion(NamedTuple):
     band: int = BAND  # pixels to hand it at once
     to_file_primaries: Array | None = None  # as in Picture
     complaint: str = ""
+    loses_colours: bool = True  # whether some of the file's may be clipped or merged
 
 
 class Primaries(NamedTuple):
@@ -185,10 +186,11 @@ class ColourSpace:
                 name,
                 lambda band: encode(self._displayed(self._light(band, dtype), matrix), dtype),
                 to_file_primaries=back if self.curve is LINEAR else None,
+                loses_colours=self.curve.is_hdr,
             )
         light = self._light(fractions(np.arange(int(white_level(dtype)) + 1).astype(dtype)), dtype)
         if matrix is None and not self.curve.is_hdr:
-            return Conversion(name, encode(light, dtype).take)
+            return Conversion(name, encode(light, dtype).take, loses_colours=False)
         return Conversion(name, lambda band: encode(self._displayed(light.take(band), matrix), dtype))
 
     def _light(self, signal: Array, dtype: np.dtype[Any]) -> Array:

@@ -8,7 +8,7 @@ from viewer.core.errors import ViewerError
 from viewer.images.readers.reader import Reader
 from viewer.images.source import Source
 
-_HEAD = 4096  # bytes that tell the formats apart
+_HEAD = 1 << 16  # bytes that tell the formats apart; an SVG may open with a long comment
 
 
 class Format(NamedTuple):
@@ -64,18 +64,37 @@ FORMATS = (
     Format("BMP", rb"BM.{13}\0\0\0", "readers.bitmaps.bmp.open_bmp", "bmp"),
     Format("QOI", rb"qoif", "readers.bitmaps.qoi.QoiReader", "qoi"),
     Format("FITS", rb"SIMPLE  =", "readers.bitmaps.fits.FitsReader", "fits fit fts"),
+    Format("PSD", rb"8BPS", "readers.psd.PsdReader", "psd psb"),
+    Format("OpenEXR", rb"v/1\x01", "readers.hdr.openexr.OpenExrReader", "exr"),
+    Format("Radiance HDR", rb"#\?(?:RADIANCE|RGBE)", "readers.hdr.radiance.RadianceReader", "hdr rgbe xyze"),
+    Format("JPEG XR", rb"II\xbc", "readers.hdr.jpegxr.JpegXrReader", "jxr wdp hdp"),
+    Format("DDS", rb"DDS \|", "readers.bitmaps.dds.DdsReader", "dds"),
+    Format("icon", rb"\0\0[\x01\x02]\0[^\0]\0.{11}\0.{3}\0", "readers.bitmaps.icons.IconReader", "ico cur"),
     Format("PLY", rb"ply\s", "ply.PlyReader", "ply"),
     Format("PostScript", rb"%!PS|\xc5\xd0\xd3\xc6"),
     Format("PDF", rb"%PDF"),
     Format("SVG", _XML_PROLOGUE + rb"<(?:!DOCTYPE )?(?:\w+:)?svg"),
     Format("Windows metafile", rb"\xd7\xcd\xc6\x9a|\x01\0\0\0.{36} EMF"),
+    Format("GIMP", rb"gimp xcf "),
+    Format("Krita and OpenRaster", rb"PK\x03\x04.{26}mimetype.{0,40}(?:x-krita|openraster)"),
+    Format("DICOM", rb".{128}DICM"),
+    Format("DjVu", rb"AT&TFORM"),
+    Format("DPX and Cineon", rb"SDPX|XPDS|\x80\x2a\x5f\xd7|\xd7\x5f\x2a\x80"),
+    Format("KTX", rb"\xabKTX "),
+    Format("MNG and JNG", rb"\x8aMNG|\x8bJNG"),
+    Format("JBIG2", rb"\x97JB2"),
+    Format("Amiga IFF", rb"FORM....(?:ILBM|PBM )"),
+    Format("Windows animated cursor", rb"RIFF....ACON"),
+    Format("X window dump", rb"\0\0..\0\0\0\x07\0\0\0[\0-\x02]\0\0\0"),
+    Format("HDF5", rb"\x89HDF"),
+    Format("gzip", rb"\x1f\x8b\x08"),
     Format("video", rb"....ftyp|\x1a\x45\xdf\xa3|RIFF....AVI |\0\0\x01[\xb3\xba]"),
 )
 _OTHERS = Format(
     "",
     b"",
-    "readers.pillow.PillowReader",
-    "blp bw cur dcx dds dib flc fli icns ico msp pbm pcd pcx psd ras rgb rgba sgi tga xbm xpm",
+    "readers.bitmaps.legacy.LegacyReader",
+    "blp bw dcx dib flc fli icns msp pbm pcd pcx ras rgb rgba sgi tga xbm xpm",
 )
 
 

@@ -17,7 +17,8 @@ from viewer.images.metadata.exif import Exif, Tag
 from viewer.images.metadata.record import INCH, Metadata, Note, Resolution
 from viewer.images.readers.reader import CUT_OFF, DAMAGED, Decoded, Header, Model, Reader
 
-_FRAME_MARKERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
+_JPEG_LS = 0xF7
+_FRAME_MARKERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC} | {_JPEG_LS}
 _BARE_MARKERS = {0x00, 0x01, *range(0xD0, 0xD9)}
 _BASELINE = 0xC0
 _EXTENDED = 0xC1
@@ -111,6 +112,8 @@ class JpegReader(Reader):
 
     def header(self, page: int) -> Header:
         found = self._segments(page)
+        if found.size[0] and not found.size[1]:
+            raise NotImplementedError("its height is given only at its end")
         return Header(found.size, found.channels, 2 if found.bits > 8 else 1)
 
     def metadata(self, page: int) -> Metadata:
@@ -119,6 +122,8 @@ class JpegReader(Reader):
     def read(self, page: int) -> Decoded:
         start = self.starts[page]
         found = self._segments(page)
+        if found.process == _JPEG_LS:
+            raise NotImplementedError("it is JPEG-LS")
         data = self.bytes_at(start)
         # libjpeg decodes a cut-off file without complaint, but compressed data never holds an end marker.
         damage = "" if data.find(_END, found.scan - start) >= 0 else CUT_OFF

@@ -1,5 +1,6 @@
-"""Pillow's images as rasters, and the many formats that Pillow reads just as they are."""
+"""Pillow's images as samples, and the base of the readers that decode by Pillow."""
 
+import re
 import struct
 import warnings
 from typing import BinaryIO
@@ -15,7 +16,8 @@ from viewer.images.readers.reader import DAMAGED, Decoded, Header, Model, Reader
 
 # Pillow knows these by their headers, but cannot draw them, or would run another program on them.
 _NOT_PICTURES = ("BUFR", "EPS", "GRIB", "HDF5", "MPEG", "WMF")
-_PAGED = ("AVIF", "DCX", "FLI", "IM", "SPIDER")  # What Pillow calls the frames of a PSD are its layers.
+_WEAK_SIGNATURES = ("CUR", "ICO", "GBR", "FLI", "DIB")  # which many other files start with
+_PAGED = ("AVIF", "DCX", "FLI", "IM", "SPIDER")
 _MODELS = {"CMYK": Model.CMYK, "LAB": Model.LAB}
 _PLAIN_MODES = {"1": "L", "P": "RGB", "PA": "RGBA", "RGBX": "RGB", "YCbCr": "RGB", "HSV": "RGB"}
 _DEPTHS = {"1": "1-bit grey", "P": "8-bit palette", "PA": "8-bit palette with alpha"}
@@ -26,21 +28,25 @@ def open_image(file: BinaryIO) -> Image.Image:
     warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.(Ico|Jpeg|Tiff)ImagePlugin")
     prefix = file.read(16)
     tried = set(_NOT_PICTURES)
-    claimed = ""
+    claim = None
     for register in (Image.preinit, Image.init):
         register()
-        for name in [name for name in Image.ID if name not in tried]:
+        for name in sorted(
+            (name for name in Image.ID if name not in tried), key=lambda name: name in _WEAK_SIGNATURES
+        ):
             tried.add(name)
             factory, accepts = Image.OPEN[name]
             try:
                 if accepts is None or ((verdict := accepts(prefix)) and not isinstance(verdict, str)):
                     file.seek(0)
                     return factory(file, "")
-            except (SyntaxError, IndexError, TypeError, struct.error):
+            except (SyntaxError, IndexError, TypeError, struct.error) as error:
                 # This is how a plug-in says "not mine", even of a file with its signature.
-                claimed = claimed or (name if accepts else "")
-    if claimed:
-        raise ViewerError(f"the {claimed} file is cut off, damaged or of an unsupported kind")
+                claim = claim or ((name, error) if accepts else None)
+    if claim and re.search(r"(?i)unsupported|unknown", str(claim[1])):
+        raise ViewerError(f"this kind of {claim[0]} is not supported: {claim[1]}")
+    if claim and claim[0] not in _WEAK_SIGNATURES:
+        raise ViewerError(f"the {claim[0]} file is cut off or damaged")
     raise ViewerError("not a picture in any known format")
 
 
@@ -69,14 +75,8 @@ class PillowReader(Reader):
                 raise
             self.damage = DAMAGED
         decoded = decoded_from(self.image)
-        if self.image.mode == "RGBA" and self._may_pad() and not decoded.samples[..., 3].any():
-            decoded.samples = decoded.samples[..., :3]
         decoded.icc = self.image.info.get("icc_profile")
         return decoded
-
-    def _may_pad(self) -> bool:
-        """Whether a fourth byte of all zeros is padding, which old writers do not tell from alpha."""
-        return self.format == "BMP" or (self.format == "TGA" and not self.bytes_at(17, 1)[0] & 0x0F)
 
     def _salvage(self) -> bool:
         """Settle for the rows decoded before an error; False if there are none."""

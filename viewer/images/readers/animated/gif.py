@@ -32,6 +32,7 @@ class GifReader(ComposingReader):
         super().__init__(file)
         self.subframes = []
         self.icc: bytes | None = None
+        self.has_comment = False
         width, height, flags, self.aspect = struct.unpack("<6xHHBxB", file.read(13))
         try:
             self._scan(self._palette(flags) or _GREYS)
@@ -40,6 +41,8 @@ class GifReader(ComposingReader):
         if not self.subframes:
             raise ValueError("it holds no picture")
         first = self.subframes[0]
+        if not (width * height or math.prod(first.size)):
+            raise ValueError("it has no pixels")
         self.size = max(width, first.left + first.size[0]), max(height, first.top + first.size[1])
         self.pages, self.animated = len(self.subframes), len(self.subframes) > 1
         self.transparent = self.shows_canvas()
@@ -70,6 +73,8 @@ class GifReader(ComposingReader):
                 label, (first, *rest) = self._take(1), self._blocks() or [b""]
                 if label == b"\xf9":
                     control = first.ljust(4, b"\0")
+                elif label == b"\xfe":
+                    self.has_comment = True
                 elif first in (b"NETSCAPE2.0", b"ANIMEXTS1.0") and rest and rest[0][0] == 1:
                     repeats = int.from_bytes(rest[0][1:3], "little")
                     self.plays = repeats + 1 if repeats else 0
@@ -102,7 +107,9 @@ class GifReader(ComposingReader):
 
     def read(self, page: int) -> Decoded:
         depth = "8-bit palette with transparency" if self.transparent else "8-bit palette"
-        return Decoded(self.compose(page), depth=depth, icc=self.icc)
+        return Decoded(
+            self.compose(page), depth=depth, icc=self.icc, left_out="its comment" if self.has_comment else ""
+        )
 
     def decode(self, subframe: Subframe) -> Array:
         assert isinstance(subframe, _GifSubframe)

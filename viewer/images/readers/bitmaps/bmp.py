@@ -1,15 +1,16 @@
 """BMP, where Pillow needs a little help."""
 
 import struct
+from collections.abc import Sequence
 from typing import BinaryIO
 
 import numpy as np
 
 from viewer.core.errors import ViewerError
-from viewer.core.pixels import quantise
+from viewer.core.pixels import Array, quantise
 from viewer.images.metadata.record import Metadata, Resolution
 from viewer.images.readers.pillow import PillowReader
-from viewer.images.readers.reader import Decoded, Header, Reader
+from viewer.images.readers.reader import Decoded, Header, Reader, bands
 
 _FILE_HEADER, _V5_HEADER = 14, 124
 _BIT_FIELDS, _ALPHA_BIT_FIELDS = 3, 6
@@ -25,6 +26,10 @@ def open_bmp(file: BinaryIO) -> Reader:
 class _BmpReader(PillowReader):
     def read(self, page: int) -> Decoded:
         decoded = super().read(page)
+        if (
+            self.image.mode == "RGBA" and not decoded.samples[..., 3].any()
+        ):  # Old writers' padding is no alpha.
+            decoded.samples = decoded.samples[..., :3]
         decoded.icc = _embedded_profile(self)
         return decoded
 
@@ -56,9 +61,17 @@ class _BitFieldsReader(Reader):
         rows, stride = abs(self.height), (self.width * self.bits + 31) // 32 * 4
         words = np.frombuffer(self.bytes_at(self.start, rows * stride), f"<u{self.bits // 8}")
         words = words.reshape(rows, stride * 8 // self.bits)[:: 1 if self.height < 0 else -1, : self.width]
-        dtype = np.uint16 if max(mask.bit_count() for mask in self.masks) > 8 else np.uint8
-        channels = [quantise((words & mask) / max(mask, 1), dtype) for mask in self.masks]
-        return Decoded(np.dstack(channels), icc=_embedded_profile(self))
+        return Decoded(under_masks(words, self.masks), icc=_embedded_profile(self))
+
+
+def under_masks(words: Array, masks: Sequence[int]) -> Array:
+    """A channel for each mask, in 8 bits unless one has more."""
+    dtype = np.uint16 if max(mask.bit_count() for mask in masks) > 8 else np.uint8
+    samples = np.empty((*words.shape, len(masks)), dtype)
+    for rows in bands(*words.shape):
+        for index, mask in enumerate(masks):
+            samples[rows, :, index] = quantise((words[rows] & np.uint32(mask)) / max(mask, 1), dtype)
+    return samples
 
 
 def _embedded_profile(reader: Reader) -> bytes | None:

@@ -28,6 +28,8 @@ class FitsReader(Reader):
             if len(axes) >= 2 and min(axes) > 0 and self.cards.get("XTENSION", "IMAGE") == "IMAGE":
                 break
             length = (math.prod(axes) if axes else 0) * self.dtype.itemsize + int(self.cards.get("PCOUNT", 0))
+            if self.start + length > self.length:
+                raise ValueError("it ends too soon")
             self.start += math.ceil(max(length, 0) / _BLOCK) * _BLOCK
         self.size, self.pages = (axes[0], axes[1]), math.prod(axes[2:])
 
@@ -35,6 +37,8 @@ class FitsReader(Reader):
         cards: dict[str, str] = {}
         while "END" not in cards:
             block = self.bytes_at(self.start, _BLOCK).decode("latin-1")
+            if not block and not cards:
+                raise NotImplementedError("it holds only tables or spectra")
             if len(block) < _BLOCK:
                 raise ValueError("it holds no picture")
             for at in range(0, _BLOCK, _CARD):

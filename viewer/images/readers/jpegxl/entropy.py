@@ -1,4 +1,4 @@
-"""JPEG XL's entropy coding (annex C), in which the ICC profile and the order of a frame's parts are stored."""
+"""JPEG XL's entropy coding (annex C), which holds the ICC profile and the order of a frame's parts."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

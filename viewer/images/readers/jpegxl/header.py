@@ -1,4 +1,4 @@
-"""The header of a JPEG XL codestream (annex D), and the few changes to it that get more out of the decoder."""
+"""The header of a JPEG XL codestream (annex D), and the changes to it that get more out of the decoder."""
 
 import functools
 from typing import NamedTuple

@@ -16,6 +16,8 @@ from viewer.images.readers.jpegxl import frames
 from viewer.images.readers.jpegxl.header import ALPHA, BLACK, ImageHeader
 from viewer.images.readers.reader import CUT_OFF, Decoded, Header, Model, Reader
 
+THREADS = min(os.cpu_count() or 1, 8)
+
 _MOST_METADATA = 1 << 22  # bytes, once uncompressed
 # A frame may build on all those before it, and the binding starts afresh at each call.
 _DECODED_AT_ONCE = 1 << 28  # bytes of an animation's frames
@@ -100,7 +102,7 @@ class JpegXlReader(Reader):
 
 
 def _decode(codestream: bytes, frame: int | None) -> Array:
-    return imagecodecs.jpegxl_decode(codestream, frame, keeporientation=True, numthreads=os.cpu_count())
+    return imagecodecs.jpegxl_decode(codestream, frame, keeporientation=True, numthreads=THREADS)
 
 
 def unbox(reader: Reader) -> tuple[bytes, dict[bytes, bytes]]:

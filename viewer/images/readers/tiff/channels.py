@@ -20,6 +20,7 @@ _MODELS: dict[int, Model] = {
     PHOTOMETRIC.ICCLAB: Model.LAB,
 }
 _GEOTIFF_TAGS = (33550, 33922, 34264, 34735, 50844)
+_PHOTOSHOP_LAYERS = 37724
 _ALPHAS = (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA)
 
 
@@ -49,6 +50,15 @@ def interpret(samples: Array, directory: Any) -> Decoded:
         decoded.left_out = f"{count - len(kept)} of its {count} channels"
         if model is Model.GREY:
             decoded.remark = f"showing the first of its {count} channels"
+
+    if is_map(directory):
+        decoded.left_out = "its place on the map"
+    elif _PHOTOSHOP_LAYERS in directory.tags:
+        decoded.left_out = "its layers"
+    elif samples.itemsize > 4 or (samples.itemsize == 4 and samples.dtype.kind != "f"):
+        decoded.left_out = f"the precision of its {8 * samples.itemsize}-bit values"
+    elif directory.imagedepth > 1:
+        decoded.left_out = "its other slices"
 
     if photometric == PHOTOMETRIC.PALETTE:
         _look_up(decoded, directory.colormap)

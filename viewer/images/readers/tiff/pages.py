@@ -15,6 +15,7 @@ from viewer.images.metadata.exif import Tag
 from viewer.images.metadata.record import Metadata
 from viewer.images.readers.reader import CUT_OFF, Decoded, Header, Reader
 from viewer.images.readers.tiff.channels import interpret
+from viewer.images.readers.tiff.imagej import Stack
 from viewer.images.turn import upright
 
 _JPEG = (COMPRESSION.JPEG, COMPRESSION.ALT_JPEG, COMPRESSION.JPEG_LOSSY)
@@ -47,8 +48,31 @@ class TiffReader(Reader):
         # Thumbnails, a pyramid's levels and masks are not pages.
         self.directories = [d for d in directories if not d.is_reduced and not d.is_mask] or directories
         self.levels = [d for d in directories if d.is_reduced]
-        self.pages = len(self.directories)
+        self.pages = self._count_planes()
+        self.stack = None
+        if self.tiff.is_imagej and all(each.shape == self.first.shape for each in self.directories):
+            is_grey = self.first.samplesperpixel == 1 and self.first.photometric == PHOTOMETRIC.MINISBLACK
+            self.stack = Stack(self.tiff.imagej_metadata or {}, self.pages, is_grey)
+            self.pages = self.stack.pages
         self.is_camera_raw = self._holds_sensor_data()
+
+    def _count_planes(self) -> int:
+        """Microscopes' programs may describe only the first plane of a stack, and store the rest after it."""
+        tiff = self.tiff
+        if (
+            len(self.directories) > 1
+            or not self.first.is_final
+            or not (tiff.is_imagej or tiff.is_stk or tiff.is_shaped)
+        ):
+            return len(self.directories)
+        promised = (tiff.imagej_metadata or {}).get("images") or tiff.series[0].size // self.first.size
+        present = (self.length - self.first.dataoffsets[0]) // self.first.nbytes
+        if present < promised:
+            self.damage = CUT_OFF
+        return max(int(min(promised, present)), 1)
+
+    def _directory(self, plane: int) -> Any:
+        return self.directories[plane if plane < len(self.directories) else 0]
 
     def _holds_sensor_data(self) -> bool:
         """Most raw formats are TIFF files whose first page is only a thumbnail."""
@@ -58,23 +82,33 @@ class TiffReader(Reader):
         )
 
     def header(self, page: int) -> Header:
-        directory = self.directories[page]
+        directory = self._directory(page)
         if directory.dtype is None or directory.dtype.kind == "c":
             raise NotImplementedError(f"its {directory.bitspersample}-bit samples are of an unusual type")
         size = directory.imagewidth, directory.imagelength
         channels = 3 if directory.photometric == PHOTOMETRIC.PALETTE else directory.samplesperpixel
+        if self.stack and self.stack.mode:
+            channels = max(self.stack.planes_to_a_page, 3)
         sample_bytes = directory.dtype.itemsize if directory.dtype.char in "?BH" else 4
         return Header(size, channels * directory.imagedepth, sample_bytes)
 
     def metadata(self, page: int) -> Metadata:
         """A page's own tags, over those of the first, where most writers put a document's credits."""
         first = exif.read(self.bytes_at, self.first.offset)
-        own = exif.read(self.bytes_at, self.directories[page].offset)
+        own = exif.read(self.bytes_at, self._directory(page).offset)
         credits = {tag: field for tag, field in first.main.items() if tag in _OF_THE_DOCUMENT}
         return Metadata.of(own._replace(main=credits | own.main, photo=own.photo or first.photo))
 
     def read(self, page: int) -> Decoded:
-        return self._read(self.directories[page], self.directories[page])
+        return self.stack.page(page, self._read_plane) if self.stack else self._read_plane(page)
+
+    def _read_plane(self, plane: int) -> Decoded:
+        if plane < len(self.directories):
+            return self._read(self.directories[plane], self.directories[plane])
+        first = self.first
+        data = self.bytes_at(first.dataoffsets[0] + plane * first.nbytes, first.nbytes)
+        stored = np.frombuffer(data, first.dtype.newbyteorder(self.tiff.byteorder)).astype(first.dtype)
+        return interpret(_interleaved(stored.reshape(first.shaped)), first)
 
     def reduced(self, side: int) -> Decoded | None:
         """The level of a pyramid that is nearest in size."""
@@ -153,7 +187,12 @@ def _samples(directory: Any) -> Array:
             f"compression {getattr(directory.compression, 'name', directory.compression)}"
         )
     # A small buffer keeps the compressed data from being held whole beside the pixels.
-    planes = directory.asarray(squeeze=False, maxworkers=1, buffersize=1 << 22)[:, 0]
+    return _interleaved(directory.asarray(squeeze=False, maxworkers=1, buffersize=1 << 22))
+
+
+def _interleaved(shaped: Array) -> Array:
+    """From tifffile's five axes: planes, depth, rows, columns and channels."""
+    planes = shaped[:, 0]
     samples = planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
     return samples.view(np.uint8) if samples.dtype == bool else samples
 

@@ -83,6 +83,12 @@ def test_each_site_has_its_own_black_level(tmp_path):
     np.testing.assert_allclose(patches(pixels), PAINTS, atol=1)
 
 
+@pytest.mark.parametrize("black", [0, 2000, 8000])
+def test_the_black_level_is_taken_from_both_the_light_and_its_range(tmp_path, black):
+    pixels = viewer.load(dng(tmp_path / "a.dng", blacks=(black,))).pixels
+    np.testing.assert_allclose(patches(pixels), PAINTS, atol=1)
+
+
 @pytest.mark.parametrize("cfa", [X_TRANS, None])
 def test_other_sensors_are_developed_by_libraw(tmp_path, cfa):
     picture = viewer.load(dng(tmp_path / "a.dng", cfa, blacks=(0,)))

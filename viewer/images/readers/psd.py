@@ -1,0 +1,179 @@
+"""Photoshop's PSD and PSB, by psd-tools: the merged picture, or the layers composed where there is none."""
+
+import dataclasses
+import struct
+import warnings
+from typing import Any, BinaryIO
+
+import numpy as np
+from psd_tools import PSDImage
+from psd_tools.api.utils import get_transparency_index, has_transparency
+from psd_tools.compression import PSDDecompressionWarning
+from psd_tools.constants import ColorMode, Compression, Resource
+from psd_tools.psd import PSD
+
+from viewer.core.errors import ViewerError
+from viewer.core.pixels import Array, quantise, white_level
+from viewer.images.colour.profiles import primaries_of
+from viewer.images.colour.spaces import LINEAR, SRGB, ColourSpace
+from viewer.images.metadata import exif
+from viewer.images.metadata.record import Metadata, Resolution
+from viewer.images.readers.reader import Decoded, Header, Model, Reader, bands
+
+# Any other mode is shown as grey. A duotone's inks are in a private format, for Photoshop alone.
+_MODELS = {ColorMode.RGB: Model.RGB, ColorMode.CMYK: Model.CMYK, ColorMode.LAB: Model.LAB}
+_WITH_PROFILE = (ColorMode.GRAYSCALE, ColorMode.INDEXED, ColorMode.RGB, ColorMode.CMYK)
+_TYPES = {1: np.uint8, 8: np.uint8, 16: np.uint16, 32: np.float32}
+_HEADER = 26  # bytes
+_ALL_PIXELS = ("pixel", "group", "type", "smartobject", "artboard")  # kinds of layer
+
+
+class PsdReader(Reader):
+    def __init__(self, file: BinaryIO) -> None:
+        super().__init__(file)
+        version, self.channels, height, width, self.depth, mode = struct.unpack(
+            ">4xH6xHIIHH", self.bytes_at(0, _HEADER)
+        )
+        self.format = "PSB" if version == 2 else "PSD"
+        self.size = width, height
+        self.mode = ColorMode(mode)
+        self.model = _MODELS.get(self.mode, Model.GREY)
+        self.dtype = np.dtype(_TYPES[self.depth])
+        self.palette = self.bytes_at(_HEADER + 4, int.from_bytes(self.bytes_at(_HEADER, 4)))
+        self.resources = self._resources(_HEADER + 4 + len(self.palette))
+
+    def _resources(self, start: int) -> dict[int, bytes]:
+        """As they are stored. psd-tools gives them only with all the layers, which may be gigabytes."""
+        block = self.bytes_at(start + 4, int.from_bytes(self.bytes_at(start, 4)))
+        resources = {}
+        at = 0
+        while at + 12 <= len(block):
+            number, name_length = struct.unpack_from(">4xHB", block, at)
+            at += 12 + name_length // 2 * 2
+            length = int.from_bytes(block[at - 4 : at])
+            resources[number] = block[at : at + length]
+            at += length + length % 2
+        return resources
+
+    def header(self, page: int) -> Header:
+        return Header(
+            self.size, max(self.channels, 3 * (self.mode == ColorMode.INDEXED)), self.dtype.itemsize
+        )
+
+    def metadata(self, page: int) -> Metadata:
+        x, y = struct.unpack_from(">I4xI", self.resources.get(Resource.RESOLUTION_INFO, b"").ljust(12, b"\0"))
+        (wideness,) = struct.unpack_from(
+            ">4xd", self.resources.get(Resource.PIXEL_ASPECT_RATIO, b"").ljust(12, b"\0")
+        )
+        wideness = wideness or 1
+        resolution = Resolution.of(x / 65536, y / 65536 * wideness) or Resolution.of(1, wideness, None)
+        tags = exif.parse(self.resources.get(Resource.EXIF_DATA_1, b""))
+        metadata = Metadata.of(tags, self.resources.get(Resource.XMP_METADATA, b""), resolution)
+        return dataclasses.replace(metadata, iptc=self.resources.get(Resource.IPTC_NAA, b""))
+
+    def read(self, page: int) -> Decoded:
+        self.file.seek(0)
+        with warnings.catch_warnings(action="ignore"):
+            warnings.simplefilter("error", PSDDecompressionWarning)  # It would fill the channel with black.
+            record = PSD.read(self.file)
+            document = PSDImage(record)
+            if (
+                document.has_preview()
+                or not len(document)
+                or self.mode not in (*_MODELS, ColorMode.GRAYSCALE)
+            ):
+                decoded = self._merged(record, document)
+            else:
+                decoded = self._composed(document)
+        if self.model is Model.CMYK:  # Photoshop counts paper, not ink.
+            inks = decoded.samples[..., :4]
+            np.subtract(self.dtype.type(white_level(self.dtype)), inks, out=inks)
+        icc = self.resources.get(Resource.ICC_PROFILE) if self.mode in _WITH_PROFILE else None
+        if self.depth == 32:  # Always linear, whatever curves the profile has.
+            decoded.space = ColourSpace(primaries_of(icc or b"") or SRGB, LINEAR)
+        else:
+            decoded.icc = icc
+        decoded.orientation = (
+            1  # Any in EXIF is left over from a photograph that was turned as it was opened.
+        )
+        decoded.left_out = "its layers"
+        return decoded
+
+    def _merged(self, record: Any, document: PSDImage) -> Decoded:
+        width, height = self.size
+        if record.image_data.compression == Compression.RLE:  # It would pad missing rows with black.
+            lengths = np.frombuffer(
+                record.image_data.data, f">u{2 * record.header.version}", height * self.channels
+            )
+            if lengths.nbytes + lengths.sum() > len(record.image_data.data):
+                raise ValueError("it ends too soon")
+        data = record.image_data.get_data(record.header, split=False)
+        if self.depth == 1:
+            bits = np.unpackbits(np.frombuffer(data, np.uint8).reshape(self.channels, height, -1)[0], axis=1)
+            return Decoded(1 - bits[:, :width], bits=1)
+        planes = np.frombuffer(data, self.dtype.newbyteorder(">")).reshape(self.channels, height, width)
+        if self.mode == ColorMode.INDEXED:
+            return self._looked_up(planes[0])
+        if self.mode == ColorMode.MULTICHANNEL:
+            return Decoded(
+                planes[0], remark=f"showing the first of its {self.channels} inks" * (self.channels > 1)
+            )
+        alpha = self._alpha_channel(document)
+        samples = np.stack(
+            [planes[index] for index in (*range(self.model.channels), *alpha)], axis=-1, dtype=self.dtype
+        )
+        if alpha and _lies_on_white(samples, self.model):
+            _take_off_white(samples, self.model)
+        return Decoded(samples, self.model)
+
+    def _alpha_channel(self, document: PSDImage) -> list[int]:
+        """The channel that is the picture's transparency, if any is. Others are saved selections or inks."""
+        colours = self.model.channels
+        if self.channels <= colours or not has_transparency(document):
+            return []
+        if (index := get_transparency_index(document)) >= colours:
+            return [index]
+        names = self.resources.get(Resource.ALPHA_NAMES_PASCAL, b"")
+        return [] if names and not len(document) and b"Transp" not in names else [colours]
+
+    def _looked_up(self, indices: Array) -> Decoded:
+        colours = np.frombuffer(self.palette[:768], np.uint8).reshape(3, 256).T
+        if clear := self.resources.get(Resource.TRANSPARENCY_INDEX):
+            colours = np.column_stack([colours, (np.arange(256) != int.from_bytes(clear)) * np.uint8(255)])
+        return Decoded(colours[indices], depth="8-bit palette")
+
+    def _composed(self, document: PSDImage) -> Decoded:
+        from psd_tools.composite import composite
+
+        try:
+            colour, _, alpha = composite(document)
+        except ImportError as error:
+            raise ViewerError(
+                "composing its shapes and effects needs the 'studio' extra (ddt-viewer[studio])"
+            ) from error
+        samples = quantise(colour if alpha.min() > 1 - 1e-5 else np.dstack([colour, alpha]), self.dtype)
+        layers = [layer for layer in document.descendants() if layer.is_visible()]
+        exact = all(layer.kind in _ALL_PIXELS and not layer.has_effects() for layer in layers)
+        remark = "" if exact else "it has no merged picture, so its effects and adjustments are approximate"
+        return Decoded(samples, self.model, remark=remark)
+
+
+def _lies_on_white(samples: Array, model: Model) -> bool:
+    """Photoshop's merged picture does. Some other programs' does not, and is too dark where it is clear."""
+    white = white_level(samples.dtype)
+    for rows in bands(*samples.shape[:2]):
+        darkest = samples[rows, :, 0] if model is Model.LAB else samples[rows, :, :-1].min(axis=2)
+        if np.mean(darkest.astype(np.float32) + samples[rows, :, -1] < 0.98 * white) > 0.01:
+            return False
+    return True
+
+
+def _take_off_white(samples: Array, model: Model) -> None:
+    """Take the picture off the white that it lies on for programs that know no transparency."""
+    white = np.array([1, 0.5, 0.5] if model is Model.LAB else [1], np.float32)
+    for rows in bands(*samples.shape[:2]):
+        values = samples[rows] / np.float32(white_level(samples.dtype))
+        colour = values[..., :-1]
+        alpha = values[..., -1:]
+        straight = np.where(alpha > 0, white + (colour - white) / alpha, colour)
+        samples[rows, :, :-1] = quantise(straight, samples.dtype)
