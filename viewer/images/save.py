@@ -2,16 +2,29 @@
 
 import math
 import os
-from collections.abc import Sequence
+import struct
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from viewer.core.errors import UsageError, ViewerError, check_choice, import_extra
 from viewer.core.files import PathLike, written_whole
 from viewer.core.pixels import Array, Size, as_stored, finite, has_alpha, luminance, quantise, white_level
+from viewer.images.colour.ranges import UNIT
+from viewer.images.metadata.record import Metadata
 from viewer.images.readers.reader import bands
-from viewer.images.writers.formats import WRITERS, Writer
+from viewer.images.writers.formats import WRITERS, Holds, Writer
+from viewer.images.writers.labels import Label
+
+
+class Page(NamedTuple):
+    """sRGB pixels with straight alpha, unless the label has another profile for them."""
+
+    pixels: Array
+    label: Label = Label()
+    display_range: tuple[float, float] = UNIT
 
 
 def check_writable(path: PathLike, size: Size | None = None) -> None:
@@ -37,28 +50,46 @@ def save(
     pixels: Array,
     path: PathLike,
     *,
-    display_range: tuple[float, float] = (0, 1),
+    display_range: tuple[float, float] = UNIT,
     background: Sequence[float] | None = None,
+    metadata: Metadata | None = None,
 ) -> None:
-    """Write sRGB pixels with straight alpha, in the format that `path` names, whole or not at all.
+    """Write one page, as `save_pages` does."""
+    save_pages([Page(pixels, Label(metadata or Metadata()), display_range)], path, background)
 
-    Floats go unchanged into a format that holds floats. Otherwise `display_range` becomes black to white.
+
+def save_pages(pages: Iterable[Page], path: PathLike, background: Sequence[float] | None = None) -> None:
+    """Write in the format that `path` names, whole or not at all. Only TIFF takes more than one page.
+
+    Floats go unchanged into a format that holds floats. Otherwise the display range becomes black to white.
     A format without alpha gets the picture on `background` (red, green and blue from 0 to 1), or on white.
     """
-    pixels = as_stored(pixels)
-    check_writable(path, (pixels.shape[1], pixels.shape[0]))
-    black, white = display_range
-    if not math.isfinite(white - black) or black == white:
-        raise UsageError(f"a display range needs two different finite values, not {black}, {white}")
+    check_writable(path)
     writer = writer_for(path)
     paper = np.array((1, 1, 1) if background is None else background[:3], np.float32)
-    fitted = _fitted(pixels, writer, (black, white), paper)
-    with written_whole(path) as draft, draft.open("wb") as file:
-        try:
-            writer.write(fitted, file)
-        except (RuntimeError, ValueError, OverflowError) as error:
-            reason = " ".join(str(error).split())
-            raise ViewerError(f"{path}: cannot write it as {writer.name}: {reason}") from error
+    with written_whole(path) as draft, draft.open("w+b") as file:
+        for number, (pixels, label, (black, white)) in enumerate(pages):
+            pixels = as_stored(pixels)
+            check_writable(path, (pixels.shape[1], pixels.shape[0]))
+            if number and Holds.PAGES not in writer.holds:
+                raise ViewerError(f"{path}: only one page can be written as {writer.name}; use TIFF")
+            if not math.isfinite(white - black) or black == white:
+                raise UsageError(f"a display range needs two different finite values, not {black}, {white}")
+            fitted = _fitted(pixels, writer, (black, white), paper)
+            if _are_measurements(pixels, writer, (black, white)):
+                label = label._replace(says_srgb=False)
+            try:
+                writer.write(fitted, file, label)
+            except (RuntimeError, ValueError, OverflowError, struct.error) as error:
+                reason = " ".join(str(error).split())
+                raise ViewerError(f"{path}: cannot write it as {writer.name}: {reason}") from error
+
+
+def _are_measurements(pixels: Array, writer: Writer, display_range: tuple[float, float]) -> bool:
+    """Whether the values are floats outside 0 to 1, and stay as they are."""
+    return (
+        display_range != UNIT and pixels.dtype.kind == "f" and "f" in writer.dtypes and not writer.holds_light
+    )
 
 
 def writer_for(path: PathLike) -> Writer:
@@ -77,7 +108,7 @@ def _fitted(pixels: Array, writer: Writer, display_range: tuple[float, float], p
     """`pixels` in the nearest depth and channels that the format holds."""
     letter = "f" if pixels.dtype.kind == "f" else pixels.dtype.char
     dtype = pixels.dtype if letter in writer.dtypes else np.dtype(writer.dtypes[-1])
-    black, white = (0, 1) if pixels.dtype.kind == dtype.kind == "f" else display_range
+    black, white = UNIT if _are_measurements(pixels, writer, display_range) else display_range
     channels = _channels(pixels, writer, paper)
     if (dtype, channels, black, white) == (pixels.dtype, pixels.shape[2], 0, 1):
         return pixels

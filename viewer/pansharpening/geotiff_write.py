@@ -15,6 +15,7 @@ from viewer.core.errors import ViewerError
 from viewer.core.files import written_whole
 from viewer.core.pixels import Array
 from viewer.core.stderr import intercepted
+from viewer.images.metadata.record import Metadata
 from viewer.pansharpening.geotiff_read import Dataset, MapScene
 from viewer.pansharpening.scene import BLOCK, Window, as_slices
 
@@ -22,7 +23,11 @@ _RGB = [ColorInterp.red, ColorInterp.green, ColorInterp.blue]
 
 
 def write(
-    path: str, source: MapScene, results: Iterable[tuple[Window, Array | None]], stretched: bool
+    path: str,
+    source: MapScene,
+    results: Iterable[tuple[Window, Array | None]],
+    stretched: bool,
+    metadata: Metadata,
 ) -> None:
     """Write the results of `sharpened`. Gaps get the bands' no-data value, or failing that NaN or a mask."""
     dtype = np.dtype(np.uint8) if stretched else source.scene.bands.dtype
@@ -32,6 +37,7 @@ def write(
             output = rasterio.open(draft, "w", **_profile(source, dtype, nodata, stretched))
         try:
             _describe(output, source, stretched)
+            output.update_tags(**_credits(metadata))
             for window, result in results:
                 if result is None:
                     continue
@@ -93,6 +99,22 @@ def _describe(output: Dataset, source: MapScene, stretched: bool) -> None:
         values = [value for layer in source.bands for value in layer.each(getattr(layer.dataset, field))]
         setattr(output, field, ["" if value is None else value for value in values])
     output.update_tags(AREA_OR_POINT=source.pan.dataset.tags().get("AREA_OR_POINT", "Area"))
+
+
+def _credits(metadata: Metadata) -> dict[str, object]:
+    """The TIFF tags that GDAL can write."""
+    tags: dict[str, object] = {
+        "TIFFTAG_ARTIST": metadata.author,
+        "TIFFTAG_COPYRIGHT": metadata.copyright,
+        "TIFFTAG_DATETIME": metadata.taken and f"{metadata.taken:%Y:%m:%d %H:%M:%S}",
+    }
+    if resolution := metadata.resolution:
+        tags |= {
+            "TIFFTAG_XRESOLUTION": resolution.x,
+            "TIFFTAG_YRESOLUTION": resolution.y,
+            "TIFFTAG_RESOLUTIONUNIT": 2,
+        }
+    return {name: value for name, value in tags.items() if value}
 
 
 def _filled(result: Array, nodata: float | None) -> Array:

@@ -1,16 +1,16 @@
 """ddtview demosaic: a colour picture from a grey picture of a Bayer mosaic, or from a camera raw file."""
 
 import argparse
-import os
 
 from viewer.cli import values
-from viewer.cli.messages import say
+from viewer.cli.inputs import read_page
+from viewer.cli.outputs import add_metadata_options, check_outputs, label_for
 from viewer.core.errors import UsageError, ViewerError, check_choice
 from viewer.core.pixels import Array
 from viewer.demosaicing.demosaic import DEFAULT_METHOD, METHODS, PATTERNS, demosaic
 from viewer.images.image_file import MAX_PIXELS, ImageFile
 from viewer.images.readers.raw import RawReader
-from viewer.images.save import check_writable, save
+from viewer.images.save import Page, check_writable, save_pages
 from viewer.images.source import Source
 
 
@@ -27,38 +27,31 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="balance a raw file to make this point neutral",
     )
     add("--max-pixels", type=values.count, default=MAX_PIXELS, metavar="N", help="refuse larger pictures")
+    add_metadata_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     check_choice("demosaicing method", args.method or DEFAULT_METHOD, METHODS)
     check_choice("pattern", args.pattern or "RGGB", PATTERNS)
     check_writable(args.output)
+    check_outputs([args.output], [args.input])
     source = Source.of(args.input)
-    if (
-        os.path.exists(args.output)
-        and os.path.exists(args.input)
-        and os.path.samefile(args.input, args.output)
-    ):
-        raise UsageError(f"{args.output}: is the input; give the output another name")
-
     with ImageFile(source, args.max_pixels) as file:
         if isinstance(file.reader, RawReader):
             if args.pattern:
                 raise UsageError(f"{source.name}: a raw file names its own pattern; leave out --pattern")
             file.reader.method = args.method
             file.reader.grey = args.grey
-            picture = file.picture()
+            picture = read_page(file)
             pixels = picture.pixels
         else:
             if args.grey:
                 raise UsageError(f"{source.name}: --grey is only for camera raw files")
-            picture = file.picture()
+            picture = read_page(file)
             pixels = demosaic(
                 _mosaic(picture.pixels, source.name), args.pattern or "RGGB", args.method or DEFAULT_METHOD
             )
-    for warning in picture.warnings:
-        say(f"warning: {warning}")
-    save(pixels, args.output, display_range=picture.display_range)
+    save_pages([Page(pixels, label_for(picture.metadata, args), picture.display_range)], args.output)
     return 0
 
 

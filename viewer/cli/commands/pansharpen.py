@@ -9,11 +9,14 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
+from viewer.cli.inputs import read_input
+from viewer.cli.outputs import add_metadata_options, check_outputs, label_for
 from viewer.core.errors import UsageError, ViewerError, check_choice, import_extra
+from viewer.core.files import expand_wildcards
 from viewer.core.pixels import Array, has_alpha, white_level
 from viewer.images.image_file import ImageFile
-from viewer.images.load import load
-from viewer.images.save import check_writable, save
+from viewer.images.load import read_metadata
+from viewer.images.save import Page, check_writable, save_pages
 from viewer.images.source import Source
 from viewer.methods import table
 from viewer.pansharpening.pansharpen import (
@@ -51,12 +54,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="write 8 bits for display, clipping 1%% at either end of each band",
     )
+    add_metadata_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     check_choice("pan-sharpening method", args.method, METHODS)
     check_choice("interpolator", args.interpolator, table.METHODS)
+    args.bands = expand_wildcards(args.bands)
     check_writable(args.output)
+    check_outputs([args.output], [args.pan, *args.bands])
     to_tiff = _suffix(args.output) in _TIFF
     mapped = [path for path in (args.pan, *args.bands) if _suffix(path) not in _ORDINARY]
     if not mapped and not to_tiff:
@@ -69,14 +75,16 @@ def run(args: argparse.Namespace) -> int:
 
     with geotiff_read.opened(args.pan, args.bands) as source:
         if to_tiff:
-            geotiff_write.write(args.output, source, _results(source.scene, args, args.stretch), args.stretch)
+            results = _results(source.scene, args, args.stretch)
+            metadata = label_for(read_metadata(args.pan), args).metadata
+            geotiff_write.write(args.output, source, results, args.stretch, metadata)
         else:  # A satellite's numbers would show as nearly black.
             _save_picture(source.scene, args, args.stretch or source.scene.bands.dtype != np.uint8)
     return 0
 
 
 def _results(scene: Scene, args: argparse.Namespace, stretch: bool) -> Iterator[tuple[Window, Array | None]]:
-    _check_not_an_input(scene, args)
+    _check_not_a_band(scene, args)
     results = sharpened(scene, args.method, args.interpolator, stretch)
     has_data = False
     for window, result in tqdm(results, total=len(scene.windows()), unit="block", disable=None, leave=False):
@@ -88,11 +96,9 @@ def _results(scene: Scene, args: argparse.Namespace, stretch: bool) -> Iterator[
         )
 
 
-def _check_not_an_input(scene: Scene, args: argparse.Namespace) -> None:
+def _check_not_a_band(scene: Scene, args: argparse.Namespace) -> None:
     if not os.path.isfile(args.output):
         return
-    if any(os.path.samefile(path, args.output) for path in (args.pan, *args.bands)):
-        raise UsageError(f"{args.output}: is one of the inputs; give the output another name")
     # With OUT forgotten, the last band would be taken for it and be lost.
     file_for_each = len(args.bands) == scene.bands.shape[0]
     if file_for_each and _shape(args.output) == scene.bands.shape[1:] != scene.pan.shape[1:]:
@@ -107,7 +113,7 @@ def _shape(path: str) -> tuple[int, int] | None:
 
 
 def _picture(path: str) -> Raster:
-    pixels = load(path).pixels
+    pixels = read_input(path).pixels
     if has_alpha(pixels):
         pixels = np.ma.masked_where(np.broadcast_to(pixels[..., -1:] == 0, pixels.shape), pixels)[..., :-1]
     return Raster.of(path, pixels)
@@ -124,7 +130,7 @@ def _save_picture(scene: Scene, args: argparse.Namespace, stretch: bool) -> None
     pixels = result.filled(0)
     if np.ma.is_masked(result):
         pixels = np.dstack([pixels, ~np.ma.getmaskarray(result)[..., 0] * dtype.type(white_level(dtype))])
-    save(pixels, args.output)
+    save_pages([Page(pixels, label_for(read_metadata(args.pan), args))], args.output)
 
 
 def _suffix(path: str) -> str:

@@ -2,34 +2,46 @@
 
 import argparse
 import os
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from viewer.api import load
 from viewer.cli import values
+from viewer.cli.inputs import read_page
+from viewer.cli.messages import say_warnings
+from viewer.cli.outputs import add_metadata_options, is_same_file, label_for, pages_to_replace
 from viewer.cli.view_options import add_view_options, standard_input, view_from
 from viewer.core.errors import UsageError, ViewerError
+from viewer.core.files import expand_wildcards
 from viewer.core.pixels import white_level
-from viewer.images.folders import PICTURE_SUFFIXES, expand
+from viewer.images.folders import expand
+from viewer.images.image_file import ImageFile
 from viewer.images.picture import Picture
-from viewer.images.save import check_writable, save
+from viewer.images.readers.identify import PICTURE_SUFFIXES
+from viewer.images.save import Page, check_writable, save_pages
+from viewer.images.source import Source
+from viewer.images.writers.labels import Label
 from viewer.methods.table import method_named
 from viewer.rendering.drawing import Drawing, check_renderer, check_size
 from viewer.rendering.look import CLEAR, Look, parse_colour
+
+_STANDARD_INPUT = 0
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("inputs", nargs="+", metavar="IN", help="pictures, folders, or - for standard input")
     parser.add_argument("output", metavar="OUT", help="a file, whose name gives the format; or a folder")
     add_view_options(parser)
+    add_metadata_options(parser)
     add = parser.add_argument_group("into a folder").add_argument
     add("--format", metavar="SUFFIX", help="such as png (default: each input's own, if it can be written)")
     add("--jobs", type=values.count, default=1, metavar="N", help="pictures to work on at once (default: 1)")
 
 
 def run(args: argparse.Namespace) -> int:
+    args.inputs = expand_wildcards(args.inputs)
     # What is wrong whatever the picture is said once, before any is read.
     view_from(args)
     check_size(args.size or (0, 0), args.max_pixels)
@@ -54,7 +66,23 @@ def run(args: argparse.Namespace) -> int:
 
 
 def render_file(args: argparse.Namespace, source: str | Path | bytes, output: Path) -> None:
-    picture = load(source, page=(args.page or 1) - 1, max_pixels=args.max_pixels)
+    save_pages(_pages(args, Source.of(source), output), output)
+
+
+def _pages(args: argparse.Namespace, source: Source, output: Path) -> Iterator[Page]:
+    """The input is closed after the last, since Windows cannot replace a file that is open."""
+    with ImageFile(source, args.max_pixels) as file:
+        if not is_same_file(source.data if isinstance(source.data, Path) else _STANDARD_INPUT, output):
+            picture = read_page(file, args.page)
+            yield _drawn(args, picture, label_for(picture.metadata, args), source.name)
+            return
+        recoloured = bool(args.background or args.range or args.exposure)
+        for picture, label in pages_to_replace(file, output, args, recoloured):
+            say_warnings(picture.warnings)
+            yield _drawn(args, picture, label, source.name)
+
+
+def _drawn(args: argparse.Namespace, picture: Picture, label: Label, name: str) -> Page:
     look, display_range = _look(args, picture)
     if picture.mesh is None and len(set(look.background[:3])) > 1:
         picture = _in_colour(picture)
@@ -62,10 +90,11 @@ def render_file(args: argparse.Namespace, source: str | Path | bytes, output: Pa
     try:
         pixels = drawing.draw(view_from(args), args.size, look, args.method or "ddt", args.renderer or "auto")
     except ViewerError as error:
-        raise type(error)(f"{'standard input' if isinstance(source, bytes) else source}: {error}") from error
+        raise type(error)(f"{name}: {error}") from error
     finally:
         drawing.close()
-    save(pixels, output, display_range=display_range)
+    metadata = label.metadata.zoomed(args.zoom or 1, quarter_turned=args.rotate % 180 == 90)
+    return Page(pixels, label._replace(metadata=metadata), display_range)
 
 
 def _is_folder(output: str, several: bool) -> bool:

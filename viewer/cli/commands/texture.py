@@ -4,11 +4,12 @@ import argparse
 from typing import Any
 
 from viewer.cli import values
-from viewer.cli.outputs import check_outputs
+from viewer.cli.inputs import read_input
+from viewer.cli.outputs import add_metadata_options, check_outputs, label_for
 from viewer.core.arguments import UnsuitableError
 from viewer.core.errors import UsageError, ViewerError
-from viewer.images.load import load
-from viewer.images.save import check_writable, save
+from viewer.core.files import expand_wildcards
+from viewer.images.save import Page, check_writable, save_pages
 from viewer.textures.patch_search import SEARCHES
 from viewer.textures.texture import DEFAULT_SEARCH, KEEPS, texture
 
@@ -34,21 +35,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--transfer", metavar="PICTURE", help="mix the texture's brightness with PICTURE's")
     add("--mix", type=values.number, metavar="SHARE", help="the texture's share in a transfer (default: 0.4)")
     add("--keep", choices=KEEPS, help="whose colours a transfer keeps (default: picture)")
+    add_metadata_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    args.samples = expand_wildcards(args.samples)
     given: dict[str, Any] = {name: value for name, value in vars(args).items() if value is not None}
     if "transfer" not in given and given.keys() & {"mix", "keep"}:
         raise UsageError("--mix and --keep need --transfer")
     check_outputs([args.output], [*args.samples, *(given[name] for name in _PICTURES if name in given)])
     check_writable(args.output, args.size)
-    samples = [load(path).pixels for path in args.samples]
+    samples = [read_input(path) for path in args.samples]
+    pictures = {name: read_input(given[name]) for name in _PICTURES if name in given}
     options = {name: given[name] for name in _SETTINGS if name in given}
-    options |= {name: load(given[name]).pixels for name in _PICTURES if name in given}
+    options |= {name: picture.pixels for name, picture in pictures.items()}
     try:
-        result = texture(samples, **options, progress=True)
+        result = texture([sample.pixels for sample in samples], **options, progress=True)
     except UnsuitableError as error:
         path = args.samples[error.argument] if isinstance(error.argument, int) else given[error.argument]
         raise ViewerError(f"{path}: {error}") from error
-    save(result, args.output)
+    source = pictures.get("transfer", samples[0])
+    save_pages([Page(result, label_for(source.metadata, args))], args.output)
     return 0

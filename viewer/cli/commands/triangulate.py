@@ -4,10 +4,10 @@ import argparse
 from pathlib import Path
 
 from viewer.cli import values
+from viewer.cli.inputs import read_input
 from viewer.cli.outputs import check_outputs
 from viewer.core.errors import UsageError, ViewerError, import_extra
 from viewer.core.text import printable
-from viewer.images.load import load
 from viewer.images.ply import save_ply
 from viewer.sparse.building.triangulate import COLOURS, DEFAULT_VERTICES, fidelity, triangulate
 
@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError(f"{output}: a mesh's name must end in .ply")
     check_outputs([output], [args.input])
     import_extra("trimesh", "studio", "writing a sparse mesh")  # Say so before the slow work.
-    pixels = load(args.input).pixels
+    pixels = read_input(args.input).pixels
     if min(pixels.shape[:2]) < 2:
         raise ViewerError(f"{args.input}: a mesh needs a picture of at least 2x2 pixels")
     mesh = triangulate(

@@ -18,6 +18,7 @@ _SHOT = (
     *(Tag.DATE_TAKEN, Tag.DATE_DIGITISED, Tag.TIME_ZONE_TAKEN, Tag.SUBSECOND_TAKEN, Tag.LENS_MAKE),
     *(Tag.LENS_MODEL, Tag.EXPOSURE_TIME, Tag.F_NUMBER, Tag.ISO, Tag.EXPOSURE_BIAS, Tag.FOCAL_LENGTH),
 )
+_SHAPE_DESCRIPTIONS = ('{"shape"', "ImageJ=")  # from programs that describe a TIFF's layout there
 # Tags that say how the samples are stored, by their ranges in TIFF 6.0. They are void in another file.
 _STORAGE = {
     *range(254, 267), 273, 274, *range(277, 285), *range(288, 294), 296, 297, 301, *range(317, 348),
@@ -35,6 +36,8 @@ class Resolution(NamedTuple):
     @classmethod
     def of(cls, x: float, y: float, metres: float | None = INCH) -> "Resolution | None":
         """From pixels to a unit of so many `metres`, or to an unknown one. None if they say nothing."""
+        if metres and max(x, y) * INCH / metres <= 1:
+            metres = None  # Writers that have no resolution to give put in 1.
         if not (0 < x < math.inf and 0 < y < math.inf) or (not metres and x == y):
             return None
         return cls(x * INCH / metres, y * INCH / metres) if metres else cls(x, y, absolute=False)
@@ -168,14 +171,18 @@ class Metadata:
             {tag: field for tag, field in tags.items() if tag not in _STORAGE}
             for tags in (self.exif.main, self.exif.photo)
         )
+        if self.exif.text(Tag.DESCRIPTION).startswith(_SHAPE_DESCRIPTIONS):
+            main.pop(Tag.DESCRIPTION, None)
         exif = self.exif._replace(main=main, photo=photo, thumbnail={})
         return dataclasses.replace(self, exif=exif, xmp=re.sub(_XMP_ORIENTATION, rb"\g<1>1", self.xmp))
 
-    def zoomed(self, zoom: float) -> "Metadata":
+    def zoomed(self, zoom: float, quarter_turned: bool = False) -> "Metadata":
         """For the picture at `zoom` times the pixels, and the same size on paper."""
         if not self.resolution:
             return self
         x, y, absolute = self.resolution
+        if quarter_turned:
+            x, y = y, x
         return dataclasses.replace(self, resolution=Resolution(x * zoom, y * zoom, absolute))
 
     @property

@@ -1,0 +1,136 @@
+"""AVIF, HEIC, JPEG 2000 and JPEG XL. Where an encoder takes no metadata, its boxes are added afterwards."""
+
+import io
+import math
+import struct
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from viewer.core.pixels import Array, quantise
+from viewer.images.metadata.record import INCH
+from viewer.images.readers.boxed import boxes
+from viewer.images.readers.reader import Reader
+from viewer.images.writers.common import by_pillow, plain
+from viewer.images.writers.labels import Label
+
+_JPEG_XL_START = b"\0\0\0\x0cJXL \r\n\x87\n\0\0\0\x14ftypjxl \0\0\0\0jxl "
+
+
+def _box(kind: bytes, contents: bytes) -> bytes:
+    return (len(contents) + 8).to_bytes(4) + kind + contents
+
+
+def _children(data: bytes) -> list[tuple[bytes, bytes]]:
+    """The type and the whole contents of each box in `data`."""
+    found = []
+    start = 0
+    for kind, (_, end) in boxes.children(Reader(io.BytesIO(data)), (0, len(data))):
+        found.append((kind, data[start + 8 : end]))
+        start = end
+    return found
+
+
+def avif(pixels: Array, file: BinaryIO, label: Label) -> None:
+    if pixels.dtype == np.uint8:
+        encoded = by_pillow("AVIF", pixels, quality=90, subsampling="4:4:4")
+    else:
+        import imagecodecs
+
+        twelve_bits = quantise(plain(pixels) * np.float32(4095 / 65535**2), np.uint16)
+        srgb: dict[str, Any] = {"primaries": 1, "transfer": 13, "matrix": 6}
+        encoded = bytes(
+            imagecodecs.avif_encode(twelve_bits, 90, speed=6, bitspersample=12, pixelformat="yuv444", **srgb)
+        )
+    if tags := label.exif_block():
+        encoded = _with_item(encoded, b"ExifExif\0", bytes(4) + tags)
+    if label.metadata.xmp:
+        encoded = _with_item(encoded, b"mimeXMP\0application/rdf+xml\0", label.metadata.xmp)
+    file.write(encoded)
+
+
+def _with_item(encoded: bytes, kind_and_name: bytes, contents: bytes) -> bytes:
+    """An AVIF file from libavif, with one more item that describes its picture."""
+    brands, meta, data = (body for _, body in _children(encoded))
+    tables = dict(_children(meta[4:]))
+    # Each item has a number, a reference, a count of pieces, and its one piece's offset and length.
+    places = [list(place) for place in struct.iter_unpack(">3H2I", tables[b"iloc"][8:])]
+    number = max(place[0] for place in places) + 1
+    places.append([number, 0, 1, len(encoded), len(contents)])
+    count = len(places).to_bytes(2)
+    entry = _box(b"infe", struct.pack(">B3xHH", 2, number, 0) + kind_and_name)
+    tables[b"iinf"] = tables[b"iinf"][:4] + count + tables[b"iinf"][6:] + entry
+    reference = _box(b"cdsc", struct.pack(">HH", number, 1) + tables[b"pitm"][4:])
+    tables[b"iref"] = tables.get(b"iref", bytes(4)) + reference
+
+    def packed(shift: int) -> bytes:
+        rows = (struct.pack(">3H2I", *place[:3], place[3] + shift, place[4]) for place in places)
+        tables[b"iloc"] = tables[b"iloc"][:6] + count + b"".join(rows)
+        return meta[:4] + b"".join(_box(*table) for table in tables.items())
+
+    return (
+        _box(b"ftyp", brands)
+        + _box(b"meta", packed(len(packed(0)) - len(meta)))
+        + _box(b"mdat", data + contents)
+    )
+
+
+def heic(pixels: Array, file: BinaryIO, label: Label) -> None:
+    import pillow_heif
+
+    height, width, channels = pixels.shape
+    mode = "RGBA"[:channels] + (";16" if pixels.dtype == np.uint16 else "")
+    said: dict[str, Any] = (
+        {"icc_profile": label.icc} if label.icc else {"color_primaries": 1, "transfer_characteristics": 13}
+    )
+    if tags := label.exif_block():
+        said["exif"] = b"Exif\0\0" + tags
+    if label.metadata.xmp:
+        said["xmp"] = label.metadata.xmp
+    pillow_heif.encode(mode, (width, height), pixels.tobytes(), file, quality=90, chroma=444, **said)
+
+
+def _jpeg2000(pixels: Array, container: str) -> bytes:
+    import imagecodecs
+
+    space = imagecodecs.JPEG2K.CLRSPC.SRGB if pixels.shape[2] >= 3 else imagecodecs.JPEG2K.CLRSPC.GRAY
+    options: dict[str, Any] = {"codecformat": container, "colorspace": space, "planar": False}
+    return bytes(imagecodecs.jpeg2k_encode(plain(pixels), reversible=True, **options))
+
+
+def j2k(pixels: Array, file: BinaryIO, label: Label) -> None:
+    file.write(_jpeg2000(pixels, "j2k"))
+
+
+def jp2(pixels: Array, file: BinaryIO, label: Label) -> None:
+    from viewer.images.readers.boxed.jpeg2000 import EXIF_UUID, XMP_UUID
+
+    for kind, contents in _children(_jpeg2000(pixels, "jp2")):
+        if kind == b"jp2h" and label.dpi:
+            x, y = (dpi / INCH for dpi in label.dpi)
+            power = math.ceil(math.log10(max(x, y) / 0xFFFF))
+            density = struct.pack(">4H2b", round(y / 10**power), 1, round(x / 10**power), 1, power, power)
+            contents += _box(b"res ", _box(b"resc", density))
+        if kind == b"jp2c" and label.has_tags:
+            file.write(_box(b"uuid", EXIF_UUID + label.exif_block()))
+        if kind == b"jp2c" and label.metadata.xmp:
+            file.write(_box(b"uuid", XMP_UUID + label.metadata.xmp))
+        file.write(_box(kind, contents))
+
+
+def jpeg_xl(pixels: Array, file: BinaryIO, label: Label) -> None:
+    import imagecodecs
+
+    from viewer.images.readers.jpegxl.header import ImageHeader
+    from viewer.images.readers.jpegxl.reader import THREADS, unbox
+
+    samples = plain(pixels.astype(np.float32, copy=False) if pixels.dtype.kind == "f" else pixels)
+    encoded = imagecodecs.jpegxl_encode(samples, lossless=True, effort=5, numthreads=THREADS)
+    codestream, others = unbox(Reader(io.BytesIO(encoded)))
+    tags = label.exif_block()
+    added = {b"jxll": others.get(b"jxll"), b"Exif": tags and bytes(4) + tags, b"xml ": label.metadata.xmp}
+    file.write(
+        _JPEG_XL_START + b"".join(_box(kind, contents) for kind, contents in added.items() if contents)
+    )
+    # The encoder calls all but 8-bit samples linear.
+    file.write(_box(b"jxlc", ImageHeader(codestream).as_srgb()))

@@ -1,0 +1,34 @@
+"""OpenEXR, by its makers' library."""
+
+import io
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from viewer.core.pixels import Array, premultiply, srgb_to_linear
+from viewer.images.colour.spaces import SRGB
+from viewer.images.writers.labels import Label
+
+
+def openexr(pixels: Array, file: BinaryIO, label: Label) -> None:
+    """Premultiplied linear light, in 32-bit floats."""
+    import OpenEXR
+
+    from viewer.images.readers.hdr.openexr import TEXT_ATTRIBUTES
+
+    names = ("Y", "YA", "RGB", "RGBA")[pixels.shape[2] - 1]
+    light = pixels.astype(np.float32)
+    colours = len(names.rstrip("A"))
+    with np.errstate(all="ignore"):
+        light[..., :colours] = srgb_to_linear(light[..., :colours])
+        premultiply(light)
+    header: dict[str, Any] = {"compression": OpenEXR.ZIP_COMPRESSION, "type": OpenEXR.scanlineimage}
+    header |= {name: text for tag, name in TEXT_ATTRIBUTES.items() if (text := label.metadata.exif.text(tag))}
+    if label.says_srgb:
+        header["chromaticities"] = (*SRGB.red, *SRGB.green, *SRGB.blue, *SRGB.white)
+    if label.dpi:
+        header["xDensity"] = float(label.dpi[0])
+    planes = {name: np.ascontiguousarray(light[..., index]) for index, name in enumerate(names)}
+    encoded = io.BytesIO()
+    OpenEXR.File(header, planes).write(encoded)
+    file.write(encoded.getbuffer())
