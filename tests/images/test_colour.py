@@ -6,6 +6,7 @@ import struct
 import imagecodecs
 import numpy as np
 import pytest
+import tifffile
 from images.makers import (
     BLACK_PRESS,
     LINEAR_GREY,
@@ -228,8 +229,15 @@ def test_a_camera_may_state_adobe_rgb_in_exif_alone(kind, main, photo, is_adobe)
     tags.update(main | {34665: photo})
     stored = blocks(np.array(ADOBE_PAINTS, np.uint8))
     options = {"quality": 100, "subsampling": 0} if kind == "JPEG" else {}
-    picture = load(by_pillow(stored, kind, exif=tags.tobytes(), **options))
-    assert_close(centres(picture.pixels), PAINTS[:1] if is_adobe else ADOBE_PAINTS, 3)
+    data = by_pillow(stored, kind, exif=tags.tobytes(), **options)
+    if kind == "TIFF":  # Pillow's writer empties nested directories; but an EXIF block is a TIFF file too.
+        layout = {256: 48, 257: 16, 258: (8, 8, 8), 262: 2, 273: 0, 277: 3, 278: 16, 279: stored.size}
+        (whole := Image.Exif()).update(layout | main | {34665: photo})
+        data = whole.tobytes()[6:] + stored.tobytes()
+        with tifffile.TiffFile(file := io.BytesIO(data)) as made:
+            made.pages[0].tags["StripOffsets"].overwrite(len(data) - stored.size)
+        data = file.getvalue()
+    assert_close(centres(load(data).pixels), PAINTS[:1] if is_adobe else ADOBE_PAINTS, 3)
     assert_close(
         centres(load(by_pillow(stored, kind, exif=tags.tobytes(), icc_profile=PLAIN_SRGB, **options)).pixels),
         ADOBE_PAINTS,

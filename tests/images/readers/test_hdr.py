@@ -7,7 +7,7 @@ import imagecodecs
 import numpy as np
 import OpenEXR
 import pytest
-from images.makers import PAINTS, assert_close, blocks, by_ffmpeg, centres, linear, srgb, tool
+from images.makers import PAINTS, assert_close, blocks, by_ffmpeg, centres, linear, srgb
 from support import DATA, shared
 
 from viewer.core.errors import ViewerError
@@ -80,14 +80,42 @@ def test_an_exr_shows_its_display_window(display, expected):
     assert_close(load(data).pixels * 255, expected, 0.01)
 
 
-def test_exr_luminance_is_grey_and_chroma_gives_it_colour(tmp_path):
+def with_half_chroma(red, blue, luminance):
+    """An uncompressed file, built here because the binding cannot write subsampled channels."""
+    height, width = luminance.shape
+    channels = {"BY": (blue, 2), "RY": (red, 2), "Y": (luminance, 1)}
+    listed = b"".join(
+        name.encode() + struct.pack("<xi4xii", 2, step, step) for name, (_, step) in channels.items()
+    )
+    box = struct.pack("<4i", 0, 0, width - 1, height - 1)
+    attributes = {
+        "channels chlist": listed + b"\0",
+        "compression compression": b"\0",
+        "dataWindow box2i": box,
+        "displayWindow box2i": box,
+        "lineOrder lineOrder": b"\0",
+        "pixelAspectRatio float": struct.pack("<f", 1),
+        "screenWindowCenter v2f": bytes(8),
+        "screenWindowWidth float": struct.pack("<f", 1),
+    }
+    head = b"v/1\1\2\0\0\0" + b"".join(
+        f"{name} ".replace(" ", "\0").encode() + struct.pack("<i", len(value)) + value
+        for name, value in attributes.items()
+    )
+    table = rows = b""
+    for y in range(height):
+        row = b"".join(plane[y, ::step].tobytes() for plane, step in channels.values() if y % step == 0)
+        table += struct.pack("<Q", len(head) + 1 + 8 * height + len(rows))
+        rows += struct.pack("<ii", y, len(row)) + row
+    return head + b"\0" + table + rows
+
+
+def test_exr_luminance_is_grey_and_chroma_gives_it_colour():
     light = blocks(LIGHT)
     luminance = light @ SRGB_TO_XYZ[1]
     assert_close(load(exr({"Y": luminance})).pixels, srgb(luminance), 1e-5)
-    (tmp_path / "rgb.exr").write_bytes(exr(planes(light)))
-    tool("convert", tmp_path / "rgb.exr", "-define", "exr:color-type=YC", path := tmp_path / "chroma.exr")
-    assert b"RY\0" in path.read_bytes()
-    assert_close(centres(load(path).pixels) * 255, PAINTS, 2)
+    data = with_half_chroma(light[..., 0] / luminance - 1, light[..., 2] / luminance - 1, luminance)
+    assert_close(centres(load(data).pixels) * 255, PAINTS, 0.1)
 
 
 def test_exr_parts_and_layers_are_pages_and_depths_keep_their_values():

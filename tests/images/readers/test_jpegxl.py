@@ -18,6 +18,7 @@ from images.makers import (
     png,
     press,
     srgb,
+    straight_rgba,
     tool,
 )
 from PIL import Image
@@ -123,8 +124,9 @@ def test_linear_floats_keep_their_highlights():
 def test_an_animation_has_its_frames_delays_and_plays(cjxl, flags):
     frames = [np.zeros((40, 300, 3), np.uint8) + colour for colour in PAINTS[0]]
     frames[2][:, :200] = frames[1][:, :200]  # so that only a part is stored
-    first, *others = map(Image.fromarray, frames)
-    source = by_pillow(first, "PNG", save_all=True, append_images=others, duration=[50, 200, 1500])
+    first, *others = (Image.fromarray(frame).convert("RGBA") for frame in frames)
+    # Unless a part is blended over the frame before, cjxl 0.7 puts it on black.
+    source = by_pillow(first, "PNG", save_all=True, append_images=others, duration=[50, 200, 1500], blend=1)
     data = cjxl(source, "png", *flags)
     with Animation(data) as animation:
         assert (len(animation), animation.plays) == (3, 0)
@@ -142,16 +144,21 @@ def test_a_conformance_file_agrees_with_djxl(name, tmp_path):
     path = shared(f"more_formats/jxl/{name}")
     picture = load(path)
     assert picture.warnings == ()
+    if name == "sunset_logo.jxl":  # It scales 10 bits wrongly in all but floats.
+        tool("djxl", path, tmp_path / "theirs.npy")
+        assert_close(picture.pixels / 65535, np.load(tmp_path / "theirs.npy")[0].clip(0, 1), 1e-3)
+        return
     # Asked for sRGB, it converts lossy files. The others' PNGs carry the profile, which libpng reads for us.
     space = ["--color_space=Gra_D65_Rel_SRG"] if name == "grayscale.jxl" else []
-    tool("djxl", path, tmp_path / "theirs.png", "--bits_per_sample=16", *space)
-    theirs = load(tmp_path / "theirs.png").pixels
+    depth = ["--bits_per_sample=16"] if picture.pixels.dtype == np.uint16 else []
+    tool("djxl", path, tmp_path / "theirs.png", *space, *depth)
+    theirs = load(min(tmp_path.glob("theirs*"))).pixels  # An animation's frames may be numbered.
     if name == "cmyk_layers.jxl":  # It drops the black, and the profile; what is left shows where colour is.
-        paper = (theirs == 65535).all(axis=2)
+        paper = (theirs == 255).all(axis=2)
         assert (picture.pixels[~paper][:, :3].min(axis=1) < 255).mean() > 0.99
         assert picture.pixels[20:80, 134:244, :3].max(axis=2).min() < 40  # the word "black"
         assert np.median(picture.pixels[paper]) == 255
     elif name == "alpha_premultiplied.jxl":  # It leaves the colours multiplied.
-        assert np.abs(as_seen(picture.pixels) - theirs / 257).mean() < 0.5
+        assert np.abs(as_seen(picture.pixels) - straight_rgba(theirs)).mean() < 0.5
     else:
         assert np.percentile(np.abs(as_seen(picture.pixels) - as_seen(theirs)), 99.9) <= 2

@@ -13,7 +13,9 @@ from psd_tools import PSDImage
 from support import DATA, shared
 
 from viewer.core.errors import ViewerError
+from viewer.images.image_file import ImageFile
 from viewer.images.load import load
+from viewer.images.source import Source
 
 BITMAP, GREY, INDEXED, RGB, CMYK, MULTICHANNEL, DUOTONE, LAB = 0, 1, 2, 3, 4, 7, 8, 9
 MERGED_TRANSPARENCY = b"8BIMMtrn" + bytes(4)
@@ -145,8 +147,16 @@ def test_a_public_file_agrees_with_imagemagick(name, tmp_path):
     else:
         words = [f"{path}[0]", *["-alpha", "off"] * ("8bit_rgba" in name)]  # It takes a selection for alpha.
     tool("convert", *words, tmp_path / "theirs.tif")
-    ours, theirs = as_seen(picture.pixels), load(tmp_path / "theirs.tif").pixels
+    # Before any conversion of colours, which would magnify its rounding.
+    ours, theirs = as_seen(stored(path)), as_seen(stored(tmp_path / "theirs.tif"))
     if name == "gray0.psd":  # It leaves grey lying on white.
-        ours, theirs = ours[..., :1] + 255 - ours[..., 3:], theirs[..., :1]
+        ours = ours[..., :1] + 255 - ours[..., 3:]
+        theirs = stored(tmp_path / "theirs.tif")[..., :1]
     assert picture.warnings == ()
-    assert_close(ours, theirs if name == "gray0.psd" else as_seen(theirs), 3)
+    assert_close(ours, theirs, 1.5)
+
+
+def stored(path):
+    with ImageFile(Source.of(path)) as file:
+        decoded = file.decode(0)
+    return decoded.samples * np.uint8(255) if decoded.bits == 1 else decoded.samples
