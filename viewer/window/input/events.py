@@ -31,6 +31,7 @@ class Events:
         self._window = window
         self._control = control
         self._queue: list[Callable[[], None]] = []
+        self._last_move: Callable[[], None] | None = None
         self._scancode = 0  # of the last key to go down
         self._repeating = False
         self._modifiers = 0
@@ -93,8 +94,16 @@ class Events:
             self._take_over(self._control.mouse.press, _chord(_BUTTONS[button], modifiers))
 
     def _on_move(self, _: Any, x: float, y: float) -> None:
+        # A mouse may report 1,000 times a second, so only the last of a run of moves is acted on. Nor is the
+        # window asked anything here: on X11 that reads more events, and glfw would never run out of them.
+        if self._queue and self._queue[-1] is self._last_move:
+            self._queue.pop()
+        self._last_move = partial(self._move, x, y)
+        self._queue.append(self._last_move)
+
+    def _move(self, x: float, y: float) -> None:
         ratio = self._window.pixel_ratio
-        self._queue.append(partial(self._control.mouse.move, (x * ratio, y * ratio)))
+        self._control.mouse.move((x * ratio, y * ratio))
 
     def _on_enter(self, handle: Any, entered: int) -> None:
         x, y = (along * self._window.pixel_ratio for along in glfw.get_cursor_pos(handle))
