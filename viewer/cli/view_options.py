@@ -10,6 +10,7 @@ from viewer.images.load import MAX_PIXELS
 from viewer.methods.table import METHODS
 from viewer.rendering.gpu.choice import RENDERERS
 from viewer.rendering.look import EXPOSURE_LIMIT, parse_colour
+from viewer.sparse.interpolators.table import INTERPOLATORS
 
 
 def add_view_options(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +32,12 @@ def add_view_options(parser: argparse.ArgumentParser) -> None:
     add("--size", type=values.size, metavar="WxH", help="of the output")
 
     add = parser.add_argument_group("the picture").add_argument
-    add("--method", metavar="NAME", help=f"{', '.join(METHODS)} (default: ddt)")
+    methods = ", ".join(METHODS)
+    add(
+        "--method",
+        metavar="NAME",
+        help=f"{methods} (default: ddt); for a sparse mesh, {', '.join(INTERPOLATORS)}",
+    )
     add("--renderer", choices=RENDERERS, help="the path that draws (default: auto)")
     add(
         "--background",

@@ -1,31 +1,39 @@
 """The six ways to fill in a sparse mesh, from chapter 3 of Janák's thesis, by name."""
 
-from collections.abc import Callable
+import importlib
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from viewer.core.errors import check_choice
-from viewer.sparse.interpolators.curved_patches import bezier, coons
-from viewer.sparse.interpolators.voronoi import natural, voronoi
-from viewer.sparse.interpolators.zienkiewicz import zienkiewicz
-from viewer.sparse.mesh import Sampler, SparseMesh
 
-_SURFACES: dict[str, Callable[[SparseMesh], Sampler]] = {
-    "linear": lambda mesh: mesh.sample,
-    "zienkiewicz": zienkiewicz,
-    "bezier": bezier,
-    "coons": coons,
-    "voronoi": voronoi,
-    "natural": natural,
+if TYPE_CHECKING:
+    from viewer.sparse.mesh import Sampler, SparseMesh
+
+# Each is the function of its name in that module, which is imported only when it is used.
+_MODULES = {
+    "zienkiewicz": "zienkiewicz",
+    "bezier": "curved_patches",
+    "coons": "curved_patches",
+    "voronoi": "voronoi",
+    "natural": "voronoi",
 }
-INTERPOLATORS = tuple(_SURFACES)
+INTERPOLATORS = ("linear", *_MODULES)
 
 
-def interpolator(mesh: SparseMesh, name: str) -> Sampler:
+def interpolator(mesh: "SparseMesh", name: str) -> "Sampler":
     """A function from points of the picture, x and y as (n,), to (n, C) working pixels.
 
     The set-up is done here, once. `zienkiewicz`, `coons` and `voronoi` can overshoot the vertices' colours.
     """
     check_choice("interpolator", name, INTERPOLATORS)
-    samplers = [sheet.sampler(_SURFACES[name](sheet)) for sheet in mesh.planes or (mesh,)]
+    samplers = [sheet.sampler(_surface(sheet, name)) for sheet in mesh.planes or (mesh,)]
     return lambda x, y: np.hstack([sample(x, y) for sample in samplers])
+
+
+def _surface(mesh: "SparseMesh", name: str) -> "Sampler":
+    if name == "linear":
+        return mesh.sample
+    module = importlib.import_module(f"viewer.sparse.interpolators.{_MODULES[name]}")
+    sampler: Sampler = getattr(module, name)(mesh)
+    return sampler
