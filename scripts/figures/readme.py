@@ -6,11 +6,11 @@ import time
 from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageGrab
+from PIL import Image, ImageDraw, ImageGrab
 
 import viewer
 from viewer.core.files import SAMPLE
-from viewer.window.overlays.lettering import lettering
+from viewer.window.overlays import fonts
 
 IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
 DDTVIEW = [sys.executable, "-m", "viewer"]
@@ -22,8 +22,9 @@ def crops() -> None:
         views = (viewer.View(9, center=(641, 140)), viewer.View(9, center=(549, 474)))
         halves = [viewer.render(SAMPLE, view, (280, 140), method) for view in views]
         panel = Image.fromarray(np.pad(np.vstack(halves), ((0, 0), (2, 2), (0, 0)), constant_values=255))
-        label = Image.fromarray(lettering(method, 14, panel.size))
-        panel.paste(label, (8, 6), label)
+        draw, font = ImageDraw.Draw(panel), fonts.font(fonts.OWN, 14)
+        draw.rounded_rectangle((8, 6, 24 + font.getlength(method), 34), 6, (24, 26, 32))
+        draw.text((16, 20), method, "white", font, "lm")
         panels.append(np.asarray(panel))
     Image.fromarray(np.hstack(panels)).save(IMAGES / "crops.png", optimize=True)
 

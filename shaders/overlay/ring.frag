@@ -10,7 +10,8 @@ out vec4 fragment;
 
 void main() {
     float off = abs(length(2.0 * way - 1.0) * reach - radius);
-    float light = 0.85 * clamp(0.5 * width + 0.5 - off, 0.0, 1.0);
-    float dark = 0.35 * clamp(1.5 * width + 0.5 - off, 0.0, 1.0);
-    fragment = vec4(vec3(light), light + (1.0 - light) * dark);
+    float light = clamp(0.5 * width + 0.5 - off, 0.0, 1.0);
+    // Opaque over the pixels either side of the rim, where the lens's own edge is a staircase.
+    float opacity = clamp((1.5 * width + 0.5 - off) / (1.5 * width), 0.0, 1.0);
+    fragment = vec4(vec3(0.9 * light), opacity);
 }

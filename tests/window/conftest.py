@@ -10,8 +10,11 @@ import numpy as np
 import pytest
 from PIL import ImageGrab
 
+from viewer.rendering.renderer import offscreen_renderer
+from viewer.window.compose import Composer
 from viewer.window.controller import Controller
 from viewer.window.options import opening
+from viewer.window.overlays import help, text
 from viewer.window.settings.chords import parse_chord
 
 PATIENCE = 30  # seconds; only a failing test waits this long
@@ -68,7 +71,7 @@ class Bench:
         viewer = self.viewer
         self.tick(seconds)
         for _ in range(12):
-            for part in (viewer.file_chores, viewer.chores, viewer.watcher, viewer.browser):
+            for part in (viewer.file_tasks, viewer.tasks, viewer.watcher, viewer.browser):
                 part.wait()
             if self.state.gallery:
                 viewer.thumbnails.wait()
@@ -76,7 +79,15 @@ class Bench:
         if self.state.inspector:
             self.control.shapes()
             self.control.overlay.inspector.measures.wait()
+        if self.viewer.reference:
+            self.control.shapes()
+            self.control.overlay.status.psnr.wait()
         self.control.shapes()
+
+    def pixels(self, overlays=False):
+        """The exact frame."""
+        shapes = self.control.shapes() if overlays else ()
+        return Composer(offscreen_renderer(), "auto").pixels(self.control.frame(), shapes)
 
     def key(self, key, repeat=False):
         """It stays down."""
@@ -111,8 +122,8 @@ def viewing(tmp_path_factory):
     def start(*sources, size=(200, 100), scale=1, settings="", **changes):
         """`settings` is a file, or its text."""
         if isinstance(settings, str):
-            text, settings = settings, tmp_path_factory.mktemp("settings") / "settings.toml"
-            settings.write_text(text if "hint" in text else f"hint = false\n{text}", "utf-8")
+            lines, settings = settings, tmp_path_factory.mktemp("settings") / "settings.toml"
+            settings.write_text(lines if "hint" in lines else f"hint = false\n{lines}", "utf-8")
         options = replace(opening(sources, settings, size, None, None, None), **changes)
         benches.append(Bench(options, size, scale))
         return benches[-1]
@@ -120,6 +131,20 @@ def viewing(tmp_path_factory):
     yield start
     for bench in benches:
         bench.control.close()
+
+
+@pytest.fixture
+def words(monkeypatch):
+    """What a bench's overlay says."""
+
+    def read(bench):
+        said, line = {}, text.line
+        with monkeypatch.context() as patch:
+            patch.setattr(text, "line", lambda w, *a, **k: said.setdefault(b := line(w, *a, **k), (w, b))[1])
+            help._sprites.cache_clear()
+            return [said[s.bitmap][0] for s in bench.control.shapes() if getattr(s, "bitmap", None) in said]
+
+    return read
 
 
 @pytest.fixture(scope="session")

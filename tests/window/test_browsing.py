@@ -128,12 +128,12 @@ def test_a_large_file_shows_coarsely_and_takes_input_while_it_decodes(viewing, t
     control.advance(0)
     control.keyboard.press(Chord("1"), "1")
     control.advance(1)
-    frame = control.frame()
-    assert control.viewer.loaded.coarse and frame.view.zoom * frame.scene.size[0] == 4000
+    (pane,) = control.frame().panes
+    assert control.viewer.loaded.coarse and pane.view.zoom * pane.scene.size[0] == 4000
     decoding.set()
     control.viewer.browser.wait(60)
     control.advance(2)
-    assert not control.viewer.loaded.coarse and control.frame().view.zoom == 1
+    assert not control.viewer.loaded.coarse and control.frame().panes[0].view.zoom == 1
     control.close()
 
 

@@ -158,6 +158,14 @@ def test_range_keys_stretch_deep_data_and_reset_undoes_them(viewing):
     assert (bench.state.levels, bench.state.exposure) == ((0, 1), 0)
 
 
+def test_a_method_for_meshes_gives_way_to_ddt_on_a_plain_picture(viewing, run, capsys):
+    bench = viewing(PICTURE, split="coons")
+    assert bench.state.left_method == "ddt" and "not a sparse mesh" in bench.state.notice
+    with pytest.raises(SystemExit):
+        run("--help")
+    assert "coons, voronoi" in " ".join(capsys.readouterr().out.split())
+
+
 def test_a_notice_fades_and_then_the_window_rests(viewing):
     bench = viewing(PICTURE)
     bench.key("m")

@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -14,22 +15,10 @@ from viewer import View
 from viewer.core.geometry import Box
 from viewer.images.picture import Picture
 from viewer.rendering.gpu.sprites import PixelGrid, Sprite, Stamps
-from viewer.window.browsing import statistics
+from viewer.window.browsing import items, statistics
+from viewer.window.controller import Controller
+from viewer.window.options import opening
 from viewer.window.overlays import fonts, help, inspector, text
-
-
-@pytest.fixture
-def words(monkeypatch):
-    """What a bench's overlay says."""
-
-    def read(bench):
-        said, line = {}, text.line
-        with monkeypatch.context() as patch:
-            patch.setattr(text, "line", lambda w, *a, **k: said.setdefault(b := line(w, *a, **k), (w, b))[1])
-            help._sprites.cache_clear()
-            return [said[s.bitmap][0] for s in bench.control.shapes() if getattr(s, "bitmap", None) in said]
-
-    return read
 
 
 def inside_the_window(bench):
@@ -192,3 +181,34 @@ def test_each_value_is_written_in_its_own_pixel(viewing, view):
         middle = (x + stamps.size[0] / 2, y + stamps.size[1] / 2)
         column, row = inspector.pixel_under_pointer(replace(bench.state, pointer=middle))
         assert pixels[row, column] == glyph / stamps.size[0]
+
+
+def test_the_lens_s_outline_hides_the_steps_of_its_edge(viewing):
+    frames = []
+    for value in (0, 255):
+        bench = viewing(Picture(np.full((100, 200, 3), value, np.uint8)), settings="lens_radius = 30")
+        bench.press("l")
+        frames.append(bench.pixels(overlays=True).astype(int))
+    y, x = np.indices((100, 200)) + 0.5
+    off = np.abs(np.hypot(x - 100, y - 50) - 30)
+    showing_through = (frames[1] - frames[0])[..., 0]
+    assert (showing_through[off < 0.5] == 0).all() and (showing_through[off > 2] == 255).all()
+    assert len(np.unique(frames[0][off < 1])) > 20
+
+
+def test_a_slow_first_picture_has_a_moving_sign_in_place_of_a_black_window(tmp_path, monkeypatch):
+    decoding, load = threading.Event(), items.load
+    monkeypatch.setattr(items, "load", lambda *a, **k: decoding.wait(60) and load(*a, **k))
+    Image.new("RGB", (8, 8)).save(tmp_path / "a.png")
+    control = Controller(opening([tmp_path / "a.png"], None, None, None, None, None), lambda: None)
+    signs = []
+    for now in (0, 0.5, 0.8):
+        control.advance(now)
+        signs.append(control.shapes())
+    assert not signs[0] and signs[1][0].box == Box(0, 0, *control.viewer.state.size) and signs[1] != signs[2]
+    decoding.set()
+    while not control.viewer.browser.settled:
+        control.viewer.browser.wait(60)
+        control.advance(1)
+    assert not control.shapes()
+    control.close()

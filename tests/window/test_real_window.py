@@ -238,6 +238,20 @@ def test_a_sparse_mesh_shows_with_its_wireframe(window, tmp_path):
     shown.until(lambda: 0.02 < (np.abs(shown.screenshot().astype(int) - plain).max(axis=2) > 20).mean() < 0.5)
 
 
+def test_a_mesh_s_curved_interpolators_show_as_the_copied_command_draws_them(window, tmp_path):
+    mesh = viewer.triangulate(viewer.load(SAMPLE).pixels[::4, ::4], vertices=100)
+    viewer.save_ply(mesh, tmp_path / "a.ply")
+    shown = window(tmp_path / "a.ply", "--zoom", 3, "--method", "bezier")
+    curved = [
+        viewer.render(tmp_path / "a.ply", View(3), shown.size, name) for name in ("bezier", "zienkiewicz")
+    ]
+    assert difference(*curved) > 10
+    shown.shows(curved[0])
+    shown.xdo("key", "M", "ctrl+shift+c")
+    shown.shows(curved[1])
+    assert "--method zienkiewicz" in shown.run("xclip", "-o", "-selection", "clipboard")
+
+
 def test_on_hidpi_1_to_1_is_device_pixels_and_the_lens_is_under_the_pointer(window):
     # As on macOS and Wayland: the window and the pointer are measured in units of two pixels.
     spy = """

@@ -84,7 +84,7 @@ def test_settings_take_effect(viewing):
     assert not bench.state.quitting and bench.state.levels == (0, 1)
     bench.press("Ctrl+q")
     assert bench.state.quitting
-    assert (bench.state.method, bench.control.frame().view.lens.power) == ("refined", 4.5)
+    assert (bench.state.method, bench.control.frame().panes[0].view.lens.power) == ("refined", 4.5)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="sets the XDG folder")

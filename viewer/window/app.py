@@ -125,8 +125,8 @@ class App:
         while viewer.views_to_save:
             from viewer.window.files.exporting import view_pixels
 
-            state, loaded, save = viewer.views_to_save.pop(0)
-            save(view_pixels(self._composer, state, loaded, self._control.options.background))
+            view = viewer.views_to_save.pop(0)
+            view.save(view_pixels(self._composer, view, self._control.options.background))
 
     def _draw(self) -> None:
         window, control = self._window, self._control

@@ -1,44 +1,61 @@
 """Drawing a Frame. The window, a saved view and a recorded demo all draw through this."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from viewer.core.geometry import Box
 from viewer.core.pixels import Array
-from viewer.rendering.gpu.sprites import draw_sprite
+from viewer.rendering.gpu.sprites import Shape, ShapePainter
+from viewer.rendering.gpu.still import Still
 from viewer.rendering.gpu.target import Target
 from viewer.rendering.live.renderer import LiveRenderer, Preparation
 from viewer.rendering.renderer import Renderer, Shot
 from viewer.window.frame import Frame
-from viewer.window.overlays.overlay import Label
 
-_DIVIDER = np.array([[(0, 0, 0, 110), (255, 255, 255, 255), (0, 0, 0, 110)]], np.uint8)
+Draw = Callable[[Sequence[tuple[Shot, Target]]], None]
 
 
 class Composer:
     def __init__(self, renderer: Renderer, path: str, wake: Callable[[], None] = lambda: None) -> None:
-        self.painter = renderer.painter
         self._path = path
         self._renderer = renderer
+        self._operands: list[Still] = []  # of a difference, kept from frame to frame
         self.live = LiveRenderer(self._renderer, wake)
 
     def draw(self, frame: Frame, target: Target) -> None:
         """The best that is ready. `live.improve` then says when there is something better."""
+        if frame.gain is not None:
+            self._draw_difference(frame, frame.gain, target, self.live.draw)
+            return
+        self._release_operands()
         shots = self._shots(frame)
         if not shots:
             target.use(target.box)
             target.framebuffer.clear(*frame.look.background)
         self.live.draw([(shot, target) for shot in shots])
-        self._draw_overlay(frame, target)
 
-    def pixels(self, frame: Frame, channels: int = 3, dtype: DTypeLike = np.uint8) -> Array:
-        """The exact frame, drawn off screen, as stored pixels."""
+    def pixels(
+        self, frame: Frame, shapes: Sequence[Shape] = (), channels: int = 3, dtype: DTypeLike = np.uint8
+    ) -> Array:
+        """The exact frame with shapes over it, drawn off screen, as stored pixels."""
+        renderer = self._renderer
+
+        def draw_exactly(shots: Sequence[tuple[Shot, Target]]) -> None:
+            for shot, target in shots:
+                renderer.draw(shot.within(target.box), target)
+
+        def finish(target: Target) -> None:
+            if frame.gain is not None:
+                self._draw_difference(frame, frame.gain, target, draw_exactly)
+                self._release_operands()
+            shape_painter = ShapePainter(renderer.painter)
+            shape_painter.draw(shapes, target)
+            shape_painter.release()
+
         out = np.empty((frame.size[1], frame.size[0], channels), dtype)
-        self._renderer.pixels(self._shots(frame), out, partial(self._draw_overlay, frame))
-        self._renderer.on_context(self.painter.readback.release)
+        renderer.pixels(self._shots(frame) if frame.gain is None else [], out, finish)
+        renderer.on_context(renderer.painter.readback.release)
         return out
 
     def prepare(self, frame: Frame, how: Preparation) -> None:
@@ -47,36 +64,32 @@ class Composer:
             self.live.prepare(shot, how)
 
     def _shots(self, frame: Frame) -> list[Shot]:
-        if (scene := frame.scene) is None:
-            return []
         return [
             Shot(
-                scene,
-                frame.view,
+                pane.scene,
+                pane.view,
                 frame.size,
-                scene.method("bilinear" if frame.coarse else name),
+                pane.scene.method(pane.method),
                 frame.look,
                 self._path,
-                side,
+                pane.box,
                 frame.wireframe,
                 frame.marks,
-                draft=frame.coarse,
+                draft=pane.coarse,
             )
-            for name, side in frame.sides
-            if not side.empty
+            for pane in frame.panes
+            if not pane.box.empty
         ]
 
-    def _draw_overlay(self, frame: Frame, target: Target) -> None:
-        if len(frame.sides) > 1:
-            x, half = frame.sides[1][1].left, max(1, round(frame.ui_scale))
-            draw_sprite(self.painter, target, _DIVIDER, Box(x - half, 0, x + 2 * half, frame.size[1]))
-        for label in frame.labels:
-            self._draw_label(frame, label, target)
+    def _draw_difference(self, frame: Frame, gain: float, target: Target, draw: Draw) -> None:
+        if not self._operands or self._operands[0].target.box != target.box:
+            self._release_operands()
+            # In floats, so that the gain brings out a difference of one level in 16 bits.
+            self._operands = [Still(self._renderer.painter, target.box, "f4") for _ in frame.panes]
+        first, second = self._operands
+        draw(list(zip(self._shots(frame), (first.target, second.target), strict=True)))
+        first.show_difference(second, gain, target)
 
-    def _draw_label(self, frame: Frame, label: Label, target: Target) -> None:
-        from viewer.window.overlays.lettering import lettering
-
-        rgba = lettering(label.text, round(label.size * frame.ui_scale), frame.size)
-        height, width, _ = rgba.shape
-        left, top = round(label.at[0] - label.align[0] * width), round(label.at[1] - label.align[1] * height)
-        draw_sprite(self.painter, target, rgba, Box(left, top, left + width, top + height), label.opacity)
+    def _release_operands(self) -> None:
+        while self._operands:
+            self._operands.pop().release()

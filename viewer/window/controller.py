@@ -18,8 +18,8 @@ from viewer.window.input.mouse import Mouse
 from viewer.window.options import Options
 from viewer.window.overlays.arrows import STILL
 from viewer.window.overlays.overlay import Overlay
-from viewer.window.state import fitting, gallery
-from viewer.window.state.state import Fit, State
+from viewer.window.state import comparing, fitting, gallery
+from viewer.window.state.state import Comparison, Fit, State
 from viewer.window.viewer import Viewer
 
 _HINT = 2.5  # seconds
@@ -34,6 +34,10 @@ class Controller:
         )
         self.viewer.first_range = options.range
         self.viewer.slideshow = options.slideshow
+        if options.against:
+            self.viewer.reference = options.against
+            self.viewer.state = comparing.showing(self.viewer.state, Comparison.WIPE)
+            self.viewer.messages += options.against.picture.warnings
         self.keyboard = Keyboard(self.viewer)
         self.mouse = Mouse(self.viewer, self.keyboard)
         self.overlay = Overlay(self.viewer, options.sample)
@@ -95,12 +99,13 @@ class Controller:
     def frame(self) -> Frame:
         state = self.viewer.state
         if state.gallery:
-            return Frame.of(replace(state, divider=None), None, _BEHIND_GALLERY, ())
-        return Frame.of(state, self.viewer.loaded, self.options.background, ())
+            return Frame.of(state, None, _BEHIND_GALLERY)
+        return Frame.of(state, self.viewer.loaded, self.options.background, self.viewer.reference)
 
     def frame_for(self, loaded: Loaded) -> Frame:
         """The frame that would show, were this the open picture. It changes nothing: any thread may ask."""
-        return Frame.of(self.viewer.state_for(loaded), loaded, self.options.background, ())
+        viewer = self.viewer
+        return Frame.of(viewer.state_for(loaded), loaded, self.options.background, viewer.reference)
 
     def shapes(self) -> tuple[Shape, ...]:
         """What lies over the frame."""
@@ -116,10 +121,11 @@ class Controller:
             return
         if viewer.loaded and not viewer.browser.looks_ahead:  # Nothing competes with the first picture.
             viewer.browser.looks_ahead = True
-            viewer.chores.run(_prepare_text, self._start_hint)
+            viewer.tasks.run(_prepare_text, self._start_hint)
         viewer.seen = viewer.browser.shown
         viewer.has_shown |= viewer.loaded is not None
-        viewer.on_screen = [viewer.loaded.item] if viewer.loaded else []
+        hidden = state.comparison is Comparison.REFERENCE
+        viewer.on_screen = [viewer.loaded.item] if viewer.loaded and not hidden else []
 
     def title(self) -> str:
         viewer = self.viewer
@@ -154,7 +160,7 @@ def _prepare_text() -> None:
 def _facts(state: State) -> list[str]:
     """The picture's size, the zoom and the method."""
     zoom = state.goal.zoom * 100
-    method = state.method if state.divider is None else f"{state.left_method} | {state.method}"
+    method = f"{state.left_method} | {state.method}" if state.split else state.method
     return ["{}x{}".format(*state.picture), f"{zoom:.0f}%" if zoom >= 10 else f"{zoom:.2g}%", method]
 
 

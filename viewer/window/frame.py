@@ -1,6 +1,7 @@
 """What the window shows at one moment, as a value."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from viewer.core.geometry import Box
 from viewer.core.pixels import Size
@@ -8,58 +9,67 @@ from viewer.core.view import LARGEST_ZOOM, View, center_of
 from viewer.rendering.look import Colour, Look
 from viewer.rendering.scene import Scene
 from viewer.window.browsing.items import Loaded
-from viewer.window.input.motion import shown_view
-from viewer.window.overlays.overlay import Label
-from viewer.window.state import State
+from viewer.window.state.display import method_for
+from viewer.window.state.fitting import laid_over
+from viewer.window.state.motion import shown_view
+from viewer.window.state.state import Comparison, State
 
 _BLACK: Colour = (0, 0, 0, 1)
+
+
+class Pane(NamedTuple):
+    """One picture, by one method, in a box of the window."""
+
+    scene: Scene
+    view: View
+    method: str
+    box: Box
+    coarse: bool  # The scene is a preview, which stands in while the picture decodes.
 
 
 @dataclass(frozen=True)
 class Frame:
     """All that decides a frame's pixels. The window draws only when this changes."""
 
-    scene: Scene | None
-    view: View
+    panes: tuple[Pane, ...]
     size: Size
-    sides: tuple[tuple[str, Box], ...]  # each method, and the part of the window that it draws
     look: Look
     wireframe: float
     marks: bool
-    labels: tuple[Label, ...]
-    ui_scale: float
-    coarse: bool = False  # The scene is a preview, which stands in while the picture decodes.
+    gain: float | None  # If it is given, the frame is the difference of its two panes, times this.
 
     @classmethod
     def of(
-        cls, state: State, loaded: Loaded | None, background: Colour | None, labels: tuple[Label, ...]
+        cls, state: State, loaded: Loaded | None, background: Colour | None, reference: Loaded | None = None
     ) -> "Frame":
-        view = shown_view(state)
-        if loaded and loaded.coarse:
-            across, down = (
-                coarse / full for coarse, full in zip(loaded.scene.size, loaded.size, strict=True)
-            )
-            x, y = center_of(view, loaded.size)
-            view = replace(view, zoom=min(view.zoom / across, LARGEST_ZOOM), center=(x * across, y * down))
-        whole = Box(0, 0, *state.size)
-        sides: tuple[tuple[str, Box], ...] = ((state.method, whole),)
-        if state.divider is not None:
-            x = round(state.divider * whole.right)
-            sides = ((state.left_method, whole._replace(right=x)), (state.method, whole._replace(left=x)))
         behind = (*background[:3], 1.0) if background else _BLACK
-        look = Look(
-            state.levels, state.exposure, behind, checker=0 if background else round(10 * state.ui_scale)
-        )
-        scene = loaded.scene if loaded else None
-        return cls(
-            scene,
-            view,
-            state.size,
-            sides,
-            look,
-            state.wireframe,
-            state.marks,
-            labels,
-            state.ui_scale,
-            bool(loaded and loaded.coarse),
-        )
+        checker = 0 if background else round(10 * state.ui_scale)
+        look = Look(state.levels, state.exposure, behind, checker, state.channel)
+        panes = _panes(state, loaded, reference or loaded) if loaded else ()
+        gain = state.gain if panes and state.comparison is Comparison.DIFFERENCE else None
+        return cls(panes, state.size, look, state.wireframe, state.marks, gain)
+
+
+def _panes(state: State, loaded: Loaded, reference: Loaded) -> tuple[Pane, ...]:
+    whole = Box(0, 0, *state.size)
+    if state.comparison is Comparison.DIFFERENCE:
+        return _pane(state, reference, state.method, whole), _pane(state, loaded, state.method, whole)
+    shown = reference if state.comparison is Comparison.REFERENCE else loaded
+    if state.divider is None:
+        return (_pane(state, shown, state.method, whole),)
+    x = round(state.divider * whole.right)
+    left = (reference, state.method) if state.comparison is Comparison.WIPE else (shown, state.left_method)
+    return (
+        _pane(state, *left, whole._replace(right=x)),
+        _pane(state, shown, state.method, whole._replace(left=x)),
+    )
+
+
+def _pane(state: State, loaded: Loaded, method: str, box: Box) -> Pane:
+    view = laid_over(shown_view(state), state.picture, loaded.size)
+    if not loaded.coarse:
+        return Pane(loaded.scene, view, method_for(method, loaded.picture), box, coarse=False)
+    across, down = (coarse / full for coarse, full in zip(loaded.scene.size, loaded.size, strict=True))
+    x, y = center_of(view, loaded.size)
+    view = replace(view, zoom=min(view.zoom / across, LARGEST_ZOOM), center=(x * across, y * down))
+    return Pane(loaded.scene, view, "bilinear", box, coarse=True)

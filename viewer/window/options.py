@@ -14,8 +14,9 @@ from viewer.images.picture import Picture
 from viewer.methods.table import METHODS
 from viewer.rendering.gpu.choice import RENDERERS
 from viewer.rendering.look import Colour, ColourLike, parse_colour
+from viewer.sparse.interpolators.table import INTERPOLATORS
 from viewer.window.actions.table import ACTIONS
-from viewer.window.browsing.items import Item
+from viewer.window.browsing.items import Item, Loaded
 from viewer.window.browsing.listing import Listing, first_listing
 from viewer.window.settings.file import read_settings
 from viewer.window.settings.values import LARGEST_WINDOW, Settings
@@ -31,6 +32,7 @@ class Options:
     exposure: float = 0
     range: tuple[float, float] | None = None  # in stored values
     split: str | None = None  # the method on the left
+    against: Loaded | None = None  # the reference
     slideshow: bool = False
     tour: bool = False
     sample: bool = False  # Nothing was named.
@@ -55,7 +57,7 @@ def opening(
     }
     settings = read_settings(settings_file, ACTIONS)
     settings = replace(settings, **{name: value for name, value in given.items() if value is not None})
-    check_choice("method", settings.method, METHODS)
+    check_choice("method", settings.method, [*METHODS, *INTERPOLATORS])
     check_choice("renderer", settings.renderer, RENDERERS)
     if size and max(size) > LARGEST_WINDOW:
         raise UsageError(f"a window can be at most {LARGEST_WINDOW} pixels a side, not {size[0]}x{size[1]}")

@@ -11,12 +11,12 @@ Result = TypeVar("Result")
 
 
 @dataclass(frozen=True, eq=False)
-class _Sequel:
+class _Callbacks:
     then: Callable[[Any], None]
     otherwise: Callable[[ViewerError], None]
 
 
-class Chores:
+class Tasks:
     """With one thread they are done, and their results taken, in the order that they were given."""
 
     def __init__(self, threads: int, wake: Callable[[], None], report: Callable[[ViewerError], None]) -> None:
@@ -32,12 +32,12 @@ class Chores:
     ) -> None:
         """`collect` gives the job's result to `then`, or its error to `otherwise`, or else reports that."""
         self.pending += 1
-        self._workers.add(_Sequel(then, otherwise or self._report), job)
+        self._workers.add(_Callbacks(then, otherwise or self._report), job)
 
     def collect(self) -> None:
-        for sequel, result in self._workers.finished().items():
+        for callbacks, result in self._workers.finished().items():
             self.pending -= 1
-            (sequel.otherwise if isinstance(result, ViewerError) else sequel.then)(result)
+            (callbacks.otherwise if isinstance(result, ViewerError) else callbacks.then)(result)
 
     def wait(self, seconds: float | None = None) -> None:
         self._workers.wait(seconds)

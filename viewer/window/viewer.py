@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from viewer.core.errors import ViewerError
 from viewer.core.pixels import Array, white_level
@@ -16,14 +16,21 @@ from viewer.window.browsing.items import Item, Loaded
 from viewer.window.browsing.listing import Listing, first_listing, place_after
 from viewer.window.browsing.player import Player
 from viewer.window.browsing.watcher import Watcher
-from viewer.window.chores import Chores
 from viewer.window.files.history import History
 from viewer.window.settings.values import Settings
-from viewer.window.state import display, fitting, gallery, motion
-from viewer.window.state.state import Fit, State, noting
+from viewer.window.state import comparing, display, fitting, gallery, motion
+from viewer.window.state.state import Comparison, Fit, State, noting
+from viewer.window.tasks import Tasks
 
 if TYPE_CHECKING:
     from viewer.window.browsing.thumbnails import Thumbnails
+
+
+class ViewToSave(NamedTuple):
+    state: State
+    loaded: Loaded
+    reference: Loaded | None
+    save: Callable[[Array], None]
 
 
 class Viewer:
@@ -41,6 +48,7 @@ class Viewer:
         self.watcher = Watcher(listing, wake)
         self.browser = Browser(round(settings.memory_mb * 2**20), max_pixels, wake)
         self.player: Player | None = None
+        self.reference: Loaded | None = None  # to compare the open picture with
         self.has_shown = False  # any picture, on the screen
         self.seen: Loaded | None = None  # the file whose picture was last drawn
         self.loading_since = math.inf
@@ -48,8 +56,8 @@ class Viewer:
         self.slideshow = False
         self.slide_shown_at = 0.0
 
-        self.chores = Chores(2, wake, self.report)
-        self.file_chores = Chores(1, wake, self.report)  # Quitting waits for these.
+        self.tasks = Tasks(2, wake, self.report)
+        self.file_tasks = Tasks(1, wake, self.report)  # Quitting waits for these.
         self.history = History()
         self.busy: set[Item] = set()  # files that are being changed
         self.turn_kept: Item | None = None  # When it has loaded again, the view gives up its turn.
@@ -57,7 +65,7 @@ class Viewer:
 
         self.messages: list[str] = []  # about files, for the terminal as well
         self.text_to_copy: str | None = None
-        self.views_to_save: list[tuple[State, Loaded, Callable[[Array], None]]] = []
+        self.views_to_save: list[ViewToSave] = []
 
         self._steps_ahead = 0  # taken before the folder was listed
         self._leaving_gallery = False
@@ -66,6 +74,15 @@ class Viewer:
     @property
     def loaded(self) -> Loaded | None:
         return self.player.shown if self.player else None
+
+    @property
+    def reference_is_open(self) -> bool:
+        """As it was when it was marked: not another page of its file, nor a later version."""
+        reference, loaded = self.reference, self.loaded
+        if not (reference and loaded and self.player):
+            return False
+        same_file = reference.item is loaded.item and reference.stamp == loaded.stamp
+        return reference is loaded or (same_file and self.player.pages == 1)
 
     @property
     def index(self) -> int:
@@ -86,6 +103,12 @@ class Viewer:
         from viewer.window.browsing.thumbnails import Thumbnails
 
         return Thumbnails(self.settings.thumbnail_cache_mb * 2**20, self.max_pixels, self.wake)
+
+    def inspected(self, loaded: Loaded) -> tuple[State, Loaded]:
+        """The open picture, or the reference while it shows instead; with the state as it is for that one."""
+        if self.reference and self.state.comparison is Comparison.REFERENCE:
+            return comparing.over_picture(self.state, self.reference.size), self.reference
+        return self.state, loaded
 
     def state_for(self, loaded: Loaded) -> State:
         """The state that showing this picture would lead to."""
@@ -116,7 +139,7 @@ class Viewer:
 
         if sources:
             listing = self.watcher.listing
-            self.chores.run(partial(first_listing, sources, listing.order, listing.recursive), start)
+            self.tasks.run(partial(first_listing, sources, listing.order, listing.recursive), start)
 
     def step(self, files: int) -> None:
         if self.watcher.listing.complete:
@@ -145,8 +168,8 @@ class Viewer:
         """Let time pass, and take in what the background has done."""
         seconds = now - self.state.time
         self.state = replace(gallery.glide(motion.glide(self.state, seconds), seconds), time=now)
-        self.chores.collect()
-        self.file_chores.collect()
+        self.tasks.collect()
+        self.file_tasks.collect()
         self.watcher.update(now, self.item)
         self._follow_listing()
         if now >= self._next_slide:
@@ -163,15 +186,15 @@ class Viewer:
 
     def finish_changes(self) -> None:
         """Wait until every change to a file that was asked for is made, or has failed and said so."""
-        while self.file_chores.pending:
-            self.file_chores.wait()
-            self.file_chores.collect()
+        while self.file_tasks.pending:
+            self.file_tasks.wait()
+            self.file_tasks.collect()
 
     def close(self) -> None:
-        for part in (self.watcher, self.browser, self.player, self.chores, vars(self).get("thumbnails")):
+        for part in (self.watcher, self.browser, self.player, self.tasks, vars(self).get("thumbnails")):
             if part:
                 part.close()
-        self.file_chores.close(wait=True)
+        self.file_tasks.close(wait=True)
 
     @property
     def _next_slide(self) -> float:
@@ -230,22 +253,31 @@ class Viewer:
     def _showing(self, loaded: Loaded, before: Loaded | None) -> State:
         """The state for a new picture. The view and tone stay for one file, or if they are to be kept."""
         state, levels = self.state, loaded.picture.display_range
+        keep_view = state.keep_view or self.reference is not None
         first = before is None and not self.has_shown
         other_file = before is None or before.item is not loaded.item
         if first and self.first_range:
             white = white_level(loaded.picture.pixels.dtype)
             levels = self.first_range[0] / white, self.first_range[1] / white
-        elif other_file and not (first or state.keep_view):
+        elif other_file and not (first or keep_view):
             state = replace(state, goal=View(), fit=Fit.WHOLE, exposure=0, largest_fit=self.settings.enlarge)
-        elif before and state.levels != before.picture.display_range:
+        elif before and (self.reference or state.levels != before.picture.display_range):
             levels = state.levels
         reoriented = loaded.item is self.turn_kept and not other_file
         if reoriented:
             state = replace(state, goal=View(), fit=Fit.WHOLE)
         moved = other_file or reoriented or state.picture != loaded.size
-        state = replace(state, picture=loaded.size, levels=levels)
+        if self.reference and not first:
+            state = comparing.over_picture(state, loaded.size)
+        if other_file and state.comparison is Comparison.REFERENCE:
+            state = comparing.showing(state, Comparison.CURRENT)
+        method = display.method_for(state.method, loaded.picture)
+        left_method = display.method_for(state.left_method, loaded.picture)
+        if (method, left_method) != (state.method, state.left_method):
+            state = noting(state, "this is not a sparse mesh, so it is drawn with ddt", 3)
+        state = replace(state, picture=loaded.size, levels=levels, method=method, left_method=left_method)
         if moved and state.fit is not Fit.NONE:
-            state = fitting.opened(state, keep_fit=not first and (state.keep_view or not other_file))
+            state = fitting.opened(state, keep_fit=not first and (keep_view or not other_file))
         elif moved and not first:
             state = fitting.in_sight(state)
         if other_file and not first and state.fullscreen and not self.slideshow:

@@ -9,7 +9,9 @@ from viewer.cli.view_options import add_view_options, standard_input, view_from
 from viewer.core.errors import check_choice
 from viewer.core.files import expand_wildcards
 from viewer.methods.table import METHODS
+from viewer.sparse.interpolators.table import INTERPOLATORS
 from viewer.window import app
+from viewer.window.browsing import items
 from viewer.window.options import opening
 from viewer.window.settings.values import Order
 
@@ -31,8 +33,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     add_view_options(parser)
-    add = parser.add_argument_group("the window").add_argument
-    add("--split", metavar="NAME", help="start in the split view, with this method on the left")
+    window = parser.add_argument_group("the window")
+    add = window.add_argument
+    divided = window.add_mutually_exclusive_group().add_argument
+    divided("--split", metavar="NAME", help="start in the split view, with this method on the left")
+    divided("--against", metavar="FILE", help="start in a wipe, with this picture as the reference")
     add("--sort", choices=[order.value for order in Order], help="the order of the files (default: name)")
     add("--recursive", action="store_true", help="take in subfolders")
     add("--slideshow", action="store_true", help="start the slideshow")
@@ -43,7 +48,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     view = view_from(args)
     if args.split is not None:
-        check_choice("method", args.split, METHODS)
+        check_choice("method", args.split, [*METHODS, *INTERPOLATORS])
     sources = [standard_input() if path == "-" else path for path in expand_wildcards(args.paths)]
     options = opening(
         sources,
@@ -57,7 +62,7 @@ def run(args: argparse.Namespace) -> int:
         fullscreen=args.fullscreen or None,
     )
     if args.page:
-        object.__setattr__(options.listing.items[0], "page", args.page - 1)
+        options.listing.items[0].page = args.page - 1
     options = replace(
         options,
         view=view,
@@ -65,8 +70,14 @@ def run(args: argparse.Namespace) -> int:
         exposure=args.exposure,
         range=args.range,
         split=args.split,
+        against=None if args.against is None else _reference(args.against, args.max_pixels),
         slideshow=args.slideshow,
         max_pixels=args.max_pixels,
     )
     app.run(options, say)
     return 0
+
+
+def _reference(name: str, max_pixels: int) -> items.Loaded:
+    item = items.Item(standard_input() if name == "-" else Path(name))
+    return items.load(item, max_pixels, partial=True)

@@ -7,7 +7,7 @@ from viewer.core.errors import ViewerError
 from viewer.core.pixels import Array
 from viewer.window.browsing.items import Item
 from viewer.window.files.history import Change
-from viewer.window.viewer import Viewer
+from viewer.window.viewer import Viewer, ViewToSave
 
 
 def trash(viewer: Viewer) -> None:
@@ -44,7 +44,7 @@ def undo(viewer: Viewer) -> None:
             viewer.awaited = change.path
             viewer.watcher.edit(viewer.watcher.listing.doubted())
 
-    viewer.file_chores.run(viewer.history.undo, undone)
+    viewer.file_tasks.run(viewer.history.undo, undone)
 
 
 def keep_turn(viewer: Viewer) -> None:
@@ -82,7 +82,7 @@ def save_view(viewer: Viewer) -> None:
     def save(pixels: Array) -> None:
         _save(viewer, lambda: exporting.save_view(pixels, item, folder))
 
-    viewer.views_to_save.append((viewer.state, loaded, save))
+    viewer.views_to_save.append(ViewToSave(viewer.state, loaded, viewer.reference, save))
 
 
 def choose_files(viewer: Viewer) -> None:
@@ -90,7 +90,7 @@ def choose_files(viewer: Viewer) -> None:
 
     source = viewer.item.source if viewer.item else None
     folder = source.parent if isinstance(source, Path) else Path()
-    viewer.chores.run(lambda: dialog.choose_files(folder), viewer.open)
+    viewer.tasks.run(lambda: dialog.choose_files(folder), viewer.open)
 
 
 def copy_picture(viewer: Viewer) -> None:
@@ -104,13 +104,13 @@ def copy_picture(viewer: Viewer) -> None:
         clipboard.copy_picture(whole_picture(loaded, view, viewer.max_pixels))
 
     if loaded:
-        viewer.chores.run(copy, lambda _: viewer.note("copied the picture"))
+        viewer.tasks.run(copy, lambda _: viewer.note("copied the picture"))
 
 
 def paste(viewer: Viewer) -> None:
     from viewer.window.platform import clipboard
 
-    viewer.chores.run(clipboard.paste, viewer.open, lambda error: viewer.note(str(error), 3))
+    viewer.tasks.run(clipboard.paste, viewer.open, lambda error: viewer.note(str(error), 3))
 
 
 def copy_command(viewer: Viewer) -> None:
@@ -124,7 +124,7 @@ def copy_command(viewer: Viewer) -> None:
 
 
 def _save(viewer: Viewer, save: Callable[[], Path]) -> None:
-    viewer.file_chores.run(save, lambda path: viewer.note(f"saved {path.absolute()}", 3))
+    viewer.file_tasks.run(save, lambda path: viewer.note(f"saved {path.absolute()}", 3))
 
 
 def _is_own(viewer: Viewer, item: Item) -> bool:
@@ -155,4 +155,4 @@ def _change_file(
         viewer.report(error)
 
     viewer.busy.add(item)
-    viewer.file_chores.run(lambda: viewer.history.do(lambda: make(path)), done, failed)
+    viewer.file_tasks.run(lambda: viewer.history.do(lambda: make(path)), done, failed)

@@ -52,7 +52,9 @@ class Keymap:
 
     def action(self, chord: Chord) -> Action | None:
         """Shift or Alt is overlooked where it means nothing, so that Q quits and Ctrl+plus needs no care."""
-        if chord in self.bound or ((chord.ctrl or chord.alt) and len(chord.key) == 1 and chord.key.isalpha()):
+        is_letter = len(chord.key) == 1 and chord.key.isalpha()
+        is_the_desktop_s = chord.alt and chord.key in ("Tab", "Space")
+        if chord in self.bound or is_the_desktop_s or ((chord.ctrl or chord.alt) and is_letter):
             return self.bound.get(chord)
         if len(chord.key) == 1:
             return self.bound.get(chord._replace(key=chord.key.lower(), shift=False))

@@ -3,10 +3,12 @@
 from dataclasses import replace
 from functools import partial
 
-from viewer.window.actions import browsing, files, values
+from viewer.rendering.look import Channel
+from viewer.window.actions import browsing, comparing, files, values
 from viewer.window.actions.action import Action, Gesture, Group, always, change, move
 from viewer.window.settings.values import Order
 from viewer.window.state import display, fitting, gallery, motion
+from viewer.window.state.state import Comparison
 from viewer.window.viewer import Viewer
 
 
@@ -27,6 +29,22 @@ def _stepping(name: str, label: str, keys: str, step: int) -> Action:
 
 def _paging(name: str, label: str, keys: str, step: int) -> Action:
     return Action(name, label, keys, partial(browsing.step_page, step), repeats=browsing.page_has_shown)
+
+
+def _channel(channel: Channel) -> Action:
+    name = channel.name.lower()
+    return change(
+        f"channel_{name}",
+        f"{name} only",
+        f"Alt+{name[0]}",
+        lambda s: display.toggle_channel(s, channel),
+        is_on=lambda v: v.state.channel is channel,
+    )
+
+
+def _comparing(name: str, label: str, keys: str, comparison: Comparison) -> Action:
+    run = partial(comparing.toggle, comparison)
+    return Action(name, label, keys, run, is_on=lambda v: v.state.comparison is comparison)
 
 
 _BROWSE = (
@@ -93,9 +111,28 @@ _INSPECT = (
     move("white_up", "white level up", "X", lambda s, n: display.move_levels(s, 0, n / 19)),
     Action("stretch", "stretch to the values present", "n", values.stretch),
 )
+_CHANNELS = (
+    *map(_channel, Channel),
+    change("next_channel", "next channel", "u", lambda s: display.step_channel(s, 1)),
+    change("previous_channel", "previous channel", "U", lambda s: display.step_channel(s, -1)),
+)
+_COMPARE = (
+    Action(
+        "mark_reference",
+        "mark as the reference",
+        "y",
+        comparing.mark_reference,
+        is_on=lambda v: v.reference_is_open,
+    ),
+    _comparing("flick", "flick to the reference", "Tab", Comparison.REFERENCE),
+    _comparing("wipe", "wipe between the two", "j", Comparison.WIPE),
+    _comparing("difference", "their difference", "J", Comparison.DIFFERENCE),
+    Action("gain_up", "more gain", "g", partial(comparing.change_gain, 1)),
+    Action("gain_down", "less gain", "G", partial(comparing.change_gain, -1)),
+)
 _METHODS = (
-    change("next_method", "next method", "m", lambda s: display.step_method(s, 1)),
-    change("previous_method", "previous method", "M", lambda s: display.step_method(s, -1)),
+    Action("next_method", "next method", "m", partial(values.step_method, 1)),
+    Action("previous_method", "previous method", "M", partial(values.step_method, -1)),
     change(
         "refined",
         "the refined method",
@@ -103,7 +140,7 @@ _METHODS = (
         display.toggle_refined,
         is_on=lambda v: v.state.method == "refined",
     ),
-    change("split", "split view", "c", display.toggle_split, is_on=lambda v: v.state.divider is not None),
+    change("split", "split view", "c", display.toggle_split, is_on=lambda v: v.state.split),
     change("swap_sides", "swap its sides", "C", display.swap_sides),
     change("wireframe", "wireframe", "t", display.toggle_wireframe, is_on=lambda v: v.state.wireframe > 0),
     change("marks", "mark outvoted cells", "T", display.toggle_marks, is_on=lambda v: v.state.marks),
@@ -138,6 +175,8 @@ GROUPS = (
     ),
     Group("Turn", _TURN, (Gesture("Ctrl+drag", "rotate"), Gesture("right drag", "tilt"))),
     Group("Inspect", _INSPECT),
+    Group("Channels", _CHANNELS),
+    Group("Compare", _COMPARE),
     Group("Methods", _METHODS),
     Group("Window", _WINDOW),
 )

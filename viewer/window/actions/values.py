@@ -1,15 +1,19 @@
-"""Actions that need the picture's values."""
+"""Actions whose effect depends on what the picture holds."""
 
 from dataclasses import replace
 from functools import partial
 
-from viewer.window.state import motion
+from viewer.window.state import display, motion
 from viewer.window.viewer import Viewer
 
 
 def reset(viewer: Viewer) -> None:
     levels = viewer.loaded.picture.display_range if viewer.loaded else (0, 1)
-    viewer.state = replace(motion.reset(viewer.state), exposure=0, levels=levels)
+    viewer.state = replace(motion.reset(viewer.state), exposure=0, levels=levels, channel=None)
+
+
+def step_method(steps: int, viewer: Viewer) -> None:
+    viewer.change(display.step_method(viewer.state, steps, viewer.loaded.picture if viewer.loaded else None))
 
 
 def stretch(viewer: Viewer) -> None:
@@ -23,4 +27,4 @@ def stretch(viewer: Viewer) -> None:
             viewer.change(replace(viewer.state, levels=levels))
 
     if loaded := viewer.loaded:
-        viewer.chores.run(partial(range_present, loaded.scene.stored), apply)
+        viewer.tasks.run(partial(range_present, loaded.scene.stored), apply)

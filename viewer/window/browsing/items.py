@@ -2,15 +2,12 @@
 
 import os
 import stat
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from pathlib import Path
 
-from viewer.core.errors import ViewerError
-from viewer.core.files import PathLike
 from viewer.core.pixels import Size
 from viewer.images import load as loader
-from viewer.images.folders import expand
 from viewer.images.picture import Picture
 from viewer.rendering.live.renderer import Preparation
 from viewer.rendering.scene import Scene
@@ -18,9 +15,9 @@ from viewer.rendering.scene import Scene
 Prepare = Callable[["Loaded", Preparation], None]  # Builds what a picture's first frame needs, on a worker.
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Item:
-    """A file, the bytes of standard input, or a picture that a program gave us."""
+    """A file, the bytes of standard input, or a picture that a program gave us. It outlasts a rename."""
 
     source: Path | bytes | Picture
     page: int | None = None  # to open at, paused
@@ -44,36 +41,18 @@ class Item:
         return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
 
 
-def items_for(sources: Sequence[PathLike | bytes | Picture]) -> tuple[list[Item], int]:
-    """What to browse, and where to start. A folder gives its pictures; a single file brings its folder."""
-    found: list[Item] = []
-    index, refusals = 0, []
-    for source in sources:
-        if isinstance(source, bytes | Picture):
-            found.append(Item(source))
-            continue
-        try:
-            files, index = expand([source], with_siblings=len(sources) == 1)
-        except ViewerError as error:
-            refusals.append(error)  # An empty folder matters only if there is nothing else.
-        else:
-            found += map(Item, files)
-    if not found:
-        raise refusals[0]
-    return found, index
-
-
 @dataclass(frozen=True, eq=False)
 class Loaded:
     item: Item
     picture: Picture
     scene: Scene
     size: Size  # of the whole picture; a coarse scene is smaller
+    stamp: Hashable  # of its file
 
     @classmethod
     def of(cls, item: Item, picture: Picture, size: Size | None = None) -> "Loaded":
         scene = Scene(picture.pixels, picture.mesh)
-        return cls(item, picture, scene, size or scene.size)
+        return cls(item, picture, scene, size or scene.size, item.stamp())
 
     @property
     def coarse(self) -> bool:

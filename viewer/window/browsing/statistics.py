@@ -63,11 +63,6 @@ def histogram(stored: Array, full: Range, levels: Range, exposure: float) -> His
     )
 
 
-def psnr(squared_error: float) -> float:
-    """In decibels, from the mean squared error of values that have 1.0 for white."""
-    return -10 * math.log10(squared_error) if squared_error else math.inf
-
-
 def _counts(values: Array, axis: Range, whole: bool, unit: float) -> Array:
     """Each bin's mean density. A whole number fills its own step of the axis, or the bins would be a comb."""
     first, last = math.floor(axis[0] * unit), math.ceil(axis[1] * unit)

@@ -57,7 +57,7 @@ class Watcher:
             return
         self._missed = None
         for item, path in listing.renames():
-            object.__setattr__(item, "source", path)
+            item.source = path
         self.listing = listing
 
 

@@ -10,14 +10,15 @@ from tqdm import tqdm
 from viewer.core.errors import ViewerWarning
 from viewer.core.pixels import Array
 from viewer.images.writers.film import check_film, write_film
+from viewer.rendering.gpu.sprites import Ring, Shape
 from viewer.rendering.renderer import offscreen_renderer
 from viewer.window.browsing import items
 from viewer.window.compose import Composer
 from viewer.window.demo import tour
 from viewer.window.frame import Frame
 from viewer.window.options import Options
-from viewer.window.overlays import overlay
-from viewer.window.state import State
+from viewer.window.overlays import labels, style
+from viewer.window.state.state import State
 
 _SIZE = (640, 400)
 
@@ -35,10 +36,8 @@ def record(options: Options, path: Path, fps: int, seconds: float) -> None:
     def frames(composer: Composer) -> Iterator[Array]:
         for number in tqdm(range(count), unit="frame", disable=None):
             state, caption = tour.at(start, focus, tour.SECONDS * number / count)
-            labels = (
-                *overlay.split_labels(state),
-                overlay.Label(caption, (size[0] / 2, size[1] * 0.95), (0.5, 1), size=17),
-            )
-            yield composer.pixels(Frame.of(state, loaded, options.background, labels))
+            shapes: list[Shape] = [Ring(state.lens, state.ui_scale)] if state.lens_on else []
+            shapes += labels.divider(state) + labels.caption(caption, state, style.LARGE_LETTERS)
+            yield composer.pixels(Frame.of(state, loaded, options.background), shapes)
 
     write_film(frames(Composer(offscreen_renderer(), "auto")), path, size, fps, count)

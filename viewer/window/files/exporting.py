@@ -19,18 +19,21 @@ from viewer.window.compose import Composer
 from viewer.window.files.moving import claimed
 from viewer.window.files.orientation import turned
 from viewer.window.frame import Frame
-from viewer.window.overlays.overlay import split_labels
+from viewer.window.overlays.labels import divider
 from viewer.window.state.fitting import at_once
 from viewer.window.state.motion import shown_view
 from viewer.window.state.state import State
+from viewer.window.viewer import ViewToSave
 
 
-def view_pixels(composer: Composer, state: State, loaded: Loaded, background: Colour | None) -> Array:
-    """The view at the picture's depth, with its alpha, split and wireframe, but no other overlay."""
-    frame = Frame.of(state, loaded, background, split_labels(state))
-    frame = replace(frame, look=replace(frame.look, background=background or CLEAR, checker=0))
-    scene = loaded.scene
-    return composer.pixels(frame, 4 if scene.has_alpha else 3, scene.stored.dtype)
+def view_pixels(composer: Composer, view: ViewToSave, background: Colour | None) -> Array:
+    """What the window shows, at the picture's depth and with its alpha. Of the overlays, only the divider."""
+    frame = Frame.of(view.state, view.loaded, background, view.reference)
+    if frame.gain is None:
+        frame = replace(frame, look=replace(frame.look, background=background or CLEAR, checker=0))
+    alpha = frame.gain is None and any(pane.scene.has_alpha for pane in frame.panes)
+    shapes = divider(view.state, view.loaded, view.reference)
+    return composer.pixels(frame, shapes, 4 if alpha else 3, view.loaded.scene.stored.dtype)
 
 
 def save_view(pixels: Array, item: Item, folder: Path) -> Path:

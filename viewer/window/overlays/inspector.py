@@ -16,11 +16,12 @@ from viewer.core.view import to_picture
 from viewer.rendering.gpu.sprites import Bitmap, Sprite
 from viewer.window.browsing.items import Loaded
 from viewer.window.browsing.statistics import Histogram, histogram
-from viewer.window.chores import Latest
 from viewer.window.overlays import style, text
+from viewer.window.state.comparing import over_picture
 from viewer.window.state.display import range_text
 from viewer.window.state.motion import shown_view
 from viewer.window.state.state import State
+from viewer.window.tasks import Latest
 
 _WIDTH = 330  # These sizes are before scaling for the screen.
 _NAMES = 70
@@ -42,16 +43,17 @@ class Inspector:
     def __init__(self, wake: Callable[[], None]) -> None:
         self.measures: Latest[Measures] = Latest(wake)
 
-    def panel(self, state: State, loaded: Loaded) -> list[Sprite]:
+    def panel(self, state: State, loaded: Loaded, reference: Loaded | None) -> list[Sprite]:
         """In a low window, the histogram goes first, and then facts from the middle."""
         key = (weakref.ref(loaded), state.levels, state.exposure)
         measures = self.measures.get(key, partial(_measure, loaded, state))
         scale = state.ui_scale
         gap, height, names = (round(each * scale) for each in (style.GAP, _ROW, _NAMES))
         room = state.size[1] - 4 * gap
-        rows = list(
-            (facts(loaded, measures.file_size if measures else None) | reading(state, loaded)).items()
-        )
+        found = facts(loaded, measures.file_size if measures else None) | reading(state, loaded)
+        if reference:
+            found["reference"] = reading(over_picture(state, reference.size), reference)["value"]
+        rows = list(found.items())
         while len(rows) > 3 and len(rows) * height > room:
             del rows[-3]
         plot = round((_PLOT + _AXIS) * scale)

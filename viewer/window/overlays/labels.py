@@ -2,6 +2,7 @@
 
 from viewer.core.geometry import Box, Point
 from viewer.rendering.gpu.sprites import Bitmap, Sprite
+from viewer.window.browsing.items import Loaded
 from viewer.window.overlays import style, text
 from viewer.window.state.state import State
 
@@ -27,9 +28,32 @@ def hint(parts: list[tuple[str, str]], state: State) -> list[Sprite]:
     return _on_panel([row] if _width(row) <= _room(state) else rows, state, at, (0.5, 1))
 
 
-def sides(left: str, right: str, state: State) -> list[Sprite]:
-    """The divider, and a name each side of it. At the window's edge, one name pushes the other along."""
-    assert state.divider is not None
+def caption(words: str, state: State, letters: float = style.LETTERS) -> list[Sprite]:
+    """At the bottom, in the middle."""
+    at = (state.size[0] / 2, state.size[1] - 2 * style.GAP * state.ui_scale)
+    return label(words, state, at, (0.5, 1), letters)
+
+
+def loading(name: str, state: State, beat: int) -> list[Sprite]:
+    """For a window with no picture yet: the name, over three dots that light in turn."""
+    scale, (x, y) = state.ui_scale, (side / 2 for side in state.size)
+    words = text.line(f"loading {name}", round(style.LETTERS * scale), room=_room(state))
+    sprites = [style.filled(Box(0, 0, *state.size), style.SOLID_PANEL), style.placed(words, (x, y), (0.5, 1))]
+    side = 2 * round(3 * scale)
+    for place in range(3):
+        colour = style.ACCENT if beat % 3 == place else style.HIGHLIGHT
+        dot = style.box_at((side, side), (x + (place - 1) * 14 * scale, y + 14 * scale), (0.5, 0.5))
+        sprites += style.rounded(dot, side, colour)
+    return sprites
+
+
+def divider(state: State, loaded: Loaded | None = None, reference: Loaded | None = None) -> list[Sprite]:
+    """With a name each side of it. At the window's edge, one name pushes the other along."""
+    if state.divider is None:
+        return []
+    left, right = state.left_method, state.method
+    if loaded and reference and not state.split:
+        left, right = reference_name(reference), loaded.item.name
     x, gap = round(state.divider * state.size[0]), round(style.GAP * state.ui_scale)
     line = max(1, round(state.ui_scale))
     size = round(style.LETTERS * state.ui_scale)
@@ -42,6 +66,10 @@ def sides(left: str, right: str, state: State) -> list[Sprite]:
         *_on_panel([names[:1]], state, (middle - gap, gap), (1, 0)),
         *_on_panel([names[1:]], state, (middle + gap, gap), (0, 0)),
     ]
+
+
+def reference_name(reference: Loaded) -> str:
+    return f"{reference.item.name} (reference)"
 
 
 def _room(state: State) -> float:

@@ -2,35 +2,21 @@
 
 import math
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
-from viewer.core.geometry import Point
 from viewer.rendering.gpu.sprites import Ring, Shape, Sprite
 from viewer.window.actions.keymap import Keymap
 from viewer.window.overlays import arrows, style
-from viewer.window.state.state import State
+from viewer.window.state.state import Comparison, State
 from viewer.window.viewer import Viewer
 
 if TYPE_CHECKING:
     from viewer.window.overlays.inspector import Inspector
+    from viewer.window.overlays.status import Status
 
 _FADE = 0.3  # seconds
+_BEAT = 0.25  # seconds for which each dot of the loading sign is lit
 _SLOW = 0.4  # seconds that a file may take to load before we say that it is loading
-
-
-class Label(NamedTuple):
-    text: str
-    at: Point
-    align: Point
-    opacity: float = 1
-    size: float = 14
-
-
-def split_labels(state: State) -> tuple[Label, ...]:
-    if state.divider is None:
-        return ()
-    x, gap = state.divider * state.size[0], 10 * state.ui_scale
-    return Label(state.left_method, (x - gap, gap), (1, 0)), Label(state.method, (x + gap, gap), (0, 0))
 
 
 class Overlay:
@@ -45,6 +31,12 @@ class Overlay:
         from viewer.window.overlays.inspector import Inspector
 
         return Inspector(self._viewer.wake)
+
+    @cached_property
+    def status(self) -> "Status":
+        from viewer.window.overlays.status import Status
+
+        return Status(self._viewer)
 
     def shapes(self, keymap: Keymap, caption: str) -> tuple[Shape, ...]:
         viewer, state = self._viewer, self._viewer.state
@@ -74,11 +66,15 @@ class Overlay:
         ends = (state.notice_until, state.hint_until, state.name_until)
         times = [end - _FADE for end in ends if end > state.time]
         later = (state.pointer_moved_at + arrows.STILL, self._viewer.loading_since + _SLOW)
+        if self._viewer.loading_since < math.inf and not self._viewer.loaded:
+            times.append((int(state.time / _BEAT) + 1) * _BEAT)
         return min((*times, *(time for time in later if time > state.time)), default=math.inf)
 
     def close(self) -> None:
         if "inspector" in vars(self):
             self.inspector.measures.close()
+        if "status" in vars(self):
+            self.status.close()
 
     def _on_picture(self) -> list[Shape]:
         viewer, state = self._viewer, self._viewer.state
@@ -86,16 +82,22 @@ class Overlay:
         if state.inspector and viewer.loaded:
             from viewer.window.overlays.pixels import pixel_marks
 
-            shapes += pixel_marks(state, viewer.loaded)
+            shapes += pixel_marks(*viewer.inspected(viewer.loaded))
         if state.lens_on:
             shapes.append(Ring(state.lens, state.ui_scale))
-        if state.divider is not None:
-            from viewer.window.overlays.labels import sides
+        if state.divider is not None and viewer.loaded:
+            from viewer.window.overlays.labels import divider
 
             self._has_text = True
-            shapes += sides(state.left_method, state.method, state)
+            shapes += divider(state, viewer.loaded, viewer.reference)
+        if (viewer.reference or state.channel) and (words := self.status.words()):
+            from viewer.window.overlays.labels import label
+
+            self._has_text = True
+            shapes += label(words, state, (state.size[0] - style.GAP * state.ui_scale, _top(state)), (1, 0))
         if state.inspector and viewer.loaded:
-            shapes += self.inspector.panel(state, viewer.loaded)
+            beside = None if state.comparison is Comparison.REFERENCE else viewer.reference
+            shapes += self.inspector.panel(*viewer.inspected(viewer.loaded), beside)
         if state.time < state.pointer_moved_at + arrows.STILL:
             shapes += arrows.arrows(viewer)
         return shapes
@@ -106,26 +108,27 @@ class Overlay:
         fading = max(state.notice_until, state.hint_until, state.name_until) > state.time
         if not (fading or loading or caption or viewer.item is None):
             return []
-        from viewer.window.overlays.labels import hint, label
+        from viewer.window.overlays import labels
 
         self._has_text = True
-        (width, height), gap = state.size, style.GAP * state.ui_scale
-        bottom = (width / 2, height - 2 * gap)
+        middle = (state.size[0] / 2, state.size[1] / 2)
         sprites = []
         if viewer.item is None:
-            sprites += label("No pictures are left", state, (width / 2, height / 2), (0.5, 0.5))
+            sprites += labels.label("No pictures are left", state, middle, (0.5, 0.5))
+        elif loading and viewer.loaded:
+            sprites += labels.caption(f"loading {viewer.item.name}", state)
         elif loading:
-            sprites += label(f"loading {viewer.item.name}", state, bottom, (0.5, 1))
+            sprites += labels.loading(viewer.item.name, state, int(state.time / _BEAT))
         elif caption:
-            sprites += label(caption, state, bottom, (0.5, 1), letters=17)
+            sprites += labels.caption(caption, state, style.LARGE_LETTERS)
         elif opacity := _opacity(state, state.name_until):
             name = f"{viewer.item.name}    {viewer.index + 1:,} of {len(viewer.browser.items):,}"
-            sprites += style.faded(label(name, state, bottom, (0.5, 1)), opacity)
+            sprites += style.faded(labels.caption(name, state), opacity)
         elif (opacity := _opacity(state, state.hint_until)) and (parts := self._hints(keymap)):
-            sprites += style.faded(hint(parts, state), opacity)
+            sprites += style.faded(labels.hint(parts, state), opacity)
         if opacity := _opacity(state, state.notice_until):
-            corner = (gap, gap if state.divider is None or state.gallery else 5 * gap)
-            sprites += style.faded(label(state.notice, state, corner, (0, 0), wrap=True), opacity)
+            corner = (style.GAP * state.ui_scale, _top(state))
+            sprites += style.faded(labels.label(state.notice, state, corner, (0, 0), wrap=True), opacity)
         return sprites
 
     def _hints(self, keymap: Keymap) -> list[tuple[str, str]]:
@@ -140,7 +143,12 @@ class Overlay:
 
         if fonts.lacking and not self._seeking_fonts:
             self._seeking_fonts = True
-            self._viewer.chores.run(fonts.search, done)
+            self._viewer.tasks.run(fonts.search, done)
+
+
+def _top(state: State) -> float:
+    """Of a label in a corner: below the divider's names, if there are any."""
+    return style.GAP * state.ui_scale * (1 if state.divider is None or state.gallery else 5)
 
 
 def _opacity(state: State, until: float) -> float:

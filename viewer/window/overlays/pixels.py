@@ -15,7 +15,7 @@ from viewer.rendering.look import Look
 from viewer.window.browsing.items import Loaded
 from viewer.window.overlays import fonts, style
 from viewer.window.state.motion import shown_view
-from viewer.window.state.state import State
+from viewer.window.state.state import Comparison, State
 
 _GRID = (10, 20)  # the sizes of a pixel between which the grid appears, before scaling for the screen
 _GLYPHS = "0123456789.-+einfa"
@@ -40,7 +40,9 @@ def pixel_marks(state: State, loaded: Loaded) -> list[Shape]:
     if largest <= _GRID[0] * scale or loaded.coarse:
         return []
     grid = PixelGrid(view, state.picture, state.size, (_GRID[0] * scale, _GRID[1] * scale), round(scale))
-    look = Look(state.levels, state.exposure)
+    if state.comparison in (Comparison.WIPE, Comparison.DIFFERENCE):  # The values would be of one file only.
+        return [grid]
+    look = Look(state.levels, state.exposure, channel=state.channel)
     values = _values(weakref.ref(loaded), view, state.size, look, round(style.SMALL_LETTERS * scale))
     return [grid, values] if values else [grid]
 

@@ -21,6 +21,7 @@ CHANNELS: tuple[Rgba, ...] = ((255, 116, 108, 255), (112, 224, 128, 255), (122, 
 
 LETTERS = 13  # These sizes are before scaling for the screen.
 SMALL_LETTERS = 11
+LARGE_LETTERS = 17
 GAP = 10
 RADIUS = 7
 

@@ -2,5 +2,3 @@
 
 Start at state.py. Nothing here knows of files, threads or the real window.
 """
-
-from viewer.window.state.state import State as State

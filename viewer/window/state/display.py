@@ -6,8 +6,9 @@ from viewer.core.pixels import white_level
 from viewer.images.picture import Picture
 from viewer.methods.table import METHODS
 from viewer.rendering.cpu import wireframe
-from viewer.rendering.look import EXPOSURE_LIMIT
-from viewer.window.state.state import Menu, State, noting
+from viewer.rendering.look import EXPOSURE_LIMIT, Channel
+from viewer.sparse.interpolators.table import INTERPOLATORS
+from viewer.window.state.state import Comparison, Menu, State, noting
 
 
 def toggle_lens(state: State) -> State:
@@ -23,9 +24,18 @@ def open_menu(state: State) -> State:
     return replace(state, menu=Menu(state.pointer or (state.size[0] / 3, state.size[1] / 4)), help=False)
 
 
-def step_method(state: State, steps: int) -> State:
-    names = list(METHODS)
-    return _with_method(state, names[(names.index(state.method) + steps) % len(names)])
+def step_method(state: State, steps: int, picture: Picture | None) -> State:
+    """On a sparse mesh, through its interpolators. There `ddt` is the linear one."""
+    names = ["ddt", *INTERPOLATORS[1:]] if picture and picture.mesh else list(METHODS)
+    name = names[((names.index(state.method) if state.method in names else 0) + steps) % len(names)]
+    if picture and picture.mesh:
+        return noting(replace(state, method=name), f"the {'linear' if name == 'ddt' else name} interpolator")
+    return _with_method(state, name)
+
+
+def method_for(name: str, picture: Picture) -> str:
+    """What only a sparse mesh has gives way to `ddt` on other pictures."""
+    return name if picture.mesh or name in METHODS else "ddt"
 
 
 def toggle_refined(state: State) -> State:
@@ -35,11 +45,13 @@ def toggle_refined(state: State) -> State:
 
 
 def toggle_split(state: State) -> State:
+    if state.comparison in (Comparison.WIPE, Comparison.DIFFERENCE):
+        return replace(state, comparison=Comparison.CURRENT, divider=0.5)
     return replace(state, divider=0.5 if state.divider is None else None)
 
 
 def swap_sides(state: State) -> State:
-    if state.divider is None:
+    if not state.split:
         return state
     return replace(state, method=state.left_method, left_method=state.method)
 
@@ -55,6 +67,15 @@ def toggle_marks(state: State) -> State:
 def toggle_keep_view(state: State) -> State:
     notice = "each file is fitted" if state.keep_view else "the view is kept across files"
     return noting(replace(state, keep_view=not state.keep_view), notice)
+
+
+def toggle_channel(state: State, channel: Channel) -> State:
+    return replace(state, channel=None if state.channel is channel else channel)
+
+
+def step_channel(state: State, steps: int) -> State:
+    choices = [None, *Channel]
+    return replace(state, channel=choices[(choices.index(state.channel) + steps) % len(choices)])
 
 
 def expose(state: State, stops: float) -> State:
@@ -79,7 +100,7 @@ def range_text(levels: tuple[float, float], picture: Picture) -> str:
 
 
 def _with_method(state: State, name: str) -> State:
-    return noting(replace(state, method=name), f"{name}: {METHODS[name]}")
+    return noting(replace(state, method=name), f"{name}: {METHODS[name]}" if name in METHODS else name)
 
 
 def _with_wireframe(state: State) -> State:

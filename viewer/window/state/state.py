@@ -8,6 +8,7 @@ from typing import NamedTuple
 from viewer.core.geometry import Box, Point
 from viewer.core.pixels import Size
 from viewer.core.view import Lens, View
+from viewer.rendering.look import Channel
 
 
 class Anchor(NamedTuple):
@@ -94,6 +95,7 @@ class State:
 
     exposure: float = 0
     levels: tuple[float, float] = (0, 1)
+    channel: Channel | None = None
     comparison: Comparison = Comparison.CURRENT
     gain: float = 4  # of the difference
 
@@ -107,6 +109,11 @@ class State:
     notice_until: float = -math.inf
     hint_until: float = -math.inf
     name_until: float = -math.inf
+
+    @property
+    def split(self) -> bool:
+        """Whether the divider lies between two methods."""
+        return self.divider is not None and self.comparison is not Comparison.WIPE
 
 
 def noting(state: State, notice: str, seconds: float = 1.2) -> State:

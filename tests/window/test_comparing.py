@@ -1,0 +1,183 @@
+"""Two files under one view, and single channels."""
+
+import math
+
+import numpy as np
+import pytest
+from PIL import Image
+from support import difference, noise
+
+import viewer
+from viewer import View
+from viewer.images.picture import Picture
+from viewer.images.save import save
+from viewer.window.browsing.items import Item, Loaded
+from viewer.window.browsing.psnr import psnr
+from viewer.window.state import motion
+
+SIZE = (200, 100)
+A, B = noise(100, 200) // 2, noise(100, 200)[::-1] // 2
+
+
+@pytest.fixture
+def pair(viewing, tmp_path):
+    """The first is marked, and the second is open."""
+
+    def start(first=A, second=B, **options):
+        for name, pixels in (("a", first), ("b", second)):
+            save(pixels, tmp_path / f"{name}.png")
+        bench = viewing(tmp_path, **options)
+        bench.press("y", "Right")
+        return bench
+
+    return start
+
+
+def psnr_of(first, second, method="ddt"):
+    return psnr(*(Loaded.of(Item(b""), Picture(each)) for each in (first, second)), method, lambda: True)
+
+
+def test_a_flick_shows_each_file_under_one_view_and_lens(pair, words):
+    bench = pair()
+    bench.press("Left", "+", "+", "[", "w", "l", "Right")
+    view = motion.shown_view(bench.state)
+    assert view.lens and view.rotate == 5 and words(bench) == ["b.png"]
+    assert difference(bench.pixels(), viewer.render(B, view, SIZE)) <= 1
+    bench.press("Tab")
+    assert difference(bench.pixels(), viewer.render(A, view, SIZE)) <= 1
+    assert words(bench) == ["a.png (reference)"]
+    bench.press("Tab")
+    assert difference(bench.pixels(), viewer.render(B, view, SIZE)) <= 1
+
+
+def test_the_wipe_has_the_reference_left_of_a_divider_that_drags(pair, words):
+    bench = pair()
+    bench.press("j")
+    bench.drag((100, 50), (60, 50))
+    assert np.array_equal(bench.pixels(), np.hstack([A[:, :60], B[:, 60:]]))
+    assert words(bench) == ["a.png (reference)", "b.png"]
+    bench.press("j")
+    assert np.array_equal(bench.pixels(), B)
+
+
+def test_the_difference_has_a_gain_and_its_psnr(pair, words):
+    bench = pair(A, A + np.uint8([0, 3, 6]))
+    bench.press("J")
+    assert (bench.pixels() == (0, 12, 24)).all()
+    bench.press("g")
+    assert (bench.pixels() == (0, 24, 48)).all()
+    assert words(bench) == ["difference ×8  ·  PSNR 36.37 dB"]  # 10 log10(255² / 15)
+    bench.press("Left")
+    assert not bench.pixels().any() and "identical" in words(bench)[0]
+
+
+def test_the_gain_brings_out_one_level_in_16_bits(pair):
+    deep = noise(100, 200, 1, np.uint16)[..., 0] // 2 + 30000
+    bench = pair(deep, deep + 1)
+    for key in "J" + "g" * 12:
+        bench.key(key)
+    assert bench.state.gain == 2**14 and difference(bench.pixels(), np.full((100, 200, 3), 64)) <= 1
+
+
+@pytest.mark.parametrize("small_first", [True, False])
+def test_an_enlargement_lies_over_its_original(pair, small_first):
+    small = noise(25, 50)
+    large = small.repeat(4, 0).repeat(4, 1)
+    bench = pair(*((small, large) if small_first else (large, small)), settings="method = 'nearest'")
+    bench.press("Left", "0", "1", "+", "+", "+", "+", "+", "+", "+", "+")
+    bench.drag((100, 50), (116, 58))
+    before = bench.pixels()
+    assert before.std() > 30
+    bench.press("Right")
+    assert np.array_equal(bench.pixels(), before)
+    bench.press("Tab")
+    assert np.array_equal(bench.pixels(), before)
+
+
+def test_for_the_psnr_the_smaller_is_enlarged_by_the_method_in_use():
+    small = noise(20, 30)
+    large = viewer.render(small, View(3), method="bicubic", renderer="cpu")
+    blocks = small.repeat(3, 0).repeat(3, 1)
+    expected = 10 * math.log10(255**2 / np.mean((blocks - large.astype(float)) ** 2))
+    assert psnr_of(small, large, "bicubic") == math.inf
+    assert psnr_of(small, large, "nearest") == pytest.approx(expected)
+    assert psnr_of(large, small, "nearest") == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("shape", [(40, 40), (40, 7), (1, 300), (301, 2), (1, 1), (13, 39, 3)])
+def test_the_psnr_is_of_the_shared_part_whatever_the_shapes_and_depths(shape):
+    first, second = np.full((40, 40, 3), 51, np.uint8), np.full(shape, 0.3, np.float32)
+    assert psnr_of(first, second) == pytest.approx(20, abs=1e-3)
+    assert psnr_of(second, first) == pytest.approx(20, abs=1e-3)
+
+
+def test_the_inspector_reads_both_files(pair, words):
+    bench = pair(size=(400, 300), settings="enlarge = 1")
+    bench.mouse.move((220, 107))
+    bench.press("i")
+    first, second = ("  ".join(map(str, each[7, 120])) for each in (A, B))
+    assert words(bench)[-4:] == ["value", second, "reference", first]
+    bench.press("Tab")
+    assert words(bench)[-2:] == ["value", first]
+
+
+def test_a_file_hidden_by_the_reference_is_not_trashed(pair, tmp_path):
+    bench = pair()
+    bench.press("Tab", "Delete")
+    assert bench.names == ["a.png", "b.png"] and (tmp_path / "b.png").exists()
+
+
+def test_marking_again_moves_the_mark_or_clears_it(pair, words):
+    bench = pair()
+    bench.press("j", "y")
+    assert bench.viewer.reference.item.name == "b.png" and bench.state.divider is None
+    bench.press("y", "J")
+    assert " ".join(words(bench)) == "first mark a picture as the reference"
+    assert np.array_equal(bench.pixels(), B)
+
+
+def test_a_file_can_be_compared_with_what_it_was_when_marked(pair, tmp_path):
+    bench = pair()
+    bench.press("Left", "j")
+    save(B, tmp_path / "a.png")
+    bench.settle(1)
+    assert np.array_equal(bench.pixels(), np.hstack([A[:, :100], B[:, 100:]]))
+
+
+def test_against_starts_in_the_wipe_and_the_difference_is_drawn_and_saved(window, tmp_path):
+    for name, value in (("a", 100), ("b", 110)):
+        Image.new("RGB", (320, 200) if name == "a" else (32, 20), (value,) * 3).save(tmp_path / f"{name}.png")
+    shown = window("a.png", "--against", "b.png", cwd=tmp_path)
+    shown.shows(110, where=np.s_[80:, :150])
+    shown.shows(100, where=np.s_[80:, 170:])
+    shown.xdo("key", "Tab")
+    shown.shows(110, where=np.s_[80:])
+    shown.xdo("key", "J")
+    shown.shows(40, where=np.s_[80:])
+    shown.xdo("key", "ctrl+s")
+    assert shown.quit() == (0, "")
+    assert (np.asarray(Image.open(tmp_path / "a-view.png")) == 40).all()
+
+
+def test_a_bad_reference_is_refused_in_one_line(run):
+    result = run("a.png", "--against", "gone.png")
+    assert result.returncode == 1 and "gone.png" in result.stderr and result.stderr.count("\n") == 1
+
+
+@pytest.mark.parametrize(
+    ("key", "grey"), [("Alt+r", 200), ("Alt+g", 100), ("Alt+b", 50), ("Alt+a", 255), ("Alt+l", 118)]
+)
+def test_a_channel_shows_alone_at_any_turn_until_its_key_is_pressed_again(viewing, words, key, grey):
+    bench = viewing(Picture(np.full((100, 200, 3), (200, 100, 50), np.uint8)))
+    bench.press("[", "w", key)
+    assert (bench.pixels()[40:60, 80:120] == grey).all() and words(bench)[0].endswith(" only")
+    bench.press(key)
+    assert (bench.pixels()[40:60, 80:120] == (200, 100, 50)).all() and not words(bench)
+
+
+def test_channels_step_in_the_real_window(window, tmp_path):
+    Image.new("RGBA", (320, 200), (200, 100, 50, 255)).save(tmp_path / "a.png")
+    shown = window(tmp_path / "a.png")
+    for key, expected in (("u", 200), ("u", 100), ("alt+b", 50), ("0", (200, 100, 50))):
+        shown.xdo("key", key)
+        shown.shows(expected, where=np.s_[80:])

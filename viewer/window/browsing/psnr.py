@@ -1,0 +1,53 @@
+"""How far apart two pictures are. It is slow, so it is worked out in the background."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from viewer.core.geometry import Box
+from viewer.core.pixels import Array, Size, has_alpha, to_working
+from viewer.core.view import View, center_of
+from viewer.rendering.renderer import Shot, cpu_pixels
+from viewer.window.browsing.items import Loaded
+from viewer.window.state.display import method_for
+
+_STRIP = 1 << 18  # pixels
+
+
+def psnr(loaded: Loaded, reference: Loaded, method: str, wanted: Callable[[], bool]) -> float | None:
+    """In decibels, over the part that they share, with the smaller enlarged. None once it is not `wanted`."""
+    scale = min(ours / theirs for ours, theirs in zip(loaded.size, reference.size, strict=True))
+    zooms, size = ((1.0, scale), loaded.size) if scale >= 1 else ((1 / scale, 1.0), reference.size)
+    shared = _covered(loaded.size, zooms[0], size).overlap(_covered(reference.size, zooms[1], size))
+    total = 0.0
+    for strip in shared.pieces((shared.size[0], max(1, _STRIP // shared.size[0]))):
+        if not wanted():
+            return None
+        errors = _colours(loaded, method, zooms[0], size, strip) - _colours(
+            reference, method, zooms[1], size, strip
+        )
+        total += float(np.square(errors, dtype=np.float64).mean(axis=2).sum())
+    return -10 * math.log10(total / math.prod(shared.size)) if total else math.inf
+
+
+def _covered(picture: Size, zoom: float, output: Size) -> Box:
+    """The output's pixels that a centred picture covers whole, or else the middle ones."""
+    left, top = (
+        max(0, min(math.ceil((room - side * zoom) / 2 - 1e-6), (room - 1) // 2))
+        for side, room in zip(picture, output, strict=True)
+    )
+    return Box(left, top, output[0] - left, output[1] - top)
+
+
+def _colours(loaded: Loaded, method: str, zoom: float, output: Size, box: Box) -> Array:
+    scene = loaded.scene
+    if scene.size == output and zoom == 1 and scene.mesh is None:
+        stored = scene.stored[box.within(Box(0, 0, *output))]
+    else:
+        view = View(zoom, center=center_of(View(), scene.size))
+        stored = cpu_pixels(
+            Shot(scene, view, output, scene.method(method_for(method, loaded.picture)), part=box)
+        )
+    working = to_working(stored)
+    return working[..., :-1] if has_alpha(working) else working
