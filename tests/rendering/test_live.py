@@ -5,6 +5,7 @@ import gc
 import threading
 from dataclasses import replace
 
+import moderngl
 import numpy as np
 import pytest
 from support import SAMPLE, difference, noise
@@ -16,6 +17,7 @@ from viewer.mesh import grids
 from viewer.methods.base import Method, Refiner
 from viewer.methods.surfaces.ddt import DDT
 from viewer.rendering.gpu import offscreen, uploads
+from viewer.rendering.gpu.refining.sheets import Sheet
 from viewer.rendering.live import renderer as live_renderer
 from viewer.rendering.live.pace import Pace
 from viewer.rendering.live.renderer import LiveRenderer, Preparation
@@ -215,6 +217,73 @@ def test_tiles_nearest_the_focus_are_built_first(window, monkeypatch):
     window.draw(replace(shot_of(noise(400, 400), View(2), "adaptive"), size=(800, 800)))
     first = next(tile for tile in asked if tile.slow).cells
     assert first.top < 0 and first.right > 799
+
+
+@pytest.fixture
+def refining(window, monkeypatch):
+    """The queue of a card that is taken for a real one, and has time for one slice a turn."""
+    monkeypatch.setattr(window.renderer.painter.refining, "on", True)
+    monkeypatch.setattr(window.renderer.painter.refining, "failure", "")
+    monkeypatch.setattr(live_renderer, "_REFINING", 0)
+    return window.renderer.painter.refining
+
+
+def draw_until_read(window, shot):
+    window.draw(shot)
+    window.live._builder._slow.wait_until_idle()
+
+
+@on_the_context
+def test_a_card_refines_between_frames_and_ends_in_the_exact_frame(window, refining):
+    shot = shot_of(noise(30, 40), View(4), "refined")
+    first, *_, last = window.settle(shot)
+    assert window.live.exact and shot.scene.nbytes == shot.scene.stored.nbytes
+    assert np.array_equal(first, exact(shot)) and np.array_equal(last, exact(shot, "refined"))
+
+
+@on_the_context
+def test_a_card_refines_a_view_that_never_rests_a_slice_a_frame(window, refining):
+    shot = shot_of(noise(30, 40), View(2), "refined")
+    draw_until_read(window, shot)
+    exact_frames = []
+    for angle in range(12):
+        window.draw(replace(shot, view=View(2, angle)))
+        exact_frames.append(window.live.exact)
+    assert not any(exact_frames[:6]) and exact_frames[-1]
+
+
+@pytest.mark.parametrize(("lens", "focus"), [(None, (799, 0)), (Lens(760, 40, 20, 1.1), (0, 799))])
+@on_the_context
+def test_a_card_refines_first_what_is_under_the_lens_or_the_pointer(window, refining, lens, focus):
+    shot = replace(shot_of(noise(400, 400), View(2, lens=lens), "refined"), size=(800, 800))
+    window.live.focus = focus
+    draw_until_read(window, shot)
+    first = refining._next().cells
+    assert first.top < 0 and first.right > 799
+
+
+@on_the_context
+def test_a_tile_that_the_view_has_left_is_given_up_and_freed(window, refining, live_objects):
+    shot = shot_of(noise(30, 40), View(2), "refined")
+    draw_until_read(window, shot)
+    window.live.improve()
+    before = live_objects()
+    window.live.improve()
+    window.draw(replace(shot, method=shot.scene.method("ddt")))
+    floats = [each for each in before if getattr(each, "dtype", None) == "f4" and each.size != SIZE]
+    assert floats and not refining.waiting
+    assert not any(each is kept for each in floats for kept in live_objects())
+
+
+@on_the_context
+def test_the_processor_takes_over_from_a_card_that_fails_and_it_is_said_once(window, refining, monkeypatch):
+    def refuse(*_, **__):
+        raise moderngl.Error("out of\nmemory")
+
+    monkeypatch.setattr(Sheet, "draw", refuse)
+    shot = shot_of(noise(30, 200), View(2), "refined")
+    assert np.array_equal(window.settle(shot)[-1], exact(shot, "refined"))
+    assert window.live.messages == ["cannot refine on the graphics card (out of memory); using the processor"]
 
 
 @on_the_context

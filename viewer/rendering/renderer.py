@@ -28,7 +28,7 @@ from viewer.rendering.gpu.still import Still
 from viewer.rendering.gpu.target import Target
 from viewer.rendering.gpu.tiles import Tile, tiles_of
 from viewer.rendering.look import Look
-from viewer.rendering.plan import Pass, plan, prefiltered
+from viewer.rendering.plan import Layer, Pass, plan, prefiltered
 from viewer.rendering.scene import Scene
 
 CORES = min(8, os.cpu_count() or 1)  # More threads than this would mostly wait for each other's Python.
@@ -106,10 +106,12 @@ class Renderer:
             passes = with_wireframe(passes, shot.wireframe, shot.marks)
         if not self.choice.use_mesh(shot.path, passes):
             return passes
-        return [
-            replace(each, layers=[replace(layer, mesh=layer.surface.triangles) for layer in each.layers])
-            for each in passes
-        ]
+
+        def meshed(layer: Layer) -> Layer:
+            stays_on_card = shot.path == "auto" and self.painter.refining.refines(layer.grid)
+            return replace(layer, mesh=layer.surface.triangles and not stays_on_card)
+
+        return [replace(each, layers=[meshed(layer) for layer in each.layers]) for each in passes]
 
     def missing(self, passes: Sequence[Pass]) -> list[Tile]:
         """The tiles that are still to be prepared."""
@@ -126,6 +128,11 @@ class Renderer:
                 self.painter.uploads.prepare(tile)
 
         tiles = self.missing(passes)
+        if for_card := list(filter(self.painter.refining.takes, tiles)):
+            for tile in for_card:
+                if wanted():
+                    self.on_context(partial(self.painter.refining.finish, tile))
+            tiles = self.missing(passes)
         if threads > 1 and sum(tile.slow for tile in tiles) > 1:
             with ThreadPoolExecutor(threads) as pool:
                 list(pool.map(prepare_one, tiles))

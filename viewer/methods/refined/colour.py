@@ -1,7 +1,7 @@
 """What `refined` does around its network: colour follows luma, and halos are cut off.
 
 A *plane* is (..., h, w). Its *quarters* are (..., 2, 2, h, w): the four finer pixels inside each of its own.
-Functions that read neighbours return only the part that has them all. Twin of shaders/network/colour.frag.
+Functions that read neighbours return only the part that has them all. Twin of shaders/network/colour.glsl.
 """
 
 import numpy as np

@@ -10,6 +10,7 @@ from viewer.core.geometry import affine
 from viewer.rendering.gpu.context import flusher, is_software
 from viewer.rendering.gpu.programs import Program, Programs
 from viewer.rendering.gpu.readback import Readback
+from viewer.rendering.gpu.refining.queue import RefiningQueue
 from viewer.rendering.gpu.target import Target
 from viewer.rendering.gpu.tiles import packs_bits, tiles_of
 from viewer.rendering.gpu.uploads import Uploads
@@ -44,6 +45,8 @@ class Painter:
         # moderngl goes on binding the framebuffer that was used last, even once it is released.
         self.idle = context.simple_framebuffer((1, 1))
         self.readback = Readback(context, self.idle)
+        # A software renderer runs the network many times slower than onnxruntime does.
+        self.refining = RefiningQueue(self.uploads, self.programs, self.idle, on=not self.software)
         self.drawn = Drawn()
         self.copies = 1  # of each draw. The benchmark times the processor with none, and the card with many.
         self._flush = flusher(context)

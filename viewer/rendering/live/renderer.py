@@ -21,6 +21,7 @@ from viewer.rendering.renderer import CORES, Renderer, Shot
 _SETTLE = 0.05  # seconds without change after which a view is at rest
 _GRACE = 0.025  # that a frame waits for quick tiles, so that panning onto them seldom shows a draft
 _UPLOADING = 0.004  # a turn, between frames
+_REFINING = 0.004  # on the card: a turn, and before each frame, so that a view in motion is refined too
 _PROGRESS = 0.25  # between frames that show only part of some long work
 _TIMED_EVERY = 16  # frames, since timing one stalls the card
 
@@ -50,7 +51,7 @@ class _Choice:
 
 
 class LiveRenderer:
-    """Never reduces, meshes or refines on the caller's thread. `wake` is called, by others, as they do."""
+    """Others reduce, mesh and refine, and call `wake` as they do. A card refines between frames."""
 
     def __init__(
         self, renderer: Renderer, wake: Callable[[], None], clock: Callable[[], float] = time.perf_counter
@@ -61,7 +62,7 @@ class LiveRenderer:
         self.exact = True  # whether the last frame was
         self._clock = clock
         self._uploads = renderer.painter.uploads
-        self._builder = Builder(self._uploads, wake)
+        self._builder = Builder(renderer.painter, wake)
         self._stills = Stills(renderer, self.pace)
         self._shots: list[Shot] = []
         self._since: dict[Hashable, float] = {}  # when each pass of the frame was first drawn
@@ -79,6 +80,7 @@ class LiveRenderer:
 
     def draw(self, shots: Sequence[tuple[Shot, Target]]) -> None:
         """Draw all the shots of one frame."""
+        self._builder.refine_for(_REFINING)
         self._collect()
         scenes = [shot.scene for shot in self._shots]
         self._shots = [shot for shot, _ in shots]
@@ -106,6 +108,7 @@ class LiveRenderer:
         """Do a few milliseconds' work towards the exact frame. Returns whether to draw again."""
         self._collect()
         self._uploads.upload_for(_UPLOADING)
+        self._news |= self._builder.refine_for(_REFINING)
         if self.exact:
             self._news = False
             return False
@@ -126,7 +129,7 @@ class LiveRenderer:
 
     def rest(self) -> float:
         """The seconds for which `improve` has nothing to do, unless `wake` is called."""
-        if self._uploads.waiting or self._slice_due():
+        if self._uploads.waiting or self.renderer.painter.refining.waiting or self._slice_due():
             return 0
         return max(0, self._settles - self._clock())
 
