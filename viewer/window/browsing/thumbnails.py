@@ -79,7 +79,7 @@ class Thumbnails:
             decode = partial(loader.thumbnail, source, side, max_pixels=self._max_pixels)
             return self._cache.get(source, side, lambda: Image.fromarray(decode()))
         picture = loader.load(source, max_pixels=self._max_pixels) if isinstance(source, bytes) else source
-        return Image.fromarray(loader._shown_bytes(picture))
+        return Image.fromarray(loader.shown_bytes(picture))
 
 
 def _changed(thumbnails: dict[Item, Thumbnail]) -> dict[Item, Thumbnail]:

@@ -55,7 +55,7 @@ def save_turned(loaded: Loaded, view: View, folder: Path, max_pixels: int) -> Pa
 def whole_picture(loaded: Loaded, view: View, max_pixels: int) -> Array:
     """As bytes, under the view's quarter turns and flips."""
     picture = items.load(loaded.item, max_pixels, partial=True).picture if loaded.coarse else loaded.picture
-    return turned(loader._shown_bytes(picture), view)
+    return turned(loader.shown_bytes(picture), view)
 
 
 def _write_new(item: Item, folder: Path, word: str, suffix: str, write: Callable[[Path], None]) -> Path:
