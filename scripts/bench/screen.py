@@ -83,6 +83,10 @@ class Screen:
         errors = np.abs(self.pixels[::_STRIDE, ::_STRIDE][:, inside].astype(int) - fitted[:, inside])
         return bool(np.median(errors.reshape(len(errors), -1), axis=1).max() < 16)
 
+    def shows_anything(self) -> bool:
+        """Whether the middle row has more light in it than a pointer or a line of text would give."""
+        return bool(np.count_nonzero(self.pixels[self.size[1] // 2, :, 1] > 40) > 300)
+
     def seconds_until(self, done: Callable[[], bool]) -> float:
         start = time.perf_counter()
         while not done():

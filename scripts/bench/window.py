@@ -43,7 +43,7 @@ _FILES = 500
 def showing(screen: Screen, *words: str | Path) -> Iterator[subprocess.Popen[bytes]]:
     """A full-screen window that has nothing left to do."""
     with screen.running([DDTVIEW, "--fullscreen", *words]) as program:
-        screen.seconds_until(lambda: bool(screen.pixels[screen.size[1] // 2].any()))
+        screen.seconds_until(screen.shows_anything)
         screen.point(screen.size[0] * 0.6, screen.size[1] * 0.3)
         screen.key("F12")  # Any key ends the hint.
         wait_until_idle(program)
@@ -195,7 +195,7 @@ def heavy(photograph: Path) -> None:
         with tempfile.TemporaryDirectory() as folder, virtual_screen(size) as screen:
             write(Path(folder, name))
             with screen.running([DDTVIEW, "--fullscreen", Path(folder, name)]) as program:
-                launch = screen.seconds_until(lambda: screen.pixels[screen.size[1] // 2].mean() > 40)
+                launch = screen.seconds_until(screen.shows_anything)
                 frames = MOTIONS["panning"](screen, 3)
                 longest = max(later - earlier for earlier, later in itertools.pairwise([0, *frames, 3]))
                 peak = status_megabytes(program, "VmHWM")
