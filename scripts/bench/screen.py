@@ -95,9 +95,11 @@ class Screen:
             time.sleep(_POLL)
         return time.perf_counter() - start
 
-    def changes(self, seconds: float, act: Callable[[float], None] = lambda _: None) -> list[float]:
-        """When the middle row changed. `act` is called with the time at every look."""
-        row = self.pixels[self.size[1] // 2, :, 1]
+    def changes(
+        self, seconds: float, act: Callable[[float], None] = lambda _: None, row: Bytes | None = None
+    ) -> list[float]:
+        """When the middle row, or another line of `pixels`, changed. `act` is given the time at each look."""
+        row = self.pixels[self.size[1] // 2, :, 1] if row is None else row
         last, times, start = row.tobytes(), [], time.perf_counter()
         while (now := time.perf_counter() - start) < seconds:
             act(now)
