@@ -29,7 +29,7 @@ def value(bench):
     return bench.viewer.loaded.picture.pixels.flat[0]
 
 
-def film(path, delays, **options):
+def animation(path, delays, **options):
     first, *others = (Image.new("RGB", (4, 4), (50 * number,) * 3) for number in range(len(delays)))
     first.save(path, save_all=True, append_images=others, duration=delays, lossless=True, **options)
     return path
@@ -139,7 +139,7 @@ def test_a_large_file_shows_coarsely_and_takes_input_while_it_decodes(viewing, t
 
 @pytest.mark.parametrize("suffix", ["gif", "png", "webp"])
 def test_an_animation_keeps_its_file_s_times(viewing, tmp_path, suffix):
-    bench, seen = viewing(film(tmp_path / f"a.{suffix}", [0, 10, 500], loop=0)), []
+    bench, seen = viewing(animation(tmp_path / f"a.{suffix}", [0, 10, 500], loop=0)), []
     bench.tick(0.025)
     for _ in range(16):
         seen.append(value(bench))
@@ -148,7 +148,7 @@ def test_an_animation_keeps_its_file_s_times(viewing, tmp_path, suffix):
 
 
 def test_an_animation_stops_after_its_plays_and_pauses_and_steps(viewing, tmp_path):
-    bench = viewing(film(tmp_path / "a.png", [100] * 3, loop=2))
+    bench = viewing(animation(tmp_path / "a.png", [100] * 3, loop=2))
     for _ in range(10):
         bench.tick(0.101)
     assert value(bench) == 100 and not bench.viewer.player.playing
@@ -160,6 +160,16 @@ def test_an_animation_stops_after_its_plays_and_pauses_and_steps(viewing, tmp_pa
     assert value(bench) == 50
     bench.press("p")
     assert value(bench) == 50
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_an_animation_plays_from_a_named_pipe(viewing, tmp_path):
+    animation(tmp_path / "a.gif", [100, 100], loop=0)
+    os.mkfifo(pipe := tmp_path / "pipe")
+    threading.Thread(target=pipe.write_bytes, args=[(tmp_path / "a.gif").read_bytes()], daemon=True).start()
+    bench = viewing(pipe)
+    bench.tick(0.15)
+    assert bench.viewer.player.page == 1 and not bench.viewer.messages
 
 
 def test_pages_step_each_at_its_own_size_and_a_reload_keeps_the_page(viewing, tmp_path):
@@ -196,7 +206,7 @@ def test_memory_and_gpu_objects_level_off_over_500_steps(viewing, tmp_path, live
     Image.fromarray(noise(300, 300)).save(tmp_path / "0.jpg")
     Image.fromarray(noise(60, 300, 4)).save(tmp_path / "1.png")
     Image.fromarray(noise(100, 90, 1, np.uint16)[..., 0]).save(tmp_path / "2.tif")
-    film(tmp_path / "3.gif", [20, 20], loop=0)
+    animation(tmp_path / "3.gif", [20, 20], loop=0)
     flat(tmp_path / "4.bmp", 4)
     (tmp_path / "5.png").touch()
     bench, marks = viewing(tmp_path, size=(64, 48)), []

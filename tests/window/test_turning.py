@@ -101,6 +101,18 @@ def test_another_picture_is_saved_whole_as_a_new_file(viewing, tmp_path):
     assert (tmp_path / "a-turned.png").read_text() == "mine"
 
 
+def test_every_page_is_turned_and_the_resolution_and_author_are_kept(viewing, tmp_path):
+    first, *others = pages = [Image.fromarray(noise(20, 30 + n)) for n in range(3)]
+    first.save(tmp_path / "a.tif", save_all=True, append_images=others, dpi=(300, 300), tiffinfo={315: "Ann"})
+    bench = viewing(tmp_path / "a.tif")
+    bench.press(".", "r", "Ctrl+Shift+s")
+    with Image.open(tmp_path / "a-turned.tif") as saved:
+        assert saved.n_frames == 3 and saved.info["dpi"] == (300, 300) and saved.getexif()[315] == "Ann"
+        for number, page in enumerate(pages):
+            saved.seek(number)
+            assert np.array_equal(saved, np.rot90(page, -1))
+
+
 @pytest.mark.parametrize("keys", [[], ["r", "["], ["h", "v", "r", "r"]])
 def test_nothing_is_written_for_no_turn_or_a_slant(viewing, tmp_path, keys):
     (path := tmp_path / "a.jpg").write_bytes(jpeg())

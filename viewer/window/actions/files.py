@@ -77,10 +77,10 @@ def save_view(viewer: Viewer) -> None:
     loaded = viewer.loaded
     if loaded is None or loaded.coarse:
         return
-    item, folder = loaded.item, viewer.settings.save_folder
+    view = viewer.state.view
 
     def save(pixels: Array) -> None:
-        _save(viewer, lambda: exporting.save_view(pixels, item, folder))
+        _save(viewer, lambda: exporting.save_view(pixels, loaded, view, viewer.settings.save_folder))
 
     viewer.views_to_save.append(ViewToSave(viewer.state, loaded, viewer.reference, save))
 

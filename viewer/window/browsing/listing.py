@@ -1,6 +1,7 @@
 """The things to browse: found from what was named, put in order, and found again as folders change."""
 
 import bisect
+import contextlib
 import os
 import random
 import stat
@@ -209,7 +210,13 @@ def _folder_key(parts: tuple[str, ...]) -> list[Any]:
 def _named(source: PathLike | bytes | Picture | Item) -> Path | Item:
     if isinstance(source, bytes | Picture):
         return Item(source)
-    return source if isinstance(source, Item) else to_path(source)
+    if isinstance(source, Item):
+        return source
+    path = to_path(source)
+    with contextlib.suppress(OSError, ValueError):  # Loading will say what is wrong.
+        if path.is_fifo():  # It can be read only once, and an animation is read again for its frames.
+            return Item(path.read_bytes())
+    return path
 
 
 def _version(path: Path) -> _Version | None:

@@ -1,4 +1,4 @@
-"""One loop of the tour as a film. Frame n is the tour at n / fps, however long it takes to draw."""
+"""One loop of the tour as a video. Frame n is the tour at n / fps, however long it takes to draw."""
 
 import warnings
 from collections.abc import Iterator

@@ -3,15 +3,20 @@
 import itertools
 import os
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from viewer.core.errors import ViewerError
 from viewer.core.pixels import Array, white_level
 from viewer.core.view import View, center_of
 from viewer.images import load as loader
+from viewer.images.animation import Animation
 from viewer.images.load import MAX_PIXELS
+from viewer.images.picture import Picture
+from viewer.images.save import Page, save_pages
+from viewer.images.writers.labels import Label
 from viewer.rendering.look import CLEAR, Colour
 from viewer.window.browsing import items
 from viewer.window.browsing.items import Item, Loaded
@@ -36,20 +41,33 @@ def view_pixels(composer: Composer, view: ViewToSave, background: Colour | None)
     return composer.pixels(frame, shapes, 4 if alpha else 3, view.loaded.scene.stored.dtype)
 
 
-def save_view(pixels: Array, item: Item, folder: Path) -> Path:
-    from viewer.images.save import save
-
+def save_view(pixels: Array, loaded: Loaded, view: View, folder: Path) -> Path:
+    page = Page(pixels, _label(loaded.picture, view.zoom, view))
     suffix = ".tif" if pixels.dtype.kind == "f" else ".png"
-    return _write_new(item, folder, "view", suffix, lambda path: save(pixels, path))
+    return _write_new(loaded.item, folder, "view", suffix, partial(save_pages, [page]))
 
 
 def save_turned(loaded: Loaded, view: View, folder: Path, max_pixels: int) -> Path:
-    """The whole picture under the view's quarter turns and flips, with nothing lost to compression."""
-    from viewer.images.save import save
+    """Every page under the view's quarter turns and flips, with nothing lost to compression."""
+    source = loaded.item.source
 
-    pixels = turned(loaded.picture.pixels, view)
-    suffix = ".tif" if pixels.dtype.kind == "f" else ".png"
-    return _write_new(loaded.item, folder, "turned", suffix, lambda path: save(pixels, path))
+    def pictures() -> Iterator[Picture]:
+        if loaded.picture.pages == 1 or isinstance(source, Picture):
+            yield loaded.picture
+            return
+        with Animation(source, max_pixels) as pages:
+            yield from (pages.frame(number)[0] for number in range(len(pages)))
+
+    def write(path: Path) -> None:
+        pages = (Page(turned(p.pixels, view), _label(p, 1, view), p.display_range) for p in pictures())
+        save_pages(pages, path)
+
+    suffix = ".tif" if loaded.picture.pixels.dtype.kind == "f" or loaded.picture.pages > 1 else ".png"
+    return _write_new(loaded.item, folder, "turned", suffix, write)
+
+
+def _label(picture: Picture, zoom: float, view: View) -> Label:
+    return Label(picture.metadata.for_copy().zoomed(zoom, quarter_turned=view.rotate % 180 == 90))
 
 
 def whole_picture(loaded: Loaded, view: View, max_pixels: int) -> Array:

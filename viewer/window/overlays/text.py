@@ -6,7 +6,7 @@ import unicodedata
 from functools import lru_cache
 
 import numpy as np
-from PIL import Image, ImageDraw
+from PIL import Image, ImageDraw, ImageFont
 
 from viewer.core.text import printable
 from viewer.rendering.gpu.sprites import Bitmap
@@ -49,8 +49,9 @@ def _line(text: str, size: int, colour: Rgba, room: float, _: int) -> Bitmap:
     runs = fonts.runs(text)
     image = Image.new("RGBA", (max(1, width(text, size)), line_height(size)))
     x = 0.0
-    for run in reversed(runs) if _right_to_left(text) else runs:
-        _draw(image, run, x, size, colour)
+    backwards = _right_to_left(text)
+    for run in reversed(runs) if backwards else runs:
+        _draw(image, run, x, size, colour, backwards)
         x += _advance(run, size)
     return Bitmap(np.asarray(image.convert("RGBa")))
 
@@ -84,13 +85,22 @@ def _advance(run: fonts.Run, size: int) -> float:
     return float(font.getlength(run.text) * size / font.size)
 
 
-def _draw(image: Image.Image, run: fonts.Run, x: float, size: int, colour: Rgba) -> None:
+def _draw(image: Image.Image, run: fonts.Run, x: float, size: int, colour: Rgba, backwards: bool) -> None:
     font = fonts.font(run.face, size)
     if font.size == size:
         at = (round(x), round(_BASELINE * size))
-        ImageDraw.Draw(image).text(at, run.text, colour, font, "ls", embedded_color=run.face != fonts.OWN)
+        shapes = font.layout_engine == ImageFont.Layout.RAQM
+        ImageDraw.Draw(image).text(
+            at,
+            run.text,
+            colour,
+            font,
+            "ls",
+            direction=("rtl" if backwards else "ltr") if shapes else None,
+            embedded_color=run.face != fonts.OWN,
+        )
         return
     large = Image.new("RGBA", (max(1, width(run.text, round(font.size))), line_height(round(font.size))))
-    _draw(large, run, 0, round(font.size), colour)
+    _draw(large, run, 0, round(font.size), colour, backwards)
     small = large.resize((max(1, round(_advance(run, size))), image.height), Image.Resampling.LANCZOS)
     image.paste(small, (round(x), 0))
