@@ -145,5 +145,7 @@ def status_megabytes(program: subprocess.Popen[bytes], field: str) -> float:
 
 
 def processor_seconds(program: subprocess.Popen[bytes]) -> float:
-    threads = Path(f"/proc/{program.pid}/task").glob("*/schedstat")
-    return sum(int(thread.read_text().split()[0]) for thread in threads) / 1e9
+    """What all its threads have used, even those that have ended."""
+    clock = ctypes.c_int()
+    ctypes.CDLL(None).clock_getcpuclockid(program.pid, ctypes.byref(clock))
+    return time.clock_gettime(clock.value)

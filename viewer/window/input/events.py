@@ -91,6 +91,7 @@ class Events:
         if action == glfw.RELEASE:
             self._queue.append(partial(self._control.mouse.release, _BUTTONS[button]))
         else:
+            self._on_move(handle, *glfw.get_cursor_pos(handle))  # The window may have moved under it.
             self._take_over(self._control.mouse.press, _chord(_BUTTONS[button], modifiers))
 
     def _on_move(self, _: Any, x: float, y: float) -> None:
