@@ -35,7 +35,7 @@ class Thumbnails:
         self._cache = ThumbnailCache(cache_bytes)
         self._max_pixels = max_pixels
         self._workers = Workers(min(4, os.cpu_count() or 1), wake)
-        self._stamps: Latest[dict[Item, Thumbnail]] = Latest(wake)
+        self._stamps: Latest[dict[Item, Thumbnail]] = Latest(lambda: None)  # No need to wake an idle window.
 
     def update(self, wanted: Sequence[Item], side: int, now: float) -> None:
         """Take in what is done, and work on these, in this order. Files that change are made again."""

@@ -19,7 +19,8 @@ class Watcher:
 
     def __init__(self, listing: Listing, wake: Callable[[], None]) -> None:
         self.listing = listing
-        self._workers = Workers(1, wake)
+        self._workers = Workers(1, lambda: wake() if self._found_change else None)
+        self._found_change = False  # in the last look. Any other result can wait for the next `update`.
         self._due = 0.0
         self._edits = 0  # A look that began before the last edit is out of date.
         self._missed: Item | None = None
@@ -40,7 +41,7 @@ class Watcher:
                     self._take(listing, open_item)
         if now >= self._due:
             self._due = now + _INTERVAL
-            self._workers.want({self._edits: partial(_timed_rescan, self.listing)})
+            self._workers.want({self._edits: partial(self._timed_rescan, self.listing)})
 
     def wait(self) -> None:
         self._workers.wait()
@@ -60,7 +61,8 @@ class Watcher:
             item.source = path
         self.listing = listing
 
-
-def _timed_rescan(listing: Listing) -> tuple[Listing, float]:
-    start = time.thread_time()
-    return rescanned(listing), time.thread_time() - start
+    def _timed_rescan(self, listing: Listing) -> tuple[Listing, float]:
+        start = time.thread_time()
+        found = rescanned(listing)
+        self._found_change = found is not listing
+        return found, time.thread_time() - start

@@ -1,11 +1,14 @@
 """The gallery: thumbnails with their names, over a status bar."""
 
+from functools import lru_cache
+
 from viewer.core.geometry import Box
 from viewer.rendering.gpu.sprites import Sprite
 from viewer.window.actions.browsing import ORDERS, order_of
-from viewer.window.browsing.items import Item
-from viewer.window.overlays import style, text
+from viewer.window.browsing.thumbnails import Thumbnail
+from viewer.window.overlays import fonts, style, text
 from viewer.window.state.gallery import PADDING, Layout
+from viewer.window.state.state import Gallery
 from viewer.window.viewer import Viewer
 
 _PLACEHOLDER: style.Rgba = (255, 255, 255, 10)
@@ -14,33 +17,43 @@ _PLACEHOLDER: style.Rgba = (255, 255, 255, 10)
 def gallery(viewer: Viewer) -> list[Sprite]:
     state, items = viewer.state, viewer.browser.items
     assert state.gallery
-    layout, scale = Layout.of(state), state.ui_scale
-    count, selected, scroll, _ = state.gallery
+    layout = Layout.of(state)
+    visible = (items[index] for index in layout.visible(state.gallery.files, state.gallery.scroll))
+    cells = tuple((item.name, viewer.thumbnails.ready.get(item)) for item in visible)
+    sprites = _grid(cells, state.gallery, layout, state.ui_scale, len(fonts.known))
+    return sprites + _status(viewer, Box(0, layout.area.bottom, *state.size))
+
+
+@lru_cache(maxsize=1)
+def _grid(
+    cells: tuple[tuple[str, Thumbnail | None], ...], shown: Gallery, layout: Layout, scale: float, _: int
+) -> list[Sprite]:
+    count, selected, scroll = shown.files, shown.selected, shown.scroll
     sprites = []
-    for index in layout.visible(count, scroll):
+    for index, (name, made) in zip(layout.visible(count, scroll), cells, strict=True):
         box = layout.box(index, scroll)
         if index == selected:
             edge = round(1.5 * scale)
             sprites += style.rounded(
                 box.grown(-edge), style.RADIUS * scale, style.HIGHLIGHT, style.ACCENT, edge
             )
-        sprites += _cell(viewer, items[index], box, layout.side, index == selected)
+        sprites += _cell(name, made, box, layout.side, scale, index == selected)
     if layout.last_scroll(count):
         track = layout.area.grown(-round(3 * scale))
         track = track._replace(left=track.right - round(5 * scale))
         sprites += style.scrollbar(
             track, min(scroll, layout.last_scroll(count)), layout.page, layout.rows(count)
         )
-    return sprites + _status(viewer, Box(0, layout.area.bottom, *state.size))
+    return sprites
 
 
-def _cell(viewer: Viewer, item: Item, box: Box, side: int, selected: bool) -> list[Sprite]:
-    scale = viewer.state.ui_scale
+def _cell(
+    name: str, made: Thumbnail | None, box: Box, side: int, scale: float, selected: bool
+) -> list[Sprite]:
     size, padding = round(style.SMALL_LETTERS * scale), round(PADDING * scale)
     middle = ((box.left + box.right) / 2, box.top + padding + side / 2)
-    name = text.line(item.name, size, style.TEXT if selected else style.DIM, box.size[0] - 2 * padding)
-    sprites = [style.placed(name, (middle[0], box.bottom - padding / 2), (0.5, 1))]
-    made = viewer.thumbnails.ready.get(item)
+    caption = text.line(name, size, style.TEXT if selected else style.DIM, box.size[0] - 2 * padding)
+    sprites = [style.placed(caption, (middle[0], box.bottom - padding / 2), (0.5, 1))]
     if made and made.bitmap:
         share = 1 if made.side == side else min(side / made.side, side / max(made.bitmap.size))
         width, height = (max(1, round(share * length)) for length in made.bitmap.size)
