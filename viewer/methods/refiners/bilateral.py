@@ -18,6 +18,7 @@ _WINDOW = [(dx, dy) for dy in (-1, 0, 1) for dx in (-1, 0, 1)]
 
 
 def double(working: Array) -> Array:
+    """New pixels are quarters of the old. Halfway between two, neither would be the nearest."""
     plane = tone(working)
     colour_at, tone_at = neighbours(working, 1), neighbours(plane, 1)
     alike = {offset: _tukey((tone_at(*offset) - plane) / _TONAL_SIGMA) for offset in _WINDOW}

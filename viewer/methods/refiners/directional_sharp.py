@@ -9,7 +9,7 @@ import numpy as np
 
 from viewer.core.pixels import Array
 from viewer.methods.base import Method, Patch, Refiner
-from viewer.methods.grids import LEVEL, TIE, neighbours, quartered, tone, total
+from viewer.methods.grids import LEVEL, TIE, interleaved, neighbours, tone, total
 from viewer.methods.isophotes import gradient
 from viewer.methods.surfaces import directional
 from viewer.methods.surfaces.ddt import DDT
@@ -24,9 +24,9 @@ _WIDEST = 4  # An edge is followed this many doubled pixels each way, so that ti
 def double(working: Array) -> Array:
     patch = Patch(working, directional.survey(working))
     y, x = np.indices(working.shape[:2], np.float32).reshape(2, -1)
-    return sharpened(
-        quartered(lambda dx, dy: directional.sample(patch, x + dx, y + dy).reshape(working.shape))
-    )
+    halfway = [(0.5, 0), (0, 0.5), (0.5, 0.5)]
+    between = (directional.sample(patch, x + dx, y + dy).reshape(working.shape) for dx, dy in halfway)
+    return sharpened(interleaved(working, *between))
 
 
 def sharpened(working: Array) -> Array:
@@ -80,4 +80,4 @@ def _smoothed(plane: Array) -> Array:
 
 
 _REACH = directional.METHOD.surface.reach + 1 + math.ceil((_SMOOTHING_RADIUS + 1 + _WIDEST) / 2)
-METHOD = Method(DDT, Refiner(double, reach=_REACH, cosited=False))
+METHOD = Method(DDT, Refiner(double, reach=_REACH, cosited=True))
