@@ -16,24 +16,33 @@ def noise(*shape):
     return np.random.default_rng(0).random(shape, np.float32)
 
 
-@pytest.mark.parametrize("shape", [(17, 17), (21, 110)])
-def test_the_network_agrees_with_scipy_s_correlation(shape):
+def by_scipy(plane, weights):
     def layer(planes, kernels):
         return np.concatenate([correlate(planes, kernel, "valid", "direct") for kernel in kernels])
 
-    plane, weights = noise(*shape), network.shipped_weights()
     first = layer(plane[None].astype(float), weights.first)
     features = first[:-4].clip(0)
     for kernels in weights.hidden:
         features = layer(features, kernels).clip(0)
-    expected = layer(features, weights.last) + first[-4:, 6:-6, 6:-6]
+    skipped = len(weights.hidden) + 1
+    return layer(features, weights.last) + first[-4:, skipped:-skipped, skipped:-skipped]
+
+
+@pytest.mark.parametrize("shape", [(17, 17), (21, 110)])
+def test_the_network_agrees_with_scipy_s_correlation(shape):
+    plane = noise(*shape)
+    expected = by_scipy(plane, network.shipped_weights())
     np.testing.assert_allclose(network.predict(plane), expected.reshape(2, 2, *expected.shape[1:]), atol=1e-5)
 
 
-def test_weights_of_version_1_are_read():
+def test_weights_of_version_1_are_read_and_run():
     weights = network.read_weights(SAMPLE)
     assert [kernel.shape for kernel in (weights.first, weights.hidden)] == [(8, 1, 5, 5), (1, 4, 4, 3, 3)]
     assert weights.last.ravel().tolist() == list(range(4 * 4 * 9))
+    plane = noise(12, 15)
+    expected = by_scipy(plane, weights)
+    result = network.compiled(weights)(plane[None])
+    np.testing.assert_allclose(result, expected, atol=1e-5 * np.abs(expected).max())
 
 
 def test_newer_weights_are_refused(tmp_path):
