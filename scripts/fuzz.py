@@ -29,6 +29,8 @@ with atheris.instrument_imports(include=["viewer"]):
     from viewer.images.ply import encode_ply
     from viewer.images.readers.identify import FORMATS
     from viewer.images.source import Source
+    from viewer.images.writers.labels import Label
+    from viewer.images.writers.openexr import openexr
     from viewer.sparse.building.triangulate import triangulate
 
     for each in FORMATS:
@@ -122,8 +124,24 @@ def textures() -> Iterator[bytes]:
     yield bytes(imagecodecs.rgbe_encode(PIXELS[..., :3].astype(np.float32)))
 
 
+def psd() -> Iterator[bytes]:
+    from psd_tools import PSDImage
+
+    for mode in ("RGBA", "CMYK"):
+        document = PSDImage.frompil(Image.fromarray(PIXELS).convert(mode))
+        document.save(file := io.BytesIO())
+        yield file.getvalue()
+
+
+def hdr() -> Iterator[bytes]:
+    for pixels in (PIXELS, PIXELS.astype(np.float16)):
+        yield bytes(imagecodecs.jpegxr_encode(pixels))
+    openexr(PIXELS / np.float32(255), file := io.BytesIO(), Label())
+    yield file.getvalue()
+
+
 SEEDS: dict[str, Callable[[], Iterator[bytes]]] = {
-    make.__name__: make for make in (gif, pnm, fits, ply, bmp, boxes, exif, jpegxl, textures)
+    make.__name__: make for make in (gif, pnm, fits, ply, bmp, boxes, exif, jpegxl, textures, psd, hdr)
 }
 
 

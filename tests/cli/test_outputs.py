@@ -24,6 +24,8 @@ from PIL import Image
 from support import assert_one_line, ddtview
 
 import viewer
+from viewer.core.errors import ViewerError
+from viewer.images.save import check_writable
 
 LABELLED = ["png", "jpg", "tif", "webp", "avif", "heic", "jxl", "jp2"]
 CREDITS = {"Model": "One", "Artist": "Zoë", "Copyright": "© Zoë", "DateTimeOriginal": "2021:02:03 04:05:06"}
@@ -244,3 +246,8 @@ def test_every_command_passes_on_the_loaders_warnings_and_the_credits(run, words
     Image.fromarray(noise(16, 16)).save("odd.png", icc_profile=b"nonsense", exif=camera_tags())
     assert_one_line(run(*words.split()), "odd.png", "colour profile", status=0)
     assert not os.path.exists("o.png") or viewer.load("o.png").metadata.author == "Zoë"
+
+
+def test_a_format_that_is_only_read_is_not_called_unknown(tmp_path):
+    with pytest.raises(ViewerError, match=r"writing \.psd files is not supported"):
+        check_writable(tmp_path / "a.psd")

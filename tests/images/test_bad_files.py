@@ -100,6 +100,8 @@ def with_byte(data, after, offset, value):
 VALID_BUT_BEYOND_US = {
     "GIMP": b"gimp xcf v011\0",
     "DICOM": bytes(128) + b"DICM",
+    "farbfeld": b"farbfeld" + bytes(8),
+    "PICT": bytes(522) + b"\0\x11\x02\xff",
     "KTX": b"\xabKTX 20\xbb",
     "JPEG-LS": with_byte(by_pillow(SIX_COLOURS, "JPEG"), b"\xff\xc0", 1, 0xF7),
     "JPEG": with_byte(by_pillow(SIX_COLOURS, "JPEG"), b"\xff\xc0", 1, 0xC5),  # hierarchical
@@ -127,6 +129,12 @@ def test_what_is_not_a_file_is_named_as_such(tmp_path):
     assert measure(tmp_path) == measure(tmp_path / "gone.png") == 0
     if os.name == "posix":
         assert "device" in refusal(os.devnull)
+
+
+def test_a_missing_library_does_not_make_the_file_damaged(monkeypatch):
+    monkeypatch.setitem(sys.modules, "OpenEXR", None)
+    monkeypatch.delitem(sys.modules, "viewer.images.readers.hdr.openexr", raising=False)
+    assert "OpenEXR is not supported" in refusal(b"v/1\1")
 
 
 def test_heic_without_its_extra_names_the_extra(monkeypatch):

@@ -41,12 +41,16 @@ def check_choice(what: str, name: object, choices: Collection[str]) -> None:
     raise UsageError(f"unknown {what} {name!r}; {advice}")
 
 
+def extra_needed(extra: str, purpose: str) -> str:
+    return (
+        f"{purpose} needs the '{extra}' extra: pip install \".[{extra}]\" in ddtview's checkout "
+        f"(ddt-viewer[{extra}])"
+    )
+
+
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     """Import an optional library, or say which extra brings it."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise ViewerError(
-            f"{purpose} needs the '{extra}' extra: pip install \".[{extra}]\" in ddtview's checkout "
-            f"(ddt-viewer[{extra}])"
-        ) from error
+        raise ViewerError(extra_needed(extra, purpose)) from error

@@ -14,6 +14,7 @@ from viewer.core.files import PathLike, written_whole
 from viewer.core.pixels import Array, Size, as_stored, finite, has_alpha, luminance, quantise, white_level
 from viewer.images.colour.ranges import UNIT
 from viewer.images.metadata.record import Metadata
+from viewer.images.readers.identify import PICTURE_SUFFIXES
 from viewer.images.readers.reader import bands
 from viewer.images.writers.formats import WRITERS, Holds, Writer
 from viewer.images.writers.labels import Label
@@ -97,6 +98,8 @@ def writer_for(path: PathLike) -> Writer:
     suffix = Path(path).suffix.lower()
     if not suffix:
         raise UsageError(f"{path}: the name needs a suffix that gives the format, such as .png")
+    if suffix in PICTURE_SUFFIXES and suffix not in WRITERS:
+        raise UsageError(f"{path}: writing {suffix} files is not supported; use .png or .tif")
     try:
         check_choice("format", suffix, WRITERS)
     except UsageError as error:

@@ -95,7 +95,7 @@ class Source:
         except MemoryError as error:
             raise ViewerError(f"{self.name}: there is not enough memory to decode it") from error
         except Exception as error:
-            if isinstance(error, NotImplementedError) or re.search(_UNSUPPORTED, str(error)):
+            if isinstance(error, NotImplementedError | ImportError) or re.search(_UNSUPPORTED, str(error)):
                 what = kind or "file"
                 raise ViewerError(
                     f"{self.name}: this kind of {what} is not supported: {_line(error)}"

@@ -152,6 +152,18 @@ def test_an_icon_with_no_alpha_in_its_32_bits_goes_by_its_mask():
     assert load(icon((16, 32, 0))).pixels[0, :2, 3].tolist() == [0, 255]
 
 
+def test_an_icons_directory_may_give_too_short_a_length():
+    data = by_pillow(square := blocks(RGBA[:, :2], 8), "ICO", bitmap_format="bmp", sizes=[(16, 16)])
+    assert_close(load(data[:14] + struct.pack("<I", 8) + data[18:]).pixels, square)
+
+
+@pytest.mark.parametrize("stated_bits", [8, 24])
+def test_a_textures_palette_has_a_byte_to_a_pixel(stated_bits):
+    header = dds(b"", (3, 2), bytes(4))
+    header = header[:80] + struct.pack("<I4xI", 0x20, stated_bits) + header[92:]
+    assert_close(load(header + RGBA.tobytes().ljust(1024, b"\0") + bytes(range(6))).pixels, RGBA)
+
+
 def test_a_mac_icon_shows_its_largest_picture():
     small, large = (by_pillow(np.resize(RGBA, (side, side, 4)), "PNG") for side in (128, 256))
     body = b"".join(

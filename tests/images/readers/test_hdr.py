@@ -170,6 +170,14 @@ def test_a_saved_exr_holds_premultiplied_linear_light(tmp_path):
     assert_close(load(tmp_path / "a.exr").pixels, pixels, 1e-5)
 
 
+@pytest.mark.parametrize("suffix", ["exr", "jxl", "tif"])
+def test_saved_highlights_are_kept_and_do_not_darken_the_picture(suffix, tmp_path):
+    pixels = np.dstack([srgb(LIGHT * 50), np.full((2, 3), 0.5)]).astype(np.float32)
+    save(pixels, path := tmp_path / f"a.{suffix}")
+    assert_close(load(path).pixels, pixels, 1e-5)
+    assert load(path).display_range == (0, 1)
+
+
 def radiance(light, axes="-Y+X", lines=b"FORMAT=32-bit_rle_rgbe"):
     body = (
         bytes(imagecodecs.rgbe_encode(np.ascontiguousarray(light), header=True))
@@ -223,6 +231,12 @@ def test_jpeg_xr_floats_are_scrgb(dtype):
     picture = load(jpeg_xr(np.dstack([LIGHT * 4, np.ones((2, 3))]).astype(dtype), hasalpha=True))
     assert_close(centres(picture.pixels)[..., :3], srgb(LIGHT * 4), 0.005)
     assert (picture.format, picture.display_range) == ("JPEG XR", (0, 1))
+
+
+def test_a_tag_that_jxrlib_does_not_know_prints_nothing(capfd):
+    data = jpeg_xr(PAINTS).replace(struct.pack("<HHI", 0xBC02, 4, 1), struct.pack("<HHI", 0xBC70, 4, 1))
+    assert_close(centres(load(data).pixels), PAINTS)
+    assert capfd.readouterr() == ("", "")
 
 
 @pytest.mark.parametrize("pixels", [PAINTS, PAINTS[..., 0], PAINTS * np.uint16(257)], ids=range(3))

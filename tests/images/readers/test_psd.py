@@ -10,6 +10,7 @@ import pytest
 from images.makers import PAINTS, SWAPPED, as_seen, assert_close, linear, tool
 from PIL import Image
 from psd_tools import PSDImage
+from psd_tools.constants import Tag
 from support import DATA, shared
 
 from viewer.core.errors import ViewerError
@@ -110,19 +111,45 @@ def test_spot_inks_show_the_first_and_say_so():
     assert "first of its 3 inks" in picture.warnings[0]
 
 
+def unmerged(document, mode):
+    """The document's layers, under the white that Photoshop stores when it is told not to merge them."""
+    document.save(file := io.BytesIO())
+    data = file.getvalue()
+    start = 34 + int.from_bytes(data[30:34])
+    layers = data[start : start + 4 + int.from_bytes(data[start : start + 4])]
+    white = np.full((2, 3, document.channels), 255, np.uint8)
+    blank = psd(white, mode, NOT_MERGED)
+    return blank[: -white.size - 6] + layers + blank[-white.size - 2 :]
+
+
 def test_with_no_merged_picture_the_layers_are_composed():
     document = PSDImage.new("RGB", (3, 2))
     document.create_pixel_layer(Image.fromarray(PAINTS))
     document.create_pixel_layer(Image.new("RGB", (1, 1), "black"), top=1, left=1, opacity=128)
     document.create_pixel_layer(Image.new("RGB", (3, 2), "red")).visible = False
-    document.save(file := io.BytesIO())
-    data = file.getvalue()
-    layers_start = 34 + int.from_bytes(data[30:34])
-    layers = data[layers_start : layers_start + 4 + int.from_bytes(data[layers_start : layers_start + 4])]
-    blank = psd(np.full((2, 3, 3), 255, np.uint8), RGB, NOT_MERGED)
     expected = PAINTS.copy()
     expected[1, 1] = 64
-    assert_close(load(blank[:-24] + layers + blank[-20:]).pixels, expected)
+    assert_close(load(unmerged(document, RGB)).pixels, expected)
+
+
+@pytest.mark.parametrize(("mode", "name"), [(GREY, "L"), (DUOTONE, "L"), (CMYK, "CMYK")])
+def test_layers_are_composed_in_the_other_modes(mode, name):
+    layer = Image.fromarray(PAINTS).convert(name)
+    document = PSDImage.new(name, (3, 2))
+    document.create_pixel_layer(layer)
+    assert_close(load(unmerged(document, mode)).pixels, PAINTS if mode == CMYK else layer, 1)
+
+
+def test_without_the_extra_the_layers_pixels_show_and_it_is_named(monkeypatch):
+    monkeypatch.setattr("psd_tools.composite._compat.HAS_SCIPY", False)
+    document = PSDImage.new("RGB", (3, 2))
+    document.create_pixel_layer(Image.fromarray(PAINTS))
+    above = document.create_pixel_layer(Image.new("RGB", (1, 1)))
+    above.tagged_blocks.set_data(Tag.CURVES, version=1, count_map=1, data=[[(0, 0), (200, 100), (255, 255)]])
+    above._record.right = above._record.bottom = 0
+    picture = load(unmerged(document, RGB))
+    assert_close(picture.pixels, PAINTS)
+    assert "'psd' extra" in picture.warnings[0]
 
 
 @pytest.mark.parametrize("compression", [0, 1, 2])

@@ -38,6 +38,8 @@ def convert(decoded: Decoded, metadata: Metadata) -> Picture:
         shown = UNIT
         if conversion.loses_colours:
             left_out = left_out or f"its {conversion.name or model} colours"
+    elif decoded.icc and conversion and not conversion.complaint:
+        shown = decoded.display_range or UNIT  # A profile says where white is, even if it is sRGB.
     else:
         shown = decoded.display_range or display_range(samples, decoded.no_data)
     return Picture(

@@ -7,12 +7,13 @@ from typing import Any, BinaryIO
 
 import numpy as np
 from psd_tools import PSDImage
+from psd_tools.api.layers import AdjustmentLayer
 from psd_tools.api.utils import get_transparency_index, has_transparency
 from psd_tools.compression import PSDDecompressionWarning
-from psd_tools.constants import ColorMode, Compression, Resource
+from psd_tools.constants import ColorMode, Compression, Resource, Tag
 from psd_tools.psd import PSD
 
-from viewer.core.errors import ViewerError
+from viewer.core.errors import extra_needed
 from viewer.core.pixels import Array, quantise, white_level
 from viewer.images.colour.profiles import primaries_of
 from viewer.images.colour.spaces import LINEAR, SRGB, ColourSpace
@@ -23,7 +24,13 @@ from viewer.images.readers.reader import Decoded, Header, Model, Reader, bands
 # Any other mode is shown as grey. A duotone's inks are in a private format, for Photoshop alone.
 _MODELS = {ColorMode.RGB: Model.RGB, ColorMode.CMYK: Model.CMYK, ColorMode.LAB: Model.LAB}
 _WITH_PROFILE = (ColorMode.GRAYSCALE, ColorMode.INDEXED, ColorMode.RGB, ColorMode.CMYK)
+_WITHOUT_LAYERS = (ColorMode.BITMAP, ColorMode.INDEXED, ColorMode.MULTICHANNEL)
 _TYPES = {1: np.uint8, 8: np.uint8, 16: np.uint16, 32: np.float32}
+_EFFECTS = (
+    Tag.OBJECT_BASED_EFFECTS_LAYER_INFO,
+    Tag.OBJECT_BASED_EFFECTS_LAYER_INFO_V0,
+    Tag.OBJECT_BASED_EFFECTS_LAYER_INFO_V1,
+)
 _HEADER = 26  # bytes
 _ALL_PIXELS = ("pixel", "group", "type", "smartobject", "artboard")  # kinds of layer
 
@@ -73,18 +80,14 @@ class PsdReader(Reader):
 
     def read(self, page: int) -> Decoded:
         self.file.seek(0)
-        with warnings.catch_warnings(action="ignore"):
-            warnings.simplefilter("error", PSDDecompressionWarning)  # It would fill the channel with black.
-            record = PSD.read(self.file)
-            document = PSDImage(record)
-            if (
-                document.has_preview()
-                or not len(document)
-                or self.mode not in (*_MODELS, ColorMode.GRAYSCALE)
-            ):
-                decoded = self._merged(record, document)
-            else:
-                decoded = self._composed(document)
+        warnings.filterwarnings("ignore", module=r"psd_tools\.|viewer\.images\.readers\.psd")
+        warnings.simplefilter("error", PSDDecompressionWarning)  # It would fill the channel with black.
+        record = PSD.read(self.file)
+        document = PSDImage(record)
+        if document.has_preview() or not len(document) or self.mode in _WITHOUT_LAYERS:
+            decoded = self._merged(record, document)
+        else:
+            decoded = self._composed(document)
         if self.model is Model.CMYK:  # Photoshop counts paper, not ink.
             inks = decoded.samples[..., :4]
             np.subtract(self.dtype.type(white_level(self.dtype)), inks, out=inks)
@@ -93,9 +96,7 @@ class PsdReader(Reader):
             decoded.space = ColourSpace(primaries_of(icc or b"") or SRGB, LINEAR)
         else:
             decoded.icc = icc
-        decoded.orientation = (
-            1  # Any in EXIF is left over from a photograph that was turned as it was opened.
-        )
+        decoded.orientation = 1  # Any in EXIF is left from a photograph that was turned as it was opened.
         decoded.left_out = "its layers"
         return decoded
 
@@ -145,17 +146,25 @@ class PsdReader(Reader):
     def _composed(self, document: PSDImage) -> Decoded:
         from psd_tools.composite import composite
 
-        try:
-            colour, _, alpha = composite(document)
-        except ImportError as error:
-            raise ViewerError(
-                "composing its shapes and effects needs the 'studio' extra (ddt-viewer[studio])"
-            ) from error
-        samples = quantise(colour if alpha.min() > 1 - 1e-5 else np.dstack([colour, alpha]), self.dtype)
         layers = [layer for layer in document.descendants() if layer.is_visible()]
         exact = all(layer.kind in _ALL_PIXELS and not layer.has_effects() for layer in layers)
         remark = "" if exact else "it has no merged picture, so its effects and adjustments are approximate"
+        try:
+            colour, _, alpha = composite(document)
+        except ImportError:
+            for layer in layers:
+                _keep_only_pixels(layer)
+            colour, _, alpha = composite(document)
+            remark = f"it has no merged picture; {extra_needed('psd', 'drawing its shapes and effects')}"
+        samples = quantise(colour if alpha.min() > 1 - 1e-5 else np.dstack([colour, alpha]), self.dtype)
         return Decoded(samples, self.model, remark=remark)
+
+
+def _keep_only_pixels(layer: Any) -> None:
+    """Leave nothing for psd-tools to draw, which would need its optional libraries."""
+    layer.visible = layer.is_group() or (layer.has_pixels() and not isinstance(layer, AdjustmentLayer))
+    for tag in _EFFECTS:
+        layer.tagged_blocks.pop(tag, None)
 
 
 def _lies_on_white(samples: Array, model: Model) -> bool:

@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from viewer.core.pixels import Array, quantise
+from viewer.core.pixels import Array, has_alpha, quantise, srgb_to_linear
 from viewer.images.metadata.record import INCH
 from viewer.images.readers.boxed import boxes
 from viewer.images.readers.reader import Reader
@@ -124,8 +124,14 @@ def jpeg_xl(pixels: Array, file: BinaryIO, label: Label) -> None:
     from viewer.images.readers.jpegxl.header import ImageHeader
     from viewer.images.readers.jpegxl.reader import THREADS, unbox
 
-    samples = plain(pixels.astype(np.float32, copy=False) if pixels.dtype.kind == "f" else pixels)
-    encoded = imagecodecs.jpegxl_encode(samples, lossless=True, effort=5, numthreads=THREADS)
+    # Light beyond white is kept linear, which is how readers know it from measurements.
+    is_linear = pixels.dtype.kind == "f" and label.says_srgb and bool((pixels > 1).any())
+    if pixels.dtype.kind == "f":
+        pixels = pixels.astype(np.float32)
+    if is_linear:
+        colour = pixels[..., :-1] if has_alpha(pixels) else pixels
+        colour[...] = srgb_to_linear(colour)
+    encoded = imagecodecs.jpegxl_encode(plain(pixels), lossless=True, effort=5, numthreads=THREADS)
     codestream, others = unbox(Reader(io.BytesIO(encoded)))
     tags = label.exif_block()
     added = {b"jxll": others.get(b"jxll"), b"Exif": tags and bytes(4) + tags, b"xml ": label.metadata.xmp}
@@ -133,4 +139,4 @@ def jpeg_xl(pixels: Array, file: BinaryIO, label: Label) -> None:
         _JPEG_XL_START + b"".join(_box(kind, contents) for kind, contents in added.items() if contents)
     )
     # The encoder calls all but 8-bit samples linear.
-    file.write(_box(b"jxlc", ImageHeader(codestream).as_srgb()))
+    file.write(_box(b"jxlc", codestream if is_linear else ImageHeader(codestream).as_srgb()))

@@ -168,7 +168,7 @@ class DdsReader(Reader):
         elif flags & _FOUR_CC:
             number = _OLD_NAMES.get(name) or _OLD_NUMBERS.get(int.from_bytes(name, "little"), 0)
             self.layout = _named(number, ascii(name.decode("latin-1")))
-        elif flags & _INDEXED and bits == 8:
+        elif flags & _INDEXED:
             palette = np.frombuffer(self.bytes_at(_HEADER, _PALETTE), np.uint8).reshape(256, 4)
             self.start += _PALETTE
             self.layout = _Layout(lambda data, size: palette[_words(data, size)], 1)

@@ -19,7 +19,6 @@ class _Entry(NamedTuple):
     size: Size
     bits: int  # of a pixel
     start: int
-    length: int
 
 
 class IconReader(Reader):
@@ -27,24 +26,24 @@ class IconReader(Reader):
         super().__init__(file)
         kind, self.count = struct.unpack("<2xHH", self.bytes_at(0, 6))
         self.format = "CUR" if kind == 2 else "ICO"
-        places = struct.iter_unpack("<8xII", self.bytes_at(6, 16 * self.count))
-        entries = [self._entry(start, length) for length, start in places]
+        places = struct.iter_unpack("<12xI", self.bytes_at(6, 16 * self.count))
+        entries = [self._entry(start) for (start,) in places]
         self.best = max(entries, key=lambda entry: (entry.size[0] * entry.size[1], entry.bits))
 
-    def _entry(self, start: int, length: int) -> _Entry:
-        """By the picture's own header. The directory's sizes stop at 256, and its depths are often zero."""
+    def _entry(self, start: int) -> _Entry:
+        """By the picture's own header. The directory's sizes stop at 256, and its other numbers often err."""
         head = self.bytes_at(start, 26)
         if head.startswith(b"\x89PNG"):
             width, height, bits, colour_type = struct.unpack(">16xIIBB", head)
-            return _Entry((width, height), bits * _PNG_CHANNELS[colour_type], start, length)
+            return _Entry((width, height), bits * _PNG_CHANNELS[colour_type], start)
         width, height, bits = struct.unpack_from("<4xII2xH", head)
-        return _Entry((width, height // 2), bits, start, length)  # The mask counts as further rows.
+        return _Entry((width, height // 2), bits, start)  # The mask counts as further rows.
 
     def header(self, page: int) -> Header:
         return Header(self.best.size, 4)
 
     def read(self, page: int) -> Decoded:
-        data = self.bytes_at(self.best.start, self.best.length)
+        data = self.bytes_at(self.best.start)
         decoded = PngReader(io.BytesIO(data)).read(0) if data.startswith(b"\x89PNG") else self._bitmap(data)
         decoded.left_out = "its other sizes and depths" if self.count > 1 else ""
         return decoded

@@ -14,7 +14,8 @@ _PROFILE = 34675
 _PIXEL_FORMAT = 0xBC01
 _TRANSFORM = 0xBC02
 _WIDTH, _HEIGHT, _X_RESOLUTION, _Y_RESOLUTION = range(0xBC80, 0xBC84)
-_START, _LENGTH, _ALPHA_START = range(0xBCC0, 0xBCC3)
+_START, _LENGTH, _ALPHA_START, _ALPHA_LENGTH = range(0xBCC0, 0xBCC4)
+_ESSENTIAL = (_PIXEL_FORMAT, _WIDTH, _HEIGHT, _START, _LENGTH, _ALPHA_START, _ALPHA_LENGTH)
 _ORIENTATIONS = (1, 4, 2, 3, 6, 7, 5, 8)  # EXIF's number for each transform
 
 # Pixel formats, by the last byte of their identifiers
@@ -52,7 +53,7 @@ class JpegXrReader(Reader):
     def read(self, page: int) -> Decoded:
         kind = self.tags.data(_PIXEL_FORMAT)[-1]
         try:
-            samples = np.atleast_3d(imagecodecs.jpegxr_decode(self._untransformed()))
+            samples = np.atleast_3d(imagecodecs.jpegxr_decode(self._essentials()))
         except imagecodecs.JpegxrError as error:
             if "guid" in str(error) or "Converter_Initialize" in str(error):
                 raise NotImplementedError(f"its pixel format is number {kind}") from error
@@ -75,11 +76,12 @@ class JpegXrReader(Reader):
             decoded.icc = self.tags.data(_PROFILE) or None
         return decoded
 
-    def _untransformed(self) -> bytes:
-        """The file without its transform, which jxrlib would try to apply, and cannot when it is a turn."""
+    def _essentials(self) -> bytes:
+        """The file with few tags. jxrlib prints those it does not know, and cannot apply a transform."""
         data = self.bytes_at(0)
-        start = int.from_bytes(data[4:8], "little") + 2
-        for at in range(start, start + 12 * int.from_bytes(data[start - 2 : start], "little"), 12):
-            if int.from_bytes(data[at : at + 2], "little") == _TRANSFORM:
-                return data[: at + 8] + bytes(4) + data[at + 12 :]
-        return data
+        start = int.from_bytes(data[4:8], "little")
+        end = start + 2 + 12 * int.from_bytes(data[start : start + 2], "little")
+        entries = (data[at : at + 12] for at in range(start + 2, min(end, len(data)), 12))
+        kept = [entry for entry in entries if int.from_bytes(entry[:2], "little") in _ESSENTIAL]
+        directory = len(kept).to_bytes(2, "little") + b"".join(kept)
+        return data[:start] + directory + data[start + len(directory) :]
