@@ -64,7 +64,7 @@ class App:
             control.frame_for(loaded), how
         )
         self._shape_painter = ShapePainter(painter)
-        self._events = Events(window, control)
+        self._events = Events(window, control.viewer, control.keyboard, control.mouse, control.take_over)
         # What the real window has now.
         self._drawn: tuple[Frame, tuple[Shape, ...]] | None = None
         self._title = ""
@@ -122,11 +122,7 @@ class App:
         if viewer.text_to_copy is not None:
             window.copy(viewer.text_to_copy)
             viewer.text_to_copy = None
-        while viewer.views_to_save:
-            from viewer.window.files.exporting import view_pixels
-
-            view = viewer.views_to_save.pop(0)
-            view.save(view_pixels(self._composer, view, self._control.options.background))
+        self._control.save_views(self._composer)
 
     def _draw(self) -> None:
         window, control = self._window, self._control

@@ -4,13 +4,14 @@ import importlib
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from viewer.core.geometry import Point
 from viewer.core.pixels import Size
 from viewer.core.text import printable
 from viewer.core.view import Lens
 from viewer.rendering.gpu.sprites import Shape
-from viewer.rendering.look import Colour
+from viewer.rendering.look import CLEAR, Colour
 from viewer.window.browsing.items import Loaded
 from viewer.window.frame import Frame
 from viewer.window.input.keyboard import Keyboard
@@ -21,6 +22,9 @@ from viewer.window.overlays.overlay import Overlay
 from viewer.window.state import comparing, fitting, gallery
 from viewer.window.state.state import Comparison, Fit, State
 from viewer.window.viewer import Viewer
+
+if TYPE_CHECKING:
+    from viewer.window.compose import Composer
 
 _HINT = 2.5  # seconds
 _BEHIND_GALLERY: Colour = (0.07, 0.075, 0.09, 1)
@@ -110,6 +114,20 @@ class Controller:
     def shapes(self) -> tuple[Shape, ...]:
         """What lies over the frame."""
         return self.overlay.shapes(self.keyboard.keymap, self._caption)
+
+    def save_views(self, composer: "Composer") -> None:
+        """Each as the window showed it, at the picture's depth and with its alpha, and any divider."""
+        background = self.options.background
+        while self.viewer.views_to_save:
+            from viewer.window.overlays.labels import divider
+
+            state, loaded, reference, save = self.viewer.views_to_save.pop(0)
+            frame = Frame.of(state, loaded, background, reference)
+            if frame.gain is None:
+                frame = replace(frame, look=replace(frame.look, background=background or CLEAR, checker=0))
+            alpha = frame.gain is None and any(pane.scene.has_alpha for pane in frame.panes)
+            shapes = divider(state, loaded, reference)
+            save(composer.pixels(frame, shapes, 4 if alpha else 3, loaded.scene.stored.dtype))
 
     def drawn(self) -> None:
         """The last frame and its shapes are on the screen."""

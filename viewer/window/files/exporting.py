@@ -4,7 +4,6 @@ import itertools
 import os
 import shlex
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -17,28 +16,13 @@ from viewer.images.load import MAX_PIXELS
 from viewer.images.picture import Picture
 from viewer.images.save import Page, save_pages
 from viewer.images.writers.labels import Label
-from viewer.rendering.look import CLEAR, Colour
 from viewer.window.browsing import items
 from viewer.window.browsing.items import Item, Loaded
-from viewer.window.compose import Composer
 from viewer.window.files.moving import claimed
 from viewer.window.files.orientation import turned
-from viewer.window.frame import Frame
-from viewer.window.overlays.labels import divider
 from viewer.window.state.fitting import at_once
 from viewer.window.state.motion import shown_view
 from viewer.window.state.state import State
-from viewer.window.viewer import ViewToSave
-
-
-def view_pixels(composer: Composer, view: ViewToSave, background: Colour | None) -> Array:
-    """What the window shows, at the picture's depth and with its alpha. Of the overlays, only the divider."""
-    frame = Frame.of(view.state, view.loaded, background, view.reference)
-    if frame.gain is None:
-        frame = replace(frame, look=replace(frame.look, background=background or CLEAR, checker=0))
-    alpha = frame.gain is None and any(pane.scene.has_alpha for pane in frame.panes)
-    shapes = divider(view.state, view.loaded, view.reference)
-    return composer.pixels(frame, shapes, 4 if alpha else 3, view.loaded.scene.stored.dtype)
 
 
 def save_view(pixels: Array, loaded: Loaded, view: View, folder: Path) -> Path:

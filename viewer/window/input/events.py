@@ -5,11 +5,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from viewer.window.controller import Controller
+from viewer.window.input.keyboard import Keyboard
+from viewer.window.input.mouse import Mouse
 from viewer.window.platform.library import glfw
 from viewer.window.platform.native import NativeWindow
 from viewer.window.settings.chords import NAMED_KEYS, Chord
 from viewer.window.state import pointer
+from viewer.window.viewer import Viewer
 
 _GLFW_NAMES = {"Esc": "ESCAPE", "PageUp": "PAGE_UP", "PageDown": "PAGE_DOWN"}
 _NAMED = {getattr(glfw, f"KEY_{_GLFW_NAMES.get(name, name.upper())}"): name for name in NAMED_KEYS}
@@ -27,9 +29,20 @@ _BUTTONS = {
 class Events:
     """Queues what happens while the window waits, for `deliver` to act on outside glfw's callbacks."""
 
-    def __init__(self, window: NativeWindow, control: Controller) -> None:
+    def __init__(
+        self,
+        window: NativeWindow,
+        viewer: Viewer,
+        keyboard: Keyboard,
+        mouse: Mouse,
+        on_press: Callable[[], None],
+    ) -> None:
+        """`on_press` comes before each key, button and turn of the wheel."""
         self._window = window
-        self._control = control
+        self._viewer = viewer
+        self._keyboard = keyboard
+        self._mouse = mouse
+        self._on_press = on_press
         self._queue: list[Callable[[], None]] = []
         self._last_move: Callable[[], None] | None = None
         self._scancode = 0  # of the last key to go down
@@ -43,15 +56,13 @@ class Events:
         glfw.set_cursor_pos_callback(handle, self._on_move)
         glfw.set_cursor_enter_callback(handle, self._on_enter)
         glfw.set_scroll_callback(handle, self._on_wheel)
-        glfw.set_drop_callback(
-            handle, lambda _, paths: self._queue.append(partial(control.viewer.open, paths))
-        )
+        glfw.set_drop_callback(handle, lambda _, paths: self._queue.append(partial(viewer.open, paths)))
 
     def wait(self, seconds: float) -> None:
         try:
             self._window.wait(seconds)
         except UnicodeDecodeError:  # from glfw's own handling of a drop
-            self._control.viewer.report("a dropped file's name is not UTF-8; open it from the command line")
+            self._viewer.report("a dropped file's name is not UTF-8; open it from the command line")
 
     def deliver(self) -> None:
         queue, self._queue = self._queue, []
@@ -59,14 +70,14 @@ class Events:
             event()
 
     def _take_over(self, event: Callable[..., None], *arguments: Any) -> None:
-        self._queue += [self._control.take_over, partial(event, *arguments)]
+        self._queue += [self._on_press, partial(event, *arguments)]
 
     def _press(self, chord: Chord) -> None:
-        self._take_over(self._control.keyboard.press, chord, self._scancode, self._repeating)
+        self._take_over(self._keyboard.press, chord, self._scancode, self._repeating)
 
     def _on_key(self, _: Any, key: int, scancode: int, action: int, modifiers: int) -> None:
         if action == glfw.RELEASE:  # glfw also releases every key when the window loses the focus.
-            self._queue.append(partial(self._control.keyboard.release, scancode))
+            self._queue.append(partial(self._keyboard.release, scancode))
             return
         self._scancode = scancode
         self._repeating = action == glfw.REPEAT
@@ -89,10 +100,10 @@ class Events:
         if button not in _BUTTONS:
             return
         if action == glfw.RELEASE:
-            self._queue.append(partial(self._control.mouse.release, _BUTTONS[button]))
+            self._queue.append(partial(self._mouse.release, _BUTTONS[button]))
         else:
             self._on_move(handle, *glfw.get_cursor_pos(handle))  # The window may have moved under it.
-            self._take_over(self._control.mouse.press, _chord(_BUTTONS[button], modifiers))
+            self._take_over(self._mouse.press, _chord(_BUTTONS[button], modifiers))
 
     def _on_move(self, _: Any, x: float, y: float) -> None:
         # A mouse may report 1,000 times a second, so only the last of a run of moves is acted on. Nor is the
@@ -104,11 +115,11 @@ class Events:
 
     def _move(self, x: float, y: float) -> None:
         ratio = self._window.pixel_ratio
-        self._control.mouse.move((x * ratio, y * ratio))
+        self._mouse.move((x * ratio, y * ratio))
 
     def _on_enter(self, handle: Any, entered: int) -> None:
         x, y = (along * self._window.pixel_ratio for along in glfw.get_cursor_pos(handle))
-        viewer = self._control.viewer
+        viewer = self._viewer
         crossed = partial(pointer.entered, point=(x, y)) if entered else pointer.left
         self._queue.append(lambda: viewer.change(crossed(viewer.state)))
 
@@ -119,7 +130,7 @@ class Events:
             )
 
         ctrl = down("CONTROL") or (sys.platform == "darwin" and down("SUPER"))
-        self._take_over(self._control.mouse.wheel, sideways, steps, ctrl, down("ALT"), down("SHIFT"))
+        self._take_over(self._mouse.wheel, sideways, steps, ctrl, down("ALT"), down("SHIFT"))
 
 
 def _chord(key: str, modifiers: int) -> Chord:

@@ -24,7 +24,7 @@ from viewer.window.state.state import State
 from viewer.window.tasks import Latest
 
 _WIDTH = 330  # These sizes are before scaling for the screen.
-_NAMES = 70
+_NAMES = 76
 _ROW = 19
 _PLOT = 64
 _AXIS = 20
