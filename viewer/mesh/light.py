@@ -7,7 +7,6 @@ import numpy as np
 
 from viewer.core.pixels import (
     Array,
-    as_rgba,
     finite,
     fits_bytes,
     has_alpha,
@@ -25,19 +24,10 @@ _STEPS = 1 << 16  # of light in the table back to bytes: a twentieth of a level 
 def to_light(stored: Array) -> Array:
     if stored.dtype.kind == "f":
         return premultiply(_recode(finite(stored).astype(np.float32), encode=False))
-    light = _looked_up(stored, np.float32)
+    light = _looked_up(stored)
     if has_alpha(stored):
         light[..., -1] = stored[..., -1] / np.float32(white_level(stored.dtype))
     return premultiply(light)
-
-
-def to_rgba_light(stored: Array) -> Array:
-    """Light in four channels, for a texture. That of bytes is in float16, which holds it well enough."""
-    if fits_bytes(stored):
-        return _looked_up(as_rgba(stored), np.float16)  # Opaque becomes 1, just as white does.
-    return as_rgba(to_light(stored)).astype(
-        np.float16 if stored.dtype == np.uint8 else np.float32, copy=False
-    )
 
 
 def light_to_working(light: Array) -> Array:
@@ -58,26 +48,24 @@ def _recode(straight: Array, encode: bool) -> Array:
     return recoded
 
 
-def _looked_up(stored: Array, dtype: type) -> Array:
+def _looked_up(stored: Array) -> Array:
     # Every index is valid, and "clip" spares numpy the check.
     if stored.dtype != np.uint8 or stored.size % 2:
-        return _light_table(stored.dtype, dtype).take(stored, mode="clip")
-    return (
-        _pair_table(dtype).take(stored.ravel().view(np.uint16), mode="clip").view(dtype).reshape(stored.shape)
-    )
+        return _light_table(stored.dtype).take(stored, mode="clip")
+    pairs = _pair_table().take(stored.ravel().view(np.uint16), mode="clip")
+    return pairs.view(np.float32).reshape(stored.shape)
 
 
 @cache
-def _light_table(stored: np.dtype[Any], dtype: type) -> Array:
-    return srgb_to_linear(np.linspace(0, 1, int(white_level(stored)) + 1)).astype(dtype)
+def _light_table(stored: np.dtype[Any]) -> Array:
+    return srgb_to_linear(np.linspace(0, 1, int(white_level(stored)) + 1)).astype(np.float32)
 
 
 @cache
-def _pair_table(dtype: type) -> Array:
+def _pair_table() -> Array:
     """The light of two bytes as one item, which halves the look-ups."""
     pairs = np.arange(1 << 16, dtype=np.uint16).view(np.uint8)
-    light = _light_table(pairs.dtype, dtype).take(pairs)
-    return light.view(f"u{2 * light.itemsize}")
+    return _light_table(pairs.dtype).take(pairs).view(np.uint64)
 
 
 @cache

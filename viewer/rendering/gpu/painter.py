@@ -12,7 +12,7 @@ from viewer.rendering.gpu.programs import Program, Programs
 from viewer.rendering.gpu.readback import Readback
 from viewer.rendering.gpu.refining.queue import RefiningQueue
 from viewer.rendering.gpu.target import Target
-from viewer.rendering.gpu.tiles import packs_bits, tiles_of
+from viewer.rendering.gpu.tiles import shader_for, tiles_of
 from viewer.rendering.gpu.uploads import Uploads
 from viewer.rendering.look import Look
 from viewer.rendering.plan import Layer, Pass
@@ -88,7 +88,7 @@ class Painter:
             program = self.programs.get("mesh", "fill" if layer.ink else "mesh", blend=blend, **slots)
             draw = self._draw_sparse if surface.scattered else self._draw_strips
         else:
-            shader = "ddt_packed" if packs_bits(surface, scene.stored) else surface.shader
+            shader = shader_for(surface, scene.stored)
             program = self.programs.get("pixel", "pixel", surface=f"surfaces/{shader}", **slots)
             draw = self._draw_quads
 

@@ -9,7 +9,7 @@ import numpy as np
 from viewer.core.geometry import Box
 from viewer.core.pixels import Array, as_rgba, fits_bytes, to_working
 from viewer.mesh.grids import Grid
-from viewer.mesh.light import to_rgba_light
+from viewer.mesh.light import to_light
 from viewer.mesh.strips import Strips, build_strips
 from viewer.mesh.tiles import vertices_of, with_apron
 from viewer.methods.base import Surface
@@ -51,7 +51,7 @@ def tiles_of(layer: Layer) -> list[Tile]:
 
 @dataclass
 class TileArrays:
-    colours: Array  # premultiplied RGBA
+    colours: Array  # RGBA; premultiplied, unless they are bytes for shrinking
     guide: Array | None = None
     strips: Strips | None = None
     seconds: dict[str, float] = field(default_factory=dict)  # that the bits and the strips took
@@ -61,7 +61,7 @@ def tile_arrays(tile: Tile) -> TileArrays:
     surface, box = tile.surface, tile.vertices
     stored = tile.grid.read(box, mirror=surface.shrinks)
     if surface.shrinks:
-        return TileArrays(to_rgba_light(stored))
+        return TileArrays(as_rgba(stored if stored.dtype == np.uint8 else to_light(stored)))
     if not surface.guide:
         return TileArrays(_colours(stored))
 
@@ -80,6 +80,13 @@ def tile_arrays(tile: Tile) -> TileArrays:
         colours[..., 3] = pack_bits(guide)
         return TileArrays(colours, seconds=seconds)
     return TileArrays(colours, guide=guide * np.uint8(255) if guide.dtype == bool else guide, seconds=seconds)
+
+
+def shader_for(surface: Surface, stored: Array) -> str:
+    """The file of shaders/surfaces that reads such tiles as `tile_arrays` makes of these pixels."""
+    if surface.shrinks and stored.dtype == np.uint8:
+        return f"{surface.shader}_bytes"
+    return "ddt_packed" if packs_bits(surface, stored) else surface.shader
 
 
 def packs_bits(surface: Surface, stored: Array) -> bool:
