@@ -1,19 +1,70 @@
-"""The README's pictures: python -m scripts.figures.readme. Needs xdotool, and Xvfb with no window manager."""
+"""The README's pictures: python -m scripts.figures.readme [NAME ...]. Needs Xvfb and openbox."""
 
 import subprocess
 import sys
+import tempfile
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageGrab
+from matplotlib import colormaps
+from PIL import Image, ImageDraw
 
 import viewer
+from scripts.bench.gallery import last_change
+from scripts.bench.screen import Screen, virtual_screen
 from viewer.core.files import SAMPLE
+from viewer.core.pixels import Size
 from viewer.window.overlays import fonts
 
 IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
 DDTVIEW = [sys.executable, "-m", "viewer"]
+_JULIA_SETS = {  # each with its colours
+    "rabbit": (-0.123 + 0.745j, "magma"),
+    "spirals": (-0.7269 + 0.1889j, "twilight_shifted"),
+    "frost": (-0.4 + 0.6j, "bone"),
+    "dragon": (-0.835 - 0.2321j, "inferno"),
+    "shells": (0.285 + 0.01j, "cividis"),
+    "fern": (-0.70176 - 0.3842j, "viridis"),
+    "lightning": (1j, "gnuplot2"),
+    "galaxy": (-0.8 + 0.156j, "cubehelix"),
+}
+_DETAILS = {
+    "sun": (610, 170),
+    "sails": (390, 290),
+    "peak": (110, 260),
+    "shore": (650, 380),
+    "hull": (400, 390),
+}
+
+
+@contextmanager
+def running(size: Size, *words: str | Path) -> Iterator[tuple[Screen, Callable[[], Image.Image]]]:
+    """The window filling a screen of its own, and a function that photographs it at rest."""
+    with virtual_screen(size) as screen, screen.running([*DDTVIEW, "--fullscreen", *words]) as program:
+
+        def photograph() -> Image.Image:
+            time.sleep(2.5)  # for notices to fade
+            last_change(screen, program)
+            return Image.fromarray(screen.pixels.copy())
+
+        screen.point(*size)
+        screen.seconds_until(lambda: screen.pixels.mean() > 20)
+        photograph()
+        yield screen, photograph
+
+
+def julia_set(constant: complex, colours: str, size: Size) -> Image.Image:
+    y, x = np.indices(size[::-1])
+    points = ((x - size[0] / 2) + 1j * (y - size[1] / 2)) * 3.1 / max(size)
+    points *= 1j if size[1] > size[0] else 1
+    depth = np.zeros(points.shape)
+    for _ in range(120):
+        points = np.where(np.abs(points) < 100, points**2 + constant, points)
+        depth += np.exp(-np.abs(points))
+    return Image.fromarray(colormaps[colours](np.sqrt(depth / np.quantile(depth, 0.99)), bytes=True)[..., :3])
 
 
 def crops() -> None:
@@ -30,13 +81,45 @@ def crops() -> None:
 
 
 def window() -> None:
-    view = "--size 852x480 --zoom 2.2 --rotate 12 --tilt 38,-12 --center 480,255"
-    with subprocess.Popen([*DDTVIEW, SAMPLE, *view.split()]):
-        time.sleep(4)
-        subprocess.run(["xdotool", "mousemove", "690", "120", "key", "l", "i"], check=True)
-        time.sleep(2)
-        ImageGrab.grab((0, 0, 852, 480)).save(IMAGES / "window.jpg", quality=90, subsampling=0)
-        subprocess.run(["xdotool", "key", "q"], check=True)
+    view = "--zoom 2.2 --rotate 12 --tilt 38,-12 --center 480,255"
+    with running((852, 480), SAMPLE, *view.split()) as (screen, photograph):
+        screen.point(690, 120)
+        screen.key("l")
+        screen.key("i")
+        photograph().save(IMAGES / "window.jpg", quality=90, subsampling=0)
+
+
+def gallery() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        for number, (name, (constant, colours)) in enumerate(_JULIA_SETS.items()):
+            julia_set(constant, colours, (600, 400) if number % 4 else (400, 600)).save(
+                f"{folder}/{name}.jpg"
+            )
+        for name, center in _DETAILS.items():
+            detail = viewer.render(SAMPLE, viewer.View(3, center=center), (600, 400))
+            Image.fromarray(detail).save(f"{folder}/{name}.png")
+        for name, picture in (("boat", SAMPLE), ("icon", SAMPLE.with_name("icon.png"))):
+            Image.open(picture).save(f"{folder}/{name}.png")
+        with running((1000, 690), folder) as (screen, photograph):
+            for key in ("Return", "Down", "Right"):
+                screen.key(key)
+            photograph().save(IMAGES / "gallery.jpg", quality=90, subsampling=0)
+
+
+def compare() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        original, small = Path(folder, "original.png"), Path(folder, "small.jpg")
+        Image.open(SAMPLE).save(original)
+        Image.open(SAMPLE).reduce(2).save(small, quality=60)
+        flags = ["--against", str(small), "--zoom", "2", "--center", "610,170"]
+        with running((498, 360), original, *flags) as (screen, photograph):
+            both = Image.new("RGB", (1000, 360), "white")
+            both.paste(photograph())
+            screen.key("Shift_L", down=True)
+            screen.key("j")
+            screen.key("Shift_L", down=False)
+            both.paste(photograph(), (502, 0))
+    both.save(IMAGES / "compare.jpg", quality=90, subsampling=0)
 
 
 def demo() -> None:
@@ -45,6 +128,6 @@ def demo() -> None:
 
 
 if __name__ == "__main__":
-    crops()
-    window()
-    demo()
+    for figure in (crops, window, gallery, compare, demo):
+        if figure.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+            figure()
