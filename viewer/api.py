@@ -108,7 +108,7 @@ def show(
 
     Without `view` the whole picture shows. What is not given comes from the settings file.
     """
-    from viewer.window import app
+    from viewer.window import launch
     from viewer.window.options import opening
 
     sources: list[str | os.PathLike[str] | Picture] = []
@@ -116,4 +116,4 @@ def show(
         sources = [source if isinstance(source, str | os.PathLike) else load(source, max_pixels=max_pixels)]
     options = opening(sources, None, as_size(size), method, renderer, background)
     options = replace(options, view=as_view(view), fit=view is None, max_pixels=max_pixels)
-    app.run(options, lambda message: warnings.warn(message, ViewerWarning, stacklevel=1))
+    launch.run(options, lambda message: warnings.warn(message, ViewerWarning, stacklevel=1))

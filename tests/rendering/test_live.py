@@ -20,7 +20,8 @@ from viewer.rendering.gpu import offscreen, uploads
 from viewer.rendering.gpu.refining.sheets import Sheet
 from viewer.rendering.live import renderer as live_renderer
 from viewer.rendering.live.pace import Pace
-from viewer.rendering.live.renderer import LiveRenderer, Preparation
+from viewer.rendering.live.preparation import Preparation
+from viewer.rendering.live.renderer import LiveRenderer
 from viewer.rendering.look import Look
 from viewer.rendering.renderer import Shot, offscreen_renderer
 from viewer.rendering.scene import Scene

@@ -21,12 +21,12 @@ def test_version_1_opens_however_notepad_saves_it(tmp_path, encoding, newline):
     (tmp_path / "s.toml").write_bytes(
         f"# Für mich\n{VERSION_1.read_text()}".replace("\n", newline).encode(encoding)
     )
-    assert read_settings(tmp_path / "s.toml", ACTIONS) == EXPECTED
+    assert read_settings(tmp_path / "s.toml", ACTIONS.keys) == EXPECTED
 
 
 def read(tmp_path, text):
     (tmp_path / "s.toml").write_text(text, "utf-8")
-    return read_settings(tmp_path / "s.toml", ACTIONS)
+    return read_settings(tmp_path / "s.toml", ACTIONS.keys)
 
 
 @pytest.mark.parametrize(
@@ -90,10 +90,10 @@ def test_settings_take_effect(viewing):
 @pytest.mark.skipif(sys.platform != "linux", reason="sets the XDG folder")
 def test_the_file_is_optional_and_found_in_the_usual_place(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
-    assert read_settings(None, ACTIONS) == Settings()
+    assert read_settings(None, ACTIONS.keys) == Settings()
     (tmp_path / "ddtview").mkdir()
     (tmp_path / "ddtview/settings.toml").write_text("method = 'nearest'")
-    assert read_settings(None, ACTIONS).method == "nearest"
+    assert read_settings(None, ACTIONS.keys).method == "nearest"
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import gc
 import importlib
 import io
 import os
@@ -84,6 +85,9 @@ def _run(words: list[str]) -> int:
 
 def _load_driver_while_importing(module: str) -> None:
     """The two take most of the time to the first picture, and only the driver needs the main thread."""
+    # BLAS's threads would spin as they start, and the window has workers of its own.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.disable()  # Importing makes many objects and no garbage.
     importing = threading.Thread(target=importlib.import_module, args=[module])
     importing.start()
     if sys.platform == "win32":
@@ -95,6 +99,8 @@ def _load_driver_while_importing(module: str) -> None:
 
         load_driver()
     importing.join()
+    gc.freeze()
+    gc.enable()
 
 
 def _join_negative_values(words: Sequence[str]) -> list[str]:

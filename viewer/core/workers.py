@@ -1,11 +1,13 @@
 """Slow work, kept off the thread that reads input and draws."""
 
+import os
 import threading
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 from viewer.core.errors import ViewerError
 
+CORES = min(8, os.cpu_count() or 1)  # More threads than this would mostly wait for each other's Python.
 Job = Callable[[], Any]
 
 

@@ -1,11 +1,10 @@
 """The one way to a frame: plan it, prepare its tiles, paint them.
 
-`render`, `Canvas` and the benchmark use this to wait for the exact frame. The window does not wait: live.py
+`render`, `Canvas` and the benchmark use this to wait for the exact frame. The window does not wait: live/
 takes the same three steps, with workers for the second.
 """
 
 import contextlib
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
@@ -18,6 +17,7 @@ from viewer.core.errors import NoOpenGLError
 from viewer.core.geometry import Box
 from viewer.core.pixels import Array, Size
 from viewer.core.view import View
+from viewer.core.workers import CORES
 from viewer.methods.base import Method
 from viewer.rendering.cpu import painter as cpu
 from viewer.rendering.cpu.wireframe import with_wireframe
@@ -31,7 +31,6 @@ from viewer.rendering.look import Look
 from viewer.rendering.plan import Layer, Pass, plan, prefiltered
 from viewer.rendering.scene import Scene
 
-CORES = min(8, os.cpu_count() or 1)  # More threads than this would mostly wait for each other's Python.
 _FEW_TEXELS = 400_000  # that a processor can put through the shrinking filter, tap by tap, within a frame
 OnContext = Callable[[Callable[[], Any]], Any]  # Calls a function where the painter's context is current.
 

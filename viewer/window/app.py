@@ -4,49 +4,19 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from viewer.core.errors import NoOpenGLError, ViewerError
 from viewer.core.files import ICON
-from viewer.core.pixels import Size
-from viewer.core.view import extent
 from viewer.rendering.gpu.painter import Painter
 from viewer.rendering.gpu.sprites import Shape, ShapePainter
+from viewer.rendering.live.preparation import Preparation
 from viewer.rendering.renderer import Renderer
 from viewer.window.compose import Composer
 from viewer.window.controller import Controller
 from viewer.window.frame import Frame
-from viewer.window.options import Options
-from viewer.window.state.fitting import is_long
 
 if TYPE_CHECKING:
     from viewer.window.platform.native import NativeWindow
 
-_PATIENCE = 0.4  # seconds to wait for the first picture, and so for its size, before showing the window
 _SHORTEST_FRAME = 1 / 240  # where the driver does not wait for the screen
-_USUAL_SIZE, _SMALLEST_SIZE = (1280, 800), (640, 480)
-
-
-def run(options: Options, say: Callable[[str], None]) -> None:
-    """Show the window until it is closed. Raises ViewerError if there is none, or no picture for it."""
-    window: NativeWindow | None = None
-    # Made first, so that the picture decodes while the window's libraries load.
-    control = Controller(options, lambda: window.wake() if window else None)
-    try:
-        try:
-            from viewer.window.platform import native
-
-            room = native.room()
-            if not options.settings.size:
-                _await_picture(control, _PATIENCE, say)
-            window = native.NativeWindow(options.settings.size or _opening_size(control, room))
-        except NoOpenGLError:
-            _await_picture(control, 10, say)  # If the file is bad as well, that is the thing to say.
-            raise
-        _await_picture(control, _PATIENCE if options.settings.size else 0, say)
-        App(window, control, say).loop()
-    finally:
-        control.close()
-        if window:
-            window.close()
 
 
 class App:
@@ -75,6 +45,8 @@ class App:
     def loop(self) -> None:
         window, control, viewer = self._window, self._control, self._viewer
         control.resize(window.size, window.ui_scale)
+        if viewer.loaded and viewer.loaded.coarse:  # It came before there was a renderer to prepare it.
+            self._composer.prepare(control.frame(), Preparation())
         window.show(control.title())
         self._obey()
         control.wake_up(time.perf_counter())
@@ -90,12 +62,12 @@ class App:
         finally:
             self._live.close()
             viewer.finish_changes()
-            _pass_on_messages(control, self._say)
+            control.pass_on_messages(self._say)
 
     def _step(self) -> None:
         self._advance()
         self._obey()
-        _pass_on_messages(self._control, self._say)
+        self._control.pass_on_messages(self._say)
         self._draw()
 
     def _redraw(self) -> None:
@@ -142,37 +114,3 @@ class App:
         if (title := control.title()) != self._title:
             window.set_title(title)
             self._title = title
-
-
-def _await_picture(control: Controller, seconds: float, say: Callable[[str], None]) -> None:
-    viewer, end = control.viewer, time.perf_counter() + seconds
-    while not (viewer.loaded or viewer.browser.settled) and (left := end - time.perf_counter()) > 0:
-        viewer.browser.wait(left)
-        control.advance(time.perf_counter())
-    _pass_on_messages(control, say)
-
-
-def _pass_on_messages(control: Controller, say: Callable[[str], None]) -> None:
-    """Raises the last of them, if no picture has been shown or ever will be."""
-    viewer = control.viewer
-    messages, viewer.messages = viewer.messages, []
-    nothing_to_show = messages and viewer.browser.settled and not (viewer.browser.shown or viewer.has_shown)
-    for message in messages[:-1] if nothing_to_show else messages:
-        say(message)
-    if nothing_to_show:
-        raise ViewerError(messages[-1])
-
-
-def _opening_size(control: Controller, room: Size) -> Size:
-    """The picture's own size if the screen has room for it, and otherwise its shape; a long one's width."""
-    view, loaded = control.options.view, control.viewer.loaded
-    most = (0.9 * room[0], 0.9 * room[1])
-    wanted = extent(view, loaded.size) if loaded else _USUAL_SIZE
-    if loaded and is_long(view, loaded.size, room):
-        wanted = (min(wanted[0], most[0]), min(wanted[1], most[1]))
-    share = min(1, most[0] / wanted[0], most[1] / wanted[1])
-    width, height = (
-        max(round(side * share), min(least, available))
-        for side, least, available in zip(wanted, _SMALLEST_SIZE, room, strict=True)
-    )
-    return width, height

@@ -9,7 +9,8 @@ from viewer.core.pixels import Array
 from viewer.rendering.gpu.sprites import Shape, ShapePainter
 from viewer.rendering.gpu.still import Still
 from viewer.rendering.gpu.target import Target
-from viewer.rendering.live.renderer import LiveRenderer, Preparation
+from viewer.rendering.live.preparation import Preparation
+from viewer.rendering.live.renderer import LiveRenderer
 from viewer.rendering.renderer import Renderer, Shot
 from viewer.window.frame import Frame
 

@@ -6,12 +6,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from viewer.core.errors import ViewerError
 from viewer.core.geometry import Point
 from viewer.core.pixels import Size
 from viewer.core.text import printable
 from viewer.core.view import Lens
 from viewer.rendering.gpu.sprites import Shape
 from viewer.rendering.look import CLEAR, Colour
+from viewer.window.browsing.browser import Browser
 from viewer.window.browsing.items import Loaded
 from viewer.window.frame import Frame
 from viewer.window.input.keyboard import Keyboard
@@ -31,10 +33,14 @@ _BEHIND_GALLERY: Colour = (0.07, 0.075, 0.09, 1)
 
 
 class Controller:
-    def __init__(self, options: Options, wake: Callable[[], None]) -> None:
+    def __init__(self, options: Options, wake: Callable[[], None], browser: Browser | None = None) -> None:
         self.options = options
         self.viewer = Viewer(
-            options.listing, _first_state(options), options.settings, options.max_pixels, wake
+            options.listing,
+            _first_state(options),
+            options.settings,
+            browser or options.start_browser(wake),
+            wake,
         )
         self.viewer.first_range = options.range
         self.viewer.slideshow = options.slideshow
@@ -161,6 +167,16 @@ class Controller:
         else:
             facts = ["unreadable" if viewer.browser.settled else "loading"]
         return " - ".join([name, *facts, "ddtview"])
+
+    def pass_on_messages(self, say: Callable[[str], None]) -> None:
+        """Raises the last of them, if no picture has been shown or ever will be."""
+        viewer = self.viewer
+        messages, viewer.messages = viewer.messages, []
+        hopeless = messages and viewer.browser.settled and not (viewer.browser.shown or viewer.has_shown)
+        for message in messages[:-1] if hopeless else messages:
+            say(message)
+        if hopeless:
+            raise ViewerError(messages[-1])
 
     def close(self) -> None:
         self.overlay.close()

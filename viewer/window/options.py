@@ -1,6 +1,6 @@
 """How the window was asked to open."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from viewer.methods.table import METHODS
 from viewer.rendering.gpu.choice import RENDERERS
 from viewer.rendering.look import Colour, ColourLike, parse_colour
 from viewer.sparse.interpolators.table import INTERPOLATORS
-from viewer.window.actions.table import ACTIONS
+from viewer.window.browsing.browser import Browser
 from viewer.window.browsing.items import Item, Loaded
 from viewer.window.browsing.listing import Listing, first_listing
 from viewer.window.settings.file import read_settings
@@ -38,6 +38,12 @@ class Options:
     sample: bool = False  # Nothing was named.
     max_pixels: int = MAX_PIXELS
 
+    def start_browser(self, wake: Callable[[], None]) -> Browser:
+        """It begins to load the first picture at once."""
+        browser = Browser(round(self.settings.memory_mb * 2**20), self.max_pixels, wake)
+        browser.open(self.listing.items, only=self.listing.siblings)
+        return browser
+
 
 def opening(
     sources: Sequence[Any],
@@ -55,7 +61,7 @@ def opening(
         "renderer": renderer,
         "background": background if isinstance(background, str) else None,
     }
-    settings = read_settings(settings_file, ACTIONS)
+    settings = read_settings(settings_file, _action_names)
     settings = replace(settings, **{name: value for name, value in given.items() if value is not None})
     check_choice("method", settings.method, [*METHODS, *INTERPOLATORS])
     check_choice("renderer", settings.renderer, RENDERERS)
@@ -72,3 +78,9 @@ def opening(
         background=None if colour is None else parse_colour(colour, white),
         sample=not sources,
     )
+
+
+def _action_names() -> Collection[str]:
+    from viewer.window.actions.table import ACTIONS  # It brings in most of the window, which can wait.
+
+    return ACTIONS

@@ -37,16 +37,16 @@ class Viewer:
     """It has no window. What needs one, it leaves in `messages`, `text_to_copy` and `views_to_save`."""
 
     def __init__(
-        self, listing: Listing, state: State, settings: Settings, max_pixels: int, wake: Callable[[], None]
+        self, listing: Listing, state: State, settings: Settings, browser: Browser, wake: Callable[[], None]
     ) -> None:
         self.state = state
         self.settings = settings
-        self.max_pixels = max_pixels
+        self.max_pixels = browser.max_pixels
         self.wake = wake
         self.first_range: tuple[float, float] | None = None  # for the first picture, in stored values
 
         self.watcher = Watcher(listing, wake)
-        self.browser = Browser(round(settings.memory_mb * 2**20), max_pixels, wake)
+        self.browser = browser
         self.player: Player | None = None
         self.reference: Loaded | None = None  # to compare the open picture with
         self.has_shown = False  # any picture, on the screen
@@ -69,7 +69,6 @@ class Viewer:
 
         self._steps_ahead = 0  # taken before the folder was listed
         self._leaving_gallery = False
-        self.browser.open(listing.items, only=listing.siblings)
 
     @property
     def loaded(self) -> Loaded | None:

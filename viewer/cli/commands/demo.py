@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
     if args.fps or args.seconds:
         raise UsageError("--fps and --seconds go with --record")
 
-    from viewer.window import app
+    from viewer.window import launch
 
-    app.run(replace(options, tour=True), say)
+    launch.run(replace(options, tour=True), say)
     return 0

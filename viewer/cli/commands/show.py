@@ -10,7 +10,7 @@ from viewer.core.errors import check_choice
 from viewer.core.files import expand_wildcards
 from viewer.methods.table import METHODS
 from viewer.sparse.interpolators.table import INTERPOLATORS
-from viewer.window import app
+from viewer.window import launch
 from viewer.window.browsing import items
 from viewer.window.options import opening
 from viewer.window.settings.values import Order
@@ -74,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
         slideshow=args.slideshow,
         max_pixels=args.max_pixels,
     )
-    app.run(options, say)
+    launch.run(options, say)
     return 0
 
 

@@ -5,11 +5,10 @@ from functools import partial
 from typing import Any
 
 from viewer.core.errors import ViewerError
-from viewer.core.workers import Job, Workers
+from viewer.core.workers import CORES, Job, Workers
 from viewer.methods.base import Surface
 from viewer.rendering.gpu.painter import Painter
 from viewer.rendering.gpu.tiles import Tile
-from viewer.rendering.renderer import CORES
 
 
 class Builder:

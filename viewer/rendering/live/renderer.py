@@ -14,9 +14,10 @@ from viewer.rendering.gpu.tiles import Tile, TileKey, tiles_of
 from viewer.rendering.live.builder import Builder
 from viewer.rendering.live.fallback import as_far_as_ready, backdrop
 from viewer.rendering.live.pace import Pace
+from viewer.rendering.live.preparation import Preparation
 from viewer.rendering.live.stills import Stills
 from viewer.rendering.plan import Layer, Pass, drafted, prefiltered
-from viewer.rendering.renderer import CORES, Renderer, Shot
+from viewer.rendering.renderer import Renderer, Shot
 
 _SETTLE = 0.05  # seconds without change after which a view is at rest
 _GRACE = 0.025  # that a frame waits for quick tiles, so that panning onto them seldom shows a draft
@@ -24,15 +25,6 @@ _UPLOADING = 0.004  # a turn, between frames
 _REFINING = 0.004  # on the card: a turn, and before each frame, so that a view in motion is refined too
 _PROGRESS = 0.25  # between frames that show only part of some long work
 _TIMED_EVERY = 16  # frames, since timing one stalls the card
-
-
-@dataclass(frozen=True)
-class Preparation:
-    """How far to go in preparing a shot ahead of its frame."""
-
-    threads: int = CORES
-    brief: bool = False  # It will show for only a moment, so a draft will do wherever a motion would get one.
-    wanted: Callable[[], bool] = lambda: True  # The work stops once this says no.
 
 
 @dataclass

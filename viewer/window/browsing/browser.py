@@ -10,8 +10,8 @@ from functools import partial
 from typing import NamedTuple
 
 from viewer.core.errors import ViewerError
-from viewer.core.workers import Job, Workers
-from viewer.rendering.live.renderer import Preparation
+from viewer.core.workers import CORES, Job, Workers
+from viewer.rendering.live.preparation import Preparation
 from viewer.window.browsing import items
 from viewer.window.browsing.items import Item, Loaded, Prepare
 
@@ -41,7 +41,8 @@ class Browser:
         self.looks_ahead = False  # Off at first, so that nothing competes with the first picture.
         self.messages: list[str] = []  # for whoever shows them to take away
         self.prepare: Prepare | None = None  # for whoever draws to set, once it can
-        self._budget, self._max_pixels = budget, max_pixels
+        self.max_pixels = max_pixels
+        self._budget = budget
         # A decoder cannot be stopped, so there are threads to spare for the wanted file.
         self._workers = Workers(3, wake)
         self._prepared: set[_Version] = set()
@@ -135,11 +136,11 @@ class Browser:
         if result is None:
             if self._wants_coarse and not self.settled:
                 jobs[wanted, _Step.PREVIEW] = partial(self._preview, wanted.item)
-                if not self.looks_ahead:
-                    return jobs  # At launch the other core is busy opening the window.
+            if CORES <= 2 and not self.looks_ahead and (jobs or (self.shown and self.shown.coarse)):
+                return jobs  # At launch, both are busy with the preview and the window.
             # A file that is being saved again is refused until it is whole, and its last picture stays.
             jobs[wanted, _Step.DECODE] = partial(
-                items.load, wanted.item, self._max_pixels, partial=not self.settled
+                items.load, wanted.item, self.max_pixels, partial=not self.settled
             )
         elif isinstance(result, Loaded) and result is not self.shown:
             jobs[wanted, _Step.PREPARE] = partial(self._prepare, wanted, result)
@@ -148,7 +149,7 @@ class Browser:
                 if ahead not in self._results:
                     room = (self._budget - (self.shown.nbytes if self.shown else 0)) / len(_NEIGHBOURS)
                     return {
-                        (ahead, _Step.DECODE): partial(items.load_within, ahead.item, self._max_pixels, room)
+                        (ahead, _Step.DECODE): partial(items.load_within, ahead.item, self.max_pixels, room)
                     }
                 if isinstance(loaded := self._results[ahead], Loaded) and not self._is_prepared(ahead):
                     return {(ahead, _Step.PREPARE): partial(self._prepare, ahead, loaded)}
@@ -158,7 +159,7 @@ class Browser:
         return self.prepare is None or version in self._prepared
 
     def _preview(self, item: Item) -> Loaded | None:
-        loaded = items.load_coarse(item, self._max_pixels)
+        loaded = items.load_coarse(item, self.max_pixels)
         if loaded and self.prepare:
             self.prepare(loaded, Preparation())
         return loaded

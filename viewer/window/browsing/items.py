@@ -9,7 +9,7 @@ from pathlib import Path
 from viewer.core.pixels import Size
 from viewer.images import load as loader
 from viewer.images.picture import Picture
-from viewer.rendering.live.renderer import Preparation
+from viewer.rendering.live.preparation import Preparation
 from viewer.rendering.scene import Scene
 
 Prepare = Callable[["Loaded", Preparation], None]  # Builds what a picture's first frame needs, on a worker.

@@ -9,7 +9,7 @@ from viewer.core.errors import ViewerError
 from viewer.core.workers import Workers
 from viewer.images.animation import Animation
 from viewer.images.picture import Picture
-from viewer.rendering.live.renderer import Preparation
+from viewer.rendering.live.preparation import Preparation
 from viewer.window.browsing.items import Loaded, Prepare
 
 _MOST_DROPPED = 3  # frames in a row. They must still be decoded, so dropping more would gain little.

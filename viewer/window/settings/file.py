@@ -28,7 +28,7 @@ def usual_path() -> Path:
     return user_config_path("ddtview", appauthor=False, roaming=True) / "settings.toml"
 
 
-def read_settings(path: Path | None, actions: Collection[str]) -> Settings:
+def read_settings(path: Path | None, actions: Callable[[], Collection[str]]) -> Settings:
     """The settings in `path`, or else in the usual place, where there need be none. Raises ViewerError."""
     if path is None:
         path = usual_path()
@@ -169,10 +169,10 @@ def _folders(table: object) -> dict[Chord, Path]:
     return {parse_chord(key): _folder(folder) for key, folder in pairs}
 
 
-def _keys(actions: Collection[str], table: object) -> dict[str, tuple[Chord, ...]]:
+def _keys(actions: Callable[[], Collection[str]], table: object) -> dict[str, tuple[Chord, ...]]:
     chosen = {}
     for action, keys in _typed(table, dict, "a table of actions and their keys").items():
-        name = _one_of("action", actions, action)
+        name = _one_of("action", actions(), action)
         try:
             texts = keys if isinstance(keys, list) else [keys]
             chosen[name] = tuple(parse_chord(_typed(text, str, "a key in quotes")) for text in texts)

@@ -1,0 +1,75 @@
+"""From the options to the open window, in the order that shows the first picture soonest."""
+
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from viewer.core.errors import NoOpenGLError
+from viewer.core.pixels import Size
+from viewer.core.view import extent
+from viewer.window.options import Options
+
+if TYPE_CHECKING:
+    from viewer.window.controller import Controller
+    from viewer.window.platform.native import NativeWindow
+
+_PATIENCE = 0.4  # seconds to wait for the first picture, and so for its size, before showing the window
+_GLANCE = 0.01  # where its size does not matter: enough to refuse a bad file without a window
+_USUAL_SIZE = (1280, 800)
+_SMALLEST_SIZE = (640, 480)
+
+
+def run(options: Options, say: Callable[[str], None]) -> None:
+    """Show the window until it is closed. Raises ViewerError if there is none, or no picture for it."""
+    window: NativeWindow | None = None
+
+    def wake() -> None:
+        if window:
+            window.wake()
+
+    browser = options.start_browser(wake)  # The picture decodes while the rest is imported.
+    from viewer.window.app import App
+    from viewer.window.controller import Controller
+
+    control = Controller(options, wake, browser)
+    sized_by_picture = not (options.settings.size or options.settings.fullscreen)
+    try:
+        try:
+            from viewer.window.platform import native
+
+            room = native.room()
+            _await_picture(control, _PATIENCE if sized_by_picture else _GLANCE, say)
+            window = native.NativeWindow(options.settings.size or _opening_size(control, room))
+        except NoOpenGLError:
+            _await_picture(control, 10, say)  # If the file is bad as well, that is the thing to say.
+            raise
+        App(window, control, say).loop()
+    finally:
+        control.close()
+        if window:
+            window.close()
+
+
+def _await_picture(control: "Controller", seconds: float, say: Callable[[str], None]) -> None:
+    viewer, end = control.viewer, time.perf_counter() + seconds
+    while not (viewer.loaded or viewer.browser.settled) and (left := end - time.perf_counter()) > 0:
+        viewer.browser.wait(left)
+        control.advance(time.perf_counter())
+    control.pass_on_messages(say)
+
+
+def _opening_size(control: "Controller", room: Size) -> Size:
+    """The picture's own size if the screen has room for it, and otherwise its shape; a long one's width."""
+    from viewer.window.state.fitting import is_long
+
+    view, loaded = control.options.view, control.viewer.loaded
+    most = (0.9 * room[0], 0.9 * room[1])
+    wanted = extent(view, loaded.size) if loaded else _USUAL_SIZE
+    if loaded and is_long(view, loaded.size, room):
+        wanted = (min(wanted[0], most[0]), min(wanted[1], most[1]))
+    share = min(1, most[0] / wanted[0], most[1] / wanted[1])
+    width, height = (
+        max(round(side * share), min(least, available))
+        for side, least, available in zip(wanted, _SMALLEST_SIZE, room, strict=True)
+    )
+    return width, height
