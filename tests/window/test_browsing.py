@@ -130,6 +130,8 @@ def test_a_large_file_shows_coarsely_and_takes_input_while_it_decodes(viewing, t
     control.advance(1)
     (pane,) = control.frame().panes
     assert control.viewer.loaded.coarse and pane.view.zoom * pane.scene.size[0] == 4000
+    control.drawn()
+    control.advance(1)
     decoding.set()
     control.viewer.browser.wait(60)
     control.advance(2)

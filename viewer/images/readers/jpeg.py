@@ -5,6 +5,7 @@ import functools
 import io
 import re
 import struct
+import warnings
 from dataclasses import dataclass, field
 from typing import BinaryIO
 
@@ -160,12 +161,13 @@ class JpegReader(Reader):
 
     def _scaled(self, side: int) -> Decoded | None:
         """Decode at a fraction of the size, which skips most of the inverse DCT."""
-        from viewer.images.readers.pillow import open_image
+        from PIL.JpegImagePlugin import JpegImageFile  # `Image.open` would import four more formats.
 
         if self.first.bits != 8:
             return None
         self.file.seek(0)
-        image = open_image(self.file)
+        warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.(Jpeg|Tiff)ImagePlugin")
+        image = JpegImageFile(self.file)
         scale = max(max(self.first.size) // side, 2)
         image.draft(None, (max(image.width // scale, 1), max(image.height // scale, 1)))
         return _decoded(np.array(image), self.first)

@@ -1,6 +1,5 @@
 """How fast a device runs the shrinking filter, and so whether a moving view needs drafts."""
 
-import statistics
 from collections import deque
 
 from viewer.rendering.gpu.choice import FRAME
@@ -12,9 +11,7 @@ _FEWEST = 100_000  # texels in a draw whose time says more about them than about
 
 class Pace:
     def __init__(self, software: bool) -> None:
-        self._rates = deque(
-            [_FIRST_GUESS[software]] * 2, maxlen=5
-        )  # A median, so one hiccup changes nothing.
+        self._rates = deque([_FIRST_GUESS[software]] * 2, maxlen=5)  # Their median ignores one hiccup.
         self._rate = _FIRST_GUESS[software]
 
     def seconds(self, each: Pass) -> float:
@@ -27,4 +24,4 @@ class Pace:
         """Learn from a draw that uploaded nothing."""
         if texels >= _FEWEST:
             self._rates.append(seconds / texels)
-            self._rate = statistics.median(self._rates)
+            self._rate = sorted(self._rates)[len(self._rates) // 2]
