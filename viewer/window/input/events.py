@@ -45,6 +45,7 @@ class Events:
         self._on_press = on_press
         self._queue: list[Callable[[], None]] = []
         self._last_move: Callable[[], None] | None = None
+        self._pointer_known = False  # It has reported since the window last moved under it.
         self._scancode = 0  # of the last key to go down
         self._repeating = False
         self._modifiers = 0
@@ -55,6 +56,7 @@ class Events:
         glfw.set_mouse_button_callback(handle, self._on_button)
         glfw.set_cursor_pos_callback(handle, self._on_move)
         glfw.set_cursor_enter_callback(handle, self._on_enter)
+        glfw.set_window_pos_callback(handle, self._on_window_moved)
         glfw.set_scroll_callback(handle, self._on_wheel)
         glfw.set_drop_callback(handle, lambda _, paths: self._queue.append(partial(viewer.open, paths)))
 
@@ -102,7 +104,8 @@ class Events:
         if action == glfw.RELEASE:
             self._queue.append(partial(self._mouse.release, _BUTTONS[button]))
         else:
-            self._on_move(handle, *glfw.get_cursor_pos(handle))  # The window may have moved under it.
+            if not self._pointer_known:  # Only then, as this says where it is now, not where it was pressed.
+                self._on_move(handle, *glfw.get_cursor_pos(handle))
             self._take_over(self._mouse.press, _chord(_BUTTONS[button], modifiers))
 
     def _on_move(self, _: Any, x: float, y: float) -> None:
@@ -110,8 +113,12 @@ class Events:
         # window asked anything here: on X11 that reads more events, and glfw would never run out of them.
         if self._queue and self._queue[-1] is self._last_move:
             self._queue.pop()
+        self._pointer_known = True
         self._last_move = partial(self._move, x, y)
         self._queue.append(self._last_move)
+
+    def _on_window_moved(self, *_: Any) -> None:
+        self._pointer_known = False
 
     def _move(self, x: float, y: float) -> None:
         ratio = self._window.pixel_ratio
