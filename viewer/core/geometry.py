@@ -67,7 +67,7 @@ class Box(NamedTuple):
 
 def affine(scale: Point = (1, 1), shift: Point = (0, 0)) -> Array:
     """The homography that scales, then shifts."""
-    return np.array([[scale[0], 0, shift[0]], [0, scale[1], shift[1]], [0, 0, 1]], np.float64)
+    return np.array((scale[0], 0.0, shift[0], 0.0, scale[1], shift[1], 0.0, 0.0, 1.0)).reshape(3, 3)
 
 
 def project(homography: Array, points: Iterable[Point]) -> Polygon:
@@ -78,9 +78,12 @@ def project(homography: Array, points: Iterable[Point]) -> Polygon:
 def clip(polygon: Polygon, planes: Iterable[Sequence[float]]) -> Polygon:
     """The part of a convex polygon inside all the half-planes; an equal list if that is all of it."""
     for a, b, c in planes:
-        sides = [a * x + b * y + c for x, y in polygon]
-        if min(sides, default=0) >= 0:
+        for x, y in polygon:
+            if a * x + b * y + c < 0:
+                break
+        else:
             continue
+        sides = [a * x + b * y + c for x, y in polygon]
         kept = []
         for index, ((x, y), side) in enumerate(zip(polygon, sides, strict=True)):
             (last_x, last_y), last_side = polygon[index - 1], sides[index - 1]
@@ -104,15 +107,20 @@ def spans(polygon: Polygon, step: float, slack: float) -> dict[int, tuple[float,
     Row i reaches from the height `i * step` to the next row's.
     """
     found: dict[int, tuple[float, float]] = {}
+    # This runs for every frame, so it compares where `min` and `max` would read better.
     for (x0, y0), (x1, y1) in zip(polygon, polygon[1:] + polygon[:1], strict=True):
         if y0 > y1:
             x0, y0, x1, y1 = x1, y1, x0, y0
         slope = (x1 - x0) / (y1 - y0) if y1 > y0 else 0
         last, start = math.floor((y1 + slack) / step), x0
         for row in range(math.floor((y0 - slack) / step), last + 1):
-            end = x1 if row == last else x0 + slope * (min(max((row + 1) * step, y0), y1) - y0)
-            least, greatest = found.get(row, (start, start))
-            found[row] = min(least, start, end), max(greatest, start, end)
+            y = (row + 1) * step
+            end = x1 if row == last or y > y1 else x0 if y < y0 else x0 + slope * (y - y0)
+            low, high = (start, end) if start < end else (end, start)
+            if row in found:
+                least, greatest = found[row]
+                low, high = (low if low < least else least), (high if high > greatest else greatest)
+            found[row] = low, high
             start = end
     return found
 
@@ -122,4 +130,5 @@ def inverse(homography: Array) -> Array:
     (a, b, c), (d, e, f), (g, h, i) = homography.tolist()
     minors = (e * i - f * h, c * h - b * i, b * f - c * e, f * g - d * i, a * i - c * g, c * d - a * f)
     adjugate = (*minors, d * h - e * g, b * g - a * h, a * e - b * d)
-    return np.array(adjugate).reshape(3, 3) / (a * adjugate[0] + b * adjugate[3] + c * adjugate[6])
+    determinant = a * adjugate[0] + b * adjugate[3] + c * adjugate[6]
+    return np.array([each / determinant for each in adjugate]).reshape(3, 3)

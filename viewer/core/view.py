@@ -83,15 +83,16 @@ def to_output(view: View, picture: Size, output: Size) -> Array:
     cos_x, sin_x = _cos_sin(view.tilt[0])
     cos_y, sin_y = _cos_sin(view.tilt[1])
     distance = math.hypot(*output)
-    columns = []
-    for right, down in ((a, c), (b, d)):
+    middle_x, middle_y = output[0] / 2, output[1] / 2
+
+    def column(right: float, down: float) -> tuple[float, float, float]:
         away = -sin_x * down
         w = (sin_y * right + cos_y * away) / distance
-        columns.append(
-            (cos_y * right - sin_y * away + w * output[0] / 2, cos_x * down + w * output[1] / 2, w)
-        )
-    middle = (output[0] / 2, output[1] / 2, 1)
-    return np.array([(p, q, at - p * x - q * y) for p, q, at in zip(*columns, middle, strict=True)])
+        return cos_y * right - sin_y * away + w * middle_x, cos_x * down + w * middle_y, w
+
+    (a, c, g), (b, d, h) = column(a, c), column(b, d)
+    entries = (a, b, middle_x - a * x - b * y, c, d, middle_y - c * x - d * y, g, h, 1 - g * x - h * y)
+    return np.array(entries).reshape(3, 3)
 
 
 def to_picture(view: View, picture: Size, output: Size, point: Point) -> Point | None:

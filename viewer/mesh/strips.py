@@ -23,14 +23,15 @@ class Strips:
 
     def ranges(self, runs: list[Run], merge: bool = True) -> list[tuple[int, int]]:
         """The first index and the count of each draw call. With `merge`, adjoining runs share one."""
-        merged: list[list[int]] = []
+        ranges: list[tuple[int, int]] = []
+        index_at, columns, last_end = self.starts.item, self.columns, -1
         for band, start, stop in runs:
-            first, end = (self.starts.item(band * self.columns + column) for column in (start, stop))
-            if merge and merged and merged[-1][1] == first:
-                merged[-1][1] = end
-            else:
-                merged.append([first, end])
-        return [(first, end - first) for first, end in merged]
+            first, end = index_at(band * columns + start), index_at(band * columns + stop)
+            if merge and first == last_end:
+                first = ranges.pop()[0]
+            ranges.append((first, end - first))
+            last_end = end
+        return ranges
 
 
 def build_strips(bits: Array) -> Strips:

@@ -1,7 +1,9 @@
 """A grid's cells in square tiles, and which of them a view can see."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from viewer.core.geometry import Box, Polygon, spans
@@ -22,12 +24,14 @@ class Run(NamedTuple):
     start: int
     stop: int
 
-    def cells(self, tile: Box) -> int:
-        return (self.stop - self.start) * min(BAND, tile.bottom - tile.top - self.band * BAND)
+
+def count_cells(tile: Box, runs: list[Run]) -> int:
+    whole_bands, last_rows = divmod(tile.bottom - tile.top, BAND)
+    return sum([(stop - start) * (BAND if band < whole_bands else last_rows) for band, start, stop in runs])
 
 
 def all_cells(grid: Grid) -> Box:
-    return Box(0, 0, grid.size[0] - 1, grid.size[1] - 1).grown(_RIM)
+    return Box(-_RIM, -_RIM, grid.size[0] - 1 + _RIM, grid.size[1] - 1 + _RIM)
 
 
 def vertices_of(tile: Box) -> Box:
@@ -43,37 +47,43 @@ def visible_tiles(grid: Grid, region: Polygon) -> list[Box]:
     """The tiles that a convex region of the grid touches, row by row."""
     cells = all_cells(grid)
     return [
-        _tile(cells, left, row * TILE - _RIM)
+        _tile(cells, column, row, TILE)
         for row, start, stop in _rows(cells, region, TILE)
-        for left in _lefts(start, stop)
+        for column in range(start // TILE, (stop - 1) // TILE + 1)
     ]
 
 
 def visible_runs(grid: Grid, region: Polygon) -> dict[Box, list[Run]]:
     """The same tiles, each with the runs of its cells that the region touches."""
     cells = all_cells(grid)
-    tiles: dict[Box, list[Run]] = {}
+    places: dict[tuple[int, int], list[Run]] = defaultdict(list)
     for band, start, stop in _rows(cells, region, BAND):
         row, band_in_tile = divmod(band, TILE // BAND)
-        for left in _lefts(start, stop):
-            run = Run(band_in_tile, max(start - left, 0), min(stop - left, TILE))
-            tiles.setdefault(_tile(cells, left, row * TILE - _RIM), []).append(run)
-    return tiles
+        column, start = divmod(start, TILE)
+        stop -= column * TILE
+        while stop > TILE:
+            places[column, row].append(Run(band_in_tile, start, TILE))
+            column, start, stop = column + 1, 0, stop - TILE
+        places[column, row].append(Run(band_in_tile, start, stop))
+    return {_tile(cells, column, row, TILE): runs for (column, row), runs in places.items()}
 
 
 def _rows(cells: Box, region: Polygon, height: int) -> Iterator[tuple[int, int, int]]:
-    """The number of each row of that height that the region touches, and its first and last column there."""
+    """Each row of that height that the region touches, and the columns from a start up to a stop there.
+
+    All three count from the corner of `cells`.
+    """
     slack = 0.01  # The rasteriser rounds vertices, so a pixel can fall into the next cell.
-    for row, (least, greatest) in sorted(spans([(x, y + _RIM) for x, y in region], height, slack).items()):
-        start = max(cells.left, math.floor(least - slack))
-        stop = min(cells.right, math.floor(greatest + slack) + 1)
-        if start < stop and 0 <= row * height < cells.bottom + _RIM:
+    columns, rows = cells.size
+    touched = spans([(x + _RIM, y + _RIM) for x, y in region], height, slack)
+    for row, (least, greatest) in sorted(touched.items()):
+        start = int(least - slack) if least > slack else 0
+        stop = math.floor(greatest + slack) + 1 if greatest + slack < columns else columns
+        if start < stop and 0 <= row * height < rows:
             yield row, start, stop
 
 
-def _lefts(start: int, stop: int) -> range:
-    return range(start - (start + _RIM) % TILE, stop, TILE)
-
-
-def _tile(cells: Box, left: int, top: int) -> Box:
-    return Box(left, top, min(left + TILE, cells.right), min(top + TILE, cells.bottom))
+@lru_cache(maxsize=4096)
+def _tile(cells: Box, column: int, row: int, side: int) -> Box:
+    left, top = cells.left + column * side, cells.top + row * side
+    return Box(left, top, min(left + side, cells.right), min(top + side, cells.bottom))

@@ -20,7 +20,7 @@ def footprints(to_grid: Array, u: Array, v: Array, w: Array) -> Array:
 
 
 class FootprintBounds:
-    """Half-planes of the output, parallel to the horizon, that bound the footprints within a region.
+    """Bounds on the footprints within a region: `least` and `most`, and half-planes parallel to the horizon.
 
     With w the divisor of the homography, each span is sqrt((along * w)² + across²) / w², where `along` is
     constant, and `across` is linear in the position along the horizon, so the region's corners bound it.
@@ -30,22 +30,32 @@ class FootprintBounds:
         *rows, self._divisor = to_picture.tolist()
         g, h, i = self._divisor
         slope = math.hypot(g, h)
-        nx, ny = (g / slope, h / slope) if slope > 1e-15 else (1, 0)
-        self._axes = []
+        self._axes: list[tuple[float, float, float]] = []
+        if slope <= 1e-15:
+            (a, b, _), (c, d, _) = rows
+            self.least = self.most = max(math.hypot(a, b), math.hypot(c, d)) / i
+            return
+        nx, ny = g / slope, h / slope
+        divisors = [g * x + h * y + i for x, y in region]
+        far, near = max(min(divisors), 1e-30), max(max(divisors), 1e-30)
+        self.least = self.most = 0.0
         for a, b, c in rows:
-            across = [
-                (a * nx + b * ny) * (g * x + h * y + i) - (a * x + b * y + c) * slope for x, y in region
-            ]
-            least = max(0, min(across), -max(across))
-            self._axes.append((b * nx - a * ny, least, max(map(abs, across))))
+            along, outwards = b * nx - a * ny, a * nx + b * ny
+            across = [outwards * (g * x + h * y + i) - (a * x + b * y + c) * slope for x, y in region]
+            low, high = min(across), max(across)
+            least, most = max(0, low, -high), max(high, -low)
+            self._axes.append((along, least, most))
+            self.least = max(self.least, math.hypot(along * near, least) / near**2)
+            self.most = max(self.most, math.hypot(along * far, most) / far**2)
 
     def may_exceed(self, footprint: float) -> HalfPlane:
-        w = max(_divisor_at(footprint * (1 + 1e-7), along, most) for along, _, most in self._axes)
+        """For a footprint between `least` and `most`, as is `may_be_below`."""
+        w = max(_divisor_at(footprint, along, most) for along, _, most in self._axes)
         g, h, i = self._divisor
         return -g, -h, w - i
 
     def may_be_below(self, footprint: float) -> HalfPlane:
-        w = max(_divisor_at(footprint * (1 - 1e-7), along, least) for along, least, _ in self._axes)
+        w = max(_divisor_at(footprint, along, least) for along, least, _ in self._axes)
         g, h, i = self._divisor
         return g, h, i - w
 

@@ -17,7 +17,7 @@ from viewer.core.geometry import Box, HalfPlane, Polygon, area, clip, inverse, p
 from viewer.core.pixels import Array, Size
 from viewer.core.view import Lens, View, to_output
 from viewer.mesh.grids import Grid
-from viewer.mesh.tiles import Run, visible_runs, visible_tiles
+from viewer.mesh.tiles import Run, count_cells, visible_runs, visible_tiles
 from viewer.methods.base import Method, Surface
 from viewer.methods.surfaces.nearest import NEAREST
 from viewer.methods.surfaces.shrink import SHRINK
@@ -26,6 +26,7 @@ from viewer.rendering.scene import Scene
 from viewer.rendering.stages import Fade, Stage, draft_stages, exact_stages
 
 _PHASES = 1024  # places within a pixel that a resampled grid can take
+_ROUNDING = 1e-7  # A footprint this near the end of a fade counts as outside it.
 
 
 @dataclass(frozen=True)
@@ -49,13 +50,15 @@ class Layer:
     def runs(self) -> dict[Box, list[Run]]:
         """The cells that the `mesh` path draws."""
         runs = visible_runs(self.grid, self.region)
-        return {tile: runs[tile] for tile in runs if tile not in self.left_out}
+        for tile in self.left_out:
+            runs.pop(tile, None)
+        return runs
 
     @cached_property
     def origin(self) -> tuple[int, int]:
         """A vertex near the middle of what shows."""
-        xs, ys = zip(*self.region, strict=True)
-        return round(sum(xs) / len(xs)), round(sum(ys) / len(ys))
+        (x0, y0), (x1, y1) = self.region[0], self.region[len(self.region) // 2]
+        return round((x0 + x1) / 2), round((y0 + y1) / 2)
 
     @property
     def texels(self) -> float:
@@ -65,7 +68,7 @@ class Layer:
     @property
     def triangles(self) -> int:
         """How many the `mesh` path would draw."""
-        return sum(2 * run.cells(tile) for tile, runs in self.runs.items() for run in runs)
+        return 2 * sum(map(count_cells, self.runs, self.runs.values()))
 
 
 @dataclass(frozen=True)
@@ -101,12 +104,12 @@ def plan(scene: Scene, view: View, size: Size, method: Method, box: Box | None =
     box = box or Box(0, 0, *size)
     matrix = to_output(view, scene.size, size)
     # Foreshortening stretches a footprint one way only. Staying longer on each level keeps the other sharp.
-    stretch = min(2, 1 / math.prod(math.cos(math.radians(angle)) for angle in view.tilt))
+    stretch = min(2, 1 / (math.cos(math.radians(view.tilt[0])) * math.cos(math.radians(view.tilt[1]))))
     passes = [_pass(scene, matrix, method, stretch, box, None)]
     if lens := view.lens:
-        around = Box.around((lens.x + side, lens.y + side) for side in (-lens.radius, lens.radius))
+        around = Box.around([(lens.x + side, lens.y + side) for side in (-lens.radius, lens.radius)])
         if not (around := around.overlap(box)).empty:
-            passes.append(_pass(scene, lens.matrix() @ matrix, method, stretch, around, lens))
+            passes.append(_pass(scene, lens.matrix().dot(matrix), method, stretch, around, lens))
     return passes
 
 
@@ -143,9 +146,10 @@ def prefiltered(scene: Scene, each: Pass) -> Pass:
 def _pass(scene: Scene, matrix: Array, method: Method, stretch: float, box: Box, lens: Lens | None) -> Pass:
     to_picture = inverse(matrix)
     edges = _edges(to_picture, scene.size)
-    region = clip(box.corners, edges)
+    corners = box.corners
+    region = clip(corners, edges)
     layers = _layers(to_picture, region, exact_stages(scene, _needed(method, matrix), stretch))
-    return Pass(box, lens, matrix, to_picture, edges, region == box.corners, layers)
+    return Pass(box, lens, matrix, to_picture, edges, region == corners, layers)
 
 
 def _layers(to_picture: Array, region: Polygon, stages: Iterable[Stage]) -> list[Layer]:
@@ -156,27 +160,29 @@ def _layers(to_picture: Array, region: Polygon, stages: Iterable[Stage]) -> list
     for stage, above in pairwise(chain(stages, [None])):
         assert stage is not None
         grid, (start, end) = stage.grid, stage.fade
-        band = [bounds.may_exceed(start)] if start else []
-        if not clip(region, band):
+        appears, hidden = start * (1 + _ROUNDING), above.fade[1] * (1 - _ROUNDING) if above else math.inf
+        if appears > bounds.most:
             break
-        if above:
-            band.append(bounds.may_be_below(above.fade[1]))
+        if hidden < bounds.least:
+            continue
+        band = [bounds.may_exceed(appears)] if appears > bounds.least else []
+        if hidden < bounds.most:
+            band.append(bounds.may_be_below(hidden))
         if shown := clip(region, band):
             fade = (start * grid.scale, end * grid.scale) if layers and start < end else None
-            layers.append(
-                Layer(grid, stage.surface, project(grid.from_picture @ to_picture, shown), fade, band)
-            )
+            shown = project(grid.from_picture.dot(to_picture), shown)
+            layers.append(Layer(grid, stage.surface, shown, fade, band))
     return layers
 
 
 def _edges(to_picture: Array, picture: Size) -> list[HalfPlane]:
-    u, v, w = to_picture.tolist()
-    right, bottom = (
-        [side * p - q for p, q in zip(w, row, strict=True)] for side, row in zip(picture, (u, v), strict=True)
-    )
+    left, top, (g, h, i) = to_picture.tolist()
+    width, height = picture
+    right = (width * g - left[0], width * h - left[1], width * i - left[2])
+    bottom = (height * g - top[0], height * h - top[1], height * i - top[2])
     edges = []
-    for a, b, c in (u, v, right, bottom):
-        length = max(math.hypot(a, b), 1e-30)
+    for a, b, c in (left, top, right, bottom):
+        length = math.hypot(a, b) or 1e-30
         # A pixel's centre exactly on the edge is inside, however it is rounded.
         edges.append((a / length, b / length, c / length + 1 / 1024))
     return edges
@@ -184,6 +190,8 @@ def _edges(to_picture: Array, picture: Size) -> list[HalfPlane]:
 
 def _needed(method: Method, matrix: Array) -> Method:
     """Where pixels lie on pixels, every method shows the file's own, and `nearest` does so exactly."""
-    if method.surface.scattered or any(abs(value - round(value)) > 1e-9 for value in matrix.ravel().tolist()):
-        return method
-    return Method(NEAREST) if np.abs(matrix[:, :2].round()).sum() == 2 else method
+    for value in matrix.flat:
+        if abs(math.remainder(value, 1)) > 1e-9:
+            return method
+    one_to_one = np.abs(matrix[:, :2].round()).sum() == 2
+    return Method(NEAREST) if one_to_one and not method.surface.scattered else method
