@@ -11,7 +11,7 @@ import pytest
 from desktop import Desktop, need
 from support import ROOT
 
-from viewer.rendering.gpu.programs import source
+from viewer.rendering.gpu.programs import fillings, source
 
 SHADERS = ROOT / "shaders"
 
@@ -65,13 +65,10 @@ print(offscreen.run(lambda context: context.info["GL_RENDERER"]), drawn.min())""
 
 
 def variants(*files):
-    """Every way to fill the shaders' slots. A slot takes any file of the folder that is named after it."""
+    """Every way to fill the shaders' slots."""
     text = "".join((SHADERS / file).read_text(encoding="utf-8") for file in files)
     slots = sorted(set(re.findall(r'^#include "\$(\w+)"', text, re.MULTILINE)))
-    choices = [
-        [f"{path.parent.name}/{path.stem}" for path in sorted(SHADERS.glob(f"{slot}*/*.glsl"))]
-        for slot in slots
-    ]
+    choices = [fillings(slot) for slot in slots]
     assert all(choices)
     return [dict(zip(slots, chosen, strict=True)) for chosen in itertools.product(*choices)]
 

@@ -16,12 +16,12 @@ ZOOMS = (2.5, 6.0)  # The lines fade in between these; below, they would hide th
 def with_wireframe(passes: list[Pass], opacity: float, marks: bool) -> list[Pass]:
     """The passes with the lines of their finest grid on top. A method without triangles shows `ddt`'s."""
     grey = (0.1 * opacity, 0.1 * opacity, 0.1 * opacity, 0.6 * opacity)
-    ink = {"wire_zooms": ZOOMS, "wire_opacity": opacity, "mark_opacity": 0.45 * marks, "ink": grey}
+    ink = {"wire_zooms": ZOOMS, "wire_opacity": opacity, "mark_opacity": 0.45 * marks}
 
     def lines(each: Pass) -> list[Layer]:
         layer = each.layers[0]
         if layer.surface.scattered:
-            return [replace(layer, ink=ink)]
+            return [replace(layer, ink={"ink": grey})]
         if layer.surface.shrinks:
             return []
         return [replace(layer, surface=_wires(layer.surface if layer.surface.triangles else DDT), ink=ink)]

@@ -6,7 +6,7 @@ from typing import Any
 import moderngl
 import numpy as np
 
-from viewer.core.geometry import affine
+from viewer.core.geometry import affine, project
 from viewer.rendering.gpu.context import flusher, is_software
 from viewer.rendering.gpu.programs import Program, Programs
 from viewer.rendering.gpu.readback import Readback
@@ -21,6 +21,7 @@ from viewer.rendering.scene import Scene
 # A software renderer sorts triangles on this thread, and fills them on others once they are flushed. Small
 # batches keep both busy, and their memory in the cache.
 _BATCH = 4000  # indices
+_NO_EDGES = np.zeros((4, 3))  # half-planes that hold every point
 
 OVER = (moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA)
 _BY_SECOND_OUTPUT = (0x8589, 0x88FB)  # GL_SRC1_ALPHA and GL_ONE_MINUS_SRC1_ALPHA; moderngl names neither.
@@ -53,16 +54,15 @@ class Painter:
 
     def paint(self, scene: Scene, passes: list[Pass], look: Look, target: Target) -> None:
         self.uploads.sweep()
-        finish = "finish/toned" if look.changes(scene.has_alpha) else "finish/plain"
+        tone = _tone(look, target) if look.changes(scene.has_alpha) else {}
         for each in passes:
             target.use(each.box)
-            uniforms = _outline(each, target) | _tone(look, target)
             if each.lens:
-                self._fill(uniforms, look)
+                self._fill_lens(each, look, target)
             elif not (each.filled and each.layers):
                 target.framebuffer.clear(*look.background)
             for layer in each.layers:
-                self._paint_layer(scene, layer, each, target, uniforms, finish)
+                self._paint_layer(scene, layer, each, target, {} if layer.ink else tone)
 
     def blend(self, factors: tuple[int, int] | None) -> None:
         """Every draw says how it blends, so that an interrupted frame leaves nothing behind for the next."""
@@ -70,40 +70,42 @@ class Painter:
         if factors:
             self.context.blend_func = factors
 
-    def _fill(self, uniforms: dict[str, Any], look: Look) -> None:
+    def _fill_lens(self, each: Pass, look: Look, target: Target) -> None:
         program = self.programs.get("screen", "fill", cover="cover/outlined")
-        everywhere = uniforms["edges"] * 0
-        program.set(edges=everywhere, disc=uniforms["disc"], rectangle=(-1, -1, 2, 2), ink=look.background)
+        program.set(edges=_NO_EDGES, disc=_disc(each, target), rectangle=(-1, -1, 2, 2), ink=look.background)
         self.blend(None)
         program.quad(self.copies)
 
     def _paint_layer(
-        self, scene: Scene, layer: Layer, each: Pass, target: Target, uniforms: dict, finish: str
+        self, scene: Scene, layer: Layer, each: Pass, target: Target, tone: dict[str, Any]
     ) -> None:
         surface = layer.surface
-        cover = "faded" if layer.fade else "whole" if each.filled and not each.lens else "outlined"
-        slots = {"cover": f"cover/{cover}", "finish": "finish/plain" if layer.ink else finish}
+        outlined = layer.fade or each.lens or not each.filled
+        cover = "cover/faded" if layer.fade else "cover/outlined" if outlined else "cover/whole"
+        finish = "finish/toned" if tone else "finish/plain"
         if surface.scattered or layer.mesh:
             blend = "blend/tilted" if each.tilted else "blend/flat"
-            program = self.programs.get("mesh", "fill" if layer.ink else "mesh", blend=blend, **slots)
+            fragment = "fill" if layer.ink else "mesh"
+            program = self.programs.get("mesh", fragment, blend=blend, cover=cover, finish=finish)
             draw = self._draw_sparse if surface.scattered else self._draw_strips
         else:
-            shader = shader_for(surface, scene.stored)
-            program = self.programs.get("pixel", "pixel", surface=f"surfaces/{shader}", **slots)
+            shader = f"surfaces/{shader_for(surface, scene.stored)}"
+            program = self.programs.get("pixel", "pixel", surface=shader, cover=cover, finish=finish)
             draw = self._draw_quads
 
         # Positions count from a vertex in view. Subtracting it here, in float64, keeps deep zooms steady.
-        x, y = layer.origin
-        from_picture = affine(shift=(-x, -y)) @ layer.grid.from_picture
-        to_picture = affine((1 / layer.grid.scale,) * 2, (-from_picture[:2, 2] / layer.grid.scale).tolist())
-        program.set(
-            to_grid=from_picture @ each.to_picture @ target.from_fragment,
-            to_clip=target.to_clip @ each.to_output @ to_picture,
-            fade=layer.fade,
-            reach=surface.reach,
-            **uniforms,
-            **(layer.ink or {}),
-        )
+        scale = layer.grid.scale
+        x, y = layer.grid.shift[0] - layer.origin[0], layer.grid.shift[1] - layer.origin[1]
+        to_picture = affine((1 / scale, 1 / scale), (-x / scale, -y / scale))
+        uniforms = {"to_clip": target.to_clip.dot(each.to_output).dot(to_picture), **(layer.ink or tone)}
+        if layer.fade or not layer.mesh:
+            from_picture = affine((scale, scale), (x, y))
+            uniforms["to_grid"] = from_picture.dot(each.to_picture).dot(target.from_fragment)
+        if layer.fade:
+            uniforms["fade"] = layer.fade
+        if outlined:
+            uniforms |= {"edges": np.dot(each.edges, target.from_fragment), "disc": _disc(each, target)}
+        program.set(**uniforms)
         self.blend(OVER if layer.ink else _BY_SECOND_OUTPUT if layer.fade else None)
         draw(scene, layer, program)
 
@@ -125,14 +127,17 @@ class Painter:
 
     def _draw_quads(self, scene: Scene, layer: Layer, program: Program) -> None:
         x, y = layer.origin
+        program.set(reach=layer.surface.reach)
         for tile in tiles_of(layer):
-            for unit, texture in enumerate(self.uploads.get(tile).textures):
+            textures = self.uploads.get(tile).textures
+            for unit, texture in enumerate(textures):
                 texture.use(unit)
-            cells, vertices = tile.cells, tile.vertices
-            width, height = vertices.size
+            left, top, right, bottom = tile.cells
+            width, height = textures[0].size
+            apron = (width - (right - left + 1)) // 2
             program.set(
-                tile=(cells.left - x, cells.top - y, *cells.size),
-                first_texel=(vertices.left - x, vertices.top - y),
+                tile=(left - x, top - y, right - left, bottom - top),
+                first_texel=(left - apron - x, top - apron - y),
                 texel_size=(1 / width, 1 / height),
             )
             program.quad(self.copies)
@@ -148,12 +153,11 @@ class Painter:
         self.drawn.triangles += len(scene.mesh.triangles)
 
 
-def _outline(each: Pass, target: Target) -> dict[str, Any]:
-    disc = (0.0, 0.0, 1e30)
-    if each.lens:
-        x, y, _ = target.to_fragment @ (each.lens.x, each.lens.y, 1)
-        disc = (x, y, each.lens.radius**2)
-    return {"edges": np.array(each.edges) @ target.from_fragment, "disc": disc}
+def _disc(each: Pass, target: Target) -> tuple[float, float, float]:
+    if not each.lens:
+        return 0, 0, 1e30
+    ((x, y),) = project(target.to_fragment, [(each.lens.x, each.lens.y)])
+    return x, y, each.lens.radius**2
 
 
 def _tone(look: Look, target: Target) -> dict[str, Any]:

@@ -8,6 +8,10 @@ from typing import Any
 import moderngl
 import numpy as np
 
+_INCLUDE = re.compile(r'^#include "(\$?)(.+)"', re.MULTILINE)
+_UNIFORM = re.compile(r"^(?:uniform|CONSTANT) \w+ (?:given_)?(\w+)", re.MULTILINE)
+_TEXTURE_UNITS = {"texels": 0, "guides": 1}
+
 
 def source(name: str, **slots: str) -> str:
     """A shader with its includes in place, each once.
@@ -24,9 +28,28 @@ def source(name: str, **slots: str) -> str:
         return expand(file)
 
     def expand(file: str) -> str:
-        return re.sub(r'^#include "(\$?)(.+)"', include, _read(file), flags=re.MULTILINE)
+        return _INCLUDE.sub(include, _read(file))
 
     return expand(name)
+
+
+def fillings(slot: str) -> list[str]:
+    """What a slot can take: any file of the folder that is named after it."""
+    folders = (each for each in resources.files("viewer.shaders").iterdir() if each.is_dir())
+    folder = next(each for each in folders if each.name in (slot, f"{slot}s"))
+    return sorted(f"{folder.name}/{file.name.removesuffix('.glsl')}" for file in folder.iterdir())
+
+
+@cache
+def _declared(file: str) -> frozenset[str]:
+    """The uniforms that any variant of a shader has."""
+    text = _read(file)
+    included = [
+        each
+        for is_slot, name in _INCLUDE.findall(text)
+        for each in ([f"{filling}.glsl" for filling in fillings(name)] if is_slot else [name])
+    ]
+    return frozenset(_UNIFORM.findall(text)).union(*map(_declared, included))
 
 
 @cache
@@ -37,21 +60,28 @@ def _read(file: str) -> str:
 class Program:
     """A linked program. If its only input is `position`, `quad` draws it over the unit square."""
 
-    def __init__(self, gl: moderngl.Program, square: moderngl.Buffer) -> None:
+    def __init__(self, gl: moderngl.Program, square: moderngl.Buffer, files: tuple[str, str]) -> None:
         self.gl = gl
-        self.uniforms: dict[str, Any] = {
+        self._files = files
+        self._uniforms: dict[str, Any] = {
             name.removeprefix("given_"): gl[name] for name in gl if isinstance(gl[name], moderngl.Uniform)
         }
+        self.set(**{name: unit for name, unit in _TEXTURE_UNITS.items() if name in self._uniforms})
         self._square = square
         self._quad: moderngl.VertexArray | None = None
 
     def set(self, **values: Any) -> None:
-        """Set those of the uniforms that this program has. Matrices are given as they act on columns."""
+        """Set uniforms. Matrices are given as they act on columns.
+
+        One that only another variant of these shaders uses is passed over. Any other name raises KeyError.
+        """
         for name, value in values.items():
-            if (uniform := self.uniforms.get(name)) is None:
-                continue
-            if isinstance(value, np.ndarray):
-                uniform.write(value.astype(np.float32).tobytes(order="F"))
+            if (uniform := self._uniforms.get(name)) is None:
+                vertex, fragment = self._files
+                if name not in _declared(vertex) and name not in _declared(fragment):
+                    raise KeyError(f"no variant of {vertex} or {fragment} has a uniform named {name}")
+            elif isinstance(value, np.ndarray):
+                uniform.write(value.astype(np.float32).tobytes("F"))
             else:
                 uniform.value = value
 
@@ -75,7 +105,7 @@ class Programs:
     def get(self, vertex: str, fragment: str, **slots: str) -> Program:
         key = (vertex, fragment, *slots.values())
         if key not in self._programs:
-            gl = self._context.program(source(f"{vertex}.vert", **slots), source(f"{fragment}.frag", **slots))
-            self._programs[key] = Program(gl, self._square)
-            self._programs[key].set(texels=0, guides=1)
+            files = (f"{vertex}.vert", f"{fragment}.frag")
+            gl = self._context.program(source(files[0], **slots), source(files[1], **slots))
+            self._programs[key] = Program(gl, self._square, files)
         return self._programs[key]

@@ -43,7 +43,7 @@ class Target:
         left, bottom, width, height = self._viewport
         return affine((2 / width, 2 / height), (-1, -1)) @ affine(shift=(-left, -bottom)) @ self.to_fragment
 
-    @property
+    @cached_property
     def _viewport(self) -> tuple[int, int, int, int]:
         width, height = self.box.size
         # softpipe can drop a row of a triangle that starts at a negative coordinate.

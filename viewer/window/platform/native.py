@@ -61,7 +61,7 @@ class NativeWindow:
         self._lock = threading.Lock()
         self._windowed: tuple[int, ...] | None = None
         self._opening_size = size
-        self._drawn_size: Size | None = None
+        self._target: Target | None = None
         connect()
         self.handle = hidden_window(_in_units(size, _screen_ratio()))
         glfw.set_window_refresh_callback(self.handle, self._on_damage)
@@ -108,14 +108,13 @@ class NativeWindow:
 
     def target(self, size: Size) -> Target:
         """Where to draw the next frame. `size` is the window's, as the frame was planned for it."""
-        target = Target(self.context.screen, Box(0, 0, *size), upwards=True)
-        if size != self._drawn_size:
+        if not self._target or size != self._target.box.size:
+            self._target = Target(self.context.screen, Box(0, 0, *size), upwards=True)
             # Mesa learns of a new size during a draw, and that draw still uses the old one. If a clear
             # comes next, the program in use even keeps the old height. So another program goes first.
-            target.use(Box(0, 0, 1, 1))
+            self._target.use(Box(0, 0, 1, 1))
             self._nothing.quad()
-            self._drawn_size = size
-        return target
+        return self._target
 
     def swap(self) -> None:
         self.damaged = False
