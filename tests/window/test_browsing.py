@@ -149,6 +149,17 @@ def test_an_animation_keeps_its_file_s_times(viewing, tmp_path, suffix):
     assert seen == [0] * 2 + [50] * 2 + [100] * 10 + [0] * 2
 
 
+@pytest.mark.parametrize("suffix", ["gif", "png", "webp", "avif"])
+def test_on_a_slow_device_an_animation_drops_frames_and_keeps_its_rate(viewing, tmp_path, suffix):
+    first, *others = (Image.new("RGB", (4, 4), (5 * number,) * 3) for number in range(50))
+    first.save(tmp_path / f"a.{suffix}", save_all=True, append_images=others, duration=40)
+    bench = viewing(tmp_path / f"a.{suffix}")
+    for _ in range(15):
+        bench.tick(0.1)
+    assert bench.viewer.player.page == pytest.approx(1.5 / 0.04, abs=2)
+    assert value(bench) == pytest.approx(5 * bench.viewer.player.page, abs=2)
+
+
 def test_an_animation_stops_after_its_plays_and_pauses_and_steps(viewing, tmp_path):
     bench = viewing(animation(tmp_path / "a.png", [100] * 3, loop=2))
     for _ in range(10):

@@ -1,6 +1,8 @@
 """The frames of an animation, or the pages of a document, one at a time."""
 
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Self
 
 from viewer.core.errors import ViewerError
@@ -33,15 +35,25 @@ class Animation:
 
     def frame(self, index: int) -> tuple[Picture, float]:
         """The whole frame, and the seconds to show it for. Cheapest when frames are read in order."""
+        with self._reading():
+            picture = self._file.picture(index, partial=True)
+        return picture, self.delay(index)
+
+    def delay(self, index: int) -> float:
+        """The seconds to show that frame for. Most formats tell this without decoding it."""
+        with self._reading(), self._file.source.named_in_errors(self._file.reader.format):
+            delay = self._file.reader.delay(index)
+        return delay if delay > _TOO_FAST else _DEFAULT_DELAY
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
         with self._lock:
             if self._closed:
                 raise ViewerError(f"{self._file.source.name}: the file has been closed")
             try:
-                picture = self._file.picture(index, partial=True)
-                delay = self._file.reader.delay(index)
+                yield
             finally:
                 self._file.release()
-        return picture, delay if delay > _TOO_FAST else _DEFAULT_DELAY
 
     def close(self) -> None:
         with self._lock:

@@ -90,6 +90,9 @@ class PillowReader(Reader):
         return _metadata(self.image)
 
     def delay(self, page: int) -> float:
+        if self.animated:  # Pillow learns it by decoding the frame, which it then keeps.
+            self.image.seek(page)
+            self.image.load()
         return self.image.info.get("duration", 0) / 1000
 
 

@@ -102,7 +102,7 @@ class Reader:
         return Metadata()
 
     def delay(self, page: int) -> float:
-        """The seconds that the file gives to the frame just read."""
+        """The seconds that the file gives to that frame."""
         return 0.0
 
     def reduced(self, side: int) -> Decoded | None:

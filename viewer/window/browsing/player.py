@@ -12,7 +12,7 @@ from viewer.images.picture import Picture
 from viewer.rendering.live.preparation import Preparation
 from viewer.window.browsing.items import Loaded, Prepare
 
-_MOST_DROPPED = 3  # frames in a row. They must still be decoded, so dropping more would gain little.
+_MOST_DROPPED = 3  # frames in a row. Most must still be decoded, so dropping more would gain little.
 _MOST_LATE = 0.25  # seconds that dropping frames will make up; after a longer stall, time starts afresh
 _BRIEF = 0.25  # A frame that shows for less is in motion.
 
@@ -113,14 +113,14 @@ class Player:
         assert not isinstance(source, Picture)
         if self._animation is None:
             self._animation = Animation(source, self._max_pixels)
-        picture, delay = self._animation.frame(page)
         dropped = 0.0
-        for _ in range(_MOST_DROPPED):
+        for _ in range(_MOST_DROPPED if late > 0 else 0):
+            delay = self._animation.delay(page)
             if dropped + delay > late or page == self.pages - 1 or not self.playing:
                 break
             dropped += delay
             page += 1
-            picture, delay = self._animation.frame(page)
+        picture, delay = self._animation.frame(page)
         loaded = Loaded.of(self.first.item, picture)
         if self.prepare:
             self.prepare(loaded, Preparation(brief=self.playing and delay < _BRIEF))

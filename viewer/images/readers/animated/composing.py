@@ -64,7 +64,7 @@ class ComposingReader(Reader):
                 self._dispose(self.subframes[index - 1])
             self._draw(self.subframes[index], pixels)
         self._drawn = page
-        return (self._canvas if self.transparent else self._canvas[..., :-1]).copy()
+        return self._canvas.copy() if self.transparent else _without_alpha(self._canvas)
 
     def shows_canvas(self) -> bool:
         """Whether the bare canvas can be seen in some frame, even if no subframe replaces colour by alpha."""
@@ -104,12 +104,26 @@ def _with_alpha(pixels: Array) -> Array:
     return np.dstack([pixels, np.full(pixels.shape[:2], white_level(pixels.dtype), pixels.dtype)])
 
 
+def _without_alpha(pixels: Array) -> Array:
+    height, width, channels = pixels.shape
+    colours = np.empty((height, width, channels - 1), pixels.dtype)
+    for rows in bands(height, width):
+        for channel in range(channels - 1):  # A plane at a time is several times faster than a pixel.
+            colours[rows, :, channel] = pixels[rows, :, channel]
+    return colours
+
+
 def _lay_over(below: Array, above: Array) -> None:
     """Porter and Duff's "over", in place, on straight alpha."""
     alpha = above[..., -1]
     opaque = alpha == int(white_level(above.dtype))
-    np.copyto(below, above, where=opaque[..., None])
+    np.copyto(_whole_pixels(below), _whole_pixels(above), where=opaque)
     sheer = (alpha > 0) & ~opaque
     if sheer.any():
         top, bottom = to_working(above[sheer][None]), to_working(below[sheer][None])
         below[sheer] = to_stored(top + bottom * (1 - top[..., -1:]), below.dtype)[0]
+
+
+def _whole_pixels(pixels: Array) -> Array:
+    """A view with each pixel as one number, which numpy copies far faster than its channels."""
+    return pixels.view(f"u{pixels.shape[2] * pixels.itemsize}")[..., 0]

@@ -123,4 +123,4 @@ class GifReader(ComposingReader):
         colours[:, :3] = np.frombuffer(subframe.palette.ljust(768, b"\0"), np.uint8).reshape(256, 3)
         if subframe.blends:
             colours[subframe.clear_index] = 0
-        return colours.view(np.uint32)[np.asarray(indices)].view(np.uint8)
+        return colours.view(np.uint32).take(np.asarray(indices)[..., None], mode="clip").view(np.uint8)
