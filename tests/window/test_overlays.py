@@ -52,6 +52,15 @@ def test_names_in_any_script_are_drawn_with_a_font_that_has_them(name, other):
     assert not (np.array_equal(first, second) or np.array_equal(first, boxes))
 
 
+@pytest.mark.parametrize("name", ["Hello", "北京", "ภาพ"])
+def test_letters_are_as_bright_in_a_system_font_as_in_our_own(name):
+    text.line(name, 13)
+    fonts.search()
+    pixels = text.line(name, 13, (255, 255, 255, 255)).pixels.astype(int)
+    assert ((pixels[..., 3] > 60) & (pixels[..., 3] < 200)).any()
+    assert np.abs(pixels - pixels[..., 3:]).max() <= 1  # Premultiplied, white equals its alpha.
+
+
 @pytest.mark.skipif(not features.check("raqm"), reason="Pillow found no FriBiDi")
 def test_arabic_is_joined_and_runs_from_the_right():
     # An alef is the only tall letter here, and comes first.

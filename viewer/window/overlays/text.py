@@ -53,7 +53,7 @@ def _line(text: str, size: int, colour: Rgba, room: float, _: int) -> Bitmap:
     for run in reversed(runs) if backwards else runs:
         _draw(image, run, x, size, colour, backwards)
         x += _advance(run, size)
-    return Bitmap(np.asarray(image.convert("RGBa")))
+    return Bitmap(np.asarray(image))
 
 
 def _shortened(text: str, size: int, room: float) -> str:
@@ -86,21 +86,16 @@ def _advance(run: fonts.Run, size: int) -> float:
 
 
 def _draw(image: Image.Image, run: fonts.Run, x: float, size: int, colour: Rgba, backwards: bool) -> None:
+    """On a clear image, which then holds premultiplied colours, though its mode says otherwise."""
     font = fonts.font(run.face, size)
     if font.size == size:
         at = (round(x), round(_BASELINE * size))
         shapes = font.layout_engine == ImageFont.Layout.RAQM
-        ImageDraw.Draw(image).text(
-            at,
-            run.text,
-            colour,
-            font,
-            "ls",
-            direction=("rtl" if backwards else "ltr") if shapes else None,
-            embedded_color=run.face != fonts.OWN,
-        )
+        direction = ("rtl" if backwards else "ltr") if shapes else None
+        ImageDraw.Draw(image).text(at, run.text, colour, font, "ls", direction=direction, embedded_color=True)
         return
     large = Image.new("RGBA", (max(1, width(run.text, round(font.size))), line_height(round(font.size))))
     _draw(large, run, 0, round(font.size), colour, backwards)
-    small = large.resize((max(1, round(_advance(run, size))), image.height), Image.Resampling.LANCZOS)
-    image.paste(small, (round(x), 0))
+    small = (max(1, round(_advance(run, size))), image.height)
+    bands = [band.resize(small, Image.Resampling.HAMMING) for band in large.split()]
+    image.paste(Image.merge("RGBA", bands), (round(x), 0))
