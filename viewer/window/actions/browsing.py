@@ -5,11 +5,11 @@ from viewer.window.state import gallery, motion
 from viewer.window.viewer import Viewer
 
 ORDERS = {
-    Order.NAME: "name",
-    Order.TAKEN: "date taken",
-    Order.CHANGED: "date changed",
-    Order.SIZE: "size",
-    Order.RANDOM: "chance",
+    Order.NAME: "by name",
+    Order.TAKEN: "by date taken",
+    Order.CHANGED: "by date changed",
+    Order.SIZE: "by size",
+    Order.RANDOM: "at random",
 }
 
 
@@ -52,7 +52,7 @@ def order_of(viewer: Viewer) -> Order:
 
 def sort(order: Order, viewer: Viewer) -> None:
     viewer.watcher.edit(viewer.watcher.listing.sorted_by(order))
-    viewer.note(f"ordered by {ORDERS[order]}")
+    viewer.note(f"ordered {ORDERS[order]}")
 
 
 def next_order(viewer: Viewer) -> None:

@@ -15,7 +15,7 @@ from viewer.window.viewer import Viewer
 def _sorting(order: Order) -> Action:
     return Action(
         f"sort_{order.value}",
-        f"by {browsing.ORDERS[order]}",
+        browsing.ORDERS[order],
         "",
         partial(browsing.sort, order),
         is_on=lambda viewer: browsing.order_of(viewer) is order,

@@ -31,13 +31,7 @@ def _grid(
     count, selected, scroll = shown.files, shown.selected, shown.scroll
     sprites = []
     for index, (name, made) in zip(layout.visible(count, scroll), cells, strict=True):
-        box = layout.box(index, scroll)
-        if index == selected:
-            edge = round(1.5 * scale)
-            sprites += style.rounded(
-                box.grown(-edge), style.RADIUS * scale, style.HIGHLIGHT, style.ACCENT, edge
-            )
-        sprites += _cell(name, made, box, layout.side, scale, index == selected)
+        sprites += _cell(name, made, layout.box(index, scroll), layout.side, scale, index == selected)
     if layout.last_scroll(count):
         track = layout.area.grown(-round(3 * scale))
         track = track._replace(left=track.right - round(5 * scale))
@@ -50,25 +44,32 @@ def _grid(
 def _cell(
     name: str, made: Thumbnail | None, box: Box, side: int, scale: float, selected: bool
 ) -> list[Sprite]:
+    """Pictures of every shape stand on their captions, so that no name seems to be the next row's."""
     size, padding = round(style.SMALL_LETTERS * scale), round(PADDING * scale)
-    middle = ((box.left + box.right) / 2, box.top + padding + side / 2)
+    foot = ((box.left + box.right) / 2, box.top + padding + side)
     caption = text.line(name, size, style.TEXT if selected else style.DIM, box.size[0] - 2 * padding)
-    sprites = [style.placed(caption, (middle[0], box.bottom - padding / 2), (0.5, 1))]
+    sprites = [style.placed(caption, (foot[0], foot[1] + padding / 2), (0.5, 0))]
     if made and made.bitmap:
         share = 1 if made.side == side else min(side / made.side, side / max(made.bitmap.size))
         width, height = (max(1, round(share * length)) for length in made.bitmap.size)
-        return [*sprites, Sprite(made.bitmap, style.box_at((width, height), middle, (0.5, 0.5)))]
-    sprites.append(style.filled(style.box_at((side, side * 2 // 3), middle, (0.5, 0.5)), _PLACEHOLDER))
-    if made:
-        sprites.append(style.placed(text.line("unreadable", size, style.DIM, side), middle, (0.5, 0.5)))
-    return sprites
+        sprites.append(Sprite(made.bitmap, style.box_at((width, height), foot, (0.5, 1))))
+    else:
+        sprites.append(style.filled(style.box_at((side, side * 2 // 3), foot, (0.5, 1)), _PLACEHOLDER))
+    if made and not made.bitmap:
+        words = text.line("unreadable", size, style.DIM, side)
+        sprites.append(style.placed(words, (foot[0], foot[1] - side / 3), (0.5, 0.5)))
+    if not selected:
+        return sprites
+    frame = box._replace(top=sprites[1].box.top - padding).grown(-round(scale))
+    edge = round(1.5 * scale)
+    return [*style.rounded(frame, style.RADIUS * scale, style.HIGHLIGHT, style.ACCENT, edge), *sprites]
 
 
 def _status(viewer: Viewer, box: Box) -> list[Sprite]:
     assert viewer.item
     scale = viewer.state.ui_scale
     size, gap, y = round(style.LETTERS * scale), 1.5 * style.GAP * scale, (box.top + box.bottom) / 2
-    place = f"{viewer.index + 1:,} of {len(viewer.browser.items):,}, by {ORDERS[order_of(viewer)]}"
+    place = f"{viewer.index + 1:,} of {len(viewer.browser.items):,}, {ORDERS[order_of(viewer)]}"
     right = text.line(place, size, style.DIM)
     left = text.line(viewer.item.name, size, room=box.size[0] - right.size[0] - 3 * gap)
     return [
