@@ -88,7 +88,8 @@ def exact(shot, method="ddt"):
 
 
 def draft_of(window, shot):
-    window.live.prepare(shot, Preparation(brief=True))
+    shot = replace(shot, brief=True)
+    window.live.prepare(shot, Preparation())
     frame = window.draw(shot)
     assert not window.live.exact
     return frame
@@ -127,6 +128,27 @@ def test_a_draft_has_the_exact_frame_s_place_and_brightness(window, view):
     spot = 20 + 200 * np.exp(-((columns - 320.3) ** 2 + (rows - 230.6) ** 2) / 30**2)
     shot = shot_of(spot.round().astype(np.uint8), view)
     assert difference(draft_of(window, shot), exact(shot)) <= 2
+
+
+@pytest.mark.parametrize("view", [View(0.9), View(0.6, 20)])
+@on_the_context
+def test_a_draft_gives_no_weight_to_the_colour_of_clear_pixels(window, view):
+    pixels = np.full((400, 400, 4), (200, 100, 40, 255), np.uint8)
+    pixels[:, ::2] = (0, 255, 255, 0)
+    draft = draft_of(window, shot_of(pixels, view))
+    assert np.abs(draft[draft[..., 3] > 60][:, :3] - [200, 100, 40]).max() <= 3
+    assert draft[..., 3].mean() == pytest.approx(127.5, abs=2)
+
+
+@pytest.mark.parametrize("view", SHRUNKEN)
+@on_the_context
+def test_an_animation_s_frame_is_never_worked_on_until_it_is_paused(window, view):
+    shot = shot_of(noise(600, 700), view, brief=True)
+    window.live.prepare(shot, Preparation())
+    window.draw(shot)
+    before = window.renderer.painter.uploads.count
+    assert len(window.settle(shot)) == 1 and window.renderer.painter.uploads.count == before
+    assert difference(window.settle(replace(shot, brief=False))[-1], exact(shot)) <= 1
 
 
 @pytest.mark.parametrize("view", SHRUNKEN)

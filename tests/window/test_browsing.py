@@ -170,9 +170,9 @@ def test_an_animation_stops_after_its_plays_and_pauses_and_steps(viewing, tmp_pa
     bench.press(",")
     bench.key("p")
     bench.settle()
-    assert value(bench) == 50
+    assert value(bench) == 50 and bench.control.frame().panes[0].brief
     bench.press("p")
-    assert value(bench) == 50
+    assert value(bench) == 50 and not bench.control.frame().panes[0].brief
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")

@@ -50,7 +50,9 @@ def finite(pixels: Array) -> Array:
     if pixels.dtype.kind != "f":
         return pixels
     wide = pixels.astype(np.promote_types(pixels.dtype, np.float32), copy=False)
-    return np.nan_to_num(np.clip(wide, -_FLOAT_LIMIT, _FLOAT_LIMIT), copy=False)
+    held = np.clip(wide, -_FLOAT_LIMIT, _FLOAT_LIMIT)
+    np.copyto(held, 0, where=np.isnan(held))
+    return held
 
 
 def to_working(stored: Array) -> Array:
@@ -76,7 +78,8 @@ def quantise(values: Array, dtype: DTypeLike) -> Array:
 def premultiply(values: Array) -> Array:
     """Multiply float colours by their alpha, in place."""
     if has_alpha(values):
-        values[..., :-1] *= values[..., -1:]
+        for channel in range(values.shape[2] - 1):  # A plane at a time is several times faster than a pixel.
+            values[..., channel] *= values[..., -1]
     return values
 
 
@@ -84,9 +87,12 @@ def unpremultiply(values: Array) -> Array:
     """Straight colours and an alpha from 0 to 1. Where nothing shows, the colour is zero."""
     if not has_alpha(values):
         return values
-    alpha = values[..., -1:]
-    straight = np.divide(values, alpha, out=np.zeros_like(values), where=alpha > 1e-6)
-    straight[..., -1:] = np.clip(alpha, 0, 1)
+    alpha = values[..., -1]
+    divisor = np.where(alpha > 1e-6, alpha, np.inf)
+    straight = np.empty_like(values)
+    for channel in range(values.shape[2] - 1):
+        np.divide(values[..., channel], divisor, out=straight[..., channel])
+    straight[..., -1] = np.clip(alpha, 0, 1)
     return straight
 
 
@@ -94,7 +100,7 @@ def as_rgba(pixels: Array) -> Array:
     """Grey or colour pixels with four channels."""
     channels = pixels.shape[-1]
     rgba = np.empty((*pixels.shape[:-1], 4), pixels.dtype)
-    for channel in range(3):  # A plane at a time is several times faster than three bytes at a time.
+    for channel in range(3):
         rgba[..., channel] = pixels[..., channel if channels > 2 else 0]
     rgba[..., 3] = pixels[..., -1] if channels in (2, 4) else white_level(pixels.dtype)
     return rgba
@@ -110,10 +116,17 @@ def luminance(values: Array) -> Array:
 def srgb_to_linear(values: Array) -> Array:
     """The sRGB curve, continued above 1 and mirrored below 0. Twin of shaders/srgb.glsl."""
     size = np.abs(values)
-    return np.copysign(np.where(size <= 0.04045, size / 12.92, ((size + 0.055) / 1.055) ** 2.4), values)
+    curved = _power((size + 0.055) / 1.055, 2.4)
+    return np.copysign(np.where(size <= 0.04045, size / 12.92, curved), values)
 
 
 def linear_to_srgb(values: Array) -> Array:
     """The inverse of `srgb_to_linear`."""
     size = np.abs(values)
-    return np.copysign(np.where(size <= 0.0031308, size * 12.92, 1.055 * size ** (1 / 2.4) - 0.055), values)
+    curved = 1.055 * _power(np.maximum(size, 0.003), 1 / 2.4) - 0.055
+    return np.copysign(np.where(size <= 0.0031308, size * 12.92, curved), values)
+
+
+def _power(positive: Array, exponent: float) -> Array:
+    """numpy has vector code for these two, and on most processors none for a power."""
+    return np.exp(exponent * np.log(positive))

@@ -29,7 +29,12 @@ class Grid:
         columns = _fold(box.left, box.right, self.size[0], mirror)
         rows = _fold(box.top, box.bottom, self.size[1], mirror)
         inner = Box(int(columns.min()), int(rows.min()), int(columns.max()) + 1, int(rows.max()) + 1)
-        return self._read_inside(inner)[rows - inner.top].take(columns - inner.left, axis=1)
+        inside = self._read_inside(inner)
+        if inner.overlap(box) == inner:  # Padding is several times faster than gathering every vertex.
+            margins = [(inner.top - box.top, box.bottom - inner.bottom)]
+            margins += [(inner.left - box.left, box.right - inner.right), (0, 0)]
+            return np.pad(inside, margins, "reflect" if mirror else "edge")
+        return inside[rows - inner.top].take(columns - inner.left, axis=1)
 
     def ready(self, box: Box) -> bool:
         """Whether reading `box` costs no more than a copy."""

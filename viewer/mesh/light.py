@@ -8,7 +8,6 @@ import numpy as np
 from viewer.core.pixels import (
     Array,
     finite,
-    fits_bytes,
     has_alpha,
     linear_to_srgb,
     premultiply,
@@ -36,9 +35,13 @@ def light_to_working(light: Array) -> Array:
 
 def light_to_stored(light: Array, like: Array) -> Array:
     """Light as pixels of the same type as `like`."""
-    if fits_bytes(like):
-        return _byte_table().take((light * np.float32(_STEPS)).astype(np.intp), mode="clip")
-    return quantise(_recode(unpremultiply(light), encode=True), like.dtype)
+    straight = unpremultiply(light)
+    if like.dtype != np.uint8:
+        return quantise(_recode(straight, encode=True), like.dtype)
+    stored = _byte_table().take((straight * np.float32(_STEPS)).astype(np.intp), mode="clip")
+    if has_alpha(light):
+        stored[..., -1] = quantise(straight[..., -1], np.uint8)
+    return stored
 
 
 def _recode(straight: Array, encode: bool) -> Array:

@@ -49,6 +49,7 @@ class Shot:
     wireframe: float = 0  # the opacity of the triangles' lines
     marks: bool = False  # on the cells that the extended model overruled
     draft: bool = False  # The scene only stands in for another, so the window spends nothing on it.
+    brief: bool = False  # It shows for only a moment, so the window treats it as a view in motion.
 
     @property
     def box(self) -> Box:

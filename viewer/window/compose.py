@@ -77,6 +77,7 @@ class Composer:
                 frame.wireframe,
                 frame.marks,
                 draft=pane.coarse,
+                brief=pane.brief,
             )
             for pane in frame.panes
             if not pane.box.empty

@@ -25,6 +25,7 @@ class Pane(NamedTuple):
     method: str
     box: Box
     coarse: bool  # The scene is a preview, which stands in while the picture decodes.
+    brief: bool = False
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Frame:
         behind = (*background[:3], 1.0) if background else _BLACK
         checker = 0 if background else round(10 * state.ui_scale)
         look = Look(state.levels, state.exposure, behind, checker, state.channel)
+        reference = reference and replace(reference, brief=False)  # It stays, even if it was playing.
         panes = _panes(state, loaded, reference or loaded) if loaded else ()
         gain = state.gain if panes and state.comparison is Comparison.DIFFERENCE else None
         return cls(panes, state.size, look, state.wireframe, state.marks, gain)
@@ -68,7 +70,7 @@ def _panes(state: State, loaded: Loaded, reference: Loaded) -> tuple[Pane, ...]:
 def _pane(state: State, loaded: Loaded, method: str, box: Box) -> Pane:
     view = laid_over(shown_view(state), state.picture, loaded.size)
     if not loaded.coarse:
-        return Pane(loaded.scene, view, method_for(method, loaded.picture), box, coarse=False)
+        return Pane(loaded.scene, view, method_for(method, loaded.picture), box, False, loaded.brief)
     across, down = (coarse / full for coarse, full in zip(loaded.scene.size, loaded.size, strict=True))
     x, y = center_of(view, loaded.size)
     view = replace(view, zoom=min(view.zoom / across, LARGEST_ZOOM), center=(x * across, y * down))

@@ -11,5 +11,4 @@ class Preparation:
     """How far to go in preparing a shot ahead of its frame."""
 
     threads: int = CORES
-    brief: bool = False  # It will show for only a moment, so a draft will do wherever a motion would get one.
     wanted: Callable[[], bool] = lambda: True  # The work stops once this says no.

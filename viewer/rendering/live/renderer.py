@@ -138,11 +138,11 @@ class LiveRenderer:
             if not (slow or shot.draft):
                 passes.append(each)
                 continue
-            if each.upright and not (shot.draft or how.brief):
+            if each.upright and not (shot.draft or shot.brief):
                 passes.append(prefiltered(scene, each))
             passes.append(drafted(scene, each, method))
         passes = renderer.finished(shot, passes)
-        if not (shot.draft or how.brief):
+        if not (shot.draft or shot.brief):
             passes.append(replace(passes[0], layers=[backdrop(scene)]))
         renderer.prepare(passes, how.threads, how.wanted)
 
@@ -182,7 +182,8 @@ class LiveRenderer:
     def _choice(self, shot: Shot, since: dict[Hashable, float]) -> _Choice:
         choice, renderer = _Choice(shot), self.renderer
         exact = renderer.exact(shot)
-        resting = [self._is_resting(shot, each, since) and not shot.draft for each in exact]
+        passing = shot.draft or shot.brief
+        resting = [self._is_resting(shot, each, since) and not passing for each in exact]
         if shot.on_cpu:
             choice.wanted_still = shot if all(resting) else None
             choice.still = self._stills.whole(shot)

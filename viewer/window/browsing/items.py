@@ -48,6 +48,7 @@ class Loaded:
     scene: Scene
     size: Size  # of the whole picture; a coarse scene is smaller
     stamp: Hashable  # of its file
+    brief: bool = False  # a frame of an animation that is playing quickly
 
     @classmethod
     def of(cls, item: Item, picture: Picture, size: Size | None = None) -> "Loaded":

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -79,6 +80,8 @@ class Player:
                 self._frames = {self._next: result}
         if now >= self._due and self._next in self._frames:
             self._show(self._frames.pop(self._next), now)
+        if self.shown.brief and not self.playing:
+            self.shown = replace(self.shown, brief=False)
         if self._due < math.inf and self._next not in self._frames:
             late = now - self._due if self.playing and not self.waiting else 0
             self._workers.want({self._next: partial(self._decode, self._next, late)})
@@ -121,7 +124,7 @@ class Player:
             dropped += delay
             page += 1
         picture, delay = self._animation.frame(page)
-        loaded = Loaded.of(self.first.item, picture)
+        loaded = replace(Loaded.of(self.first.item, picture), brief=self.playing and delay < _BRIEF)
         if self.prepare:
-            self.prepare(loaded, Preparation(brief=self.playing and delay < _BRIEF))
+            self.prepare(loaded, Preparation())
         return _Frame(page, loaded, delay, dropped)
