@@ -180,10 +180,11 @@ def main() -> None:
     for number, seed in enumerate(SEEDS[args.parser]()):
         (corpus / f"seed-{number}").write_bytes(seed)
     counter = itertools.count()
+    end = time.process_time() + args.seconds
 
     def check_until_done(data: bytes) -> None:
         count = next(counter)
-        if time.process_time() > args.seconds:
+        if time.process_time() > end:
             print(f"{args.parser}: no fault in {count:,} inputs", flush=True)
             os._exit(0)
         check(data)
