@@ -67,6 +67,7 @@ def gif() -> Iterator[bytes]:
 def pnm() -> Iterator[bytes]:
     yield from (saved("PPM", mode) for mode in ("1", "L", "RGB", "I;16", "F"))
     yield b"P2 # text\n2 2\n15\n1 2 # more\n3 4\n"
+    yield b"P1 3 1\n010\nP5 1 1 9\n1P4 9 1\n12"
     yield b"P3 1 1 1000\n1 2 3\n"
     yield b"P7\nWIDTH 1\nHEIGHT 2\nDEPTH 4\nMAXVAL 255\nTUPLTYPE CMYK\nENDHDR\n12345678"
 
@@ -121,6 +122,8 @@ def jpegxl() -> Iterator[bytes]:
 def textures() -> Iterator[bytes]:
     yield from (saved("DDS", pixel_format=name) for name in (None, "DXT1", "BC5"))
     yield from (saved("ICO", mode, sizes=[(4, 4), (6, 6)], bitmap_format="bmp") for mode in ("P", "RGBA"))
+    yield saved("SGI", "RGBA")
+    yield struct.pack(">H2B4H500x2I", 474, 1, 1, 2, 5, 1, 1, 520, 6) + b"\x03a\x82bc\0"
     yield bytes(imagecodecs.rgbe_encode(PIXELS[..., :3].astype(np.float32)))
 
 

@@ -5,6 +5,7 @@ import os
 import struct
 from pathlib import Path
 
+import imagecodecs
 import numpy as np
 import pytest
 import tifffile
@@ -97,6 +98,20 @@ def test_an_output_says_that_it_is_srgb(run):
                 assert_close(viewer.load(f"out.{suffix}").pixels, saved)
 
 
+@pytest.mark.parametrize("mode", ["L", "RGB"])
+def test_a_bmp_and_a_pdf_say_that_they_are_srgb_and_other_programs_read_them(run, mode):
+    source = Image.fromarray(blocks(PAINTS)).convert(mode)
+    source.save("in.png")
+    run("render", "in.png", "out.bmp", *ON_CPU)
+    run("render", "in.png", "out.pdf", *ON_CPU)
+    assert said("out.bmp")[0]["ColorSpace"] == "sRGB"
+    with Image.open("out.bmp") as saved:
+        assert_close(saved, source)
+    assert b"/ICCBased" in Path("out.pdf").read_bytes()
+    drawn = tool("gs", "-q", "-dPDFSTOPONERROR", "-sDEVICE=ppmraw", "-r72", "-o", "-", "out.pdf")
+    assert_close(centres(viewer.load(drawn).pixels), centres(np.asarray(source.convert("RGB"))), 3)
+
+
 def test_other_formats_keep_the_resolution(run, photo):
     for suffix in "bmp", "pcx", "exr", "pdf":
         run("render", photo, f"out.{suffix}", "--zoom", "0.5", *ON_CPU)
@@ -179,6 +194,12 @@ def test_a_gif_replaced_keeps_its_exact_colours(run):
     assert_close(viewer.load("a.gif").pixels, pixels[::-1])
 
 
+def test_a_netpbm_file_replaced_keeps_its_comments(run):
+    Path("a.pgm").write_bytes(b"P5\n# 20 \xb5m\n2 1\n255\nab")
+    assert run("render", "a.pgm", "a.pgm", "--flip", "h", *ON_CPU).returncode == 0
+    assert Path("a.pgm").read_bytes() == b"P5\n# 20 \xb5m\n2 1\n255\nba"
+
+
 def two_frames():
     return {"save_all": True, "append_images": [Image.fromarray(PAINTS[::-1])]}
 
@@ -187,6 +208,13 @@ LOSSES = {
     "a.gif": (by_pillow(PAINTS, "GIF", **two_frames()), "2 frames"),
     "a.webp": (by_pillow(PAINTS, "WEBP", lossless=True, **two_frames()), "2 frames"),
     "hdr.jpg": (by_pillow(PAINTS, "MPO", **two_frames()), "gain map"),
+    "two.ppm": (by_pillow(PAINTS, "PPM") * 2, "2 pages"),
+    "two.pbm": (b"P4 8 1\na" * 2, "2 pages"),
+    "motion.jpg": (by_pillow(PAINTS, "JPEG") + b"MotionPhoto_Data\0\0\0\x18ftypmp42", "video"),
+    "joined.jpg": (by_pillow(PAINTS, "JPEG") + bytes(range(256)) * 9, "data that follows"),
+    "exact.jpg": (imagecodecs.jpeg8_encode(PAINTS, lossless=True), "exact values"),
+    "exact.avif": (imagecodecs.avif_encode(blocks(PAINTS), 100), "exact values"),
+    "noted.tga": (by_pillow(PAINTS, "TGA", id_section=b"A note"), "comment"),
     "a.ico": (by_pillow(blocks(PAINTS), "ICO", sizes=[(16, 16), (32, 32)]), "other sizes"),
     "bands.tif": (
         tiff(noise(4, 4, 4), photometric="minisblack", planarconfig="contig"),

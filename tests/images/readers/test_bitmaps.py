@@ -211,3 +211,39 @@ def test_a_32_bit_sun_raster_has_its_spare_byte_first(kind, tmp_path):
         struct.pack(">8I", 0x59A66A95, 1, 1, 32, 4, kind, 0, 0) + bytes([0, 10, 20, 30])
     )
     assert load(path).pixels.tobytes() == by_ffmpeg(path, "rgb24")
+
+
+@pytest.mark.parametrize("packing", [0, 1], ids=["plain", "runs"])
+@pytest.mark.parametrize(
+    ("layout", "channels", "dtype"), [("gray", 1, "u1"), ("rgba", 4, "u1"), ("rgb48be", 3, ">u2")]
+)
+def test_an_sgi_file_from_ffmpeg_keeps_every_bit(layout, channels, dtype, packing, tmp_path):
+    pixels = noise(5, 300, channels, dtype=np.dtype(dtype).newbyteorder("="))
+    pixels[1:3, 20:220] = pixels[0, 0]
+    (tmp_path / "raw").write_bytes(pixels.astype(dtype).tobytes())
+    source = "-f", "rawvideo", "-pix_fmt", layout, "-s", "300x5", "-i", tmp_path / "raw"
+    tool("ffmpeg", *source, "-rle", packing, path := tmp_path / "a.sgi")
+    assert_close(np.atleast_3d(load(path).pixels), pixels)
+    with pytest.raises(ViewerError, match="cut off"):
+        load(path.read_bytes()[:-40])
+
+
+def test_pictures_that_follow_one_another_in_a_netpbm_file_are_pages():
+    data = b"P5 2 1 255\n\x07\x08" + b"P1 3 1 # P2 \n01 0\n" + b"P4 9 1\n\x80\x80\n" + b"P2 1 1 15 3"
+    expected = [[7, 8], [255, 0, 255], [0, *[255] * 7, 0], [51]]
+    assert load(data).pages == 4
+    assert [load(data, page=page).pixels[0].tolist() for page in range(4)] == expected
+
+
+def test_radiance_primaries_of_zero_say_nothing():
+    data = b"#?RADIANCE\nPRIMARIES=0 0 0 0 0 0 0 0\n\n-Y 1 +X 1\n" + bytes([128, 64, 32, 128])
+    picture = load(data)
+    assert picture.warnings == ()
+    assert_close(picture.pixels[0, 0], srgb(np.array([0.5, 0.25, 0.125])), 0.005)
+
+
+@pytest.mark.parametrize(("stated", "expected"), [((600, 600), 600), ((640, 480), None)])
+def test_a_pcx_has_a_resolution_unless_it_gives_its_screens_size(stated, expected):
+    data = by_pillow(blocks(PAINTS), "PCX")
+    resolution = load(data[:12] + struct.pack("<2H", *stated) + data[16:]).metadata.resolution
+    assert (resolution and resolution.x) == expected

@@ -4,7 +4,7 @@ import struct
 
 import numpy as np
 import pytest
-from images.makers import PAINTS, assert_close, blocks, by_pillow, centres, exif, noise, tiff
+from images.makers import PAINTS, assert_close, blocks, by_pillow, centres, exif, noise, tiff, tool
 
 from viewer.images.load import load
 
@@ -78,3 +78,12 @@ def test_slices_after_the_only_directory_are_found_and_open_at_the_stated_range(
     assert_close(picture.pixels, stack[4])
     assert (picture.pages, picture.display_range) == (5, (0, 0.2))
     assert_close(load(tiff(stack, truncate=True, photometric="minisblack"), page=3).pixels, stack[3])
+
+
+@pytest.mark.parametrize("layout", ["yuv420p", "yuv422p"])
+@pytest.mark.parametrize("width", [47, 48])
+def test_subsampled_jpeg_2000_keeps_its_colours_in_place(layout, width, tmp_path):
+    (tmp_path / "a.png").write_bytes(by_pillow(blocks(PAINTS)[:31, :width], "PNG"))
+    full_range = "-vf", "scale=out_range=full", "-pix_fmt", layout
+    tool("ffmpeg", "-i", tmp_path / "a.png", *full_range, tmp_path / "a.jp2")
+    assert_close(centres(load(tmp_path / "a.jp2").pixels), PAINTS, 4)

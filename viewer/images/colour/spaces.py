@@ -48,7 +48,9 @@ class Primaries(NamedTuple):
     def of(
         cls, red: Chromaticity, green: Chromaticity, blue: Chromaticity, white: Chromaticity
     ) -> "Primaries":
-        """The well-known primaries that these round to, or else these."""
+        """The well-known primaries that these round to, or else these. Writers that know none give zeros."""
+        if not np.any([red, green, blue]):
+            return SRGB
         given = cls("own primaries", red, green, blue, white)
         known = (*PRIMARIES.values(), *_UNNUMBERED)
         return next((each for each in known if np.allclose(each[1:], given[1:], rtol=0, atol=1e-3)), given)

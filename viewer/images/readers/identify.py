@@ -60,9 +60,10 @@ FORMATS = (
         "jp2 jpx jpf j2k j2c jpc",
     ),
     Format("JPEG XL", rb"\xff\x0a|\0\0\0\x0cJXL ", "readers.jpegxl.reader.JpegXlReader", "jxl"),
-    Format("PNM", rb"P[2356fF][\s#]|P7\n", "readers.bitmaps.pnm.PnmReader", "pnm pgm ppm pam pfm"),
+    Format("PNM", rb"P[1-6fF][\s#]|P7\n", "readers.bitmaps.pnm.PnmReader", "pnm pbm pgm ppm pam pfm"),
     Format("BMP", rb"BM.{13}\0\0\0", "readers.bitmaps.bmp.open_bmp", "bmp"),
     Format("QOI", rb"qoif", "readers.bitmaps.qoi.QoiReader", "qoi"),
+    Format("SGI", rb"\x01\xda[\0\x01][\x01\x02]", "readers.bitmaps.sgi.SgiReader", "sgi rgb rgba bw"),
     Format("FITS", rb"SIMPLE  =", "readers.bitmaps.fits.FitsReader", "fits fit fts"),
     Format("PSD", rb"8BPS", "readers.psd.PsdReader", "psd psb"),
     Format("OpenEXR", rb"v/1\x01", "readers.hdr.openexr.OpenExrReader", "exr"),
@@ -98,6 +99,8 @@ FORMATS = (
     Format("Amiga IFF", rb"FORM....(?:ILBM|PBM )"),
     Format("Windows animated cursor", rb"RIFF....ACON"),
     Format("X window dump", rb"\0\0..\0\0\0\x07\0\0\0[\0-\x02]\0\0\0"),
+    Format("VIPS", rb"\xb6\xa6\xf2\x08|\x08\xf2\xa6\xb6"),
+    Format("half-float PFM", rb"P[Hh]\n\d"),
     Format("HDF5", rb"\x89HDF"),
     Format("gzip", rb"\x1f\x8b\x08"),
     Format("video", rb"....ftyp|\x1a\x45\xdf\xa3|RIFF....AVI |\0\0\x01[\xb3\xba]"),
@@ -106,7 +109,7 @@ _OTHERS = Format(
     "",
     b"",
     "readers.bitmaps.legacy.LegacyReader",
-    "blp bw dcx dib flc fli icns msp pbm pcd pcx ras rgb rgba sgi tga xbm xpm",
+    "blp dcx dib flc fli icns msp pcd pcx ras tga xbm xpm",
 )
 
 

@@ -16,13 +16,14 @@ from viewer.core.pixels import Array, Size
 from viewer.images.metadata import exif
 from viewer.images.metadata.exif import Exif, Tag
 from viewer.images.metadata.record import INCH, Metadata, Note, Resolution
-from viewer.images.readers.reader import CUT_OFF, DAMAGED, Decoded, Header, Model, Reader
+from viewer.images.readers.reader import CUT_OFF, DAMAGED, EXACT_VALUES, Decoded, Header, Model, Reader
 
 _JPEG_LS = 0xF7
 _FRAME_MARKERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC} | {_JPEG_LS}
 _BARE_MARKERS = {0x00, 0x01, *range(0xD0, 0xD9)}
 _BASELINE = 0xC0
 _EXTENDED = 0xC1
+_LOSSLESS = (0xC3, 0xC7, 0xCB, 0xCF)
 _START_OF_SCAN = 0xDA
 _APP0, _APP1, _APP2, _APP13, _APP14, _COMMENT = 0xE0, 0xE1, 0xE2, 0xED, 0xEE, 0xFE
 _JFIF_UNITS = {1: INCH, 2: 0.01}
@@ -33,6 +34,7 @@ _BETWEEN_SCANS = (0xC4, 0xDA, 0xDB, 0xDD)
 _MP_ENTRIES = 0xB002
 _MP_THUMBNAIL = 1
 _MP_VIEW = 2
+_LONGEST_TRAILER = 1024  # bytes after the picture that may be only a camera's scraps
 
 
 @dataclass
@@ -52,6 +54,7 @@ class _Segments:
     icc: dict[int, bytes] = field(default_factory=dict)  # by sequence number
     views: list[int] = field(default_factory=list)  # where the other pictures of an MPO start
     has_gain_map: bool = False
+    has_index: bool = False  # of the pictures that follow
 
     def add(self, marker: int, body: bytes) -> None:
         if marker in _FRAME_MARKERS:
@@ -99,6 +102,7 @@ class JpegReader(Reader):
                 continue
             body = self.bytes_at(at + 4, length - 2)
             if marker == _APP2 and body.startswith(b"MPF\0"):
+                found.has_index = True
                 views, found.has_gain_map = _further_pictures(body[4:])
                 found.views = [
                     at + 8 + view for view in views if self.bytes_at(at + 8 + view, 2) == b"\xff\xd8"
@@ -127,7 +131,8 @@ class JpegReader(Reader):
             raise NotImplementedError("it is JPEG-LS")
         data = self.bytes_at(start)
         # libjpeg decodes a cut-off file without complaint, but compressed data never holds an end marker.
-        damage = "" if data.find(_END, found.scan - start) >= 0 else CUT_OFF
+        end = data.find(_END, found.scan - start)
+        damage = "" if end >= 0 else CUT_OFF
         space = "CMYK" if found.channels == 4 else None
         try:
             samples = imagecodecs.jpeg8_decode(data, outcolorspace=space)
@@ -137,7 +142,9 @@ class JpegReader(Reader):
         if found.channels == 4:
             # Photoshop stores ink inverted, and every other writer has followed it.
             np.subtract((1 << found.bits) - 1, samples, out=samples)
-        return _decoded(samples, found, damage)
+        decoded = _decoded(samples, found, damage)
+        decoded.left_out = _left_out(found, b"" if damage or page else data[end:])
+        return decoded
 
     def reduced(self, side: int) -> Decoded | None:
         # A progressive file costs nearly as much at any size.
@@ -174,15 +181,23 @@ class JpegReader(Reader):
 
 
 def _decoded(samples: Array, found: _Segments, damage: str = "") -> Decoded:
-    has_video = b"MotionPhoto" in found.xmp or b"MicroVideo" in found.xmp
     return Decoded(
         samples,
         model=Model.CMYK if found.channels == 4 else None,
         bits=found.bits,
         icc=b"".join(found.icc[number] for number in sorted(found.icc)) or None,
         damage=damage,
-        left_out="its video" if has_video else "its HDR gain map or depth map" if found.has_gain_map else "",
     )
+
+
+def _left_out(found: _Segments, trailer: bytes) -> str:
+    if b"MotionPhoto" in found.xmp or b"MicroVideo" in found.xmp or b"MotionPhoto_Data" in trailer:
+        return "its video"
+    if found.has_gain_map:
+        return "its HDR gain map or depth map"
+    if not found.has_index and len(trailer.rstrip(b"\0\xff")) > _LONGEST_TRAILER:
+        return "the data that follows its picture"
+    return EXACT_VALUES if found.process in _LOSSLESS else ""
 
 
 def _sound_part(data: bytes, scan: int) -> bytes:

@@ -118,7 +118,7 @@ def _metadata(image: Image.Image) -> Metadata:
     xmp = image.info.get("xmp", b"")
     x, y = image.info.get("dpi", (0, 0))
     # Many writers of PCX put the size of the picture, or of the screen, where its resolution belongs.
-    if image.format in ("PCX", "DCX") and ((x, y) == image.size or x >= 320):
+    if image.format in ("PCX", "DCX") and ((x, y) == image.size or 320 <= x != y):
         x = y = 0
     return Metadata.of(
         exif.parse(image.info.get("exif", b"")),

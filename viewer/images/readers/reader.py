@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 CUT_OFF = "the file is cut off"
 DAMAGED = "the file is cut off or damaged"
+EXACT_VALUES = "its exact values"  # of a lossless file, in a format that we write with loss
 BAND = 1 << 18  # pixels that are worked on at once
 
 # Without a handler, Python would print these libraries' remarks about odd files on standard error.

@@ -82,7 +82,24 @@ def pdf(pixels: Array, file: BinaryIO, label: Label) -> None:
         "creator": metadata.camera or None,
         "creationDate": metadata.taken and f"D:{metadata.taken:%Y%m%d%H%M%S}",
     }
-    file.write(by_pillow("PDF", pixels, quality=95, subsampling=0, dpi=label.dpi, **said))
+    encoded = by_pillow("PDF", pixels, quality=95, subsampling=0, dpi=label.dpi, **said)
+    profile = label.profile(pixels)
+    file.write(_with_default_colours(encoded, profile, pixels.shape[2]) if profile else encoded)
+
+
+def _with_default_colours(encoded: bytes, profile: bytes, channels: int) -> bytes:
+    """A PDF of one page, whose device colours now stand for those of `profile`."""
+    from PIL.PdfParser import PdfDict, PdfName, PdfParser
+
+    file = io.BytesIO(encoded)
+    with PdfParser(f=file) as document:
+        page = document.read_indirect(document.pages[0])
+        document.start_writing()
+        space = [PdfName("ICCBased"), document.write_obj(None, stream=profile, N=channels)]
+        page[b"Resources"][b"ColorSpace"] = PdfDict({"DefaultGray" if channels == 1 else "DefaultRGB": space})
+        document.write_obj(document.pages[0], page)
+        document.write_xref_and_trailer()
+    return file.getvalue()
 
 
 def gif(pixels: Array, file: BinaryIO, label: Label) -> None:
@@ -104,7 +121,15 @@ def gif(pixels: Array, file: BinaryIO, label: Label) -> None:
 
 
 def bmp(pixels: Array, file: BinaryIO, label: Label) -> None:
-    file.write(by_pillow("BMP", pixels, dpi=label.whole_dpi() or (0, 0)))
+    encoded = by_pillow("BMP", pixels, dpi=label.whole_dpi() or (0, 0))
+    if not label.says_srgb:
+        file.write(encoded)
+        return
+    # Pillow writes version 3 of the header. Version 4 adds masks, the colour space, and its end points.
+    added = struct.pack("<16x4s48x", b"BGRs")
+    length, start, header_length = (each + len(added) for each in struct.unpack_from("<2xI4x2I", encoded))
+    file.write(struct.pack("<2sI4x2I", b"BM", length, start, header_length) + encoded[18:54] + added)
+    file.write(memoryview(encoded)[54:])
 
 
 def pcx(pixels: Array, file: BinaryIO, label: Label) -> None:

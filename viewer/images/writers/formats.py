@@ -59,11 +59,11 @@ _ROWS = {
     "sgi": Writer("SGI", partial(common.unlabelled, "SGI"), (1, 3, 4), "B", _SHORT),
     "dds": Writer("DDS", partial(common.unlabelled, "DDS"), (3, 4)),
     "pdf": Writer("PDF", common.pdf, (1, 3), "B", 65500, Holds.CREDITS),
-    "pnm": Writer("PNM", netpbm.pnm, (1, 3), "BH"),
-    "ppm": Writer("PPM", netpbm.pnm, (3,), "BH"),
-    "pgm": Writer("PGM", netpbm.pnm, (1,), "BH"),
-    "pbm": Writer("PBM", netpbm.pbm, (1,)),
-    "pam": Writer("PAM", netpbm.pam, dtypes="BH"),
+    "pnm": Writer("Netpbm", netpbm.pnm, (1, 3), "BH"),
+    "ppm": Writer("Netpbm", netpbm.pnm, (3,), "BH"),
+    "pgm": Writer("Netpbm", netpbm.pnm, (1,), "BH"),
+    "pbm": Writer("Netpbm", netpbm.pbm, (1,)),
+    "pam": Writer("Netpbm", netpbm.pam, dtypes="BH"),
     "pfm": Writer("PFM", netpbm.pfm, (1, 3), "f"),
 }
 WRITERS = {f".{suffix}": writer for suffixes, writer in _ROWS.items() for suffix in suffixes.split()}

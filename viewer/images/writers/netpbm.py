@@ -8,9 +8,15 @@ from viewer.core.pixels import Array
 from viewer.images.writers.labels import Label
 
 
+def _header(magic: str, fields: str, label: Label) -> bytes:
+    comments = [mark + text for mark, text in label.notes("Netpbm")]
+    return b"\n".join([magic.encode(), *comments, fields.encode(), b""])
+
+
 def pnm(pixels: Array, file: BinaryIO, label: Label) -> None:
     height, width, channels = pixels.shape
-    file.write(f"P{5 if channels == 1 else 6}\n{width} {height}\n{np.iinfo(pixels.dtype).max}\n".encode())
+    magic = "P5" if channels == 1 else "P6"
+    file.write(_header(magic, f"{width} {height}\n{np.iinfo(pixels.dtype).max}", label))
     file.write(np.ascontiguousarray(pixels, pixels.dtype.newbyteorder(">")).data)
 
 
@@ -18,12 +24,12 @@ def pam(pixels: Array, file: BinaryIO, label: Label) -> None:
     height, width, channels = pixels.shape
     kind = ("GRAYSCALE", "GRAYSCALE_ALPHA", "RGB", "RGB_ALPHA")[channels - 1]
     sizes = f"WIDTH {width}\nHEIGHT {height}\nDEPTH {channels}\nMAXVAL {np.iinfo(pixels.dtype).max}"
-    file.write(f"P7\n{sizes}\nTUPLTYPE {kind}\nENDHDR\n".encode())
+    file.write(_header("P7", f"{sizes}\nTUPLTYPE {kind}\nENDHDR", label))
     file.write(np.ascontiguousarray(pixels, pixels.dtype.newbyteorder(">")).data)
 
 
 def pbm(pixels: Array, file: BinaryIO, label: Label) -> None:
-    file.write(f"P4\n{pixels.shape[1]} {pixels.shape[0]}\n".encode())
+    file.write(_header("P4", f"{pixels.shape[1]} {pixels.shape[0]}", label))
     file.write(np.packbits(pixels[..., 0] < 128, axis=1).tobytes())
 
 

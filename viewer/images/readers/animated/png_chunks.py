@@ -41,7 +41,7 @@ def colours(chunks: dict[bytes, bytes]) -> tuple[bytes | None, "ColourSpace | No
     gamma = int.from_bytes(chunks.get(b"gAMA", b""))
     curve = Curve.of_gamma(_UNIT / gamma) if _UNIT / 100 <= gamma <= _UNIT * 100 else SRGB_CURVE
     primaries = SRGB
-    if len(chunks.get(b"cHRM", b"")) == 32 and any(chunks[b"cHRM"]):
+    if len(chunks.get(b"cHRM", b"")) == 32:
         white, red, green, blue = (
             (x / _UNIT, y / _UNIT) for x, y in struct.iter_unpack(">2I", chunks[b"cHRM"])
         )

@@ -34,10 +34,10 @@ class LegacyReader(PillowReader):
             decoded.samples = 255 - decoded.samples  # A set bit is ink.
         elif self.format == "TGA" and self.image.mode == "RGBA":
             self._mend_tga_alpha(decoded)
-        elif self.format == "SGI" and self.bytes_at(3, 1) == b"\2":
-            decoded.left_out = "its depth (16 bits)"
         elif self.format == "ICNS":
             decoded.left_out = "its other sizes"
+        if self.image.info.get("id_section"):
+            decoded.left_out = "its comment"
         return decoded
 
     def _mend_tga_alpha(self, decoded: Decoded) -> None:

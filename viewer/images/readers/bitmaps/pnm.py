@@ -1,83 +1,161 @@
-"""Netpbm's grey and colour formats, PAM and PFM: a text header, then plain samples at any depth."""
+"""Netpbm's formats, PAM and PFM: a text header, then plain samples. Further pictures may follow, as pages."""
 
+import itertools
 import math
 import re
+from dataclasses import dataclass
 from typing import Any, BinaryIO
 
 import numpy as np
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Stored
+from viewer.images.metadata.record import Metadata, Note
 from viewer.images.readers.reader import CUT_OFF, Decoded, Header, Model, Reader
 
 _KINDS = {
+    b"P1": ("PBM", 1),
     b"P2": ("PGM", 1),
     b"P3": ("PPM", 3),
+    b"P4": ("PBM", 1),
     b"P5": ("PGM", 1),
     b"P6": ("PPM", 3),
     b"Pf": ("PFM", 1),
     b"PF": ("PFM", 3),
 }
+_IN_TEXT = (b"P1", b"P2", b"P3")
 _FIELD = rb"(?:\s|#[^\r\n]*+)++([-+.\deE]++)"
-_HEADER = re.compile(rb"P." + 3 * _FIELD + rb"(?:#[^\r\n]*+)?\s")
+_END = rb"(?:#[^\r\n]*+)?\s"
+_MAGIC = rb"P[1-7fF][\s#]"
+_COMMENT = rb"#[^\r\n]*+"
 _LONGEST_HEADER = 1 << 16
+_PIECE = 1 << 20  # samples that are read at once
+
+
+@dataclass
+class _Page:
+    format: str
+    shape: tuple[int, int, int]
+    dtype: np.dtype[Any]
+    maximum: int  # 0 for floats
+    start: int  # of the samples
+    is_text: bool
+    is_cmyk: bool
+    comments: list[bytes]
+
+    @property
+    def stored_shape(self) -> tuple[int, int, int]:
+        """A binary PBM has eight pixels to a byte."""
+        height, width, _ = self.shape
+        return (height, -(-width // 8), 1) if self.format == "PBM" and not self.is_text else self.shape
+
+    @property
+    def end(self) -> int:
+        """Of the samples, if they are binary."""
+        return self.start + math.prod(self.stored_shape) * self.dtype.itemsize
 
 
 class PnmReader(Reader):
     def __init__(self, file: BinaryIO) -> None:
         super().__init__(file)
-        head = self.bytes_at(0, _LONGEST_HEADER)
-        self.magic = head[:2]
-        self.cmyk = False
-        self.dtype: np.dtype[Any]
-        if self.magic == b"P7":
-            self.start = head.index(b"ENDHDR\n") + len(b"ENDHDR\n")
-            fields = dict(re.findall(rb"(?m)^\s*([A-Z]+)[ \t]+(\S+)", head[: self.start]))
-            width, height, scale = fields[b"WIDTH"], fields[b"HEIGHT"], fields[b"MAXVAL"]
-            self.format, channels = "PAM", int(fields[b"DEPTH"])
-            self.cmyk = fields.get(b"TUPLTYPE", b"").startswith(b"CMYK")
-        elif match := _HEADER.match(head):
-            (width, height, scale), self.start = match.groups(), match.end()
-            self.format, channels = _KINDS[self.magic]
+        self.found = [self._page_at(0)]
+        while (start := self._after(self.found[-1])) is not None:
+            try:
+                self.found.append(self._page_at(start))
+            except (ValueError, KeyError):
+                self.damage = CUT_OFF
+                break
+        self.format = self.found[0].format
+        self.pages = len(self.found)
+
+    def _page_at(self, start: int) -> _Page:
+        head = self.bytes_at(start, _LONGEST_HEADER)
+        magic = head[:2]
+        is_cmyk = False
+        if magic == b"P7":
+            length = head.index(b"ENDHDR\n") + len(b"ENDHDR\n")
+            fields = dict(re.findall(rb"(?m)^[ \t]*([A-Z]+)[ \t]+(\S+)", head[:length]))
+            width, height, scale = (fields[name] for name in (b"WIDTH", b"HEIGHT", b"MAXVAL"))
+            name = "PAM"
+            channels = int(fields[b"DEPTH"])
+            is_cmyk = fields.get(b"TUPLTYPE", b"").startswith(b"CMYK")
         else:
-            raise ValueError("its header is incomplete")
-        if channels not in ((4, 5) if self.cmyk else (1, 2, 3, 4)):
+            name, channels = _KINDS[magic]
+            if not (match := re.match(b"P." + _FIELD * (2 if name == "PBM" else 3) + _END, head)):
+                raise ValueError("its header is incomplete")
+            width, height, scale = (*match.groups(), b"1")[:3]
+            length = match.end()
+        if channels not in ((4, 5) if is_cmyk else (1, 2, 3, 4)):
             raise NotImplementedError(f"it has {channels} channels")
-        self.shape = int(height), int(width), channels
-        if self.format == "PFM":
-            self.maximum, self.dtype = 0, np.dtype("<f4" if float(scale) < 0 else ">f4")
-        elif 0 < int(scale) < 1 << 16:
-            self.maximum, self.dtype = int(scale), np.dtype(">u2" if int(scale) > 255 else "u1")
+        maximum = 0 if name == "PFM" else int(scale)
+        if name == "PFM":
+            dtype = "<f4" if float(scale) < 0 else ">f4"
+        elif 0 < maximum < 1 << 16:
+            dtype = ">u2" if maximum > 255 else "u1"
         else:
-            raise ValueError(f"its maximum value is {int(scale)}")
+            raise ValueError(f"its maximum value is {maximum}")
+        page = _Page(
+            name,
+            (int(height), int(width), channels),
+            np.dtype(dtype),
+            maximum,
+            start + length,
+            is_text=magic in _IN_TEXT,
+            is_cmyk=is_cmyk,
+            comments=re.findall(_COMMENT, head[:length]),
+        )
         # A header written as text on Windows ends in two bytes, not one.
-        spare = self.length - self.start - math.prod(self.shape) * self.dtype.itemsize
-        if spare == 1 and head[self.start - 1 : self.start + 1] == b"\r\n":
-            self.start += 1
+        if self.length - page.end == 1 and head[length - 1 : length + 1] == b"\r\n":
+            page.start += 1
+        return page
+
+    def _after(self, page: _Page) -> int | None:
+        """Where the next picture starts, if there is one."""
+        if min(page.shape) <= 0:
+            return None
+        if page.is_text:
+            match = re.match(rb"(?:[\s\d]++|%s)*+(?=%s)" % (_COMMENT, _MAGIC), self.bytes_at(page.start))
+            return page.start + match.end() if match else None
+        match = re.match(rb"\s*(?=%s)" % _MAGIC, self.bytes_at(page.end, 16))
+        return page.end + match.end() if match else None
 
     def header(self, page: int) -> Header:
-        height, width, channels = self.shape
-        return Header((width, height), channels, self.dtype.itemsize)
+        height, width, channels = self.found[page].shape
+        return Header((width, height), channels, self.found[page].dtype.itemsize)
+
+    def metadata(self, page: int) -> Metadata:
+        return Metadata(notes=tuple(Note("Netpbm", b"#", line[1:]) for line in self.found[page].comments))
 
     def read(self, page: int) -> Decoded:
-        samples = np.zeros(math.prod(self.shape), self.dtype)
-        count = self._read_text(samples) if self.magic in (b"P2", b"P3") else self._read_binary(samples)
-        if not count:
+        found = self.found[page]
+        stored = self._from_text(found) if found.is_text else self._from_binary(found)
+        if not stored.size:
             raise ValueError("it ends before the picture starts")
-        rows = samples.reshape(self.shape)
+        missing = math.prod(found.stored_shape) - stored.size
+        rows = (np.pad(stored, (0, missing)) if missing else stored).reshape(found.stored_shape)
+        if found.format == "PBM":  # A set bit is ink.
+            rows = 1 - (rows if found.is_text else np.unpackbits(rows, axis=1, count=found.shape[1]))
         return Decoded(
-            rows[::-1] if self.format == "PFM" else rows,
-            model=Model.CMYK if self.cmyk else None,
-            bits=self.maximum.bit_length(),
-            maximum=self.maximum,
-            damage=CUT_OFF if count < samples.size else "",
+            rows[::-1] if found.format == "PFM" else rows,
+            model=Model.CMYK if found.is_cmyk else None,
+            bits=found.maximum.bit_length(),
+            maximum=found.maximum,
+            damage=CUT_OFF if missing else "",
         )
 
-    def _read_binary(self, samples: Array) -> int:
-        self.file.seek(self.start)
-        return self.file.readinto(samples.view(np.uint8)) // samples.itemsize  # type: ignore[attr-defined]
+    def _from_binary(self, page: _Page) -> Stored:
+        count = (min(page.end, self.length) - page.start) // page.dtype.itemsize
+        samples = np.empty(count, page.dtype)
+        for at in range(0, count, _PIECE):  # so that the picture is held only once
+            piece = samples[at : at + _PIECE]
+            piece[:] = np.frombuffer(
+                self.bytes_at(page.start + at * piece.itemsize, piece.nbytes), page.dtype
+            )
+        return samples
 
-    def _read_text(self, samples: Array) -> int:
-        words = re.finditer(rb"#[^\r\n]*|(\d+)", self.bytes_at(self.start))
-        values = np.fromiter((int(word[1]) for word in words if word[1]), np.int64)[: samples.size]
-        samples[: values.size] = np.minimum(values, self.maximum)
-        return values.size
+    def _from_text(self, page: _Page) -> Stored:
+        text = re.sub(_COMMENT, b"", self.bytes_at(page.start))
+        if page.format == "PBM":  # Its digits need no space between them.
+            values = np.frombuffer(re.sub(rb"\s", b"", text), np.uint8) != ord("0")
+            return values[: math.prod(page.shape)].astype(page.dtype)
+        words = itertools.islice(re.finditer(rb"\d+", text), math.prod(page.shape))
+        return np.fromiter((min(int(word[0]), page.maximum) for word in words), page.dtype)

@@ -9,7 +9,7 @@ from viewer.images.colour.spaces import ColourSpace
 from viewer.images.metadata.record import Metadata
 from viewer.images.readers.boxed import boxes
 from viewer.images.readers.pillow import PillowReader
-from viewer.images.readers.reader import Decoded, Header, Reader
+from viewer.images.readers.reader import EXACT_VALUES, Decoded, Header, Reader
 
 _SAMPLE_ENTRY = (b"moov", b"trak", b"mdia", b"minf", b"stbl", b"stsd", b"av01")
 
@@ -66,6 +66,8 @@ class AvifReader(PillowReader):
         for kind, body in self.properties:
             if kind == b"colr" and body.startswith(b"nclx"):
                 decoded.space = ColourSpace.of_code_points(*struct.unpack_from(">HH", body, 4))
+                if body[8:10] == bytes(2):  # RGB is coded as it is only to keep it exact.
+                    decoded.left_out = EXACT_VALUES
             elif kind == b"clap":
                 decoded.samples = _cropped(decoded.samples, body)
         if b"tmap" in boxes.contents(self, boxes.find(self, b"ftyp")):

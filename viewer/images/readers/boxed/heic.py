@@ -9,7 +9,7 @@ from viewer.images.colour.spaces import ColourSpace
 from viewer.images.metadata import exif
 from viewer.images.metadata.record import Metadata
 from viewer.images.readers.boxed import boxes
-from viewer.images.readers.reader import Decoded, Header, Reader
+from viewer.images.readers.reader import EXACT_VALUES, Decoded, Header, Reader
 
 
 class HeicReader(Reader):
@@ -62,7 +62,12 @@ def _decoded(image: Any, main: Any) -> Decoded:
         if nclx
         else None,
         orientation=1,  # libheif applies the container's turn and mirror, which EXIF only repeats.
-        left_out="its HDR gain map or depth map"
-        if main.info.get("aux") or main.info.get("depth_images")
-        else "",
+        left_out=_left_out(main.info),
     )
+
+
+def _left_out(info: dict[str, Any]) -> str:
+    if info.get("aux") or info.get("depth_images"):
+        return "its HDR gain map or depth map"
+    # RGB is coded as it is only to keep it exact.
+    return EXACT_VALUES if (info.get("nclx_profile") or {}).get("matrix_coefficients") == 0 else ""

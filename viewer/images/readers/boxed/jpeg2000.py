@@ -1,4 +1,4 @@
-"""JPEG 2000, by OpenJPEG: through Pillow for 8 bits, and imagecodecs for the depths that Pillow alters."""
+"""JPEG 2000, by OpenJPEG: through Pillow, or imagecodecs for the depths and chroma that Pillow alters."""
 
 import contextlib
 import dataclasses
@@ -28,6 +28,8 @@ class Jpeg2000Reader(PillowReader):
         self.colour = b"" if bare else boxes.contents(self, boxes.find(self, b"jp2h", b"colr"))
         self.channels, self.precision = struct.unpack(">40xHB", self.bytes_at(self.stream[0], 43))
         self.bits = (self.precision & 0x7F) + 1  # The top bit marks signed samples.
+        steps = self.bytes_at(self.stream[0] + 42, 3 * self.channels)
+        self.coarsest = max(steps[1::3] + steps[2::3])  # pixels to a sample, along either axis
         self.icc = self.colour[3:] if self.colour[:1] in (b"\2", b"\3") else None
 
     def header(self, page: int) -> Header:
@@ -54,17 +56,19 @@ class Jpeg2000Reader(PillowReader):
         return None
 
     def read(self, page: int) -> Decoded:
-        if self.precision != 7 and self.image.mode not in ("P", "PA"):
+        if (self.precision != 7 or self.coarsest > 1) and self.image.mode not in ("P", "PA"):
             # Shown the profile, the decoder might apply it too.
             data = boxes.contents(self, self.stream) if self.icc else self.bytes_at(0)
-            with contextlib.suppress(NotImplementedError):  # Only Pillow enlarges subsampled channels.
+            with contextlib.suppress(NotImplementedError):  # It enlarges only the usual chroma.
                 samples = imagecodecs.jpeg2k_decode(data, planar=False)
                 return Decoded(samples, Model.CMYK if self.colour == _CMYK else None, self.bits, icc=self.icc)
+        if self.image.width % self.coarsest:  # Pillow would shear the colours.
+            raise NotImplementedError("its channels are subsampled in an unusual way")
         return dataclasses.replace(super().read(page), icc=self.icc)
 
     def reduced(self, side: int) -> Decoded | None:
         """Leave out the wavelet's finest levels."""
-        if self.precision != 7:
+        if self.precision != 7 or self.coarsest > 1:
             return None
         levels = max(max(self.image.size) // (2 * side), 1).bit_length()
         # Pillow rounds the reduced size to the nearest, and fails unless OpenJPEG's rounding up agrees.
