@@ -1,7 +1,7 @@
 // Keys's kernel in linear light, stretched over the fragment's footprint. It reads the tile through `light_at`.
 // Twin of viewer/methods/surfaces/shrink.py.
 
-#include "keys.glsl"
+#include "cubic.glsl"
 #include "mapping.glsl"
 #include "srgb.glsl"
 
@@ -18,14 +18,14 @@ vec4 surface(vec2 p) {
     for (int x = first.x; x <= last.x; x += 4) {
         ivec4 columns = x + ivec4(0, 1, 2, 3);
         vec4 offsets = (vec4(columns) - p.x) * stride.x;
-        vec4 across = vec4(keys(offsets.x), keys(offsets.y), keys(offsets.z), keys(offsets.w));
+        vec4 across = vec4(cubic(offsets.x), cubic(offsets.y), cubic(offsets.z), cubic(offsets.w));
         columns = min(columns, last.x);  // Those beyond weigh nothing, but must lie in the tile.
         for (int y = first.y; y <= last.y; y++) {
             mat4 row = mat4(
                 light_at(ivec2(columns.x, y)), light_at(ivec2(columns.y, y)),
                 light_at(ivec2(columns.z, y)), light_at(ivec2(columns.w, y))
             );
-            vec4 weights = across * keys((float(y) - p.y) * stride.y);
+            vec4 weights = across * cubic((float(y) - p.y) * stride.y);
             light += row * weights;
             total += dot(weights, vec4(1.0));
         }

@@ -1,6 +1,6 @@
 #version 330 core
 // Straight colours, filled in from nearby as far as a pixel is clearer than they; and their top alpha.
-// Twin of _bled in viewer/methods/refined/method.py.
+// Twin of _bled in viewer/methods/refined/doubling.py.
 
 uniform sampler2D texels;  // premultiplied RGBA
 uniform int bleed;         // how far to look

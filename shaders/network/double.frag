@@ -1,5 +1,5 @@
 #version 330 core
-// A vertex of the doubled grid, from the network's answers. Twin of viewer/methods/refined/method.py.
+// A vertex of the doubled grid, from the network's answers. Twin of viewer/methods/refined/doubling.py.
 
 #include "network/colour.glsl"
 

@@ -14,7 +14,7 @@ import viewer
 from viewer import Lens, View
 from viewer.core.geometry import Box
 from viewer.mesh import grids
-from viewer.methods.base import Method, Refiner
+from viewer.methods.method import Method, Refiner
 from viewer.methods.surfaces.ddt import DDT
 from viewer.rendering.gpu import offscreen, uploads
 from viewer.rendering.gpu.refining.sheets import Sheet

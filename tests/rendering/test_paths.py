@@ -123,7 +123,7 @@ class Counted:
     """Stands for passes of so many triangles."""
 
     def __init__(self, triangles):
-        self.triangles, self.texels, self.layers, self.surface = True, triangles / 2, [self], self
+        self.paths, self.texels, self.layers, self.surface = ["mesh"], triangles / 2, [self], self
 
 
 def test_auto_does_not_flicker_around_its_limit():

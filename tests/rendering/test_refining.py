@@ -11,7 +11,7 @@ from viewer.core.geometry import Box
 from viewer.core.pixels import to_working
 from viewer.mesh.diagonals import diagonals
 from viewer.methods.refined import network
-from viewer.methods.refined.method import REFINER
+from viewer.methods.refined.doubling import REFINER
 from viewer.methods.surfaces.ddt import DDT
 from viewer.rendering.gpu import offscreen
 from viewer.rendering.gpu.refining.sheets import Sheet

@@ -18,7 +18,7 @@ from viewer.demosaicing.learned import learned
 
 PATTERNS = ("RGGB", "GRBG", "GBRG", "BGGR")
 DEFAULT_METHOD = "learned"
-METHODS: dict[str, Callable[[Array], Array]] = {
+DEMOSAICERS: dict[str, Callable[[Array], Array]] = {
     "bilinear": partial(thesis.plain, triangles=False),
     "bilinear-difference": partial(thesis.by_differences, triangles=False),
     "ddt": partial(thesis.plain, triangles=True),
@@ -48,7 +48,7 @@ def demosaic(mosaic: ArrayLike, pattern: str = "RGGB", method: str = DEFAULT_MET
     """
     pattern = pattern.upper() if isinstance(pattern, str) else pattern
     check_choice("pattern", pattern, PATTERNS)
-    check_choice("demosaicing method", method, METHODS)
+    check_choice("demosaicing method", method, DEMOSAICERS)
     samples = np.asarray(mosaic)
     if samples.shape[2:] not in ((), (1,)) or samples.ndim < 2 or min(samples.shape[:2]) < 2:
         raise UsageError(f"a mosaic must have one channel and at least 2x2 pixels, not shape {samples.shape}")
@@ -60,7 +60,7 @@ def demosaic(mosaic: ArrayLike, pattern: str = "RGGB", method: str = DEFAULT_MET
 
     def fill(tile: tuple[_Span, _Span]) -> None:
         rows, columns = tile
-        colours = _demosaic_tile(samples[np.ix_(rows.read, columns.read)], METHODS[method])
+        colours = _demosaic_tile(samples[np.ix_(rows.read, columns.read)], DEMOSAICERS[method])
         for channel, plane in enumerate(colours):
             result[rows.filled, columns.filled, channel] = plane[rows.kept, columns.kept]
 

@@ -17,8 +17,8 @@ from viewer.mesh.light import light_to_stored, to_light
 _GROUP = 4
 
 
-def keys(distance: Array) -> Array:
-    """Keys's cubic kernel with a = -0.5. Twin of shaders/keys.glsl."""
+def cubic(distance: Array) -> Array:
+    """Keys's cubic kernel with a = -0.5. Twin of shaders/cubic.glsl."""
     d = np.minimum(np.abs(distance), 2)
     return np.where(d < 1, (1.5 * d - 2.5) * d * d + 1, ((-0.5 * d + 2.5) * d - 4) * d + 2)
 
@@ -77,7 +77,7 @@ def _taps(first: float, step: float, count: int) -> _Taps:
     positions = (first + step * np.arange(-(-count // _GROUP) * _GROUP)).reshape(-1, _GROUP)
     starts = np.ceil(positions[:, 0] - 2 * width).astype(int)
     texels = int((np.floor(positions[:, -1] + 2 * width) - starts).max()) + 1
-    weights = keys((starts[:, None, None] + np.arange(texels) - positions[..., None]) / width)
+    weights = cubic((starts[:, None, None] + np.arange(texels) - positions[..., None]) / width)
     weights /= weights.sum(axis=2, keepdims=True)
     stride = step * _GROUP
     windows = (

@@ -3,7 +3,7 @@
 import numpy as np
 
 from viewer.core.pixels import Array
-from viewer.methods.grids import corners, neighbours
+from viewer.methods.neighbourhoods import corners, neighbours
 
 
 def gradient(plane: Array) -> tuple[Array, Array]:

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 
 from viewer.core.pixels import Array
-from viewer.methods.grids import LEVEL, TIE, neighbours
+from viewer.methods.neighbourhoods import LEVEL, TIE, neighbours
 
 # The longest run that is followed. The thesis leaves "almost horizontal or vertical" lines to bilinear.
 LONGEST = 4

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.core.pixels import Array
-from viewer.methods.grids import TIE, neighbours
 from viewer.methods.isophotes import gradient
+from viewer.methods.neighbourhoods import TIE, neighbours
 
 _RADIUS = 2
 _ROUNDS = 2  # After the first, isotropic, estimate.

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from viewer.core.pixels import Array
-from viewer.methods.surfaces.bicubic import keys
+from viewer.mesh.pyramid import cubic
 
 _MARGIN = 10  # Band pixels read around a block, beyond which no method feels anything that matters.
 _WIDEST_MARGIN = 256  # pan pixels
@@ -88,7 +88,7 @@ def _touched(start: float, stop: float, length: int) -> range:
 def _cubic(coordinates: Array, length: int) -> Array:
     """The matrix that samples `length` pixels with Keys's cubic, repeating those at the ends."""
     taps = np.floor(coordinates - 0.5).astype(int)[:, None] + np.arange(-1, 3)
-    weights = keys(taps + 0.5 - coordinates[:, None])
+    weights = cubic(taps + 0.5 - coordinates[:, None])
     matrix = np.zeros((len(coordinates), length))
     np.add.at(matrix, (np.arange(len(coordinates))[:, None], taps.clip(0, length - 1)), weights)
     return matrix

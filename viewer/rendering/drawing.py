@@ -10,7 +10,7 @@ from viewer.core.errors import NoOpenGLError, UsageError, ViewerError, ViewerWar
 from viewer.core.pixels import Array, Size, white_level
 from viewer.core.view import View, natural_size
 from viewer.images.picture import Picture
-from viewer.methods.base import Method
+from viewer.methods.method import Method
 from viewer.rendering.gpu.choice import RENDERERS
 from viewer.rendering.look import CLEAR, ColourLike, Look, parse_colour
 from viewer.rendering.renderer import Renderer, Shot, cpu_pixels, offscreen_renderer
@@ -60,9 +60,9 @@ class Drawing:
 
 def check_renderer(renderer: str, method: Method, method_name: str) -> None:
     check_choice("renderer", renderer, RENDERERS)
-    if method.surface.cpu_only and renderer in ("mesh", "pixel"):
+    if method.cpu_only and renderer in ("mesh", "pixel"):
         raise UsageError(f"the method {method_name!r} runs only on the cpu renderer")
-    if renderer == "mesh" and not method.surface.triangles:
+    if renderer == "mesh" and "mesh" not in method.surface.paths:
         raise UsageError(
             f"the method {method_name!r} is not made of triangles; use the pixel or cpu renderer"
         )

@@ -18,7 +18,8 @@ from viewer.core.pixels import Array, Size
 from viewer.core.view import Lens, View, to_output
 from viewer.mesh.grids import Grid
 from viewer.mesh.tiles import Run, count_cells, visible_runs, visible_tiles
-from viewer.methods.base import Method, Surface
+from viewer.methods.method import Method
+from viewer.methods.surface import SparseSurface, Surface
 from viewer.methods.surfaces.nearest import NEAREST
 from viewer.methods.surfaces.shrink import SHRINK
 from viewer.rendering.footprint import FootprintBounds
@@ -194,4 +195,4 @@ def _needed(method: Method, matrix: Array) -> Method:
         if abs(math.remainder(value, 1)) > 1e-9:
             return method
     one_to_one = np.abs(matrix[:, :2].round()).sum() == 2
-    return Method(NEAREST) if one_to_one and not method.surface.scattered else method
+    return Method(NEAREST) if one_to_one and not isinstance(method.surface, SparseSurface) else method

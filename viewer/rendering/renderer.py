@@ -18,7 +18,7 @@ from viewer.core.geometry import Box
 from viewer.core.pixels import Array, Size
 from viewer.core.view import View
 from viewer.core.workers import CORES
-from viewer.methods.base import Method
+from viewer.methods.method import Method
 from viewer.rendering.cpu import painter as cpu
 from viewer.rendering.cpu.wireframe import with_wireframe
 from viewer.rendering.gpu import offscreen
@@ -58,7 +58,7 @@ class Shot:
     @property
     def on_cpu(self) -> bool:
         """Only the GPU paths draw the wireframe."""
-        return (self.path == "cpu" or self.method.surface.cpu_only) and not self.wireframe
+        return (self.path == "cpu" or self.method.cpu_only) and not self.wireframe
 
     def within(self, box: Box) -> "Shot":
         return replace(self, part=self.box.overlap(box))
@@ -97,7 +97,7 @@ class Renderer:
 
     def exact(self, shot: Shot) -> list[Pass]:
         """The first half of `plan`: the passes, with all their shrinking left to the shader."""
-        method = shot.scene.method("ddt") if shot.method.surface.cpu_only else shot.method
+        method = shot.scene.method("ddt") if shot.method.cpu_only else shot.method
         return plan(shot.scene, shot.view, shot.size, method, shot.box)
 
     def finished(self, shot: Shot, passes: list[Pass]) -> list[Pass]:
@@ -109,7 +109,7 @@ class Renderer:
 
         def meshed(layer: Layer) -> Layer:
             stays_on_card = shot.path == "auto" and self.painter.refining.refines(layer.grid)
-            return replace(layer, mesh=layer.surface.triangles and not stays_on_card)
+            return replace(layer, mesh="mesh" in layer.surface.paths and not stays_on_card)
 
         return [replace(each, layers=[meshed(layer) for layer in each.layers]) for each in passes]
 

@@ -1,6 +1,5 @@
 """A picture with every grid that can be drawn from it."""
 
-from dataclasses import replace
 from functools import cache, lru_cache, partial
 from typing import TYPE_CHECKING
 
@@ -9,7 +8,8 @@ from viewer.core.geometry import Box, Point
 from viewer.core.pixels import Array, as_stored, has_alpha, to_stored, to_working
 from viewer.mesh.grids import Blocks, DerivedGrid, Grid, PictureGrid
 from viewer.mesh.pyramid import halved, resampled
-from viewer.methods.base import Method, Refiner
+from viewer.methods.method import Method, Refiner
+from viewer.methods.surface import SparseSurface
 from viewer.methods.surfaces.ddt import DDT
 from viewer.methods.table import METHODS, method_named
 
@@ -94,12 +94,13 @@ def _doubled(grid: Grid, refiner: Refiner, box: Box) -> Array:
 
 
 def _sparse_method(mesh: "SparseMesh", name: str) -> Method:
+    surface = partial(SparseSurface, DDT.shader, DDT.sample)
     if name in ("ddt", "ddt-basic", "linear"):
-        return Method(replace(DDT, scattered=mesh.sample))
+        return Method(surface(interpolate=mesh.sample, flat=True))
     from viewer.sparse.interpolators.table import INTERPOLATORS, interpolator
 
     check_choice("method", name, [*INTERPOLATORS, *METHODS])
     if name not in INTERPOLATORS:
         return method_named(name)
     sampler = cache(partial(interpolator, mesh, name))  # It is slow to set up, so whoever paints does that.
-    return Method(replace(DDT, scattered=lambda x, y: sampler()(x, y), triangles=False))
+    return Method(surface(interpolate=lambda x, y: sampler()(x, y), flat=False))

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from viewer.mesh.grids import Grid
-from viewer.methods.base import Method, Surface
+from viewer.methods.method import Method
+from viewer.methods.surface import Surface
 from viewer.methods.surfaces.bilinear import BILINEAR
 from viewer.methods.surfaces.ddt import DDT
 from viewer.methods.surfaces.shrink import DRAFT, SHRINK
@@ -60,5 +61,5 @@ def _magnifying(scene: Scene, method: Method) -> Iterator[Stage]:
             yield Stage(scene.refined(refiner, depth), method.surface, fade)
     else:
         yield Stage(scene.grid, method.surface, ALWAYS)
-    if refiner or not method.surface.interpolates:
+    if refiner:
         yield Stage(scene.grid, DDT, _REFINER_FADES[0])

@@ -7,7 +7,7 @@ from viewer.cli.inputs import read_page
 from viewer.cli.outputs import add_metadata_options, check_outputs, label_for
 from viewer.core.errors import UsageError, ViewerError, check_choice
 from viewer.core.pixels import Array
-from viewer.demosaicing.demosaic import DEFAULT_METHOD, METHODS, PATTERNS, demosaic
+from viewer.demosaicing.demosaic import DEFAULT_METHOD, DEMOSAICERS, PATTERNS, demosaic
 from viewer.images.image_file import MAX_PIXELS, ImageFile
 from viewer.images.readers.raw import RawReader
 from viewer.images.save import Page, check_writable, save_pages
@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("input", metavar="IN", help="a grey picture of a Bayer mosaic, or a camera raw file")
     add("output", metavar="OUT", help="the colour picture; PNG and TIFF keep 16 bits")
     add("--pattern", type=str.upper, help=f"the top left 2x2 pixels: {', '.join(PATTERNS)} (default: RGGB)")
-    add("--method", help=f"{', '.join(METHODS)} (default: {DEFAULT_METHOD})")
+    add("--method", help=f"{', '.join(DEMOSAICERS)} (default: {DEFAULT_METHOD})")
     add(
         "--grey",
         type=values.numbers("X,Y"),
@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    check_choice("demosaicing method", args.method or DEFAULT_METHOD, METHODS)
+    check_choice("demosaicing method", args.method or DEFAULT_METHOD, DEMOSAICERS)
     check_choice("pattern", args.pattern or "RGGB", PATTERNS)
     check_writable(args.output)
     check_outputs([args.output], [args.input])

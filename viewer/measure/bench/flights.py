@@ -9,7 +9,7 @@ import numpy as np
 from viewer.core.pixels import Array, Size
 from viewer.core.view import Lens, View
 from viewer.mesh.tiles import all_cells
-from viewer.methods.base import Method
+from viewer.methods.method import Method
 from viewer.methods.surfaces.ddt import DDT
 from viewer.rendering.plan import Layer, Pass
 from viewer.rendering.renderer import Renderer, Shot

@@ -15,7 +15,7 @@ from viewer.measure.bench.card_clock import CardClock, Reading
 from viewer.measure.bench.flights import Flight, passes_for
 from viewer.measure.bench.peers import Warp
 from viewer.measure.bench.stage import Stage
-from viewer.methods.base import Method
+from viewer.methods.method import Method
 from viewer.rendering.cpu import painter as cpu
 from viewer.rendering.gpu.target import Target
 from viewer.rendering.look import Look

@@ -6,7 +6,7 @@ from viewer.core.errors import UsageError
 from viewer.core.pixels import Array
 from viewer.demosaicing import demosaic as studio
 
-METHODS: tuple[str, ...] = tuple(studio.METHODS)
+METHODS: tuple[str, ...] = tuple(studio.DEMOSAICERS)
 BORDER = 10  # Pixels left out of the score on every side.
 
 

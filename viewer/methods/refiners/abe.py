@@ -9,8 +9,8 @@ import numpy as np
 
 from viewer.core.pixels import Array, has_alpha
 from viewer.methods import structure
-from viewer.methods.base import Method, Refiner
-from viewer.methods.grids import TIE, Neighbours, interleaved, mean, neighbours, tone, total
+from viewer.methods.method import Method, Refiner
+from viewer.methods.neighbourhoods import TIE, Neighbours, interleaved, mean, neighbours, tone, total
 from viewer.methods.refiners.extensor import extensor_weights, isotropic_weights
 from viewer.methods.surfaces.ddt import DDT
 

@@ -6,8 +6,8 @@ The paper gives its rules in words and its reference pixels in a figure alone. O
 import numpy as np
 
 from viewer.core.pixels import Array
-from viewer.methods.base import Method, Refiner
-from viewer.methods.grids import LEVEL, TIE, corners, interleaved, mean, neighbours, tone, total
+from viewer.methods.method import Method, Refiner
+from viewer.methods.neighbourhoods import LEVEL, TIE, corners, interleaved, mean, neighbours, tone, total
 from viewer.methods.surfaces.ddt import DDT
 
 _FLAT = 15.5 * LEVEL  # A cell with a smaller range is flat. The paper gives no figure.

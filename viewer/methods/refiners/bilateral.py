@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from viewer.core.pixels import Array
-from viewer.methods.base import Method, Refiner
-from viewer.methods.grids import LEVEL, neighbours, quartered, tone, total
+from viewer.methods.method import Method, Refiner
+from viewer.methods.neighbourhoods import LEVEL, neighbours, quartered, tone, total
 from viewer.methods.surfaces.ddt import DDT
 
 _TONAL_SIGMA = 120 * LEVEL  # Figure 4.7's.

@@ -8,9 +8,10 @@ import math
 import numpy as np
 
 from viewer.core.pixels import Array
-from viewer.methods.base import Method, Patch, Refiner
-from viewer.methods.grids import LEVEL, TIE, interleaved, neighbours, tone, total
 from viewer.methods.isophotes import gradient
+from viewer.methods.method import Method, Refiner
+from viewer.methods.neighbourhoods import LEVEL, TIE, interleaved, neighbours, tone, total
+from viewer.methods.surface import Patch
 from viewer.methods.surfaces import directional
 from viewer.methods.surfaces.ddt import DDT
 

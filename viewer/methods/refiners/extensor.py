@@ -3,8 +3,8 @@
 import numpy as np
 
 from viewer.core.pixels import Array
-from viewer.methods.base import Method, Refiner
-from viewer.methods.grids import interleaved, neighbours
+from viewer.methods.method import Method, Refiner
+from viewer.methods.neighbourhoods import interleaved, neighbours
 from viewer.methods.surfaces.ddt import DDT
 
 _RADIUS = 3  # The 7x7 window of Table 5.1, centred on a pixel next to each new one.

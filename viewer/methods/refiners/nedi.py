@@ -8,8 +8,8 @@ from their diagonal neighbours; then the cells' sides, on the same lattice turne
 import numpy as np
 
 from viewer.core.pixels import Array
-from viewer.methods.base import Method, Refiner
-from viewer.methods.grids import LEVEL, corners, interleaved, mean, neighbours, tone, total
+from viewer.methods.method import Method, Refiner
+from viewer.methods.neighbourhoods import LEVEL, corners, interleaved, mean, neighbours, tone, total
 from viewer.methods.surfaces.ddt import DDT
 
 _EDGE = 8.01 * LEVEL**2  # Four neighbours with a variance of 8 levels or less are just averaged.

@@ -3,17 +3,18 @@
 import numpy as np
 
 from viewer.core.pixels import Array
-from viewer.mesh.pyramid import keys
-from viewer.methods.base import Method, Patch, Surface, split
+from viewer.mesh.pyramid import cubic
+from viewer.methods.method import Method
+from viewer.methods.surface import Patch, Surface, split
 
 
 def sample(patch: Patch, x: Array, y: Array) -> Array:
     (column, u), (row, v) = split(x), split(y)
     taps = range(-1, 3)
-    across = [keys(u - i) for i in taps]
+    across = [cubic(u - i) for i in taps]
     colour = np.zeros((len(x), patch.texels.shape[2]), np.float32)
     for j in taps:
-        colour += keys(v - j) * sum(across[i + 1] * patch.at(column + i, row + j) for i in taps)
+        colour += cubic(v - j) * sum(across[i + 1] * patch.at(column + i, row + j) for i in taps)
     return colour
 
 

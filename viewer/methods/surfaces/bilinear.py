@@ -1,7 +1,8 @@
 """Bilinear interpolation. On the GPU it is the card's own texture filter."""
 
 from viewer.core.pixels import Array
-from viewer.methods.base import Method, Patch, Surface, split
+from viewer.methods.method import Method
+from viewer.methods.surface import Patch, Surface, split
 
 
 def sample(patch: Patch, x: Array, y: Array) -> Array:

@@ -6,13 +6,14 @@ import numpy as np
 
 from viewer.core.pixels import Array
 from viewer.mesh.diagonals import diagonals
-from viewer.methods.base import Method, Patch, Surface, split
+from viewer.methods.method import Method
+from viewer.methods.surface import Patch, TriangleSurface, split
 
 
 def sample(patch: Patch, x: Array, y: Array) -> Array:
     (column, u), (row, v) = split(x), split(y)
     # Mirror each NE-SW cell left to right, so that every diagonal runs from (0, 0) to (1, 1).
-    rising = ~patch.guide[row, column]
+    rising = np.logical_not(patch.guide[row, column])
     u = np.where(rising[:, None], 1 - u, u)
     first, last = column + rising, column + ~rising
     above = (u > v)[:, 0]
@@ -28,5 +29,5 @@ def bits(stored: Array, extended: bool) -> Array:
     return guide
 
 
-DDT = Surface("ddt", sample, reach=1, guide=partial(bits, extended=True), triangles=True)
+DDT = TriangleSurface("ddt", sample, reach=1, guide=partial(bits, extended=True))
 METHOD = Method(DDT)

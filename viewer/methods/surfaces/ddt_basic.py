@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from viewer.methods.base import Method
+from viewer.methods.method import Method
 from viewer.methods.surfaces.ddt import DDT, bits
 
 METHOD = Method(replace(DDT, guide=partial(bits, extended=False)))

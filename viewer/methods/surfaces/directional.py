@@ -8,9 +8,10 @@ import numpy as np
 
 from viewer.core.pixels import Array, to_working
 from viewer.methods import ridges
-from viewer.methods.base import Method, Patch, Surface
-from viewer.methods.grids import LEVEL, mean, neighbours, tone
 from viewer.methods.isophotes import bending, gradient
+from viewer.methods.method import Method
+from viewer.methods.neighbourhoods import LEVEL, mean, neighbours, tone
+from viewer.methods.surface import Patch, Surface
 
 _LEAST_GRADIENT = 10 * LEVEL  # T_grad of equation 5-9. The thesis tries 5 to 25 in its tables.
 # t of equation 5-18. The thesis suggests 0.8 to 1.5, where long parallelograms reach across fine detail and

@@ -3,7 +3,8 @@
 import numpy as np
 
 from viewer.core.pixels import Array
-from viewer.methods.base import Method, Patch, Surface
+from viewer.methods.method import Method
+from viewer.methods.surface import Patch, Surface
 
 
 def sample(patch: Patch, x: Array, y: Array) -> Array:

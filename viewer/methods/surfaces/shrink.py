@@ -8,16 +8,15 @@ import numpy as np
 
 from viewer.core.pixels import Array
 from viewer.mesh.light import light_to_working
-from viewer.mesh.pyramid import keys
-from viewer.methods.base import Patch, Surface
+from viewer.mesh.pyramid import cubic
+from viewer.methods.surface import Patch, ShrinkingSurface
 from viewer.methods.surfaces import bilinear
 
 WIDEST = 4  # texels that a footprint may span; the next level takes over before that
 
 
 def sample(patch: Patch, x: Array, y: Array) -> Array:
-    assert patch.footprint is not None
-    width = np.clip(patch.footprint, 1, WIDEST)
+    width = np.clip(patch.footprints(), 1, WIDEST)
     columns, rows = _taps(x, width[:, 0]), _taps(y, width[:, 1])
     light = np.zeros((len(x), patch.texels.shape[2]), np.float32)
     for row, down in rows:
@@ -29,7 +28,7 @@ def _taps(position: Array, width: Array) -> list[tuple[Array, Array]]:
     """The texels under the kernel along one axis, each with its share of the weight."""
     first, last = np.ceil(position - 2 * width), np.floor(position + 2 * width)
     texels = first + np.arange((last - first).max() + 1, dtype=np.float32)[:, None]
-    weights = keys((texels - position) / width)
+    weights = cubic((texels - position) / width)
     weights /= weights.sum(axis=0)
     return list(zip(np.minimum(texels, last).astype(np.intp), weights[..., None], strict=True))
 
@@ -38,5 +37,5 @@ def sample_draft(patch: Patch, x: Array, y: Array) -> Array:
     return light_to_working(bilinear.sample(patch, x, y)[None])[0]
 
 
-SHRINK = Surface("shrink", sample, reach=2 * WIDEST, shrinks=True)
-DRAFT = Surface("draft", sample_draft, shrinks=True)
+SHRINK = ShrinkingSurface("shrink", sample, reach=2 * WIDEST)
+DRAFT = ShrinkingSurface("draft", sample_draft)

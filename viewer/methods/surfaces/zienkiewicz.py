@@ -7,8 +7,9 @@ vertex's slope is then the plain mean of its triangles' slopes, whatever the uni
 import numpy as np
 
 from viewer.core.pixels import Array
-from viewer.methods.base import Method, Patch, Surface, split
-from viewer.methods.grids import neighbours
+from viewer.methods.method import Method
+from viewer.methods.neighbourhoods import neighbours
+from viewer.methods.surface import Patch, Surface, split
 from viewer.methods.surfaces.ddt import DDT
 
 

@@ -1,14 +1,14 @@
 """The `cpu` path: the numpy twin of the shaders. It knows nothing of tiles, so it is a check on them."""
 
+from functools import cache, partial
+
 import numpy as np
 
 from viewer.core.geometry import Box, clip
-from viewer.core.pixels import Array, fits_bytes, has_alpha, to_stored, to_working
-from viewer.mesh.light import to_light
-from viewer.methods.base import Patch
+from viewer.core.pixels import Array, fits_bytes, has_alpha, to_stored
 from viewer.rendering.footprint import footprints
 from viewer.rendering.look import Look
-from viewer.rendering.plan import Layer, Pass
+from viewer.rendering.plan import Pass
 
 _CHUNK = (160, 128)  # Output pixels worked at a time, so that the temporaries stay in the processor's cache.
 
@@ -38,26 +38,14 @@ def _paint_pass(each: Pass, box: Box, look: Look, in_bytes: bool, out: Array) ->
         to_grid = layer.grid.from_picture @ each.to_picture
         u, v, w = ((a * x + (b * y + c))[where].ravel() for a, b, c in to_grid)
         u, v = u / w, v / w
-        footprint = footprints(to_grid, u, v, w) if layer.fade or layer.surface.shrinks else None
-        colour = _sample(layer, u, v, footprint)
+        spans = cache(partial(footprints, to_grid, u, v, w))
+        colour = layer.surface.colours(layer.grid, u, v, spans)
         if look.changes(has_alpha(out)):
             colour = look.finish(colour, *(axis[where].ravel() for axis in np.broadcast_arrays(x, y)))
         if in_bytes and len(each.layers) > 1:
             colour = colour.clip(0, 1)  # as an integer framebuffer does, before a fade mixes two layers
-        if layer.fade and footprint is not None:
+        if layer.fade:
             start, end = layer.fade
-            opacity = ((footprint.max(axis=1, keepdims=True) - start) / (end - start)).clip(0, 1)
+            opacity = ((spans().max(axis=1, keepdims=True) - start) / (end - start)).clip(0, 1)
             colour = opacity * colour + (1 - opacity) * out[where].reshape(colour.shape)
         out[where] = colour.reshape(out.shape) if where is ... else colour
-
-
-def _sample(layer: Layer, u: Array, v: Array, footprint: Array | None) -> Array:
-    surface = layer.surface
-    if surface.scattered:
-        return surface.scattered(u + 0.5, v + 0.5)
-    box = Box(*(int(np.floor(side)) for side in (u.min(), v.min(), u.max() + 2, v.max() + 2)))
-    box = box.grown(surface.reach + 1)  # One more, for positions that float32 rounds up.
-    stored = layer.grid.read(box, mirror=surface.shrinks)
-    texels = np.ascontiguousarray(to_light(stored) if surface.shrinks else to_working(stored))
-    patch = Patch(texels, surface.guide(stored) if surface.guide else np.empty(0), footprint)
-    return surface.sample(patch, (u - box.left).astype(np.float32), (v - box.top).astype(np.float32))

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from viewer.core.pixels import Array
-from viewer.methods.base import Surface
+from viewer.methods.surface import ShrinkingSurface, SparseSurface, Surface, TriangleSurface
 from viewer.methods.surfaces.ddt import DDT, bits
 from viewer.rendering.plan import Layer, Pass
 
@@ -20,11 +20,14 @@ def with_wireframe(passes: list[Pass], opacity: float, marks: bool) -> list[Pass
 
     def lines(each: Pass) -> list[Layer]:
         layer = each.layers[0]
-        if layer.surface.scattered:
-            return [replace(layer, ink={"ink": grey})]
-        if layer.surface.shrinks:
-            return []
-        return [replace(layer, surface=_wires(layer.surface if layer.surface.triangles else DDT), ink=ink)]
+        match layer.surface:
+            case SparseSurface():
+                return [replace(layer, ink={"ink": grey})]
+            case ShrinkingSurface():
+                return []
+            case TriangleSurface():
+                return [replace(layer, surface=_wires(layer.surface), ink=ink)]
+        return [replace(layer, surface=_wires(DDT), ink=ink)]
 
     return [replace(each, layers=[*each.layers, *lines(each)]) if each.layers else each for each in passes]
 
@@ -35,4 +38,4 @@ def _wires(surface: Surface) -> Surface:
         assert surface.guide
         return np.dstack([surface.guide(stored), bits(stored, extended=False)])
 
-    return replace(surface, shader="wireframe", guide=guide, triangles=False)
+    return Surface("wireframe", surface.sample, surface.reach, guide)

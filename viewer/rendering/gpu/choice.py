@@ -25,7 +25,7 @@ class PathChoice:
         if renderer != "auto":
             return renderer == "mesh"
         triangles = sum(
-            2 * layer.texels for each in passes for layer in each.layers if layer.surface.triangles
+            2 * layer.texels for each in passes for layer in each.layers if "mesh" in layer.surface.paths
         )
         self.mesh = triangles <= self.limit * (1 if self.mesh else _RETURN)
         return self.mesh

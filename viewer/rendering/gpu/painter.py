@@ -7,12 +7,13 @@ import moderngl
 import numpy as np
 
 from viewer.core.geometry import affine, project
+from viewer.methods.surface import SparseSurface
 from viewer.rendering.gpu.context import flusher, is_software
 from viewer.rendering.gpu.programs import Program, Programs
 from viewer.rendering.gpu.readback import Readback
 from viewer.rendering.gpu.refining.queue import RefiningQueue
 from viewer.rendering.gpu.target import Target
-from viewer.rendering.gpu.tiles import shader_for, tiles_of
+from viewer.rendering.gpu.tiles import tiles_of
 from viewer.rendering.gpu.uploads import Uploads
 from viewer.rendering.look import Look
 from viewer.rendering.plan import Layer, Pass
@@ -83,13 +84,14 @@ class Painter:
         outlined = layer.fade or each.lens or not each.filled
         cover = "cover/faded" if layer.fade else "cover/outlined" if outlined else "cover/whole"
         finish = "finish/toned" if tone else "finish/plain"
-        if surface.scattered or layer.mesh:
+        sparse = isinstance(surface, SparseSurface)
+        if sparse or layer.mesh:
             blend = "blend/tilted" if each.tilted else "blend/flat"
             fragment = "fill" if layer.ink else "mesh"
             program = self.programs.get("mesh", fragment, blend=blend, cover=cover, finish=finish)
-            draw = self._draw_sparse if surface.scattered else self._draw_strips
+            draw = self._draw_sparse if sparse else self._draw_strips
         else:
-            shader = f"surfaces/{shader_for(surface, scene.stored)}"
+            shader = f"surfaces/{surface.shader_for(scene.stored)}"
             program = self.programs.get("pixel", "pixel", surface=shader, cover=cover, finish=finish)
             draw = self._draw_quads
 

@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.core.geometry import Box
-from viewer.core.pixels import Array, as_rgba, fits_bytes, to_working
+from viewer.core.pixels import Array, as_rgba
 from viewer.mesh.grids import Grid
-from viewer.mesh.light import to_light
 from viewer.mesh.strips import Strips, build_strips
 from viewer.mesh.tiles import vertices_of, with_apron
-from viewer.methods.base import Surface
+from viewer.methods.surface import SparseSurface, Surface
 from viewer.rendering.plan import Layer
 
 TileKey = tuple[object, Box, Surface, bool]
@@ -46,7 +45,11 @@ class Tile(NamedTuple):
 def tiles_of(layer: Layer) -> list[Tile]:
     """A sparse mesh has none: it is uploaded whole."""
     grid, surface, mesh = layer.grid, layer.surface, layer.mesh
-    return [] if surface.scattered else [Tile(grid, cells, surface, mesh) for cells in layer.tiles]
+    return (
+        []
+        if isinstance(surface, SparseSurface)
+        else [Tile(grid, cells, surface, mesh) for cells in layer.tiles]
+    )
 
 
 @dataclass
@@ -59,11 +62,9 @@ class TileArrays:
 
 def tile_arrays(tile: Tile) -> TileArrays:
     surface, box = tile.surface, tile.vertices
-    stored = tile.grid.read(box, mirror=surface.shrinks)
-    if surface.shrinks:
-        return TileArrays(as_rgba(stored if stored.dtype == np.uint8 else to_light(stored)))
+    stored = surface.read(tile.grid, box)
     if not surface.guide:
-        return TileArrays(_colours(stored))
+        return TileArrays(as_rgba(surface.card_texels(stored)))
 
     start = time.perf_counter()
     guide = surface.guide(stored)
@@ -72,26 +73,13 @@ def tile_arrays(tile: Tile) -> TileArrays:
     if tile.mesh:
         strips = build_strips(guide[tile.cells.within(box)])
         seconds["strips"] = time.perf_counter() - guided
-        return TileArrays(
-            _colours(stored[vertices_of(tile.cells).within(box)]), strips=strips, seconds=seconds
-        )
-    colours = _colours(stored)
-    if packs_bits(surface, stored):
+        vertices = surface.card_texels(stored[vertices_of(tile.cells).within(box)])
+        return TileArrays(as_rgba(vertices), strips=strips, seconds=seconds)
+    colours = as_rgba(surface.card_texels(stored))
+    if surface.packs_bits(stored):
         colours[..., 3] = pack_bits(guide)
         return TileArrays(colours, seconds=seconds)
     return TileArrays(colours, guide=guide * np.uint8(255) if guide.dtype == bool else guide, seconds=seconds)
-
-
-def shader_for(surface: Surface, stored: Array) -> str:
-    """The file of shaders/surfaces that reads such tiles as `tile_arrays` makes of these pixels."""
-    if surface.shrinks and stored.dtype == np.uint8:
-        return f"{surface.shader}_bytes"
-    return "ddt_packed" if packs_bits(surface, stored) else surface.shader
-
-
-def packs_bits(surface: Surface, stored: Array) -> bool:
-    """Whether a tile's diagonals ride in its alpha, which saves the `pixel` path a texture and a fetch."""
-    return surface.triangles and fits_bytes(stored)
 
 
 def pack_bits(falls: Array) -> Array:
@@ -102,8 +90,3 @@ def pack_bits(falls: Array) -> Array:
     packed[1:] += rising[:-1] * np.uint8(2)
     packed[:, 1:] += rising[:, :-1] * np.uint8(4)
     return packed
-
-
-def _colours(stored: Array) -> Array:
-    """Premultiplied RGBA: in bytes where that loses nothing, otherwise in float32."""
-    return as_rgba(stored if fits_bytes(stored) else to_working(stored))

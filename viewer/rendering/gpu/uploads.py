@@ -13,7 +13,7 @@ from viewer.core.cache import Cache
 from viewer.core.pixels import Array, Size, as_rgba
 from viewer.mesh.grids import Grid
 from viewer.mesh.strips import Strips
-from viewer.methods.base import Surface
+from viewer.methods.surface import Surface
 from viewer.rendering.gpu.programs import Program
 from viewer.rendering.gpu.tiles import Tile, TileArrays, TileKey, tile_arrays
 

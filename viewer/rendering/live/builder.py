@@ -6,7 +6,7 @@ from typing import Any
 
 from viewer.core.errors import ViewerError
 from viewer.core.workers import CORES, Job, Workers
-from viewer.methods.base import Surface
+from viewer.methods.surface import Surface
 from viewer.rendering.gpu.painter import Painter
 from viewer.rendering.gpu.tiles import Tile
 

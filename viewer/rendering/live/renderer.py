@@ -129,7 +129,7 @@ class LiveRenderer:
         """On any thread: make ready what a shot will first show, short of refining and of stills."""
         scene, renderer = shot.scene, self.renderer
         method = shot.method
-        if method.refiner or method.surface.slow_guide or method.surface.cpu_only:
+        if method.slow or method.cpu_only:
             method = scene.method("ddt")
         shot = replace(shot, method=method)
         passes = []
@@ -162,7 +162,7 @@ class LiveRenderer:
 
     def _magnifies(self) -> bool:
         """Whether tiles come slowly enough to be worth showing one by one."""
-        return any(shot.method.refiner or shot.method.surface.slow_guide for shot in self._shots)
+        return any(shot.method.slow for shot in self._shots)
 
     def _choose(self) -> list[_Choice]:
         """Plan the frame from what is ready, and ask for what is not."""

@@ -100,7 +100,9 @@ def range_text(levels: tuple[float, float], picture: Picture) -> str:
 
 
 def _with_method(state: State, name: str) -> State:
-    return noting(replace(state, method=name), f"{name}: {METHODS[name]}" if name in METHODS else name)
+    return noting(
+        replace(state, method=name), f"{name}: {METHODS[name].summary}" if name in METHODS else name
+    )
 
 
 def _with_wireframe(state: State) -> State:

@@ -7,7 +7,7 @@ from functools import cached_property
 import moderngl
 
 from viewer.mesh.grids import Grid
-from viewer.methods.refined.method import REFINER
+from viewer.methods.refined.doubling import REFINER
 from viewer.methods.surfaces.ddt import DDT
 from viewer.rendering.gpu.programs import Programs
 from viewer.rendering.gpu.refining.refiner import CardRefiner, TileSource, read_source

@@ -10,7 +10,7 @@ from viewer.core.geometry import Box
 from viewer.core.pixels import LUMINANCE, Array, as_rgba, fits_bytes, has_alpha, to_working, white_level
 from viewer.mesh.grids import Grid
 from viewer.methods.refined import colour
-from viewer.methods.refined.method import BLEED, CLEAR
+from viewer.methods.refined.doubling import BLEED, CLEAR
 from viewer.methods.refined.network import REACH, shipped_weights
 from viewer.rendering.gpu.programs import Program, Programs
 from viewer.rendering.gpu.refining.network import Network

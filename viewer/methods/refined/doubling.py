@@ -3,7 +3,7 @@
 import numpy as np
 
 from viewer.core.pixels import Array, has_alpha
-from viewer.methods.base import Method, Refiner
+from viewer.methods.method import Method, Refiner
 from viewer.methods.refined import network
 from viewer.methods.refined.colour import MARGIN, follow, inner, luma, over_windows, without_halos
 from viewer.methods.refined.network import REACH
