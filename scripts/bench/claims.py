@@ -9,10 +9,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageDraw, ImageFont
 from tqdm import tqdm
 
 import viewer
+from viewer.core.files import SAMPLE
 from viewer.core.pixels import Array
 from viewer.core.text import markdown
 from viewer.images.folders import expand
@@ -33,7 +34,7 @@ THESIS = {
 ANGLES = (30, 45, 60, 0)
 TRIALS = {
     "bicubic": ["bicubic", "lanczos", "zienkiewicz", "directional", "directional-sharp"],
-    "decimate": ["bilinear", "bicubic", "adaptive", "directional", "abe", "nedi"],
+    "decimate": ["bilinear", "bicubic", "adaptive", "directional", "abe", "nedi", "extensor"],
     "gaussian": list(THESIS),
 }
 COMPARISONS = [  # the figure, the reduction, the method, and its peer
@@ -43,11 +44,12 @@ COMPARISONS = [  # the figure, the reduction, the method, and its peer
     ("zigzag", "decimate", "directional", "bicubic"),
     ("zigzag", "bicubic", "directional", "bicubic"),
     ("steepness", "bicubic", "directional-sharp", "directional"),
-    ("zigzag", "bicubic", "directional-sharp", "directional"),
     ("zigzag", "bicubic", "directional-sharp", "bicubic"),
     ("ssim", "decimate", "abe", "bicubic"),
     ("ssim", "decimate", "abe with the originals kept", "bicubic"),
-    ("ssim", "decimate", "abe", "bicubic off its grid"),
+    ("ssim", "decimate", "abe shifted", "bicubic shifted"),
+    ("ssim", "decimate", "nedi shifted", "bicubic shifted"),
+    ("ssim", "decimate", "extensor shifted", "bicubic shifted"),
     ("zigzag", "decimate", "nedi", "bicubic"),
     ("mse", "decimate", "nedi", "bicubic"),
     ("mse", "gaussian", "nedi", "nedi off its grid"),
@@ -65,7 +67,8 @@ def enlargements(truth: Array, reduction: str) -> Iterator[tuple[str, Array]]:
     if reduction == "bicubic":
         yield "Pillow's Lanczos", np.asarray(Image.fromarray(small).resize(size, Image.Resampling.LANCZOS))
     elif reduction == "decimate":
-        yield "bicubic off its grid", viewer.render(small, viewer.View(zoom=2), size, "bicubic")
+        for method in ("bicubic", "abe", "nedi", "extensor"):
+            yield f"{method} shifted", np.roll(results[method], (1, 1), axis=(0, 1))
         kept = results["abe"].copy()
         kept[::2, ::2] = small
         yield "abe with the originals kept", kept
@@ -108,6 +111,20 @@ def claims(figures: Figures) -> str:
     return markdown(rows)
 
 
+def drawings() -> str:
+    """Xu's largest gain is on a picture of the alphabet."""
+    letters = Image.new("RGB", (512, 256), "white")
+    lines = "ABCDEFGHI\nJKLMNOPQR\nSTUVWXYZ"
+    ImageDraw.Draw(letters).multiline_text((24, 8), lines, "black", ImageFont.load_default(72))
+    task = quality.enlarging(viewer.render, 2, "decimate", "auto")
+    rows = [["drawing", "psnr_luma of adaptive against bilinear, after decimate"]]
+    for name, pixels in (("letters", np.asarray(letters)), ("the sample", viewer.load(SAMPLE).pixels)):
+        verdict = quality.judge(task, name, quality.original(task, name, pixels), ["adaptive", "bilinear"])
+        ours, theirs = (attempt.scores.psnr_luma for attempt in verdict.attempts.values())
+        rows.append([name, f"{ours - theirs:+.2f} dB"])
+    return markdown(rows)
+
+
 def edge_errors(degrees: float) -> dict[str, float]:
     """For one of the thesis's 200x200 pictures, black on one side of a line through its middle."""
     y, x = np.indices((200, 200)) - 99.5
@@ -130,7 +147,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", help="of 8-bit RGB pictures with even sides")
     figures = measure(parser.parse_args().folder)
-    print(claims(figures), thesis_tables(figures), sep="\n\n")
+    print(claims(figures), drawings(), thesis_tables(figures), sep="\n\n")
 
 
 if __name__ == "__main__":

@@ -1,15 +1,15 @@
 """Measure the `refined` method, and print the tables of docs/refined.md.
 
-python -m scripts.bench.refined speed
+python -m scripts.bench.refined speed [--beside PYTHON]
+python -m scripts.bench.refined lines
 python -m scripts.bench.refined halos
 python -m scripts.bench.refined quality PICTURES...
 """
 
 import argparse
 import statistics
+import subprocess
 import sys
-import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -17,14 +17,31 @@ from PIL import Image, ImageDraw, ImageFont
 from tqdm import tqdm
 
 import viewer
-from viewer.core.geometry import Box
 from viewer.core.pixels import Array
+from viewer.core.text import markdown
 from viewer.measure.quality.reductions import REDUCTIONS
 from viewer.measure.quality.scores import luma, mse, psnr
-from viewer.methods.refined.method import REFINER
-from viewer.rendering.scene import Scene
 
-CASES = [("bicubic", 2), ("bicubic", 3), ("bicubic", 4), ("box", 2), ("jpeg", 2), ("decimate", 2)]
+CASES = [
+    *((reduction, 2) for reduction in ("bicubic", "box", "linear-box", "jpeg", "decimate")),
+    *(("bicubic", zoom) for zoom in (3, 4)),
+]
+INKS_ON_PAPERS = {
+    "black on white": ((0, 0, 0), (255, 255, 255)),
+    "white on black": ((255, 255, 255), (0, 0, 0)),
+    "red on white": ((220, 30, 30), (255, 255, 255)),
+    "blue on yellow": ((20, 40, 230), (240, 200, 30)),
+    "pink on green of the same luma": ((200, 60, 100), (32, 146, 100)),
+}
+# Given to each installation in turn, so it uses only the public names.
+TIMED_RENDER = """
+import sys, time, numpy, viewer
+pixels = numpy.random.default_rng(0).integers(0, 256, (540, 960, int(sys.argv[1])), numpy.uint8)
+for _ in range(2):
+    start = time.perf_counter()
+    viewer.render(pixels, viewer.View(zoom=2), method="refined")
+print(time.perf_counter() - start)
+"""
 INK, PAPER = 60, 190  # far enough from black and white that clipping hides nothing
 
 
@@ -97,26 +114,35 @@ def halos() -> None:
             print(f"| {name} | {zoom} | {' | '.join(cells)} |")
 
 
-def median_seconds(work: Callable[[Array], object], pixels: Array) -> float:
-    times = []
-    for _ in range(5):
-        start = time.perf_counter()
-        work(pixels)
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
+def beading(ink: tuple[int, ...], paper: tuple[int, ...], zoom: int, rising: bool) -> float:
+    """The range of the ink along the middle of a one-bit line at 45 degrees, as a share of its mean."""
+    rows = np.s_[:: -1 if rising else 1]
+    line = np.where(np.eye(40, dtype=bool)[rows, :, None], ink, paper).astype(np.uint8)
+    result = viewer.render(line, viewer.View(zoom=zoom), method="refined")[rows]
+    along = np.diag((result - np.array(paper)) @ np.subtract(ink, paper))[12 * zoom : -12 * zoom]
+    return float(np.ptp(along) / along.mean())
 
 
-def speed() -> None:
-    def refine(pixels: Array) -> Array:
-        return Scene(pixels).refined(REFINER, 1).read(Box(0, 0, 1920, 1080))
+def lines() -> None:
+    print("| line | zoom 2 | zoom 4 | zoom 9 |\n|---|--:|--:|--:|")
+    for name, (ink, paper) in INKS_ON_PAPERS.items():
+        pairs = ([beading(ink, paper, zoom, rising) for rising in (True, False)] for zoom in (2, 4, 9))
+        print(f"| {name} | {' | '.join(f'{up:.0%}, {down:.0%}' for up, down in pairs)} |")
 
-    def render(pixels: Array) -> Array:
-        return viewer.render(pixels, viewer.View(zoom=2), method="refined")
 
-    print("| 960x540 | refining, s | `viewer.render` at zoom 2, s |\n|---|--:|--:|")
+def speed(beside: str | None) -> None:
+    def seconds(python: str, channels: int) -> float:
+        # -P keeps this checkout's `viewer` from hiding the other installation's.
+        return float(subprocess.check_output([python, "-P", "-c", TIMED_RENDER, str(channels)]))
+
+    pythons = [sys.executable, beside] if beside else [sys.executable]
+    rows = [["960x540 at zoom 2", "seconds", *(["the other's", "ratio"] if beside else [])]]
     for name, channels in (("grey", 1), ("colour", 3), ("colour, translucent everywhere", 4)):
-        noise = np.random.default_rng(0).integers(0, 256, (540, 960, channels), np.uint8)
-        print(f"| {name} | {median_seconds(refine, noise):.2f} | {median_seconds(render, noise):.2f} |")
+        turns = [[seconds(python, channels) for python in pythons] for _ in range(3)]
+        ours, *others = map(statistics.median, zip(*turns, strict=True))
+        cells = [ours, *(cell for theirs in others for cell in (theirs, ours / theirs))]
+        rows.append([name, *(f"{cell:.2f}" for cell in cells)])
+    print(markdown(rows))
 
 
 def main() -> None:
@@ -124,7 +150,10 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     tables = parser.add_subparsers(required=True)
-    tables.add_parser("speed").set_defaults(table=speed)
+    timed = tables.add_parser("speed")
+    timed.add_argument("--beside", metavar="PYTHON", help="the interpreter of another installation")
+    timed.set_defaults(table=speed)
+    tables.add_parser("lines").set_defaults(table=lines)
     tables.add_parser("halos").set_defaults(table=halos)
     scored = tables.add_parser("quality")
     scored.add_argument("paths", type=Path, nargs="+", metavar="PICTURE", help="8-bit photographs")
