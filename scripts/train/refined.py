@@ -13,27 +13,30 @@ from PIL import Image
 from torch.nn import functional
 from tqdm import tqdm
 
+from scripts.train.mirrored import rectified_layers
 from scripts.train.photographs import read_photographs
 from scripts.train.refined_pairs import MIX, Patches, held_out_pairs
 from scripts.train.soap import Soap
-from scripts.train.symmetry import CORNERS, EIGHT_WAYS, SCALAR, Tie
+from scripts.train.symmetry import CORNERS, EIGHT_WAYS, SCALAR, Tie, mirror_order
 from viewer.core.errors import ViewerError
 from viewer.core.files import written_whole
+from viewer.core.inference import Network as Inference
 from viewer.core.pixels import Array
-from viewer.methods.refined.network import FORMAT_VERSION
+from viewer.methods.refined.network import FORMAT_VERSION, REACH, compiled, read_weights
 
 FIELDS = [EIGHT_WAYS] * 4
 CHANNELS = 8 * len(FIELDS)
+ORDER = torch.from_numpy(mirror_order(FIELDS))
 HIDDEN_LAYERS = 5
-BATCH = 6
+BATCH = 12
 STEPS = 60_000
-RATE = 3e-3
+RATE = 2e-3
 WEIGHT_DECAY = 0.01
 WARM_UP = 200
 COOLING = 0.7  # the share of the steps over which the rate falls to zero
 BORDER = 4  # reduced pixels of each patch that are not scored
 STEPS_BETWEEN_SAVES = 500
-STEPS_BETWEEN_SCORES = 4000
+STEPS_BETWEEN_SCORES = 5000
 
 
 class Network(torch.nn.Module):
@@ -68,15 +71,17 @@ class Network(torch.nn.Module):
 
     def forward(self, grey: torch.Tensor) -> torch.Tensor:
         """(n, 1, h, w) doubled, less BORDER pixels of the input on every side."""
-        kernels = self.kernels()
-        features = functional.conv2d(grey - 0.5, kernels["first"][:-4])
-        features = features.contiguous(memory_format=torch.channels_last).relu_()
-        *padded, unpadded = kernels["hidden"]
-        for kernel in padded:
-            features = functional.conv2d(features, kernel, padding=1).relu_()
-        features = functional.conv2d(features, unpadded).relu_()
-        linear = functional.conv2d(trim(grey, BORDER - 2) - 0.5, kernels["first"][-4:])
-        detail = linear + functional.conv2d(features, kernels["last"])
+        first, hidden, last = self.kernels().values()
+        planes = grey[:, 0].permute(1, 2, 0).contiguous() - 0.5  # From here the batch is the last axis.
+        windows = planes.unfold(0, 5, 1).unfold(1, 5, 1).permute(3, 4, 0, 1, 2).flatten(0, 1)
+        features = torch.tensordot(first[ORDER].flatten(1), windows, 1).relu_()
+        features = rectified_layers(features, hidden[:, ORDER][:, :, ORDER])
+        taps = torch.tensordot(last[:, ORDER].permute(2, 3, 0, 1).flatten(0, 1), features, 1)
+        detail = torch.tensordot(first[-4:].flatten(1), windows, 1)[:, 1:-1, 1:-1]
+        height, width = detail.shape[1:3]
+        for (y, x), products in zip(np.ndindex(3, 3), taps, strict=True):
+            detail = detail + products[:, y : y + height, x : x + width]
+        detail = trim(detail.permute(3, 0, 1, 2), BORDER - 3)
         return functional.pixel_shuffle(trim(grey, BORDER) + detail, 2)
 
 
@@ -93,11 +98,11 @@ def loss_of(result: torch.Tensor, truth: torch.Tensor, drawn: torch.Tensor) -> t
     return (torch.where(drawn, 0.5 * errors, errors).sum() + 2 * halos.sum()) / len(errors)
 
 
-@torch.no_grad()
-def gain(network: Network, coarse: Array, fine: Array) -> float:
+def gain(network: Inference, coarse: Array, fine: Array) -> float:
     """The network's PSNR over Lanczos's on one pair, in dB."""
     inner = (slice(2 * BORDER, -2 * BORDER),) * 2
-    ours = network(torch.tensor(coarse)[None, None])[0, 0].numpy()
+    quarters = coarse + network(np.pad(coarse, REACH, mode="edge")[None])
+    ours = functional.pixel_shuffle(torch.from_numpy(quarters), 2)[0].numpy()[inner]
     lanczos = np.asarray(Image.fromarray(coarse).resize(fine.shape[::-1], Image.Resampling.LANCZOS))[inner]
     theirs, mine = (np.mean((result.clip(0, 1) - fine[inner]) ** 2) + 1e-6 for result in (lanczos, ours))
     return float(10 * np.log10(theirs / mine))
@@ -131,7 +136,8 @@ def train(folder: Path, output: Path, steps: int, seed: int, checkpoint: Path | 
                 with written_whole(checkpoint) as draft, draft.open("wb") as file:
                     torch.save((network.state_dict(), [optimiser.state for optimiser in optimisers]), file)
         if step % STEPS_BETWEEN_SCORES == 0 or step == steps:
-            gains = (f"{kind} {np.mean([gain(network, *pair) for pair in pairs[kind]]):+.3f}" for kind in MIX)
+            saved = compiled(read_weights(output))
+            gains = (f"{kind} {np.mean([gain(saved, *pair) for pair in pairs[kind]]):+.3f}" for kind in MIX)
             tqdm.write(f"step {step}, held-out dB over Lanczos: {', '.join(gains)}")
 
 

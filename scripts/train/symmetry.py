@@ -39,6 +39,12 @@ def exchanges(fields: list[Field]) -> Array:
     return np.transpose(columns)
 
 
+def mirror_order(fields: list[Field]) -> Array:
+    """A quarter of some EIGHT_WAYS fields' channels, then their images: across, upside down, and both."""
+    images = exchanges(fields)[[0, 4, 6, 2]]
+    return images[:, images[0] == images.min(axis=0)].ravel()
+
+
 class Tie:
     """Averages (..., outputs, inputs x taps) matrices over the symmetries."""
 
