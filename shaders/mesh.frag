@@ -1,5 +1,5 @@
 #version 330 core
-// The `mesh` path: the rasteriser has already interpolated over the triangle.
+// The `mesh` renderer: the rasteriser has already interpolated over the triangle.
 
 #define CONSTANT uniform
 

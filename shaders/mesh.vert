@@ -1,5 +1,5 @@
 #version 330 core
-// The `mesh` path: every pixel of the picture is a vertex.
+// The `mesh` renderer: every pixel of the picture is a vertex.
 
 #include "$blend"
 #include "place.glsl"

@@ -1,5 +1,5 @@
 #version 330 core
-// The `pixel` path: each fragment maps itself back into the tile, and evaluates the surface there.
+// The `pixel` renderer: each fragment maps itself back into the tile, and evaluates the surface there.
 
 #define CONSTANT flat in  // pixel.vert says why
 

@@ -1,5 +1,5 @@
 #version 330 core
-// The `pixel` path: one quad a tile, which only decides whose fragments are whose.
+// The `pixel` renderer: one quad a tile, which only decides whose fragments are whose.
 
 #include "place.glsl"
 

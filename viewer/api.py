@@ -11,8 +11,8 @@ from viewer.core.view import View
 from viewer.images import load as loader
 from viewer.images.load import MAX_PIXELS
 from viewer.images.picture import Picture
-from viewer.rendering.drawing import Drawing, as_look, as_size, as_view, check_size
-from viewer.rendering.look import ColourLike
+from viewer.rendering.appearance import ColourLike
+from viewer.rendering.drawing import Drawing, as_appearance, as_size, as_view, check_size
 
 if TYPE_CHECKING:
     from PIL import Image
@@ -47,7 +47,7 @@ class Canvas:
         self._size = as_size(size)
         check_size(self._size or (0, 0), max_pixels)
         picture = load(source, max_pixels=max_pixels)
-        self._look = as_look(background, picture)
+        self._appearance = as_appearance(background, picture)
         self._flat = picture.pixels.ndim == 2 and getattr(source, "ndim", 2) == 2
         self._drawing: Drawing | None = Drawing(picture, max_pixels)
 
@@ -62,8 +62,10 @@ class Canvas:
         """A new array in the source's type and channels, top row first."""
         if self._drawing is None:
             raise ViewerError("the canvas is closed")
-        look = self._look if background is None else as_look(background, self._drawing.picture)
-        pixels = self._drawing.draw(as_view(view), self._size, look, method, renderer)
+        appearance = (
+            self._appearance if background is None else as_appearance(background, self._drawing.picture)
+        )
+        pixels = self._drawing.draw(as_view(view), self._size, appearance, method, renderer)
         return pixels[..., 0] if self._flat else pixels
 
     def close(self) -> None:

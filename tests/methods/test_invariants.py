@@ -179,7 +179,7 @@ def test_wild_floats_stay_local(method):
 def test_the_shader_agrees_with_its_twin(method, channels, view):
     with viewer.Canvas(scene(40, 32, channels), (90, 70)) as canvas:
         twin = canvas.draw(View(**view), method, "cpu")
-        for renderer in sorted(set(method_named(method).surface.paths) - {"cpu"}):
+        for renderer in sorted(set(method_named(method).surface.renderers) - {"cpu"}):
             wrong = (levels_apart(canvas.draw(View(**view), method, renderer), twin) > 1).any(axis=2)
             # Only `nearest` has steps, where the last bit of a position can matter.
             assert wrong.sum() <= (3 if method == "nearest" else 0), renderer

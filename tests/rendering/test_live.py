@@ -16,14 +16,14 @@ from viewer.core.geometry import Box
 from viewer.mesh import grids
 from viewer.methods.method import Method, Refiner
 from viewer.methods.surfaces.ddt import DDT
+from viewer.rendering.appearance import Appearance
 from viewer.rendering.gpu import offscreen, uploads
 from viewer.rendering.gpu.refining.sheets import Sheet
-from viewer.rendering.live import renderer as live_renderer
-from viewer.rendering.live.pace import Pace
+from viewer.rendering.live import pipeline as live_pipeline
+from viewer.rendering.live.filter_speed import FilterSpeed
+from viewer.rendering.live.pipeline import LivePipeline
 from viewer.rendering.live.preparation import Preparation
-from viewer.rendering.live.renderer import LiveRenderer
-from viewer.rendering.look import Look
-from viewer.rendering.renderer import Shot, offscreen_renderer
+from viewer.rendering.pipeline import DrawRequest, offscreen_pipeline
 from viewer.rendering.scene import Scene
 
 SIZE = (160, 120)
@@ -35,31 +35,31 @@ class Window:
     """A live renderer with a clock that moves only when told, on a device that is slow unless told."""
 
     def __init__(self, monkeypatch):
-        monkeypatch.setattr(live_renderer, "_GRACE", 60)
-        monkeypatch.setattr(Pace, "seconds", lambda _, each: self.seconds_a_texel * each.shrunk_texels)
-        monkeypatch.setattr("viewer.rendering.renderer._FEW_TEXELS", 0)
+        monkeypatch.setattr(live_pipeline, "_GRACE", 60)
+        monkeypatch.setattr(FilterSpeed, "seconds", lambda _, each: self.seconds_a_texel * each.shrunk_texels)
+        monkeypatch.setattr("viewer.rendering.pipeline._FEW_TEXELS", 0)
         self.seconds_a_texel = 1
         self.now = 0.0
         self.woken = threading.Semaphore(0)
-        self.renderer = offscreen_renderer()
-        self.live = LiveRenderer(self.renderer, self.woken.release, lambda: self.now)
+        self.pipeline = offscreen_pipeline()
+        self.live = LivePipeline(self.pipeline, self.woken.release, lambda: self.now)
 
-    def draw(self, shot):
-        readback = self.renderer.painter.readback
-        out = np.empty((*shot.size[::-1], shot.scene.stored.shape[2]), np.uint8)
-        target = readback.target(Box(0, 0, *shot.size), fades=True)
-        self.live.draw([(shot, target)])
+    def draw(self, request):
+        readback = self.pipeline.painter.readback
+        out = np.empty((*request.size[::-1], request.scene.stored.shape[2]), np.uint8)
+        target = readback.target(Box(0, 0, *request.size), fades=True)
+        self.live.draw([(request, target)])
         readback.read(target, out)
         return out
 
-    def settle(self, shot):
+    def settle(self, request):
         """Every frame that the window would draw until there is nothing left to do."""
-        frames = [self.draw(shot)]
+        frames = [self.draw(request)]
         for _ in range(1000):
             self.now += 0.02
             idle = self.live._builder.idle
             if self.live.improve():
-                frames.append(self.draw(shot))
+                frames.append(self.draw(request))
             elif self.live.rest() == np.inf:
                 if idle and self.live._builder.idle and not self.live._news:
                     return frames
@@ -71,26 +71,26 @@ class Window:
 def window(monkeypatch):
     made = Window(monkeypatch)
     yield made
-    made.renderer.on_context(made.live.close)
+    made.pipeline.on_context(made.live.close)
 
 
 def on_the_context(test):
     return functools.wraps(test)(lambda *a, **named: offscreen.run(lambda _: test(*a, **named)))
 
 
-def shot_of(pixels, view, method="ddt", **fields):
+def request_of(pixels, view, method="ddt", **fields):
     scene = Scene(pixels)
-    return Shot(scene, view, SIZE, scene.method(method), path="pixel", **fields)
+    return DrawRequest(scene, view, SIZE, scene.method(method), renderer="pixel", **fields)
 
 
-def exact(shot, method="ddt"):
-    return viewer.render(shot.scene.stored, shot.view, shot.size, method, "pixel")
+def exact(request, method="ddt"):
+    return viewer.render(request.scene.stored, request.view, request.size, method, "pixel")
 
 
-def draft_of(window, shot):
-    shot = replace(shot, brief=True)
-    window.live.prepare(shot, Preparation())
-    frame = window.draw(shot)
+def draft_of(window, request):
+    request = replace(request, brief=True)
+    window.live.prepare(request, Preparation())
+    frame = window.draw(request)
     assert not window.live.exact
     return frame
 
@@ -98,18 +98,18 @@ def draft_of(window, shot):
 @pytest.mark.parametrize("view", [*SHRUNKEN, View(0.3, 27, lens=Lens(50, 50, 30, 2))])
 @on_the_context
 def test_a_view_at_rest_ends_in_the_exact_frame(window, view):
-    shot = shot_of(noise(600, 700), view)
-    first, *_, last = window.settle(shot)
-    assert window.live.exact and difference(last, exact(shot)) <= 1 < difference(first, last)
+    request = request_of(noise(600, 700), view)
+    first, *_, last = window.settle(request)
+    assert window.live.exact and difference(last, exact(request)) <= 1 < difference(first, last)
 
 
 @pytest.mark.parametrize("view", SHRUNKEN)
 @on_the_context
 def test_an_unchanged_frame_stays_exact_and_builds_nothing(window, view):
-    shot = shot_of(noise(600, 700), view)
-    last = window.settle(shot)[-1]
-    before = window.renderer.painter.uploads.count
-    assert np.array_equal(window.draw(shot), last) and window.renderer.painter.uploads.count == before
+    request = request_of(noise(600, 700), view)
+    last = window.settle(request)[-1]
+    before = window.pipeline.painter.uploads.count
+    assert np.array_equal(window.draw(request), last) and window.pipeline.painter.uploads.count == before
 
 
 @pytest.mark.parametrize("pattern", ["stripes", "checker"])
@@ -118,7 +118,7 @@ def test_an_unchanged_frame_stays_exact_and_builds_nothing(window, view):
 def test_a_draft_of_a_fine_pattern_is_an_even_half_light(window, pattern, view):
     rows, columns = np.indices((2000, 2000))
     pixels = ((columns + rows * (pattern == "checker")) % 2 * 255).astype(np.uint8)
-    assert np.abs(draft_of(window, shot_of(pixels, view)).astype(int) - HALF_LIGHT).max() <= 1
+    assert np.abs(draft_of(window, request_of(pixels, view)).astype(int) - HALF_LIGHT).max() <= 1
 
 
 @pytest.mark.parametrize("view", [*SHRUNKEN, View(0.85), View(0.7, -10)])
@@ -126,8 +126,8 @@ def test_a_draft_of_a_fine_pattern_is_an_even_half_light(window, pattern, view):
 def test_a_draft_has_the_exact_frame_s_place_and_brightness(window, view):
     rows, columns = np.indices((501, 603))
     spot = 20 + 200 * np.exp(-((columns - 320.3) ** 2 + (rows - 230.6) ** 2) / 30**2)
-    shot = shot_of(spot.round().astype(np.uint8), view)
-    assert difference(draft_of(window, shot), exact(shot)) <= 2
+    request = request_of(spot.round().astype(np.uint8), view)
+    assert difference(draft_of(window, request), exact(request)) <= 2
 
 
 @pytest.mark.parametrize("view", [View(0.9), View(0.6, 20)])
@@ -135,7 +135,7 @@ def test_a_draft_has_the_exact_frame_s_place_and_brightness(window, view):
 def test_a_draft_gives_no_weight_to_the_colour_of_clear_pixels(window, view):
     pixels = np.full((400, 400, 4), (200, 100, 40, 255), np.uint8)
     pixels[:, ::2] = (0, 255, 255, 0)
-    draft = draft_of(window, shot_of(pixels, view))
+    draft = draft_of(window, request_of(pixels, view))
     assert np.abs(draft[draft[..., 3] > 60][:, :3] - [200, 100, 40]).max() <= 3
     assert draft[..., 3].mean() == pytest.approx(127.5, abs=2)
 
@@ -143,65 +143,65 @@ def test_a_draft_gives_no_weight_to_the_colour_of_clear_pixels(window, view):
 @pytest.mark.parametrize("view", SHRUNKEN)
 @on_the_context
 def test_an_animation_s_frame_is_never_worked_on_until_it_is_paused(window, view):
-    shot = shot_of(noise(600, 700), view, brief=True)
-    window.live.prepare(shot, Preparation())
-    window.draw(shot)
-    before = window.renderer.painter.uploads.count
-    assert len(window.settle(shot)) == 1 and window.renderer.painter.uploads.count == before
-    assert difference(window.settle(replace(shot, brief=False))[-1], exact(shot)) <= 1
+    request = request_of(noise(600, 700), view, brief=True)
+    window.live.prepare(request, Preparation())
+    window.draw(request)
+    before = window.pipeline.painter.uploads.count
+    assert len(window.settle(request)) == 1 and window.pipeline.painter.uploads.count == before
+    assert difference(window.settle(replace(request, brief=False))[-1], exact(request)) <= 1
 
 
 @pytest.mark.parametrize("view", SHRUNKEN)
 @on_the_context
 def test_a_device_that_is_fast_enough_gets_no_drafts(window, view):
     window.seconds_a_texel = 0
-    shot = shot_of(noise(600, 700), view)
-    window.live.prepare(shot, Preparation())
+    request = request_of(noise(600, 700), view)
+    window.live.prepare(request, Preparation())
     for step in range(3):
-        moved = replace(shot, view=replace(view, center=(350 + step / 3, 300)))
+        moved = replace(request, view=replace(view, center=(350 + step / 3, 300)))
         assert difference(window.draw(moved), exact(moved)) <= 1 and window.live.exact
 
 
 @on_the_context
 def test_a_prepared_picture_is_exact_at_once_and_while_dragged_by_whole_pixels(window):
-    shot = shot_of(noise(300, 400), View(0.3))
-    window.live.prepare(shot, Preparation())
+    request = request_of(noise(300, 400), View(0.3))
+    window.live.prepare(request, Preparation())
     for step in range(4):
-        moved = replace(shot, view=View(0.3, center=(200 + step / 0.3, 150)))
+        moved = replace(request, view=View(0.3, center=(200 + step / 0.3, 150)))
         assert np.array_equal(window.draw(moved), exact(moved))
 
 
 @on_the_context
 def test_a_motion_that_has_needed_a_draft_keeps_to_drafts(window):
-    shot = shot_of(noise(300, 400), View(0.3))
-    window.live.prepare(shot, Preparation())
-    window.draw(replace(shot, view=View(0.31)))
-    window.draw(shot)
+    request = request_of(noise(300, 400), View(0.3))
+    window.live.prepare(request, Preparation())
+    window.draw(replace(request, view=View(0.31)))
+    window.draw(request)
     assert not window.live.exact
 
 
 @pytest.mark.parametrize("method", ["refined", "nedi", "directional"])
 @on_the_context
 def test_a_slow_method_shows_ddt_until_its_tiles_are_ready(window, monkeypatch, method):
-    shot = shot_of(viewer.load(SAMPLE).pixels, View(4, 20, center=(420, 330)), method)
+    request = request_of(viewer.load(SAMPLE).pixels, View(4, 20, center=(420, 330)), method)
     gate, arrays = threading.Event(), uploads.tile_arrays
     with monkeypatch.context() as patch:
         patch.setattr(uploads, "tile_arrays", lambda tile: (tile.slow and gate.wait(), arrays(tile))[1])
-        first = window.draw(shot)
+        first = window.draw(request)
         gate.set()
-    assert np.array_equal(first, exact(shot))
-    assert np.array_equal(window.settle(shot)[-1], exact(shot, method))
+    assert np.array_equal(first, exact(request))
+    assert np.array_equal(window.settle(request)[-1], exact(request, method))
 
 
 @pytest.mark.parametrize("view", [View(3), View(0.3), View(0.5, 5, (50, 10))])
-@pytest.mark.parametrize("path", ["mesh", "pixel", "cpu"])
+@pytest.mark.parametrize("renderer", ["mesh", "pixel", "cpu"])
 @on_the_context
-def test_the_drawing_thread_reads_no_pixel(window, monkeypatch, view, path):
+def test_the_drawing_thread_reads_no_pixel(window, monkeypatch, view, renderer):
     readers, read = set(), grids.Grid.read
     monkeypatch.setattr(
         grids.Grid, "read", lambda *a, **named: readers.add(threading.current_thread()) or read(*a, **named)
     )
-    window.settle(replace(shot_of(noise(600, 700), view, "adaptive"), path=path))
+    window.settle(replace(request_of(noise(600, 700), view, "adaptive"), renderer=renderer))
     assert window.live.exact and readers and threading.current_thread() not in readers
 
 
@@ -213,10 +213,10 @@ def test_a_refiner_that_raises_is_reported_once_and_ddt_stays(window):
         calls.append(working)
         raise ValueError("no weights")
 
-    shot = replace(shot_of(noise(600, 700), View(2)), method=Method(DDT, Refiner(double, 2, False)))
-    assert np.array_equal(window.settle(shot)[-1], exact(shot))
+    request = replace(request_of(noise(600, 700), View(2)), method=Method(DDT, Refiner(double, 2, False)))
+    assert np.array_equal(window.settle(request)[-1], exact(request))
     tried = len(calls)
-    window.settle(replace(shot, view=View(2, center=(100, 100))))
+    window.settle(replace(request, view=View(2, center=(100, 100))))
     assert window.live.messages == ["cannot refine the picture (no weights); drawing with ddt"]
     assert len(calls) == tried
 
@@ -224,11 +224,11 @@ def test_a_refiner_that_raises_is_reported_once_and_ddt_stays(window):
 @on_the_context
 def test_refining_ends_though_the_view_needs_more_than_the_budgets(window, monkeypatch):
     monkeypatch.setattr("viewer.rendering.scene.GRID_BUDGET", 1)
-    monkeypatch.setattr(window.renderer.painter.uploads.cache, "budget", 1)
-    shot = shot_of(noise(240, 240), View(2), "adaptive")
-    last = window.settle(shot)[-1]
-    assert window.live.exact and difference(last, exact(shot, "adaptive")) <= 1 < difference(
-        last, exact(shot)
+    monkeypatch.setattr(window.pipeline.painter.uploads.cache, "budget", 1)
+    request = request_of(noise(240, 240), View(2), "adaptive")
+    last = window.settle(request)[-1]
+    assert window.live.exact and difference(last, exact(request, "adaptive")) <= 1 < difference(
+        last, exact(request)
     )
 
 
@@ -237,7 +237,7 @@ def test_tiles_nearest_the_focus_are_built_first(window, monkeypatch):
     asked = []
     monkeypatch.setattr(window.live._builder, "want", lambda tiles, _: asked.extend(tiles))
     window.live.focus = (799, 0)
-    window.draw(replace(shot_of(noise(400, 400), View(2), "adaptive"), size=(800, 800)))
+    window.draw(replace(request_of(noise(400, 400), View(2), "adaptive"), size=(800, 800)))
     first = next(tile for tile in asked if tile.slow).cells
     assert first.top < 0 and first.right > 799
 
@@ -245,32 +245,32 @@ def test_tiles_nearest_the_focus_are_built_first(window, monkeypatch):
 @pytest.fixture
 def refining(window, monkeypatch):
     """The queue of a card that is taken for a real one, and has time for one slice a turn."""
-    monkeypatch.setattr(window.renderer.painter.refining, "on", True)
-    monkeypatch.setattr(window.renderer.painter.refining, "failure", "")
-    monkeypatch.setattr(live_renderer, "_REFINING", 0)
-    return window.renderer.painter.refining
+    monkeypatch.setattr(window.pipeline.painter.refining, "on", True)
+    monkeypatch.setattr(window.pipeline.painter.refining, "failure", "")
+    monkeypatch.setattr(live_pipeline, "_REFINING", 0)
+    return window.pipeline.painter.refining
 
 
-def draw_until_read(window, shot):
-    window.draw(shot)
+def draw_until_read(window, request):
+    window.draw(request)
     window.live._builder._slow.wait_until_idle()
 
 
 @on_the_context
 def test_a_card_refines_between_frames_and_ends_in_the_exact_frame(window, refining):
-    shot = shot_of(noise(30, 40), View(4), "refined")
-    first, *_, last = window.settle(shot)
-    assert window.live.exact and shot.scene.nbytes == shot.scene.stored.nbytes
-    assert np.array_equal(first, exact(shot)) and np.array_equal(last, exact(shot, "refined"))
+    request = request_of(noise(30, 40), View(4), "refined")
+    first, *_, last = window.settle(request)
+    assert window.live.exact and request.scene.nbytes == request.scene.stored.nbytes
+    assert np.array_equal(first, exact(request)) and np.array_equal(last, exact(request, "refined"))
 
 
 @on_the_context
 def test_a_card_refines_a_view_that_never_rests_a_slice_a_frame(window, refining):
-    shot = shot_of(noise(30, 40), View(2), "refined")
-    draw_until_read(window, shot)
+    request = request_of(noise(30, 40), View(2), "refined")
+    draw_until_read(window, request)
     exact_frames = []
     for angle in range(12):
-        window.draw(replace(shot, view=View(2, angle)))
+        window.draw(replace(request, view=View(2, angle)))
         exact_frames.append(window.live.exact)
     assert not any(exact_frames[:6]) and exact_frames[-1]
 
@@ -278,21 +278,21 @@ def test_a_card_refines_a_view_that_never_rests_a_slice_a_frame(window, refining
 @pytest.mark.parametrize(("lens", "focus"), [(None, (799, 0)), (Lens(760, 40, 20, 1.1), (0, 799))])
 @on_the_context
 def test_a_card_refines_first_what_is_under_the_lens_or_the_pointer(window, refining, lens, focus):
-    shot = replace(shot_of(noise(400, 400), View(2, lens=lens), "refined"), size=(800, 800))
+    request = replace(request_of(noise(400, 400), View(2, lens=lens), "refined"), size=(800, 800))
     window.live.focus = focus
-    draw_until_read(window, shot)
+    draw_until_read(window, request)
     first = refining._next().cells
     assert first.top < 0 and first.right > 799
 
 
 @on_the_context
 def test_a_tile_that_the_view_has_left_is_given_up_and_freed(window, refining, live_objects):
-    shot = shot_of(noise(30, 40), View(2), "refined")
-    draw_until_read(window, shot)
+    request = request_of(noise(30, 40), View(2), "refined")
+    draw_until_read(window, request)
     window.live.improve()
     before = live_objects()
     window.live.improve()
-    window.draw(replace(shot, method=shot.scene.method("ddt")))
+    window.draw(replace(request, method=request.scene.method("ddt")))
     floats = [each for each in before if getattr(each, "dtype", None) == "f4" and each.size != SIZE]
     assert floats and not refining.waiting
     assert not any(each is kept for each in floats for kept in live_objects())
@@ -304,21 +304,21 @@ def test_the_processor_takes_over_from_a_card_that_fails_and_it_is_said_once(win
         raise moderngl.Error("out of\nmemory")
 
     monkeypatch.setattr(Sheet, "draw", refuse)
-    shot = shot_of(noise(30, 200), View(2), "refined")
-    assert np.array_equal(window.settle(shot)[-1], exact(shot, "refined"))
+    request = request_of(noise(30, 200), View(2), "refined")
+    assert np.array_equal(window.settle(request)[-1], exact(request, "refined"))
     assert window.live.messages == ["cannot refine on the graphics card (out of memory); using the processor"]
 
 
 @on_the_context
 def test_a_scene_that_no_one_holds_leaves_nothing_on_the_gpu(window):
-    cache = window.renderer.painter.uploads.cache
-    other = shot_of(noise(9, 9), View(2))
+    cache = window.pipeline.painter.uploads.cache
+    other = request_of(noise(9, 9), View(2))
     gc.collect()
     window.settle(other)
     before = cache.nbytes
     gc.disable()  # It must go at once, not whenever the collector comes by.
     try:
-        window.settle(shot_of(noise(600, 700), View(0.3, 27)))
+        window.settle(request_of(noise(600, 700), View(0.3, 27)))
         assert cache.nbytes > before
         window.settle(other)
     finally:
@@ -331,7 +331,7 @@ def test_a_curved_interpolator_is_painted_in_the_background(window):
     picture = viewer.load(SAMPLE).pixels[300:360, 400:480]
     mesh = viewer.triangulate(picture, vertices=60)
     scene = Scene(picture, mesh)
-    shot = Shot(scene, View(2), SIZE, scene.method("bezier"), Look())
-    first, *_, last = window.settle(shot)
+    request = DrawRequest(scene, View(2), SIZE, scene.method("bezier"), Appearance())
+    first, *_, last = window.settle(request)
     source = replace(viewer.load(picture), mesh=mesh)
     assert difference(last, viewer.render(source, View(2), SIZE, "bezier")) <= 1 < difference(first, last)

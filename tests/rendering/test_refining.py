@@ -16,13 +16,13 @@ from viewer.methods.surfaces.ddt import DDT
 from viewer.rendering.gpu import offscreen
 from viewer.rendering.gpu.refining.sheets import Sheet
 from viewer.rendering.gpu.tiles import Tile, pack_bits, tile_arrays
-from viewer.rendering.renderer import offscreen_renderer
+from viewer.rendering.pipeline import offscreen_pipeline
 from viewer.rendering.scene import Scene
 
 
 @pytest.fixture
 def painter(monkeypatch):
-    painter = offscreen_renderer().painter
+    painter = offscreen_pipeline().painter
     monkeypatch.setattr(painter.refining, "on", True)
     monkeypatch.setattr(painter.refining, "failure", "")
     return painter

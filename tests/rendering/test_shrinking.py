@@ -7,8 +7,8 @@ import viewer
 from viewer import View
 from viewer.methods.surfaces.ddt import METHOD
 from viewer.rendering import scene as scenes
+from viewer.rendering.pipeline import offscreen_pipeline
 from viewer.rendering.plan import plan
-from viewer.rendering.renderer import offscreen_renderer
 
 every_path = pytest.mark.parametrize("renderer", PATHS)
 HALF_LIGHT = 188  # in sRGB
@@ -63,9 +63,9 @@ def test_the_paths_agree_on_shrunken_and_fading_views(view):
 )
 def test_shrinking_by_rows_and_columns_gives_what_the_shader_does(monkeypatch, view, channels):
     pixels = noise(701, 603, channels, np.float32)
-    monkeypatch.setattr("viewer.rendering.renderer._FEW_TEXELS", 0)
+    monkeypatch.setattr("viewer.rendering.pipeline._FEW_TEXELS", 0)
     by_rows = viewer.render(pixels, view, (300, 260), renderer="pixel", background="grey")
-    monkeypatch.setattr(offscreen_renderer().painter, "software", False)
+    monkeypatch.setattr(offscreen_pipeline().painter, "software", False)
     by_shader = viewer.render(pixels, view, (300, 260), renderer="pixel", background="grey")
     assert 0 < difference(by_rows, by_shader) < 1 / 255
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from PIL import ImageGrab
 
-from viewer.rendering.renderer import offscreen_renderer
+from viewer.rendering.pipeline import offscreen_pipeline
 from viewer.window.compose import Composer
 from viewer.window.controller import Controller
 from viewer.window.options import opening
@@ -87,7 +87,7 @@ class Bench:
     def pixels(self, overlays=False):
         """The exact frame."""
         shapes = self.control.shapes() if overlays else ()
-        return Composer(offscreen_renderer(), "auto").pixels(self.control.frame(), shapes)
+        return Composer(offscreen_pipeline(), "auto").pixels(self.control.frame(), shapes)
 
     def key(self, key, repeat=False):
         """It stays down."""

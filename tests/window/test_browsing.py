@@ -12,7 +12,7 @@ from PIL import Image
 from support import SAMPLE, noise
 
 from viewer.core.errors import ViewerError
-from viewer.rendering.renderer import offscreen_renderer
+from viewer.rendering.pipeline import offscreen_pipeline
 from viewer.window.browsing import items
 from viewer.window.compose import Composer
 from viewer.window.files import exporting
@@ -225,7 +225,7 @@ def test_memory_and_gpu_objects_level_off_over_500_steps(viewing, tmp_path, live
     bench, marks = viewing(tmp_path, size=(64, 48)), []
     bench.press("i", "t")
     tracemalloc.start()
-    composer = Composer(offscreen_renderer(), "auto")
+    composer = Composer(offscreen_pipeline(), "auto")
     for step in range(1, 501):
         bench.key("Right")
         while not bench.viewer.caught_up:

@@ -150,10 +150,10 @@ def test_the_inspector_reads_the_pixel_that_shows_under_the_pointer(viewing, len
 def test_range_keys_stretch_deep_data_and_reset_undoes_them(viewing):
     bench = viewing(Picture(np.array([[100, 4095]], np.uint16)))
     bench.press("n", "e", "e")
-    look = bench.control.frame().look
-    assert look.levels == (100 / 65535, 4095 / 65535) and look.exposure == 1
+    appearance = bench.control.frame().appearance
+    assert appearance.levels == (100 / 65535, 4095 / 65535) and appearance.exposure == 1
     bench.press("b", "x")
-    assert look.levels[0] < bench.state.levels[0] < bench.state.levels[1] < look.levels[1]
+    assert appearance.levels[0] < bench.state.levels[0] < bench.state.levels[1] < appearance.levels[1]
     bench.press("0")
     assert (bench.state.levels, bench.state.exposure) == ((0, 1), 0)
 

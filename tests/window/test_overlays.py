@@ -14,7 +14,7 @@ import viewer
 from viewer import View
 from viewer.core.geometry import Box
 from viewer.images.picture import Picture
-from viewer.rendering.gpu.sprites import PixelGrid, Sprite, Stamps
+from viewer.rendering.gpu.shapes import PixelGrid, Sprite, Stamps
 from viewer.window.browsing import items, statistics
 from viewer.window.controller import Controller
 from viewer.window.options import opening

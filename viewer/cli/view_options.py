@@ -5,11 +5,11 @@ import sys
 
 from viewer.cli import values
 from viewer.core.errors import UsageError, ViewerError
+from viewer.core.renderer import RENDERERS
 from viewer.core.view import FLIPS, Lens, View
 from viewer.images.load import MAX_PIXELS
 from viewer.methods.table import METHODS
-from viewer.rendering.gpu.choice import RENDERERS
-from viewer.rendering.look import EXPOSURE_LIMIT, parse_colour
+from viewer.rendering.appearance import EXPOSURE_LIMIT, parse_colour
 from viewer.sparse.interpolators.table import INTERPOLATORS
 
 
@@ -38,7 +38,7 @@ def add_view_options(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help=f"{methods} (default: ddt); for a sparse mesh, {', '.join(INTERPOLATORS)}",
     )
-    add("--renderer", choices=RENDERERS, help="the path that draws (default: auto)")
+    add("--renderer", choices=RENDERERS, help="what draws (default: auto)")
     add(
         "--background",
         type=_colour,

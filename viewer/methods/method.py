@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from viewer.core.arrays import Working
+from viewer.core.renderer import Renderer
 from viewer.methods.surface import Surface
 
 
@@ -36,4 +37,4 @@ class Method:
 
     @property
     def cpu_only(self) -> bool:
-        return self.surface.paths == ("cpu",)
+        return self.surface.renderers == (Renderer.CPU,)

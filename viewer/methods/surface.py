@@ -8,6 +8,7 @@ import numpy as np
 from viewer.core.arrays import Bits, Floats, Indices, Points, Stored, Working
 from viewer.core.geometry import Box
 from viewer.core.pixels import fits_bytes, to_working
+from viewer.core.renderer import Renderer
 from viewer.mesh.grids import Grid
 from viewer.mesh.light import to_light
 
@@ -53,16 +54,16 @@ class Surface:
     slow_guide: bool = False
 
     @property
-    def paths(self) -> tuple[str, ...]:
-        """The paths that can draw it."""
-        return "pixel", "cpu"
+    def renderers(self) -> tuple[Renderer, ...]:
+        """The renderers that can draw it."""
+        return Renderer.PIXEL, Renderer.CPU
 
     def read(self, grid: Grid, box: Box) -> Stored:
         """The vertices in `box`, continued beyond the picture's edges."""
         return grid.read(box)
 
     def colours(self, grid: Grid, x: Floats, y: Floats, footprints: Footprints) -> Working:
-        """The `cpu` path: the (n, C) colours at positions in the grid's vertex coordinates."""
+        """The `cpu` renderer: the (n, C) colours at positions in the grid's vertex coordinates."""
         box = Box(*(int(np.floor(side)) for side in (x.min(), y.min(), x.max() + 2, y.max() + 2)))
         box = box.grown(self.reach + 1)  # One more, for positions that float32 rounds up.
         patch = self.patch(self.read(grid, box), footprints)
@@ -86,11 +87,11 @@ class Surface:
 
 
 class TriangleSurface(Surface):
-    """Flat over the triangles that its guide's bits name, so the `mesh` path can draw it too."""
+    """Flat over the triangles that its guide's bits name, so the `mesh` renderer can draw it too."""
 
     @property
-    def paths(self) -> tuple[str, ...]:
-        return "mesh", "pixel", "cpu"
+    def renderers(self) -> tuple[Renderer, ...]:
+        return Renderer.MESH, Renderer.PIXEL, Renderer.CPU
 
     def shader_for(self, stored: Stored) -> str:
         return f"{self.shader}_packed" if self.packs_bits(stored) else self.shader
@@ -125,8 +126,8 @@ class SparseSurface(Surface):
     flat: bool
 
     @property
-    def paths(self) -> tuple[str, ...]:
-        return ("mesh", "pixel", "cpu") if self.flat else ("cpu",)
+    def renderers(self) -> tuple[Renderer, ...]:
+        return (Renderer.MESH, Renderer.PIXEL, Renderer.CPU) if self.flat else (Renderer.CPU,)
 
     def colours(self, grid: Grid, x: Floats, y: Floats, footprints: Footprints) -> Working:
         return self.interpolate(x + 0.5, y + 0.5)

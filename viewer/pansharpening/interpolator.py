@@ -11,8 +11,8 @@ from viewer.methods.table import method_named
 from viewer.pansharpening import grids
 from viewer.pansharpening.grids import Grid
 from viewer.pansharpening.scene import Block
-from viewer.rendering.cpu import painter as cpu
-from viewer.rendering.look import Look
+from viewer.rendering import cpu
+from viewer.rendering.appearance import Appearance
 from viewer.rendering.plan import plan
 from viewer.rendering.scene import Scene
 
@@ -55,7 +55,7 @@ class Interpolator:
             method_named(self._method),
         )
         drawn = np.empty((height, width, pixels.shape[2]), np.float32)
-        cpu.paint(passes, Look(), drawn, Box(0, 0, width, height))
+        cpu.paint(passes, Appearance(), drawn, Box(0, 0, width, height))
         rows, columns = ((axis.centres - axis.offset) / scale for axis in grid)
         return grids.sample(drawn.transpose(2, 0, 1), rows, columns)
 

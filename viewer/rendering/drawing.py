@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from viewer.core.errors import NoOpenGLError, UsageError, ViewerError, ViewerWarning, check_choice
+from viewer.core.errors import NoOpenGLError, UsageError, ViewerError, ViewerWarning
 from viewer.core.pixels import Array, Size, white_level
+from viewer.core.renderer import Renderer
 from viewer.core.view import View, natural_size
 from viewer.images.picture import Picture
 from viewer.methods.method import Method
-from viewer.rendering.gpu.choice import RENDERERS
-from viewer.rendering.look import CLEAR, ColourLike, Look, parse_colour
-from viewer.rendering.renderer import Renderer, Shot, cpu_pixels, offscreen_renderer
+from viewer.rendering.appearance import CLEAR, Appearance, ColourLike, parse_colour
+from viewer.rendering.pipeline import DrawRequest, Pipeline, cpu_pixels, offscreen_pipeline
 from viewer.rendering.scene import Scene
 
 
@@ -24,48 +24,52 @@ class Drawing:
         self.picture = picture
         self.scene = Scene(picture.pixels, picture.mesh)
         self._max_pixels = max_pixels
-        self._renderer: Renderer | None = None
+        self._pipeline: Pipeline | None = None
         self._no_gpu = False
 
-    def draw(self, view: View, size: Size | None, look: Look, method_name: str, path: str) -> Array:
+    def draw(
+        self, view: View, size: Size | None, appearance: Appearance, method_name: str, renderer_name: str
+    ) -> Array:
         size = size or natural_size(view, self.scene.size)
         check_size(size, self._max_pixels)
         method = self.scene.method(method_name)
-        check_renderer(path, method, method_name)
-        shot = Shot(self.scene, view, size, method, look, path)
-        renderer = None if shot.on_cpu else self._on_gpu(required=path != "auto")
-        if renderer is None:
-            return cpu_pixels(shot)
+        renderer = renderer_for(renderer_name, method, method_name)
+        request = DrawRequest(self.scene, view, size, method, appearance, renderer)
+        pipeline = None if request.on_cpu else self._on_gpu(required=renderer != Renderer.AUTO)
+        if pipeline is None:
+            return cpu_pixels(request)
         out = np.empty((size[1], size[0], self.scene.stored.shape[2]), self.scene.stored.dtype)
-        renderer.pixels([shot], out)
+        pipeline.pixels([request], out)
         return out
 
     def close(self) -> None:
         """Free what the picture holds on the GPU."""
-        if self._renderer is not None:
-            self._renderer.forget(self.scene)
-            self._renderer = None
+        if self._pipeline is not None:
+            self._pipeline.forget(self.scene)
+            self._pipeline = None
 
-    def _on_gpu(self, required: bool) -> Renderer | None:
-        if self._renderer is None and (required or not self._no_gpu):
+    def _on_gpu(self, required: bool) -> Pipeline | None:
+        if self._pipeline is None and (required or not self._no_gpu):
             try:
-                self._renderer = offscreen_renderer()
+                self._pipeline = offscreen_pipeline()
             except NoOpenGLError as error:
                 if required:
                     raise
                 self._no_gpu = True
                 warnings.warn(f"drawing on the cpu, which is slower: {error}", ViewerWarning, stacklevel=4)
-        return self._renderer
+        return self._pipeline
 
 
-def check_renderer(renderer: str, method: Method, method_name: str) -> None:
-    check_choice("renderer", renderer, RENDERERS)
-    if method.cpu_only and renderer in ("mesh", "pixel"):
+def renderer_for(name: str, method: Method, method_name: str) -> Renderer:
+    """The named renderer. Raises UsageError if it cannot draw the method."""
+    renderer = Renderer.named(name)
+    if method.cpu_only and renderer in (Renderer.MESH, Renderer.PIXEL):
         raise UsageError(f"the method {method_name!r} runs only on the cpu renderer")
-    if renderer == "mesh" and "mesh" not in method.surface.paths:
+    if renderer == Renderer.MESH and Renderer.MESH not in method.surface.renderers:
         raise UsageError(
             f"the method {method_name!r} is not made of triangles; use the pixel or cpu renderer"
         )
+    return renderer
 
 
 def check_size(size: Size, max_pixels: int) -> None:
@@ -94,8 +98,8 @@ def as_view(view: Any) -> View:
     return view or View()
 
 
-def as_look(background: ColourLike | None, picture: Picture) -> Look:
-    return Look(
+def as_appearance(background: ColourLike | None, picture: Picture) -> Appearance:
+    return Appearance(
         background=CLEAR
         if background is None
         else parse_colour(background, white_level(picture.pixels.dtype))

@@ -1,4 +1,4 @@
-"""A frame as layers, which all three paths paint in the same order.
+"""A frame as layers, which all three renderers paint in the same order.
 
 A flat view needs one layer, or two during a fade. A tilted one has a band of each stage. The lens is a second
 pass over the same scene. Planning reads no pixel of the picture, and needs no OpenGL.
@@ -49,7 +49,7 @@ class Layer:
 
     @cached_property
     def runs(self) -> dict[Box, list[Run]]:
-        """The cells that the `mesh` path draws."""
+        """The cells that the `mesh` renderer draws."""
         runs = visible_runs(self.grid, self.region)
         for tile in self.left_out:
             runs.pop(tile, None)
@@ -68,7 +68,7 @@ class Layer:
 
     @property
     def triangles(self) -> int:
-        """How many the `mesh` path would draw."""
+        """How many the `mesh` renderer would draw."""
         return 2 * sum(map(count_cells, self.runs, self.runs.values()))
 
 

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from viewer.core.files import ICON
 from viewer.rendering.gpu.painter import Painter
-from viewer.rendering.gpu.sprites import Shape, ShapePainter
+from viewer.rendering.gpu.shapes import Shape, ShapePainter
 from viewer.rendering.live.preparation import Preparation
-from viewer.rendering.renderer import Renderer
+from viewer.rendering.pipeline import Pipeline
 from viewer.window.compose import Composer
 from viewer.window.controller import Controller
 from viewer.window.frame import Frame
@@ -28,7 +28,7 @@ class App:
         self._viewer = control.viewer
         self._say = say
         painter = Painter(window.context)
-        self._composer = Composer(Renderer(painter), control.options.settings.renderer, window.wake)
+        self._composer = Composer(Pipeline(painter), control.options.settings.renderer, window.wake)
         self._live = self._composer.live
         self._viewer.browser.prepare = lambda loaded, how: self._composer.prepare(
             control.frame_for(loaded), how

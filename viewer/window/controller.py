@@ -11,8 +11,8 @@ from viewer.core.geometry import Point
 from viewer.core.pixels import Size
 from viewer.core.text import printable
 from viewer.core.view import Lens
-from viewer.rendering.gpu.sprites import Shape
-from viewer.rendering.look import CLEAR, Colour
+from viewer.rendering.appearance import CLEAR, Colour
+from viewer.rendering.gpu.shapes import Shape
 from viewer.window.browsing.browser import Browser
 from viewer.window.browsing.items import Loaded
 from viewer.window.frame import Frame
@@ -130,7 +130,9 @@ class Controller:
             state, loaded, reference, save = self.viewer.views_to_save.pop(0)
             frame = Frame.of(state, loaded, background, reference)
             if frame.gain is None:
-                frame = replace(frame, look=replace(frame.look, background=background or CLEAR, checker=0))
+                frame = replace(
+                    frame, appearance=replace(frame.appearance, background=background or CLEAR, checker=0)
+                )
             alpha = frame.gain is None and any(pane.scene.has_alpha for pane in frame.panes)
             shapes = divider(state, loaded, reference)
             save(composer.pixels(frame, shapes, 4 if alpha else 3, loaded.scene.stored.dtype))

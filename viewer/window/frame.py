@@ -6,7 +6,7 @@ from typing import NamedTuple
 from viewer.core.geometry import Box
 from viewer.core.pixels import Size
 from viewer.core.view import LARGEST_ZOOM, View, center_of
-from viewer.rendering.look import Colour, Look
+from viewer.rendering.appearance import Appearance, Colour
 from viewer.rendering.scene import Scene
 from viewer.window.browsing.items import Loaded
 from viewer.window.state.display import method_for
@@ -34,7 +34,7 @@ class Frame:
 
     panes: tuple[Pane, ...]
     size: Size
-    look: Look
+    appearance: Appearance
     wireframe: float
     marks: bool
     gain: float | None  # If it is given, the frame is the difference of its two panes, times this.
@@ -45,11 +45,11 @@ class Frame:
     ) -> "Frame":
         behind = (*background[:3], 1.0) if background else _BLACK
         checker = 0 if background else round(10 * state.ui_scale)
-        look = Look(state.levels, state.exposure, behind, checker, state.channel)
+        appearance = Appearance(state.levels, state.exposure, behind, checker, state.channel)
         reference = reference and replace(reference, brief=False)  # It stays, even if it was playing.
         panes = _panes(state, loaded, reference or loaded) if loaded else ()
         gain = state.gain if panes and state.comparison is Comparison.DIFFERENCE else None
-        return cls(panes, state.size, look, state.wireframe, state.marks, gain)
+        return cls(panes, state.size, appearance, state.wireframe, state.marks, gain)
 
 
 def _panes(state: State, loaded: Loaded, reference: Loaded) -> tuple[Pane, ...]:

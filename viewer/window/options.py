@@ -8,12 +8,12 @@ from typing import Any
 from viewer.core.errors import UsageError, check_choice
 from viewer.core.files import SAMPLE
 from viewer.core.pixels import Size, white_level
+from viewer.core.renderer import RENDERERS
 from viewer.core.view import View
 from viewer.images.load import MAX_PIXELS
 from viewer.images.picture import Picture
 from viewer.methods.table import METHODS
-from viewer.rendering.gpu.choice import RENDERERS
-from viewer.rendering.look import Colour, ColourLike, parse_colour
+from viewer.rendering.appearance import Colour, ColourLike, parse_colour
 from viewer.sparse.interpolators.table import INTERPOLATORS
 from viewer.window.browsing.browser import Browser
 from viewer.window.browsing.items import Item, Loaded

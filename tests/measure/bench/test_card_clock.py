@@ -12,7 +12,7 @@ from viewer import View
 from viewer.measure.bench import card_clock
 from viewer.measure.bench.stage import off_screen
 from viewer.methods.table import method_named
-from viewer.rendering.renderer import Renderer, Shot
+from viewer.rendering.pipeline import DrawRequest, Pipeline
 from viewer.rendering.scene import Scene
 
 SENDING = 0.0003
@@ -75,15 +75,15 @@ def test_a_frame_that_costs_nothing_still_ends(monkeypatch):
 
 @pytest.mark.parametrize("software", [True, False])
 @pytest.mark.parametrize("path", ["mesh", "pixel"])
-def test_every_copy_of_a_frame_is_drawn_and_they_leave_the_same_picture(monkeypatch, path, software):
-    shot = Shot(Scene(noise(60, 60)), View(4, 27), (64, 48), method_named("ddt"), path=path)
+def test_every_copy_of_a_frame_is_drawn_and_they_leave_the_same_picture(monkeypatch, renderer, software):
+    request = DrawRequest(Scene(noise(60, 60)), View(4, 27), (64, 48), method_named("ddt"), renderer=renderer)
 
     def drawn(stage, copies):
         monkeypatch.setattr(stage.painter, "copies", copies)
         pixels = np.empty((48, 64, 3), np.uint8)
         fragments = stage.painter.context.query(samples=True)
         with fragments:
-            Renderer(stage.painter).draw(shot, stage.target)
+            Pipeline(stage.painter).draw(request, stage.target)
         stage.painter.readback.read(stage.target, pixels)
         return fragments.samples, pixels
 

@@ -13,6 +13,7 @@ from viewer.cli.outputs import check_outputs
 from viewer.core.errors import UsageError, ViewerError, check_choice
 from viewer.core.files import SAMPLE
 from viewer.core.pixels import Size
+from viewer.core.renderer import RENDERERS
 from viewer.images.load import MAX_PIXELS
 from viewer.measure.bench import flights, machine, peers, results
 from viewer.measure.bench import run as bench
@@ -24,7 +25,6 @@ from viewer.measure.plots import check_plot_path
 from viewer.measure.results import write_results
 from viewer.methods.table import METHODS
 from viewer.rendering.drawing import check_size
-from viewer.rendering.gpu.choice import RENDERERS
 from viewer.rendering.gpu.offscreen import card_names
 
 _LARGEST_SIDE = 8192  # A frame is timed in one piece.

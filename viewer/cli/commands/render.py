@@ -24,8 +24,8 @@ from viewer.images.save import Page, check_writable, save_pages
 from viewer.images.source import Source
 from viewer.images.writers.labels import Label
 from viewer.methods.table import method_named
-from viewer.rendering.drawing import Drawing, check_renderer, check_size
-from viewer.rendering.look import CLEAR, Look, parse_colour
+from viewer.rendering.appearance import CLEAR, Appearance, parse_colour
+from viewer.rendering.drawing import Drawing, check_size, renderer_for
 
 _STANDARD_INPUT = 0
 
@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
     view_from(args)
     check_size(args.size or (0, 0), args.max_pixels)
     if args.method and not any(name == "-" or name.lower().endswith(".ply") for name in args.inputs):
-        check_renderer(args.renderer or "auto", method_named(args.method), args.method)
+        renderer_for(args.renderer or "auto", method_named(args.method), args.method)
 
     if not _is_folder(args.output, several=len(args.inputs) > 1):
         if args.format:
@@ -83,12 +83,14 @@ def _pages(args: argparse.Namespace, source: Source, output: Path) -> Iterator[P
 
 
 def _drawn(args: argparse.Namespace, picture: Picture, label: Label, name: str) -> Page:
-    look, display_range = _look(args, picture)
-    if picture.mesh is None and len(set(look.background[:3])) > 1:
+    appearance, display_range = _appearance(args, picture)
+    if picture.mesh is None and len(set(appearance.background[:3])) > 1:
         picture = _in_colour(picture)
     drawing = Drawing(picture, args.max_pixels)
     try:
-        pixels = drawing.draw(view_from(args), args.size, look, args.method or "ddt", args.renderer or "auto")
+        pixels = drawing.draw(
+            view_from(args), args.size, appearance, args.method or "ddt", args.renderer or "auto"
+        )
     except ViewerError as error:
         raise type(error)(f"{name}: {error}") from error
     finally:
@@ -107,18 +109,18 @@ def _is_folder(output: str, several: bool) -> bool:
     return several
 
 
-def _look(args: argparse.Namespace, picture: Picture) -> tuple[Look, tuple[float, float]]:
+def _appearance(args: argparse.Namespace, picture: Picture) -> tuple[Appearance, tuple[float, float]]:
     """The look to draw with, and the display range of the result."""
     red, green, blue, alpha = background = parse_colour(args.background) if args.background else CLEAR
     if args.range or args.exposure:
         black, white = (
             np.divide(args.range, white_level(picture.pixels.dtype)) if args.range else picture.display_range
         )
-        return Look((float(black), float(white)), args.exposure, background), (0, 1)
+        return Appearance((float(black), float(white)), args.exposure, background), (0, 1)
     # The values stay as they are, so the background takes the value that will show as its colour.
     black, white = picture.display_range
     red, green, blue = (black * alpha + (white - black) * value for value in (red, green, blue))
-    return Look(background=(red, green, blue, alpha)), picture.display_range
+    return Appearance(background=(red, green, blue, alpha)), picture.display_range
 
 
 def _in_colour(picture: Picture) -> Picture:

@@ -68,7 +68,9 @@ def comparison(first: Results, second: Results, paths: tuple[PathLike, PathLike]
         speeds = [speed for a, b in pairs.values() if a.get("correct") and (speed := _speed(time, a, b))]
         if speeds:
             mean = statistics.geometric_mean(speeds)
-            lines.append(f"B's speed on the GPU paths by {time.name} time, as a geometric mean: {mean:.2f}")
+            lines.append(
+                f"B's speed on the GPU renderers by {time.name} time, as a geometric mean: {mean:.2f}"
+            )
     if left_out := len(before) + len(after) - 2 * len(pairs):
         lines.append(f"Cases that only one of them has are left out: {left_out}.")
     for key, what in (("cpu", "processors"), ("software", "kinds of renderer, software and card,")):

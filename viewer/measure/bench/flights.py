@@ -11,8 +11,8 @@ from viewer.core.view import Lens, View
 from viewer.mesh.tiles import all_cells
 from viewer.methods.method import Method
 from viewer.methods.surfaces.ddt import DDT
+from viewer.rendering.pipeline import DrawRequest, Pipeline
 from viewer.rendering.plan import Layer, Pass
-from viewer.rendering.renderer import Renderer, Shot
 
 VERSION = 1  # Results from other routes are not comparable.
 
@@ -79,10 +79,10 @@ PLAIN_GRID = "plain-grid"
 PLAIN_GRID_METHOD = Method(replace(DDT, guide=_one_diagonal))
 
 
-def passes_for(flight: Flight, renderer: Renderer, shot: Shot) -> list[Pass]:
+def passes_for(flight: Flight, pipeline: Pipeline, request: DrawRequest) -> list[Pass]:
     """The exact frame, with all its shrinking left to the shader, so that every device does the same work."""
-    passes = renderer.exact(shot)
+    passes = pipeline.exact(request)
     if flight.unculled:
-        grid = shot.scene.grid
-        passes = [replace(passes[0], layers=[Layer(grid, shot.method.surface, all_cells(grid).corners)])]
-    return renderer.finished(shot, passes)
+        grid = request.scene.grid
+        passes = [replace(passes[0], layers=[Layer(grid, request.method.surface, all_cells(grid).corners)])]
+    return pipeline.finished(request, passes)

@@ -60,7 +60,7 @@ class Sweep:
             Entrant(renderer, name)
             for name in self.methods
             for renderer in self.renderers
-            if renderer != "mesh" or "mesh" in method_named(name).surface.paths
+            if renderer != "mesh" or "mesh" in method_named(name).surface.renderers
         ]
         if flight.unculled:
             meshes = [

@@ -10,17 +10,18 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from viewer.core.pixels import Array, Size
+from viewer.core.renderer import Renderer
 from viewer.core.view import to_output
 from viewer.measure.bench.card_clock import CardClock, Reading
 from viewer.measure.bench.flights import Flight, passes_for
 from viewer.measure.bench.peers import Warp
 from viewer.measure.bench.stage import Stage
 from viewer.methods.method import Method
-from viewer.rendering.cpu import painter as cpu
+from viewer.rendering import cpu
+from viewer.rendering.appearance import Appearance
 from viewer.rendering.gpu.target import Target
-from viewer.rendering.look import Look
+from viewer.rendering.pipeline import DrawRequest, Pipeline, cpu_pixels
 from viewer.rendering.plan import Pass
-from viewer.rendering.renderer import Renderer, Shot, cpu_pixels
 from viewer.rendering.scene import Scene
 
 _CHECKED_AT = 0.37  # of the way along a flight
@@ -61,7 +62,9 @@ class ProcessorRunner:
     @classmethod
     def of_method(cls, pixels: Array, flight: Flight, method: Method, size: Size) -> "ProcessorRunner":
         scene = Scene(pixels)
-        return cls(lambda way: cpu_pixels(Shot(scene, flight.view(way, scene.size, size), size, method)))
+        return cls(
+            lambda way: cpu_pixels(DrawRequest(scene, flight.view(way, scene.size, size), size, method))
+        )
 
     def prepare(self, ways: list[float]) -> None:
         self._draw(ways[0])
@@ -79,14 +82,14 @@ class ProcessorRunner:
 class CardRunner:
     """Has a scene of its own, so that its tiles and their costs are nobody else's. It needs the context."""
 
-    def __init__(self, stage: Stage, pixels: Array, flight: Flight, method: Method, path: str) -> None:
+    def __init__(self, stage: Stage, pixels: Array, flight: Flight, method: Method, renderer: str) -> None:
         self._stage = stage
         self._painter = stage.painter
         self._flight = flight
         self._method = method
-        self._path = path
+        self._renderer = Renderer(renderer)
         self._scene = Scene(pixels)
-        self._renderer = Renderer(stage.painter)
+        self._pipeline = Pipeline(stage.painter)
         self._clock = CardClock(stage.painter, stage.query)
         self._on_tiles = dict.fromkeys(stage.painter.uploads.seconds, 0.0)  # seconds, by step
         self._triangles: list[int] = []
@@ -140,28 +143,30 @@ class CardRunner:
         size, uploads = self._stage.size, self._painter.uploads
         view = self._flight.view(way, self._scene.size, size)
         passes = passes_for(
-            self._flight, self._renderer, Shot(self._scene, view, size, self._method, path=self._path)
+            self._flight,
+            self._pipeline,
+            DrawRequest(self._scene, view, size, self._method, renderer=self._renderer),
         )
         before = dict(uploads.seconds)
-        self._renderer.prepare(passes)
+        self._pipeline.prepare(passes)
         uploads.upload_for(math.inf)
         for step, seconds in uploads.seconds.items():
             self._on_tiles[step] += seconds - before[step]
         return passes
 
     def _paint(self, passes: list[Pass], target: Target) -> None:
-        self._painter.paint(self._scene, passes, Look(), target)
+        self._painter.paint(self._scene, passes, Appearance(), target)
 
     def _forget(self) -> None:
         self._painter.uploads.forget(self._scene.give_up_grids())
 
     def _draws_rightly(self) -> bool:
-        """Whether a frame matches the `cpu` path's."""
+        """Whether a frame matches the `cpu` renderer's."""
         passes, target = self._ready(_CHECKED_AT), self._stage.target
         drawn, expected = np.empty((2, *target.box.size[::-1], 3), np.uint8)
         self._paint(passes, target)
         self._painter.readback.read(target, drawn)
-        cpu.paint(passes, Look(), expected, target.box)
+        cpu.paint(passes, Appearance(), expected, target.box)
         error = np.abs((drawn[::-1] if target.upwards else drawn).astype(np.int16) - expected).max(axis=2)
         # Rasterisers round vertices to 1/256 of a pixel, which counts for more the smaller the triangles.
         zoom = np.hypot(*passes[0].to_output[0, :2]) if self._flight.unculled else 1

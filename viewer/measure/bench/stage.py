@@ -17,7 +17,7 @@ from viewer.core.pixels import Size
 from viewer.measure.bench.card_clock import CopyingPainter
 from viewer.rendering.gpu import offscreen
 from viewer.rendering.gpu.target import Target
-from viewer.rendering.renderer import OnContext
+from viewer.rendering.pipeline import OnContext
 
 Result = TypeVar("Result")
 

@@ -1,18 +1,17 @@
-"""`--renderer auto`: the mesh wherever it holds the frame rate, and the `pixel` path where it does not."""
+"""`--renderer auto`: the mesh wherever it holds the frame rate, and `pixel` where it does not."""
 
 import math
 
+from viewer.core.renderer import Renderer
 from viewer.rendering.plan import Pass
 
-RENDERERS = ("auto", "mesh", "pixel", "cpu")
-
 FRAME = 1 / 60  # seconds
-_FIRST_LIMIT = {True: 100_000, False: 4_000_000}  # triangles a frame, on a software renderer and on a card
+_FIRST_LIMIT = {True: 100_000, False: 4_000_000}  # triangles a frame, on a software driver and on a card
 _RETURN = 0.7  # Once left, the mesh returns only this far below the limit, so the choice cannot flicker.
 _PATIENCE = 4  # slow frames in a row that lower the limit
 
 
-class PathChoice:
+class RendererChoice:
     """Chooses by a frame's triangles, against a limit that frame times move if they are reported."""
 
     def __init__(self, software: bool) -> None:
@@ -21,11 +20,14 @@ class PathChoice:
         self._ceiling = math.inf  # The limit never again rises to a count that has proved too slow.
         self._slow = 0
 
-    def use_mesh(self, renderer: str, passes: list[Pass]) -> bool:
-        if renderer != "auto":
-            return renderer == "mesh"
+    def use_mesh(self, renderer: Renderer, passes: list[Pass]) -> bool:
+        if renderer != Renderer.AUTO:
+            return renderer == Renderer.MESH
         triangles = sum(
-            2 * layer.texels for each in passes for layer in each.layers if "mesh" in layer.surface.paths
+            2 * layer.texels
+            for each in passes
+            for layer in each.layers
+            if Renderer.MESH in layer.surface.renderers
         )
         self.mesh = triangles <= self.limit * (1 if self.mesh else _RETURN)
         return self.mesh

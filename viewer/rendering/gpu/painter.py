@@ -1,4 +1,4 @@
-"""The two GPU paths: painting a plan from strips, or pixel by pixel."""
+"""The two GPU renderers: painting a plan from strips, or pixel by pixel."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +8,7 @@ import numpy as np
 
 from viewer.core.geometry import affine, project
 from viewer.methods.surface import SparseSurface
+from viewer.rendering.appearance import Appearance
 from viewer.rendering.gpu.context import flusher, is_software
 from viewer.rendering.gpu.programs import Program, Programs
 from viewer.rendering.gpu.readback import Readback
@@ -15,11 +16,10 @@ from viewer.rendering.gpu.refining.queue import RefiningQueue
 from viewer.rendering.gpu.target import Target
 from viewer.rendering.gpu.tiles import tiles_of
 from viewer.rendering.gpu.uploads import Uploads
-from viewer.rendering.look import Look
 from viewer.rendering.plan import Layer, Pass
 from viewer.rendering.scene import Scene
 
-# A software renderer sorts triangles on this thread, and fills them on others once they are flushed. Small
+# A software driver sorts triangles on this thread, and fills them on others once they are flushed. Small
 # batches keep both busy, and their memory in the cache.
 _BATCH = 4000  # indices
 _NO_EDGES = np.zeros((4, 3))  # half-planes that hold every point
@@ -47,21 +47,21 @@ class Painter:
         # moderngl goes on binding the framebuffer that was used last, even once it is released.
         self.idle = context.simple_framebuffer((1, 1))
         self.readback = Readback(context, self.idle)
-        # A software renderer runs the network many times slower than onnxruntime does.
+        # A software driver runs the network many times slower than onnxruntime does.
         self.refining = RefiningQueue(self.uploads, self.programs, self.idle, on=not self.software)
         self.drawn = Drawn()
         self.copies = 1  # of each draw. The benchmark times the processor with none, and the card with many.
         self._flush = flusher(context)
 
-    def paint(self, scene: Scene, passes: list[Pass], look: Look, target: Target) -> None:
+    def paint(self, scene: Scene, passes: list[Pass], appearance: Appearance, target: Target) -> None:
         self.uploads.sweep()
-        tone = _tone(look, target) if look.changes(scene.has_alpha) else {}
+        tone = _tone(appearance, target) if appearance.changes(scene.has_alpha) else {}
         for each in passes:
             target.use(each.box)
             if each.lens:
-                self._fill_lens(each, look, target)
+                self._fill_lens(each, appearance, target)
             elif not (each.filled and each.layers):
-                target.framebuffer.clear(*look.background)
+                target.framebuffer.clear(*appearance.background)
             for layer in each.layers:
                 self._paint_layer(scene, layer, each, target, {} if layer.ink else tone)
 
@@ -71,9 +71,11 @@ class Painter:
         if factors:
             self.context.blend_func = factors
 
-    def _fill_lens(self, each: Pass, look: Look, target: Target) -> None:
+    def _fill_lens(self, each: Pass, appearance: Appearance, target: Target) -> None:
         program = self.programs.get("screen", "fill", cover="cover/outlined")
-        program.set(edges=_NO_EDGES, disc=_disc(each, target), rectangle=(-1, -1, 2, 2), ink=look.background)
+        program.set(
+            edges=_NO_EDGES, disc=_disc(each, target), rectangle=(-1, -1, 2, 2), ink=appearance.background
+        )
         self.blend(None)
         program.quad(self.copies)
 
@@ -162,12 +164,12 @@ def _disc(each: Pass, target: Target) -> tuple[float, float, float]:
     return x, y, each.lens.radius**2
 
 
-def _tone(look: Look, target: Target) -> dict[str, Any]:
+def _tone(appearance: Appearance, target: Target) -> dict[str, Any]:
     return {
-        "levels": look.levels,
-        "gain": 2**look.exposure,
-        "background": look.background,
-        "checker": look.checker,
+        "levels": appearance.levels,
+        "gain": 2**appearance.exposure,
+        "background": appearance.background,
+        "checker": appearance.checker,
         "from_fragment": target.from_fragment,
-        "channel": look.channel.value if look.channel else (0, 0, 0, 0),
+        "channel": appearance.channel.value if appearance.channel else (0, 0, 0, 0),
     }

@@ -18,7 +18,7 @@ TileKey = tuple[object, Box, Surface, bool]
 
 
 class Tile(NamedTuple):
-    """Some cells of a grid, for one surface on one of the two paths."""
+    """Some cells of a grid, for one surface on one of the two renderers."""
 
     grid: Grid
     cells: Box

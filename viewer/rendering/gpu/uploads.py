@@ -25,7 +25,7 @@ GPU_BUDGET = 512 << 20  # bytes of tiles
 
 @dataclass
 class Textures:
-    """A tile for the `pixel` path."""
+    """A tile for the `pixel` renderer."""
 
     textures: list[moderngl.Texture]  # texels, then guides if the surface has any
     nbytes: int
@@ -36,7 +36,7 @@ class Textures:
 
 @dataclass
 class Buffers:
-    """A tile for the `mesh` path, or a whole sparse mesh."""
+    """A tile for the `mesh` renderer, or a whole sparse mesh."""
 
     positions: moderngl.Buffer
     colours: moderngl.Buffer
@@ -90,7 +90,7 @@ class Uploads:
             self._prepared[tile.key] = tile_arrays(tile)
 
     def get(self, tile: Tile) -> Any:
-        """The tile's Textures, or its Buffers on the `mesh` path. If need be it is prepared here."""
+        """The tile's Textures, or its Buffers on the `mesh` renderer. If need be it is prepared here."""
         self.prepare(tile)
         key = tile.key
         return self.cache.get(key, partial(self._upload, key))

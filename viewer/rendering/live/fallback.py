@@ -7,8 +7,8 @@ from dataclasses import replace
 from viewer.core.geometry import Box, Point, clip, inverse, project
 from viewer.methods.surfaces.shrink import DRAFT
 from viewer.rendering.gpu.tiles import Tile, tiles_of
+from viewer.rendering.pipeline import DrawRequest, Pipeline
 from viewer.rendering.plan import Layer, Pass, drafted, restaged
-from viewer.rendering.renderer import Renderer, Shot
 from viewer.rendering.scene import Scene
 from viewer.rendering.stages import ALWAYS, Stage
 
@@ -21,33 +21,35 @@ def backdrop(scene: Scene) -> Layer:
     return Layer(grid, DRAFT, grid.bounds.grown(1).corners)
 
 
-def as_far_as_ready(renderer: Renderer, shot: Shot, each: Pass, focus: Point) -> tuple[Pass, list[Tile]]:
+def as_far_as_ready(
+    pipeline: Pipeline, request: DrawRequest, each: Pass, focus: Point
+) -> tuple[Pass, list[Tile]]:
     """The ready tiles of a pass over the best that can stand in for the rest; and the tiles to prepare.
 
     Those are in the order of need: the stand-in's, then the pass's own from `focus` outwards.
     """
-    ready, missing, gap = _split(renderer, each)
+    ready, missing, gap = _split(pipeline, each)
     if not missing:
         return each, []
     missing.sort(key=lambda tile: _distance(each, tile, focus))
     under = replace(each, box=gap)
     plain = None
     if any(tile.slow for tile in missing):
-        (plain,) = renderer.finished(
-            replace(shot, wireframe=0), [drafted(shot.scene, under, shot.scene.method("ddt"))]
+        (plain,) = pipeline.finished(
+            replace(request, wireframe=0), [drafted(request.scene, under, request.scene.method("ddt"))]
         )
-        plain, lacking, _ = _split(renderer, plain)
+        plain, lacking, _ = _split(pipeline, plain)
         if not lacking:
             return replace(each, layers=[*plain.layers, *ready.layers]), missing
         missing = lacking + missing
-    coarse, lacking = _coarse(renderer, shot.scene, under)
+    coarse, lacking = _coarse(pipeline, request.scene, under)
     layers = [*coarse.layers, *(plain.layers if plain else ()), *ready.layers]
     return replace(each, layers=layers, filled=each.filled and not lacking), lacking + missing
 
 
-def _split(renderer: Renderer, each: Pass) -> tuple[Pass, list[Tile], Box]:
+def _split(pipeline: Pipeline, each: Pass) -> tuple[Pass, list[Tile], Box]:
     """The pass without its missing tiles, those tiles, and the box of the output around them."""
-    has = renderer.painter.uploads.has
+    has = pipeline.painter.uploads.has
     layers, missing, corners = [], [], []
     for layer in each.layers:
         if lacking := [tile for tile in tiles_of(layer) if not has(tile)]:
@@ -63,10 +65,10 @@ def _split(renderer: Renderer, each: Pass) -> tuple[Pass, list[Tile], Box]:
     return replace(each, layers=layers), missing, Box.around(corners).grown(1).overlap(each.box)
 
 
-def _coarse(renderer: Renderer, scene: Scene, each: Pass) -> tuple[Pass, list[Tile]]:
+def _coarse(pipeline: Pipeline, scene: Scene, each: Pass) -> tuple[Pass, list[Tile]]:
     """The pass from the finest level that is ready, or else from what there is of the backdrop."""
     for level in _levels(scene, each):
-        coarse, lacking, _ = _split(renderer, restaged(each, [Stage(scene.level(level), DRAFT, ALWAYS)]))
+        coarse, lacking, _ = _split(pipeline, restaged(each, [Stage(scene.level(level), DRAFT, ALWAYS)]))
         if not lacking:
             break
     return coarse, lacking

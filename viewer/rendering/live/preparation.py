@@ -8,7 +8,7 @@ from viewer.core.workers import CORES
 
 @dataclass(frozen=True)
 class Preparation:
-    """How far to go in preparing a shot ahead of its frame."""
+    """How far to go in preparing a request ahead of its frame."""
 
     threads: int = CORES
     wanted: Callable[[], bool] = lambda: True  # The work stops once this says no.

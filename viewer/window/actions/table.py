@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from viewer.rendering.look import Channel
+from viewer.rendering.appearance import Channel
 from viewer.window.actions import browsing, comparing, files, values
 from viewer.window.actions.action import Action, Gesture, Group, always, change, move
 from viewer.window.settings.values import Order

@@ -8,7 +8,7 @@ import numpy as np
 from viewer.core.geometry import Box
 from viewer.core.pixels import Array, Size, has_alpha, to_working
 from viewer.core.view import View, center_of
-from viewer.rendering.renderer import Shot, cpu_pixels
+from viewer.rendering.pipeline import DrawRequest, cpu_pixels
 from viewer.window.browsing.items import Loaded
 from viewer.window.state.display import method_for
 
@@ -47,7 +47,7 @@ def _colours(loaded: Loaded, method: str, zoom: float, output: Size, box: Box) -
     else:
         view = View(zoom, center=center_of(View(), scene.size))
         stored = cpu_pixels(
-            Shot(scene, view, output, scene.method(method_for(method, loaded.picture)), part=box)
+            DrawRequest(scene, view, output, scene.method(method_for(method, loaded.picture)), part=box)
         )
     working = to_working(stored)
     return working[..., :-1] if has_alpha(working) else working

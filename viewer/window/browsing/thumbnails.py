@@ -13,7 +13,7 @@ from viewer.core.errors import ViewerError
 from viewer.core.pixels import as_rgba
 from viewer.core.workers import Workers
 from viewer.images import load as loader
-from viewer.rendering.gpu.sprites import Bitmap
+from viewer.rendering.gpu.shapes import Bitmap
 from viewer.window.browsing.items import Item
 from viewer.window.browsing.thumbnail_cache import ThumbnailCache
 from viewer.window.tasks import Latest

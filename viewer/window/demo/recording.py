@@ -10,8 +10,8 @@ from tqdm import tqdm
 from viewer.core.errors import ViewerWarning
 from viewer.core.pixels import Array
 from viewer.images.writers.film import check_film, write_film
-from viewer.rendering.gpu.sprites import Ring, Shape
-from viewer.rendering.renderer import offscreen_renderer
+from viewer.rendering.gpu.shapes import Ring, Shape
+from viewer.rendering.pipeline import offscreen_pipeline
 from viewer.window.browsing import items
 from viewer.window.compose import Composer
 from viewer.window.demo import tour
@@ -40,4 +40,4 @@ def record(options: Options, path: Path, fps: int, seconds: float) -> None:
             shapes += labels.divider(state) + labels.caption(caption, state, style.LARGE_LETTERS)
             yield composer.pixels(Frame.of(state, loaded, options.background), shapes)
 
-    write_film(frames(Composer(offscreen_renderer(), "auto")), path, size, fps, count)
+    write_film(frames(Composer(offscreen_pipeline(), "auto")), path, size, fps, count)

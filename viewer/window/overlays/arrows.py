@@ -1,7 +1,7 @@
 """Arrows that appear when the pointer nears the window's sides, and step through the files."""
 
 from viewer.core.geometry import Box, Point
-from viewer.rendering.gpu.sprites import Sprite
+from viewer.rendering.gpu.shapes import Sprite
 from viewer.window.overlays import style
 from viewer.window.state import pointer
 from viewer.window.state.state import State, inside

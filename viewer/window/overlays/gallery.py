@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 from viewer.core.geometry import Box
-from viewer.rendering.gpu.sprites import Sprite
+from viewer.rendering.gpu.shapes import Sprite
 from viewer.window.actions.browsing import ORDERS, order_of
 from viewer.window.browsing.thumbnails import Thumbnail
 from viewer.window.overlays import fonts, style, text

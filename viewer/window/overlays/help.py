@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from viewer.core.geometry import Box
 from viewer.core.pixels import Size
-from viewer.rendering.gpu.sprites import Sprite
+from viewer.rendering.gpu.shapes import Sprite
 from viewer.window.actions.action import Group
 from viewer.window.actions.keymap import Keymap
 from viewer.window.overlays import fonts, style, text

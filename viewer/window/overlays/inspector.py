@@ -13,7 +13,7 @@ import numpy as np
 from viewer.core.geometry import Box
 from viewer.core.pixels import Size, white_level
 from viewer.core.view import to_picture
-from viewer.rendering.gpu.sprites import Bitmap, Sprite
+from viewer.rendering.gpu.shapes import Bitmap, Sprite
 from viewer.window.browsing.items import Loaded
 from viewer.window.browsing.statistics import Histogram, histogram
 from viewer.window.overlays import style, text

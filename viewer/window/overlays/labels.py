@@ -1,7 +1,7 @@
 """A few words on a small panel."""
 
 from viewer.core.geometry import Box, Point
-from viewer.rendering.gpu.sprites import Bitmap, Sprite
+from viewer.rendering.gpu.shapes import Bitmap, Sprite
 from viewer.window.browsing.items import Loaded
 from viewer.window.overlays import style, text
 from viewer.window.state.state import State

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from viewer.core.geometry import Box
-from viewer.rendering.gpu.sprites import Sprite
+from viewer.rendering.gpu.shapes import Sprite
 from viewer.window.actions.action import Action, Group
 from viewer.window.actions.keymap import Keymap
 from viewer.window.overlays import style, text

@@ -4,7 +4,7 @@ import math
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from viewer.rendering.gpu.sprites import Ring, Shape, Sprite
+from viewer.rendering.gpu.shapes import Ring, Shape, Sprite
 from viewer.window.actions.keymap import Keymap
 from viewer.window.overlays import arrows, style
 from viewer.window.state.state import Comparison, State

@@ -10,8 +10,8 @@ from PIL import Image, ImageDraw
 from viewer.core.geometry import Box
 from viewer.core.pixels import Array, Size, luminance, to_working
 from viewer.core.view import View, to_output
-from viewer.rendering.gpu.sprites import Bitmap, PixelGrid, Shape, Stamps
-from viewer.rendering.look import Look
+from viewer.rendering.appearance import Appearance
+from viewer.rendering.gpu.shapes import Bitmap, PixelGrid, Shape, Stamps
 from viewer.window.browsing.items import Loaded
 from viewer.window.overlays import fonts, style
 from viewer.window.state.motion import shown_view
@@ -42,14 +42,14 @@ def pixel_marks(state: State, loaded: Loaded) -> list[Shape]:
     grid = PixelGrid(view, state.picture, state.size, (_GRID[0] * scale, _GRID[1] * scale), round(scale))
     if state.comparison in (Comparison.WIPE, Comparison.DIFFERENCE):  # The values would be of one file only.
         return [grid]
-    look = Look(state.levels, state.exposure, channel=state.channel)
-    values = _values(weakref.ref(loaded), view, state.size, look, round(style.SMALL_LETTERS * scale))
+    appearance = Appearance(state.levels, state.exposure, channel=state.channel)
+    values = _values(weakref.ref(loaded), view, state.size, appearance, round(style.SMALL_LETTERS * scale))
     return [grid, values] if values else [grid]
 
 
 @lru_cache(maxsize=1)
 def _values(
-    reference: "weakref.ref[Loaded]", view: View, size: Size, look: Look, letters: int
+    reference: "weakref.ref[Loaded]", view: View, size: Size, appearance: Appearance, letters: int
 ) -> Stamps | None:
     """Upright at any turn, in each pixel that has room for them."""
     loaded = reference()
@@ -72,7 +72,7 @@ def _values(
     glyphs[list(_GLYPHS.encode())] = range(len(_GLYPHS))
     x = np.round(centres[pixel, 0] - np.char.str_len(words)[pixel, channel] * advance / 2) + place * advance
     y = np.round(centres[pixel, 1] - channels * pitch / 2) + channel * pitch
-    shown = look.finish(to_working(stored[pixels[:, 1], pixels[:, 0]][None])[0], *centres.T)
+    shown = appearance.finish(to_working(stored[pixels[:, 1], pixels[:, 0]][None])[0], *centres.T)
     ink = (channel if channels > 2 else 3) + 4 * (luminance(shown[None])[0] > _LIGHT)[pixel]
     margin = (stamp[0] - advance) // 2
     sources = glyphs[codes[pixel, channel, place]] * stamp[0], ink * stamp[1]

@@ -6,7 +6,7 @@ import numpy as np
 
 from viewer.core.geometry import Box, Point
 from viewer.core.pixels import Array, Size
-from viewer.rendering.gpu.sprites import Bitmap, Sprite
+from viewer.rendering.gpu.shapes import Bitmap, Sprite
 
 Rgba = tuple[int, int, int, int]  # with straight alpha
 

@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from viewer.core.text import printable
-from viewer.rendering.gpu.sprites import Bitmap
+from viewer.rendering.gpu.shapes import Bitmap
 from viewer.window.overlays import fonts
 from viewer.window.overlays.style import TEXT, Rgba
 

@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 
 from viewer.core.errors import UsageError, ViewerError, check_choice
 from viewer.core.pixels import Size
+from viewer.core.renderer import RENDERERS
 from viewer.methods.table import METHODS
-from viewer.rendering.gpu.choice import RENDERERS
-from viewer.rendering.look import parse_colour
+from viewer.rendering.appearance import parse_colour
 from viewer.window.settings.chords import Chord, parse_chord
 from viewer.window.settings.values import LARGEST_WINDOW, Order, Settings
 

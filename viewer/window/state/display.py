@@ -5,8 +5,8 @@ from dataclasses import replace
 from viewer.core.pixels import white_level
 from viewer.images.picture import Picture
 from viewer.methods.table import METHODS
-from viewer.rendering.cpu import wireframe
-from viewer.rendering.look import EXPOSURE_LIMIT, Channel
+from viewer.rendering import wireframe
+from viewer.rendering.appearance import EXPOSURE_LIMIT, Channel
 from viewer.sparse.interpolators.table import INTERPOLATORS
 from viewer.window.state.state import Comparison, Menu, State, noting
 

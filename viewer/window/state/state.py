@@ -8,7 +8,7 @@ from typing import NamedTuple
 from viewer.core.geometry import Box, Point
 from viewer.core.pixels import Size
 from viewer.core.view import Lens, View
-from viewer.rendering.look import Channel
+from viewer.rendering.appearance import Channel
 
 
 class Anchor(NamedTuple):

@@ -41,7 +41,7 @@ class RefiningQueue:
         return self.on and isinstance(grid, RefinedGrid) and grid.refiner is REFINER
 
     def takes(self, tile: Tile) -> bool:
-        """Strips are built by the processor, so the `mesh` path is left to it."""
+        """Strips are built by the processor, so the `mesh` renderer is left to it."""
         return self.refines(tile.grid) and tile.surface is DDT and not tile.mesh
 
     def has_read(self, tile: Tile) -> bool:

@@ -66,7 +66,7 @@ class CardRefiner:
         self._network = Network(idle.ctx, programs)
 
     def textures(self, source: TileSource) -> Sliced[list[moderngl.Texture]]:
-        """The vertices in the last box with their diagonals, as the `pixel` path takes them for `ddt`.
+        """The vertices in the last box with their diagonals, as the `pixel` renderer takes them for `ddt`.
 
         The caller releases them. Closing the work early frees all that it has made.
         """

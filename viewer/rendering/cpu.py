@@ -1,4 +1,4 @@
-"""The `cpu` path: the numpy twin of the shaders. It knows nothing of tiles, so it is a check on them."""
+"""The `cpu` renderer: the numpy twin of the shaders. It knows nothing of tiles, so it is a check on them."""
 
 from functools import cache, partial
 
@@ -6,27 +6,27 @@ import numpy as np
 
 from viewer.core.geometry import Box, clip
 from viewer.core.pixels import Array, fits_bytes, has_alpha, to_stored
+from viewer.rendering.appearance import Appearance
 from viewer.rendering.footprint import footprints
-from viewer.rendering.look import Look
 from viewer.rendering.plan import Pass
 
 _CHUNK = (160, 128)  # Output pixels worked at a time, so that the temporaries stay in the processor's cache.
 
 
-def paint(passes: list[Pass], look: Look, out: Array, whole: Box) -> None:
+def paint(passes: list[Pass], appearance: Appearance, out: Array, whole: Box) -> None:
     """Draw the passes into `out`, (h, w, C) stored pixels that cover the box `whole` of the output."""
     for chunk in whole.pieces(_CHUNK):
         working = np.empty((*chunk.size[::-1], out.shape[2]), np.float32)
         for each in passes:
             if not (box := each.box.overlap(chunk)).empty:
-                _paint_pass(each, box, look, fits_bytes(out), working[box.within(chunk)])
+                _paint_pass(each, box, appearance, fits_bytes(out), working[box.within(chunk)])
         out[chunk.within(whole)] = to_stored(working, out.dtype)
 
 
-def _paint_pass(each: Pass, box: Box, look: Look, in_bytes: bool, out: Array) -> None:
+def _paint_pass(each: Pass, box: Box, appearance: Appearance, in_bytes: bool, out: Array) -> None:
     x, y = np.arange(box.left, box.right) + 0.5, np.arange(box.top, box.bottom)[:, None] + 0.5
     in_pass = each.lens.holds(x, y) if each.lens else np.ones(out.shape[:2], bool)
-    out[in_pass if each.lens else ...] = look.background_in(out.shape[2])
+    out[in_pass if each.lens else ...] = appearance.background_in(out.shape[2])
     for layer in each.layers:
         shown = in_pass
         for a, b, c in [*each.edges, *layer.band]:
@@ -40,8 +40,8 @@ def _paint_pass(each: Pass, box: Box, look: Look, in_bytes: bool, out: Array) ->
         u, v = u / w, v / w
         spans = cache(partial(footprints, to_grid, u, v, w))
         colour = layer.surface.colours(layer.grid, u, v, spans)
-        if look.changes(has_alpha(out)):
-            colour = look.finish(colour, *(axis[where].ravel() for axis in np.broadcast_arrays(x, y)))
+        if appearance.changes(has_alpha(out)):
+            colour = appearance.finish(colour, *(axis[where].ravel() for axis in np.broadcast_arrays(x, y)))
         if in_bytes and len(each.layers) > 1:
             colour = colour.clip(0, 1)  # as an integer framebuffer does, before a fade mixes two layers
         if layer.fade:

@@ -11,7 +11,7 @@ from viewer.rendering.gpu.painter import Painter
 from viewer.rendering.gpu.tiles import Tile
 
 
-class Builder:
+class TileBuilder:
     """A grid that fails to build is reported once, and never tried again."""
 
     def __init__(self, painter: Painter, wake: Callable[[], None]) -> None:

@@ -7,17 +7,18 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from viewer.core.geometry import Point
+from viewer.core.renderer import Renderer
 from viewer.rendering.gpu.choice import FRAME
-from viewer.rendering.gpu.still import Still
+from viewer.rendering.gpu.frame_texture import FrameTexture
 from viewer.rendering.gpu.target import Target
 from viewer.rendering.gpu.tiles import Tile, TileKey, tiles_of
-from viewer.rendering.live.builder import Builder
 from viewer.rendering.live.fallback import as_far_as_ready, backdrop
-from viewer.rendering.live.pace import Pace
+from viewer.rendering.live.filter_speed import FilterSpeed
 from viewer.rendering.live.preparation import Preparation
-from viewer.rendering.live.stills import Stills
+from viewer.rendering.live.slow_frames import SlowFrames
+from viewer.rendering.live.tile_builder import TileBuilder
+from viewer.rendering.pipeline import DrawRequest, Pipeline
 from viewer.rendering.plan import Layer, Pass, drafted, prefiltered
-from viewer.rendering.renderer import Renderer, Shot
 
 _SETTLE = 0.05  # seconds without change after which a view is at rest
 _GRACE = 0.025  # that a frame waits for quick tiles, so that panning onto them seldom shows a draft
@@ -29,34 +30,34 @@ _TIMED_EVERY = 16  # frames, since timing one stalls the card
 
 @dataclass
 class _Choice:
-    """The best that can be drawn of a shot: a still if there is one, then passes over it."""
+    """The best that can be drawn of a request: a finished slow frame if there is one, then passes over it."""
 
-    shot: Shot
-    still: Still | None = None
+    request: DrawRequest
+    texture: FrameTexture | None = None
     passes: list[Pass] = field(default_factory=list)
     exact: bool = True
     drafted: bool = False  # for being in motion
     urgent: bool = False  # It lacks tiles that will soon be ready.
     tiles: list[Tile] = field(default_factory=list)  # to prepare
     later: list[Pass] = field(default_factory=list)  # not drawn yet, but their tiles must be kept
-    wanted_still: Shot | None = None
+    slow_frame: DrawRequest | None = None
 
 
-class LiveRenderer:
+class LivePipeline:
     """Others reduce, mesh and refine, and call `wake` as they do. A card refines between frames."""
 
     def __init__(
-        self, renderer: Renderer, wake: Callable[[], None], clock: Callable[[], float] = time.perf_counter
+        self, pipeline: Pipeline, wake: Callable[[], None], clock: Callable[[], float] = time.perf_counter
     ) -> None:
-        self.renderer = renderer
-        self.pace = Pace(renderer.painter.software)
+        self.pipeline = pipeline
+        self.speed = FilterSpeed(pipeline.painter.software)
         self.focus: Point | None = None  # of the output: tiles near it are built first; None for the middle
         self.exact = True  # whether the last frame was
         self._clock = clock
-        self._uploads = renderer.painter.uploads
-        self._builder = Builder(renderer.painter, wake)
-        self._stills = Stills(renderer, self.pace)
-        self._shots: list[Shot] = []
+        self._uploads = pipeline.painter.uploads
+        self._builder = TileBuilder(pipeline.painter, wake)
+        self._slow_frames = SlowFrames(pipeline, self.speed)
+        self._requests: list[DrawRequest] = []
         self._since: dict[Hashable, float] = {}  # when each pass of the frame was first drawn
         self._drafting = False  # A motion that has needed one draft keeps to drafts, so it cannot flicker.
         self._settles = math.inf  # when the frame comes to rest
@@ -70,22 +71,22 @@ class LiveRenderer:
         """What could not be built, each said once, for whoever shows them to take away."""
         return self._builder.messages
 
-    def draw(self, shots: Sequence[tuple[Shot, Target]]) -> None:
-        """Draw all the shots of one frame."""
+    def draw(self, requests: Sequence[tuple[DrawRequest, Target]]) -> None:
+        """Draw all the requests of one frame."""
         self._builder.refine_for(_REFINING)
         self._collect()
-        scenes = [shot.scene for shot in self._shots]
-        self._shots = [shot for shot, _ in shots]
-        if scenes != [shot.scene for shot in self._shots]:
+        scenes = [request.scene for request in self._requests]
+        self._requests = [request for request, _ in requests]
+        if scenes != [request.scene for request in self._requests]:
             self._drafting = False
         choices = self._choose()
         if any(choice.urgent for choice in choices):
             self._builder.wait_for_quick(_GRACE)
             self._collect()
             choices = self._choose()
-        for choice, (_, target) in zip(choices, shots, strict=True):
-            if choice.still:
-                choice.still.show(target)
+        for choice, (_, target) in zip(choices, requests, strict=True):
+            if choice.texture:
+                choice.texture.show(target)
             self._paint(choice, target)
         self.exact = all(choice.exact for choice in choices)
         self._drafting = any(choice.drafted for choice in choices)
@@ -110,67 +111,67 @@ class LiveRenderer:
             if all(choice.exact for choice in self._choose()):
                 return True
         if self._news and self._builder.idle:
-            if not self._stills.next_on_card():
+            if not self._slow_frames.next_on_card():
                 return True
             self._news = False
             self._choose()
-        if shot := self._slice_due():
-            self._stills.paint_slice(shot)
-            return self._stills.whole(shot) is not None
+        if request := self._slice_due():
+            self._slow_frames.paint_slice(request)
+            return self._slow_frames.whole(request) is not None
         return self._news and now >= self._drawn_at + _PROGRESS and self._magnifies()
 
     def rest(self) -> float:
         """The seconds for which `improve` has nothing to do, unless `wake` is called."""
-        if self._uploads.waiting or self.renderer.painter.refining.waiting or self._slice_due():
+        if self._uploads.waiting or self.pipeline.painter.refining.waiting or self._slice_due():
             return 0
         return max(0, self._settles - self._clock())
 
-    def prepare(self, shot: Shot, how: Preparation) -> None:
-        """On any thread: make ready what a shot will first show, short of refining and of stills."""
-        scene, renderer = shot.scene, self.renderer
-        method = shot.method
+    def prepare(self, request: DrawRequest, how: Preparation) -> None:
+        """On any thread: make ready what a request will first show, short of refining and of slow frames."""
+        scene, pipeline = request.scene, self.pipeline
+        method = request.method
         if method.slow or method.cpu_only:
             method = scene.method("ddt")
-        shot = replace(shot, method=method)
+        request = replace(request, method=method)
         passes = []
-        for each in renderer.exact(shot):
-            slow = self.pace.too_slow(each)
-            if not (slow or shot.draft):
+        for each in pipeline.exact(request):
+            slow = self.speed.too_slow(each)
+            if not (slow or request.draft):
                 passes.append(each)
                 continue
-            if each.upright and not (shot.draft or shot.brief):
+            if each.upright and not (request.draft or request.brief):
                 passes.append(prefiltered(scene, each))
             passes.append(drafted(scene, each, method))
-        passes = renderer.finished(shot, passes)
-        if not (shot.draft or shot.brief):
+        passes = pipeline.finished(request, passes)
+        if not (request.draft or request.brief):
             passes.append(replace(passes[0], layers=[backdrop(scene)]))
-        renderer.prepare(passes, how.threads, how.wanted)
+        pipeline.prepare(passes, how.threads, how.wanted)
 
     def close(self) -> None:
         self._builder.close()
-        self._stills.want([])
+        self._slow_frames.want([])
         self._uploads.cache.pinned = ()
 
     def _collect(self) -> None:
         if done := self._builder.finished():
             self._news = True
-            self._stills.take(done)
+            self._slow_frames.take(done)
 
-    def _slice_due(self) -> Shot | None:
+    def _slice_due(self) -> DrawRequest | None:
         ready = not (self._tiles_wanted or self._uploads.waiting)
-        return self._stills.next_on_card() if ready else None
+        return self._slow_frames.next_on_card() if ready else None
 
     def _magnifies(self) -> bool:
         """Whether tiles come slowly enough to be worth showing one by one."""
-        return any(shot.method.slow for shot in self._shots)
+        return any(request.method.slow for request in self._requests)
 
     def _choose(self) -> list[_Choice]:
         """Plan the frame from what is ready, and ask for what is not."""
         since, self._since = self._since, {}
-        choices = [self._choice(shot, since) for shot in self._shots]
+        choices = [self._choice(request, since) for request in self._requests]
         tiles = [tile for choice in choices for tile in choice.tiles]
         self._tiles_wanted = bool(tiles)
-        jobs = self._stills.want(choice.wanted_still for choice in choices if choice.wanted_still)
+        jobs = self._slow_frames.want(choice.slow_frame for choice in choices if choice.slow_frame)
         self._builder.want(tiles, jobs)
         # A view may need more than the budget. Its tiles must not push each other out, or it would never end.
         layers = [
@@ -179,30 +180,30 @@ class LiveRenderer:
         self._uploads.cache.pinned = _Keys(layers, tiles)
         return choices
 
-    def _choice(self, shot: Shot, since: dict[Hashable, float]) -> _Choice:
-        choice, renderer = _Choice(shot), self.renderer
-        exact = renderer.exact(shot)
-        passing = shot.draft or shot.brief
-        resting = [self._is_resting(shot, each, since) and not passing for each in exact]
-        if shot.on_cpu:
-            choice.wanted_still = shot if all(resting) else None
-            choice.still = self._stills.whole(shot)
-            if choice.still:
+    def _choice(self, request: DrawRequest, since: dict[Hashable, float]) -> _Choice:
+        choice, pipeline = _Choice(request), self.pipeline
+        exact = pipeline.exact(request)
+        passing = request.draft or request.brief
+        resting = [self._is_resting(request, each, since) and not passing for each in exact]
+        if request.on_cpu:
+            choice.slow_frame = request if all(resting) else None
+            choice.texture = self._slow_frames.whole(request)
+            if choice.texture:
                 return choice
             choice.exact = False
-            shot = replace(shot, method=shot.scene.method("ddt"), path="auto", draft=True)
+            request = replace(request, method=request.scene.method("ddt"), renderer=Renderer.AUTO, draft=True)
         best = []
         for each, rests in zip(exact, resting, strict=True):
-            if better := self._exact_pass(choice, shot, each, rests):
+            if better := self._exact_pass(choice, request, each, rests):
                 best.append(better)
-            elif each.lens or not choice.still:
-                best.append(drafted(shot.scene, each, shot.method))
+            elif each.lens or not choice.texture:
+                best.append(drafted(request.scene, each, request.method))
                 choice.exact = False
                 choice.drafted |= not rests
-        for each in renderer.finished(shot, best):
-            middle = (shot.size[0] / 2, shot.size[1] / 2)
+        for each in pipeline.finished(request, best):
+            middle = (request.size[0] / 2, request.size[1] / 2)
             focus = (each.lens.x, each.lens.y) if each.lens else self.focus or middle
-            ready, tiles = as_far_as_ready(renderer, shot, each, focus)
+            ready, tiles = as_far_as_ready(pipeline, request, each, focus)
             choice.passes.append(ready)
             if tiles:
                 choice.exact = False
@@ -210,55 +211,59 @@ class LiveRenderer:
                 choice.tiles = tiles + choice.tiles  # The lens comes last, and is wanted first.
         return choice
 
-    def _exact_pass(self, choice: _Choice, shot: Shot, each: Pass, resting: bool) -> Pass | None:
-        """The pass to draw, unless it must give way to a draft or a still."""
-        if shot.draft:
+    def _exact_pass(self, choice: _Choice, request: DrawRequest, each: Pass, resting: bool) -> Pass | None:
+        """The pass to draw, unless it must give way to a draft or a slow frame."""
+        if request.draft:
             return None
-        if not self.pace.too_slow(each):
+        if not self.speed.too_slow(each):
             return each
         if each.upright:
             if self._drafting and not resting:
                 return None
-            each = prefiltered(shot.scene, each)
+            each = prefiltered(request.scene, each)
             return (
-                each if resting or not self.renderer.missing(self.renderer.finished(shot, [each])) else None
+                each
+                if resting or not self.pipeline.missing(self.pipeline.finished(request, [each]))
+                else None
             )
         if each.lens:
             return each if resting else None
         if resting:
-            choice.wanted_still = replace(shot, view=replace(shot.view, lens=None))
-            choice.still = self._stills.whole(choice.wanted_still)
-            if not choice.still:
-                choice.later = self.renderer.finished(shot, [each])
-                choice.tiles += self.renderer.missing(choice.later)
+            choice.slow_frame = replace(request, view=replace(request.view, lens=None))
+            choice.texture = self._slow_frames.whole(choice.slow_frame)
+            if not choice.texture:
+                choice.later = self.pipeline.finished(request, [each])
+                choice.tiles += self.pipeline.missing(choice.later)
         return None
 
-    def _is_resting(self, shot: Shot, each: Pass, since: dict[Hashable, float]) -> bool:
-        key = (shot.scene, each.to_output.tobytes(), each.box, shot.look, shot.wireframe)
+    def _is_resting(self, request: DrawRequest, each: Pass, since: dict[Hashable, float]) -> bool:
+        key = (request.scene, each.to_output.tobytes(), each.box, request.appearance, request.wireframe)
         self._since[key] = since.get(key, math.inf)
         return self._clock() >= self._since[key] + _SETTLE
 
     def _paint(self, choice: _Choice, target: Target) -> None:
-        """Paint, and now and then time it, for the choices between the paths and of drafts."""
-        renderer, painter = self.renderer, self.renderer.painter
+        """Paint, and now and then time it, for the choices between the renderers and of drafts."""
+        pipeline, painter = self.pipeline, self.pipeline.painter
         layers = [layer for each in choice.passes for layer in each.layers]
-        only_mesh = choice.shot.path == "auto" and bool(layers) and all(layer.mesh for layer in layers)
+        only_mesh = (
+            choice.request.renderer == Renderer.AUTO and bool(layers) and all(layer.mesh for layer in layers)
+        )
         texels = sum(each.shrunk_texels for each in choice.passes)
         self._untimed -= 1
         if self._untimed > 0 or not (only_mesh or texels):
-            renderer.paint(choice.shot, choice.passes, target)
+            pipeline.paint(choice.request, choice.passes, target)
             return
         painter.context.finish()
         before, triangles = (self._uploads.count, len(painter.programs)), painter.drawn.triangles
         start = time.perf_counter()
-        renderer.paint(choice.shot, choice.passes, target)
+        pipeline.paint(choice.request, choice.passes, target)
         painter.context.finish()
         seconds = time.perf_counter() - start
         if before == (self._uploads.count, len(painter.programs)):
             self._untimed = 0 if seconds > FRAME else _TIMED_EVERY
-            self.pace.report(texels, seconds)
+            self.speed.report(texels, seconds)
             if only_mesh:
-                renderer.choice.report(painter.drawn.triangles - triangles, seconds)
+                pipeline.choice.report(painter.drawn.triangles - triangles, seconds)
 
 
 class _Keys:

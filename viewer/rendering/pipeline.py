@@ -16,35 +16,36 @@ import numpy as np
 from viewer.core.errors import NoOpenGLError
 from viewer.core.geometry import Box
 from viewer.core.pixels import Array, Size
+from viewer.core.renderer import Renderer
 from viewer.core.view import View
 from viewer.core.workers import CORES
 from viewer.methods.method import Method
-from viewer.rendering.cpu import painter as cpu
-from viewer.rendering.cpu.wireframe import with_wireframe
+from viewer.rendering import cpu
+from viewer.rendering.appearance import Appearance
 from viewer.rendering.gpu import offscreen
-from viewer.rendering.gpu.choice import PathChoice
+from viewer.rendering.gpu.choice import RendererChoice
+from viewer.rendering.gpu.frame_texture import FrameTexture
 from viewer.rendering.gpu.painter import Painter
-from viewer.rendering.gpu.still import Still
 from viewer.rendering.gpu.target import Target
 from viewer.rendering.gpu.tiles import Tile, tiles_of
-from viewer.rendering.look import Look
 from viewer.rendering.plan import Layer, Pass, plan, prefiltered
 from viewer.rendering.scene import Scene
+from viewer.rendering.wireframe import with_wireframe
 
 _FEW_TEXELS = 400_000  # that a processor can put through the shrinking filter, tap by tap, within a frame
 OnContext = Callable[[Callable[[], Any]], Any]  # Calls a function where the painter's context is current.
 
 
 @dataclass(frozen=True)
-class Shot:
+class DrawRequest:
     """All that decides how one scene shows in an output."""
 
     scene: Scene
     view: View
     size: Size  # of the output
     method: Method
-    look: Look = field(default_factory=Look)
-    path: str = "auto"  # one of RENDERERS
+    appearance: Appearance = field(default_factory=Appearance)
+    renderer: Renderer = Renderer.AUTO
     part: Box | None = None  # of the output that it fills; None for all
     wireframe: float = 0  # the opacity of the triangles' lines
     marks: bool = False  # on the cells that the extended model overruled
@@ -57,19 +58,19 @@ class Shot:
 
     @property
     def on_cpu(self) -> bool:
-        """Only the GPU paths draw the wireframe."""
-        return (self.path == "cpu" or self.method.cpu_only) and not self.wireframe
+        """Only the GPU renderers draw the wireframe."""
+        return (self.renderer == Renderer.CPU or self.method.cpu_only) and not self.wireframe
 
-    def within(self, box: Box) -> "Shot":
+    def within(self, box: Box) -> "DrawRequest":
         return replace(self, part=self.box.overlap(box))
 
 
-def cpu_pixels(shot: Shot) -> Array:
-    """The shot's box by the `cpu` path, in the scene's type and channels. It needs no OpenGL."""
-    box, stored = shot.box, shot.scene.stored
+def cpu_pixels(request: DrawRequest) -> Array:
+    """The request's box by the `cpu` renderer, in the scene's type and channels. It needs no OpenGL."""
+    box, stored = request.box, request.scene.stored
     out = np.empty((*box.size[::-1], stored.shape[2]), stored.dtype)
-    passes = plan(shot.scene, shot.view, shot.size, shot.method, box)
-    cpu.paint(_for_a_processor(shot.scene, passes), shot.look, out, box)
+    passes = plan(request.scene, request.view, request.size, request.method, box)
+    cpu.paint(_for_a_processor(request.scene, passes), request.appearance, out, box)
     return out
 
 
@@ -80,36 +81,36 @@ def _for_a_processor(scene: Scene, passes: list[Pass]) -> list[Pass]:
     ]
 
 
-class Renderer:
+class Pipeline:
     """Draws with one painter. Any thread may plan and prepare; `paint` and `draw` need its context."""
 
     def __init__(self, painter: Painter, on_context: OnContext = lambda work: work()) -> None:
         self.painter = painter
-        self.choice = PathChoice(painter.software)
+        self.choice = RendererChoice(painter.software)
         self.on_context = on_context
 
-    def plan(self, shot: Shot) -> list[Pass]:
+    def plan(self, request: DrawRequest) -> list[Pass]:
         """The exact frame, as this device draws it soonest."""
-        passes = self.exact(shot)
+        passes = self.exact(request)
         if self.painter.software:
-            passes = _for_a_processor(shot.scene, passes)
-        return self.finished(shot, passes)
+            passes = _for_a_processor(request.scene, passes)
+        return self.finished(request, passes)
 
-    def exact(self, shot: Shot) -> list[Pass]:
+    def exact(self, request: DrawRequest) -> list[Pass]:
         """The first half of `plan`: the passes, with all their shrinking left to the shader."""
-        method = shot.scene.method("ddt") if shot.method.cpu_only else shot.method
-        return plan(shot.scene, shot.view, shot.size, method, shot.box)
+        method = request.scene.method("ddt") if request.method.cpu_only else request.method
+        return plan(request.scene, request.view, request.size, method, request.box)
 
-    def finished(self, shot: Shot, passes: list[Pass]) -> list[Pass]:
-        """The second half: the wireframe is added, and each layer given its path."""
-        if shot.wireframe:
-            passes = with_wireframe(passes, shot.wireframe, shot.marks)
-        if not self.choice.use_mesh(shot.path, passes):
+    def finished(self, request: DrawRequest, passes: list[Pass]) -> list[Pass]:
+        """The second half: the wireframe is added, and each layer given its renderer."""
+        if request.wireframe:
+            passes = with_wireframe(passes, request.wireframe, request.marks)
+        if not self.choice.use_mesh(request.renderer, passes):
             return passes
 
         def meshed(layer: Layer) -> Layer:
-            stays_on_card = shot.path == "auto" and self.painter.refining.refines(layer.grid)
-            return replace(layer, mesh="mesh" in layer.surface.paths and not stays_on_card)
+            stays_on_card = request.renderer == Renderer.AUTO and self.painter.refining.refines(layer.grid)
+            return replace(layer, mesh=Renderer.MESH in layer.surface.renderers and not stays_on_card)
 
         return [replace(each, layers=[meshed(layer) for layer in each.layers]) for each in passes]
 
@@ -140,15 +141,15 @@ class Renderer:
             for tile in tiles:
                 prepare_one(tile)
 
-    def paint(self, shot: Shot, passes: list[Pass], target: Target) -> None:
-        self.painter.paint(shot.scene, passes, shot.look, target)
+    def paint(self, request: DrawRequest, passes: list[Pass], target: Target) -> None:
+        self.painter.paint(request.scene, passes, request.appearance, target)
 
-    def draw(self, shot: Shot, target: Target) -> None:
+    def draw(self, request: DrawRequest, target: Target) -> None:
         """The exact frame, however long it takes."""
-        self._job(shot).paint(target)
+        self._job(request).paint(target)
 
     def pixels(
-        self, shots: Sequence[Shot], out: Array, overlay: Callable[[Target], None] | None = None
+        self, requests: Sequence[DrawRequest], out: Array, overlay: Callable[[Target], None] | None = None
     ) -> None:
         """Fill `out`, (h, w, C) stored pixels, with the exact frame and whatever `overlay` draws on it.
 
@@ -166,7 +167,7 @@ class Renderer:
             readback.read(target, out[piece.within(whole)])
 
         for piece in whole.pieces(readback.piece):
-            jobs = [self._job(part) for shot in shots if not (part := shot.within(piece)).box.empty]
+            jobs = [self._job(part) for request in requests if not (part := request.within(piece)).box.empty]
             self.on_context(partial(paint_piece, piece, jobs))
 
     def forget(self, scene: Scene) -> None:
@@ -179,23 +180,23 @@ class Renderer:
         with contextlib.suppress(NoOpenGLError):  # If Python is exiting, all is freed anyway.
             self.on_context(free)
 
-    def _job(self, shot: Shot) -> "_Job":
-        if shot.on_cpu:
-            return _Job(partial(self._show, shot.box, cpu_pixels(shot)), fades=False)
-        passes = self.plan(shot)
+    def _job(self, request: DrawRequest) -> "_Job":
+        if request.on_cpu:
+            return _Job(partial(self._show, request.box, cpu_pixels(request)), fades=False)
+        passes = self.plan(request)
         self.prepare(passes)
         fades = any(layer.fade for each in passes for layer in each.layers)
-        return _Job(partial(self.paint, shot, passes), fades)
+        return _Job(partial(self.paint, request, passes), fades)
 
     def _show(self, box: Box, stored: Array, target: Target) -> None:
-        still = Still.of(self.painter, box, stored)
-        still.show(target)
-        still.release()
+        texture = FrameTexture.of(self.painter, box, stored)
+        texture.show(target)
+        texture.release()
 
 
-def offscreen_renderer(card: int | None = None) -> Renderer:
+def offscreen_pipeline(card: int | None = None) -> Pipeline:
     """A new renderer on the process's one context without a window. Raises NoOpenGLError if there is none."""
-    return Renderer(offscreen.run(_painter_of, card), lambda work: offscreen.run(lambda _: work(), card))
+    return Pipeline(offscreen.run(_painter_of, card), lambda work: offscreen.run(lambda _: work(), card))
 
 
 _painter_of = cache(Painter)  # Its programs take longer to compile than most frames do to draw.
@@ -203,7 +204,7 @@ _painter_of = cache(Painter)  # Its programs take longer to compile than most fr
 
 @dataclass(frozen=True)
 class _Job:
-    """A shot with nothing left to do but what needs the context."""
+    """A request with nothing left to do but what needs the context."""
 
     paint: Callable[[Target], None]
     fades: bool

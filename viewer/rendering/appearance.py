@@ -35,7 +35,7 @@ class Channel(Enum):
 
 
 @dataclass(frozen=True)
-class Look:
+class Appearance:
     levels: tuple[float, float] = (0, 1)  # the working values that show as black and as white
     exposure: float = 0  # stops, in linear light
     background: Colour = CLEAR  # outside the picture, and behind its alpha

@@ -5,11 +5,11 @@ from collections import deque
 from viewer.rendering.gpu.choice import FRAME
 from viewer.rendering.plan import Pass
 
-_FIRST_GUESS = {True: 40e-9, False: 0.5e-9}  # seconds a texel, on a software renderer and on a card
+_FIRST_GUESS = {True: 40e-9, False: 0.5e-9}  # seconds a texel, on a software driver and on a card
 _FEWEST = 100_000  # texels in a draw whose time says more about them than about its overheads
 
 
-class Pace:
+class FilterSpeed:
     def __init__(self, software: bool) -> None:
         self._rates = deque([_FIRST_GUESS[software]] * 2, maxlen=5)  # Their median ignores one hiccup.
         self._rate = _FIRST_GUESS[software]

@@ -8,7 +8,7 @@ from viewer.rendering.gpu.painter import Painter
 from viewer.rendering.gpu.target import Target
 
 
-class Still:
+class FrameTexture:
     """Holds a box of the output. The caller releases it, with the painter's context current."""
 
     def __init__(self, painter: Painter, box: Box, dtype: str = "f1") -> None:
@@ -18,17 +18,17 @@ class Still:
         self.target = Target(painter.context.framebuffer(self._texture), box, upwards=False)
 
     @classmethod
-    def of(cls, painter: Painter, box: Box, stored: Array) -> "Still":
-        """Pixels that the `cpu` path has painted."""
-        still = cls(painter, box, "f4")
-        still._texture.write(as_rgba(to_working(stored)))
-        return still
+    def of(cls, painter: Painter, box: Box, stored: Array) -> "FrameTexture":
+        """Pixels that the `cpu` renderer has painted."""
+        texture = cls(painter, box, "f4")
+        texture._texture.write(as_rgba(to_working(stored)))
+        return texture
 
     def show(self, target: Target) -> None:
         self._draw("copy", target)
 
-    def show_difference(self, other: "Still", gain: float, target: Target) -> None:
-        """Draw how far each channel lies from that of another still of the same box."""
+    def show_difference(self, other: "FrameTexture", gain: float, target: Target) -> None:
+        """Draw how far each channel lies from that of another of the same box."""
         other._texture.use(1)
         self._draw("difference", target, gain=gain)
 

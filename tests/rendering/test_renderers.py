@@ -9,8 +9,8 @@ from support import PATHS, SAMPLE, difference, noise, shared
 import viewer
 from viewer import Lens, View
 from viewer.mesh import grids, tiles
-from viewer.rendering.gpu.choice import PathChoice
-from viewer.rendering.renderer import offscreen_renderer
+from viewer.rendering.gpu.choice import RendererChoice
+from viewer.rendering.pipeline import offscreen_pipeline
 
 VIEWS = [
     View(zoom=1.5),
@@ -81,12 +81,12 @@ def test_small_tiles_and_pieces_give_the_same_picture(monkeypatch, renderer, vie
     whole = viewer.render(pixels, view, (120, 90), renderer=renderer)
     monkeypatch.setattr(tiles, "TILE", tiles.BAND)
     monkeypatch.setattr(grids, "BLOCK", 10)
-    monkeypatch.setattr(offscreen_renderer().painter.readback, "piece", (50, 37))
+    monkeypatch.setattr(offscreen_pipeline().painter.readback, "piece", (50, 37))
     assert difference(viewer.render(pixels, view, (120, 90), renderer=renderer), whole) <= 1
 
 
 def test_the_mesh_is_triangles_in_buffers_and_only_new_tiles_are_uploaded(live_objects):
-    painter = offscreen_renderer().painter
+    painter = offscreen_pipeline().painter
     with viewer.Canvas(noise(2000, 2000), (200, 200)) as canvas:
         uploads, triangles = painter.uploads.count, painter.drawn.triangles
         for step in range(5):
@@ -111,7 +111,7 @@ def test_a_closed_canvas_leaves_nothing_on_the_gpu(live_objects):
 
 
 def test_tiles_stay_within_the_budget(monkeypatch):
-    cache = offscreen_renderer().painter.uploads.cache
+    cache = offscreen_pipeline().painter.uploads.cache
     monkeypatch.setattr(cache, "budget", 1_000_000)
     pixels = noise(900, 900)
     with viewer.Canvas(pixels) as canvas:
@@ -127,7 +127,7 @@ class Counted:
 
 
 def test_auto_does_not_flicker_around_its_limit():
-    choice = PathChoice(software=True)
+    choice = RendererChoice(software=True)
     shares = [0.5, 0.99, 1.01, 0.99, 1.01, 0.9, 0.5]
     assert [choice.use_mesh("auto", [Counted(share * choice.limit)]) for share in shares] == [
         1,
@@ -141,7 +141,7 @@ def test_auto_does_not_flicker_around_its_limit():
 
 
 def test_auto_leaves_the_mesh_for_good_where_it_is_slow_but_not_for_one_hiccup():
-    choice, frame = PathChoice(software=False), [Counted(1_000_000)]
+    choice, frame = RendererChoice(software=False), [Counted(1_000_000)]
     for seconds in (0.005, 0.2, 0.005):
         choice.report(1_000_000, seconds)
     assert choice.use_mesh("auto", frame)
@@ -152,6 +152,6 @@ def test_auto_leaves_the_mesh_for_good_where_it_is_slow_but_not_for_one_hiccup()
 
 
 def test_auto_takes_on_more_triangles_on_a_fast_card():
-    choice = PathChoice(software=False)
+    choice = RendererChoice(software=False)
     choice.report(3_000_000, 0.002)
     assert choice.use_mesh("auto", [Counted(10_000_000)])

@@ -1,4 +1,4 @@
-"""The triangles of a frame, as lines laid over it. Only the GPU paths draw them."""
+"""The triangles of a frame, as lines laid over it. Only the GPU renderers draw them."""
 
 from dataclasses import replace
 from functools import cache

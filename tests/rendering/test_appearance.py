@@ -6,24 +6,24 @@ from support import PATHS, difference, noise
 
 from viewer import View
 from viewer.core.geometry import Box
-from viewer.rendering.gpu.still import Still
-from viewer.rendering.look import Channel, Look
-from viewer.rendering.renderer import Shot, offscreen_renderer
+from viewer.rendering.appearance import Appearance, Channel
+from viewer.rendering.gpu.frame_texture import FrameTexture
+from viewer.rendering.pipeline import DrawRequest, offscreen_pipeline
 from viewer.rendering.scene import Scene
 
 
-def shot_of(pixels, view, size, look=None, path="pixel"):
+def request_of(pixels, view, size, appearance=None, renderer="pixel"):
     scene = Scene(pixels)
-    return Shot(scene, view, size, scene.method("ddt"), look or Look(), path)
+    return DrawRequest(scene, view, size, scene.method("ddt"), appearance or Appearance(), renderer)
 
 
-def drawn(shots, size, channels, overlay=None):
+def drawn(requests, size, channels, overlay=None):
     out = np.empty((*size[::-1], channels), np.uint8)
-    offscreen_renderer().pixels(shots, out, overlay)
+    offscreen_pipeline().pixels(requests, out, overlay)
     return out
 
 
-@pytest.mark.parametrize("path", PATHS)
+@pytest.mark.parametrize("renderer", PATHS)
 @pytest.mark.parametrize("view", [View(3, 27, (30, 10)), View(0.5)])
 @pytest.mark.parametrize(
     ("channel", "expected"),
@@ -35,30 +35,30 @@ def drawn(shots, size, channels, overlay=None):
         (Channel.LUMINANCE, (118, 118, 118, 128)),
     ],
 )
-def test_one_channel_shows_alone_in_grey(path, view, channel, expected):
+def test_one_channel_shows_alone_in_grey(renderer, view, channel, expected):
     pixels = np.full((40, 40, 4), (200, 100, 50, 128), np.uint8)
-    out = drawn([shot_of(pixels, view, (8, 8), Look(channel=channel), path)], (8, 8), 4)
+    out = drawn([request_of(pixels, view, (8, 8), Appearance(channel=channel), renderer)], (8, 8), 4)
     assert (out == expected).all()
 
 
-@pytest.mark.parametrize("path", PATHS)
-def test_the_checker_starts_light_in_the_output_s_top_left_corner(path):
+@pytest.mark.parametrize("renderer", PATHS)
+def test_the_checker_starts_light_in_the_output_s_top_left_corner(renderer):
     clear = np.zeros((6, 6, 4), np.uint8)
-    out = drawn([shot_of(clear, View(), (6, 6), Look(checker=3), path)], (6, 6), 4)
+    out = drawn([request_of(clear, View(), (6, 6), Appearance(checker=3), renderer)], (6, 6), 4)
     assert out[::3, ::3, 0].tolist() == [[153, 102], [102, 153]]
 
 
 def test_the_difference_of_two_frames_is_multiplied_by_the_gain():
-    renderer, box = offscreen_renderer(), Box(0, 0, 30, 20)
+    pipeline, box = offscreen_pipeline(), Box(0, 0, 30, 20)
     pictures = noise(20, 30) // 4, noise(20, 30)[::-1] // 4
 
     def draw_difference(target):
-        first, second = stills = [Still(renderer.painter, box, "f2") for _ in pictures]
-        for still, pixels in zip(stills, pictures, strict=True):
-            renderer.draw(shot_of(pixels, View(), box.size), still.target)
+        first, second = textures = [FrameTexture(pipeline.painter, box, "f2") for _ in pictures]
+        for texture, pixels in zip(textures, pictures, strict=True):
+            pipeline.draw(request_of(pixels, View(), box.size), texture.target)
         first.show_difference(second, 3, target)
-        for still in stills:
-            still.release()
+        for texture in textures:
+            texture.release()
 
     expected = 3 * np.abs(pictures[0].astype(int) - pictures[1])
     assert difference(drawn([], box.size, 3, draw_difference), expected) <= 1

@@ -1,1 +1,0 @@
-"""Painting a plan in numpy: the reference, and the fallback without OpenGL."""
