@@ -74,7 +74,7 @@ def test_a_frame_that_costs_nothing_still_ends(monkeypatch):
 
 
 @pytest.mark.parametrize("software", [True, False])
-@pytest.mark.parametrize("path", ["mesh", "pixel"])
+@pytest.mark.parametrize("renderer", ["mesh", "pixel"])
 def test_every_copy_of_a_frame_is_drawn_and_they_leave_the_same_picture(monkeypatch, renderer, software):
     request = DrawRequest(Scene(noise(60, 60)), View(4, 27), (64, 48), method_named("ddt"), renderer=renderer)
 
