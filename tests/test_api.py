@@ -139,8 +139,7 @@ def test_the_documented_dask_lines_run_on_a_local_cluster(tmp_path, monkeypatch)
     from dask.distributed import LocalCluster
 
     monkeypatch.chdir(tmp_path)
-    for folder in ("photos", "large"):
-        (tmp_path / folder).mkdir()
+    (tmp_path / "photos").mkdir()
     for seed in range(3):
         Image.fromarray(noise(8, 8, seed=seed)).save(f"photos/{seed}.png")
     (code,) = (

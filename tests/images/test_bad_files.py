@@ -80,10 +80,11 @@ def refusal(source, **options):
         (tiff(np.ones((2, 2), complex)), "not supported"),
         (plain_tiff(bytes(4), (2, 2), [8], 1, Compression=[12345]), "not supported: compression 12345"),
         (b"<?xml?>\n<!--" + b" licence" * 2000 + b"-->\n<!DOCTYPE svg>", "SVG files are not supported"),
+        ('<?xml version="1.0"?><svg/>'.encode("utf-16"), "SVG files are not supported"),
         (b"<!DOCTYPE html><body><svg/>", "not a picture"),
         (b"GIF89a" + bytes(7) + b"," + bytes(9) + b"\2\0;", "no pixels"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_a_bad_file_gets_its_name_and_the_cause(data, cause, tmp_path):
     (path := tmp_path / "bad.png").write_bytes(data)

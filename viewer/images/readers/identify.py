@@ -75,6 +75,7 @@ FORMATS = (
     Format("PostScript", rb"%!PS|\xc5\xd0\xd3\xc6"),
     Format("PDF", rb"%PDF"),
     Format("SVG", _XML_PROLOGUE + rb"<(?:!DOCTYPE )?(?:\w+:)?svg"),
+    Format("SVG", rb"(?:\xff\xfe|\xfe\xff\0)<\0.*?(?<=<\0)s\0v\0g"),  # in UTF-16
     Format("Windows metafile", rb"\xd7\xcd\xc6\x9a|\x01\0\0\0.{36} EMF"),
     Format("GIMP", rb"gimp xcf "),
     Format("Krita and OpenRaster", rb"PK\x03\x04.{26}mimetype.{0,40}(?:x-krita|openraster)"),
