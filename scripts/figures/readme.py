@@ -17,7 +17,7 @@ from scripts.bench.gallery import last_change
 from scripts.bench.screen import Screen, virtual_screen
 from viewer.core.files import SAMPLE
 from viewer.core.pixels import Size
-from viewer.window.overlays import fonts
+from viewer.window.drawing.overlays import fonts
 
 IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
 DDTVIEW = [sys.executable, "-m", "viewer"]

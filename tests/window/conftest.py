@@ -11,10 +11,10 @@ import pytest
 from PIL import ImageGrab
 
 from viewer.rendering.pipeline import offscreen_pipeline
-from viewer.window.compose import Composer
 from viewer.window.controller import Controller
+from viewer.window.drawing.composer import Composer
+from viewer.window.drawing.overlays import help, text
 from viewer.window.options import opening
-from viewer.window.overlays import help, text
 from viewer.window.settings.chords import parse_chord
 
 PATIENCE = 30  # seconds; only a failing test waits this long

@@ -14,7 +14,7 @@ from support import SAMPLE, noise
 from viewer.core.errors import ViewerError
 from viewer.rendering.pipeline import offscreen_pipeline
 from viewer.window.browsing import items
-from viewer.window.compose import Composer
+from viewer.window.drawing.composer import Composer
 from viewer.window.files import exporting
 from viewer.window.platform import dialog
 from viewer.window.settings.chords import Chord
@@ -116,7 +116,7 @@ def test_during_a_save_the_last_good_picture_stays_and_then_the_new_one_shows(vi
     assert np.array_equal(bench.viewer.loaded.picture.pixels, Image.open(SAMPLE)) and bench.state.view == view
 
 
-def test_a_large_file_shows_coarsely_and_takes_input_while_it_decodes(viewing, tmp_path, monkeypatch):
+def test_a_large_file_shows_a_preview_and_takes_input_while_it_decodes(viewing, tmp_path, monkeypatch):
     from viewer.window.controller import Controller
     from viewer.window.options import opening
 
@@ -129,13 +129,13 @@ def test_a_large_file_shows_coarsely_and_takes_input_while_it_decodes(viewing, t
     control.keyboard.press(Chord("1"), "1")
     control.advance(1)
     (pane,) = control.frame().panes
-    assert control.viewer.loaded.coarse and pane.view.zoom * pane.scene.size[0] == 4000
+    assert control.viewer.loaded.is_preview and pane.view.zoom * pane.scene.size[0] == 4000
     control.drawn()
     control.advance(1)
     decoding.set()
     control.viewer.browser.wait(60)
     control.advance(2)
-    assert not control.viewer.loaded.coarse and control.frame().panes[0].view.zoom == 1
+    assert not control.viewer.loaded.is_preview and control.frame().panes[0].view.zoom == 1
     control.close()
 
 

@@ -11,9 +11,9 @@ import viewer
 from viewer import View
 from viewer.images.picture import Picture
 from viewer.images.save import save
-from viewer.window.browsing.items import Item, Loaded
-from viewer.window.browsing.psnr import psnr
+from viewer.rendering.scene import Scene
 from viewer.window.state import motion
+from viewer.window.tasks.psnr import Operand, psnr
 
 SIZE = (200, 100)
 A, B = noise(100, 200) // 2, noise(100, 200)[::-1] // 2
@@ -34,7 +34,7 @@ def pair(viewing, tmp_path):
 
 
 def psnr_of(first, second, method="ddt"):
-    return psnr(*(Loaded.of(Item(b""), Picture(each)) for each in (first, second)), method, lambda: True)
+    return psnr(Operand(Scene(first), method), Operand(Scene(second), method), lambda: True)
 
 
 def test_a_flick_shows_each_file_under_one_view_and_lens(pair, words):

@@ -9,7 +9,7 @@ from support import noise
 
 from viewer.images import load as loader
 from viewer.window.browsing.thumbnail_cache import ThumbnailCache
-from viewer.window.state.gallery import Layout
+from viewer.window.state.gallery import GalleryLayout
 
 SIZE = (640, 500)  # three columns, and two rows
 
@@ -37,7 +37,7 @@ def opened(viewing, *sources, **options):
 
 
 def middle_of(bench, index):
-    box = Layout.of(bench.state).box(index, bench.state.gallery.scroll)
+    box = GalleryLayout.of(bench.state).box(index, bench.state.gallery.scroll)
     return (box.left + box.right) / 2, (box.top + box.bottom) / 2
 
 
@@ -81,7 +81,7 @@ def test_the_scrollbar_drags_to_the_end(viewing, folder):
 
 def test_only_thumbnails_in_and_near_the_view_are_made_and_the_visible_ones_first(viewing, folder, decoded):
     bench = opened(viewing, folder / "20.png")
-    visible = Layout.of(bench.state).visible(40, bench.state.gallery.scroll)
+    visible = GalleryLayout.of(bench.state).visible(40, bench.state.gallery.scroll)
     numbers = [int(name.removesuffix(".png")) for name in decoded]
     assert set(numbers[: len(visible) - 3]) <= set(visible)  # Up to four are made at once.
     assert set(visible) < set(numbers)

@@ -17,7 +17,7 @@ from viewer.images.picture import Picture
 from viewer.window.actions import keymap
 from viewer.window.actions.table import ACTIONS
 from viewer.window.demo import tour
-from viewer.window.overlays import inspector
+from viewer.window.drawing.overlays import inspector
 from viewer.window.settings.chords import Chord
 from viewer.window.state import fitting, motion, pointer
 from viewer.window.state.state import State

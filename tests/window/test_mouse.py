@@ -6,7 +6,7 @@ from PIL import Image
 from viewer.core.geometry import Box
 from viewer.window.actions.action import Group
 from viewer.window.actions.table import ACTIONS
-from viewer.window.overlays import menu
+from viewer.window.drawing.overlays import menu
 from viewer.window.settings.chords import Chord
 
 SIZE = (800, 600)

@@ -15,10 +15,11 @@ from viewer import View
 from viewer.core.geometry import Box
 from viewer.images.picture import Picture
 from viewer.rendering.gpu.shapes import PixelGrid, Sprite, Stamps
-from viewer.window.browsing import items, statistics
+from viewer.window.browsing import items
 from viewer.window.controller import Controller
+from viewer.window.drawing.overlays import fonts, help, inspector, text
 from viewer.window.options import opening
-from viewer.window.overlays import fonts, help, inspector, text
+from viewer.window.tasks import statistics
 
 
 def inside_the_window(bench):

@@ -7,7 +7,7 @@ from support import ROOT, SAMPLE, assert_one_line
 from viewer.core.errors import ViewerError
 from viewer.window.actions.table import ACTIONS
 from viewer.window.settings.chords import Chord
-from viewer.window.settings.file import read_settings
+from viewer.window.settings.parser import read_settings
 from viewer.window.settings.values import Order, Settings
 
 VERSION_1 = Path(__file__).with_name("settings-v1.toml")

@@ -15,18 +15,18 @@ from viewer.rendering.appearance import CLEAR, Colour
 from viewer.rendering.gpu.shapes import Shape
 from viewer.window.browsing.browser import Browser
 from viewer.window.browsing.items import Loaded
-from viewer.window.frame import Frame
+from viewer.window.drawing.frame import Frame
+from viewer.window.drawing.overlays.arrows import STILL
+from viewer.window.drawing.overlays.overlay import Overlay
 from viewer.window.input.keyboard import Keyboard
 from viewer.window.input.mouse import Mouse
 from viewer.window.options import Options
-from viewer.window.overlays.arrows import STILL
-from viewer.window.overlays.overlay import Overlay
 from viewer.window.state import comparing, fitting, gallery
 from viewer.window.state.state import Comparison, Fit, State
 from viewer.window.viewer import Viewer
 
 if TYPE_CHECKING:
-    from viewer.window.compose import Composer
+    from viewer.window.drawing.composer import Composer
 
 _HINT = 2.5  # seconds
 _BEHIND_GALLERY: Colour = (0.07, 0.075, 0.09, 1)
@@ -125,7 +125,7 @@ class Controller:
         """Each as the window showed it, at the picture's depth and with its alpha, and any divider."""
         background = self.options.background
         while self.viewer.views_to_save:
-            from viewer.window.overlays.labels import divider
+            from viewer.window.drawing.overlays.labels import divider
 
             state, loaded, reference, save = self.viewer.views_to_save.pop(0)
             frame = Frame.of(state, loaded, background, reference)
@@ -141,7 +141,7 @@ class Controller:
         """The last frame and its shapes are on the screen."""
         viewer, state = self.viewer, self.viewer.state
         if state.gallery:
-            visible = gallery.Layout.of(state).visible(state.gallery.files, state.gallery.scroll)
+            visible = gallery.GalleryLayout.of(state).visible(state.gallery.files, state.gallery.scroll)
             items = (viewer.browser.items[index] for index in visible)
             viewer.on_screen = [item for item in items if item in viewer.thumbnails.ready]
             return
@@ -190,7 +190,7 @@ class Controller:
 
 
 def _prepare_text() -> None:
-    importlib.import_module("viewer.window.overlays.labels")
+    importlib.import_module("viewer.window.drawing.overlays.labels")
 
 
 def _facts(state: State) -> list[str]:

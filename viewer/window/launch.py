@@ -28,8 +28,8 @@ def run(options: Options, say: Callable[[str], None]) -> None:
             window.wake()
 
     browser = options.start_browser(wake)  # The picture decodes while the rest is imported.
-    from viewer.window.app import App
     from viewer.window.controller import Controller
+    from viewer.window.loop import EventLoop
 
     control = Controller(options, wake, browser)
     sized_by_picture = not (options.settings.size or options.settings.fullscreen)
@@ -43,7 +43,7 @@ def run(options: Options, say: Callable[[str], None]) -> None:
         except NoOpenGLError:
             _await_picture(control, 10, say)  # If the file is bad as well, that is the thing to say.
             raise
-        App(window, control, say).loop()
+        EventLoop(window, control, say).run()
     finally:
         control.close()
         if window:

@@ -18,7 +18,7 @@ from viewer.sparse.interpolators.table import INTERPOLATORS
 from viewer.window.browsing.browser import Browser
 from viewer.window.browsing.items import Item, Loaded
 from viewer.window.browsing.listing import Listing, first_listing
-from viewer.window.settings.file import read_settings
+from viewer.window.settings.parser import read_settings
 from viewer.window.settings.values import LARGEST_WINDOW, Settings
 
 

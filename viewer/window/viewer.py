@@ -20,7 +20,7 @@ from viewer.window.files.history import History
 from viewer.window.settings.values import Settings
 from viewer.window.state import comparing, display, fitting, gallery, motion
 from viewer.window.state.state import Comparison, Fit, State, noting
-from viewer.window.tasks import Tasks
+from viewer.window.tasks.queue import Tasks
 
 if TYPE_CHECKING:
     from viewer.window.browsing.thumbnails import Thumbnails
@@ -242,7 +242,7 @@ class Viewer:
         if arrived or (self.state.gallery and not self.browser.items):
             self.close_gallery()
         if shown := self.state.gallery:
-            layout = gallery.Layout.of(self.state)
+            layout = gallery.GalleryLayout.of(self.state)
             visible = layout.visible(shown.files, shown.goal)
             below = range(visible.stop, min(shown.files, visible.stop + len(visible)))
             above = range(visible.start - 1, max(0, visible.start - len(visible)) - 1, -1)

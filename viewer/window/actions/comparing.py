@@ -22,7 +22,7 @@ def mark_reference(viewer: Viewer) -> None:
         return
     if viewer.reference and (viewer.reference_is_open or viewer.state.comparison is Comparison.REFERENCE):
         mark(None)
-    elif loaded.coarse:
+    elif loaded.is_preview:
         viewer.tasks.run(partial(items.load, loaded.item, viewer.max_pixels, partial=True), mark)
     else:
         mark(loaded)

@@ -51,7 +51,7 @@ def keep_turn(viewer: Viewer) -> None:
     from viewer.window.files import orientation
 
     loaded, view = viewer.loaded, viewer.state.goal
-    if not (loaded and viewer.player) or loaded.coarse:
+    if not (loaded and viewer.player) or loaded.is_preview:
         return
     if view.rotate % 90 or not orientation.is_turned(view):
         viewer.note("only quarter turns and flips can be kept" if view.rotate % 90 else "it is not turned")
@@ -75,7 +75,7 @@ def save_view(viewer: Viewer) -> None:
     from viewer.window.files import exporting
 
     loaded = viewer.loaded
-    if loaded is None or loaded.coarse:
+    if loaded is None or loaded.is_preview:
         return
     view = viewer.state.view
 

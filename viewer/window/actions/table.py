@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from viewer.rendering.appearance import Channel
-from viewer.window.actions import browsing, comparing, files, values
+from viewer.window.actions import browsing, comparing, files, inspecting
 from viewer.window.actions.action import Action, Gesture, Group, always, change, move
 from viewer.window.settings.values import Order
 from viewer.window.state import display, fitting, gallery, motion
@@ -82,7 +82,7 @@ _FILES = (
 _ZOOM = (
     move("zoom_in", "zoom in", "+ = Ctrl++ Ctrl+=", motion.zoom_by),
     move("zoom_out", "zoom out", "- Ctrl+-", lambda s, n: motion.zoom_by(s, -n)),
-    Action("reset", "reset and fit", "0 Ctrl+0", values.reset),
+    Action("reset", "reset and fit", "0 Ctrl+0", inspecting.reset),
     change("actual_size", "actual size", "1", motion.actual_size),
     change("fit_width", "fit to width", "2", fitting.fitted_to_width),
     move("scroll_up", "scroll up", "Up", lambda s, n: motion.scroll_by(s, -n)),
@@ -109,7 +109,7 @@ _INSPECT = (
     move("black_down", "black level down", "B", lambda s, n: display.move_levels(s, -n / 19, 0)),
     move("white_down", "white level down", "x", lambda s, n: display.move_levels(s, 0, -n / 20)),
     move("white_up", "white level up", "X", lambda s, n: display.move_levels(s, 0, n / 19)),
-    Action("stretch", "stretch to the values present", "n", values.stretch),
+    Action("stretch", "stretch to the values present", "n", inspecting.stretch),
 )
 _CHANNELS = (
     *map(_channel, Channel),
@@ -131,8 +131,8 @@ _COMPARE = (
     Action("gain_down", "less gain", "G", partial(comparing.change_gain, -1)),
 )
 _METHODS = (
-    Action("next_method", "next method", "m", partial(values.step_method, 1)),
-    Action("previous_method", "previous method", "M", partial(values.step_method, -1)),
+    Action("next_method", "next method", "m", partial(inspecting.step_method, 1)),
+    Action("previous_method", "previous method", "M", partial(inspecting.step_method, -1)),
     change(
         "refined",
         "the refined method",

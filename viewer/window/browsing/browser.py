@@ -50,7 +50,7 @@ class Browser:
         self._wanted: list[_Version] = []
         self._direction = 1
         self._tries = 0  # other files that may be tried if this one is bad
-        self._wants_coarse = False
+        self._wants_preview = False
         self._looked = 0.0
 
     def open(self, files: list[Item], index: int = 0, only: bool = False) -> None:
@@ -90,7 +90,7 @@ class Browser:
                 if result:  # even an error: the renderer will meet it again, and report it
                     self._prepared.add(version)
             elif version == self._wanted[0] and not self.settled:
-                self._wants_coarse = False
+                self._wants_preview = False
                 self.shown = result if isinstance(result, Loaded) else self.shown
         if now - self._looked >= POLL:
             self._looked = now
@@ -107,7 +107,7 @@ class Browser:
 
     def _aim(self, index: int) -> None:
         self.index, self.settled = index % len(self.items), False
-        self._wants_coarse = not (self.shown and self.shown.item is self.items[self.index])
+        self._wants_preview = not (self.shown and self.shown.item is self.items[self.index])
         self._look()
 
     def _look(self) -> None:
@@ -134,9 +134,9 @@ class Browser:
         wanted, *neighbours = self._wanted
         jobs: dict[Hashable, Job] = {}
         if result is None:
-            if self._wants_coarse and not self.settled:
+            if self._wants_preview and not self.settled:
                 jobs[wanted, _Step.PREVIEW] = partial(self._preview, wanted.item)
-            if CORES <= 2 and not self.looks_ahead and (jobs or (self.shown and self.shown.coarse)):
+            if CORES <= 2 and not self.looks_ahead and (jobs or (self.shown and self.shown.is_preview)):
                 return jobs  # At launch, both are busy with the preview and the window.
             # A file that is being saved again is refused until it is whole, and its last picture stays.
             jobs[wanted, _Step.DECODE] = partial(
@@ -159,7 +159,7 @@ class Browser:
         return self.prepare is None or version in self._prepared
 
     def _preview(self, item: Item) -> Loaded | None:
-        loaded = items.load_coarse(item, self.max_pixels)
+        loaded = items.load_preview(item, self.max_pixels)
         if loaded and self.prepare:
             self.prepare(loaded, Preparation())
         return loaded

@@ -46,7 +46,7 @@ class Loaded:
     item: Item
     picture: Picture
     scene: Scene
-    size: Size  # of the whole picture; a coarse scene is smaller
+    size: Size  # of the whole picture; a preview's scene is smaller
     stamp: Hashable  # of its file
     brief: bool = False  # a frame of an animation that is playing quickly
 
@@ -56,7 +56,7 @@ class Loaded:
         return cls(item, picture, scene, size or scene.size, item.stamp())
 
     @property
-    def coarse(self) -> bool:
+    def is_preview(self) -> bool:
         return self.size != self.scene.size
 
     @property
@@ -72,7 +72,7 @@ def load(item: Item, max_pixels: int, partial: bool) -> Loaded:
     )
 
 
-def load_coarse(item: Item, max_pixels: int) -> Loaded | None:
+def load_preview(item: Item, max_pixels: int) -> Loaded | None:
     """Something to look at while a large file decodes, if its format gives that cheaply."""
     found = loader.preview(item.source, max_pixels=max_pixels) if isinstance(item.source, Path) else None
     return Loaded.of(item, *found) if found else None

@@ -24,7 +24,7 @@ from viewer.window.settings.values import Order
 _COARSEST_CLOCK = 2.5  # seconds. FAT dates a change to two, so a second one that soon may not show.
 
 
-class _Version(NamedTuple):
+class _Identity(NamedTuple):
     """What a file keeps when it is renamed."""
 
     inode: int
@@ -32,9 +32,9 @@ class _Version(NamedTuple):
     changed: float
 
 
-class _File(NamedTuple):
+class _ListedFile(NamedTuple):
     item: Item
-    version: _Version | None  # None: it was named, and has never been there
+    version: _Identity | None  # None: it was named, and has never been there
     taken: float | None = None  # read only for that order
 
 
@@ -49,7 +49,7 @@ class Listing:
     items: list[Item]
     siblings: bool = False  # One file was named, and brings its folder.
     seed: int = field(default_factory=lambda: random.getrandbits(32))
-    files: dict[Path, _File] = field(default_factory=dict)
+    files: dict[Path, _ListedFile] = field(default_factory=dict)
     watched: dict[Path, int | None] | None = (
         None  # when each folder changed; None if that is not to be trusted
     )
@@ -83,7 +83,7 @@ def first_listing(
     listing = Listing(named, folders, order, recursive, [])
     first = named[0]
     if len(named) == 1 and isinstance(first, Path) and os.path.isfile(first):
-        file = _File(Item(first), _version(first))
+        file = _ListedFile(Item(first), _version(first))
         return replace(listing, items=[file.item], files={first: file}, siblings=True)
     listing = rescanned(listing)
     if not listing.items:
@@ -126,7 +126,7 @@ class _Scan:
     """One look at the disk."""
 
     def __init__(self, before: Listing) -> None:
-        self.files: dict[Path, _File] = {}
+        self.files: dict[Path, _ListedFile] = {}
         self.watched: dict[Path, int | None] = {}
         self._before = before
         self._by_version = {file.version: path for path, file in before.files.items() if file.version}
@@ -192,8 +192,8 @@ class _Scan:
         if version and old_path and not _listed_as(old_path, path):
             known = self._before.files[self._by_version.pop(version)]
         if known is None:
-            known = _File(Item(path), version)
-        self.files.setdefault(path, known if known.version == version else _File(known.item, version))
+            known = _ListedFile(Item(path), version)
+        self.files.setdefault(path, known if known.version == version else _ListedFile(known.item, version))
         return True
 
 
@@ -219,12 +219,12 @@ def _named(source: PathLike | bytes | Picture | Item) -> Path | Item:
     return path
 
 
-def _version(path: Path) -> _Version | None:
+def _version(path: Path) -> _Identity | None:
     try:
         status = os.stat(path)
     except (OSError, ValueError):
         return None
-    return _Version(status.st_ino, status.st_size, status.st_mtime) if stat.S_ISREG(status.st_mode) else None
+    return _Identity(status.st_ino, status.st_size, status.st_mtime) if stat.S_ISREG(status.st_mode) else None
 
 
 def _changed(folder: Path) -> int | None:
@@ -234,7 +234,7 @@ def _changed(folder: Path) -> int | None:
         return None
 
 
-def _taken(path: Path, version: _Version) -> float:
+def _taken(path: Path, version: _Identity) -> float:
     """When the picture was taken; for one that does not say, when its file changed."""
     taken = loader.read_metadata(path).taken
     try:

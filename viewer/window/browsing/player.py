@@ -34,7 +34,7 @@ class Player:
         """Closes the player that it comes after, and stays on its page if this is the same file reloaded."""
         self.first = self.shown = first
         self.page = first.item.page or 0
-        self.pages = 1 if first.coarse or isinstance(first.item.source, Picture) else first.picture.pages
+        self.pages = 1 if first.is_preview or isinstance(first.item.source, Picture) else first.picture.pages
         self.playing = self.pages > 1 and first.picture.animated and first.item.page is None
         self.messages: list[str] = []
         self.prepare: Prepare | None = None

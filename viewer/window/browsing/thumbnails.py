@@ -16,7 +16,7 @@ from viewer.images import load as loader
 from viewer.rendering.gpu.shapes import Bitmap
 from viewer.window.browsing.items import Item
 from viewer.window.browsing.thumbnail_cache import ThumbnailCache
-from viewer.window.tasks import Latest
+from viewer.window.tasks.latest import Latest
 
 _STORED_SIDES = (256, 512, 1024)  # so that a file is not decoded again for each size of the gallery
 _KEPT_BYTES = 64 << 20

@@ -13,11 +13,11 @@ from viewer.images.writers.film import check_film, write_film
 from viewer.rendering.gpu.shapes import Ring, Shape
 from viewer.rendering.pipeline import offscreen_pipeline
 from viewer.window.browsing import items
-from viewer.window.compose import Composer
 from viewer.window.demo import tour
-from viewer.window.frame import Frame
+from viewer.window.drawing.composer import Composer
+from viewer.window.drawing.frame import Frame
+from viewer.window.drawing.overlays import labels, style
 from viewer.window.options import Options
-from viewer.window.overlays import labels, style
 from viewer.window.state.state import State
 
 _SIZE = (640, 400)

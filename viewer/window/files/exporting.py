@@ -56,7 +56,9 @@ def _label(picture: Picture, zoom: float, view: View) -> Label:
 
 def whole_picture(loaded: Loaded, view: View, max_pixels: int) -> Array:
     """As bytes, under the view's quarter turns and flips."""
-    picture = items.load(loaded.item, max_pixels, partial=True).picture if loaded.coarse else loaded.picture
+    picture = (
+        items.load(loaded.item, max_pixels, partial=True).picture if loaded.is_preview else loaded.picture
+    )
     return turned(loader.shown_bytes(picture), view)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from viewer.window.input.keyboard import Keyboard
 from viewer.window.input.mouse import Mouse
-from viewer.window.platform.library import glfw
+from viewer.window.platform.glfw_setup import glfw
 from viewer.window.platform.native import NativeWindow
 from viewer.window.settings.chords import NAMED_KEYS, Chord
 from viewer.window.state import pointer

@@ -69,7 +69,7 @@ class Keyboard:
         return viewer.state is not state
 
     def _scroll_help(self, chord: Chord) -> bool:
-        from viewer.window.overlays import help
+        from viewer.window.drawing.overlays import help
 
         page = help.page_of(self._viewer.state, self.keymap)
         rows = {"Up": -1, "Down": 1, "PageUp": 1 - page.rows, "PageDown": page.rows - 1}.get(str(chord))

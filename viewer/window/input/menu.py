@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from viewer.window.actions.action import Action, Group
 from viewer.window.actions.keymap import Keymap
-from viewer.window.overlays.menu import entries_of, panels
+from viewer.window.drawing.overlays.menu import entries_of, panels
 from viewer.window.settings.chords import Chord
 from viewer.window.state.state import Menu, State, inside
 from viewer.window.viewer import Viewer

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, replace
 
 from viewer.core.geometry import Point
+from viewer.window.drawing.overlays import arrows
 from viewer.window.input.keyboard import Keyboard
-from viewer.window.overlays import arrows
 from viewer.window.settings.chords import Chord
 from viewer.window.state import gallery, pointer
 from viewer.window.state.state import Drag
@@ -68,7 +68,7 @@ class Mouse:
         if viewer.state.drag is Drag.SCROLLBAR:
             viewer.state = gallery.scrolled_to(viewer.state, point[1])
         elif viewer.state.drag is Drag.GALLERY:
-            rows = (last[1] - point[1]) / gallery.Layout.of(viewer.state).cell[1]
+            rows = (last[1] - point[1]) / gallery.GalleryLayout.of(viewer.state).cell[1]
             viewer.state = gallery.at_once(gallery.scrolled(viewer.state, rows))
         elif viewer.state.drag and last != point:
             viewer.change(pointer.dragged(viewer.state, last, point))
@@ -86,7 +86,7 @@ class Mouse:
             for _ in range(self._whole_steps(steps)):
                 self._keyboard.press(Chord("Up" if steps > 0 else "Down"), None)
         elif viewer.state.help:
-            from viewer.window.overlays import help
+            from viewer.window.drawing.overlays import help
 
             rows = self._whole_steps(3 * steps)
             viewer.state = help.scrolled(viewer.state, keymap, -rows if steps > 0 else rows)
@@ -151,7 +151,7 @@ class Mouse:
         """A click chooses a thumbnail, and one on the chosen thumbnail shows its picture."""
         viewer, state = self._viewer, self._viewer.state
         assert state.gallery
-        index = gallery.Layout.of(state).index_at(state.gallery, click.at)
+        index = gallery.GalleryLayout.of(state).index_at(state.gallery, click.at)
         if left and self._on_scrollbar(click.at):
             viewer.state = gallery.scrolled_to(state, click.at[1])
         elif left and index == state.gallery.selected:

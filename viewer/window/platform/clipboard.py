@@ -30,32 +30,32 @@ def copy_picture(pixels: Array) -> None:
         if subprocess.run(command, input=png.getvalue(), stdout=quiet, stderr=quiet, check=False).returncode:
             raise ViewerError("cannot copy the picture: wl-copy failed")
         return
-    library = _library()
+    kitten = _copykitten()
     try:
-        library.copy_image(rgba.tobytes(), rgba.shape[1], rgba.shape[0])
-    except library.CopykittenError as error:
+        kitten.copy_image(rgba.tobytes(), rgba.shape[1], rgba.shape[0])
+    except kitten.CopykittenError as error:
         raise ViewerError(f"cannot copy the picture: {error}") from error
 
 
 def paste() -> list[str | bytes | Picture]:
     """The copied files, or else the copied picture, or else the files that the copied text names."""
-    found = _paste_on_wayland() if _on_wayland() else _paste(_library())
+    found = _paste_on_wayland() if _on_wayland() else _paste(_copykitten())
     if not found:
         raise ViewerError("the clipboard holds no picture or file")
     return found
 
 
-def _paste(library: ModuleType) -> list[str | bytes | Picture]:
-    with contextlib.suppress(library.CopykittenError):
-        if files := _files_in("\n".join(map(str, library.paste_paths()))):
+def _paste(kitten: ModuleType) -> list[str | bytes | Picture]:
+    with contextlib.suppress(kitten.CopykittenError):
+        if files := _files_in("\n".join(map(str, kitten.paste_paths()))):
             return files
-    with contextlib.suppress(library.CopykittenError):
-        data, width, height = library.paste_image()
+    with contextlib.suppress(kitten.CopykittenError):
+        data, width, height = kitten.paste_image()
         rgba = np.frombuffer(data, np.uint8).reshape(height, width, 4)
         opaque = rgba[..., 3].min() == 255
         return [Picture(rgba[..., :3].copy() if opaque else rgba, depth="8-bit RGB" + "A" * (not opaque))]
-    with contextlib.suppress(library.CopykittenError):
-        return _files_in(library.paste())
+    with contextlib.suppress(kitten.CopykittenError):
+        return _files_in(kitten.paste())
     return []
 
 
@@ -91,7 +91,7 @@ def _on_wayland() -> bool:
     return found
 
 
-def _library() -> ModuleType:
+def _copykitten() -> ModuleType:
     try:
         import copykitten
     except ImportError as error:

@@ -14,7 +14,7 @@ from viewer.rendering.gpu.context import window_context
 from viewer.rendering.gpu.programs import Programs
 from viewer.rendering.gpu.target import Target
 from viewer.window.platform import wayland
-from viewer.window.platform.library import connect, glfw, hidden_window
+from viewer.window.platform.glfw_setup import connect, glfw, hidden_window
 
 _SCALE_PATIENCE = 0.25  # seconds to wait for Wayland to name a new window's scale
 

@@ -4,7 +4,7 @@ import ctypes
 import functools
 import os
 
-from viewer.window.platform.library import glfw
+from viewer.window.platform.glfw_setup import glfw
 
 
 def in_use() -> bool:

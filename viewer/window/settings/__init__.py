@@ -1,4 +1,4 @@
-"""The optional settings file, which docs/settings.md describes.
+"""What people can set, and how they write it.
 
-values.py holds what can be set, file.py reads it, and chords.py spells keys and buttons.
+Start at values.py. parser.py reads the file, and chords.py the names of keys and buttons.
 """

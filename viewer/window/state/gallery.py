@@ -15,7 +15,7 @@ _MARGIN = 10
 _BAR = 30
 
 
-class Layout(NamedTuple):
+class GalleryLayout(NamedTuple):
     """The cells, each a square for the thumbnail with a caption below."""
 
     area: Box  # the window above the status bar
@@ -25,7 +25,7 @@ class Layout(NamedTuple):
     corner: tuple[int, int]  # of the first cell, before scrolling
 
     @classmethod
-    def of(cls, state: State) -> "Layout":
+    def of(cls, state: State) -> "GalleryLayout":
         padding, caption, margin, bar = (
             round(length * state.ui_scale) for length in (PADDING, _CAPTION, _MARGIN, _BAR)
         )
@@ -68,7 +68,7 @@ class Layout(NamedTuple):
 
 def opened(state: State, count: int, selected: int) -> State:
     """With the selected row near the middle."""
-    layout = Layout.of(state)
+    layout = GalleryLayout.of(state)
     state = replace(state, gallery=Gallery(count, selected))
     return at_once(scrolled(state, selected // layout.columns - int(layout.page - 1) // 2))
 
@@ -77,7 +77,7 @@ def selected(state: State, index: int) -> State:
     """With that thumbnail chosen, and scrolled into view."""
     if state.gallery is None:
         return state
-    layout = Layout.of(state)
+    layout = GalleryLayout.of(state)
     index = max(0, min(state.gallery.files - 1, index))
     row = index // layout.columns
     goal = max(row + 1 - layout.page, min(row, state.gallery.goal))
@@ -87,7 +87,7 @@ def selected(state: State, index: int) -> State:
 def stepped(state: State, cells: int = 0, rows: int = 0, pages: int = 0) -> State:
     if state.gallery is None:
         return state
-    layout = Layout.of(state)
+    layout = GalleryLayout.of(state)
     rows += pages * int(layout.page)
     row = state.gallery.selected // layout.columns
     rows = max(-row, min(layout.rows(state.gallery.files) - 1 - row, rows))
@@ -97,7 +97,7 @@ def stepped(state: State, cells: int = 0, rows: int = 0, pages: int = 0) -> Stat
 def scrolled(state: State, rows: float) -> State:
     if state.gallery is None:
         return state
-    goal = max(0, min(Layout.of(state).last_scroll(state.gallery.files), state.gallery.goal + rows))
+    goal = max(0, min(GalleryLayout.of(state).last_scroll(state.gallery.files), state.gallery.goal + rows))
     return replace(state, gallery=state.gallery._replace(goal=goal))
 
 
@@ -105,13 +105,13 @@ def scrolled_to(state: State, y: float) -> State:
     """With the scrollbar's thumb at that height."""
     if state.gallery is None:
         return state
-    layout = Layout.of(state)
+    layout = GalleryLayout.of(state)
     row = y / layout.area.bottom * layout.rows(state.gallery.files) - layout.page / 2
     return at_once(scrolled(state, row - state.gallery.goal))
 
 
 def resized_thumbnails(state: State, steps: int) -> State:
-    shown = min(SIDES, key=lambda side: abs(side * state.ui_scale - Layout.of(state).side))
+    shown = min(SIDES, key=lambda side: abs(side * state.ui_scale - GalleryLayout.of(state).side))
     side = SIDES[max(0, min(len(SIDES) - 1, SIDES.index(shown) + steps))]
     return laid_out_again(replace(state, thumbnail_side=side))
 

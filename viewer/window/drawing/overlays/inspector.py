@@ -15,13 +15,13 @@ from viewer.core.pixels import Size, white_level
 from viewer.core.view import to_picture
 from viewer.rendering.gpu.shapes import Bitmap, Sprite
 from viewer.window.browsing.items import Loaded
-from viewer.window.browsing.statistics import Histogram, histogram
-from viewer.window.overlays import style, text
+from viewer.window.drawing.overlays import style, text
 from viewer.window.state.comparing import over_picture
 from viewer.window.state.display import range_text
 from viewer.window.state.motion import shown_view
 from viewer.window.state.state import State
-from viewer.window.tasks import Latest
+from viewer.window.tasks.latest import Latest
+from viewer.window.tasks.statistics import Histogram, histogram
 
 _WIDTH = 330  # These sizes are before scaling for the screen.
 _NAMES = 76
@@ -94,7 +94,7 @@ def reading(state: State, loaded: Loaded) -> dict[str, str]:
     if state.levels != (0, 1) or state.exposure:
         rows["shown"] = f"{range_text(state.levels, loaded.picture)}, {state.exposure:+.2f} stops"
     rows |= {"position": "–", "value": "–"}
-    if (pixel := pixel_under_pointer(state)) and not loaded.coarse:
+    if (pixel := pixel_under_pointer(state)) and not loaded.is_preview:
         rows["position"] = "{}, {}".format(*pixel)
         values = loaded.picture.file_values(*pixel)
         rows["value"] = "  ".join(f"{value:.6g}" for value in values.tolist())

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,24 +10,28 @@ from viewer.core.geometry import Box
 from viewer.core.pixels import Array, Size, has_alpha, to_working
 from viewer.core.view import View, center_of
 from viewer.rendering.pipeline import DrawRequest, cpu_pixels
-from viewer.window.browsing.items import Loaded
-from viewer.window.state.display import method_for
+from viewer.rendering.scene import Scene
 
 _STRIP = 1 << 18  # pixels
 
 
-def psnr(loaded: Loaded, reference: Loaded, method: str, wanted: Callable[[], bool]) -> float | None:
+class Operand(NamedTuple):
+    scene: Scene
+    method: str  # that enlarges it, if it is the smaller
+
+
+def psnr(first: Operand, second: Operand, wanted: Callable[[], bool]) -> float | None:
     """In decibels, over the part that they share, with the smaller enlarged. None once it is not `wanted`."""
-    scale = min(ours / theirs for ours, theirs in zip(loaded.size, reference.size, strict=True))
-    zooms, size = ((1.0, scale), loaded.size) if scale >= 1 else ((1 / scale, 1.0), reference.size)
-    shared = _covered(loaded.size, zooms[0], size).overlap(_covered(reference.size, zooms[1], size))
+    sizes = first.scene.size, second.scene.size
+    scale = min(ours / theirs for ours, theirs in zip(*sizes, strict=True))
+    zooms = (1.0, scale) if scale >= 1 else (1 / scale, 1.0)
+    size = sizes[0] if scale >= 1 else sizes[1]
+    shared = _covered(sizes[0], zooms[0], size).overlap(_covered(sizes[1], zooms[1], size))
     total = 0.0
     for strip in shared.pieces((shared.size[0], max(1, _STRIP // shared.size[0]))):
         if not wanted():
             return None
-        errors = _colours(loaded, method, zooms[0], size, strip) - _colours(
-            reference, method, zooms[1], size, strip
-        )
+        errors = _colours(first, zooms[0], size, strip) - _colours(second, zooms[1], size, strip)
         total += float(np.square(errors, dtype=np.float64).mean(axis=2).sum())
     return -10 * math.log10(total / math.prod(shared.size)) if total else math.inf
 
@@ -40,14 +45,12 @@ def _covered(picture: Size, zoom: float, output: Size) -> Box:
     return Box(left, top, output[0] - left, output[1] - top)
 
 
-def _colours(loaded: Loaded, method: str, zoom: float, output: Size, box: Box) -> Array:
-    scene = loaded.scene
+def _colours(operand: Operand, zoom: float, output: Size, box: Box) -> Array:
+    scene = operand.scene
     if scene.size == output and zoom == 1 and scene.mesh is None:
         stored = scene.stored[box.within(Box(0, 0, *output))]
     else:
         view = View(zoom, center=center_of(View(), scene.size))
-        stored = cpu_pixels(
-            DrawRequest(scene, view, output, scene.method(method_for(method, loaded.picture)), part=box)
-        )
+        stored = cpu_pixels(DrawRequest(scene, view, output, scene.method(operand.method), part=box))
     working = to_working(stored)
     return working[..., :-1] if has_alpha(working) else working

@@ -6,8 +6,8 @@ from viewer.core.geometry import Box
 from viewer.rendering.gpu.shapes import Sprite
 from viewer.window.actions.browsing import ORDERS, order_of
 from viewer.window.browsing.thumbnails import Thumbnail
-from viewer.window.overlays import fonts, style, text
-from viewer.window.state.gallery import PADDING, Layout
+from viewer.window.drawing.overlays import fonts, style, text
+from viewer.window.state.gallery import PADDING, GalleryLayout
 from viewer.window.state.state import Gallery
 from viewer.window.viewer import Viewer
 
@@ -17,7 +17,7 @@ _PLACEHOLDER: style.Rgba = (255, 255, 255, 10)
 def gallery(viewer: Viewer) -> list[Sprite]:
     state, items = viewer.state, viewer.browser.items
     assert state.gallery
-    layout = Layout.of(state)
+    layout = GalleryLayout.of(state)
     visible = (items[index] for index in layout.visible(state.gallery.files, state.gallery.scroll))
     cells = tuple((item.name, viewer.thumbnails.ready.get(item)) for item in visible)
     sprites = _grid(cells, state.gallery, layout, state.ui_scale, len(fonts.known))
@@ -26,7 +26,11 @@ def gallery(viewer: Viewer) -> list[Sprite]:
 
 @lru_cache(maxsize=1)
 def _grid(
-    cells: tuple[tuple[str, Thumbnail | None], ...], shown: Gallery, layout: Layout, scale: float, _: int
+    cells: tuple[tuple[str, Thumbnail | None], ...],
+    shown: Gallery,
+    layout: GalleryLayout,
+    scale: float,
+    _: int,
 ) -> list[Sprite]:
     count, selected, scroll = shown.files, shown.selected, shown.scroll
     sprites = []

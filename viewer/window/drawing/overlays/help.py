@@ -10,7 +10,7 @@ from viewer.core.pixels import Size
 from viewer.rendering.gpu.shapes import Sprite
 from viewer.window.actions.action import Group
 from viewer.window.actions.keymap import Keymap
-from viewer.window.overlays import fonts, style, text
+from viewer.window.drawing.overlays import fonts, style, text
 from viewer.window.state.state import State
 
 _KEYS = 128  # These sizes are before scaling for the screen.
@@ -25,7 +25,7 @@ class _Row(NamedTuple):
     label: str = ""  # A heading has no keys.
 
 
-class Page(NamedTuple):
+class HelpPage(NamedTuple):
     columns: list[list[_Row]]
     rows: int  # that show at once
 
@@ -34,7 +34,7 @@ class Page(NamedTuple):
         return max(map(len, self.columns)) - self.rows
 
 
-def page_of(state: State, keymap: Keymap) -> Page:
+def page_of(state: State, keymap: Keymap) -> HelpPage:
     return _page(keymap, state.size, state.ui_scale)
 
 
@@ -49,7 +49,7 @@ def help_panel(state: State, keymap: Keymap) -> list[Sprite]:
 
 
 @lru_cache(maxsize=2)
-def _page(keymap: Keymap, size: Size, scale: float) -> Page:
+def _page(keymap: Keymap, size: Size, scale: float) -> HelpPage:
     """The fewest columns that show it all, or else the most that fit."""
     blocks = [block for group in keymap.groups if len(block := _block(group, keymap)) > 2]
     width, height = (side / scale - 2 * (_PADDING + style.GAP) for side in size)
@@ -59,7 +59,7 @@ def _page(keymap: Keymap, size: Size, scale: float) -> Page:
         columns = next(found for length in lengths if len(found := _flowed(blocks, length)) <= count)
         if max(map(len, columns)) <= room:
             break
-    return Page(columns, min(room, max(map(len, columns))))
+    return HelpPage(columns, min(room, max(map(len, columns))))
 
 
 def _block(group: Group, keymap: Keymap) -> list[_Row]:

@@ -46,7 +46,7 @@ class Face(NamedTuple):
     number: int = 0  # in a file of several
 
 
-class Run(NamedTuple):
+class TextRun(NamedTuple):
     text: str
     face: Face
 
@@ -57,9 +57,9 @@ lacking: set[str] = set()
 _sought: set[str] = set()
 
 
-def runs(text: str) -> tuple[Run, ...]:
+def runs(text: str) -> tuple[TextRun, ...]:
     """The text in the order that it is read, cut where the font changes. A word is never cut."""
-    return (Run(text, OWN),) if text.isascii() else _runs(text, len(known))
+    return (TextRun(text, OWN),) if text.isascii() else _runs(text, len(known))
 
 
 def search() -> None:
@@ -82,8 +82,8 @@ def font(face: Face, size: int) -> ImageFont.FreeTypeFont:
 
 
 @lru_cache(maxsize=4096)
-def _runs(text: str, _: int) -> tuple[Run, ...]:
-    found: list[Run] = []
+def _runs(text: str, _: int) -> tuple[TextRun, ...]:
+    found: list[TextRun] = []
     for word in _words(text):
         face = next((face for face in known if _has(face, word)), OWN)
         if not (_has(face, word) or _sought.issuperset(word)):
@@ -91,7 +91,7 @@ def _runs(text: str, _: int) -> tuple[Run, ...]:
         if found and (found[-1].face == face or (word.isspace() and _has(found[-1].face, word))):
             found[-1] = found[-1]._replace(text=found[-1].text + word)
         else:
-            found.append(Run(word, face))
+            found.append(TextRun(word, face))
     return tuple(found)
 
 

@@ -13,7 +13,7 @@ from viewer.rendering.gpu.target import Target
 from viewer.rendering.live.pipeline import LivePipeline
 from viewer.rendering.live.preparation import Preparation
 from viewer.rendering.pipeline import DrawRequest, Pipeline
-from viewer.window.frame import Frame
+from viewer.window.drawing.frame import Frame
 
 Draw = Callable[[Sequence[tuple[DrawRequest, Target]]], None]
 
@@ -77,7 +77,7 @@ class Composer:
                 pane.box,
                 frame.wireframe,
                 frame.marks,
-                draft=pane.coarse,
+                draft=pane.is_preview,
                 brief=pane.brief,
             )
             for pane in frame.panes

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 from viewer.rendering.gpu.shapes import Ring, Shape, Sprite
 from viewer.window.actions.keymap import Keymap
-from viewer.window.overlays import arrows, style
+from viewer.window.drawing.overlays import arrows, style
 from viewer.window.state.state import Comparison, State
 from viewer.window.viewer import Viewer
 
 if TYPE_CHECKING:
-    from viewer.window.overlays.inspector import Inspector
-    from viewer.window.overlays.status import Status
+    from viewer.window.drawing.overlays.inspector import Inspector
+    from viewer.window.drawing.overlays.status import Status
 
 _FADE = 0.3  # seconds
 _BEAT = 0.25  # seconds for which each dot of the loading sign is lit
@@ -28,13 +28,13 @@ class Overlay:
 
     @cached_property
     def inspector(self) -> "Inspector":
-        from viewer.window.overlays.inspector import Inspector
+        from viewer.window.drawing.overlays.inspector import Inspector
 
         return Inspector(self._viewer.wake)
 
     @cached_property
     def status(self) -> "Status":
-        from viewer.window.overlays.status import Status
+        from viewer.window.drawing.overlays.status import Status
 
         return Status(self._viewer)
 
@@ -42,18 +42,18 @@ class Overlay:
         viewer, state = self._viewer, self._viewer.state
         shapes: list[Shape] = []
         if state.gallery:
-            from viewer.window.overlays.gallery import gallery
+            from viewer.window.drawing.overlays.gallery import gallery
 
             shapes += gallery(viewer)
         else:
             shapes += self._on_picture()
         shapes += self._labels(keymap, caption)
         if state.help:
-            from viewer.window.overlays.help import help_panel
+            from viewer.window.drawing.overlays.help import help_panel
 
             shapes += help_panel(state, keymap)
         if state.menu:
-            from viewer.window.overlays.menu import menu_panels
+            from viewer.window.drawing.overlays.menu import menu_panels
 
             shapes += menu_panels(viewer, keymap)
         if self._has_text or state.gallery or state.inspector or state.help or state.menu:
@@ -80,18 +80,18 @@ class Overlay:
         viewer, state = self._viewer, self._viewer.state
         shapes: list[Shape] = []
         if state.inspector and viewer.loaded:
-            from viewer.window.overlays.pixels import pixel_marks
+            from viewer.window.drawing.overlays.pixels import pixel_marks
 
             shapes += pixel_marks(*viewer.inspected(viewer.loaded))
         if state.lens_on:
             shapes.append(Ring(state.lens, state.ui_scale))
         if state.divider is not None and viewer.loaded:
-            from viewer.window.overlays.labels import divider
+            from viewer.window.drawing.overlays.labels import divider
 
             self._has_text = True
             shapes += divider(state, viewer.loaded, viewer.reference)
         if (viewer.reference or state.channel) and (words := self.status.words()):
-            from viewer.window.overlays.labels import label
+            from viewer.window.drawing.overlays.labels import label
 
             self._has_text = True
             shapes += label(words, state, (state.size[0] - style.GAP * state.ui_scale, _top(state)), (1, 0))
@@ -108,7 +108,7 @@ class Overlay:
         fading = max(state.notice_until, state.hint_until, state.name_until) > state.time
         if not (fading or loading or caption or viewer.item is None):
             return []
-        from viewer.window.overlays import labels
+        from viewer.window.drawing.overlays import labels
 
         self._has_text = True
         middle = (state.size[0] / 2, state.size[1] / 2)
@@ -136,7 +136,7 @@ class Overlay:
         return [(keys[0], words) for name, words in wanted.items() if (keys := keymap.keys(name))]
 
     def _seek_fonts(self) -> None:
-        from viewer.window.overlays import fonts
+        from viewer.window.drawing.overlays import fonts
 
         def done(_: None) -> None:
             self._seeking_fonts = False

@@ -3,7 +3,7 @@
 from viewer.core.geometry import Box, Point
 from viewer.rendering.gpu.shapes import Bitmap, Sprite
 from viewer.window.browsing.items import Loaded
-from viewer.window.overlays import style, text
+from viewer.window.drawing.overlays import style, text
 from viewer.window.state.state import State
 
 _LINES = 3

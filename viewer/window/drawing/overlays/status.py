@@ -2,20 +2,27 @@
 
 import math
 import weakref
-from collections.abc import Hashable
+from typing import NamedTuple
 
 from viewer.window.browsing.items import Loaded
-from viewer.window.overlays.labels import reference_name
+from viewer.window.drawing.overlays.labels import reference_name
+from viewer.window.state.display import method_for
 from viewer.window.state.state import Comparison
-from viewer.window.tasks import Latest
+from viewer.window.tasks.latest import Latest
 from viewer.window.viewer import Viewer
+
+
+class _Pair(NamedTuple):
+    loaded: weakref.ref[Loaded]
+    reference: weakref.ref[Loaded]
+    method: str
 
 
 class Status:
     def __init__(self, viewer: Viewer) -> None:
         self.psnr: Latest[float | None] = Latest(viewer.wake)
         self._viewer = viewer
-        self._compared: Hashable = None  # whose PSNR was last asked for
+        self._compared: _Pair | None = None  # whose PSNR was last asked for
 
     def words(self) -> str:
         channel = self._viewer.state.channel
@@ -36,13 +43,17 @@ class Status:
         return [loaded.item.name]
 
     def _psnr_text(self, loaded: Loaded, reference: Loaded) -> str:
-        from viewer.window.browsing.psnr import psnr
+        from viewer.window.tasks.psnr import Operand, psnr
 
         method = self._viewer.state.method
-        key = self._compared = (weakref.ref(loaded), weakref.ref(reference), method)
+        key = _Pair(weakref.ref(loaded), weakref.ref(reference), method)
+        self._compared = key
+        first, second = (
+            Operand(each.scene, method_for(method, each.picture)) for each in (loaded, reference)
+        )
         found = None
-        if not loaded.coarse:
+        if not loaded.is_preview:
             found = self.psnr.get(
-                key, lambda: psnr(loaded, reference, method, lambda: self._compared == key), stand_in=False
+                key, lambda: psnr(first, second, lambda: self._compared == key), stand_in=False
             )
         return "…" if found is None else "∞, identical" if found == math.inf else f"{found:.2f} dB"

@@ -17,9 +17,9 @@ from viewer.rendering.appearance import parse_colour
 from viewer.window.settings.chords import Chord, parse_chord
 from viewer.window.settings.values import LARGEST_WINDOW, Order, Settings
 
-VERSION = 1
+_VERSION = 1
 
-Value = TypeVar("Value")
+_T = TypeVar("_T")
 
 
 def usual_path() -> Path:
@@ -36,7 +36,7 @@ def read_settings(path: Path | None, actions: Callable[[], Collection[str]]) -> 
             return Settings()
     try:
         table = _parse(_decode(path.read_bytes()))
-        _check_version(table.pop("version", VERSION))
+        _check_version(table.pop("version", _VERSION))
         checks = _CHECKS | {"keys": partial(_keys, actions)}
         settings = Settings(**{name: _checked(name, value, checks) for name, value in table.items()})
         _check_each_key_has_one_job(settings)
@@ -93,8 +93,8 @@ def _likely_cause(line: str, column: int) -> str | None:
 
 
 def _check_version(version: object) -> None:
-    if str(version).strip() not in (f"{VERSION}", f"{VERSION}.0"):
-        raise UsageError(f"version {version!r} is not one that this ddtview reads; it knows up to {VERSION}")
+    if str(version).strip() not in (f"{_VERSION}", f"{_VERSION}.0"):
+        raise UsageError(f"version {version!r} is not one that this ddtview reads; it knows up to {_VERSION}")
 
 
 def _checked(name: str, value: Any, checks: dict[str, Callable[[Any], Any]]) -> Any:
@@ -117,7 +117,7 @@ def _check_each_key_has_one_job(settings: Settings) -> None:
             raise UsageError(f"keys: {str(chord)!r} is given to both {owners[chord]} and {job}")
 
 
-def _typed(value: object, kind: type[Value], wanted: str) -> Value:
+def _typed(value: object, kind: type[_T], wanted: str) -> _T:
     if not isinstance(value, kind):
         raise UsageError(f"{value!r} is not {wanted}")
     return value

@@ -13,7 +13,7 @@ from viewer.core.view import View, to_output
 from viewer.rendering.appearance import Appearance
 from viewer.rendering.gpu.shapes import Bitmap, PixelGrid, Shape, Stamps
 from viewer.window.browsing.items import Loaded
-from viewer.window.overlays import fonts, style
+from viewer.window.drawing.overlays import fonts, style
 from viewer.window.state.motion import shown_view
 from viewer.window.state.state import Comparison, State
 
@@ -37,7 +37,7 @@ def pixel_marks(state: State, loaded: Loaded) -> list[Shape]:
     view, scale = shown_view(state), state.ui_scale
     # Tilted, pixels at the window's edge can be up to four times the size of those at its middle.
     largest = view.zoom * (view.lens.power if view.lens else 1) * (4 if any(view.tilt) else 1)
-    if largest <= _GRID[0] * scale or loaded.coarse:
+    if largest <= _GRID[0] * scale or loaded.is_preview:
         return []
     grid = PixelGrid(view, state.picture, state.size, (_GRID[0] * scale, _GRID[1] * scale), round(scale))
     if state.comparison in (Comparison.WIPE, Comparison.DIFFERENCE):  # The values would be of one file only.

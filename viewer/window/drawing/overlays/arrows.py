@@ -2,7 +2,7 @@
 
 from viewer.core.geometry import Box, Point
 from viewer.rendering.gpu.shapes import Sprite
-from viewer.window.overlays import style
+from viewer.window.drawing.overlays import style
 from viewer.window.state import pointer
 from viewer.window.state.state import State, inside
 from viewer.window.viewer import Viewer

@@ -9,9 +9,9 @@ from viewer.rendering.gpu.painter import Painter
 from viewer.rendering.gpu.shapes import Shape, ShapePainter
 from viewer.rendering.live.preparation import Preparation
 from viewer.rendering.pipeline import Pipeline
-from viewer.window.compose import Composer
 from viewer.window.controller import Controller
-from viewer.window.frame import Frame
+from viewer.window.drawing.composer import Composer
+from viewer.window.drawing.frame import Frame
 
 if TYPE_CHECKING:
     from viewer.window.platform.native import NativeWindow
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _SHORTEST_FRAME = 1 / 240  # where the driver does not wait for the screen
 
 
-class App:
+class EventLoop:
     def __init__(self, window: "NativeWindow", control: Controller, say: Callable[[str], None]) -> None:
         from viewer.window.input.events import Events
 
@@ -42,10 +42,10 @@ class App:
         self._pointer_shown = True
         window.redraw = self._redraw
 
-    def loop(self) -> None:
+    def run(self) -> None:
         window, control, viewer = self._window, self._control, self._viewer
         control.resize(window.size, window.ui_scale)
-        if viewer.loaded and viewer.loaded.coarse:  # It came before there was a renderer to prepare it.
+        if viewer.loaded and viewer.loaded.is_preview:  # It came before there was a renderer to prepare it.
             self._composer.prepare(control.frame(), Preparation())
         window.show(control.title())
         self._obey()

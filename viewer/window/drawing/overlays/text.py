@@ -10,8 +10,8 @@ from PIL import Image, ImageDraw, ImageFont
 
 from viewer.core.text import printable
 from viewer.rendering.gpu.shapes import Bitmap
-from viewer.window.overlays import fonts
-from viewer.window.overlays.style import TEXT, Rgba
+from viewer.window.drawing.overlays import fonts
+from viewer.window.drawing.overlays.style import TEXT, Rgba
 
 _HEIGHT = 1.5  # of a line, in sizes of its letters
 _BASELINE = 1.1
@@ -80,12 +80,12 @@ def _right_to_left(text: str) -> bool:
     return next((each for each in directions if each in ("L", "R", "AL")), "L") != "L"
 
 
-def _advance(run: fonts.Run, size: int) -> float:
+def _advance(run: fonts.TextRun, size: int) -> float:
     font = fonts.font(run.face, size)
     return float(font.getlength(run.text) * size / font.size)
 
 
-def _draw(image: Image.Image, run: fonts.Run, x: float, size: int, colour: Rgba, backwards: bool) -> None:
+def _draw(image: Image.Image, run: fonts.TextRun, x: float, size: int, colour: Rgba, backwards: bool) -> None:
     """On a clear image, which then holds premultiplied colours, though its mode says otherwise."""
     font = fonts.font(run.face, size)
     if font.size == size:

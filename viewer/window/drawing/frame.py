@@ -24,7 +24,7 @@ class Pane(NamedTuple):
     view: View
     method: str
     box: Box
-    coarse: bool  # The scene is a preview, which stands in while the picture decodes.
+    is_preview: bool  # A reduced scene stands in while the picture decodes.
     brief: bool = False
 
 
@@ -69,9 +69,9 @@ def _panes(state: State, loaded: Loaded, reference: Loaded) -> tuple[Pane, ...]:
 
 def _pane(state: State, loaded: Loaded, method: str, box: Box) -> Pane:
     view = laid_over(shown_view(state), state.picture, loaded.size)
-    if not loaded.coarse:
+    if not loaded.is_preview:
         return Pane(loaded.scene, view, method_for(method, loaded.picture), box, False, loaded.brief)
-    across, down = (coarse / full for coarse, full in zip(loaded.scene.size, loaded.size, strict=True))
+    across, down = (part / full for part, full in zip(loaded.scene.size, loaded.size, strict=True))
     x, y = center_of(view, loaded.size)
     view = replace(view, zoom=min(view.zoom / across, LARGEST_ZOOM), center=(x * across, y * down))
-    return Pane(loaded.scene, view, "bilinear", box, coarse=True)
+    return Pane(loaded.scene, view, "bilinear", box, is_preview=True)

@@ -7,7 +7,7 @@ from viewer.core.geometry import Box
 from viewer.rendering.gpu.shapes import Sprite
 from viewer.window.actions.action import Action, Group
 from viewer.window.actions.keymap import Keymap
-from viewer.window.overlays import style, text
+from viewer.window.drawing.overlays import style, text
 from viewer.window.state.state import State
 from viewer.window.viewer import Viewer
 
@@ -19,22 +19,22 @@ _PADDING = 5
 _TICK = 24
 _WIDEST_LABEL = 260
 
-Entry = Action | Group
+MenuEntry = Action | Group
 
 
-class Panel(NamedTuple):
+class MenuPanel(NamedTuple):
     box: Box
-    entries: Sequence[Entry]
+    entries: Sequence[MenuEntry]
     rows: dict[int, Box]  # of the entries that there is room for
     highlighted: int | None
 
 
-def entries_of(keymap: Keymap) -> list[Entry]:
+def entries_of(keymap: Keymap) -> list[MenuEntry]:
     groups = [group for group in keymap.groups if group.title != "Window"]
     return [*(keymap.actions[name] for name in _FIRST), *groups, *(keymap.actions[name] for name in _LAST)]
 
 
-def panels(state: State, keymap: Keymap) -> list[Panel]:
+def panels(state: State, keymap: Keymap) -> list[MenuPanel]:
     """The menu, and the submenu if one is open."""
     menu = state.menu
     if menu is None:
@@ -63,8 +63,8 @@ def menu_panels(viewer: Viewer, keymap: Keymap) -> list[Sprite]:
 
 
 def _panel(
-    entries: Sequence[Entry], highlighted: int | None, beside: Box, state: State, keymap: Keymap
-) -> Panel:
+    entries: Sequence[MenuEntry], highlighted: int | None, beside: Box, state: State, keymap: Keymap
+) -> MenuPanel:
     """To the right of a box if there is room, and else to its left. In a low window the rows close up."""
     scale, size = state.ui_scale, round(style.LETTERS * state.ui_scale)
     padding = round(_PADDING * scale)
@@ -87,10 +87,10 @@ def _panel(
         first + place: style.box_at((width - 2 * padding, height), (box.left + padding, top))
         for place, top in enumerate(range(box.top + padding, box.bottom - padding, height))
     }
-    return Panel(box, entries, rows, highlighted)
+    return MenuPanel(box, entries, rows, highlighted)
 
 
-def _row(entry: Entry, box: Box, viewer: Viewer, keymap: Keymap) -> list[Sprite]:
+def _row(entry: MenuEntry, box: Box, viewer: Viewer, keymap: Keymap) -> list[Sprite]:
     scale = viewer.state.ui_scale
     size, y = round(style.LETTERS * scale), (box.top + box.bottom) / 2
     if isinstance(entry, Group):
@@ -107,9 +107,9 @@ def _row(entry: Entry, box: Box, viewer: Viewer, keymap: Keymap) -> list[Sprite]
     return sprites
 
 
-def _label(entry: Entry) -> str:
+def _label(entry: MenuEntry) -> str:
     return entry.title if isinstance(entry, Group) else entry.label[0].upper() + entry.label[1:]
 
 
-def _key(entry: Entry, keymap: Keymap) -> str:
+def _key(entry: MenuEntry, keymap: Keymap) -> str:
     return "" if isinstance(entry, Group) else next(iter(keymap.keys(entry.name)), "")

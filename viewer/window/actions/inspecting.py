@@ -18,7 +18,7 @@ def step_method(steps: int, viewer: Viewer) -> None:
 
 def stretch(viewer: Viewer) -> None:
     """To the values present, or from there back to the picture's own range."""
-    from viewer.window.browsing.statistics import range_present
+    from viewer.window.tasks.statistics import range_present
 
     def apply(present: tuple[float, float] | None) -> None:
         if loaded and viewer.loaded and viewer.loaded.item is loaded.item:

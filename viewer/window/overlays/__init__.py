@@ -1,1 +1,0 @@
-"""What is drawn over the picture, as shapes that follow from the state. Start at overlay.py."""
