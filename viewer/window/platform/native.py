@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from viewer.core.errors import ViewerError
 from viewer.core.geometry import Box
@@ -46,6 +46,22 @@ def _in_units(size: Size, ratio: float) -> Size:
     return max(1, round(size[0] / ratio)), max(1, round(size[1] / ratio))
 
 
+class _Geometry(NamedTuple):
+    size: Size
+    pixel_ratio: float
+    ui_scale: float
+    minimised: bool
+
+    @classmethod
+    def of(cls, handle: Any) -> "_Geometry":
+        width, height = glfw.get_framebuffer_size(handle)
+        units = glfw.get_window_size(handle)[0]
+        ratio = width / units if units and width else 1
+        scale = max(1, ratio, glfw.get_window_content_scale(handle)[0])
+        minimised = min(width, height) == 0 or bool(glfw.get_window_attrib(handle, glfw.ICONIFIED))
+        return cls((width, height), ratio, scale, minimised)
+
+
 class NativeWindow:
     """Starts hidden, with an OpenGL 3.3 context current. Only `wake` may be called from other threads.
 
@@ -62,9 +78,14 @@ class NativeWindow:
         self._windowed: tuple[int, ...] | None = None
         self._opening_size = size
         self._target: Target | None = None
+        self._known_geometry: _Geometry | None = None
         connect()
         self.handle = hidden_window(_in_units(size, _screen_ratio()))
         glfw.set_window_refresh_callback(self.handle, self._on_damage)
+        glfw.set_framebuffer_size_callback(self.handle, self._forget_geometry)
+        glfw.set_window_size_callback(self.handle, self._forget_geometry)
+        glfw.set_window_content_scale_callback(self.handle, self._forget_geometry)
+        glfw.set_window_iconify_callback(self.handle, self._forget_geometry)
         glfw.make_context_current(self.handle)
         glfw.swap_interval(int(vsync))
         self.context = window_context(glfw.get_proc_address)
@@ -74,18 +95,16 @@ class NativeWindow:
     @property
     def size(self) -> Size:
         """Of the framebuffer, in the screen's own pixels."""
-        width, height = glfw.get_framebuffer_size(self.handle)
-        return width, height
+        return self._geometry.size
 
     @property
     def pixel_ratio(self) -> float:
         """Framebuffer pixels to a unit of the window, in which the pointer is reported."""
-        width = glfw.get_window_size(self.handle)[0]
-        return self.size[0] / width if width and self.size[0] else 1
+        return self._geometry.pixel_ratio
 
     @property
     def ui_scale(self) -> float:
-        return max(1, self.pixel_ratio, glfw.get_window_content_scale(self.handle)[0])
+        return self._geometry.ui_scale
 
     @property
     def closing(self) -> bool:
@@ -97,11 +116,12 @@ class NativeWindow:
 
     @property
     def minimised(self) -> bool:
-        return min(self.size) == 0 or bool(glfw.get_window_attrib(self.handle, glfw.ICONIFIED))
+        return self._geometry.minimised
 
     def show(self, title: str) -> None:
         self.set_title(title)
         glfw.show_window(self.handle)
+        self._forget_geometry()
         self._swap_blank()  # The desktop may have chosen another size, and Mesa looks only after a swap.
         if wayland.in_use() and _screen_ratio() != 1:
             self._learn_scale()
@@ -175,14 +195,25 @@ class NativeWindow:
             glfw.set_window_monitor(
                 self.handle, monitor, 0, 0, *mode.size, mode.refresh_rate or glfw.DONT_CARE
             )
+        self._forget_geometry()
 
     def close(self) -> None:
         with self._lock:
             self._open = False
         glfw.terminate()
 
+    @property
+    def _geometry(self) -> _Geometry:
+        """Kept until it may have changed: on X11 each question waits for the server's answer."""
+        self._known_geometry = self._known_geometry or _Geometry.of(self.handle)
+        return self._known_geometry
+
+    def _forget_geometry(self, *_: object) -> None:
+        self._known_geometry = None
+
     def _on_damage(self, _: Any) -> None:
         self.damaged = True
+        self._forget_geometry()  # This news can come before that of the size.
         # These two stay inside glfw's wait for as long as the person drags the window's border.
         if self._waiting and glfw.get_platform() in (glfw.PLATFORM_WIN32, glfw.PLATFORM_COCOA):
             self.redraw()
@@ -201,3 +232,4 @@ class NativeWindow:
         as_made = glfw.get_window_size(self.handle) == _in_units(self._opening_size, _screen_ratio())
         if as_made and self.pixel_ratio != 1:  # A compositor that tiles has its own size for it.
             glfw.set_window_size(self.handle, *_in_units(self._opening_size, self.pixel_ratio))
+            self._forget_geometry()
