@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 
 def printable(text: str) -> str:
     """`text` on one line, with control characters and undecodable bytes written as escapes."""
+    if text.isprintable():
+        return text
     return "".join(
         ascii(character)[1:-1] if unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp") else character
         for character in text

@@ -147,6 +147,8 @@ def _settle(value: object, field: str, checked: object) -> None:
 
 
 def _number(name: str, value: Any, least: float, most: float) -> float:
+    if type(value) is float and least <= value <= most:  # A moving view is checked for every frame.
+        return value
     try:
         if not isinstance(value, str | bytes) and least <= float(value) <= most:
             return float(value)

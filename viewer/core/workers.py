@@ -46,6 +46,8 @@ class Workers:
 
     def finished(self) -> dict[Any, Any]:
         """The results since the last call. A ViewerError is a result; any other exception is raised here."""
+        if not self._done:  # as on most frames; a result that comes just now will wake the caller again
+            return {}
         with self._changed:
             done, self._done = self._done, {}
         for result in done.values():

@@ -165,8 +165,7 @@ class Viewer:
 
     def advance(self, now: float) -> None:
         """Let time pass, and take in what the background has done."""
-        seconds = now - self.state.time
-        self.state = replace(gallery.glide(motion.glide(self.state, seconds), seconds), time=now)
+        self.state = gallery.glide(motion.glide(self.state, now), now - self.state.time)
         self.tasks.collect()
         self.file_tasks.collect()
         self.watcher.update(now, self.item)

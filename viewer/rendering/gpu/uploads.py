@@ -91,9 +91,12 @@ class Uploads:
 
     def get(self, tile: Tile) -> Any:
         """The tile's Textures, or its Buffers on the `mesh` renderer. If need be it is prepared here."""
-        self.prepare(tile)
-        key = tile.key
-        return self.cache.get(key, partial(self._upload, key))
+
+        def upload() -> Textures | Buffers:
+            self.prepare(tile)
+            return self._upload(tile.key)
+
+        return self.cache.get(tile.key, upload)
 
     def adopt(self, tile: Tile, textures: list[moderngl.Texture]) -> None:
         """Keep a tile that was made on the card."""

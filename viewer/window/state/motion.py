@@ -84,13 +84,13 @@ def anchor_at(state: State, point: Point) -> Anchor | None:
     return Anchor(point, under) if under else None
 
 
-def glide(state: State, seconds: float) -> State:
-    """The state `seconds` later."""
+def glide(state: State, now: float) -> State:
+    """The state at a later time."""
     if state.view == state.goal:
-        return state
-    view = between(state.goal, state.view, math.exp(-seconds / GLIDE), state.picture)
+        return replace(state, time=now)
+    view = between(state.goal, state.view, math.exp((state.time - now) / GLIDE), state.picture)
     view = pinned(state, view, state.anchor)
-    return replace(state, view=state.goal if _pixels_apart(state, view) < 0.25 else view)
+    return replace(state, view=state.goal if _pixels_apart(state, view) < 0.25 else view, time=now)
 
 
 def between(start: View, end: View, way: float, picture: Size) -> View:
@@ -105,7 +105,8 @@ def between(start: View, end: View, way: float, picture: Size) -> View:
 
 def shown_view(state: State) -> View:
     """The view as it is drawn: with its lens, and at 1:1 on whole pixels."""
-    return replace(snapped(state.view, state.picture, state.size), lens=state.lens if state.lens_on else None)
+    view = snapped(state.view, state.picture, state.size)
+    return replace(view, lens=state.lens) if state.lens_on else view
 
 
 def _pixels_apart(state: State, view: View) -> float:
