@@ -72,7 +72,7 @@ def end(window):
     swap(window)
     (width, height), (x, y) = window.began
     seen = ImageGrab.grab().crop((x, y, x + width, y + height))
-    if window.began == (window.size, glfw.get_window_pos(window.handle)):
+    if window.began == (glfw.get_framebuffer_size(window.handle), glfw.get_window_pos(window.handle)):
         seen.save(f"{folder}/{next(numbers)}.bmp")
 
 NativeWindow.target, NativeWindow.swap = begin, end
