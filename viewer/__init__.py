@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from viewer.api import Canvas, load, render, show
     from viewer.core.view import Lens, View
     from viewer.demosaicing.demosaic import demosaic
+    from viewer.images.picture import Picture
     from viewer.images.ply import save_ply
     from viewer.mesh.diagonals import diagonals
     from viewer.pansharpening.pansharpen import pansharpen
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Canvas",
     "Lens",
+    "Picture",
     "View",
     "ViewerError",
     "ViewerWarning",
@@ -41,6 +43,7 @@ _HOMES = {
     "texture": "textures.texture",
     "triangulate": "sparse.building.triangulate",
     "diagonals": "mesh.diagonals",
+    "Picture": "images.picture",
     "save_ply": "images.ply",
 }
 

@@ -178,9 +178,12 @@ def test_a_recording_has_every_frame_on_time_and_is_the_same_each_run(run, suffi
     for name in ("a", "b"):
         done = run("demo", "--record", f"{name}.{suffix}", "--size", "96x64", "--fps", "3", "--seconds", "4")
         assert done.returncode == 0
-    with Image.open(f"a.{suffix}") as film:
-        found = [(film.seek(index), film.load(), film.info["duration"])[2] for index in range(film.n_frames)]
-        assert (film.size, film.info["loop"], found) == ((96, 64), 0, delays * 4)
+    with Image.open(f"a.{suffix}") as recording:
+        found = [
+            (recording.seek(index), recording.load(), recording.info["duration"])[2]
+            for index in range(recording.n_frames)
+        ]
+        assert (recording.size, recording.info["loop"], found) == ((96, 64), 0, delays * 4)
     with open(f"a.{suffix}", "rb") as first, open(f"b.{suffix}", "rb") as second:
         assert first.read() == second.read()
 

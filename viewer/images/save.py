@@ -20,7 +20,7 @@ from viewer.images.writers.formats import WRITERS, Holds, Writer
 from viewer.images.writers.labels import Label
 
 
-class Page(NamedTuple):
+class OutputPage(NamedTuple):
     """sRGB pixels with straight alpha, unless the label has another profile for them."""
 
     pixels: Array
@@ -56,10 +56,12 @@ def save(
     metadata: Metadata | None = None,
 ) -> None:
     """Write one page, as `save_pages` does."""
-    save_pages([Page(pixels, Label(metadata or Metadata()), display_range)], path, background)
+    save_pages([OutputPage(pixels, Label(metadata or Metadata()), display_range)], path, background)
 
 
-def save_pages(pages: Iterable[Page], path: PathLike, background: Sequence[float] | None = None) -> None:
+def save_pages(
+    pages: Iterable[OutputPage], path: PathLike, background: Sequence[float] | None = None
+) -> None:
     """Write in the format that `path` names, whole or not at all. Only TIFF takes more than one page.
 
     Floats go unchanged into a format that holds floats. Otherwise the display range becomes black to white.

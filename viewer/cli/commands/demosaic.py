@@ -10,7 +10,7 @@ from viewer.core.pixels import Array
 from viewer.demosaicing.demosaic import DEFAULT_METHOD, DEMOSAICERS, PATTERNS, demosaic
 from viewer.images.image_file import MAX_PIXELS, ImageFile
 from viewer.images.readers.raw import RawReader
-from viewer.images.save import Page, check_writable, save_pages
+from viewer.images.save import OutputPage, check_writable, save_pages
 from viewer.images.source import Source
 
 
@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
             pixels = demosaic(
                 _mosaic(picture.pixels, source.name), args.pattern or "RGGB", args.method or DEFAULT_METHOD
             )
-    save_pages([Page(pixels, label_for(picture.metadata, args), picture.display_range)], args.output)
+    save_pages([OutputPage(pixels, label_for(picture.metadata, args), picture.display_range)], args.output)
     return 0
 
 

@@ -13,7 +13,7 @@ from platformdirs import user_data_path
 
 from viewer.core.errors import ViewerError
 from viewer.core.files import ICON, written_whole
-from viewer.images.folders import PICTURE_SUFFIXES
+from viewer.images.readers.identify import PICTURE_SUFFIXES
 
 _DESCRIPTION = "Look at pictures, with edges that stay straight when magnified"
 _ARGUMENTS = "-P -m viewer"  # -P: a picture's folder may hold a viewer.py of its own.

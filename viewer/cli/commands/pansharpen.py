@@ -16,7 +16,7 @@ from viewer.core.files import expand_wildcards
 from viewer.core.pixels import Array, has_alpha, white_level
 from viewer.images.image_file import ImageFile
 from viewer.images.load import read_metadata
-from viewer.images.save import Page, check_writable, save_pages
+from viewer.images.save import OutputPage, check_writable, save_pages
 from viewer.images.source import Source
 from viewer.methods import table
 from viewer.pansharpening.pansharpen import (
@@ -130,7 +130,7 @@ def _save_picture(scene: Scene, args: argparse.Namespace, stretch: bool) -> None
     pixels = result.filled(0)
     if np.ma.is_masked(result):
         pixels = np.dstack([pixels, ~np.ma.getmaskarray(result)[..., 0] * dtype.type(white_level(dtype))])
-    save_pages([Page(pixels, label_for(read_metadata(args.pan), args))], args.output)
+    save_pages([OutputPage(pixels, label_for(read_metadata(args.pan), args))], args.output)
 
 
 def _suffix(path: str) -> str:

@@ -20,7 +20,7 @@ from viewer.images.folders import expand
 from viewer.images.image_file import ImageFile
 from viewer.images.picture import Picture
 from viewer.images.readers.identify import PICTURE_SUFFIXES
-from viewer.images.save import Page, check_writable, save_pages
+from viewer.images.save import OutputPage, check_writable, save_pages
 from viewer.images.source import Source
 from viewer.images.writers.labels import Label
 from viewer.methods.table import method_named
@@ -69,7 +69,7 @@ def render_file(args: argparse.Namespace, source: str | Path | bytes, output: Pa
     save_pages(_pages(args, Source.of(source), output), output)
 
 
-def _pages(args: argparse.Namespace, source: Source, output: Path) -> Iterator[Page]:
+def _pages(args: argparse.Namespace, source: Source, output: Path) -> Iterator[OutputPage]:
     """The input is closed after the last, since Windows cannot replace a file that is open."""
     with ImageFile(source, args.max_pixels) as file:
         if not is_same_file(source.data if isinstance(source.data, Path) else _STANDARD_INPUT, output):
@@ -82,7 +82,7 @@ def _pages(args: argparse.Namespace, source: Source, output: Path) -> Iterator[P
             yield _drawn(args, picture, label, source.name)
 
 
-def _drawn(args: argparse.Namespace, picture: Picture, label: Label, name: str) -> Page:
+def _drawn(args: argparse.Namespace, picture: Picture, label: Label, name: str) -> OutputPage:
     appearance, display_range = _appearance(args, picture)
     if picture.mesh is None and len(set(appearance.background[:3])) > 1:
         picture = _in_colour(picture)
@@ -96,7 +96,7 @@ def _drawn(args: argparse.Namespace, picture: Picture, label: Label, name: str) 
     finally:
         drawing.close()
     metadata = label.metadata.zoomed(args.zoom or 1, quarter_turned=args.rotate % 180 == 90)
-    return Page(pixels, label._replace(metadata=metadata), display_range)
+    return OutputPage(pixels, label._replace(metadata=metadata), display_range)
 
 
 def _is_folder(output: str, several: bool) -> bool:

@@ -16,7 +16,7 @@ from viewer.window.options import opening
 from viewer.window.settings.values import Order
 
 
-class _Version(argparse.Action):
+class _ShowVersion(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: object) -> None:
         from importlib.metadata import version
 
@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="PATH",
         help="pictures, folders, or - for standard input; none for the sample",
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     add_view_options(parser)
     window = parser.add_argument_group("the window")
     add = window.add_argument

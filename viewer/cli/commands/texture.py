@@ -9,7 +9,7 @@ from viewer.cli.outputs import add_metadata_options, check_outputs, label_for
 from viewer.core.arguments import UnsuitableError
 from viewer.core.errors import UsageError, ViewerError
 from viewer.core.files import expand_wildcards
-from viewer.images.save import Page, check_writable, save_pages
+from viewer.images.save import OutputPage, check_writable, save_pages
 from viewer.textures.patch_search import SEARCHES
 from viewer.textures.texture import DEFAULT_SEARCH, KEEPS, texture
 
@@ -55,5 +55,5 @@ def run(args: argparse.Namespace) -> int:
         path = args.samples[error.argument] if isinstance(error.argument, int) else given[error.argument]
         raise ViewerError(f"{path}: {error}") from error
     source = pictures.get("transfer", samples[0])
-    save_pages([Page(result, label_for(source.metadata, args))], args.output)
+    save_pages([OutputPage(result, label_for(source.metadata, args))], args.output)
     return 0

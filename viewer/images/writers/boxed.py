@@ -11,8 +11,8 @@ from viewer.core.pixels import Array, has_alpha, quantise, srgb_to_linear
 from viewer.images.metadata.record import INCH
 from viewer.images.readers.boxed import boxes
 from viewer.images.readers.reader import Reader
-from viewer.images.writers.common import by_pillow, plain
 from viewer.images.writers.labels import Label
+from viewer.images.writers.pillow import by_pillow, plain
 
 _JPEG_XL_START = b"\0\0\0\x0cJXL \r\n\x87\n\0\0\0\x14ftypjxl \0\0\0\0jxl "
 

@@ -7,7 +7,7 @@ from functools import partial
 from typing import BinaryIO
 
 from viewer.core.pixels import Array
-from viewer.images.writers import boxed, common, netpbm
+from viewer.images.writers import boxed, netpbm, pillow
 from viewer.images.writers.labels import Label
 from viewer.images.writers.openexr import openexr
 from viewer.images.writers.tiff import tiff
@@ -40,25 +40,25 @@ _SHORT = 0xFFFF
 _TAGS = Holds.CREDITS | Holds.TAGS
 _ALL = _TAGS | Holds.PROFILE
 _ROWS = {
-    "png apng": Writer("PNG", common.png, dtypes="BH", longest_side=1_000_000, holds=_ALL),
-    "jpg jpeg jpe jfif": Writer("JPEG", common.jpeg, (1, 3), "B", 65500, _ALL),
+    "png apng": Writer("PNG", pillow.png, dtypes="BH", longest_side=1_000_000, holds=_ALL),
+    "jpg jpeg jpe jfif": Writer("JPEG", pillow.jpeg, (1, 3), "B", 65500, _ALL),
     "tif tiff": Writer("TIFF", tiff, dtypes="BHf", holds=_ALL | Holds.PAGES),
-    "webp": Writer("WebP", common.webp, (3, 4), "B", 16383, _ALL),
+    "webp": Writer("WebP", pillow.webp, (3, 4), "B", 16383, _ALL),
     "avif": Writer("AVIF", boxed.avif, (1, 3, 4), "BH", 32768, _TAGS),
     "heic heif": Writer("HEIC", boxed.heic, (3, 4), "BH", 16384, _ALL),
     "jxl": Writer("JPEG XL", boxed.jpeg_xl, dtypes="BHf", longest_side=1 << 30, holds=_TAGS),
     "exr": Writer("OpenEXR", openexr, dtypes="f", holds=Holds.CREDITS, holds_light=True),
     "jp2 jpx jpf": Writer("JPEG 2000", boxed.jp2, dtypes="BH", holds=_TAGS),
     "j2k j2c jpc": Writer("JPEG 2000", boxed.j2k, dtypes="BH"),
-    "gif": Writer("GIF", common.gif, (1, 3, 4), "B", _SHORT),
-    "bmp": Writer("BMP", common.bmp, (1, 3)),  # Most programs ignore a BMP's alpha.
-    "tga": Writer("TGA", partial(common.unlabelled, "TGA"), (1, 3, 4), "B", _SHORT),
-    "qoi": Writer("QOI", common.qoi, (3, 4)),
-    "ico": Writer("ICO", common.icon, (4,), "B", 256),
-    "pcx": Writer("PCX", common.pcx, (1, 3), "B", _SHORT - 1),
-    "sgi": Writer("SGI", partial(common.unlabelled, "SGI"), (1, 3, 4), "B", _SHORT),
-    "dds": Writer("DDS", partial(common.unlabelled, "DDS"), (3, 4)),
-    "pdf": Writer("PDF", common.pdf, (1, 3), "B", 65500, Holds.CREDITS),
+    "gif": Writer("GIF", pillow.gif, (1, 3, 4), "B", _SHORT),
+    "bmp": Writer("BMP", pillow.bmp, (1, 3)),  # Most programs ignore a BMP's alpha.
+    "tga": Writer("TGA", partial(pillow.unlabelled, "TGA"), (1, 3, 4), "B", _SHORT),
+    "qoi": Writer("QOI", pillow.qoi, (3, 4)),
+    "ico": Writer("ICO", pillow.icon, (4,), "B", 256),
+    "pcx": Writer("PCX", pillow.pcx, (1, 3), "B", _SHORT - 1),
+    "sgi": Writer("SGI", partial(pillow.unlabelled, "SGI"), (1, 3, 4), "B", _SHORT),
+    "dds": Writer("DDS", partial(pillow.unlabelled, "DDS"), (3, 4)),
+    "pdf": Writer("PDF", pillow.pdf, (1, 3), "B", 65500, Holds.CREDITS),
     "pnm": Writer("Netpbm", netpbm.pnm, (1, 3), "BH"),
     "ppm": Writer("Netpbm", netpbm.pnm, (3,), "BH"),
     "pgm": Writer("Netpbm", netpbm.pnm, (1,), "BH"),

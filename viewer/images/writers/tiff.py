@@ -7,8 +7,8 @@ from typing import Any, BinaryIO
 from viewer.core.pixels import Array, has_alpha
 from viewer.images.metadata import exif
 from viewer.images.metadata.exif import Kind, Tag
-from viewer.images.writers.common import plain
 from viewer.images.writers.labels import Label
+from viewer.images.writers.pillow import plain
 
 _BIG_TIFF = (1 << 32) - (1 << 26)  # bytes of pixels that may no longer fit 32-bit offsets
 _SOFTWARE = 305

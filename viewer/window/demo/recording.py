@@ -9,7 +9,7 @@ from tqdm import tqdm
 
 from viewer.core.errors import ViewerWarning
 from viewer.core.pixels import Array
-from viewer.images.writers.film import check_film, write_film
+from viewer.images.writers.recording import check_recording, write_recording
 from viewer.rendering.gpu.shapes import Ring, Shape
 from viewer.rendering.pipeline import offscreen_pipeline
 from viewer.window.browsing import items
@@ -25,7 +25,7 @@ _SIZE = (640, 400)
 
 def record(options: Options, path: Path, fps: int, seconds: float) -> None:
     size, count = options.settings.size or _SIZE, max(1, round(fps * seconds))
-    check_film(path, size, fps, count)
+    check_recording(path, size, fps, count)
     loaded = items.load(options.listing.items[0], options.max_pixels, partial=False)
     for message in loaded.picture.warnings:
         warnings.warn(message, ViewerWarning, stacklevel=1)
@@ -40,4 +40,4 @@ def record(options: Options, path: Path, fps: int, seconds: float) -> None:
             shapes += labels.divider(state) + labels.caption(caption, state, style.LARGE_LETTERS)
             yield composer.pixels(Frame.of(state, loaded, options.background), shapes)
 
-    write_film(frames(Composer(offscreen_pipeline(), "auto")), path, size, fps, count)
+    write_recording(frames(Composer(offscreen_pipeline(), "auto")), path, size, fps, count)

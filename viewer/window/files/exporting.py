@@ -14,7 +14,7 @@ from viewer.images import load as loader
 from viewer.images.animation import Animation
 from viewer.images.load import MAX_PIXELS
 from viewer.images.picture import Picture
-from viewer.images.save import Page, save_pages
+from viewer.images.save import OutputPage, save_pages
 from viewer.images.writers.labels import Label
 from viewer.window.browsing import items
 from viewer.window.browsing.items import Item, Loaded
@@ -26,7 +26,7 @@ from viewer.window.state.state import State
 
 
 def save_view(pixels: Array, loaded: Loaded, view: View, folder: Path) -> Path:
-    page = Page(pixels, _label(loaded.picture, view.zoom, view))
+    page = OutputPage(pixels, _label(loaded.picture, view.zoom, view))
     suffix = ".tif" if pixels.dtype.kind == "f" else ".png"
     return _write_new(loaded.item, folder, "view", suffix, partial(save_pages, [page]))
 
@@ -43,7 +43,7 @@ def save_turned(loaded: Loaded, view: View, folder: Path, max_pixels: int) -> Pa
             yield from (pages.frame(number)[0] for number in range(len(pages)))
 
     def write(path: Path) -> None:
-        pages = (Page(turned(p.pixels, view), _label(p, 1, view), p.display_range) for p in pictures())
+        pages = (OutputPage(turned(p.pixels, view), _label(p, 1, view), p.display_range) for p in pictures())
         save_pages(pages, path)
 
     suffix = ".tif" if loaded.picture.pixels.dtype.kind == "f" or loaded.picture.pages > 1 else ".png"

@@ -31,7 +31,7 @@ _DX10_PREMULTIPLIED = 2
 _DX10_OPAQUE = 3
 
 
-class _Layout(NamedTuple):
+class _PixelFormat(NamedTuple):
     decode: Callable[[bytes, Size], Array]
     block_bytes: int
     block_side: int = 1
@@ -40,11 +40,11 @@ class _Layout(NamedTuple):
         return -(-size[0] // self.block_side) * -(-size[1] // self.block_side) * self.block_bytes
 
 
-def _blocks(number: int, mode: str, name: str = "") -> _Layout:
+def _blocks(number: int, mode: str, name: str = "") -> _PixelFormat:
     def decode(data: bytes, size: Size) -> Array:
         return np.array(Image.frombytes(mode, size, data, "bcn", (number, name)))
 
-    return _Layout(decode, 8 if number in (1, 4) else 16, 4)
+    return _PixelFormat(decode, 8 if number in (1, 4) else 16, 4)
 
 
 def _signed_bc4(data: bytes, size: Size) -> Array:
@@ -57,7 +57,7 @@ def _bc6h(number: int, data: bytes, size: Size) -> Array:
     return np.asarray(imagecodecs.bcn_decode(data, number, shape=(height, width, 3)))[: size[1], : size[0]]
 
 
-def _plain(code: str, channels: int) -> _Layout:
+def _plain(code: str, channels: int) -> _PixelFormat:
     dtype = np.dtype(f"<{code}")
 
     def decode(data: bytes, size: Size) -> Array:
@@ -66,7 +66,7 @@ def _plain(code: str, channels: int) -> _Layout:
             samples = quantise(samples / np.iinfo(dtype).max / 2 + 0.5, f"u{dtype.itemsize}")
         return np.pad(samples, ((0, 0), (0, 0), (0, 1))) if channels == 2 else samples
 
-    return _Layout(decode, channels * dtype.itemsize)
+    return _PixelFormat(decode, channels * dtype.itemsize)
 
 
 def _words(data: bytes, size: Size) -> Array:
@@ -74,8 +74,8 @@ def _words(data: bytes, size: Size) -> Array:
     return np.pad(digits, ((0, 0), (0, 0), (0, 4 - digits.shape[2]))).view("<u4")[..., 0]
 
 
-def _masked(bits: int, *masks: int) -> _Layout:
-    return _Layout(lambda data, size: under_masks(_words(data, size), masks), bits // 8)
+def _masked(bits: int, *masks: int) -> _PixelFormat:
+    return _PixelFormat(lambda data, size: under_masks(_words(data, size), masks), bits // 8)
 
 
 def _small_floats(data: bytes, size: Size) -> Array:
@@ -104,7 +104,7 @@ _ROWS = {
     (13,): _plain("i2", 4),
     (16,): _plain("f4", 2),
     (23, 24, 25): _masked(32, 0x3FF, 0x3FF << 10, 0x3FF << 20, 3 << 30),
-    (26,): _Layout(_small_floats, 4),
+    (26,): _PixelFormat(_small_floats, 4),
     (27, 28, 29, 30): _plain("u1", 4),
     (31,): _plain("i1", 4),
     (34,): _plain("f2", 2),
@@ -118,20 +118,20 @@ _ROWS = {
     (58,): _plain("i2", 1),
     (60, 61, 62, 65): _plain("u1", 1),
     (63,): _plain("i1", 1),
-    (67,): _Layout(_shared_exponent, 4),
+    (67,): _PixelFormat(_shared_exponent, 4),
     (70, 71, 72): _blocks(1, "RGBA"),
     (73, 74, 75): _blocks(2, "RGBA"),
     (76, 77, 78): _blocks(3, "RGBA"),
     (79, 80): _blocks(4, "L"),
-    (81,): _Layout(_signed_bc4, 8, 4),
+    (81,): _PixelFormat(_signed_bc4, 8, 4),
     (82, 83): _blocks(5, "RGB"),
     (84,): _blocks(5, "RGB", "BC5S"),
     (85,): _masked(16, 0xF800, 0x7E0, 0x1F),
     (86,): _masked(16, 0x7C00, 0x3E0, 0x1F, 0x8000),
     (87, 90, 91): _masked(32, 0xFF0000, 0xFF00, 0xFF, 0xFF000000),
     (88, 92, 93): _masked(32, 0xFF0000, 0xFF00, 0xFF),
-    (94, 95): _Layout(partial(_bc6h, imagecodecs.BCN.FORMAT.BC6HU), 16, 4),
-    (96,): _Layout(partial(_bc6h, imagecodecs.BCN.FORMAT.BC6HS), 16, 4),
+    (94, 95): _PixelFormat(partial(_bc6h, imagecodecs.BCN.FORMAT.BC6HU), 16, 4),
+    (96,): _PixelFormat(partial(_bc6h, imagecodecs.BCN.FORMAT.BC6HS), 16, 4),
     (97, 98, 99): _blocks(7, "RGBA"),
     (115,): _masked(16, 0xF00, 0xF0, 0xF, 0xF000),
 }
@@ -171,7 +171,7 @@ class DdsReader(Reader):
         elif flags & _INDEXED:
             palette = np.frombuffer(self.bytes_at(_HEADER, _PALETTE), np.uint8).reshape(256, 4)
             self.start += _PALETTE
-            self.layout = _Layout(lambda data, size: palette[_words(data, size)], 1)
+            self.layout = _PixelFormat(lambda data, size: palette[_words(data, size)], 1)
         else:
             self.layout = _by_masks(flags, bits, masks)
         self.pages = items * self.slices
@@ -199,13 +199,13 @@ class DdsReader(Reader):
         return decoded
 
 
-def _named(number: int, name: str) -> _Layout:
+def _named(number: int, name: str) -> _PixelFormat:
     if number not in _LAYOUTS:
         raise NotImplementedError(f"its pixel format is {name}")
     return _LAYOUTS[number]
 
 
-def _by_masks(flags: int, bits: int, masks: list[int]) -> _Layout:
+def _by_masks(flags: int, bits: int, masks: list[int]) -> _PixelFormat:
     if bits not in (8, 16, 24, 32):
         raise NotImplementedError(f"it has {bits} bits a pixel")
     if flags & _ONLY_ALPHA:

@@ -32,7 +32,7 @@ _PIECE = 1 << 20  # samples that are read at once
 
 
 @dataclass
-class _Page:
+class _PictureHeader:
     format: str
     shape: tuple[int, int, int]
     dtype: np.dtype[Any]
@@ -67,7 +67,7 @@ class PnmReader(Reader):
         self.format = self.found[0].format
         self.pages = len(self.found)
 
-    def _page_at(self, start: int) -> _Page:
+    def _page_at(self, start: int) -> _PictureHeader:
         head = self.bytes_at(start, _LONGEST_HEADER)
         magic = head[:2]
         is_cmyk = False
@@ -93,7 +93,7 @@ class PnmReader(Reader):
             dtype = ">u2" if maximum > 255 else "u1"
         else:
             raise ValueError(f"its maximum value is {maximum}")
-        page = _Page(
+        page = _PictureHeader(
             name,
             (int(height), int(width), channels),
             np.dtype(dtype),
@@ -108,7 +108,7 @@ class PnmReader(Reader):
             page.start += 1
         return page
 
-    def _after(self, page: _Page) -> int | None:
+    def _after(self, page: _PictureHeader) -> int | None:
         """Where the next picture starts, if there is one."""
         if min(page.shape) <= 0:
             return None
@@ -142,7 +142,7 @@ class PnmReader(Reader):
             damage=CUT_OFF if missing else "",
         )
 
-    def _from_binary(self, page: _Page) -> Stored:
+    def _from_binary(self, page: _PictureHeader) -> Stored:
         count = (min(page.end, self.length) - page.start) // page.dtype.itemsize
         samples = np.empty(count, page.dtype)
         for at in range(0, count, _PIECE):  # so that the picture is held only once
@@ -152,7 +152,7 @@ class PnmReader(Reader):
             )
         return samples
 
-    def _from_text(self, page: _Page) -> Stored:
+    def _from_text(self, page: _PictureHeader) -> Stored:
         text = re.sub(_COMMENT, b"", self.bytes_at(page.start))
         if page.format == "PBM":  # Its digits need no space between them.
             values = np.frombuffer(re.sub(rb"\s", b"", text), np.uint8) != ord("0")

@@ -33,7 +33,7 @@ _LUMINANCE_AND_CHROMA = ("Y", "RY", "BY")
 _COLOUR_SETS = (("R", "G", "B"), ("RED", "GREEN", "BLUE"), _LUMINANCE_AND_CHROMA, ("X", "Y", "Z"), ("Y",))
 
 
-class _Layer(NamedTuple):
+class _ChannelSet(NamedTuple):
     part: int
     colours: tuple[str, ...]  # the channels' whole names; "" for one of R, G and B that is missing
     alpha: str = ""
@@ -115,7 +115,7 @@ def _silenced() -> Iterator[None]:
         print(re.sub(r"(?m)^Warning: .*\n", "", printed.getvalue()), end="")
 
 
-def _layers(part: int, header: dict[str, Any]) -> Iterator[_Layer]:
+def _layers(part: int, header: dict[str, Any]) -> Iterator[_ChannelSet]:
     """Channels that share a prefix, the main layer first. Any channel left over is a grey page."""
     groups: dict[str, dict[str, str]] = {}
     for channel in header["channels"]:
@@ -129,10 +129,10 @@ def _layers(part: int, header: dict[str, Any]) -> Iterator[_Layer]:
             endings = ("R", "G", "B")
         if endings:
             colours = tuple(names.pop(ending, "") for ending in endings)
-            yield _Layer(
+            yield _ChannelSet(
                 part, colours, names.pop("A", "") or names.pop("ALPHA", ""), is_light=endings[0] != "X"
             )
-        others += [_Layer(part, (name,), is_light=False) for name in names.values()]
+        others += [_ChannelSet(part, (name,), is_light=False) for name in names.values()]
     yield from others
 
 

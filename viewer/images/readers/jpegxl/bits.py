@@ -3,7 +3,7 @@
 Choice = int | tuple[int, int]  # a constant, or an offset and a number of bits to add to it
 
 
-class Bits:
+class BitStream:
     """Reads from the least significant bit of each byte. Raises EOFError at the end."""
 
     def __init__(self, data: bytes, position: int = 0) -> None:

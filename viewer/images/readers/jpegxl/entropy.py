@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from viewer.images.readers.jpegxl.bits import Bits
+from viewer.images.readers.jpegxl.bits import BitStream
 
 PrefixCode = dict[tuple[int, int], int]  # from a word's length and its bits, the first lowest, to its symbol
 
@@ -30,14 +30,14 @@ class _Tokens(NamedTuple):
     low: int = 0
 
     @classmethod
-    def read(cls, bits: Bits, limit: int) -> "_Tokens":
+    def read(cls, bits: BitStream, limit: int) -> "_Tokens":
         exponent = bits.take(limit.bit_length())
         if exponent == limit:
             return cls(exponent)
         high = bits.take(exponent.bit_length())
         return cls(exponent, high, bits.take((exponent - high).bit_length()))
 
-    def number(self, token: int, bits: Bits) -> int:
+    def number(self, token: int, bits: BitStream) -> int:
         if token < 1 << self.exponent:
             return token
         kept = self.high + self.low
@@ -49,7 +49,7 @@ class _Tokens(NamedTuple):
 class Stream:
     """Numbers, each coded by the statistics of its context."""
 
-    def __init__(self, bits: Bits, contexts: int, may_copy: bool = True) -> None:
+    def __init__(self, bits: BitStream, contexts: int, may_copy: bool = True) -> None:
         self.bits = bits
         self.history: list[int] = []
         self.to_copy = 0
@@ -101,7 +101,7 @@ class Stream:
         return token
 
 
-def _varied(bits: Bits, width: int) -> int:
+def _varied(bits: BitStream, width: int) -> int:
     """Zero, or a number whose length comes first, in `width` bits."""
     if not bits.flag():
         return 0
@@ -109,7 +109,7 @@ def _varied(bits: Bits, width: int) -> int:
     return (1 << length) + bits.take(length)
 
 
-def _read_clusters(bits: Bits, contexts: int) -> list[int]:
+def _read_clusters(bits: BitStream, contexts: int) -> list[int]:
     """For each context, which statistics it shares."""
     if contexts == 1:
         return [0]
@@ -128,7 +128,7 @@ def _read_clusters(bits: Bits, contexts: int) -> list[int]:
     return clusters
 
 
-def _read_probabilities(bits: Bits) -> list[int]:
+def _read_probabilities(bits: BitStream) -> list[int]:
     """Of each token, in 4096ths."""
     if bits.flag():
         tokens = [_varied(bits, 3) for _ in range(1 + bits.take(1))]
@@ -187,7 +187,7 @@ def _alias_table(probabilities: list[int], alphabet_bits: int) -> list[tuple[int
     return table
 
 
-def _read_word(bits: Bits, code: PrefixCode) -> int:
+def _read_word(bits: BitStream, code: PrefixCode) -> int:
     word = 0
     for length in range(_LONGEST_WORD + 1):
         if (length, word) in code:
@@ -208,7 +208,7 @@ def _canonical(symbols: Sequence[int], lengths: Sequence[int]) -> PrefixCode:
     return code
 
 
-def _read_prefix_code(bits: Bits, size: int) -> PrefixCode:
+def _read_prefix_code(bits: BitStream, size: int) -> PrefixCode:
     if size == 1:
         return {(0, 0): 0}
     skipped = bits.take(2)
@@ -224,7 +224,7 @@ def _read_prefix_code(bits: Bits, size: int) -> PrefixCode:
     return _canonical(range(size), _read_lengths(bits, _canonical(_LENGTH_ORDER, lengths), size))
 
 
-def _read_lengths(bits: Bits, code: PrefixCode, size: int) -> list[int]:
+def _read_lengths(bits: BitStream, code: PrefixCode, size: int) -> list[int]:
     """16 repeats the last length that was not zero, and 17 repeats zero. Runs of either multiply."""
     lengths: list[int] = []
     room = 1 << _LONGEST_WORD

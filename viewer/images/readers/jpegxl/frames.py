@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from viewer.core.pixels import Size
-from viewer.images.readers.jpegxl.bits import Bits, Choice
+from viewer.images.readers.jpegxl.bits import BitStream, Choice
 from viewer.images.readers.jpegxl.entropy import Stream
 from viewer.images.readers.jpegxl.header import ImageHeader
 
@@ -14,14 +14,14 @@ _EXTENT: tuple[Choice, ...] = ((0, 8), (256, 11), (2304, 14), (18688, 30))
 _REPLACE, _ADD, _BLEND, _WEIGHTED_ADD, _MULTIPLY = range(5)
 
 
-class _Kind(enum.IntEnum):
+class _FrameKind(enum.IntEnum):
     REGULAR = 0
     COARSE = 1
     REFERENCE = 2
     NOT_PROGRESSIVE = 3
 
 
-class _Frame(NamedTuple):
+class _FrameHeader(NamedTuple):
     size: Size  # as it is coded
     group_side: int = 256
     passes: int = 1
@@ -31,7 +31,7 @@ class _Frame(NamedTuple):
 
 def durations(header: ImageHeader) -> Iterator[int]:
     """The ticks of each frame that is shown. Raises EOFError after the last whole one of a cut-off file."""
-    bits = Bits(header.codestream, 8 * header.frames_start)
+    bits = BitStream(header.codestream, 8 * header.frames_start)
     if header.preview_size:
         _skip_contents(bits, _read_frame(bits, header, header.preview_size))
     while True:
@@ -43,10 +43,10 @@ def durations(header: ImageHeader) -> Iterator[int]:
             return
 
 
-def _read_frame(bits: Bits, header: ImageHeader, canvas: Size) -> _Frame:
+def _read_frame(bits: BitStream, header: ImageHeader, canvas: Size) -> _FrameHeader:
     if bits.flag():
-        return _Frame(canvas)
-    kind = _Kind(bits.take(2))
+        return _FrameHeader(canvas)
+    kind = _FrameKind(bits.take(2))
     is_modular = bits.flag()
     flags = bits.long()
     is_ycbcr = not header.is_xyb and bits.flag()
@@ -57,37 +57,37 @@ def _read_frame(bits: Bits, header: ImageHeader, canvas: Size) -> _Frame:
         bits.skip(2 * len(header.channels))
     group_side = 128 << bits.take(2) if is_modular else 256
     bits.skip(6 * (header.is_xyb and not is_modular))
-    passes = 1 if kind is _Kind.REFERENCE else _read_passes(bits)
+    passes = 1 if kind is _FrameKind.REFERENCE else _read_passes(bits)
 
     left = top = 0
     width, height = canvas
-    if kind is _Kind.COARSE:
+    if kind is _FrameKind.COARSE:
         scale <<= 3 * (1 + bits.take(2))
     elif bits.flag():
-        if kind is not _Kind.REFERENCE:
+        if kind is not _FrameKind.REFERENCE:
             left, top = bits.signed(*_EXTENT), bits.signed(*_EXTENT)
         width, height = bits.choose(*_EXTENT), bits.choose(*_EXTENT)
     covers = max(left, top) <= 0 and left + width >= canvas[0] and top + height >= canvas[1]
 
     ticks = 0
     is_last = replaces = False
-    if kind in (_Kind.REGULAR, _Kind.NOT_PROGRESSIVE):
+    if kind in (_FrameKind.REGULAR, _FrameKind.NOT_PROGRESSIVE):
         modes = [_read_blending(bits, bool(header.channels), covers) for _ in range(1 + len(header.channels))]
         replaces = covers and modes[0] == _REPLACE
         if header.timing:
             ticks = bits.choose(0, 1, (0, 8), (0, 32))
             bits.skip(32 * header.timing.has_timecodes)
         is_last = bits.flag()
-    if kind is not _Kind.COARSE and not is_last:
+    if kind is not _FrameKind.COARSE and not is_last:
         slot = bits.take(2)
-        bits.skip(kind is _Kind.REFERENCE or (replaces and (slot > 0 or not ticks)))
+        bits.skip(kind is _FrameKind.REFERENCE or (replaces and (slot > 0 or not ticks)))
     bits.skip_name()
     _skip_filters(bits, is_modular)
     bits.skip_extensions()
-    return _Frame((-(-width // scale), -(-height // scale)), group_side, passes, ticks, is_last)
+    return _FrameHeader((-(-width // scale), -(-height // scale)), group_side, passes, ticks, is_last)
 
 
-def _read_passes(bits: Bits) -> int:
+def _read_passes(bits: BitStream) -> int:
     passes = bits.choose(1, 2, 3, (4, 3))
     if passes > 1:
         scales = bits.choose(0, 1, 2, (3, 1))
@@ -97,7 +97,7 @@ def _read_passes(bits: Bits) -> int:
     return passes
 
 
-def _read_blending(bits: Bits, has_extra_channels: bool, covers: bool) -> int:
+def _read_blending(bits: BitStream, has_extra_channels: bool, covers: bool) -> int:
     mode = bits.choose(0, 1, 2, (3, 2))
     uses_alpha = has_extra_channels and mode in (_BLEND, _WEIGHTED_ADD)
     if uses_alpha:
@@ -107,7 +107,7 @@ def _read_blending(bits: Bits, has_extra_channels: bool, covers: bool) -> int:
     return mode
 
 
-def _skip_filters(bits: Bits, is_modular: bool) -> None:
+def _skip_filters(bits: BitStream, is_modular: bool) -> None:
     if bits.flag():
         return
     if bits.flag() and bits.flag():
@@ -119,7 +119,7 @@ def _skip_filters(bits: Bits, is_modular: bool) -> None:
     bits.skip_extensions()
 
 
-def _skip_contents(bits: Bits, frame: _Frame) -> None:
+def _skip_contents(bits: BitStream, frame: _FrameHeader) -> None:
     """Pass the table of the frame's sections, and then the sections."""
 
     def tiles(side: int) -> int:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from viewer.core.pixels import Size
 from viewer.images.colour import spaces
 from viewer.images.colour.spaces import Chromaticity, ColourSpace, Curve, Primaries
-from viewer.images.readers.jpegxl.bits import Bits, Choice
+from viewer.images.readers.jpegxl.bits import BitStream, Choice
 from viewer.images.readers.jpegxl.profile import read_profile
 
 ALPHA = 0  # kinds of extra channel
@@ -33,7 +33,7 @@ _KIND_ALPHA = "00"
 _KIND_DEPTH = "10"
 
 
-class Channel(NamedTuple):
+class ExtraChannel(NamedTuple):
     kind: int
     premultiplied: bool
     start: int  # of its description, in bits
@@ -50,14 +50,14 @@ class Timing(NamedTuple):
 class ImageHeader:
     def __init__(self, codestream: bytes) -> None:
         self.codestream = codestream
-        bits = Bits(codestream, 16)
+        bits = BitStream(codestream, 16)
         self.size = _size(bits)
         self.orientation = 1
         self.preview_size: Size | None = None
         self.timing: Timing | None = None
         self.depth = 8
         self.is_float = False
-        self.channels: list[Channel] = []  # beyond the colours
+        self.channels: list[ExtraChannel] = []  # beyond the colours
         self.is_xyb = True  # whether the colours are stored in the format's own space, as lossy files' are
         self.is_grey = False
         self.has_profile = False
@@ -72,7 +72,7 @@ class ImageHeader:
             bits.skip_floats(sum(count for bit, count in ((1, 15), (2, 55), (4, 210)) if upsamplings & bit))
         self._end = bits.position
 
-    def _read_fields(self, bits: Bits) -> None:
+    def _read_fields(self, bits: BitStream) -> None:
         has_more = bits.flag()
         if has_more:
             self.orientation = 1 + bits.take(3)
@@ -96,7 +96,7 @@ class ImageHeader:
             bits.skip(49)  # hints for tone mapping
         bits.skip_extensions()
 
-    def _read_colours(self, bits: Bits) -> None:
+    def _read_colours(self, bits: BitStream) -> None:
         self.has_profile = bits.flag()
         model = bits.enum()
         self.is_grey = model == _GREY
@@ -115,7 +115,7 @@ class ImageHeader:
 
     @functools.cached_property
     def _tail(self) -> tuple[bytes | None, int]:
-        bits = Bits(self.codestream, self._end)
+        bits = BitStream(self.codestream, self._end)
         profile = read_profile(bits) if self.has_profile else None
         return profile, -(-bits.position // 8)
 
@@ -151,7 +151,7 @@ class ImageHeader:
         )
 
 
-def _size(bits: Bits) -> Size:
+def _size(bits: BitStream) -> Size:
     if bits.flag():
         height = 8 * (1 + bits.take(5))
         return _width(bits, height) or 8 * (1 + bits.take(5)), height
@@ -160,7 +160,7 @@ def _size(bits: Bits) -> Size:
     return _width(bits, height) or bits.choose(*choices), height
 
 
-def _preview_size(bits: Bits) -> Size:
+def _preview_size(bits: BitStream) -> Size:
     unit = 8 if bits.flag() else 1
     choices: tuple[Choice, ...] = (
         (16, 32, (1, 5), (33, 9)) if unit == 8 else ((1, 6), (65, 8), (321, 10), (1345, 12))
@@ -169,13 +169,13 @@ def _preview_size(bits: Bits) -> Size:
     return _width(bits, height) or unit * bits.choose(*choices), height
 
 
-def _width(bits: Bits, height: int) -> int:
+def _width(bits: BitStream, height: int) -> int:
     """By one of the common ratios, or 0 if it is given next."""
     ratio = bits.take(3)
     return height * _RATIOS[ratio - 1][0] // _RATIOS[ratio - 1][1] if ratio else 0
 
 
-def _depth(bits: Bits) -> tuple[int, bool]:
+def _depth(bits: BitStream) -> tuple[int, bool]:
     """The bits of a sample, and whether it is a float."""
     if not bits.flag():
         return bits.choose(8, 10, 12, (1, 6)), False
@@ -184,10 +184,10 @@ def _depth(bits: Bits) -> tuple[int, bool]:
     return depth, True
 
 
-def _channel(bits: Bits) -> Channel:
+def _channel(bits: BitStream) -> ExtraChannel:
     start = bits.position
     if bits.flag():
-        return Channel(ALPHA, False, start, None, bits.position)
+        return ExtraChannel(ALPHA, False, start, None, bits.position)
     kind = bits.enum()
     first_detail = bits.position
     _depth(bits)
@@ -199,8 +199,8 @@ def _channel(bits: Bits) -> Channel:
         bits.skip_floats(4)
     elif kind == _COLOUR_FILTER:
         bits.choose(1, (0, 2), (3, 4), (19, 8))
-    return Channel(kind, premultiplied, start, details, bits.position)
+    return ExtraChannel(kind, premultiplied, start, details, bits.position)
 
 
-def _chromaticity(bits: Bits) -> Chromaticity:
+def _chromaticity(bits: BitStream) -> Chromaticity:
     return bits.signed(*_COORDINATE) / 1e6, bits.signed(*_COORDINATE) / 1e6

@@ -3,7 +3,7 @@
 import io
 import struct
 
-from viewer.images.readers.jpegxl.bits import Bits
+from viewer.images.readers.jpegxl.bits import BitStream
 from viewer.images.readers.jpegxl.entropy import Stream
 
 _LARGEST = 1 << 22  # bytes; a press's profile has about half a million
@@ -17,7 +17,7 @@ _PLATFORMS = {b"A": b"APPL", b"M": b"MSFT", b"SG": b"SGI ", b"SU": b"SUNW"}
 _PREDICTORS = ((1,), (2, -1), (3, -3, 1))
 
 
-def read_profile(bits: Bits) -> bytes:
+def read_profile(bits: BitStream) -> bytes:
     packed = io.BytesIO(_read_packed(bits))
     size = _number(packed)
     commands = io.BytesIO(packed.read(_number(packed)))
@@ -30,7 +30,7 @@ def read_profile(bits: Bits) -> bytes:
     return bytes(profile)
 
 
-def _read_packed(bits: Bits) -> bytes:
+def _read_packed(bits: BitStream) -> bytes:
     """Each byte's context is the kind of the two before it."""
     size = bits.long()
     if size > _LARGEST:

@@ -18,7 +18,7 @@ _FASTEST = {".webp": 90, ".gif": 50, ".mp4": 240}  # frames a second; players sl
 _MOST_PIXELS = 1e9  # in all the frames of a WebP or GIF, which Pillow holds in memory
 
 
-def check_film(path: Path, size: Size, fps: int, count: int) -> None:
+def check_recording(path: Path, size: Size, fps: int, count: int) -> None:
     """Refuse what cannot be written, before any frame is drawn."""
     suffix = path.suffix.lower()
     if suffix not in _TICKS:
@@ -33,7 +33,7 @@ def check_film(path: Path, size: Size, fps: int, count: int) -> None:
         raise ViewerError(f"{path}: MP4 needs ffmpeg; install it, or record a .webp or .gif")
 
 
-def write_film(frames: Iterator[Array], path: Path, size: Size, fps: int, count: int) -> None:
+def write_recording(frames: Iterator[Array], path: Path, size: Size, fps: int, count: int) -> None:
     """Write `count` frames that loop for ever, whole or not at all."""
     suffix = path.suffix.lower()
     with written_whole(path) as draft:
