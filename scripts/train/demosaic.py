@@ -14,8 +14,8 @@ from tqdm import trange
 from scripts.train.demosaic_examples import example
 from scripts.train.photographs import read_photographs
 from scripts.train.soap import Soap
+from viewer.core.arrays import Floats
 from viewer.core.files import written_whole
-from viewer.core.pixels import Array
 from viewer.demosaicing.directional import directional
 from viewer.demosaicing.learned import DEPTH, FORMAT_VERSION, MARGIN, MISSING, features, to_quads
 from viewer.measure.quality.demosaicing import mosaic
@@ -33,7 +33,8 @@ def training_set(folder: Path, count: int) -> tuple[Tensor, Tensor]:
     pictures = read_photographs(folder, held_out=False)
     random = np.random.default_rng(0)
     inputs, errors = [], []
-    edge, inner = MARGIN // 2, (MARGIN + DEPTH) // 2
+    edge = MARGIN // 2
+    inner = (MARGIN + DEPTH) // 2
     for _ in trange(count, desc="examples", disable=None):
         truth = example(pictures, random)
         quads = to_quads(directional(mosaic(truth)))
@@ -43,7 +44,7 @@ def training_set(folder: Path, count: int) -> tuple[Tensor, Tensor]:
     return _batch(inputs), _batch(errors)
 
 
-def _batch(examples: list[Array]) -> Tensor:
+def _batch(examples: list[Floats]) -> Tensor:
     return torch.from_numpy(np.stack(examples)).permute(0, 2, 3, 1).contiguous()
 
 

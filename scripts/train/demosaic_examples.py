@@ -7,14 +7,14 @@ channels that do not agree.
 import numpy as np
 from PIL import Image, ImageDraw, ImageFilter
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Floats
 
 SIDE = 96
 
 Random = np.random.Generator
 
 
-def example(pictures: list[Image.Image], random: Random) -> Array:
+def example(pictures: list[Image.Image], random: Random) -> Floats:
     """A (SIDE, SIDE, 3) float32 picture with values from 0 to 1."""
     kind = random.choice(["natural", "muted", "vivid", "collage", "unrelated"], p=[0.3, 0.3, 0.2, 0.16, 0.04])
     colours = _crop(pictures, random)
@@ -31,7 +31,7 @@ def example(pictures: list[Image.Image], random: Random) -> Array:
     return _photographed(colours, random)
 
 
-def _crop(pictures: list[Image.Image], random: Random, shrink: float | None = None) -> Array:
+def _crop(pictures: list[Image.Image], random: Random, shrink: float | None = None) -> Floats:
     areas = np.array([picture.width * picture.height for picture in pictures])
     picture = pictures[random.choice(len(pictures), p=areas / areas.sum())]
     shrink = shrink or (1 if random.random() < 0.6 else random.uniform(1.2, 2.5))
@@ -47,21 +47,22 @@ def _crop(pictures: list[Image.Image], random: Random, shrink: float | None = No
     if random.random() < 0.2:
         picture = picture.filter(ImageFilter.UnsharpMask(0.8, int(random.integers(30, 120)), 0))
     colours = np.pad(np.asarray(picture), ((0, SIDE - height), (0, SIDE - width), (0, 0)), mode="reflect")
-    return np.rot90(colours[:: random.choice([1, -1])], int(random.integers(4))) / np.float32(255)
+    crop: Floats = np.rot90(colours[:: random.choice([1, -1])], int(random.integers(4))) / np.float32(255)
+    return crop
 
 
-def _grey(colours: Array) -> Array:
+def _grey(colours: Floats) -> Floats:
     return colours @ np.array([[0.3], [0.59], [0.11]], np.float32)
 
 
-def _muted(colours: Array, pictures: list[Image.Image], random: Random) -> Array:
+def _muted(colours: Floats, pictures: list[Image.Image], random: Random) -> Floats:
     """Sharp detail under weak colour, as in stone, cloth and buildings."""
     tint = colours if random.random() < 0.6 else _crop(pictures, random, 1)
     chroma = (tint - _grey(tint))[..., random.permutation(3)]
     return _grey(colours) + (chroma - _grey(chroma)) * random.uniform(0, 0.5)
 
 
-def _vivid(colours: Array, random: Random) -> Array:
+def _vivid(colours: Floats, random: Random) -> Floats:
     """Other hues, more saturated, and lit by coloured light."""
     colours = colours[..., random.permutation(3)]
     grey = _grey(colours)
@@ -69,7 +70,7 @@ def _vivid(colours: Array, random: Random) -> Array:
     return colours * random.uniform(0.15, 1.1, 3) if random.random() < 0.5 else colours
 
 
-def _collage(colours: Array, pictures: list[Image.Image], random: Random) -> Array:
+def _collage(colours: Floats, pictures: list[Image.Image], random: Random) -> Floats:
     """Paste other pictures and flat paints over `colours`, mixing them as light does or as stored values."""
     gamma = random.choice([1, 2.2])
     for _ in range(random.integers(1, 4)):
@@ -81,7 +82,7 @@ def _collage(colours: Array, pictures: list[Image.Image], random: Random) -> Arr
     return colours
 
 
-def _mask(random: Random) -> Array:
+def _mask(random: Random) -> Floats:
     """Polygons, thin lines, rings and a fence, often nearly upright as built things are."""
     side = 4 * SIDE
     mask = Image.new("L", (side, side))
@@ -104,10 +105,11 @@ def _mask(random: Random) -> Array:
     mask = mask.rotate(angle).resize(
         (SIDE, SIDE), random.choice([Image.Resampling.LANCZOS, Image.Resampling.HAMMING])
     )
-    return np.asarray(mask)[..., None] / np.float32(255)
+    rounded: Floats = np.asarray(mask)[..., None] / np.float32(255)
+    return rounded
 
 
-def _photographed(colours: Array, random: Random) -> Array:
+def _photographed(colours: Floats, random: Random) -> Floats:
     """Sometimes in linear light, sometimes noisy, and always rounded."""
     colours = np.clip(colours, 0, 1)
     if random.random() < 0.1:

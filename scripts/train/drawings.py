@@ -8,7 +8,7 @@ import matplotlib
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Bytes, Floats
 
 SUPERSAMPLING = 3
 FONTS = [
@@ -18,7 +18,7 @@ FONTS = [
 LETTERS = list("eeettaaooiinnsshhrrdlcumwfgypbvkjxqz     ABCDEFGHIKLMNOPRSTUVWXZ0123456789.,:()/-+=")
 
 # How far inside a stroke the points (y, x) lie, in pixels; negative outside it.
-Stroke = Callable[[Array, Array], Array]
+Stroke = Callable[[Floats, Floats], Floats]
 
 
 @cache
@@ -64,9 +64,10 @@ def draw_shapes(pen: ImageDraw.ImageDraw, side: int, count: int, rng: np.random.
                 )
 
 
-def vector_art(side: int, rng: np.random.Generator) -> tuple[Array, Array]:
+def vector_art(side: int, rng: np.random.Generator) -> tuple[Bytes, Bytes]:
     """Shapes and text, drawn at half of `side` and at `side`. The half is not always anti-aliased."""
-    large, paper = side * SUPERSAMPLING, shade(rng)
+    large = side * SUPERSAMPLING
+    paper = shade(rng)
     canvas = Image.new("L", (large, large), paper)
     pen = ImageDraw.Draw(canvas)
     has_text = rng.random() < 0.5
@@ -84,12 +85,13 @@ def vector_art(side: int, rng: np.random.Generator) -> tuple[Array, Array]:
     return coarse, np.asarray(fine)
 
 
-def pixel_art(side: int, rng: np.random.Generator) -> tuple[Array, Array]:
+def pixel_art(side: int, rng: np.random.Generator) -> tuple[Bytes, Bytes]:
     """Blobs from a small palette, at half of `side` and at `side`.
 
     Their stepped outlines should come out smooth. Specks, dither and art that was enlarged stay square.
     """
-    half, pixel = side // 2, 2 * SUPERSAMPLING
+    half = side // 2
+    pixel = 2 * SUPERSAMPLING
     palette = np.array([shade(rng) for _ in range(rng.integers(2, 7))], np.uint8)
     seeds = Image.fromarray(rng.random((int(rng.integers(4, half // 2)),) * 2, np.float32))
     field = np.asarray(seeds.resize((half * pixel,) * 2, Image.Resampling.BICUBIC))
@@ -106,11 +108,11 @@ def pixel_art(side: int, rng: np.random.Generator) -> tuple[Array, Array]:
     return coarse, np.where(repeated(squares, 2), palette[-1], fine)
 
 
-def repeated(picture: Array, times: int) -> Array:
+def repeated(picture: Bytes, times: int) -> Bytes:
     return picture.repeat(times, axis=0).repeat(times, axis=1)
 
 
-def line_art(side: int, rng: np.random.Generator) -> tuple[Array, Array]:
+def line_art(side: int, rng: np.random.Generator) -> tuple[Bytes, Bytes]:
     """One-bit lines, rings and edges at half of `side`, and the even strokes they stand for at `side`."""
     paper = shade(rng)
     coarse = np.full((side // 2, side // 2), paper, np.float32)
@@ -138,10 +140,11 @@ def _segment(side: int, rng: np.random.Generator) -> Stroke:
     reach = rng.integers(2, side) + 0.5
     steep = rng.random() < 0.5
 
-    def inside(y: Array, x: Array) -> Array:
+    def inside(y: Floats, x: Floats) -> Floats:
         minor = (x if steep else y) - middle[0]
         major = (y if steep else x) - middle[1]
-        return np.minimum(thickness / 2 - np.abs(minor - slope * major), reach - np.abs(major))
+        depth: Floats = np.minimum(thickness / 2 - np.abs(minor - slope * major), reach - np.abs(major))
+        return depth
 
     return inside
 
@@ -151,16 +154,17 @@ def _ring(side: int, rng: np.random.Generator) -> Stroke:
     radius = 3 * 12 ** rng.random()
     thickness = _thickness(rng)
 
-    def inside(y: Array, x: Array) -> Array:
+    def inside(y: Floats, x: Floats) -> Floats:
         down = np.abs(y - middle[0])
         across = np.abs(x - middle[1])
         distance = np.hypot(down, across)
-        return thickness / 2 - np.abs(distance - radius) * distance / np.maximum(down, across)
+        depth: Floats = thickness / 2 - np.abs(distance - radius) * distance / np.maximum(down, across)
+        return depth
 
     return inside
 
 
-def drawing(side: int, rng: np.random.Generator) -> tuple[Array, Array]:
+def drawing(side: int, rng: np.random.Generator) -> tuple[Bytes, Bytes]:
     """A square grey drawing at half of `side`, and what doubling it should give."""
     kind = rng.choice(3, p=[0.55, 0.33, 0.12])
     return (vector_art, line_art, pixel_art)[kind](side, rng)

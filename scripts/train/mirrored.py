@@ -8,9 +8,10 @@ four small blocks. mirrored.c multiplies by the blocks.
 import ctypes
 import subprocess
 import tempfile
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Protocol
 
 import torch
 from torch import Tensor
@@ -37,9 +38,10 @@ def rectified_layers(features: Tensor, kernels: Tensor) -> Tensor:
 
     Channels must be in the order of `symmetry.mirror_order`.
     """
+    layer: Callable[[Tensor, Tensor, Tensor], Tensor] = _Layer.apply
     adjoints = kernels.transpose(1, 2).flip(3, 4)
     for blocks, adjoint in zip(_blocks(kernels.detach()), _blocks(adjoints), strict=True):
-        features = _Layer.apply(features, blocks, adjoint)
+        features = layer(features, blocks, adjoint)
     return features
 
 
@@ -49,17 +51,23 @@ def _blocks(kernels: Tensor) -> Tensor:
     return torch.einsum("laobis,abspt->lpoti", images, TO_BLOCKS).contiguous()
 
 
+class _Context(Protocol):
+    saved_tensors: tuple[Tensor, ...]
+
+    def save_for_backward(self, *tensors: Tensor) -> None: ...
+
+
 class _Layer(torch.autograd.Function):
     """The kernel's whole gradient comes by way of its adjoint, whose terms the backward pass has at hand."""
 
     @staticmethod
-    def forward(context: Any, features: Tensor, blocks: Tensor, adjoint: Tensor) -> Tensor:
+    def forward(context: _Context, features: Tensor, blocks: Tensor, adjoint: Tensor) -> Tensor:
         result = _convolve(features, blocks)
         context.save_for_backward(features, adjoint, result)
         return result
 
     @staticmethod
-    def backward(context: Any, gradient: Tensor) -> tuple[Tensor, None, Tensor]:
+    def backward(context: _Context, gradient: Tensor) -> tuple[Tensor, None, Tensor]:
         features, adjoint, result = context.saved_tensors
         slopes = torch.zeros(*adjoint.shape, LANES)
         return _convolve(gradient.contiguous(), adjoint, result, features, slopes), None, slopes.sum(dim=-1)

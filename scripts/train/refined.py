@@ -18,10 +18,10 @@ from scripts.train.photographs import read_photographs
 from scripts.train.refined_pairs import MIX, Patches, held_out_pairs
 from scripts.train.soap import Soap
 from scripts.train.symmetry import CORNERS, EIGHT_WAYS, SCALAR, Tie, mirror_order
+from viewer.core.arrays import Plane
 from viewer.core.errors import ViewerError
 from viewer.core.files import written_whole
-from viewer.core.inference import Network as Inference
-from viewer.core.pixels import Array
+from viewer.core.inference import CompiledNetwork
 from viewer.methods.refined.network import FORMAT_VERSION, REACH, compiled, read_weights
 
 FIELDS = [EIGHT_WAYS] * 4
@@ -98,7 +98,7 @@ def loss_of(result: torch.Tensor, truth: torch.Tensor, drawn: torch.Tensor) -> t
     return (torch.where(drawn, 0.5 * errors, errors).sum() + 2 * halos.sum()) / len(errors)
 
 
-def gain(network: Inference, coarse: Array, fine: Array) -> float:
+def gain(network: CompiledNetwork, coarse: Plane, fine: Plane) -> float:
     """The network's PSNR over Lanczos's on one pair, in dB."""
     inner = (slice(2 * BORDER, -2 * BORDER),) * 2
     quarters = coarse + network(np.pad(coarse, REACH, mode="edge")[None])

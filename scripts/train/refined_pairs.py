@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image
 
 from scripts.train.drawings import drawing
-from viewer.core.pixels import Array
+from viewer.core.arrays import Bytes, Floats, Mask, Plane
 from viewer.measure.quality.reductions import REDUCTIONS
 from viewer.methods.refined.colour import luma
 
@@ -19,7 +19,7 @@ DRAWINGS = 12_000
 MIX = {"bicubic": 0.46, "box": 0.17, "linear-box": 0.09, "jpeg": 0.11, "decimate": 0.05, "drawing": 0.12}
 
 
-def halved(picture: Image.Image, kind: str, rng: np.random.Generator) -> tuple[Array, Array]:
+def halved(picture: Image.Image, kind: str, rng: np.random.Generator) -> tuple[Plane, Plane]:
     """The luma of an RGB picture with even sides at half its size, and what doubling that should give."""
     small = REDUCTIONS["bicubic" if kind == "jpeg" else kind].reduce(np.asarray(picture), 2)
     coarse = _luma(small)
@@ -35,21 +35,21 @@ def halved(picture: Image.Image, kind: str, rng: np.random.Generator) -> tuple[A
     return coarse, fine
 
 
-def _luma(pixels: Array) -> Array:
+def _luma(pixels: Bytes) -> Plane:
     return luma(pixels.transpose(2, 0, 1) / np.float32(255))
 
 
-def drawn_pair(number: int) -> tuple[Array, Array]:
+def drawn_pair(number: int) -> tuple[Plane, Plane]:
     coarse, fine = _numbered_drawing(number)
     return coarse / np.float32(255), fine / np.float32(255)
 
 
 @cache
-def _numbered_drawing(number: int) -> tuple[Array, Array]:
+def _numbered_drawing(number: int) -> tuple[Bytes, Bytes]:
     return drawing(SIDE, np.random.default_rng(number))
 
 
-def held_out_pairs(photographs: list[Image.Image]) -> dict[str, list[tuple[Array, Array]]]:
+def held_out_pairs(photographs: list[Image.Image]) -> dict[str, list[tuple[Plane, Plane]]]:
     """By kind, pairs from the middle of each photograph, and drawings that training never makes."""
     rng = np.random.default_rng(0)
     corners = [(picture.width // 2 - 96, picture.height // 2 - 96) for picture in photographs]
@@ -58,7 +58,7 @@ def held_out_pairs(photographs: list[Image.Image]) -> dict[str, list[tuple[Array
     return pairs | {"drawing": [drawn_pair(DRAWINGS + number) for number in range(60)]}
 
 
-def lost_detail(picture: Image.Image, step: int) -> Array:
+def lost_detail(picture: Image.Image, step: int) -> Plane:
     """The RMS error of halving and doubling, for patches `step` pixels apart that fit with their margins."""
     image = picture.convert("L")
     back = image.reduce(2).resize(
@@ -67,7 +67,8 @@ def lost_detail(picture: Image.Image, step: int) -> Array:
     squares = Image.fromarray((np.asarray(image) - np.asarray(back, np.float32)) ** 2).reduce(step)
     span = (SIDE + 2 * MARGIN) // step
     windows = np.lib.stride_tricks.sliding_window_view(np.asarray(squares), (span, span))
-    return np.sqrt(windows[:-1, :-1, 1:-1, 1:-1].mean(axis=(2, 3)))
+    errors: Plane = np.sqrt(windows[:-1, :-1, 1:-1, 1:-1].mean(axis=(2, 3)))
+    return errors
 
 
 class Patches:
@@ -84,7 +85,7 @@ class Patches:
         # The cap keeps noisy textures, which nothing can restore, from taking over.
         self.odds = np.cumsum(np.concatenate([np.minimum(d, 10.0).ravel() for d in details]), dtype=float)
 
-    def pair(self, kind: str, rng: np.random.Generator) -> tuple[Array, Array]:
+    def pair(self, kind: str, rng: np.random.Generator) -> tuple[Plane, Plane]:
         if kind == "drawing":
             return drawn_pair(int(rng.integers(DRAWINGS)))
         index, *cell = self.places[np.searchsorted(self.odds, rng.random() * self.odds[-1])]
@@ -97,7 +98,7 @@ class Patches:
         half = slice(MARGIN // 2, -MARGIN // 2)
         return coarse[half, half], fine[inner, inner]
 
-    def batch(self, count: int, rng: np.random.Generator) -> tuple[Array, Array, Array]:
+    def batch(self, count: int, rng: np.random.Generator) -> tuple[Floats, Floats, Mask]:
         """Reduced patches and their originals as (count, 1, h, w) from 0 to 1, and which are drawings."""
         # Evenly spaced draws give each batch nearly the same mix, which steadies the gradient.
         draws = (np.arange(count) + rng.random()) / count

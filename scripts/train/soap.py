@@ -3,7 +3,7 @@
 For a network this small its matrices cost little beside the convolutions.
 """
 
-from typing import Any
+from typing import TypedDict
 
 import torch
 
@@ -12,13 +12,23 @@ MEMORY = 0.99
 STEPS_BETWEEN_BASES = 40
 
 
+class State(TypedDict):
+    """What a checkpoint keeps."""
+
+    steps: int
+    mean: torch.Tensor
+    square: torch.Tensor
+    covariances: list[torch.Tensor]
+    bases: list[torch.Tensor]
+
+
 class Soap:
     """Optimises one (layers, outputs, inputs) stack of matrices."""
 
     def __init__(self, weights: torch.Tensor) -> None:
         layers, outputs, inputs = weights.shape
         self.weights = weights
-        self.state: dict[str, Any] = {
+        self.state: State = {
             "steps": 0,
             "mean": torch.zeros_like(weights),
             "square": torch.zeros_like(weights),

@@ -8,7 +8,7 @@ averaging it over the eight. It stays an ordinary kernel, so the symmetry costs 
 import numpy as np
 import torch
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Indices, Stored
 
 # A field is a set of channels that the symmetries exchange, given by the cells of its first pattern.
 Field = tuple[tuple[int, int], ...]
@@ -19,12 +19,12 @@ AXES: Field = ((0, 1), (0, 2), (3, 1), (3, 2))
 SCALAR: Field = ()
 
 
-def _images(square: Array) -> list[Array]:
+def _images(square: Stored) -> list[Stored]:
     """The eight images of an array whose last two axes are a square."""
     return [np.rot90(side, turns, (-2, -1)) for side in (square, square[..., ::-1]) for turns in range(4)]
 
 
-def exchanges(fields: list[Field]) -> Array:
+def exchanges(fields: list[Field]) -> Indices:
     """(8, channels): where each symmetry sends each channel. CORNERS's are in reading order."""
     columns: list[list[int]] = []
     for field in fields:
@@ -39,7 +39,7 @@ def exchanges(fields: list[Field]) -> Array:
     return np.transpose(columns)
 
 
-def mirror_order(fields: list[Field]) -> Array:
+def mirror_order(fields: list[Field]) -> Indices:
     """A quarter of some EIGHT_WAYS fields' channels, then their images: across, upside down, and both."""
     images = exchanges(fields)[[0, 4, 6, 2]]
     return images[:, images[0] == images.min(axis=0)].ravel()
@@ -49,7 +49,8 @@ class Tie:
     """Averages (..., outputs, inputs x taps) matrices over the symmetries."""
 
     def __init__(self, outputs: list[Field], inputs: list[Field], side: int) -> None:
-        rows, columns = exchanges(outputs), exchanges(inputs)
+        rows = exchanges(outputs)
+        columns = exchanges(inputs)
         places = np.arange(rows.shape[1] * columns.shape[1] * side**2).reshape(rows.shape[1], -1, side, side)
         moved = [
             image[np.argsort(row)][:, np.argsort(column)]

@@ -8,10 +8,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from viewer.core.arrays import Floats, Integers
 from viewer.core.errors import ViewerError
-from viewer.core.pixels import Array
 
-Network = Callable[[Array], Array]  # from (channels, h, w) float32 planes to others
+CompiledNetwork = Callable[[Floats], Floats]  # from (channels, h, w) float32 planes to others
 Tensor = str  # the name of a value in a graph
 
 _IR_VERSION = 8
@@ -29,7 +29,7 @@ class Graph:
         self._nodes: list[bytes] = []
         self._constants: list[bytes] = []
 
-    def convolve(self, planes: Tensor, kernel: Array, before: int = 0, after: int = 0) -> Tensor:
+    def convolve(self, planes: Tensor, kernel: Floats, before: int = 0, after: int = 0) -> Tensor:
         """Correlation with an (outputs, inputs, y, x) kernel, with zeros before and after each axis."""
         pads = _field(1, "pads") + _field(8, before, before, after, after) + _field(20, _LIST_OF_INTEGERS)
         return self._node("Conv", [planes, self._constant(kernel.astype(np.float32))], pads)
@@ -44,7 +44,7 @@ class Graph:
     def add(self, first: Tensor, second: Tensor) -> Tensor:
         return self._node("Add", [first, second])
 
-    def compiled(self, output: Tensor, channels: int) -> Network:
+    def compiled(self, output: Tensor, channels: int) -> CompiledNetwork:
         """The network from an input of so many channels to `output`.
 
         It runs on the thread that calls it, without the GIL, and any number of threads may call it at once.
@@ -62,9 +62,10 @@ class Graph:
             self._model(output, channels), options, ["CPUExecutionProvider"]
         )
 
-        def run(planes: Array) -> Array:
-            result: Array = session.run(None, {self.input: np.ascontiguousarray(planes[None], np.float32)})[0]
-            return result[0]
+        def run(planes: Floats) -> Floats:
+            batch = np.ascontiguousarray(planes[None], np.float32)
+            result: Floats = session.run(None, {self.input: batch})[0][0]
+            return result
 
         return run
 
@@ -77,7 +78,7 @@ class Graph:
         )
         return name
 
-    def _constant(self, array: Array) -> Tensor:
+    def _constant(self, array: Floats | Integers) -> Tensor:
         name = f"constant{len(self._constants)}"
         layout = _field(1, *array.shape) + _field(2, _ELEMENT_TYPES[array.dtype.name])
         self._constants.append(layout + _field(8, name) + _field(9, array.tobytes()))

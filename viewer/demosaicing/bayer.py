@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Floats, Plane
 
 Step = tuple[int, int]  # down, right
 
@@ -21,14 +21,14 @@ GREEN_BY_BLUE = np.s_[1::2, 0::2]
 BLUE = np.s_[1::2, 1::2]
 
 
-def neighbour(planes: Array, step: Step, count: int = 1) -> Array:
+def neighbour(planes: Floats, step: Step, count: int = 1) -> Floats:
     """At every pixel, the value that lies `count` steps away."""
     flat = planes.ravel()
     start = count * (step[0] * planes.shape[-1] + step[1])
     return np.concatenate((flat[start:], flat[:start])).reshape(planes.shape)
 
 
-def between(planes: Array, step: Step, count: int = 1) -> Array:
+def between(planes: Floats, step: Step, count: int = 1) -> Floats:
     """The mean of the two values that lie `count` steps to either side."""
     mean = neighbour(planes, step, count)
     mean += neighbour(planes, step, -count)
@@ -36,12 +36,12 @@ def between(planes: Array, step: Step, count: int = 1) -> Array:
     return mean
 
 
-def spread(planes: Array, step: Step) -> Array:
+def spread(planes: Floats, step: Step) -> Floats:
     """How much the two values to either side differ."""
     return np.abs(neighbour(planes, step) - neighbour(planes, step, -1))
 
 
-def along(planes: Array, step: Step, weights: Sequence[float]) -> Array:
+def along(planes: Floats, step: Step, weights: Sequence[float]) -> Floats:
     """The weighted sum of each pixel and those that lie one, two and more steps away."""
     total = weights[0] * planes
     for count, weight in enumerate(weights[1:], 1):
@@ -49,33 +49,30 @@ def along(planes: Array, step: Step, weights: Sequence[float]) -> Array:
     return total
 
 
-def with_measured_green(estimate: Array, mosaic: Array) -> Array:
+def with_measured_green(estimate: Plane, mosaic: Plane) -> Plane:
     """`estimate`, with the mosaic's greens written over it in place."""
     for site in (GREEN_BY_RED, GREEN_BY_BLUE):
         estimate[site] = mosaic[site]
     return estimate
 
 
-def red_and_blue(values: Array, diagonal: Array) -> Array:
+def red_and_blue(values: Floats, diagonal: Plane) -> Floats:
     """Spread the values at the red sites, and those at the blue, over two whole planes.
 
     A green site takes the mean of its two neighbours; a site of the opposite colour takes `diagonal`.
     """
-    across, down = between(values, RIGHT), between(values, DOWN)
+    across = between(values, RIGHT)
+    down = between(values, DOWN)
     red, blue = planes = np.stack([values, values])
-    red[GREEN_BY_RED], red[GREEN_BY_BLUE], red[BLUE] = (
-        across[GREEN_BY_RED],
-        down[GREEN_BY_BLUE],
-        diagonal[BLUE],
-    )
-    blue[GREEN_BY_RED], blue[GREEN_BY_BLUE], blue[RED] = (
-        down[GREEN_BY_RED],
-        across[GREEN_BY_BLUE],
-        diagonal[RED],
-    )
+    red[GREEN_BY_RED] = across[GREEN_BY_RED]
+    red[GREEN_BY_BLUE] = down[GREEN_BY_BLUE]
+    red[BLUE] = diagonal[BLUE]
+    blue[GREEN_BY_RED] = down[GREEN_BY_RED]
+    blue[GREEN_BY_BLUE] = across[GREEN_BY_BLUE]
+    blue[RED] = diagonal[RED]
     return planes
 
 
-def from_differences(green: Array, differences: Array) -> Array:
+def from_differences(green: Floats, differences: Floats) -> Floats:
     """The (3, H, W) colours, from green and the two planes of green less red and green less blue."""
     return np.stack([green - differences[0], green, green - differences[1]])

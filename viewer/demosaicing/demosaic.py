@@ -10,15 +10,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from viewer.core.arrays import Floats, Indices, Stored
 from viewer.core.errors import UsageError, check_choice
-from viewer.core.pixels import Array, as_stored
+from viewer.core.pixels import as_stored
 from viewer.core.samples import as_type
 from viewer.demosaicing import thesis
 from viewer.demosaicing.learned import learned
 
 PATTERNS = ("RGGB", "GRBG", "GBRG", "BGGR")
 DEFAULT_METHOD = "learned"
-DEMOSAICERS: dict[str, Callable[[Array], Array]] = {
+DEMOSAICERS: dict[str, Callable[[Floats], Floats]] = {
     "bilinear": partial(thesis.plain, triangles=False),
     "bilinear-difference": partial(thesis.by_differences, triangles=False),
     "ddt": partial(thesis.plain, triangles=True),
@@ -36,11 +37,13 @@ class _Span(NamedTuple):
     """A tile, along one axis."""
 
     filled: slice  # its pixels in the result
-    read: Array  # its pixels in the mosaic, with margins: from a red one, and an even number, in any pattern
+    read: (
+        Indices  # its pixels in the mosaic, with margins: from a red one, and an even number, in any pattern
+    )
     kept: slice  # where the first lie among the second
 
 
-def demosaic(mosaic: ArrayLike, pattern: str = "RGGB", method: str = DEFAULT_METHOD) -> Array:
+def demosaic(mosaic: ArrayLike, pattern: str = "RGGB", method: str = DEFAULT_METHOD) -> Stored:
     """The (H, W, 3) colours of an (H, W) Bayer mosaic, in its type: uint8, uint16 or float of any scale.
 
     `pattern` names the top left 2x2 pixels, row by row. Measured samples come back unchanged. Integers are
@@ -89,7 +92,7 @@ def _spans(length: int, red: int) -> Iterator[_Span]:
         yield _Span(slice(start, start + size), pixels, slice(before, before + size))
 
 
-def _demosaic_tile(tile: Array, method: Callable[[Array], Array]) -> Array:
+def _demosaic_tile(tile: Stored, method: Callable[[Floats], Floats]) -> Stored:
     if tile.dtype.kind != "f":
         return as_type(method(tile.astype(np.float32)), tile.dtype)
     # Scaling by a power of two loses nothing, and brings any float into the range of float32.

@@ -8,7 +8,7 @@ import functools
 
 import numpy as np
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Floats, Plane
 from viewer.demosaicing import bayer
 from viewer.demosaicing.bayer import DOWN, RIGHT, Step, along, between, neighbour
 
@@ -16,7 +16,7 @@ _ONE_SIDE = (0.5, 0.35, 0.15)  # How a side's estimates count, from the pixel ou
 _TINY = 1e-30  # Makes the four sides equal where the picture is flat.
 
 
-def directional(mosaic: Array) -> Array:
+def directional(mosaic: Plane) -> Floats:
     """The (3, H, W) colours of an RGGB tile. Reads 8 pixels around."""
     estimates, roughness = [], []
     for step in (RIGHT, DOWN):
@@ -34,7 +34,7 @@ def directional(mosaic: Array) -> Array:
     return bayer.from_differences(green, bayer.red_and_blue(difference, diagonal))
 
 
-def _difference_along(mosaic: Array, step: Step) -> Array:
+def _difference_along(mosaic: Plane, step: Step) -> Plane:
     """Green less the other colour of each row or column, by Hamilton and Adams's filter."""
     difference = between(mosaic, step) - 0.5 * (mosaic + between(mosaic, step, 2))
     difference[bayer.GREEN_BY_RED] *= -1
@@ -42,7 +42,7 @@ def _difference_along(mosaic: Array, step: Step) -> Array:
     return difference
 
 
-def _box_5x5(plane: Array) -> Array:
+def _box_5x5(plane: Plane) -> Plane:
     for step in (RIGHT, DOWN):
         plane = 0.5 * plane + between(plane, step) + between(plane, step, 2)
     return plane

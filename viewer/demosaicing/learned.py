@@ -10,10 +10,10 @@ from typing import IO
 
 import numpy as np
 
+from viewer.core.arrays import Floats, Plane
 from viewer.core.errors import ViewerError
 from viewer.core.files import ASSETS
-from viewer.core.inference import Graph, Network
-from viewer.core.pixels import Array
+from viewer.core.inference import CompiledNetwork, Graph
 from viewer.demosaicing.bayer import DOWN, RIGHT, between
 from viewer.demosaicing.directional import directional
 
@@ -24,7 +24,7 @@ MISSING = [1, 2, 3, 4, 7, 8, 9, 10]
 DEPTH = 6  # The 2x2 layers of the shipped weights: an even number, so that the result is centred on a quad.
 
 
-def learned(mosaic: Array) -> Array:
+def learned(mosaic: Plane) -> Floats:
     """The (3, H, W) colours of an RGGB tile. Reads 8 quads around."""
     colours = directional(mosaic)
     inner = np.s_[:, MARGIN // 2 : -MARGIN // 2, MARGIN // 2 : -MARGIN // 2]
@@ -37,18 +37,19 @@ def learned(mosaic: Array) -> Array:
     return colours
 
 
-def to_quads(colours: Array) -> Array:
+def to_quads(colours: Floats) -> Floats:
     """(3, H, W) colours as (3, 4, H / 2, W / 2)."""
     return np.stack([colours[:, row::2, column::2] for row in (0, 1) for column in (0, 1)], axis=1)
 
 
-def features(quads: Array) -> Array:
+def features(quads: Floats) -> Floats:
     """The 23 planes that the network sees of the directional method's result."""
     mean = quads.mean(axis=1, keepdims=True)
     for step in (RIGHT, DOWN):
         mean = 0.5 * (mean + between(mean, step))
     detail = quads - mean
-    green, chroma = detail[1], detail[::2] - detail[1]
+    green = detail[1]
+    chroma = detail[::2] - detail[1]
     # Shading scales each channel by its share of the colour, so on a saturated colour the channels' details
     # differ in size. Tell the network the shares, in forms that vanish with the detail.
     level = np.abs(mean) + 1e-30
@@ -59,7 +60,7 @@ def features(quads: Array) -> Array:
     return np.concatenate([green, *(3 * chroma), *(3 * tinted), *hue])
 
 
-def compiled(layers: list[Array]) -> Network:
+def compiled(layers: list[Floats]) -> CompiledNetwork:
     """2x2 convolutions with rectifiers, then a 1x1 one. Each 2x2 layer spoils a row and a column.
 
     Every layer but the first adds to its input. They look forward and back by turns, to stay centred.
@@ -75,7 +76,7 @@ def compiled(layers: list[Array]) -> Network:
     )
 
 
-def read_layers(file: IO[bytes], name: str) -> list[Array]:
+def read_layers(file: IO[bytes], name: str) -> list[Floats]:
     """The network's matrices, first to last, from a file of weights."""
     with np.load(file) as stored:
         if stored["version"] > FORMAT_VERSION:
@@ -84,6 +85,6 @@ def read_layers(file: IO[bytes], name: str) -> list[Array]:
 
 
 @functools.cache
-def _shipped_network() -> Network:
+def _shipped_network() -> CompiledNetwork:
     with (ASSETS / "demosaic.npz").open("rb") as file:
         return compiled(read_layers(file, "demosaic.npz"))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Floats, Plane
 from viewer.demosaicing import bayer
 from viewer.demosaicing.bayer import DOWN, FALLING, RIGHT, RISING, Step, between, neighbour, spread
 
@@ -10,7 +10,7 @@ _CROSS = (RIGHT, DOWN)  # The diagonals of green's cells, whose grid is turned b
 _SQUARE = (FALLING, RISING)
 
 
-def plain(mosaic: Array, triangles: bool) -> Array:
+def plain(mosaic: Plane, triangles: bool) -> Floats:
     """Each colour from its own samples (§5.2.2): bilinear, or DDT with `triangles`."""
     guide = mosaic if triangles else None
     green = bayer.with_measured_green(_cell_centre(mosaic, _CROSS, guide), mosaic)
@@ -18,7 +18,7 @@ def plain(mosaic: Array, triangles: bool) -> Array:
     return np.stack([red, green, blue])
 
 
-def by_differences(mosaic: Array, triangles: bool) -> Array:
+def by_differences(mosaic: Plane, triangles: bool) -> Floats:
     """The same in the space of green less red and green less blue (§5.2.3)."""
     guide = mosaic if triangles else None
     # A green site's difference comes from the two samples beside it: in the line that leads to the red or
@@ -30,7 +30,7 @@ def by_differences(mosaic: Array, triangles: bool) -> Array:
     return bayer.from_differences(green, bayer.red_and_blue(differences, diagonal))
 
 
-def median(mosaic: Array) -> Array:
+def median(mosaic: Plane) -> Floats:
     """Freeman's method: bilinear, then a 3x3 median of the colour differences."""
     red, green, blue = plain(mosaic, triangles=False)
     differences = np.stack([_median_3x3(green - red), _median_3x3(green - blue)])
@@ -39,18 +39,18 @@ def median(mosaic: Array) -> Array:
     return bayer.from_differences(green, differences)
 
 
-def _cell_centre(values: Array, diagonals: tuple[Step, Step], guide: Array | None) -> Array:
+def _cell_centre(values: Floats, diagonals: tuple[Step, Step], guide: Plane | None) -> Floats:
     return _choose(between(values, diagonals[0]), between(values, diagonals[1]), diagonals, guide)
 
 
-def _choose(first: Array, second: Array, diagonals: tuple[Step, Step], guide: Array | None) -> Array:
+def _choose(first: Floats, second: Floats, diagonals: tuple[Step, Step], guide: Plane | None) -> Floats:
     """The estimate of the diagonal whose ends differ less in `guide`; with no guide, the mean of both."""
     if guide is None:
         return 0.5 * (first + second)
     return np.where(spread(guide, diagonals[0]) <= spread(guide, diagonals[1]), first, second)
 
 
-def _median_3x3(plane: Array) -> Array:
+def _median_3x3(plane: Plane) -> Floats:
     """Sort each column of three; the median is then the middle of three candidates across the columns."""
     column = _line_of_three(plane, DOWN)
     return _middle(
@@ -60,9 +60,9 @@ def _median_3x3(plane: Array) -> Array:
     )
 
 
-def _line_of_three(plane: Array, step: Step) -> Array:
+def _line_of_three(plane: Plane, step: Step) -> Floats:
     return np.stack([neighbour(plane, step, count) for count in (-1, 0, 1)])
 
 
-def _middle(a: Array, b: Array, c: Array) -> Array:
+def _middle(a: Floats, b: Floats, c: Floats) -> Floats:
     return np.maximum(np.minimum(a, b), np.minimum(np.maximum(a, b), c))

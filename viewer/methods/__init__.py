@@ -1,1 +1,5 @@
-"""A file for each way to interpolate, and one table of them. numpy, no OpenGL."""
+"""The ways to interpolate, in numpy; their shaders are in shaders/. Start at table.py, then method.py.
+
+surfaces/ give the colour at any point, as surface.py defines. refiners/ and refined/ first double the grid.
+The other files are arithmetic that several methods share.
+"""

@@ -1,12 +1,16 @@
-"""Array work that the methods share. What it yields near an array's border is for the caller to crop."""
+"""Arithmetic on each pixel's neighbours. What it yields near an array's border is for the caller to crop."""
 
 from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from viewer.core.pixels import Array, has_alpha, luminance
+from viewer.core.arrays import Floats, Plane, Working
+from viewer.core.pixels import has_alpha, luminance
 
-Neighbours = Callable[[int, int], Array]
+Element = TypeVar("Element", bound=np.generic)
+Neighbours = Callable[[int, int], NDArray[Element]]
 
 LEVEL = 1 / 255  # The papers give their thresholds in 8-bit levels.
 TIE = LEVEL / 64  # Tones closer than this are equal, so that rounding never decides between two branches.
@@ -14,7 +18,7 @@ TIE = LEVEL / 64  # Tones closer than this are equal, so that rounding never dec
 _TONE_LIMIT = 1e3  # Float pictures may hold anything, and tones are raised to the fourth power.
 
 
-def tone(working: Array) -> Array:
+def tone(working: Working) -> Plane:
     """The (h, w) plane in which edges are sought: luminance, less transparency, so that outlines count."""
     plane = luminance(working)
     if has_alpha(working):
@@ -22,23 +26,26 @@ def tone(working: Array) -> Array:
     return np.clip(plane, -_TONE_LIMIT, _TONE_LIMIT)
 
 
-def neighbours(grid: Array, reach: int) -> Neighbours:
+def neighbours(grid: NDArray[Element], reach: int) -> Neighbours[Element]:
     """A function of (dx, dy), each within `reach`: a view of what lies that far from each element."""
     height, width = grid.shape[:2]
     padded = np.empty((height + 2 * reach, width + 2 * reach, *grid.shape[2:]), grid.dtype)
     rows = padded[reach:-reach]  # As np.pad's "edge" mode, whose overhead would outlast the work on a tile.
-    rows[:, :reach], rows[:, reach:-reach], rows[:, -reach:] = grid[:, :1], grid, grid[:, -1:]
-    padded[:reach], padded[-reach:] = rows[:1], rows[-1:]
+    rows[:, :reach] = grid[:, :1]
+    rows[:, reach:-reach] = grid
+    rows[:, -reach:] = grid[:, -1:]
+    padded[:reach] = rows[:1]
+    padded[-reach:] = rows[-1:]
     return lambda dx, dy: padded[reach + dy : reach + dy + height, reach + dx : reach + dx + width]
 
 
-def corners(grid: Array) -> list[Array]:
+def corners(grid: Floats) -> list[Floats]:
     """The NW, NE, SW and SE corners of each cell, all placed at its NW corner."""
     at = neighbours(grid, 1)
     return [at(0, 0), at(1, 0), at(0, 1), at(1, 1)]
 
 
-def total(terms: Sequence[Array]) -> Array:
+def total(terms: Sequence[Floats]) -> Floats:
     """The sum of equal arrays, without stacking them first."""
     result = terms[0].copy()
     for term in terms[1:]:
@@ -46,19 +53,21 @@ def total(terms: Sequence[Array]) -> Array:
     return result
 
 
-def mean(terms: Sequence[Array]) -> Array:
+def mean(terms: Sequence[Floats]) -> Floats:
     return total(terms) / len(terms)
 
 
-def interleaved(north_west: Array, north_east: Array, south_west: Array, south_east: Array) -> Array:
+def interleaved(north_west: Floats, north_east: Floats, south_west: Floats, south_east: Floats) -> Working:
     """Four (h, w, C) grids as one of (2h, 2w, C)."""
     height, width, channels = north_west.shape
     fine = np.empty((2 * height, 2 * width, channels), np.float32)
-    fine[0::2, 0::2], fine[0::2, 1::2] = north_west, north_east
-    fine[1::2, 0::2], fine[1::2, 1::2] = south_west, south_east
+    fine[0::2, 0::2] = north_west
+    fine[0::2, 1::2] = north_east
+    fine[1::2, 0::2] = south_west
+    fine[1::2, 1::2] = south_east
     return fine
 
 
-def quartered(child: Callable[[float, float], Array]) -> Array:
+def quartered(child: Callable[[float, float], Floats]) -> Working:
     """The grid twice as fine that is not cosited, from the (h, w, C) colours at an offset (dx, dy)."""
     return interleaved(*(child(dx, dy) for dy in (-0.25, 0.25) for dx in (-0.25, 0.25)))

@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Indices, Integers, Mask, Plane
 from viewer.methods.neighbourhoods import LEVEL, TIE, neighbours
 
 # The longest run that is followed. The thesis leaves "almost horizontal or vertical" lines to bilinear.
@@ -17,7 +17,7 @@ REACH = 3 * LONGEST
 _LEAST_HEIGHT = 10.1 * LEVEL
 
 
-def ridge_runs(plane: Array) -> Array:
+def ridge_runs(plane: Plane) -> Integers:
     """For each pixel on a ridge or valley within 45 degrees of level, the length of its run; otherwise 0.
 
     A run is a row of pixels that are each brighter, or each darker, than those above and below. It counts if
@@ -40,40 +40,46 @@ def ridge_runs(plane: Array) -> Array:
     return lengths
 
 
-def _unlike_a_ridge(plane: Array, lengths: Array) -> Array:
+def _unlike_a_ridge(plane: Plane, lengths: Integers) -> Indices:
     """The flat indices of the pixels in runs that fail the test of _LEAST_HEIGHT."""
-    index, width = np.flatnonzero(lengths), plane.shape[1]
+    index = np.flatnonzero(lengths)
+    width = plane.shape[1]
     run = lengths.take(index).astype(np.intp)
     onward = np.sign(run) * width + np.abs(run)
     above, below, before, after = (
         plane.take(index + step, mode="clip") - plane.take(index) for step in (-width, width, -onward, onward)
     )
-    return index[np.abs(above + below) / 2 < np.maximum(np.abs(before), np.abs(after)) + _LEAST_HEIGHT]
+    failing: Indices = index[
+        np.abs(above + below) / 2 < np.maximum(np.abs(before), np.abs(after)) + _LEAST_HEIGHT
+    ]
+    return failing
 
 
-def _starts_by_length(peaks: Array) -> dict[int, Array]:
+def _starts_by_length(peaks: Mask) -> dict[int, Mask]:
     """The leftmost pixels of the runs of each length."""
     at = neighbours(peaks, LONGEST)
-    starts, growing = {}, peaks & ~at(-1, 0)
+    starts = {}
+    growing = peaks & ~at(-1, 0)
     for length in range(1, LONGEST + 1):
         starts[length] = growing & ~at(length, 0)
         growing = growing & at(length, 0)
     return starts
 
 
-def _chained(starts: dict[int, Array], step: int) -> dict[int, Array]:
+def _chained(starts: dict[int, Mask], step: int) -> dict[int, Mask]:
     """Those `starts` whose run is one of three, each `step` rows below the one to its left."""
 
-    def followed_by(runs: Array) -> Array:
+    def followed_by(runs: Mask) -> Mask:
         at = neighbours(runs, LONGEST)
         return functools.reduce(np.logical_or, (start & at(n, step) for n, start in starts.items()))
 
-    def preceded_by(runs: Array) -> Array:
+    def preceded_by(runs: Mask) -> Mask:
         return functools.reduce(
             np.logical_or, (neighbours(runs & start, n)(-n, -step) for n, start in starts.items())
         )
 
     every = functools.reduce(np.logical_or, starts.values())
-    before, after = preceded_by(every), followed_by(every)
+    before = preceded_by(every)
+    after = followed_by(every)
     long_enough = (before & after) | preceded_by(before) | followed_by(after)
     return {length: start & long_enough for length, start in starts.items()}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Floats, Plane
 from viewer.methods.isophotes import gradient
 from viewer.methods.neighbourhoods import TIE, neighbours
 
@@ -22,25 +22,27 @@ REACH = _RADIUS + 1
 class Axes(NamedTuple):
     """A tensor's eigenvalues, and the cosine and sine of twice the angle of the first eigenvector."""
 
-    strong: Array  # across the edge
-    weak: Array  # along it
-    cos2: Array
-    sin2: Array
+    strong: Floats  # across the edge
+    weak: Floats  # along it
+    cos2: Floats
+    sin2: Floats
 
-    def split(self, xx: Array | float, xy: Array | float, yy: Array | float) -> tuple[Array, Array]:
+    def split(self, xx: Floats | float, xy: Floats | float, yy: Floats | float) -> tuple[Floats, Floats]:
         """A vector's squared lengths across the edge and along it, from the products of its components."""
-        half, turned = (xx + yy) / 2, (xx - yy) / 2 * self.cos2 + xy * self.sin2
+        half = (xx + yy) / 2
+        turned = (xx - yy) / 2 * self.cos2 + xy * self.sin2
         return half + turned, half - turned
 
 
-def axes_of(xx: Array, xy: Array, yy: Array) -> Axes:
-    half, spread = (xx + yy) / 2, np.sqrt(np.square(xx - yy) + 4 * np.square(xy))
+def axes_of(xx: Floats, xy: Floats, yy: Floats) -> Axes:
+    half = (xx + yy) / 2
+    spread = np.sqrt(np.square(xx - yy) + 4 * np.square(xy))
     # Where no direction stands out, both angles fade to 0 and `split` treats all directions alike.
     scale = 1 / (spread + TIE**2)
     return Axes(half + spread / 2, np.maximum(half - spread / 2, 0), (xx - yy) * scale, 2 * xy * scale)
 
 
-def structure_tensor(plane: Array) -> Array:
+def structure_tensor(plane: Plane) -> Floats:
     """The components xx, xy and yy at each pixel, as (3, h, w)."""
     gx, gy = gradient(plane)
     products = [neighbours(product, _RADIUS) for product in (gx * gx, gx * gy, gy * gy)]
@@ -49,9 +51,11 @@ def structure_tensor(plane: Array) -> Array:
     long = short = np.full(plane.shape, _FIRST_RADIUS, np.float32)
 
     for round_ in range(_ROUNDS + 1):
-        tensor, weights = np.zeros((3, *plane.shape), np.float32), np.zeros_like(plane)
+        tensor = np.zeros((3, *plane.shape), np.float32)
+        weights = np.zeros_like(plane)
         scale = axes.strong + TIE**2  # m squared: a gradient is an outlier by the standard of its own edge.
-        across_rate, along_rate = -0.25 / np.square(short), -0.25 / np.square(long)
+        across_rate = -0.25 / np.square(short)
+        along_rate = -0.25 / np.square(long)
         for dx, dy in window:
             sample = [product(dx, dy) for product in products]
             across, along = axes.split(dx * dx, dx * dy, dy * dy)
@@ -64,5 +68,6 @@ def structure_tensor(plane: Array) -> Array:
         tensor /= weights
         axes = axes_of(*tensor)
         share = (axes.strong + TIE**2) / (axes.strong + axes.weak + 2 * TIE**2)  # equations 3.12 and 3.13
-        long, short = np.maximum(long * share, _LEAST_RADIUS), np.maximum(short * (1 - share), _LEAST_RADIUS)
+        long = np.maximum(long * share, _LEAST_RADIUS)
+        short = np.maximum(short * (1 - share), _LEAST_RADIUS)
     return tensor

@@ -29,7 +29,8 @@ class Patch:
     def at(self, column: Indices, row: Indices) -> Working:
         """The (n, C) texels at whole positions."""
         _, width, channels = self.texels.shape
-        return self.texels.reshape(-1, channels).take(row * width + column, axis=0)
+        texels: Working = self.texels.reshape(-1, channels).take(row * width + column, axis=0)
+        return texels
 
 
 def split(position: Floats) -> tuple[Indices, Floats]:

@@ -1,1 +1,1 @@
-"""The `refined` method: a small network that doubles a picture. Start at method.py."""
+"""The `refined` method. Start at doubling.py, which runs network.py on luma and lets colour.py follow."""

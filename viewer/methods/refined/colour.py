@@ -6,7 +6,7 @@ Functions that read neighbours return only the part that has them all. Twin of s
 
 import numpy as np
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Floats
 
 MARGIN = 2  # pixels that `follow` and `without_halos` take from every side
 
@@ -26,11 +26,11 @@ HEADROOM = 2.0  # how far a peak may rise, as a multiple of its height over the 
 FAINT = 1e-6  # A sum of squared differences below this says nothing.
 
 
-def inner(planes: Array, margin: int) -> Array:
+def inner(planes: Floats, margin: int) -> Floats:
     return planes[..., margin : planes.shape[-2] - margin, margin : planes.shape[-1] - margin]
 
 
-def over_windows(combine: np.ufunc, planes: Array, side: int) -> Array:
+def over_windows(combine: np.ufunc, planes: Floats, side: int) -> Floats:
     """The sum, maximum or minimum of each square window."""
     for _ in range(2):
         length = planes.shape[-2] - side + 1
@@ -41,15 +41,16 @@ def over_windows(combine: np.ufunc, planes: Array, side: int) -> Array:
     return planes
 
 
-def luma(colours: Array) -> Array:
+def luma(colours: Floats) -> Floats:
     """The luma of one plane or three, written so that a grey gives exactly itself."""
     if len(colours) == 1:
-        return colours[0]
+        return colours[0, ...]
     red, green, blue = colours
-    return green + LUMA[0] * (red - green) + LUMA[2] * (blue - green)
+    mixed: Floats = green + LUMA[0] * (red - green) + LUMA[2] * (blue - green)
+    return mixed
 
 
-def follow(colours: Array, detail: Array) -> Array:
+def follow(colours: Floats, detail: Floats) -> Floats:
     """The quarters of grey or RGB planes, given how their luma's quarters differ from its pixels.
 
     Colour is interpolated, then takes the detail that interpolation misses in luma, in the proportion in
@@ -68,7 +69,7 @@ def follow(colours: Array, detail: Array) -> Array:
     return quarters
 
 
-def without_halos(quarters: Array, planes: Array) -> Array:
+def without_halos(quarters: Floats, planes: Floats) -> Floats:
     """`quarters`, held in place to the range of each pixel's 3x3 neighbours where a plateau sets that range.
 
     Paper, panels and fills are plateaus: blocks of 2x2 or more at one level. Beside them any overshoot is a
@@ -82,10 +83,10 @@ def without_halos(quarters: Array, planes: Array) -> Array:
     return np.minimum(np.maximum(quarters, bounds[0], out=quarters), bounds[1], out=quarters)
 
 
-def _slopes(colours: Array) -> Array:
+def _slopes(colours: Floats) -> Floats:
     """The regression of each channel on luma over a pixel's four neighbours; nearer 1 where it fits badly."""
 
-    def around(down: Array, across: Array) -> Array:
+    def around(down: Floats, across: Floats) -> Floats:
         return down[..., 1:, 1:-1] + down[..., :-1, 1:-1] + across[..., 1:-1, 1:] + across[..., 1:-1, :-1]
 
     brightness = luma(colours)
@@ -96,33 +97,37 @@ def _slopes(colours: Array) -> Array:
     unexplained = around(_squared(chroma_down), _squared(chroma_across)) - (shared / variance * shared).sum(
         axis=0
     )
-    return 1 + shared / (variance + DOUBT * np.abs(unexplained))
+    slopes: Floats = 1 + shared / (variance + DOUBT * np.abs(unexplained))
+    return slopes
 
 
-def _twists(colours: Array) -> Array:
+def _twists(colours: Floats) -> Floats:
     """What bends the cubic along each cell's diagonal, as DDT would: for the four quarters in the cell.
 
     It keeps slanting edges and lines straight where luma cannot see them.
     """
-    north_west, north_east = colours[:, :-1, :-1], colours[:, :-1, 1:]
-    south_west, south_east = colours[:, 1:, :-1], colours[:, 1:, 1:]
+    north_west = colours[:, :-1, :-1]
+    north_east = colours[:, :-1, 1:]
+    south_west = colours[:, 1:, :-1]
+    south_east = colours[:, 1:, 1:]
     falling = over_windows(np.add, _squared(north_west - south_east), 3)
     rising = over_windows(np.add, _squared(north_east - south_west), 3)
     lean = TWIST * (rising - falling) / (rising + falling + FAINT)
     return lean * inner((north_west - north_east) + (south_east - south_west), 1)
 
 
-def _squared(differences: Array) -> Array:
-    return np.square(differences).sum(axis=0)
+def _squared(differences: Floats) -> Floats:
+    length: Floats = np.square(differences).sum(axis=0)
+    return length
 
 
-def _cubic(planes: Array) -> Array:
+def _cubic(planes: Floats) -> Floats:
     """The quarters that bicubic interpolation gives."""
     across = _halves(planes.swapaxes(-1, -2)).swapaxes(-1, -2)
     return _halves(np.ascontiguousarray(across))
 
 
-def _halves(planes: Array) -> Array:
+def _halves(planes: Floats) -> Floats:
     """The upper and lower halves of each row, on a new axis after the channels'."""
     length = planes.shape[-2] - 2 * MARGIN
     centre = planes[..., MARGIN:-MARGIN, :]

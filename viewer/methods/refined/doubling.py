@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from viewer.core.pixels import Array, has_alpha
+from viewer.core.arrays import Floats, Plane, Working
+from viewer.core.pixels import has_alpha
 from viewer.methods.method import Method, Refiner
 from viewer.methods.refined import network
 from viewer.methods.refined.colour import MARGIN, follow, inner, luma, over_windows, without_halos
@@ -13,7 +14,7 @@ BLEED = MARGIN + 1  # Alpha spreads by at most a pixel, whose colour is made fro
 CLEAR = 1e-12  # Keeps 0 / 0 at 0 where nothing shows.
 
 
-def double(pixels: Array) -> Array:
+def double(pixels: Working) -> Working:
     """(h, w, C) working pixels as (2h, 2w, C). Those within REACH of the border are only repeated."""
     height, width, channels = pixels.shape
     result = pixels.repeat(2, axis=1).repeat(2, axis=0)
@@ -27,22 +28,22 @@ def double(pixels: Array) -> Array:
     return result
 
 
-def _detail(plane: Array) -> Array:
+def _detail(plane: Plane) -> Floats:
     """The network's answer, without running it on a flat plane."""
     if plane.min() == plane.max():
         return np.zeros((2, 2, *inner(plane, REACH).shape), np.float32)
     return network.predict(plane)
 
 
-def _coloured(colours: Array, detail: Array) -> Array:
+def _coloured(colours: Floats, detail: Floats) -> Floats:
     return without_halos(follow(colours, detail), colours)
 
 
-def _opaque(colours: Array) -> Array:
+def _opaque(colours: Floats) -> Floats:
     return _coloured(inner(colours, REACH - MARGIN), _detail(luma(colours)))
 
 
-def _translucent(planes: Array) -> Array:
+def _translucent(planes: Floats) -> Floats:
     """Alpha has its own run of the network: a black shape's outline is not in its luma."""
     colours, alpha = planes[:-1], planes[-1]
     if alpha.min() == 1:
@@ -57,7 +58,7 @@ def _translucent(planes: Array) -> Array:
     return np.concatenate([_coloured(straight, detail) * fine_alpha, fine_alpha[None]])
 
 
-def _bled(planes: Array) -> tuple[Array, Array]:
+def _bled(planes: Floats) -> tuple[Floats, Floats]:
     """Straight colours, filled in from nearby as far as a pixel is clearer than they; and their top alpha."""
     side = 2 * BLEED + 1
     solid = over_windows(np.maximum, planes[-1], side) + CLEAR

@@ -13,10 +13,10 @@ from importlib.resources.abc import Traversable
 
 import numpy as np
 
+from viewer.core.arrays import Floats, Plane
 from viewer.core.errors import ViewerError
 from viewer.core.files import ASSETS
-from viewer.core.inference import Graph, Network
-from viewer.core.pixels import Array
+from viewer.core.inference import CompiledNetwork, Graph
 
 FORMAT_VERSION = 1
 REACH = 8  # of the shipped weights: two pixels for the first layer, and one for each of the others
@@ -26,9 +26,9 @@ REACH = 8  # of the shipped weights: two pixels for the first layer, and one for
 class Weights:
     """Kernels, as (outputs, inputs, y, x)."""
 
-    first: Array  # (C + 4, 1, 5, 5), each summing to zero; the last four outputs skip the other layers
-    hidden: Array  # (layers, C, C, 3, 3)
-    last: Array  # (4, C, 3, 3)
+    first: Floats  # (C + 4, 1, 5, 5), each summing to zero; the last four outputs skip the other layers
+    hidden: Floats  # (layers, C, C, 3, 3)
+    last: Floats  # (4, C, 3, 3)
 
 
 def read_weights(path: Traversable) -> Weights:
@@ -49,7 +49,7 @@ def shipped_weights() -> Weights:
     return read_weights(ASSETS / "refined.npz")
 
 
-def compiled(weights: Weights) -> Network:
+def compiled(weights: Weights) -> CompiledNetwork:
     """From one plane to its four quarters' differences, less the weights' reach on every side."""
     graph = Graph()
     features = graph.rectify(graph.convolve(graph.input, weights.first[:-4]))
@@ -60,11 +60,11 @@ def compiled(weights: Weights) -> Network:
 
 
 @cache
-def _shipped_network() -> Network:
+def _shipped_network() -> CompiledNetwork:
     return compiled(shipped_weights())
 
 
-def predict(plane: Array) -> Array:
+def predict(plane: Plane) -> Floats:
     """How the quarters of each pixel of an (h, w) float32 plane differ from it.
 
     The result is (2, 2, h - 2 REACH, w - 2 REACH): the quarter's row and column, then the pixel's.

@@ -1,1 +1,1 @@
-"""The papers' methods that build a finer grid of pixels, which is then drawn."""
+"""The papers' methods that double the grid before it is drawn. Start at extensor.py, the simplest."""

@@ -7,7 +7,8 @@ import functools
 
 import numpy as np
 
-from viewer.core.pixels import Array, has_alpha
+from viewer.core.arrays import Floats, Mask, Plane, Working
+from viewer.core.pixels import has_alpha
 from viewer.methods import structure
 from viewer.methods.method import Method, Refiner
 from viewer.methods.neighbourhoods import TIE, Neighbours, interleaved, mean, neighbours, tone, total
@@ -24,16 +25,19 @@ _RADIUS = 2
 Offset = tuple[float, float]
 
 
-def double(working: Array) -> Array:
+def double(working: Working) -> Working:
     planes = [neighbours(plane, _RADIUS) for plane in np.moveaxis(working, 2, 0)]
     tensor = [neighbours(component, 1) for component in structure.structure_tensor(tone(working))]
     east, south, middle = (_child(planes, tensor, place) for place in ((0.5, 0), (0, 0.5), (0.5, 0.5)))
     return interleaved(_regularised(east, south, middle), east, south, middle)
 
 
-def _child(planes: list[Neighbours], tensor: list[Neighbours], place: Offset) -> Array:
+def _child(
+    planes: list[Neighbours[np.floating]], tensor: list[Neighbours[np.floating]], place: Offset
+) -> Working:
     """The (h, w, C) new pixels that lie at `place` from each original."""
-    window, table = _window(place), _weights_by_mask((max(place), min(place)))
+    window = _window(place)
+    table = _weights_by_mask((max(place), min(place)))
     colours = np.array([[plane(dx, dy) for plane in planes] for dx, dy in window])
     estimate = total([weight * colour for weight, colour in zip(table[0], colours, strict=True)])
 
@@ -56,26 +60,29 @@ def _child(planes: list[Neighbours], tensor: list[Neighbours], place: Offset) ->
     return np.moveaxis(estimate, 0, 2)
 
 
-def _in_ellipse(axes: structure.Axes, dx: float, dy: float) -> Array:
+def _in_ellipse(axes: structure.Axes, dx: float, dy: float) -> Mask:
     """Equation 4.31, whose radii are in pixels of the finer grid."""
     across, along = axes.split(4 * dx * dx, 4 * dx * dy, 4 * dy * dy)
     return across * axes.strong + along * axes.weak <= 1
 
 
-def _bands(differences: Array) -> Array:
+def _bands(differences: Floats) -> Plane:
     """The mean of (C, h, w) differences over the colours (equation 4.15), plus the difference in alpha."""
-    if has_alpha(differences.T):
-        return differences[:-1].mean(axis=0) + differences[-1]
-    return differences.mean(axis=0)
+    colours = len(differences) - has_alpha(differences.T)
+    distance: Plane = differences[:colours].mean(axis=0) + differences[colours:].sum(axis=0)
+    return distance
 
 
-def _regularised(east: Array, south: Array, middle: Array) -> Array:
+def _regularised(east: Working, south: Working, middle: Working) -> Working:
     """Each original again, from the eight new pixels around it (§4.4.1, lines 27 to 34)."""
     ring = [(-1, 0), (1, 0), (0, -1), (0, 1), (-1, -1), (1, -1), (-1, 1), (1, 1)]
     weights = isotropic_weights(np.array(ring))
     beside, over, around = (neighbours(grid, 1) for grid in (east, south, middle))
     sides = total([beside(-1, 0), east, over(0, -1), south])
-    return weights[0] * sides + weights[-1] * total([around(-1, -1), around(0, -1), around(-1, 0), middle])
+    remade: Working = weights[0] * sides + weights[-1] * total(
+        [around(-1, -1), around(0, -1), around(-1, 0), middle]
+    )
+    return remade
 
 
 def _window(place: Offset) -> list[tuple[int, int]]:
@@ -87,7 +94,7 @@ def _window(place: Offset) -> list[tuple[int, int]]:
 
 
 @functools.cache
-def _weights_by_mask(place: Offset) -> Array:
+def _weights_by_mask(place: Offset) -> Floats:
     """Row m has the weights when the bits of m admit the window's pixels. Row 0 admits them all."""
     masks = (np.arange(1 << _TAPS)[:, None] >> np.arange(_TAPS)) & 1 == 1
     masks[0] = True

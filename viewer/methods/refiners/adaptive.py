@@ -5,7 +5,7 @@ The paper gives its rules in words and its reference pixels in a figure alone. O
 
 import numpy as np
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Mask, Plane, Working
 from viewer.methods.method import Method, Refiner
 from viewer.methods.neighbourhoods import LEVEL, TIE, corners, interleaved, mean, neighbours, tone, total
 from viewer.methods.surfaces.ddt import DDT
@@ -13,12 +13,13 @@ from viewer.methods.surfaces.ddt import DDT
 _FLAT = 15.5 * LEVEL  # A cell with a smaller range is flat. The paper gives no figure.
 
 
-def double(working: Array) -> Array:
+def double(working: Working) -> Working:
     (out_nw, out_ne, out_sw, out_se), bridge = _classes(tone(working))
     nw, ne, sw, se = corners(working)
 
     # §3.2: a diagonal edge runs past its outlier. Flat cells and upright edges are bilinear.
-    falling, rising = out_ne | out_sw | (bridge > TIE), out_nw | out_se | (bridge < -TIE)
+    falling = out_ne | out_sw | (bridge > TIE)
+    rising = out_nw | out_se | (bridge < -TIE)
     share = (0.5 + 0.5 * falling - 0.5 * rising).astype(np.float32)[..., None]
     middle = (share * (nw + se) + (1 - share) * (ne + sw)) / 2
 
@@ -29,14 +30,17 @@ def double(working: Array) -> Array:
     return interleaved(working, top, left, middle)
 
 
-def _classes(plane: Array) -> tuple[list[Array], Array]:
+def _classes(plane: Plane) -> tuple[list[Mask], Plane]:
     """§3.1: whether each corner is its cell's outlier; and, in a crossover, how much NW-SE is the bridge."""
     tones = corners(plane)
-    low, high = np.minimum.reduce(tones), np.maximum.reduce(tones)
-    edge, half = high - low > _FLAT, (low + high) / 2
+    low = np.minimum.reduce(tones)
+    high = np.maximum.reduce(tones)
+    edge = high - low > _FLAT
+    half = (low + high) / 2
     above = [edge & (corner > half + TIE) for corner in tones]
     below = [edge & (corner < half - TIE) for corner in tones]
-    three_above, three_below = np.sum(above, axis=0) == 3, np.sum(below, axis=0) == 3
+    three_above = np.sum(above, axis=0) == 3
+    three_below = np.sum(below, axis=0) == 3
     outliers = [(up & three_below) | (down & three_above) for up, down in zip(above, below, strict=True)]
 
     # The paper settles a crossover by "the situations near this group", as a bridge over a river. We take the
@@ -48,7 +52,7 @@ def _classes(plane: Array) -> tuple[list[Array], Array]:
     return outliers, crossover * (np.abs((nw + se) / 2 - river) - np.abs((ne + sw) / 2 - river))
 
 
-def _side(ends: Array, middle: Array, own: Array, opposite: Array, across: tuple[int, int]) -> Array:
+def _side(ends: Working, middle: Working, own: Mask, opposite: Mask, across: tuple[int, int]) -> Working:
     """The middle of one side of each cell, from the sum of its `ends`.
 
     `own` marks the cells whose flat triangle holds that side, and `opposite` those where it holds the

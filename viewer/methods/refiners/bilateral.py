@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Floats, Working
 from viewer.methods.method import Method, Refiner
 from viewer.methods.neighbourhoods import LEVEL, neighbours, quartered, tone, total
 from viewer.methods.surfaces.ddt import DDT
@@ -17,13 +17,14 @@ _SPATIAL_SIGMA = 1.5
 _WINDOW = [(dx, dy) for dy in (-1, 0, 1) for dx in (-1, 0, 1)]
 
 
-def double(working: Array) -> Array:
+def double(working: Working) -> Working:
     """New pixels are quarters of the old. Halfway between two, neither would be the nearest."""
     plane = tone(working)
-    colour_at, tone_at = neighbours(working, 1), neighbours(plane, 1)
+    colour_at = neighbours(working, 1)
+    tone_at = neighbours(plane, 1)
     alike = {offset: _tukey((tone_at(*offset) - plane) / _TONAL_SIGMA) for offset in _WINDOW}
 
-    def child(dx: float, dy: float) -> Array:
+    def child(dx: float, dy: float) -> Working:
         near = _tukey(
             np.array([math.dist(offset, (dx, dy)) for offset in _WINDOW], np.float32) / _SPATIAL_SIGMA
         )
@@ -37,9 +38,10 @@ def double(working: Array) -> Array:
     return quartered(child)
 
 
-def _tukey(sigmas: Array) -> Array:
+def _tukey(sigmas: Floats) -> Floats:
     """The kernel of equation 4.8."""
-    return np.square(np.maximum(1 - np.square(sigmas), 0))
+    kernel: Floats = np.square(np.maximum(1 - np.square(sigmas), 0))
+    return kernel
 
 
 METHOD = Method(DDT, Refiner(double, reach=1, cosited=False))

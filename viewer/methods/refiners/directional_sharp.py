@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Mask, Plane, Working
 from viewer.methods.isophotes import gradient
 from viewer.methods.method import Method, Refiner
 from viewer.methods.neighbourhoods import LEVEL, TIE, interleaved, neighbours, tone, total
@@ -22,7 +22,7 @@ _EDGE = 5 * LEVEL  # The thesis gives no threshold.
 _WIDEST = 4  # An edge is followed this many doubled pixels each way, so that tiles stay independent.
 
 
-def double(working: Array) -> Array:
+def double(working: Working) -> Working:
     patch = Patch(working, directional.survey(working))
     y, x = np.indices(working.shape[:2], np.float32).reshape(2, -1)
     halfway = [(0.5, 0), (0, 0.5), (0.5, 0.5)]
@@ -30,7 +30,7 @@ def double(working: Array) -> Array:
     return sharpened(interleaved(working, *between))
 
 
-def sharpened(working: Array) -> Array:
+def sharpened(working: Working) -> Working:
     """Edges steepened within the colours of their two sides, and all else under a mild unsharp mask."""
     gx, gy = gradient(_smoothed(tone(working)))
     edge = gx * gx + gy * gy > _EDGE**2
@@ -38,18 +38,20 @@ def sharpened(working: Array) -> Array:
     return np.where(edge[..., None], steep, _unsharp(working))
 
 
-def _steepened_rows(working: Array, edge: Array) -> Array:
+def _steepened_rows(working: Working, edge: Mask) -> Working:
     """Equation 6-8, over the run of edge pixels around each one in which the tone only rises or only falls.
 
     The thesis has grey pictures alone. A colour moves along the line between the colours at the run's ends.
     """
     plane = tone(working)
-    tone_at, edge_at = neighbours(plane, _WIDEST), neighbours(edge, _WIDEST)
+    tone_at = neighbours(plane, _WIDEST)
+    edge_at = neighbours(edge, _WIDEST)
     rows, columns = np.nonzero(edge)
     sense = np.sign(tone_at(1, 0) - tone_at(-1, 0))
     ends = []
     for way in (-1, 1):
-        going, steps = edge, np.zeros(edge.shape, np.int8)
+        going = edge
+        steps = np.zeros(edge.shape, np.int8)
         for n in range(_WIDEST):
             rise = way * sense * (tone_at(way * (n + 1), 0) - tone_at(way * n, 0))
             going = going & edge_at(way * n, 0) & (rise > TIE)
@@ -64,14 +66,14 @@ def _steepened_rows(working: Array, edge: Array) -> Array:
     return result
 
 
-def _unsharp(working: Array) -> Array:
+def _unsharp(working: Working) -> Working:
     at = neighbours(working, 1)
     at = neighbours(total([at(dx, 0) for dx in (-1, 0, 1)]), 1)
     around = total([at(0, dy) for dy in (-1, 0, 1)])
     return working + (_UNSHARP - 1) / (18 * _UNSHARP - 9) * (around - 9 * working)
 
 
-def _smoothed(plane: Array) -> Array:
+def _smoothed(plane: Plane) -> Plane:
     taps = range(-_SMOOTHING_RADIUS, _SMOOTHING_RADIUS + 1)
     weights = {tap: math.exp(-tap * tap / 2) for tap in taps}
     for _ in range(2):

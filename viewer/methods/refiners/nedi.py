@@ -7,7 +7,7 @@ from their diagonal neighbours; then the cells' sides, on the same lattice turne
 
 import numpy as np
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Floats, Plane, Working
 from viewer.methods.method import Method, Refiner
 from viewer.methods.neighbourhoods import LEVEL, corners, interleaved, mean, neighbours, tone, total
 from viewer.methods.surfaces.ddt import DDT
@@ -20,14 +20,18 @@ _UPRIGHT = [(-1, 0), (1, 0), (0, -1), (0, 1)]
 _PAIRS = np.triu_indices(4)
 
 
-def double(working: Array) -> Array:
+def double(working: Working) -> Working:
     eight = range(-3, 5)  # The 8x8 window around a cell.
     middle = _blend(corners(working), _summed(_products(tone(working), _DIAGONAL), eight, eight))
 
     # A side is trained on originals and middles alike: the 60 of them within two and a half pixels each way.
-    of_originals, of_middles = _products(tone(working), _UPRIGHT), _products(tone(middle), _UPRIGHT)
-    five, six_after, six_before = range(-2, 3), range(-2, 4), range(-3, 3)
-    original_at, middle_at = neighbours(working, 1), neighbours(middle, 1)
+    of_originals = _products(tone(working), _UPRIGHT)
+    of_middles = _products(tone(middle), _UPRIGHT)
+    five = range(-2, 3)
+    six_after = range(-2, 4)
+    six_before = range(-3, 3)
+    original_at = neighbours(working, 1)
+    middle_at = neighbours(middle, 1)
     east = _blend(
         [working, original_at(1, 0), middle_at(0, -1), middle],
         _summed(of_originals, six_after, five) + _summed(of_middles, five, six_before),
@@ -39,7 +43,7 @@ def double(working: Array) -> Array:
     return interleaved(working, east, south, middle)
 
 
-def _products(plane: Array, directions: list[tuple[int, int]]) -> Array:
+def _products(plane: Plane, directions: list[tuple[int, int]]) -> Floats:
     """Each pixel's terms of the normal equations, (h, w, 14): the matrix's upper half, then the right side.
 
     Unlike Li and Orchard, we take tones from the mean of the four neighbours. The weights then sum to 1, so
@@ -53,13 +57,13 @@ def _products(plane: Array, directions: list[tuple[int, int]]) -> Array:
     return np.concatenate([matrix, around * (plane[..., None] - level)], axis=2)
 
 
-def _summed(products: Array, columns: range, rows: range) -> Array:
+def _summed(products: Floats, columns: range, rows: range) -> Floats:
     at = neighbours(products, 4)
     at = neighbours(total([at(dx, 0) for dx in columns]), 4)
     return total([at(0, dy) for dy in rows])
 
 
-def _blend(four: list[Array], sums: Array) -> Array:
+def _blend(four: list[Working], sums: Floats) -> Working:
     """The new pixels, from their `four` neighbours and the normal equations of each."""
     colour = mean(four)
     level = tone(colour)

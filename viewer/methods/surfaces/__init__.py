@@ -1,1 +1,1 @@
-"""Methods that a shader evaluates at each output pixel, each with its numpy twin."""
+"""Methods that a shader evaluates at each output pixel, each with its numpy twin. Start at ddt.py."""

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Floats, Working
 from viewer.mesh.pyramid import cubic
 from viewer.methods.method import Method
 from viewer.methods.surface import Patch, Surface, split
 
 
-def sample(patch: Patch, x: Array, y: Array) -> Array:
+def sample(patch: Patch, x: Floats, y: Floats) -> Working:
     (column, u), (row, v) = split(x), split(y)
     taps = range(-1, 3)
     across = [cubic(u - i) for i in taps]

@@ -4,25 +4,26 @@ from functools import partial
 
 import numpy as np
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Bits, Floats, Stored, Working
 from viewer.mesh.diagonals import diagonals
 from viewer.methods.method import Method
 from viewer.methods.surface import Patch, TriangleSurface, split
 
 
-def sample(patch: Patch, x: Array, y: Array) -> Array:
+def sample(patch: Patch, x: Floats, y: Floats) -> Working:
     (column, u), (row, v) = split(x), split(y)
     # Mirror each NE-SW cell left to right, so that every diagonal runs from (0, 0) to (1, 1).
     rising = np.logical_not(patch.guide[row, column])
     u = np.where(rising[:, None], 1 - u, u)
     first, last = column + rising, column + ~rising
     above = (u > v)[:, 0]
-    start, end = patch.at(first, row), patch.at(last, row + 1)
+    start = patch.at(first, row)
+    end = patch.at(last, row + 1)
     corner = patch.at(np.where(above, last, first), row + ~above)
     return start + np.maximum(u, v) * (corner - start) + np.minimum(u, v) * (end - corner)
 
 
-def bits(stored: Array, extended: bool) -> Array:
+def bits(stored: Stored, extended: bool) -> Bits:
     """The diagonals as a guide. Cells of a repeated edge tie, so they abstain, as cells outside must."""
     guide = np.zeros(stored.shape[:2], bool)
     guide[:-1, :-1] = diagonals(stored, extended)

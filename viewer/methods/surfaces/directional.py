@@ -6,7 +6,8 @@ cuts at deep zoom, so we fade over a narrow band at each switch. Twin of shaders
 
 import numpy as np
 
-from viewer.core.pixels import Array, to_working
+from viewer.core.arrays import Floats, Indices, Mask, Plane, Stored, Working
+from viewer.core.pixels import to_working
 from viewer.methods import ridges
 from viewer.methods.isophotes import bending, gradient
 from viewer.methods.method import Method
@@ -28,7 +29,7 @@ _ANGLES = np.array([0, *np.arctan(1 / _RUNS[1:_FIRST_STEEP]), *np.arctan(_RUNS[_
 _SWITCHES = (_ANGLES[:-1] + _ANGLES[1:]) / 2
 
 
-def survey(working: Array) -> Array:
+def survey(working: Working) -> Floats:
     """For each vertex: the gradient's x and y and the curvature, each over its threshold; then the ridge.
 
     A ridge is the index of its direction, negative if it rises to the right, or 0.
@@ -38,7 +39,8 @@ def survey(working: Array) -> Array:
     # The thesis's curvature jumps from cell to cell. A vertex pools that of its four cells instead.
     bend, steepness = bending(gx, gy)
     curvature = _pooled(bend) / (_pooled(steepness * steepness * steepness) + LEVEL**3)
-    shallow, steep = ridges.ridge_runs(plane), ridges.ridge_runs(plane.T).T
+    shallow = ridges.ridge_runs(plane)
+    steep = ridges.ridge_runs(plane.T).T
     ridge = np.where(
         steep, steep + np.sign(steep) * ridges.LONGEST, np.sign(shallow) * _FIRST_STEEP - shallow
     )
@@ -46,31 +48,36 @@ def survey(working: Array) -> Array:
     return np.stack(facts, axis=2, dtype=np.float32)
 
 
-def sample(patch: Patch, x: Array, y: Array) -> Array:
-    facts = _parallelogram(patch.guide, x, y, 0, False)
+def sample(patch: Patch, x: Floats, y: Floats) -> Working:
+    guide = np.asarray(patch.guide, np.float32)
+    facts = _parallelogram(guide, x, y, 0, False)
     square = _parallelogram(patch.texels, x, y, 0, False)
     colour = square.copy()
 
-    def lean(direction: Array, share: Array) -> None:
+    def lean(direction: Floats, share: Floats) -> None:
         """Move the colours by `share` of the way to those along a signed direction."""
         index = np.abs(direction).astype(np.intp)
         some = np.flatnonzero((share > 0) & (_RUNS[index] > 0))
-        shear, steep = np.copysign(_RUNS[index[some]], direction[some]), index[some] >= _FIRST_STEEP
+        shear = np.copysign(_RUNS[index[some]], direction[some])
+        steep = index[some] >= _FIRST_STEEP
         along = _parallelogram(patch.texels, x[some], y[some], shear, steep)
         colour[some] += share[some, None] * (along - square[some])
 
     # §5.3.3: within a pixel of a ridge, follow the ridge. It has taken over three quarters of a pixel out.
-    left, top = np.floor(x).astype(np.intp), np.floor(y).astype(np.intp)
+    left = np.floor(x).astype(np.intp)
+    top = np.floor(y).astype(np.intp)
     votes = []
     for column, row in ((left, top), (left + 1, top), (left, top + 1), (left + 1, top + 1)):
-        ridge = _fetch(patch.guide, row * patch.guide.shape[1] + column)[:, 3]
+        ridge = _fetch(guide, row * guide.shape[1] + column)[:, 3]
         votes.append((ridge, (ridge != 0) * (1 - np.abs(x - column)) * (1 - np.abs(y - row))))
     nearness = sum(weight for _, weight in votes)
     for ridge, weight in votes:
         lean(ridge, weight / np.maximum(nearness, 0.25))
 
     # §5.2: elsewhere follow the isophote, if it is on an edge and straight enough for its parallelogram.
-    gx, gy, curvature = facts[:, 0], facts[:, 1], facts[:, 2]
+    gx = facts[:, 0]
+    gy = facts[:, 1]
+    curvature = facts[:, 2]
     on_edge = _beyond_threshold(np.sqrt(gx * gx + gy * gy)) * (1 - np.minimum(4 * nearness, 1))
     turn = np.interp(
         np.arctan2(np.abs(gx), np.abs(gy)),
@@ -84,11 +91,13 @@ def sample(patch: Patch, x: Array, y: Array) -> Array:
     return colour
 
 
-def _parallelogram(grid: Array, x: Array, y: Array, shear: Array | int, steep: Array | bool) -> Array:
+def _parallelogram(grid: Floats, x: Floats, y: Floats, shear: Floats | int, steep: Mask | bool) -> Floats:
     """Equation 5-1: linear between the two grid lines either side, met `shear` pixels apart along them."""
     width = grid.shape[1]
-    along, across = np.where(steep, y, x), np.where(steep, x, y)
-    step_along, step_across = np.where(steep, width, 1), np.where(steep, 1, width)
+    along = np.where(steep, y, x)
+    across = np.where(steep, x, y)
+    step_along = np.where(steep, width, 1)
+    step_across = np.where(steep, 1, width)
     line = np.floor(across)
     between = across - line
     along = along - between * shear
@@ -100,24 +109,25 @@ def _parallelogram(grid: Array, x: Array, y: Array, shear: Array | int, steep: A
         _fetch(grid, index) * (1 - onward) + _fetch(grid, index + step_along) * onward
         for index in (near, far)
     )
-    return first + (second - first) * between[:, None]
+    blend: Floats = first + (second - first) * between[:, None]
+    return blend
 
 
-def _fetch(grid: Array, index: Array) -> Array:
+def _fetch(grid: Floats, index: Indices) -> Floats:
     """Clipped, because directional-sharp samples right up to the border of its patch."""
     return grid.reshape(-1, grid.shape[2]).take(index, axis=0, mode="clip")
 
 
-def _beyond_threshold(ratio: Array) -> Array:
+def _beyond_threshold(ratio: Floats) -> Floats:
     return np.clip((ratio - 1) / _THRESHOLD_FADE + 0.5, 0, 1)
 
 
-def _pooled(cells: Array) -> Array:
+def _pooled(cells: Plane) -> Plane:
     at = neighbours(cells, 1)
     return mean([at(-1, -1), at(0, -1), at(-1, 0), at(0, 0)])
 
 
-def _guide(stored: Array) -> Array:
+def _guide(stored: Stored) -> Floats:
     return survey(to_working(stored))
 
 

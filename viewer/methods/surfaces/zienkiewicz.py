@@ -6,20 +6,21 @@ vertex's slope is then the plain mean of its triangles' slopes, whatever the uni
 
 import numpy as np
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Floats, Working
 from viewer.methods.method import Method
 from viewer.methods.neighbourhoods import neighbours
 from viewer.methods.surface import Patch, Surface, split
 from viewer.methods.surfaces.ddt import DDT
 
 
-def sample(patch: Patch, x: Array, y: Array) -> Array:
+def sample(patch: Patch, x: Floats, y: Floats) -> Working:
     (column, u), (row, v) = split(x), split(y)
     # Mirror the cell so that the triangle's right angle is at the origin, and its legs run along the axes.
     falls = patch.guide[row, column]
     south = np.where(falls, (v > u)[:, 0], (u + v > 1)[:, 0])
     east = south != falls
-    u, v = np.where(east[:, None], 1 - u, u), np.where(south[:, None], 1 - v, v)
+    u = np.where(east[:, None], 1 - u, u)
+    v = np.where(south[:, None], 1 - v, v)
     vertices = [(column + east, row + south), (column + ~east, row + south), (column + east, row + ~south)]
     mirrors = [np.where(flipped, -1, 1).astype(np.float32)[:, None] for flipped in (east, south)]
     slopes = [Patch(slope, patch.guide) for slope in _slopes(patch)]
@@ -36,10 +37,13 @@ def sample(patch: Patch, x: Array, y: Array) -> Array:
     return colour
 
 
-def _slopes(patch: Patch) -> tuple[Array, Array]:
+def _slopes(patch: Patch) -> tuple[Floats, Floats]:
     """The slopes in x and y at each vertex: the mean over the four to eight triangles that meet there."""
-    at, falls = neighbours(patch.texels, 1), neighbours(patch.guide, 1)
-    in_x, in_y, triangles = np.zeros_like(patch.texels), np.zeros_like(patch.texels), np.float32(0)
+    at = neighbours(patch.texels, 1)
+    falls = neighbours(patch.guide, 1)
+    in_x = np.zeros_like(patch.texels)
+    in_y = np.zeros_like(patch.texels)
+    triangles = np.float32(0)
     for dx, dy in ((-1, -1), (1, -1), (-1, 1), (1, 1)):
         # If this cell's diagonal ends at the vertex, both its triangles touch it, so its far sides count.
         both = (falls(min(dx, 0), min(dy, 0)) == (dx == dy))[..., None].astype(np.float32)
