@@ -1,4 +1,3 @@
-import io
 import tracemalloc
 from pathlib import Path
 
@@ -161,8 +160,7 @@ def test_memory_beyond_the_result_does_not_grow_with_the_mosaic(monkeypatch):
 
 
 def test_weights_of_version_1_run_as_plain_convolutions():
-    with (Path(__file__).parent / "weights-v1.npz").open("rb") as file:
-        layers = read_layers(file, "weights")
+    layers = read_layers(Path(__file__).with_name("weights-v1.npz"))
     expected = planes = noise((2, 11, 13), np.float32)
     for depth, weights in enumerate(layers[:-1]):
         windows = np.lib.stride_tricks.sliding_window_view(expected, (2, 2), (1, 2))
@@ -173,12 +171,10 @@ def test_weights_of_version_1_run_as_plain_convolutions():
     np.testing.assert_allclose(result, np.tensordot(layers[-1], expected, 1), atol=1e-4)
 
 
-def test_weights_of_a_newer_format_are_refused():
-    file = io.BytesIO()
-    np.savez(file, version=2)
-    file.seek(0)
-    with pytest.raises(viewer.ViewerError, match="needs a newer ddtview"):
-        read_layers(file, "weights")
+def test_weights_of_a_newer_format_are_refused(tmp_path):
+    np.savez(tmp_path / "new.npz", version=2)
+    with pytest.raises(viewer.ViewerError, match="need a newer ddtview"):
+        read_layers(tmp_path / "new.npz")
 
 
 @pytest.mark.parametrize(
@@ -214,5 +210,5 @@ def test_the_command_refuses_bad_input_in_one_line(tmp_path):
     Image.fromarray(noise((8, 8, 3), np.uint8)).save(colour)
     assert_one_line(ddtview("demosaic", colour, output), colour, "in colour already")
     assert_one_line(ddtview("demosaic", tmp_path / "none.png", output), "none.png", "no such file")
-    assert_one_line(ddtview("demosaic", colour, colour), colour, "is the input", status=2)
+    assert_one_line(ddtview("demosaic", colour, colour), colour, "one of the inputs", status=2)
     assert not output.exists()

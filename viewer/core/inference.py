@@ -4,7 +4,10 @@ A `Graph` is written straight into ONNX's file format, which takes a few lines o
 package would do the same, but is larger than everything that it would be used for.
 """
 
+import zipfile
+import zlib
 from collections.abc import Callable
+from importlib.resources.abc import Traversable
 
 import numpy as np
 
@@ -18,6 +21,22 @@ _IR_VERSION = 8
 _OPERATOR_SET = 13
 _LIST_OF_INTEGERS = 7
 _ELEMENT_TYPES = {"float32": 1, "int64": 7}
+
+
+def read_arrays(path: Traversable, newest: int, names: list[str] | None = None) -> list[Floats]:
+    """The named arrays of an .npz file of weights; by default `layer0`, `layer1` and so on.
+
+    Raises ViewerError if the file is missing or damaged, or its version is above `newest`.
+    """
+    try:
+        with path.open("rb") as file, np.load(file) as arrays:
+            if (version := int(arrays["version"])) > newest:
+                raise ViewerError(f"{path}: weights of version {version} need a newer ddtview")
+            return [arrays[name] for name in names or [f"layer{n}" for n in range(len(arrays) - 1)]]
+    except OSError as error:
+        raise ViewerError(f"{path}: cannot read: {error.strerror or error}") from error
+    except (EOFError, KeyError, ValueError, zipfile.BadZipFile, zlib.error) as error:
+        raise ViewerError(f"{path}: the weights are damaged") from error
 
 
 class Graph:

@@ -6,14 +6,13 @@ scripts/train/demosaic.py makes its weights.
 """
 
 import functools
-from typing import IO
+from importlib.resources.abc import Traversable
 
 import numpy as np
 
 from viewer.core.arrays import Floats, Plane
-from viewer.core.errors import ViewerError
 from viewer.core.files import ASSETS
-from viewer.core.inference import CompiledNetwork, Graph
+from viewer.core.inference import CompiledNetwork, Graph, read_arrays
 from viewer.demosaicing.bayer import DOWN, RIGHT, between
 from viewer.demosaicing.directional import directional
 
@@ -76,15 +75,11 @@ def compiled(layers: list[Floats]) -> CompiledNetwork:
     )
 
 
-def read_layers(file: IO[bytes], name: str) -> list[Floats]:
-    """The network's matrices, first to last, from a file of weights."""
-    with np.load(file) as stored:
-        if stored["version"] > FORMAT_VERSION:
-            raise ViewerError(f"{name}: its format, version {stored['version']}, needs a newer ddtview")
-        return [stored[f"layer{depth}"].astype(np.float32) for depth in range(len(stored) - 1)]
+def read_layers(path: Traversable) -> list[Floats]:
+    """The network's matrices, first to last. Raises ViewerError if they are damaged or too new."""
+    return read_arrays(path, FORMAT_VERSION)
 
 
 @functools.cache
 def _shipped_network() -> CompiledNetwork:
-    with (ASSETS / "demosaic.npz").open("rb") as file:
-        return compiled(read_layers(file, "demosaic.npz"))
+    return compiled(read_layers(ASSETS / "demosaic.npz"))

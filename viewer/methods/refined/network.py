@@ -5,18 +5,13 @@ layer sees only differences, and no layer has a bias. So a flat plane gives zero
 not matter, and the result is proportional to contrast, inside 0 to 1 or not.
 """
 
-import zipfile
-import zlib
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources.abc import Traversable
 
-import numpy as np
-
 from viewer.core.arrays import Floats, Plane
-from viewer.core.errors import ViewerError
 from viewer.core.files import ASSETS
-from viewer.core.inference import CompiledNetwork, Graph
+from viewer.core.inference import CompiledNetwork, Graph, read_arrays
 
 FORMAT_VERSION = 1
 REACH = 8  # of the shipped weights: two pixels for the first layer, and one for each of the others
@@ -33,15 +28,7 @@ class Weights:
 
 def read_weights(path: Traversable) -> Weights:
     """The weights that scripts/train/refined.py wrote. Raises ViewerError if they are damaged or too new."""
-    try:
-        with path.open("rb") as file, np.load(file) as arrays:
-            if (version := int(arrays["version"])) > FORMAT_VERSION:
-                raise ViewerError(f"{path}: weights of version {version} need a newer ddtview")
-            return Weights(arrays["first"], arrays["hidden"], arrays["last"])
-    except OSError as error:
-        raise ViewerError(f"{path}: cannot read: {error.strerror or error}") from error
-    except (EOFError, KeyError, ValueError, zipfile.BadZipFile, zlib.error) as error:
-        raise ViewerError(f"{path}: the weights are damaged") from error
+    return Weights(*read_arrays(path, FORMAT_VERSION, ["first", "hidden", "last"]))
 
 
 @cache
