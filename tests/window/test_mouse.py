@@ -21,7 +21,7 @@ def start(viewing, tmp_path):
 
 def row(bench, words):
     """The middle of the last row of the menu that has those words."""
-    for panel in reversed(menu.panels(bench.state, bench.control.keyboard.keymap)):
+    for panel in reversed(menu.panels(bench.state, bench.control.dispatcher.keymap)):
         for index, box in panel.rows.items():
             entry = panel.entries[index]
             if words == (entry.title if isinstance(entry, Group) else entry.label):
@@ -87,7 +87,7 @@ def test_escape_closes_one_thing_at_a_time_and_a_held_one_never_quits(start):
 @pytest.mark.parametrize(("size", "scale"), [(SIZE, 1), ((400, 300), 1), ((800, 600), 2)])
 def test_the_menu_reaches_each_action_and_stays_in_the_window(start, size, scale):
     bench, reached = start(size, scale=scale), set()
-    keymap = bench.control.keyboard.keymap
+    keymap = bench.control.dispatcher.keymap
     bench.click((size[0] - 5, size[1] - 5), "MouseRight")
     for entry in menu.entries_of(keymap):
         if isinstance(entry, Group):
@@ -139,7 +139,7 @@ def test_the_wheel_and_modified_buttons_can_be_bound(start):
 def test_keys_do_what_people_expect(start, key, name):
     from viewer.window.settings.chords import parse_chord
 
-    assert start().control.keyboard.keymap.action(parse_chord(key)) is ACTIONS.get(name)
+    assert start().control.dispatcher.keymap.action(parse_chord(key)) is ACTIONS.get(name)
 
 
 def test_no_key_has_two_jobs():

@@ -86,7 +86,7 @@ def test_the_help_is_whole_at_400x300_by_scrolling(viewing, words, scale):
         assert inside_the_window(bench)
         said.update(words(bench))
         bench.press("PageDown")
-    keymap = bench.control.keyboard.keymap
+    keymap = bench.control.dispatcher.keymap
     labels = {action.label for action in keymap.actions.values() if keymap.keys(action.name)}
     assert said >= {"BROWSE", "F2", "right drag", *labels}
     assert max(text.width(label, 13) for label in labels) <= help._LABELS  # None is shortened.

@@ -18,6 +18,7 @@ from viewer.window.browsing.items import Loaded
 from viewer.window.drawing.frame import Frame
 from viewer.window.drawing.overlays.arrows import STILL
 from viewer.window.drawing.overlays.overlay import Overlay
+from viewer.window.input.dispatch import Dispatcher
 from viewer.window.input.keyboard import Keyboard
 from viewer.window.input.mouse import Mouse
 from viewer.window.options import Options
@@ -48,8 +49,9 @@ class Controller:
             self.viewer.reference = options.against
             self.viewer.state = comparing.showing(self.viewer.state, Comparison.WIPE)
             self.viewer.messages += options.against.picture.warnings
-        self.keyboard = Keyboard(self.viewer)
-        self.mouse = Mouse(self.viewer, self.keyboard)
+        self.dispatcher = Dispatcher(self.viewer)
+        self.keyboard = Keyboard(self.viewer, self.dispatcher)
+        self.mouse = Mouse(self.viewer, self.dispatcher)
         self.overlay = Overlay(self.viewer, options.sample)
         self._touring = options.tour
         self._tour: tuple[float, Point] | None = None  # when it began, and its focus
@@ -99,7 +101,7 @@ class Controller:
     def moving(self) -> bool:
         state = self.viewer.state
         scrolling = state.gallery is not None and state.gallery.scroll != state.gallery.goal
-        return state.view != state.goal or scrolling or bool(self.keyboard.held) or self._touring
+        return state.view != state.goal or scrolling or self.keyboard.moving or self._touring
 
     def rest(self) -> float:
         """The seconds for which nothing will change, unless there is input or a job ends."""
@@ -119,7 +121,7 @@ class Controller:
 
     def shapes(self) -> tuple[Shape, ...]:
         """What lies over the frame."""
-        return self.overlay.shapes(self.keyboard.keymap, self._caption)
+        return self.overlay.shapes(self.dispatcher.keymap, self._caption)
 
     def save_views(self, composer: "Composer") -> None:
         """Each as the window showed it, at the picture's depth and with its alpha, and any divider."""

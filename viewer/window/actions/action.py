@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from viewer.window.state.state import State
 from viewer.window.viewer import Viewer
@@ -41,8 +41,19 @@ class Group(NamedTuple):
     gestures: tuple[Gesture, ...] = ()
 
 
-def change(name: str, label: str, keys: str, changed: Callable[[State], State], **options: Any) -> Action:
-    return Action(name, label, keys, lambda viewer: viewer.change(changed(viewer.state)), **options)
+def change(
+    name: str,
+    label: str,
+    keys: str,
+    changed: Callable[[State], State],
+    repeats: Callable[[Viewer], bool] = never,
+    is_on: Callable[[Viewer], bool] = never,
+    in_gallery: bool = False,
+) -> Action:
+    def run(viewer: Viewer) -> None:
+        viewer.change(changed(viewer.state))
+
+    return Action(name, label, keys, run, repeats=repeats, is_on=is_on, in_gallery=in_gallery)
 
 
 def move(name: str, label: str, keys: str, moved: Callable[[State, float], State]) -> Action:

@@ -1,22 +1,23 @@
 """The table under a person's settings: which action each key has, and which keys each action."""
 
+from collections.abc import Iterable
 from functools import partial
 
 from viewer.window.actions import files
 from viewer.window.actions.action import Action, Group
 from viewer.window.actions.table import ACTIONS, GALLERY, GROUPS
-from viewer.window.settings.chords import Chord, parse_chord
+from viewer.window.settings.chords import Button, Chord, Key, parse_chord
 from viewer.window.settings.values import Settings
 
-_MOUSE_WORDS = {
-    "MouseLeft": "click",
-    "MouseMiddle": "middle click",
-    "MouseRight": "right click",
-    "MouseBack": "back button",
-    "MouseForward": "forward button",
-    "DoubleClick": "double click",
-    "WheelUp": "wheel up",
-    "WheelDown": "wheel down",
+_MOUSE_WORDS: dict[str, str] = {
+    Button.LEFT: "click",
+    Button.MIDDLE: "middle click",
+    Button.RIGHT: "right click",
+    Button.BACK: "back button",
+    Button.FORWARD: "forward button",
+    Button.DOUBLE_CLICK: "double click",
+    Button.WHEEL_UP: "wheel up",
+    Button.WHEEL_DOWN: "wheel down",
 }
 
 
@@ -53,7 +54,7 @@ class Keymap:
     def action(self, chord: Chord) -> Action | None:
         """Shift or Alt is overlooked where it means nothing, so that Q quits and Ctrl+plus needs no care."""
         is_letter = len(chord.key) == 1 and chord.key.isalpha()
-        is_the_desktop_s = chord.alt and chord.key in ("Tab", "Space")
+        is_the_desktop_s = chord.alt and chord.key in (Key.TAB, Key.SPACE)
         if chord in self.bound or is_the_desktop_s or ((chord.ctrl or chord.alt) and is_letter):
             return self.bound.get(chord)
         if len(chord.key) == 1:
@@ -63,6 +64,11 @@ class Keymap:
     def keys(self, name: str) -> list[str]:
         """An action's keys and buttons, as people read them."""
         return [str(c._replace(key=_MOUSE_WORDS.get(c.key, c.key))) for c in self._chords[name]]
+
+
+def listed_for(chord: Chord, actions: Iterable[Action]) -> Action | None:
+    """For the menu's and the help's own keys, which the settings do not change. Modifiers mean nothing."""
+    return next((action for action in actions if chord.key in action.keys.split()), None)
 
 
 def markdown() -> str:

@@ -1,4 +1,4 @@
-"""The one table of actions. It feeds the keys, the menu, the help, the settings and the README."""
+"""The one table of actions. It feeds the keys, the menu, the help, the settings and the manual."""
 
 from dataclasses import replace
 from functools import partial
@@ -145,6 +145,7 @@ _METHODS = (
     change("wireframe", "wireframe", "t", display.toggle_wireframe, is_on=lambda v: v.state.wireframe > 0),
     change("marks", "mark outvoted cells", "T", display.toggle_marks, is_on=lambda v: v.state.marks),
 )
+QUIT = change("quit", "quit", "q Esc Ctrl+Q Ctrl+W", lambda s: replace(s, quitting=True), in_gallery=True)
 _WINDOW = (
     change(
         "fullscreen",
@@ -156,7 +157,7 @@ _WINDOW = (
     ),
     change("help", "help", "? F1", lambda s: replace(s, help=not s.help, help_scroll=0), in_gallery=True),
     change("menu", "menu", "MouseRight Menu", display.open_menu, in_gallery=True),
-    change("quit", "quit", "q Esc Ctrl+Q Ctrl+W", lambda s: replace(s, quitting=True), in_gallery=True),
+    QUIT,
 )
 
 GROUPS = (
@@ -183,8 +184,8 @@ GROUPS = (
 ACTIONS = {action.name: action for group in GROUPS for action in group.actions}
 
 
-def _selecting(name: str, label: str, **steps: int) -> Action:
-    return change(name, label, "", lambda s: gallery.stepped(s, **steps), repeats=always)
+def _selecting(name: str, label: str, cells: int = 0, rows: int = 0, pages: int = 0) -> Action:
+    return change(name, label, "", lambda s: gallery.stepped(s, cells, rows, pages), repeats=always)
 
 
 # What the keys of these actions do in the gallery.

@@ -3,26 +3,27 @@
 import sys
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from viewer.window.input.keyboard import Keyboard
 from viewer.window.input.mouse import Mouse
 from viewer.window.platform.glfw_setup import glfw
 from viewer.window.platform.native import NativeWindow
-from viewer.window.settings.chords import NAMED_KEYS, Chord
+from viewer.window.settings.chords import FUNCTION_KEYS, Button, Chord, Key
 from viewer.window.state import pointer
 from viewer.window.viewer import Viewer
 
-_GLFW_NAMES = {"Esc": "ESCAPE", "PageUp": "PAGE_UP", "PageDown": "PAGE_DOWN"}
-_NAMED = {getattr(glfw, f"KEY_{_GLFW_NAMES.get(name, name.upper())}"): name for name in NAMED_KEYS}
-_NAMED[glfw.KEY_KP_ENTER] = "Enter"
+_NAMED: dict[int, str] = {
+    **{getattr(glfw, f"KEY_{key.name}"): key for key in Key},
+    **dict(enumerate(FUNCTION_KEYS, glfw.KEY_F1)),
+    glfw.KEY_KP_ENTER: Key.ENTER,
+}
 _CTRL = glfw.MOD_CONTROL | (glfw.MOD_SUPER if sys.platform == "darwin" else 0)
 _BUTTONS = {
-    glfw.MOUSE_BUTTON_LEFT: "MouseLeft",
-    glfw.MOUSE_BUTTON_MIDDLE: "MouseMiddle",
-    glfw.MOUSE_BUTTON_RIGHT: "MouseRight",
-    glfw.MOUSE_BUTTON_4: "MouseBack",
-    glfw.MOUSE_BUTTON_5: "MouseForward",
+    glfw.MOUSE_BUTTON_LEFT: Button.LEFT,
+    glfw.MOUSE_BUTTON_MIDDLE: Button.MIDDLE,
+    glfw.MOUSE_BUTTON_RIGHT: Button.RIGHT,
+    glfw.MOUSE_BUTTON_4: Button.BACK,
+    glfw.MOUSE_BUTTON_5: Button.FORWARD,
 }
 
 
@@ -71,13 +72,13 @@ class Events:
         for event in queue:
             event()
 
-    def _take_over(self, event: Callable[..., None], *arguments: Any) -> None:
-        self._queue += [self._on_press, partial(event, *arguments)]
+    def _take_over(self, event: Callable[[], None]) -> None:
+        self._queue += [self._on_press, event]
 
     def _press(self, chord: Chord) -> None:
-        self._take_over(self._keyboard.press, chord, self._scancode, self._repeating)
+        self._take_over(partial(self._keyboard.press, chord, self._scancode, self._repeating))
 
-    def _on_key(self, _: Any, key: int, scancode: int, action: int, modifiers: int) -> None:
+    def _on_key(self, _: object, key: int, scancode: int, action: int, modifiers: int) -> None:
         if action == glfw.RELEASE:  # glfw also releases every key when the window loses the focus.
             self._queue.append(partial(self._keyboard.release, scancode))
             return
@@ -91,14 +92,14 @@ class Events:
         if chord.key:
             self._press(chord)
 
-    def _on_character(self, _: Any, codepoint: int) -> None:
+    def _on_character(self, _: object, codepoint: int) -> None:
         character = chr(codepoint)
         if self._modifiers & glfw.MOD_CAPS_LOCK:  # Only Shift makes a capital.
             character = character.upper() if self._modifiers & glfw.MOD_SHIFT else character.lower()
         if character != " ":
             self._press(Chord(character))
 
-    def _on_button(self, handle: Any, button: int, action: int, modifiers: int) -> None:
+    def _on_button(self, handle: object, button: int, action: int, modifiers: int) -> None:
         if button not in _BUTTONS:
             return
         if action == glfw.RELEASE:
@@ -106,9 +107,9 @@ class Events:
         else:
             if not self._pointer_known:  # Only then, as this says where it is now, not where it was pressed.
                 self._on_move(handle, *glfw.get_cursor_pos(handle))
-            self._take_over(self._mouse.press, _chord(_BUTTONS[button], modifiers))
+            self._take_over(partial(self._mouse.press, _chord(_BUTTONS[button], modifiers)))
 
-    def _on_move(self, _: Any, x: float, y: float) -> None:
+    def _on_move(self, _: object, x: float, y: float) -> None:
         # A mouse may report 1,000 times a second, so only the last of a run of moves is acted on. Nor is the
         # window asked anything here: on X11 that reads more events, and glfw would never run out of them.
         if self._queue and self._queue[-1] is self._last_move:
@@ -117,27 +118,27 @@ class Events:
         self._last_move = partial(self._move, x, y)
         self._queue.append(self._last_move)
 
-    def _on_window_moved(self, *_: Any) -> None:
+    def _on_window_moved(self, *_: object) -> None:
         self._pointer_known = False
 
     def _move(self, x: float, y: float) -> None:
         ratio = self._window.pixel_ratio
         self._mouse.move((x * ratio, y * ratio))
 
-    def _on_enter(self, handle: Any, entered: int) -> None:
+    def _on_enter(self, handle: object, entered: int) -> None:
         x, y = (along * self._window.pixel_ratio for along in glfw.get_cursor_pos(handle))
         viewer = self._viewer
         crossed = partial(pointer.entered, point=(x, y)) if entered else pointer.left
         self._queue.append(lambda: viewer.change(crossed(viewer.state)))
 
-    def _on_wheel(self, handle: Any, sideways: float, steps: float) -> None:
+    def _on_wheel(self, handle: object, sideways: float, steps: float) -> None:
         def down(name: str) -> bool:
             return any(
                 glfw.get_key(handle, getattr(glfw, f"KEY_{side}_{name}")) for side in ("LEFT", "RIGHT")
             )
 
         ctrl = down("CONTROL") or (sys.platform == "darwin" and down("SUPER"))
-        self._take_over(self._mouse.wheel, sideways, steps, ctrl, down("ALT"), down("SHIFT"))
+        self._take_over(partial(self._mouse.wheel, sideways, steps, ctrl, down("ALT"), down("SHIFT")))
 
 
 def _chord(key: str, modifiers: int) -> Chord:

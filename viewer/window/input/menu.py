@@ -1,40 +1,34 @@
-"""Keys and the mouse while the menu is open. Each function returns the action that was chosen, if any."""
+"""Keys and the mouse while the menu is open."""
 
 from dataclasses import replace
+from functools import partial
 
-from viewer.window.actions.action import Action, Group
-from viewer.window.actions.keymap import Keymap
-from viewer.window.drawing.overlays.menu import entries_of, panels
+from viewer.window.actions.action import Action, Group, always, change, never
+from viewer.window.actions.keymap import Keymap, listed_for
+from viewer.window.drawing.overlays.menu import MenuEntry, entries_of, panels
 from viewer.window.settings.chords import Chord
 from viewer.window.state.state import Menu, State, inside
 from viewer.window.viewer import Viewer
 
+_CLOSE = change("close_menu", "close the menu", "Esc Menu", lambda state: replace(state, menu=None))
 
-def pressed(viewer: Viewer, keymap: Keymap, chord: Chord, repeat: bool) -> Action | None:
-    """The arrows move, and Enter chooses. An action's own key chooses it too."""
-    menu = viewer.state.menu
-    assert menu
-    entries = entries_of(keymap)
-    entry = None if menu.row is None else entries[menu.row]
-    if chord.key in ("Up", "Down"):
-        step = 1 if chord.key == "Down" else -1
-        if isinstance(entry, Group) and menu.subrow is not None:
-            menu = menu._replace(subrow=(menu.subrow + step) % len(entry.actions))
-        else:
-            menu = Menu(menu.at, (min(step, 0) if menu.row is None else menu.row + step) % len(entries))
-    elif repeat:
-        return None
-    elif chord.key == "Left":
-        menu = Menu(menu.at, menu.row)
-    elif chord.key in ("Right", "Enter", "Space") and isinstance(entry, Group) and menu.subrow is None:
-        menu = menu._replace(expanded=True, subrow=0)
-    elif chord.key in ("Enter", "Space"):
-        return _chosen(viewer, keymap, menu)
-    elif chord.key != "Right":
-        viewer.state = replace(viewer.state, menu=None)
-        return None if chord.key in ("Esc", "Menu") else keymap.action(chord)
-    viewer.state = replace(viewer.state, menu=menu)
-    return None
+
+def action_for(chord: Chord, keymap: Keymap) -> Action:
+    """The arrows move, and Enter chooses. Any other key closes the menu, and does what it always does."""
+    actions = (
+        change("menu_up", "a row up", "Up WheelUp", partial(_stepped, keymap, -1), repeats=always),
+        change("menu_down", "a row down", "Down WheelDown", partial(_stepped, keymap, 1), repeats=always),
+        change("menu_in", "open the submenu", "Right", partial(_entered, keymap)),
+        change("menu_out", "close the submenu", "Left", _left),
+        Action("menu_choose", "choose", "Enter Space", partial(_choose_by_key, keymap)),
+        Action("menu_click", "choose", "MouseLeft MouseMiddle MouseRight", partial(_click, keymap)),
+        _CLOSE,
+    )
+    if own := listed_for(chord, actions):
+        return own
+    if usual := keymap.action(chord):
+        return replace(usual, run=partial(_close_and_run, usual), repeats=never)
+    return _CLOSE
 
 
 def hovered(state: State, keymap: Keymap) -> State:
@@ -48,15 +42,52 @@ def hovered(state: State, keymap: Keymap) -> State:
     return replace(state, menu=menu)
 
 
-def clicked(viewer: Viewer, keymap: Keymap) -> Action | None:
+def _stepped(keymap: Keymap, step: int, state: State) -> State:
+    menu = state.menu
+    assert menu
+    entry = _highlighted(menu, keymap)
+    if isinstance(entry, Group) and menu.subrow is not None:
+        return replace(state, menu=menu._replace(subrow=(menu.subrow + step) % len(entry.actions)))
+    row = min(step, 0) if menu.row is None else menu.row + step
+    return replace(state, menu=Menu(menu.at, row % len(entries_of(keymap))))
+
+
+def _entered(keymap: Keymap, state: State) -> State:
+    menu = state.menu
+    assert menu
+    if isinstance(_highlighted(menu, keymap), Group) and menu.subrow is None:
+        return replace(state, menu=menu._replace(expanded=True, subrow=0))
+    return state
+
+
+def _left(state: State) -> State:
+    assert state.menu
+    return replace(state, menu=Menu(state.menu.at, state.menu.row))
+
+
+def _choose_by_key(keymap: Keymap, viewer: Viewer) -> None:
+    menu = viewer.state.menu
+    assert menu
+    if menu.row is None or _chosen(menu, keymap):
+        _close_and_run(_chosen(menu, keymap), viewer)
+    else:
+        viewer.state = _entered(keymap, viewer.state)
+
+
+def _click(keymap: Keymap, viewer: Viewer) -> None:
     menu = _pointed_at(viewer.state, keymap)
     if menu is None:
-        viewer.state = replace(viewer.state, menu=None)
+        _CLOSE.run(viewer)
+    elif action := _chosen(menu, keymap):
+        _close_and_run(action, viewer)
     elif menu.row is not None:
-        if menu.subrow is not None or isinstance(entries_of(keymap)[menu.row], Action):
-            return _chosen(viewer, keymap, menu)
         viewer.state = replace(viewer.state, menu=menu._replace(expanded=True))
-    return None
+
+
+def _close_and_run(action: Action | None, viewer: Viewer) -> None:
+    _CLOSE.run(viewer)
+    if action:
+        action.run(viewer)
 
 
 def _pointed_at(state: State, keymap: Keymap) -> Menu | None:
@@ -73,9 +104,13 @@ def _pointed_at(state: State, keymap: Keymap) -> Menu | None:
     return None
 
 
-def _chosen(viewer: Viewer, keymap: Keymap, menu: Menu) -> Action | None:
-    viewer.state = replace(viewer.state, menu=None)
-    entry = None if menu.row is None else entries_of(keymap)[menu.row]
+def _highlighted(menu: Menu, keymap: Keymap) -> MenuEntry | None:
+    return None if menu.row is None else entries_of(keymap)[menu.row]
+
+
+def _chosen(menu: Menu, keymap: Keymap) -> Action | None:
+    """The highlighted action; None if the highlight is on a submenu's title, or on nothing."""
+    entry = _highlighted(menu, keymap)
     if isinstance(entry, Group):
         return None if menu.subrow is None else entry.actions[menu.subrow]
     return entry

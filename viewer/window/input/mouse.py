@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from viewer.core.geometry import Point
 from viewer.window.drawing.overlays import arrows
-from viewer.window.input.keyboard import Keyboard
-from viewer.window.settings.chords import Chord
+from viewer.window.input.dispatch import Dispatcher
+from viewer.window.settings.chords import Button, Chord
 from viewer.window.state import gallery, pointer
 from viewer.window.state.state import Drag
 from viewer.window.viewer import Viewer
@@ -14,7 +14,8 @@ from viewer.window.viewer import Viewer
 _SLACK = 4  # how far the pointer may stray during a click, before scaling for the screen
 _DOUBLE_CLICK = 0.4  # seconds
 _SCROLLBAR = 14  # how near the gallery's right edge a press takes hold of it
-_SIDE_BUTTONS = ("MouseBack", "MouseForward")
+_HELP_ROWS = 3  # for a notch of the wheel
+_SIDE_BUTTONS = (Button.BACK, Button.FORWARD)
 
 
 @dataclass(frozen=True)
@@ -27,20 +28,19 @@ class _Press:
 class Mouse:
     """A button that comes up where it went down is a click, and is looked up as a key is."""
 
-    def __init__(self, viewer: Viewer, keyboard: Keyboard) -> None:
+    def __init__(self, viewer: Viewer, dispatcher: Dispatcher) -> None:
         self._viewer = viewer
-        self._keyboard = keyboard
+        self._dispatcher = dispatcher
         self._down: _Press | None = None
         self._last_click: _Press | None = None
-        self._quiet_until = (
-            -math.inf
-        )  # The second half of a double click must not land on what the first opened.
+        # The second half of a double click must not land on what the first opened.
+        self._quiet_until = -math.inf
         self._wheel_left = 0.0  # of a step, from a touchpad
 
     def press(self, chord: Chord) -> None:
         state = self._viewer.state
         if chord.key in _SIDE_BUTTONS:
-            self._keyboard.run(self._keyboard.keymap.action(chord))
+            self._dispatcher.send(chord)
         elif state.pointer and not self._down:
             self._down = _Press(chord, state.pointer, state.time)
 
@@ -60,7 +60,7 @@ class Mouse:
         if viewer.state.menu:
             from viewer.window.input import menu
 
-            viewer.state = menu.hovered(viewer.state, self._keyboard.keymap)
+            viewer.state = menu.hovered(viewer.state, self._dispatcher.keymap)
             return
         if down and not viewer.state.drag and math.dist(down.at, point) > _SLACK * viewer.state.ui_scale:
             viewer.state = replace(viewer.state, drag=self._drag_of(down))
@@ -77,29 +77,24 @@ class Mouse:
         self, sideways: float, steps: float, ctrl: bool = False, alt: bool = False, shift: bool = False
     ) -> None:
         """Sideways drift does nothing."""
-        viewer, keymap = self._viewer, self._keyboard.keymap
+        viewer = self._viewer
         if shift and not steps:
             steps = sideways  # macOS turns the wheel sideways while Shift is down.
         if not steps:
             return
-        if viewer.state.menu:
-            for _ in range(self._whole_steps(steps)):
-                self._keyboard.press(Chord("Up" if steps > 0 else "Down"), None)
-        elif viewer.state.help:
-            from viewer.window.drawing.overlays import help
-
-            rows = self._whole_steps(3 * steps)
-            viewer.state = help.scrolled(viewer.state, keymap, -rows if steps > 0 else rows)
-        elif viewer.state.gallery and ctrl:
+        state = viewer.state
+        notch = Chord(Button.WHEEL_UP if steps > 0 else Button.WHEEL_DOWN, ctrl, alt, shift)
+        is_bound = notch in self._dispatcher.keymap.bound and not state.gallery
+        if state.menu or state.help or is_bound:
+            for _ in range(self._whole_steps(steps * (_HELP_ROWS if state.help and not is_bound else 1))):
+                self._dispatcher.send(notch)
+        elif state.gallery and ctrl:
             larger = self._whole_steps(steps)
-            viewer.state = gallery.resized_thumbnails(viewer.state, larger if steps > 0 else -larger)
-        elif viewer.state.gallery:
-            viewer.state = gallery.scrolled(viewer.state, -steps / 2)
-        elif action := keymap.bound.get(Chord("WheelUp" if steps > 0 else "WheelDown", ctrl, alt, shift)):
-            for _ in range(self._whole_steps(steps)):
-                self._keyboard.run(action)
+            viewer.state = gallery.resized_thumbnails(state, larger if steps > 0 else -larger)
+        elif state.gallery:
+            viewer.state = gallery.scrolled(state, -steps / 2)
         else:
-            viewer.change(pointer.wheel(viewer.state, steps, shift, ctrl))
+            viewer.change(pointer.wheel(state, steps, shift, ctrl))
 
     def _whole_steps(self, steps: float) -> int:
         whole, self._wheel_left = divmod(self._wheel_left + min(abs(steps), 20), 1)
@@ -109,7 +104,7 @@ class Mouse:
         state = self._viewer.state
         if state.gallery:
             return Drag.SCROLLBAR if self._on_scrollbar(down.at) else Drag.GALLERY
-        if down.chord.key == "MouseRight":
+        if down.chord.key == Button.RIGHT:
             return Drag.TILT
         if down.chord.ctrl:
             return Drag.ROTATE
@@ -119,15 +114,11 @@ class Mouse:
         return point[0] >= self._viewer.state.size[0] - _SCROLLBAR * self._viewer.state.ui_scale
 
     def _click(self, click: _Press) -> None:
-        viewer, keymap, state = self._viewer, self._keyboard.keymap, self._viewer.state
+        viewer, state = self._viewer, self._viewer.state
         last, self._last_click = self._last_click, None
-        left = click.chord == Chord("MouseLeft")
-        if state.menu:
-            from viewer.window.input import menu
-
-            self._keyboard.run(menu.clicked(viewer, keymap))
-        elif left and state.help:
-            viewer.state = replace(state, help=False)
+        left = click.chord == Chord(Button.LEFT)
+        if state.menu or (left and state.help):
+            self._dispatcher.send(click.chord)
         elif left and click.time < self._quiet_until:
             pass
         elif state.gallery:
@@ -136,12 +127,11 @@ class Mouse:
             viewer.state = replace(state, pointer_moved_at=state.time)
             viewer.step(step)
         elif last and self._follows(last, click):
-            self._keyboard.run(
-                keymap.action(click.chord._replace(key="DoubleClick")) or keymap.action(click.chord)
-            )
+            if not self._dispatcher.send(click.chord._replace(key=Button.DOUBLE_CLICK)):
+                self._dispatcher.send(click.chord)
         else:
-            self._last_click = click if click.chord.key == "MouseLeft" else None
-            self._keyboard.run(keymap.action(click.chord))
+            self._last_click = click if click.chord.key == Button.LEFT else None
+            self._dispatcher.send(click.chord)
 
     def _follows(self, first: _Press, second: _Press) -> bool:
         near = math.dist(first.at, second.at) <= 2 * _SLACK * self._viewer.state.ui_scale
@@ -160,4 +150,4 @@ class Mouse:
         elif index is not None:  # It does not scroll, so that a second click finds the same one.
             viewer.state = replace(state, gallery=state.gallery._replace(selected=index))
         if not left:
-            self._keyboard.run(self._keyboard.keymap.action(click.chord))
+            self._dispatcher.send(click.chord)

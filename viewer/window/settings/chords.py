@@ -1,40 +1,67 @@
 """A key or a mouse button with the modifiers that are held, and how people write one."""
 
 import re
+from enum import StrEnum
 from typing import NamedTuple
 
 from viewer.core.errors import UsageError, check_choice
 
-NAMED_KEYS = (
-    *("Space", "Esc", "Tab", "Enter", "Backspace", "Delete", "Insert", "Left", "Right", "Up", "Down"),
-    *("Home", "End", "PageUp", "PageDown", "Menu", *(f"F{number}" for number in range(1, 13))),
-)
-MOUSE = (
-    *("MouseLeft", "MouseMiddle", "MouseRight", "MouseBack", "MouseForward"),
-    *("DoubleClick", "WheelUp", "WheelDown"),
-)
+
+class Key(StrEnum):
+    """Keys that type nothing, under glfw's names. The values are their spellings in the settings."""
+
+    SPACE = "Space"
+    ESCAPE = "Esc"
+    TAB = "Tab"
+    ENTER = "Enter"
+    BACKSPACE = "Backspace"
+    DELETE = "Delete"
+    INSERT = "Insert"
+    LEFT = "Left"
+    RIGHT = "Right"
+    UP = "Up"
+    DOWN = "Down"
+    HOME = "Home"
+    END = "End"
+    PAGE_UP = "PageUp"
+    PAGE_DOWN = "PageDown"
+    MENU = "Menu"
+
+
+class Button(StrEnum):
+    LEFT = "MouseLeft"
+    MIDDLE = "MouseMiddle"
+    RIGHT = "MouseRight"
+    BACK = "MouseBack"
+    FORWARD = "MouseForward"
+    DOUBLE_CLICK = "DoubleClick"
+    WHEEL_UP = "WheelUp"
+    WHEEL_DOWN = "WheelDown"
+
+
+FUNCTION_KEYS = tuple(f"F{number}" for number in range(1, 13))
 _OTHER_NAMES = {
-    "Escape": "Esc",
-    "Return": "Enter",
-    "Del": "Delete",
-    "Ins": "Insert",
-    "PgUp": "PageUp",
-    "PgDn": "PageDown",
+    "Escape": Key.ESCAPE,
+    "Return": Key.ENTER,
+    "Del": Key.DELETE,
+    "Ins": Key.INSERT,
+    "PgUp": Key.PAGE_UP,
+    "PgDn": Key.PAGE_DOWN,
     "Plus": "+",
     "Minus": "-",
-    "LeftClick": "MouseLeft",
-    "MiddleClick": "MouseMiddle",
-    "RightClick": "MouseRight",
-    "Mouse4": "MouseBack",
-    "Mouse5": "MouseForward",
+    "LeftClick": Button.LEFT,
+    "MiddleClick": Button.MIDDLE,
+    "RightClick": Button.RIGHT,
+    "Mouse4": Button.BACK,
+    "Mouse5": Button.FORWARD,
 }
-_NAMES = {name: name for name in (*NAMED_KEYS, *MOUSE)} | _OTHER_NAMES
+_NAMES = {str(name): name for name in (*Key, *FUNCTION_KEYS, *Button)} | _OTHER_NAMES
 _SPELLINGS = {spelling.lower(): name for spelling, name in _NAMES.items()}
 _MODIFIER = re.compile(r"(ctrl|control|cmd|alt|option|shift) *\+ *(?=.)", re.IGNORECASE)
 
 
 class Chord(NamedTuple):
-    """`key` is one of the names above, or a character.
+    """`key` is a Key, a Button, a function key's name or a character.
 
     Without Ctrl and Alt a character is the one typed, so Shift is part of it. With either, it is what the
     key types unshifted.
@@ -62,7 +89,7 @@ def parse_chord(text: str) -> Chord:
     shift = "shift" in held
 
     if key == " ":
-        key = "Space"
+        key = Key.SPACE
     elif len(key) != 1:
         spelling = re.sub(r"[ _]", "", key).lower()
         if spelling not in _SPELLINGS:

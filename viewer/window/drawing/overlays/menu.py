@@ -7,6 +7,7 @@ from viewer.core.geometry import Box
 from viewer.rendering.gpu.shapes import Sprite
 from viewer.window.actions.action import Action, Group
 from viewer.window.actions.keymap import Keymap
+from viewer.window.actions.table import QUIT
 from viewer.window.drawing.overlays import style, text
 from viewer.window.state.state import State
 from viewer.window.viewer import Viewer
@@ -30,7 +31,7 @@ class MenuPanel(NamedTuple):
 
 
 def entries_of(keymap: Keymap) -> list[MenuEntry]:
-    groups = [group for group in keymap.groups if group.title != "Window"]
+    groups = [group for group in keymap.groups if QUIT not in group.actions]
     return [*(keymap.actions[name] for name in _FIRST), *groups, *(keymap.actions[name] for name in _LAST)]
 
 
