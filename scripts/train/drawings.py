@@ -113,12 +113,12 @@ def repeated(picture: Bytes, times: int) -> Bytes:
 
 
 def line_art(side: int, rng: np.random.Generator) -> tuple[Bytes, Bytes]:
-    """One-bit lines, rings and edges at half of `side`, and the even strokes they stand for at `side`."""
+    """One-bit lines, rings and polygons at half of `side`, and the even strokes they stand for at `side`."""
     paper = shade(rng)
     coarse = np.full((side // 2, side // 2), paper, np.float32)
     fine = np.full((side, side), paper, np.float32)
     for _ in range(rng.integers(2, 9)):
-        stroke = _ring(side // 2, rng) if rng.random() < 0.25 else _segment(side // 2, rng)
+        stroke = (_segment, _ring, _polygon)[rng.choice(3, p=[0.55, 0.2, 0.25])](side // 2, rng)
         ink = shade(rng)
         coarse[stroke(*np.indices(coarse.shape)) > 0] = ink
         inside = stroke(*(np.indices(fine.shape) - 0.5) / 2)
@@ -159,6 +159,22 @@ def _ring(side: int, rng: np.random.Generator) -> Stroke:
         across = np.abs(x - middle[1])
         distance = np.hypot(down, across)
         depth: Floats = thickness / 2 - np.abs(distance - radius) * distance / np.maximum(down, across)
+        return depth
+
+    return inside
+
+
+def _polygon(side: int, rng: np.random.Generator) -> Stroke:
+    """The outline of two or three crossed bands, so that lines also meet at corners."""
+    middle = rng.integers(side, size=2) + 1e-3
+    slopes = [1, 1] if rng.random() < 0.5 else rng.choice([1, 0, 0.5, rng.random()], 2)
+    normals = np.array([(1, slopes[0]), (-slopes[1], 1), (0, 1)])[: rng.choice([2, 3], p=[0.75, 0.25])]
+    thickness = _thickness(rng)
+    reaches = np.rint(2 * 8 ** rng.random(len(normals))) + (thickness - 1) / 2
+
+    def inside(y: Floats, x: Floats) -> Floats:
+        offsets = np.stack([y, x], axis=-1) - middle
+        depth: Floats = thickness / 2 - np.abs((np.abs(offsets @ normals.T) - reaches).max(axis=-1))
         return depth
 
     return inside
