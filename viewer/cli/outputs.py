@@ -12,7 +12,6 @@ import numpy as np
 
 from viewer.core.errors import UsageError, ViewerError
 from viewer.core.files import PathLike
-from viewer.core.pixels import has_alpha
 from viewer.images.colour.spaces import ColourSpace
 from viewer.images.image_file import ImageFile
 from viewer.images.metadata.record import Metadata
@@ -84,8 +83,10 @@ def pages_to_replace(
             icc = _take_profile(decoded, reader.metadata(page), writer)
         picture = file.finish(decoded, page)
         label = STRIPPED if args.strip else Label(picture.metadata.for_replacement(), icc)
-        if loss := picture.left_out or _beyond(writer, picture, label):
+        if loss := picture.left_out or writer.cannot_hold(picture.pixels, label):
             raise refuse(loss)
+        if picture.pixels.dtype.kind == "f" and not np.isfinite(picture.pixels).all():
+            raise refuse("its infinite or missing values")
         yield picture, label
 
 
@@ -101,20 +102,3 @@ def _take_profile(decoded: Decoded, metadata: Metadata, writer: Writer) -> bytes
     decoded.icc = None
     decoded.space = ColourSpace()
     return icc
-
-
-def _beyond(writer: Writer, picture: Picture, label: Label) -> str:
-    """What the picture has and the format cannot hold, or "" if it holds all."""
-    pixels = np.atleast_3d(picture.pixels)
-    if "BHf".index(pixels.dtype.char) > "BHf".index(writer.dtypes[-1]):
-        return f"its depth ({picture.depth})"
-    if has_alpha(pixels) and not {2, 4} & set(writer.channels):
-        return "its transparency"
-    if pixels.shape[2] > 2 and max(writer.channels) < 3:
-        return "its colours"
-    if pixels.dtype.kind == "f" and not np.isfinite(pixels).all():
-        return "its infinite or missing values"
-    metadata = label.metadata
-    if (label.has_tags and not writer.holds) or (metadata.xmp and Holds.TAGS not in writer.holds):
-        return "its metadata"
-    return "its metadata" if any(note.format != writer.name for note in metadata.notes) else ""

@@ -50,7 +50,8 @@ def _with_siblings(file: Path) -> tuple[list[Path], int]:
 
 def list_folder(folder: Path) -> tuple[list[Path], list[Path]]:
     """Its pictures and its subfolders, in natural order. Hidden ones, and links to folders, are left out."""
-    pictures, subfolders = [], []
+    pictures = []
+    subfolders = []
     try:
         with os.scandir(folder) as entries:
             for entry in entries:

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from viewer.core.arrays import Bytes, Stored
 from viewer.core.errors import UsageError, ViewerError
 from viewer.core.files import PathLike
-from viewer.core.pixels import Array, Size, as_stored, finite, has_alpha, quantise, white_level
+from viewer.core.pixels import Size, as_stored, finite, has_alpha, quantise, white_level
 from viewer.images.colour.ranges import display_range
 from viewer.images.image_file import MAX_PIXELS, ImageFile, check_limit, check_page, check_size, to_picture
 from viewer.images.metadata.record import Metadata
@@ -30,7 +31,7 @@ _THUMBNAIL_SAMPLES = 4  # at least, along each axis of a thumbnail's pixel
 
 
 def load(
-    source: "Encoded | Image.Image | Array",
+    source: "Encoded | Image.Image | Stored",
     *,
     page: int = 0,
     max_pixels: int = MAX_PIXELS,
@@ -67,7 +68,7 @@ def preview(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> tuple[Picture, S
     return None
 
 
-def thumbnail(path: PathLike, side: int, *, max_pixels: int = MAX_PIXELS) -> Array:
+def thumbnail(path: PathLike, side: int, *, max_pixels: int = MAX_PIXELS) -> Bytes:
     """The first page as it is shown, in (H, W, 3 or 4) bytes of at most `side` a side. Raises ViewerError."""
     from PIL import Image
 
@@ -110,7 +111,7 @@ def _regular_file(path: PathLike, max_pixels: int = MAX_PIXELS) -> Iterator[Imag
         yield file
 
 
-def shown_bytes(picture: Picture) -> Array:
+def shown_bytes(picture: Picture) -> Bytes:
     """The picture at its display range, in (H, W, 3 or 4) bytes."""
     pixels = np.atleast_3d(picture.pixels)
     if pixels.dtype != np.uint8:
@@ -122,7 +123,7 @@ def shown_bytes(picture: Picture) -> Array:
     return pixels if pixels.shape[2] > 2 else pixels[..., [0, 0, *range(pixels.shape[2])]]
 
 
-def _from_array(array: Array, name: str, page: int, max_pixels: int) -> Picture:
+def _from_array(array: Stored, name: str, page: int, max_pixels: int) -> Picture:
     pixels = as_stored(array)
     height, width, channels = pixels.shape
     check_page(name, page, 1)

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from viewer.core.pixels import Array, srgb_to_linear
+from viewer.core.arrays import Matrix, Stored
+from viewer.core.pixels import srgb_to_linear
 from viewer.images.metadata.record import Metadata
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ class Picture:
     `pixels` is (H, W) for grey and otherwise (H, W, 2 to 4), in uint8, uint16 or float32, with any strides.
     """
 
-    pixels: Array
+    pixels: Stored
     format: str = ""  # "PNG"
     depth: str = ""  # as the file has it, for people: "16-bit RGBA"
     profile: str = ""  # the colour space that the pixels were converted from
@@ -29,7 +30,7 @@ class Picture:
     display_range: tuple[float, float] = (0.0, 1.0)  # shown as black and white; 1.0 is the dtype's white
     mesh: "SparseMesh | None" = None  # the triangles, if the file is a sparse mesh
     metadata: Metadata = Metadata()  # noqa: RUF009
-    to_file_primaries: Array | None = None  # if the file holds linear floats, the matrix from linear sRGB
+    to_file_primaries: Matrix | None = None  # if the file holds linear floats, the matrix from linear sRGB
     left_out: str = ""  # what the page holds that these pixels do not, for people: "its layers"
     premultiplied_in_file: bool = False
 
@@ -38,7 +39,7 @@ class Picture:
         """Whether the file holds amounts of light, as OpenEXR does."""
         return self.to_file_primaries is not None
 
-    def file_values(self, x: int, y: int) -> Array:
+    def file_values(self, x: int, y: int) -> Stored:
         """One pixel's channels: a linear file's own numbers, and otherwise those in `pixels`."""
         values = np.array(self.pixels[y, x], ndmin=1)
         if self.to_file_primaries is None:

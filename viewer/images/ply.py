@@ -7,9 +7,10 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from viewer.core.arrays import Bytes, Indices, Points, Stored
 from viewer.core.errors import ViewerError, import_extra
 from viewer.core.files import PathLike, written_whole
-from viewer.core.pixels import Array, Size, quantise, white_level
+from viewer.core.pixels import Size, quantise, white_level
 from viewer.images.colour.ranges import UNIT
 from viewer.images.readers.reader import Decoded, Header, Reader
 from viewer.sparse.mesh import SparseMesh, overlay
@@ -40,7 +41,8 @@ def save_ply(mesh: SparseMesh, path: PathLike) -> None:
 def encode_ply(mesh: SparseMesh) -> bytes:
     trimesh = import_extra("trimesh", "studio", "writing a sparse mesh")
     sheets = mesh.planes or (mesh,)
-    (width, height), counts = mesh.size, [len(sheet.points) for sheet in sheets]
+    width, height = mesh.size
+    counts = [len(sheet.points) for sheet in sheets]
     x, y = np.vstack([sheet.points for sheet in sheets]).T
     colours = np.vstack([sheet.colours for sheet in sheets])
     if colours.dtype.kind == "f":
@@ -61,10 +63,10 @@ def encode_ply(mesh: SparseMesh) -> bytes:
         f"comment ddtview channels {mesh.colours.shape[1]} {colours.dtype.name} "
         f"{'separate' if mesh.planes else 'shared'}\n"
     )
-    return model.export(file_type="ply").replace(b"element", comments.encode() + b"element", 1)
+    return bytes(model.export(file_type="ply")).replace(b"element", comments.encode() + b"element", 1)
 
 
-def _rgba(colours: Array) -> Array:
+def _rgba(colours: Stored) -> Bytes:
     eight = quantise(colours / white_level(colours.dtype), np.uint8)
     eight = np.pad(eight, ((0, 0), (0, eight.shape[1] % 2)), constant_values=255)
     return eight if eight.shape[1] == 4 else eight[:, [0, 0, 0, 1]]
@@ -119,14 +121,15 @@ def _comments(content: bytes) -> tuple[Size, int, str, bool]:
     return (int(size[1]), int(size[2])), int(channels[1]), channels[2], channels[3] == "separate"
 
 
-def _elements(content: bytes, channels: int, dtype: str) -> tuple[Array, Array, Array]:
+def _elements(content: bytes, channels: int, dtype: str) -> tuple[Points, Indices, Stored]:
     """The (N, 3) vertices, (M, 3) faces and (N, C) colours."""
     ply = import_extra("trimesh.exchange.ply", "studio", "reading a sparse mesh")
     holders = _HOLDERS[channels - 1] if dtype == "uint8" else [f"value{k}" for k in range(channels)]
     try:
         with warnings.catch_warnings(action="ignore"):
             model: dict[str, Any] = ply.load_ply(io.BytesIO(content), fix_texture=False, skip_materials=True)
-            vertices, faces = np.asarray(model["vertices"], np.float32), np.asarray(model["faces"], np.int64)
+            vertices = np.asarray(model["vertices"], np.float32)
+            faces = np.asarray(model["faces"], np.int64)
             table = model["metadata"]["_ply_raw"]["vertex"]["data"]
             colours = np.column_stack([table[holder] for holder in holders])
     except Exception as error:  # trimesh lets through whatever its parsing runs into
@@ -138,7 +141,7 @@ def _elements(content: bytes, channels: int, dtype: str) -> tuple[Array, Array, 
     return vertices, faces, colours.astype(dtype)
 
 
-def _sheet(vertices: Array, faces: Array, colours: Array, size: Size, z: int) -> SparseMesh:
+def _sheet(vertices: Points, faces: Indices, colours: Stored, size: Size, z: int) -> SparseMesh:
     """The mesh that lies at height `z`, checked to tile the picture."""
     used, triangles = np.unique(faces[(vertices[faces, 2] == z).all(axis=1), ::-1], return_inverse=True)
     points = np.stack([vertices[used, 0], size[1] - vertices[used, 1]], axis=1)

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.core.errors import UsageError, ViewerError, check_choice, import_extra
+from viewer.core.arrays import Floats, Stored
+from viewer.core.errors import UsageError, ViewerError, check_choice
 from viewer.core.files import PathLike, written_whole
-from viewer.core.pixels import Array, Size, as_stored, finite, has_alpha, luminance, quantise, white_level
+from viewer.core.pixels import Size, as_stored, finite, has_alpha, luminance, quantise, white_level
 from viewer.images.colour.ranges import UNIT
 from viewer.images.metadata.record import Metadata
 from viewer.images.readers.identify import PICTURE_SUFFIXES
@@ -23,7 +24,7 @@ from viewer.images.writers.labels import Label
 class OutputPage(NamedTuple):
     """sRGB pixels with straight alpha, unless the label has another profile for them."""
 
-    pixels: Array
+    pixels: Stored
     label: Label = Label()
     display_range: tuple[float, float] = UNIT
 
@@ -43,12 +44,12 @@ def check_writable(path: PathLike, size: Size | None = None) -> None:
             f"{path}: {writer.name} holds at most {writer.longest_side} pixels a side, "
             f"not {size[0]}x{size[1]}; use TIFF"
         )
-    if writer.name == "HEIC":
-        import_extra("pillow_heif", "heic", f"{path}: writing HEIC")
+    if writer.import_library:
+        writer.import_library(f"{path}: writing {writer.name}")
 
 
 def save(
-    pixels: Array,
+    pixels: Stored,
     path: PathLike,
     *,
     display_range: tuple[float, float] = UNIT,
@@ -88,11 +89,9 @@ def save_pages(
                 raise ViewerError(f"{path}: cannot write it as {writer.name}: {reason}") from error
 
 
-def _are_measurements(pixels: Array, writer: Writer, display_range: tuple[float, float]) -> bool:
+def _are_measurements(pixels: Stored, writer: Writer, display_range: tuple[float, float]) -> bool:
     """Whether the values are floats outside 0 to 1, and stay as they are."""
-    return (
-        display_range != UNIT and pixels.dtype.kind == "f" and "f" in writer.dtypes and not writer.holds_light
-    )
+    return display_range != UNIT and pixels.dtype.kind == "f" and Holds.MEASUREMENTS in writer.holds
 
 
 def writer_for(path: PathLike) -> Writer:
@@ -109,10 +108,9 @@ def writer_for(path: PathLike) -> Writer:
     return WRITERS[suffix]
 
 
-def _fitted(pixels: Array, writer: Writer, display_range: tuple[float, float], paper: Array) -> Array:
+def _fitted(pixels: Stored, writer: Writer, display_range: tuple[float, float], paper: Floats) -> Stored:
     """`pixels` in the nearest depth and channels that the format holds."""
-    letter = "f" if pixels.dtype.kind == "f" else pixels.dtype.char
-    dtype = pixels.dtype if letter in writer.dtypes else np.dtype(writer.dtypes[-1])
+    dtype = writer.dtype_for(pixels)
     black, white = UNIT if _are_measurements(pixels, writer, display_range) else display_range
     channels = _channels(pixels, writer, paper)
     if (dtype, channels, black, white) == (pixels.dtype, pixels.shape[2], 0, 1):
@@ -137,7 +135,7 @@ def _fitted(pixels: Array, writer: Writer, display_range: tuple[float, float], p
     return fitted
 
 
-def _channels(pixels: Array, writer: Writer, paper: Array) -> int:
+def _channels(pixels: Stored, writer: Writer, paper: Floats) -> int:
     """The number of channels that loses least."""
     coloured_paper = bool(np.ptp(paper))
     preferences = {

@@ -8,12 +8,15 @@ import stat
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 
 from viewer.core.errors import UsageError, ViewerError
 from viewer.core.files import PathLike
+
+if TYPE_CHECKING:
+    from _typeshed import WriteableBuffer
 
 Encoded = PathLike | bytes | bytearray | memoryview
 
@@ -129,7 +132,7 @@ class _ReopeningFile(io.RawIOBase):
         self._position = position
         return position
 
-    def readinto(self, buffer: Any) -> int:
+    def readinto(self, buffer: "WriteableBuffer") -> int:
         if self._position >= self._status.st_size:
             return 0
         handle = self._handle or self._reopen()
@@ -169,7 +172,7 @@ def to_path(text: PathLike) -> Path:
         return Path(text)
     import urllib.parse
 
-    host, path = re.fullmatch(r"(?s)(?://([^/]*))?(.*)", text[len("file:") :]).groups("")  # type: ignore[union-attr]
+    host, path = re.findall(r"(?s)(?://([^/]*))?(.*)", text[len("file:") :])[0]
     path = os.fsdecode(urllib.parse.unquote_to_bytes(os.fsencode(path)))
     if host.lower() not in ("", "localhost"):
         if os.name != "nt":

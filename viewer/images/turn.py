@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from viewer.core.pixels import Array, Size, to_stored, to_working
+from viewer.core.arrays import Stored
+from viewer.core.pixels import Size, to_stored, to_working
 from viewer.images.metadata.record import Resolution
 from viewer.images.readers.reader import bands
 
@@ -10,7 +11,7 @@ _NEARLY_SQUARE = 1.05
 _ABSURD = 20  # No device has pixels this many times as long as they are wide.
 
 
-def upright(pixels: Array, orientation: int) -> Array:
+def upright(pixels: Stored, orientation: int) -> Stored:
     """A view of pixels that were stored under an EXIF orientation, the right way up."""
     if orientation in (5, 6, 7, 8):
         pixels = pixels.swapaxes(0, 1)
@@ -47,7 +48,7 @@ def _is_oblong(resolution: Resolution) -> bool:
     return _NEARLY_SQUARE < max(resolution.x / resolution.y, resolution.y / resolution.x) < _ABSURD
 
 
-def square(pixels: Array, resolution: Resolution | None) -> Array:
+def square(pixels: Stored, resolution: Resolution | None) -> Stored:
     """(H, W, C) pixels, stretched to `square_size`."""
     width, height = square_size((pixels.shape[1], pixels.shape[0]), resolution)
     if width != pixels.shape[1]:
@@ -55,12 +56,12 @@ def square(pixels: Array, resolution: Resolution | None) -> Array:
     return _taller(pixels, height) if height != pixels.shape[0] else pixels
 
 
-def _taller(pixels: Array, height: int) -> Array:
+def _taller(pixels: Stored, height: int) -> Stored:
     """By Keys's cubic. A fax's black and white, and floats, which may be measurements, keep their values."""
     last = len(pixels) - 1
     centres = (np.arange(height) + 0.5) * len(pixels) / height - 0.5
     if pixels.dtype.kind == "f" or ((pixels == 0) | (pixels == 255)).all():
-        return pixels[np.ceil(centres - 0.5).astype(int).clip(0, last)]
+        return pixels.take(np.ceil(centres - 0.5).astype(np.intp), axis=0, mode="clip")
     taps = np.floor(centres).astype(int) + np.arange(-1, 3)[:, None]
     distance = np.abs(taps - centres).astype(np.float32)[..., None, None]
     near = (1.5 * distance - 2.5) * distance**2 + 1

@@ -5,8 +5,8 @@ import argparse
 from viewer.cli import values
 from viewer.cli.inputs import read_page
 from viewer.cli.outputs import add_metadata_options, check_outputs, label_for
+from viewer.core.arrays import Stored
 from viewer.core.errors import UsageError, ViewerError, check_choice
-from viewer.core.pixels import Array
 from viewer.demosaicing.demosaic import DEFAULT_METHOD, DEMOSAICERS, PATTERNS, demosaic
 from viewer.images.image_file import MAX_PIXELS, ImageFile
 from viewer.images.readers.raw import RawReader
@@ -55,7 +55,7 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _mosaic(pixels: Array, name: str) -> Array:
+def _mosaic(pixels: Stored, name: str) -> Stored:
     if pixels.ndim == 3:
         # Editors often save a grey picture as three equal channels.
         if pixels.shape[2] > 2 and not (pixels[..., 1:3] == pixels[..., :1]).all():

@@ -11,9 +11,10 @@ from tqdm import tqdm
 
 from viewer.cli.inputs import read_input
 from viewer.cli.outputs import add_metadata_options, check_outputs, label_for
+from viewer.core.arrays import Stored
 from viewer.core.errors import UsageError, ViewerError, check_choice, import_extra
 from viewer.core.files import expand_wildcards
-from viewer.core.pixels import Array, has_alpha, white_level
+from viewer.core.pixels import has_alpha, white_level
 from viewer.images.image_file import ImageFile
 from viewer.images.load import read_metadata
 from viewer.images.save import OutputPage, check_writable, save_pages
@@ -83,7 +84,7 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _results(scene: Scene, args: argparse.Namespace, stretch: bool) -> Iterator[tuple[Window, Array | None]]:
+def _results(scene: Scene, args: argparse.Namespace, stretch: bool) -> Iterator[tuple[Window, Stored | None]]:
     _check_not_a_band(scene, args)
     results = sharpened(scene, args.method, args.interpolator, stretch)
     has_data = False

@@ -73,7 +73,8 @@ def _task(args: argparse.Namespace) -> tuple[quality.Task, list[str]]:
         for option in ("factor", "reduction", "renderer"):
             if getattr(args, option):
                 raise UsageError(f"--{option} is for enlarging, and does not go with --demosaic")
-        task, known = quality.demosaicing(), list(demosaicing.METHODS)
+        task = quality.demosaicing()
+        known = list(demosaicing.METHODS)
     else:
         factor = args.factor or 2
         if not 2 <= factor <= _MOST_FACTOR:

@@ -3,11 +3,12 @@
 Each step works in place, a band of rows at a time, so a large picture is held only once.
 """
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from viewer.core.pixels import Array, quantise, white_level
+from viewer.core.arrays import Stored
+from viewer.core.pixels import quantise, white_level
 from viewer.images.colour.ranges import UNIT, display_range
 from viewer.images.metadata.record import Metadata
 from viewer.images.picture import Picture
@@ -55,7 +56,7 @@ def convert(decoded: Decoded, metadata: Metadata) -> Picture:
     )
 
 
-def _full_scale(samples: Array, decoded: Decoded, model: Model) -> Array:
+def _full_scale(samples: Stored, decoded: Decoded, model: Model) -> Stored:
     """Writable uint8 or uint16 whose white is all ones, or else float32."""
     dtype = samples.dtype.newbyteorder("=")
     if dtype in (np.uint8, np.uint16):
@@ -74,7 +75,7 @@ def _full_scale(samples: Array, decoded: Decoded, model: Model) -> Array:
     return floats
 
 
-def _straighten(samples: Array) -> None:
+def _straighten(samples: Stored) -> None:
     for rows in bands(*samples.shape[:2]):
         colour = samples[rows, :, :-1]
         alpha = samples[rows, :, -1:]
@@ -83,9 +84,7 @@ def _straighten(samples: Array) -> None:
         colour[...] = quantise(straight, samples.dtype)
 
 
-def _conversion(
-    decoded: Decoded, metadata: Metadata, model: Model, dtype: np.dtype[Any]
-) -> "Conversion | None":
+def _conversion(decoded: Decoded, metadata: Metadata, model: Model, dtype: np.dtype) -> "Conversion | None":
     """The way to sRGB: by a profile, else a named space, else the camera's flag. None if there is none."""
     icc = decoded.icc if model is not Model.LAB else None
     by_flag = model is Model.RGB and metadata.is_adobe_rgb
@@ -107,7 +106,7 @@ def _conversion(
         return spaces.Conversion("", plain, complaint=complaint)
 
 
-def _converted(samples: Array, colours: int, conversion: "Conversion") -> Array:
+def _converted(samples: Stored, colours: int, conversion: "Conversion") -> Stored:
     assert conversion.apply
     shown = min(colours, 3)
     height, width, channels = samples.shape

@@ -5,12 +5,12 @@ import io
 import re
 import struct
 from collections.abc import Callable
-from typing import Any
 
 import imagecodecs
 import numpy as np
 
-from viewer.core.pixels import Array, finite, quantise, white_level
+from viewer.core.arrays import Floats, Stored
+from viewer.core.pixels import finite, quantise, white_level
 from viewer.images.colour import spaces
 from viewer.images.colour.spaces import ColourSpace, Conversion, Primaries, UnusableColoursError, encode
 from viewer.images.readers.reader import Model
@@ -26,7 +26,7 @@ def adobe_rgb() -> bytes:
 
 
 @functools.lru_cache(maxsize=4)
-def from_profile(icc: bytes, model: Model, dtype: np.dtype[Any]) -> Conversion:
+def from_profile(icc: bytes, model: Model, dtype: np.dtype) -> Conversion:
     """Raises UnusableColoursError."""
     from PIL import ImageCms
 
@@ -92,13 +92,13 @@ def _tag(icc: bytes, wanted: bytes) -> bytes:
     )
 
 
-def _transform(band: Array, icc: bytes, space: Model) -> Array:
+def _transform(band: Stored, icc: bytes, space: Model) -> Stored:
     if band.dtype.kind == "f":
         return encode(_to_linear(finite(band), icc, space), band.dtype)
     return _little_cms(band, icc, space, imagecodecs.cms_profile("srgb"))
 
 
-def _to_linear(values: Array, icc: bytes, space: Model) -> Array:
+def _to_linear(values: Floats, icc: bytes, space: Model) -> Floats:
     primaries = [0.64, 0.33, 1, 0.30, 0.60, 1, 0.15, 0.06, 1]
     linear = imagecodecs.cms_profile("rgb", whitepoint=[0.3127, 0.3290, 1], primaries=primaries, gamma=1.0)
     return _little_cms(
@@ -106,7 +106,7 @@ def _to_linear(values: Array, icc: bytes, space: Model) -> Array:
     )  # Ink is in per cent.
 
 
-def _little_cms(band: Array, icc: bytes, space: Model, target: bytes) -> Array:
+def _little_cms(band: Stored, icc: bytes, space: Model, target: bytes) -> Stored:
     return imagecodecs.cms_transform(
         np.ascontiguousarray(band[..., 0] if space is Model.GREY else band),
         icc,
@@ -130,8 +130,8 @@ def _is_srgb(icc: bytes, space: Model) -> bool:
     return bool((moved < np.where(vivid & (colours < 0.1), 4, 1) / 255).all())
 
 
-def _grey(icc: bytes, space: Model, dtype: np.dtype[Any]) -> Callable[[Array], Array]:
-    def convert(band: Array) -> Array:
+def _grey(icc: bytes, space: Model, dtype: np.dtype) -> Callable[[Stored], Stored]:
+    def convert(band: Stored) -> Stored:
         return _transform(band.repeat(3 if space is Model.RGB else 1, axis=-1), icc, space)[..., 1:2]
 
     if dtype.kind == "f":
@@ -140,7 +140,7 @@ def _grey(icc: bytes, space: Model, dtype: np.dtype[Any]) -> Callable[[Array], A
     return quantise(convert(ramp.reshape(1, -1, 1)).ravel(), dtype).take
 
 
-def _by_tables(icc: bytes) -> Callable[[Array], Array]:
+def _by_tables(icc: bytes) -> Callable[[Stored], Stored]:
     """16-bit RGB under curves and a matrix, as the sum of the light that each channel gives alone.
 
     Little CMS's own fast path interpolates in a coarse cube, which is visibly off at the gamut's edge.
@@ -149,7 +149,7 @@ def _by_tables(icc: bytes) -> Callable[[Array], Array]:
     red, green, blue = _to_linear(ramp[:, None] * np.eye(3, dtype=np.float32)[:, None], icc, Model.RGB)
     red -= 2 * red[0]  # Each table holds the black level, which counts once.
 
-    def convert(band: Array) -> Array:
+    def convert(band: Stored) -> Stored:
         light = red.take(band[..., 0], 0) + green.take(band[..., 1], 0) + blue.take(band[..., 2], 0)
         return encode(light, band.dtype)
 

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from viewer.core.pixels import Array, has_alpha
+from viewer.core.arrays import Floats, Stored
+from viewer.core.pixels import has_alpha
 
 UNIT = (0.0, 1.0)
 
@@ -14,7 +15,7 @@ _FILL = 1e30  # beyond this, a number is some program's mark for "no value"
 _LEVEL = 1 / 255
 
 
-def display_range(pixels: Array, no_data: float | None = None) -> tuple[float, float]:
+def display_range(pixels: Stored, no_data: float | None = None) -> tuple[float, float]:
     """(0, 1) if the values fit there, and otherwise their extremes, without outliers."""
     if pixels.dtype.kind != "f":
         return UNIT
@@ -31,7 +32,7 @@ def display_range(pixels: Array, no_data: float | None = None) -> tuple[float, f
     return (low, high) if low < high else UNIT
 
 
-def _sample(pixels: Array, no_data: float | None) -> Array:
+def _sample(pixels: Stored, no_data: float | None) -> Floats:
     """The meaningful colour values on an even grid over the picture, sorted."""
     step = math.ceil(math.sqrt(pixels.shape[0] * pixels.shape[1] / _SAMPLES)) | 1
     grid = pixels[::step, ::step]
@@ -44,16 +45,17 @@ def _sample(pixels: Array, no_data: float | None) -> Array:
     return np.sort(grid[wanted]).astype(np.float64)
 
 
-def _extremes(values: Array) -> tuple[float, float]:
+def _extremes(values: Floats) -> tuple[float, float]:
     """The ends of sorted values, less any that lie further from the bulk than the bulk is wide."""
     tail = math.ceil(values.size * _TAIL) if values.size >= 50 else 0
-    low, high = values[tail], values[-1 - tail]
+    low = values[tail]
+    high = values[-1 - tail]
     if low < high:
         values = values[(values >= 2 * low - high) & (values <= 2 * high - low)]
     return float(values[0]), float(values[-1])
 
 
-def _fits(values: Array, low: float, high: float) -> bool:
+def _fits(values: Floats, low: float, high: float) -> bool:
     """Whether (0, 1) shows the values well. A filter's overshoot is allowed; a picture all black is not."""
     inside = np.mean((values >= -_LEVEL) & (values <= 1 + _LEVEL))
     return bool(inside >= 0.9 and low >= -0.25 and _LEVEL <= high <= 1.25)

@@ -5,11 +5,12 @@ Most formats name both by numbers from ITU-T H.273, its *code points*. The value
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from viewer.core.pixels import Array, finite, linear_to_srgb, luminance, quantise, srgb_to_linear, white_level
+from viewer.core.arrays import Floats, Matrix, Stored
+from viewer.core.pixels import finite, linear_to_srgb, luminance, quantise, srgb_to_linear, white_level
 from viewer.images.readers.reader import BAND
 
 _REFERENCE_WHITE = 203  # cd/m², the white of paper in an HDR picture (ITU-R BT.2408)
@@ -30,9 +31,9 @@ class Conversion(NamedTuple):
     """A way to sRGB. `apply` takes (H, W, C) colours without alpha, and returns them in the same dtype."""
 
     name: str
-    apply: Callable[[Array], Array] | None  # None if they are sRGB already
+    apply: Callable[[Stored], Stored] | None  # None if they are sRGB already
     band: int = BAND  # pixels to hand it at once
-    to_file_primaries: Array | None = None  # as in Picture
+    to_file_primaries: Matrix | None = None  # as in Picture
     complaint: str = ""
     loses_colours: bool = True  # whether some of the file's may be clipped or merged
 
@@ -55,7 +56,7 @@ class Primaries(NamedTuple):
         known = (*PRIMARIES.values(), *_UNNUMBERED)
         return next((each for each in known if np.allclose(each[1:], given[1:], rtol=0, atol=1e-3)), given)
 
-    def to_srgb(self, adapted: bool = True) -> Array:
+    def to_srgb(self, adapted: bool = True) -> Matrix:
         """The matrix to linear sRGB. If `adapted`, this white becomes sRGB's, by Bradford's transform."""
         try:
             with np.errstate(all="ignore"):
@@ -70,14 +71,15 @@ class Primaries(NamedTuple):
             pass
         raise UnusableColoursError("has impossible primaries")
 
-    def _to_xyz(self) -> Array:
-        columns = np.array([(x, y, 1 - x - y) for x, y in (self.red, self.green, self.blue)]).T
-        return columns * np.linalg.solve(columns, _xyz(self.white))
+    def _to_xyz(self) -> Matrix:
+        columns: Matrix = np.array([(x, y, 1 - x - y) for x, y in (self.red, self.green, self.blue)]).T
+        strengths: Floats = np.linalg.solve(columns, _xyz(self.white))
+        return columns * strengths
 
 
-def _xyz(chromaticity: Chromaticity) -> Array:
+def _xyz(chromaticity: Chromaticity) -> Floats:
     x, y = chromaticity
-    return np.array([x, y, 1 - x - y]) / y
+    return np.array([x, y, 1 - x - y], np.float64) / y
 
 
 SRGB = Primaries("sRGB", (0.640, 0.330), (0.300, 0.600), (0.150, 0.060))
@@ -109,7 +111,7 @@ class Curve(NamedTuple):
     """From a signal of 0 to 1 to light, with 1.0 for the white of paper."""
 
     name: str
-    to_light: Callable[[Array], Array]
+    to_light: Callable[[Floats], Floats]
     is_hdr: bool = False
 
     @classmethod
@@ -124,16 +126,18 @@ def _power(gamma: float) -> Curve:
     return Curve(f"gamma {gamma:.3g}", lambda signal: np.copysign(np.abs(signal) ** gamma, signal))
 
 
-def _pq(signal: Array) -> Array:
+def _pq(signal: Floats) -> Floats:
     """SMPTE ST 2084."""
     root = signal.clip(0, 1) ** (32 / 2523)
-    nits = 10000 * (np.maximum(root - 107 / 128, 0) / (2413 / 128 - 2392 / 128 * root)) ** (8192 / 1305)
+    nits: Floats = 10000 * (np.maximum(root - 107 / 128, 0) / (2413 / 128 - 2392 / 128 * root)) ** (
+        8192 / 1305
+    )
     return nits / _REFERENCE_WHITE
 
 
-def _hlg(signal: Array) -> Array:
+def _hlg(signal: Floats) -> Floats:
     """ITU-R BT.2100 hybrid log-gamma, as far as the scene's light."""
-    bright = (np.exp((signal.clip(0, 1) - 0.55991073) / 0.17883277) + 0.28466892) / 12
+    bright: Floats = (np.exp((signal.clip(0, 1) - 0.55991073) / 0.17883277) + 0.28466892) / 12
     return np.where(signal <= 0.5, signal.clip(0) ** 2 / 3, bright)
 
 
@@ -174,7 +178,7 @@ class ColourSpace:
             return cls(unknown=f"primaries {primaries}, transfer {transfer}")
         return cls(PRIMARIES[primaries], CURVES[transfer], narrow)
 
-    def conversion(self, dtype: np.dtype[Any]) -> Conversion:
+    def conversion(self, dtype: np.dtype) -> Conversion:
         """Raises UnusableColoursError."""
         if self.unknown:
             raise UnusableColoursError(f"names an unknown space ({self.unknown})")
@@ -195,13 +199,13 @@ class ColourSpace:
             return Conversion(name, encode(light, dtype).take, loses_colours=False)
         return Conversion(name, lambda band: encode(self._displayed(light.take(band), matrix), dtype))
 
-    def _light(self, signal: Array, dtype: np.dtype[Any]) -> Array:
+    def _light(self, signal: Floats, dtype: np.dtype) -> Floats:
         if self.narrow and dtype.kind != "f":
             level = (white_level(dtype) + 1) / 256 / white_level(dtype)
             signal = ((signal - 16 * level) / (219 * level)).clip(0)
         return self.curve.to_light(signal).astype(np.float32, copy=False)
 
-    def _displayed(self, light: Array, matrix: Array | None) -> Array:
+    def _displayed(self, light: Floats, matrix: Matrix | None) -> Floats:
         """In sRGB's primaries, with HDR highlights brought within reach."""
         if self.curve is HLG:  # on its reference display of 1000 cd/m²
             light = light * luminance(light)[..., None] ** 0.2 * (1000 / _REFERENCE_WHITE)
@@ -210,24 +214,24 @@ class ColourSpace:
         return _roll_off(light) if self.curve.is_hdr else light
 
 
-def _roll_off(light: Array) -> Array:
+def _roll_off(light: Floats) -> Floats:
     """Bring highlights smoothly below 1, keeping their hue."""
-    peak = np.maximum(light.max(axis=-1, keepdims=True), _KNEE)
-    excess = (peak - _KNEE) / (1 - _KNEE)
+    peak: Floats = np.maximum(light.max(axis=-1, keepdims=True), _KNEE)
+    excess: Floats = (peak - _KNEE) / (1 - _KNEE)
     return light * ((_KNEE + (1 - _KNEE) * excess / (1 + excess)) / peak)
 
 
-def encode(linear: Array, dtype: np.dtype[Any]) -> Array:
+def encode(linear: Floats, dtype: np.dtype) -> Stored:
     """Linear sRGB light as stored values. Only floats keep colours outside the gamut."""
     return quantise(linear_to_srgb(linear if dtype.kind == "f" else np.clip(linear, 0, 1)), dtype)
 
 
-def fractions(band: Array) -> Array:
+def fractions(band: Stored) -> Floats:
     """Stored values as float32, with 1.0 for white."""
     return finite(band).astype(np.float32) / np.float32(white_level(band.dtype))
 
 
-def from_cmyk(band: Array) -> Array:
+def from_cmyk(band: Stored) -> Stored:
     """Ideal inks, for files that name no press."""
     paper = 1 - fractions(band)
     return quantise(paper[..., :3] * paper[..., 3:], band.dtype)
@@ -238,7 +242,7 @@ _COLORANTS = np.array([[0.43607, 0.38515, 0.14307], [0.22249, 0.71687, 0.06061],
 _LAB_XYZ_TO_SRGB = np.linalg.inv(_COLORANTS / _COLORANTS.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
-def from_lab(band: Array) -> Array:
+def from_lab(band: Stored) -> Stored:
     """CIE L*a*b* under D50."""
     values = fractions(band)
     if band.dtype.kind != "f":

@@ -12,7 +12,8 @@ from typing import BinaryIO
 import imagecodecs
 import numpy as np
 
-from viewer.core.pixels import Array, Size
+from viewer.core.arrays import Stored
+from viewer.core.pixels import Size
 from viewer.images.metadata import exif
 from viewer.images.metadata.exif import Exif, Tag
 from viewer.images.metadata.record import INCH, Metadata, Note, Resolution
@@ -25,7 +26,12 @@ _BASELINE = 0xC0
 _EXTENDED = 0xC1
 _LOSSLESS = (0xC3, 0xC7, 0xCB, 0xCF)
 _START_OF_SCAN = 0xDA
-_APP0, _APP1, _APP2, _APP13, _APP14, _COMMENT = 0xE0, 0xE1, 0xE2, 0xED, 0xEE, 0xFE
+_APP0 = 0xE0
+_APP1 = 0xE1
+_APP2 = 0xE2
+_APP13 = 0xED
+_APP14 = 0xEE
+_COMMENT = 0xFE
 _JFIF_UNITS = {1: INCH, 2: 0.01}
 XMP_MARK = b"http://ns.adobe.com/xap/1.0/\0"
 _END = b"\xff\xd9"
@@ -180,7 +186,7 @@ class JpegReader(Reader):
         return _decoded(np.array(image), self.first)
 
 
-def _decoded(samples: Array, found: _Segments, damage: str = "") -> Decoded:
+def _decoded(samples: Stored, found: _Segments, damage: str = "") -> Decoded:
     return Decoded(
         samples,
         model=Model.CMYK if found.channels == 4 else None,

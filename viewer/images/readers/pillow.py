@@ -6,10 +6,10 @@ import warnings
 from typing import BinaryIO
 
 import numpy as np
-from PIL import ExifTags, Image
+from PIL import ExifTags, Image, ImageFile
 
+from viewer.core.arrays import Stored
 from viewer.core.errors import ViewerError
-from viewer.core.pixels import Array
 from viewer.images.metadata import exif
 from viewer.images.metadata.record import Metadata, Resolution
 from viewer.images.readers.reader import DAMAGED, Decoded, Header, Model, Reader, bands
@@ -23,7 +23,7 @@ _PLAIN_MODES = {"1": "L", "P": "RGB", "PA": "RGBA", "RGBX": "RGB", "YCbCr": "RGB
 _DEPTHS = {"1": "1-bit grey", "P": "8-bit palette", "PA": "8-bit palette with alpha"}
 
 
-def open_image(file: BinaryIO) -> Image.Image:
+def open_image(file: BinaryIO) -> ImageFile.ImageFile:
     """`Image.open` without its limit on size, which is a global that belongs to the host program."""
     warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.(Ico|Jpeg|Tiff)ImagePlugin")
     prefix = file.read(16)
@@ -58,7 +58,8 @@ class PillowReader(Reader):
         if self.format in _PAGED:
             self.pages = max(getattr(self.image, "n_frames", 1), 1)
         if self.format == "FLI" and self.pages > 1:
-            self.animated, self.plays = True, 0
+            self.animated = True
+            self.plays = 0
 
     def header(self, page: int) -> Header:
         if self.format == "DCX":  # Its pages differ in size.
@@ -80,7 +81,7 @@ class PillowReader(Reader):
 
     def _salvage(self) -> bool:
         """Settle for the rows decoded before an error; False if there are none."""
-        self.image.tile = []  # type: ignore[attr-defined]
+        self.image.tile = []
         try:
             return self.image.getbbox(alpha_only=False) is not None
         except (OSError, AssertionError):
@@ -93,7 +94,7 @@ class PillowReader(Reader):
         if self.animated:  # Pillow learns it by decoding the frame, which it then keeps.
             self.image.seek(page)
             self.image.load()
-        return self.image.info.get("duration", 0) / 1000
+        return float(self.image.info.get("duration", 0)) / 1000
 
 
 def header_of(image: Image.Image) -> Header:
@@ -133,7 +134,7 @@ def decoded_from(image: Image.Image) -> Decoded:
     if image.mode in ("1", "L", "P", "RGB") and image.has_transparency_data:
         mode += "A"
 
-    def copy(rows: slice) -> Array:
+    def copy(rows: slice) -> Stored:
         band = image.crop((0, rows.start, image.width, rows.stop))
         return np.asarray(band if band.mode == mode else band.convert(mode))
 

@@ -3,18 +3,19 @@
 import dataclasses
 import struct
 import warnings
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 from psd_tools import PSDImage
-from psd_tools.api.layers import AdjustmentLayer
+from psd_tools.api.layers import AdjustmentLayer, Layer
 from psd_tools.api.utils import get_transparency_index, has_transparency
 from psd_tools.compression import PSDDecompressionWarning
 from psd_tools.constants import ColorMode, Compression, Resource, Tag
 from psd_tools.psd import PSD
 
+from viewer.core.arrays import Indices, Stored
 from viewer.core.errors import extra_needed
-from viewer.core.pixels import Array, quantise, white_level
+from viewer.core.pixels import quantise, white_level
 from viewer.images.colour.profiles import primaries_of
 from viewer.images.colour.spaces import LINEAR, SRGB, ColourSpace
 from viewer.images.metadata import exif
@@ -83,11 +84,11 @@ class PsdReader(Reader):
         warnings.filterwarnings("ignore", module=r"psd_tools\.|viewer\.images\.readers\.psd")
         warnings.simplefilter("error", PSDDecompressionWarning)  # It would fill the channel with black.
         record = PSD.read(self.file)
-        document = PSDImage(record)
-        if document.has_preview() or not len(document) or self.mode in _WITHOUT_LAYERS:
-            decoded = self._merged(record, document)
+        psd = PSDImage(record)
+        if psd.has_preview() or not len(psd) or self.mode in _WITHOUT_LAYERS:
+            decoded = self._merged(record, psd)
         else:
-            decoded = self._composed(document)
+            decoded = self._composed(psd)
         if self.model is Model.CMYK:  # Photoshop counts paper, not ink.
             inks = decoded.samples[..., :4]
             np.subtract(self.dtype.type(white_level(self.dtype)), inks, out=inks)
@@ -100,7 +101,7 @@ class PsdReader(Reader):
         decoded.left_out = "its layers"
         return decoded
 
-    def _merged(self, record: Any, document: PSDImage) -> Decoded:
+    def _merged(self, record: PSD, psd: PSDImage) -> Decoded:
         width, height = self.size
         if record.image_data.compression == Compression.RLE:  # It would pad missing rows with black.
             lengths = np.frombuffer(
@@ -109,6 +110,7 @@ class PsdReader(Reader):
             if lengths.nbytes + lengths.sum() > len(record.image_data.data):
                 raise ValueError("it ends too soon")
         data = record.image_data.get_data(record.header, split=False)
+        assert isinstance(data, bytes)
         if self.depth == 1:
             bits = np.unpackbits(np.frombuffer(data, np.uint8).reshape(self.channels, height, -1)[0], axis=1)
             return Decoded(1 - bits[:, :width], bits=1)
@@ -119,7 +121,7 @@ class PsdReader(Reader):
             return Decoded(
                 planes[0], remark=f"showing the first of its {self.channels} inks" * (self.channels > 1)
             )
-        alpha = self._alpha_channel(document)
+        alpha = self._alpha_channel(psd)
         samples = np.stack(
             [planes[index] for index in (*range(self.model.channels), *alpha)], axis=-1, dtype=self.dtype
         )
@@ -127,47 +129,47 @@ class PsdReader(Reader):
             _take_off_white(samples, self.model)
         return Decoded(samples, self.model)
 
-    def _alpha_channel(self, document: PSDImage) -> list[int]:
+    def _alpha_channel(self, psd: PSDImage) -> list[int]:
         """The channel that is the picture's transparency, if any is. Others are saved selections or inks."""
         colours = self.model.channels
-        if self.channels <= colours or not has_transparency(document):
+        if self.channels <= colours or not has_transparency(psd):
             return []
-        if (index := get_transparency_index(document)) >= colours:
+        if (index := get_transparency_index(psd)) >= colours:
             return [index]
         names = self.resources.get(Resource.ALPHA_NAMES_PASCAL, b"")
-        return [] if names and not len(document) and b"Transp" not in names else [colours]
+        return [] if names and not len(psd) and b"Transp" not in names else [colours]
 
-    def _looked_up(self, indices: Array) -> Decoded:
+    def _looked_up(self, indices: Indices) -> Decoded:
         colours = np.frombuffer(self.palette[:768], np.uint8).reshape(3, 256).T
         if clear := self.resources.get(Resource.TRANSPARENCY_INDEX):
             colours = np.column_stack([colours, (np.arange(256) != int.from_bytes(clear)) * np.uint8(255)])
         return Decoded(colours[indices], depth="8-bit palette")
 
-    def _composed(self, document: PSDImage) -> Decoded:
+    def _composed(self, psd: PSDImage) -> Decoded:
         from psd_tools.composite import composite
 
-        layers = [layer for layer in document.descendants() if layer.is_visible()]
+        layers = [layer for layer in psd.descendants() if layer.is_visible()]
         exact = all(layer.kind in _ALL_PIXELS and not layer.has_effects() for layer in layers)
         remark = "" if exact else "it has no merged picture, so its effects and adjustments are approximate"
         try:
-            colour, _, alpha = composite(document)
+            colour, _, alpha = composite(psd)
         except ImportError:
             for layer in layers:
                 _keep_only_pixels(layer)
-            colour, _, alpha = composite(document)
+            colour, _, alpha = composite(psd)
             remark = f"it has no merged picture; {extra_needed('psd', 'drawing its shapes and effects')}"
         samples = quantise(colour if alpha.min() > 1 - 1e-5 else np.dstack([colour, alpha]), self.dtype)
         return Decoded(samples, self.model, remark=remark)
 
 
-def _keep_only_pixels(layer: Any) -> None:
+def _keep_only_pixels(layer: Layer) -> None:
     """Leave nothing for psd-tools to draw, which would need its optional libraries."""
     layer.visible = layer.is_group() or (layer.has_pixels() and not isinstance(layer, AdjustmentLayer))
     for tag in _EFFECTS:
         layer.tagged_blocks.pop(tag, None)
 
 
-def _lies_on_white(samples: Array, model: Model) -> bool:
+def _lies_on_white(samples: Stored, model: Model) -> bool:
     """Photoshop's merged picture does. Some other programs' does not, and is too dark where it is clear."""
     white = white_level(samples.dtype)
     for rows in bands(*samples.shape[:2]):
@@ -177,7 +179,7 @@ def _lies_on_white(samples: Array, model: Model) -> bool:
     return True
 
 
-def _take_off_white(samples: Array, model: Model) -> None:
+def _take_off_white(samples: Stored, model: Model) -> None:
     """Take the picture off the white that it lies on for programs that know no transparency."""
     white = np.array([1, 0.5, 0.5] if model is Model.LAB else [1], np.float32)
     for rows in bands(*samples.shape[:2]):

@@ -3,13 +3,14 @@
 import contextlib
 import io
 from collections.abc import Iterator
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 
+from viewer.core.arrays import Matrix, Stored
 from viewer.core.errors import UsageError, ViewerError, import_extra
 from viewer.core.geometry import Point
-from viewer.core.pixels import Array, linear_to_srgb, quantise
+from viewer.core.pixels import linear_to_srgb, quantise
 from viewer.core.stderr import intercepted
 from viewer.demosaicing.demosaic import DEFAULT_METHOD, PATTERNS, demosaic, sites
 from viewer.images.colour.spaces import ColourSpace
@@ -19,7 +20,8 @@ from viewer.images.metadata.record import Metadata
 from viewer.images.readers.jpeg import JpegReader
 from viewer.images.readers.reader import Decoded, Header, Reader, bands
 
-RawFile = Any  # rawpy.RawPy
+if TYPE_CHECKING:
+    from rawpy import RawPy
 
 _ORIENTATIONS = (1, 2, 4, 3, 5, 8, 6, 7)  # EXIF's number for each of LibRaw's flips
 _SRGB_TO_XYZ = np.array([[0.4124, 0.3576, 0.1805], [0.2126, 0.7152, 0.0722], [0.0193, 0.1192, 0.9505]])
@@ -46,7 +48,7 @@ class RawReader(Reader):
             self.size = raw.sizes.width, raw.sizes.height
 
     @contextlib.contextmanager
-    def _opened(self) -> Iterator[RawFile]:
+    def _opened(self) -> Iterator["RawPy"]:
         self.file.seek(0)
         with self.rawpy.RawPy() as raw:
             try:
@@ -66,21 +68,21 @@ class RawReader(Reader):
             tags = exif.read(self.bytes_at)
             if not tags.photo:
                 with contextlib.suppress(ViewerError, ValueError), self._opened() as raw:
-                    if (embedded := raw.extract_thumb()).format == self.rawpy.ThumbFormat.JPEG:
-                        found = JpegReader(io.BytesIO(embedded.data)).metadata(0).exif
+                    if isinstance(embedded := raw.extract_thumb().data, bytes):
+                        found = JpegReader(io.BytesIO(embedded)).metadata(0).exif
                         tags = found if found.main else tags
             self._metadata = Metadata(tags, tags.data(Tag.XMP))  # Any resolution is only a thumbnail's.
         return self._metadata
 
     def thumbnail(self, side: int) -> Decoded | None:
         with self._opened() as raw:
-            embedded = raw.extract_thumb()
+            embedded = raw.extract_thumb().data
             orientation = _ORIENTATIONS[raw.sizes.flip & 7]
-        if embedded.format == self.rawpy.ThumbFormat.JPEG:
-            jpeg = JpegReader(io.BytesIO(embedded.data))
+        if isinstance(embedded, bytes):
+            jpeg = JpegReader(io.BytesIO(embedded))
             decoded = jpeg.thumbnail(side) or jpeg.read(0)
         else:
-            decoded = Decoded(embedded.data)
+            decoded = Decoded(embedded)
             decoded.space = ColourSpace()
         decoded.orientation = orientation
         return decoded if 2 * max(decoded.samples.shape) >= side else None
@@ -144,17 +146,18 @@ class RawReader(Reader):
         return [float(gain) for gain in colour.max() / np.append(colour, colour[1])[:4]]
 
 
-def _unpack(raw: RawFile) -> bool:
+def _unpack(raw: "RawPy") -> bool:
     """Read the sensor's data, and return whether LibRaw met bad data but carried on."""
     with intercepted(rb"unknown file: ") as complaints:
         raw.unpack()
     return bool(complaints)
 
 
-def _bayer_pattern(raw: RawFile) -> str | None:
+def _bayer_pattern(raw: "RawPy") -> str | None:
     """The pattern of the visible area; None for any sensor but an upright Bayer one with square pixels."""
     sizes = raw.sizes
-    if raw.num_colors != 3 or np.shape(raw.raw_pattern) != (2, 2) or sizes.pixel_aspect != 1:
+    cell = raw.raw_pattern
+    if raw.num_colors != 3 or cell is None or cell.shape != (2, 2) or sizes.pixel_aspect != 1:
         return None
     if raw.raw_image_visible.shape != (sizes.height, sizes.width):  # Fujifilm's grid at 45 degrees
         return None
@@ -162,15 +165,17 @@ def _bayer_pattern(raw: RawFile) -> str | None:
     return pattern if pattern in PATTERNS else None
 
 
-def _first_colours(raw: RawFile) -> list[int]:
+def _first_colours(raw: "RawPy") -> list[int]:
     """LibRaw's numbers for the colours of the first 2x2 visible pixels; the second green is 3."""
-    top, left = raw.sizes.top_margin, raw.sizes.left_margin
+    top = raw.sizes.top_margin
+    left = raw.sizes.left_margin
     return [raw.raw_color(top + row, left + column) for row in (0, 1) for column in (0, 1)]
 
 
-def _balance_as_shot(raw: RawFile) -> list[float] | None:
+def _balance_as_shot(raw: "RawPy") -> list[float] | None:
     """A gain for each of LibRaw's four colours: the camera's choice, or else that for daylight, if known."""
-    camera, daylight = raw.camera_whitebalance, raw.daylight_whitebalance
+    camera = raw.camera_whitebalance
+    daylight = raw.daylight_whitebalance
     # Of a camera that LibRaw has no figures for, it gives daylight as all ones.
     for gains in (camera, daylight) if set(daylight[:3]) != {1} else (camera,):
         if all(0 < gain < np.inf for gain in gains[:3]):
@@ -178,12 +183,14 @@ def _balance_as_shot(raw: RawFile) -> list[float] | None:
     return None
 
 
-def _balanced_mosaic(raw: RawFile, pattern: str, balance: list[float]) -> Array:
+def _balanced_mosaic(raw: "RawPy", pattern: str, balance: list[float]) -> Stored:
     """The square root of the balanced light, as uint16: there, as in sRGB, equal errors look equally bad."""
-    samples, blacks = raw.raw_image_visible, raw.black_level_per_channel
+    samples = raw.raw_image_visible
+    blacks = raw.black_level_per_channel
     # Many sensors saturate short of their stated white, which would turn highlights pink. As LibRaw does,
     # take a brightest sample in the top quarter of the range for the true limit.
-    black, peak = min(blacks), int(samples.max())
+    black = min(blacks)
+    peak = int(samples.max())
     span = raw.white_level - black
     span = max(peak - black if 0.75 * span < peak - black < span else span, 1)
     mosaic = np.empty_like(samples)
@@ -194,7 +201,7 @@ def _balanced_mosaic(raw: RawFile, pattern: str, balance: list[float]) -> Array:
     return mosaic
 
 
-def _camera_to_srgb(raw: RawFile) -> Array | None:
+def _camera_to_srgb(raw: "RawPy") -> Matrix | None:
     """The file's own matrix, or else LibRaw's for that camera. rawpy cannot get at those of the oldest."""
     if raw.color_matrix[0, 0] > 0.125:
         return raw.color_matrix[:, :3]
@@ -205,7 +212,7 @@ def _camera_to_srgb(raw: RawFile) -> Array | None:
     return np.linalg.pinv(from_srgb / from_srgb.sum(axis=1, keepdims=True))
 
 
-def _to_srgb(pixels: Array, matrix: Array) -> None:
+def _to_srgb(pixels: Stored, matrix: Matrix) -> None:
     """Undo the square root, apply the matrix and encode, in place."""
     light = ((_LEVELS / _LEVELS[-1]) ** 2 * (1 + _PEDESTAL) - _PEDESTAL).astype(np.float32)
     encoded = quantise(linear_to_srgb(_LEVELS / _LEVELS[-1]), np.uint16)

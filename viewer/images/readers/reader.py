@@ -5,11 +5,12 @@ import io
 import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
+from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
 import numpy as np
 
-from viewer.core.pixels import Array, Size
+from viewer.core.arrays import Stored
+from viewer.core.pixels import Size
 from viewer.images.metadata.record import Metadata
 
 if TYPE_CHECKING:
@@ -48,7 +49,7 @@ class Model(enum.StrEnum):
 class Decoded:
     """One page, as its file has it. Whoever receives it may overwrite `samples`."""
 
-    samples: Array  # (H, W) or (H, W, C): the model's channels, then alpha if there is any
+    samples: Stored  # (H, W) or (H, W, C): the model's channels, then alpha if there is any
     model: Model | None = None  # by default grey or RGB, by the number of channels
     bits: int = 0  # of each sample, where that is less than the dtype holds and they are not scaled yet
     maximum: int = 0  # the value of white, where that is not all ones
@@ -121,7 +122,7 @@ class Reader:
         return self.file.read(left if count is None else max(min(count, left), 0))
 
 
-def describe(dtype: np.dtype[Any], model: Model, alpha: bool, bits: int = 0) -> str:
+def describe(dtype: np.dtype, model: Model, alpha: bool, bits: int = 0) -> str:
     """A depth for people, such as "16-bit RGBA"."""
     kind = {"f": "float ", "i": "signed "}.get(dtype.kind, "")
     channels = model if not alpha else "RGBA" if model is Model.RGB else f"{model} with alpha"

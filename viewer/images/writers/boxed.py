@@ -7,7 +7,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from viewer.core.pixels import Array, has_alpha, quantise, srgb_to_linear
+from viewer.core.arrays import Stored
+from viewer.core.pixels import has_alpha, quantise, srgb_to_linear
 from viewer.images.metadata.record import INCH
 from viewer.images.readers.boxed import boxes
 from viewer.images.readers.reader import Reader
@@ -25,13 +26,13 @@ def _children(data: bytes) -> list[tuple[bytes, bytes]]:
     """The type and the whole contents of each box in `data`."""
     found = []
     start = 0
-    for kind, (_, end) in boxes.children(Reader(io.BytesIO(data)), (0, len(data))):
+    for kind, (_, end) in boxes.children(Reader(io.BytesIO(data)), boxes.Span(0, len(data))):
         found.append((kind, data[start + 8 : end]))
         start = end
     return found
 
 
-def avif(pixels: Array, file: BinaryIO, label: Label) -> None:
+def avif(pixels: Stored, file: BinaryIO, label: Label) -> None:
     if pixels.dtype == np.uint8:
         encoded = by_pillow("AVIF", pixels, quality=90, subsampling="4:4:4")
     else:
@@ -75,7 +76,7 @@ def _with_item(encoded: bytes, kind_and_name: bytes, contents: bytes) -> bytes:
     )
 
 
-def heic(pixels: Array, file: BinaryIO, label: Label) -> None:
+def heic(pixels: Stored, file: BinaryIO, label: Label) -> None:
     import pillow_heif
 
     height, width, channels = pixels.shape
@@ -90,7 +91,7 @@ def heic(pixels: Array, file: BinaryIO, label: Label) -> None:
     pillow_heif.encode(mode, (width, height), pixels.tobytes(), file, quality=90, chroma=444, **said)
 
 
-def _jpeg2000(pixels: Array, container: str) -> bytes:
+def _jpeg2000(pixels: Stored, container: str) -> bytes:
     import imagecodecs
 
     space = imagecodecs.JPEG2K.CLRSPC.SRGB if pixels.shape[2] >= 3 else imagecodecs.JPEG2K.CLRSPC.GRAY
@@ -98,11 +99,11 @@ def _jpeg2000(pixels: Array, container: str) -> bytes:
     return bytes(imagecodecs.jpeg2k_encode(plain(pixels), reversible=True, **options))
 
 
-def j2k(pixels: Array, file: BinaryIO, label: Label) -> None:
+def j2k(pixels: Stored, file: BinaryIO, label: Label) -> None:
     file.write(_jpeg2000(pixels, "j2k"))
 
 
-def jp2(pixels: Array, file: BinaryIO, label: Label) -> None:
+def jp2(pixels: Stored, file: BinaryIO, label: Label) -> None:
     from viewer.images.readers.boxed.jpeg2000 import EXIF_UUID, XMP_UUID
 
     for kind, contents in _children(_jpeg2000(pixels, "jp2")):
@@ -118,7 +119,7 @@ def jp2(pixels: Array, file: BinaryIO, label: Label) -> None:
         file.write(_box(kind, contents))
 
 
-def jpeg_xl(pixels: Array, file: BinaryIO, label: Label) -> None:
+def jpeg_xl(pixels: Stored, file: BinaryIO, label: Label) -> None:
     import imagecodecs
 
     from viewer.images.readers.jpegxl.header import ImageHeader

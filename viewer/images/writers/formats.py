@@ -6,7 +6,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import BinaryIO
 
-from viewer.core.pixels import Array
+import numpy as np
+
+from viewer.core.arrays import Stored
+from viewer.core.errors import import_extra
+from viewer.core.pixels import has_alpha
 from viewer.images.writers import boxed, netpbm, pillow
 from viewer.images.writers.labels import Label
 from viewer.images.writers.openexr import openexr
@@ -14,56 +18,98 @@ from viewer.images.writers.tiff import tiff
 
 
 class Holds(enum.Flag):
-    """What a format keeps beside the pixels of one page."""
+    """What a format keeps beside the colours of one page."""
 
     NOTHING = 0
     CREDITS = enum.auto()  # date, camera, author and copyright
     TAGS = enum.auto()  # any EXIF and XMP
     PROFILE = enum.auto()
+    MEASUREMENTS = enum.auto()  # floats of any range, which are not taken for amounts of light
     PAGES = enum.auto()  # Each call of `write` adds one.
+
+
+class Depth(enum.IntEnum):
+    """Of a sample, shallowest first."""
+
+    EIGHT = 8
+    SIXTEEN = 16
+    FLOAT = 32
+
+    @classmethod
+    def of(cls, pixels: Stored) -> "Depth":
+        return cls.FLOAT if pixels.dtype.kind == "f" else cls(8 * pixels.itemsize)
+
+
+_DTYPES = {Depth.EIGHT: np.uint8, Depth.SIXTEEN: np.uint16, Depth.FLOAT: np.float32}
 
 
 @dataclass(frozen=True)
 class Writer:
-    """`write` is given (H, W, C) pixels of one of `dtypes`, with one of the numbers of `channels`."""
+    """`write` is given (H, W, C) pixels of one of `depths`, with one of the numbers of `channels`."""
 
     name: str
-    write: Callable[[Array, BinaryIO, Label], None]
+    write: Callable[[Stored, BinaryIO, Label], None]
     channels: tuple[int, ...] = (1, 2, 3, 4)
-    dtypes: str = "B"  # numpy's letters, shallowest first: B is uint8, H uint16 and f any float
+    depths: tuple[Depth, ...] = (Depth.EIGHT,)
     longest_side: int = (1 << 31) - 1
     holds: Holds = Holds.NOTHING
-    holds_light: bool = False  # Its floats are amounts of light, never measurements with a display range.
+    import_library: Callable[[str], object] | None = None  # if it is optional; takes words for the error
+
+    def dtype_for(self, pixels: Stored) -> np.dtype:
+        """Their own if the format has it, and otherwise its deepest."""
+        return pixels.dtype if Depth.of(pixels) in self.depths else np.dtype(_DTYPES[max(self.depths)])
+
+    def cannot_hold(self, pixels: Stored, label: Label) -> str:
+        """What would be lost, for people, or "" if nothing would."""
+        if Depth.of(pixels) > max(self.depths):
+            return "its depth"
+        if has_alpha(pixels) and not {2, 4} & set(self.channels):
+            return "its transparency"
+        if np.atleast_3d(pixels).shape[2] > 2 and max(self.channels) < 3:
+            return "its colours"
+        metadata = label.metadata
+        if (label.has_tags and Holds.CREDITS not in self.holds) or (
+            metadata.xmp and Holds.TAGS not in self.holds
+        ):
+            return "its metadata"
+        return "its metadata" if any(note.format != self.name for note in metadata.notes) else ""
 
 
+_BYTES = (Depth.EIGHT,)
+_INTEGERS = (Depth.EIGHT, Depth.SIXTEEN)
+_FLOATS = (Depth.FLOAT,)
 _SHORT = 0xFFFF
 _TAGS = Holds.CREDITS | Holds.TAGS
 _ALL = _TAGS | Holds.PROFILE
 _ROWS = {
-    "png apng": Writer("PNG", pillow.png, dtypes="BH", longest_side=1_000_000, holds=_ALL),
-    "jpg jpeg jpe jfif": Writer("JPEG", pillow.jpeg, (1, 3), "B", 65500, _ALL),
-    "tif tiff": Writer("TIFF", tiff, dtypes="BHf", holds=_ALL | Holds.PAGES),
-    "webp": Writer("WebP", pillow.webp, (3, 4), "B", 16383, _ALL),
-    "avif": Writer("AVIF", boxed.avif, (1, 3, 4), "BH", 32768, _TAGS),
-    "heic heif": Writer("HEIC", boxed.heic, (3, 4), "BH", 16384, _ALL),
-    "jxl": Writer("JPEG XL", boxed.jpeg_xl, dtypes="BHf", longest_side=1 << 30, holds=_TAGS),
-    "exr": Writer("OpenEXR", openexr, dtypes="f", holds=Holds.CREDITS, holds_light=True),
-    "jp2 jpx jpf": Writer("JPEG 2000", boxed.jp2, dtypes="BH", holds=_TAGS),
-    "j2k j2c jpc": Writer("JPEG 2000", boxed.j2k, dtypes="BH"),
-    "gif": Writer("GIF", pillow.gif, (1, 3, 4), "B", _SHORT),
+    "png apng": Writer("PNG", pillow.png, depths=_INTEGERS, longest_side=1_000_000, holds=_ALL),
+    "jpg jpeg jpe jfif": Writer("JPEG", pillow.jpeg, (1, 3), _BYTES, 65500, _ALL),
+    "tif tiff": Writer("TIFF", tiff, depths=tuple(Depth), holds=_ALL | Holds.PAGES | Holds.MEASUREMENTS),
+    "webp": Writer("WebP", pillow.webp, (3, 4), _BYTES, 16383, _ALL),
+    "avif": Writer("AVIF", boxed.avif, (1, 3, 4), _INTEGERS, 32768, _TAGS),
+    "heic heif": Writer(
+        "HEIC", boxed.heic, (3, 4), _INTEGERS, 16384, _ALL, partial(import_extra, "pillow_heif", "heic")
+    ),
+    "jxl": Writer(
+        "JPEG XL", boxed.jpeg_xl, depths=tuple(Depth), longest_side=1 << 30, holds=_TAGS | Holds.MEASUREMENTS
+    ),
+    "exr": Writer("OpenEXR", openexr, depths=_FLOATS, holds=Holds.CREDITS),
+    "jp2 jpx jpf": Writer("JPEG 2000", boxed.jp2, depths=_INTEGERS, holds=_TAGS),
+    "j2k j2c jpc": Writer("JPEG 2000", boxed.j2k, depths=_INTEGERS),
+    "gif": Writer("GIF", pillow.gif, (1, 3, 4), _BYTES, _SHORT),
     "bmp": Writer("BMP", pillow.bmp, (1, 3)),  # Most programs ignore a BMP's alpha.
-    "tga": Writer("TGA", partial(pillow.unlabelled, "TGA"), (1, 3, 4), "B", _SHORT),
+    "tga": Writer("TGA", partial(pillow.unlabelled, "TGA"), (1, 3, 4), _BYTES, _SHORT),
     "qoi": Writer("QOI", pillow.qoi, (3, 4)),
-    "ico": Writer("ICO", pillow.icon, (4,), "B", 256),
-    "pcx": Writer("PCX", pillow.pcx, (1, 3), "B", _SHORT - 1),
-    "sgi": Writer("SGI", partial(pillow.unlabelled, "SGI"), (1, 3, 4), "B", _SHORT),
+    "ico": Writer("ICO", pillow.icon, (4,), _BYTES, 256),
+    "pcx": Writer("PCX", pillow.pcx, (1, 3), _BYTES, _SHORT - 1),
+    "sgi": Writer("SGI", partial(pillow.unlabelled, "SGI"), (1, 3, 4), _BYTES, _SHORT),
     "dds": Writer("DDS", partial(pillow.unlabelled, "DDS"), (3, 4)),
-    "pdf": Writer("PDF", pillow.pdf, (1, 3), "B", 65500, Holds.CREDITS),
-    "pnm": Writer("Netpbm", netpbm.pnm, (1, 3), "BH"),
-    "ppm": Writer("Netpbm", netpbm.pnm, (3,), "BH"),
-    "pgm": Writer("Netpbm", netpbm.pnm, (1,), "BH"),
+    "pdf": Writer("PDF", pillow.pdf, (1, 3), _BYTES, 65500, Holds.CREDITS),
+    "pnm": Writer("Netpbm", netpbm.pnm, (1, 3), _INTEGERS),
+    "ppm": Writer("Netpbm", netpbm.pnm, (3,), _INTEGERS),
+    "pgm": Writer("Netpbm", netpbm.pnm, (1,), _INTEGERS),
     "pbm": Writer("Netpbm", netpbm.pbm, (1,)),
-    "pam": Writer("Netpbm", netpbm.pam, dtypes="BH"),
-    "pfm": Writer("PFM", netpbm.pfm, (1, 3), "f"),
+    "pam": Writer("Netpbm", netpbm.pam, depths=_INTEGERS),
+    "pfm": Writer("PFM", netpbm.pfm, (1, 3), _FLOATS, holds=Holds.MEASUREMENTS),
 }
 WRITERS = {f".{suffix}": writer for suffixes, writer in _ROWS.items() for suffix in suffixes.split()}

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.core.pixels import Array, srgb_to_linear
+from viewer.core.arrays import Stored
+from viewer.core.pixels import srgb_to_linear
 from viewer.images.metadata import exif
 from viewer.images.metadata.exif import Exif, Field, Kind, Tag
 from viewer.images.metadata.record import Metadata
@@ -19,7 +20,7 @@ class Label(NamedTuple):
     icc: bytes | None = None  # the pixels' profile, if they are not sRGB
     says_srgb: bool = True  # whether sRGB is stated, where the format can leave it unsaid
 
-    def profile(self, pixels: Array) -> bytes | None:
+    def profile(self, pixels: Stored) -> bytes | None:
         return self.icc or (_srgb_profile(grey=pixels.shape[2] < 3) if self.says_srgb else None)
 
     @property

@@ -5,12 +5,13 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from viewer.core.pixels import Array, premultiply, srgb_to_linear
+from viewer.core.arrays import Stored
+from viewer.core.pixels import premultiply, srgb_to_linear
 from viewer.images.colour.spaces import SRGB
 from viewer.images.writers.labels import Label
 
 
-def openexr(pixels: Array, file: BinaryIO, label: Label) -> None:
+def openexr(pixels: Stored, file: BinaryIO, label: Label) -> None:
     """Premultiplied linear light, in 32-bit floats."""
     import OpenEXR
 

@@ -7,7 +7,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from viewer.core.pixels import Array, has_alpha
+from viewer.core.arrays import Stored
+from viewer.core.pixels import has_alpha
 from viewer.images.metadata.record import INCH
 from viewer.images.readers.animated.png_chunks import XMP_KEYWORD, chunk
 from viewer.images.writers.labels import Label
@@ -15,12 +16,12 @@ from viewer.images.writers.labels import Label
 _PNG_HEADER = 33  # bytes of the signature and IHDR
 
 
-def plain(pixels: Array) -> Array:
+def plain(pixels: Stored) -> Stored:
     """As encoders take them: contiguous, and (H, W) if they are grey."""
     return np.ascontiguousarray(pixels[..., 0] if pixels.shape[2] == 1 else pixels)
 
 
-def by_pillow(kind: str, pixels: Array, **options: Any) -> bytes:
+def by_pillow(kind: str, pixels: Stored, **options: Any) -> bytes:
     """Handed a real file, Pillow would take a short write to a full disk for success."""
     from PIL import Image
 
@@ -30,11 +31,11 @@ def by_pillow(kind: str, pixels: Array, **options: Any) -> bytes:
     return encoded.getvalue()
 
 
-def unlabelled(kind: str, pixels: Array, file: BinaryIO, label: Label) -> None:
+def unlabelled(kind: str, pixels: Stored, file: BinaryIO, label: Label) -> None:
     file.write(by_pillow(kind, pixels))
 
 
-def png(pixels: Array, file: BinaryIO, label: Label) -> None:
+def png(pixels: Stored, file: BinaryIO, label: Label) -> None:
     if pixels.dtype == np.uint8:
         encoded = by_pillow("PNG", pixels)
     else:
@@ -58,7 +59,7 @@ def png(pixels: Array, file: BinaryIO, label: Label) -> None:
     file.write(memoryview(encoded)[_PNG_HEADER:])
 
 
-def jpeg(pixels: Array, file: BinaryIO, label: Label) -> None:
+def jpeg(pixels: Stored, file: BinaryIO, label: Label) -> None:
     notes = b"".join(
         b"\xff" + kind + (len(body) + 2).to_bytes(2) + body for kind, body in label.notes("JPEG")
     )
@@ -69,12 +70,12 @@ def jpeg(pixels: Array, file: BinaryIO, label: Label) -> None:
     file.write(by_pillow("JPEG", pixels, quality=95, subsampling=0, dpi=label.whole_dpi(), **said))
 
 
-def webp(pixels: Array, file: BinaryIO, label: Label) -> None:
+def webp(pixels: Stored, file: BinaryIO, label: Label) -> None:
     said = {"icc_profile": label.profile(pixels), "exif": label.exif_block(), "xmp": label.metadata.xmp}
     file.write(by_pillow("WEBP", pixels, lossless=True, exact=True, **said))
 
 
-def pdf(pixels: Array, file: BinaryIO, label: Label) -> None:
+def pdf(pixels: Stored, file: BinaryIO, label: Label) -> None:
     metadata = label.metadata
     said = {
         "author": metadata.author or None,
@@ -102,7 +103,7 @@ def _with_default_colours(encoded: bytes, profile: bytes, channels: int) -> byte
     return file.getvalue()
 
 
-def gif(pixels: Array, file: BinaryIO, label: Label) -> None:
+def gif(pixels: Stored, file: BinaryIO, label: Label) -> None:
     """A pixel is either clear or opaque. Up to 256 colours are kept exactly."""
     from PIL import Image
 
@@ -120,7 +121,7 @@ def gif(pixels: Array, file: BinaryIO, label: Label) -> None:
     file.write(encoded.getvalue())
 
 
-def bmp(pixels: Array, file: BinaryIO, label: Label) -> None:
+def bmp(pixels: Stored, file: BinaryIO, label: Label) -> None:
     encoded = by_pillow("BMP", pixels, dpi=label.whole_dpi() or (0, 0))
     if not label.says_srgb:
         file.write(encoded)
@@ -132,16 +133,16 @@ def bmp(pixels: Array, file: BinaryIO, label: Label) -> None:
     file.write(memoryview(encoded)[54:])
 
 
-def pcx(pixels: Array, file: BinaryIO, label: Label) -> None:
+def pcx(pixels: Stored, file: BinaryIO, label: Label) -> None:
     encoded = by_pillow("PCX", pixels)
     file.write(encoded[:12] + struct.pack("<2H", *label.whole_dpi() or (0, 0)) + encoded[16:])
 
 
-def icon(pixels: Array, file: BinaryIO, label: Label) -> None:
+def icon(pixels: Stored, file: BinaryIO, label: Label) -> None:
     file.write(by_pillow("ICO", pixels, sizes=[pixels.shape[1::-1]]))
 
 
-def qoi(pixels: Array, file: BinaryIO, label: Label) -> None:
+def qoi(pixels: Stored, file: BinaryIO, label: Label) -> None:
     import imagecodecs
 
     encoded = imagecodecs.qoi_encode(plain(pixels))

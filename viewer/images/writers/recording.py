@@ -9,9 +9,10 @@ from pathlib import Path
 
 from PIL import Image
 
+from viewer.core.arrays import Bytes
 from viewer.core.errors import UsageError, ViewerError
 from viewer.core.files import written_whole
-from viewer.core.pixels import Array, Size
+from viewer.core.pixels import Size
 
 _TICKS = {".webp": 1000, ".gif": 100, ".mp4": 1000}  # a second, in which each format counts its delays
 _FASTEST = {".webp": 90, ".gif": 50, ".mp4": 240}  # frames a second; players slow faster animations down
@@ -33,7 +34,7 @@ def check_recording(path: Path, size: Size, fps: int, count: int) -> None:
         raise ViewerError(f"{path}: MP4 needs ffmpeg; install it, or record a .webp or .gif")
 
 
-def write_recording(frames: Iterator[Array], path: Path, size: Size, fps: int, count: int) -> None:
+def write_recording(frames: Iterator[Bytes], path: Path, size: Size, fps: int, count: int) -> None:
     """Write `count` frames that loop for ever, whole or not at all."""
     suffix = path.suffix.lower()
     with written_whole(path) as draft:
@@ -49,7 +50,7 @@ def write_recording(frames: Iterator[Array], path: Path, size: Size, fps: int, c
         first.save(draft, save_all=True, append_images=others, duration=delays, loop=0, quality=70)
 
 
-def _write_mp4(frames: Iterator[Array], path: Path, size: Size, fps: int) -> None:
+def _write_mp4(frames: Iterator[Bytes], path: Path, size: Size, fps: int) -> None:
     raw = f"-f rawvideo -pix_fmt rgb24 -s {size[0]}x{size[1]} -r {fps} -i -"
     even = "-vf pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709 -pix_fmt yuv420p -colorspace bt709"
     command = ["ffmpeg", *f"-y -v error {raw} {even} -crf 18 -movflags +faststart".split(), f"file:{path}"]

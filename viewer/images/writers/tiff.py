@@ -4,7 +4,8 @@ import io
 import struct
 from typing import Any, BinaryIO
 
-from viewer.core.pixels import Array, has_alpha
+from viewer.core.arrays import Stored
+from viewer.core.pixels import has_alpha
 from viewer.images.metadata import exif
 from viewer.images.metadata.exif import Kind, Tag
 from viewer.images.writers.labels import Label
@@ -15,7 +16,7 @@ _SOFTWARE = 305
 _OWN_ARGUMENTS = (Tag.DESCRIPTION, Tag.X_RESOLUTION, Tag.Y_RESOLUTION, Tag.RESOLUTION_UNIT, _SOFTWARE)
 
 
-def tiff(pixels: Array, file: BinaryIO, label: Label) -> None:
+def tiff(pixels: Stored, file: BinaryIO, label: Label) -> None:
     """Add a page to `file`, which is empty or has the pages before."""
     import tifffile
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from viewer.core.pixels import Array, Size, has_alpha, to_stored, to_working, white_level
+from viewer.core.arrays import Stored
+from viewer.core.pixels import Size, has_alpha, to_stored, to_working, white_level
 from viewer.images.readers.reader import Reader, bands
 
 
@@ -40,17 +41,17 @@ class ComposingReader(Reader):
     transparent: bool  # whether any subframe has alpha
 
     _drawn = -1  # the frame on the canvas
-    _canvas: Array
-    _covered: Array  # what the last subframe hid, if it is to be restored
+    _canvas: Stored
+    _covered: Stored  # what the last subframe hid, if it is to be restored
 
-    def decode(self, subframe: Subframe) -> Array:
+    def decode(self, subframe: Subframe) -> Stored:
         """The subframe's own pixels."""
         raise NotImplementedError
 
     def delay(self, page: int) -> float:
         return self.subframes[page].delay if self.subframes else 0.0
 
-    def compose(self, page: int) -> Array:
+    def compose(self, page: int) -> Stored:
         """Frame `page` as a new array. All frames of a file have the same channels."""
         start = self._drawn + 1 if self._drawn <= page else 0
         start = next((index for index in range(page, start, -1) if self._is_key(index)), start)
@@ -86,7 +87,7 @@ class ComposingReader(Reader):
         if subframe.disposal is not Disposal.KEEP:
             self._canvas[subframe.area] = 0 if subframe.disposal is Disposal.CLEAR else self._covered
 
-    def _draw(self, subframe: Subframe, pixels: Array) -> None:
+    def _draw(self, subframe: Subframe, pixels: Stored) -> None:
         below = self._canvas[subframe.area]
         pixels = pixels[: below.shape[0], : below.shape[1]]
         if subframe.disposal is Disposal.RESTORE:
@@ -98,13 +99,13 @@ class ComposingReader(Reader):
                 _lay_over(below[rows], pixels[rows])
 
 
-def _with_alpha(pixels: Array) -> Array:
+def _with_alpha(pixels: Stored) -> Stored:
     if has_alpha(pixels):
         return pixels
     return np.dstack([pixels, np.full(pixels.shape[:2], white_level(pixels.dtype), pixels.dtype)])
 
 
-def _without_alpha(pixels: Array) -> Array:
+def _without_alpha(pixels: Stored) -> Stored:
     height, width, channels = pixels.shape
     colours = np.empty((height, width, channels - 1), pixels.dtype)
     for rows in bands(height, width):
@@ -113,17 +114,18 @@ def _without_alpha(pixels: Array) -> Array:
     return colours
 
 
-def _lay_over(below: Array, above: Array) -> None:
+def _lay_over(below: Stored, above: Stored) -> None:
     """Porter and Duff's "over", in place, on straight alpha."""
     alpha = above[..., -1]
     opaque = alpha == int(white_level(above.dtype))
     np.copyto(_whole_pixels(below), _whole_pixels(above), where=opaque)
     sheer = (alpha > 0) & ~opaque
     if sheer.any():
-        top, bottom = to_working(above[sheer][None]), to_working(below[sheer][None])
+        top = to_working(above[sheer][None])
+        bottom = to_working(below[sheer][None])
         below[sheer] = to_stored(top + bottom * (1 - top[..., -1:]), below.dtype)[0]
 
 
-def _whole_pixels(pixels: Array) -> Array:
+def _whole_pixels(pixels: Stored) -> Stored:
     """A view with each pixel as one number, which numpy copies far faster than its channels."""
     return pixels.view(f"u{pixels.shape[2] * pixels.itemsize}")[..., 0]

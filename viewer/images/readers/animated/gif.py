@@ -8,7 +8,7 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Bytes
 from viewer.images.metadata.record import Metadata, Resolution
 from viewer.images.readers.animated.composing import ComposingReader, Disposal, Subframe
 from viewer.images.readers.reader import CUT_OFF, DAMAGED, Decoded, Header
@@ -44,7 +44,8 @@ class GifReader(ComposingReader):
         if not (width * height or math.prod(first.size)):
             raise ValueError("it has no pixels")
         self.size = max(width, first.left + first.size[0]), max(height, first.top + first.size[1])
-        self.pages, self.animated = len(self.subframes), len(self.subframes) > 1
+        self.pages = len(self.subframes)
+        self.animated = len(self.subframes) > 1
         self.transparent = self.shows_canvas()
         # A subframe may be larger than the canvas, and is unpacked whole.
         self.largest = max(self.size, *(subframe.size for subframe in self.subframes), key=math.prod)
@@ -70,7 +71,8 @@ class GifReader(ComposingReader):
                 self._scan_subframe(control, palette)
                 control = _NO_CONTROL
             elif introducer == b"!":
-                label, (first, *rest) = self._take(1), self._blocks() or [b""]
+                label = self._take(1)
+                first, *rest = self._blocks() or [b""]
                 if label == b"\xf9":
                     control = first.ljust(4, b"\0")
                 elif label == b"\xfe":
@@ -91,7 +93,9 @@ class GifReader(ComposingReader):
         subframe = _GifSubframe(
             left, top, (width, height), hundredths / 100, disposal, blends=bool(options & 1)
         )
-        subframe.palette, subframe.clear_index, subframe.interlaced = palette, clear_index, bool(flags & 0x40)
+        subframe.palette = palette
+        subframe.clear_index = clear_index
+        subframe.interlaced = bool(flags & 0x40)
         self.subframes.append(subframe)
         try:
             self._blocks()
@@ -111,7 +115,7 @@ class GifReader(ComposingReader):
             self.compose(page), depth=depth, icc=self.icc, left_out="its comment" if self.has_comment else ""
         )
 
-    def decode(self, subframe: Subframe) -> Array:
+    def decode(self, subframe: Subframe) -> Bytes:
         assert isinstance(subframe, _GifSubframe)
         data = self.bytes_at(*subframe.spans[0])
         indices = Image.new("L", subframe.size, subframe.clear_index)

@@ -8,7 +8,8 @@ from typing import BinaryIO
 import imagecodecs
 import numpy as np
 
-from viewer.core.pixels import Array, Size
+from viewer.core.arrays import Stored
+from viewer.core.pixels import Size
 from viewer.images.metadata.record import Metadata, Note
 from viewer.images.readers.animated import png_chunks
 from viewer.images.readers.animated.composing import ComposingReader, Disposal, Subframe
@@ -38,7 +39,8 @@ class PngReader(ComposingReader):
         self.size = width, height
         self.layout, self.channels = _COLOUR_TYPES[colour_type]
         if b"tRNS" in self.chunks and self.channels % 2:
-            self.layout, self.channels = f"{self.layout} with transparency", self.channels + 1
+            self.layout = f"{self.layout} with transparency"
+            self.channels = self.channels + 1
         self.transparent = self.channels % 2 == 0
         self.subframes = [
             subframe for subframe in self.subframes if subframe.spans and b"acTL" in self.chunks
@@ -57,7 +59,8 @@ class PngReader(ComposingReader):
             ):
                 raise ValueError("a frame lies outside the picture")
             subframe.blends &= self.transparent
-        self.pages, self.animated = len(self.subframes), len(self.subframes) > 1
+        self.pages = len(self.subframes)
+        self.animated = len(self.subframes) > 1
         self.transparent |= self.shows_canvas()
 
     def _chunks(self) -> Iterator[tuple[bytes, int, int]]:
@@ -98,7 +101,7 @@ class PngReader(ComposingReader):
         self._metadata = self._metadata or png_chunks.metadata(self.chunks, self.texts)
         return self._metadata
 
-    def decode(self, subframe: Subframe) -> Array:
+    def decode(self, subframe: Subframe) -> Stored:
         chunks = {b"IHDR": struct.pack(">II", *subframe.size) + self.chunks[b"IHDR"][8:]}
         chunks |= {kind: self.chunks[kind] for kind in (b"PLTE", b"tRNS") if kind in self.chunks}
         chunks |= {b"IDAT": b"".join(self.bytes_at(*span) for span in subframe.spans), b"IEND": b""}
@@ -108,7 +111,7 @@ class PngReader(ComposingReader):
         self.damage = self.damage or damage
         return pixels
 
-    def _decode(self, data: bytes, size: Size) -> tuple[Array, str]:
+    def _decode(self, data: bytes, size: Size) -> tuple[Stored, str]:
         """The pixels, and what is wrong if only some could be read."""
         try:
             return imagecodecs.png_decode(data), ""

@@ -5,7 +5,8 @@ from typing import BinaryIO
 
 import imagecodecs
 
-from viewer.core.pixels import Array, Size
+from viewer.core.arrays import Bytes
+from viewer.core.pixels import Size
 from viewer.images.metadata import exif
 from viewer.images.metadata.record import Metadata
 from viewer.images.readers.animated.composing import ComposingReader, Disposal, Subframe
@@ -33,7 +34,8 @@ class WebpReader(ComposingReader):
         self.size = self._canvas_size()
         if self.subframes:
             self.plays = _number(self.chunks.get(b"ANIM", b"")[4:6])
-            self.pages, self.animated = len(self.subframes), len(self.subframes) > 1
+            self.pages = len(self.subframes)
+            self.animated = len(self.subframes) > 1
             self.transparent = bool(self.chunks[b"VP8X"][0] & 0x10) or self.shows_canvas()
 
     def _add_subframe(self, start: int, length: int) -> None:
@@ -69,7 +71,7 @@ class WebpReader(ComposingReader):
             icc=self.chunks.get(b"ICCP"),
         )
 
-    def decode(self, subframe: Subframe) -> Array:
+    def decode(self, subframe: Subframe) -> Bytes:
         # A frame's chunks, under a header of their own, are a still.
         width, height = ((side - 1).to_bytes(3, "little") for side in subframe.size)
         body = b"WEBPVP8X" + struct.pack("<II", 10, 0x10) + width + height + self.bytes_at(*subframe.spans[0])

@@ -6,14 +6,17 @@ from typing import BinaryIO
 
 import numpy as np
 
+from viewer.core.arrays import Integers, Stored
 from viewer.core.errors import ViewerError
-from viewer.core.pixels import Array, quantise
+from viewer.core.pixels import quantise
 from viewer.images.metadata.record import Metadata, Resolution
 from viewer.images.readers.pillow import PillowReader
 from viewer.images.readers.reader import Decoded, Header, Reader, bands
 
-_FILE_HEADER, _V5_HEADER = 14, 124
-_BIT_FIELDS, _ALPHA_BIT_FIELDS = 3, 6
+_FILE_HEADER = 14
+_V5_HEADER = 124
+_BIT_FIELDS = 3
+_ALPHA_BIT_FIELDS = 6
 
 
 def open_bmp(file: BinaryIO) -> Reader:
@@ -58,13 +61,14 @@ class _BitFieldsReader(Reader):
         return Metadata(resolution=Resolution.of(x, y, metres=1))
 
     def read(self, page: int) -> Decoded:
-        rows, stride = abs(self.height), (self.width * self.bits + 31) // 32 * 4
+        rows = abs(self.height)
+        stride = (self.width * self.bits + 31) // 32 * 4
         words = np.frombuffer(self.bytes_at(self.start, rows * stride), f"<u{self.bits // 8}")
         words = words.reshape(rows, stride * 8 // self.bits)[:: 1 if self.height < 0 else -1, : self.width]
         return Decoded(under_masks(words, self.masks), icc=_embedded_profile(self))
 
 
-def under_masks(words: Array, masks: Sequence[int]) -> Array:
+def under_masks(words: Integers, masks: Sequence[int]) -> Stored:
     """A channel for each mask, in 8 bits unless one has more."""
     dtype = np.uint16 if max(mask.bit_count() for mask in masks) > 8 else np.uint8
     samples = np.empty((*words.shape, len(masks)), dtype)

@@ -9,7 +9,8 @@ import imagecodecs
 import numpy as np
 from PIL import Image
 
-from viewer.core.pixels import Array, Size, quantise
+from viewer.core.arrays import Bytes, Floats, Integers, Stored
+from viewer.core.pixels import Size, quantise
 from viewer.images.colour.spaces import LINEAR, ColourSpace
 from viewer.images.readers.bitmaps.bmp import under_masks
 from viewer.images.readers.reader import Decoded, Header, Reader
@@ -32,7 +33,7 @@ _DX10_OPAQUE = 3
 
 
 class _PixelFormat(NamedTuple):
-    decode: Callable[[bytes, Size], Array]
+    decode: Callable[[bytes, Size], Stored]
     block_bytes: int
     block_side: int = 1
 
@@ -41,18 +42,18 @@ class _PixelFormat(NamedTuple):
 
 
 def _blocks(number: int, mode: str, name: str = "") -> _PixelFormat:
-    def decode(data: bytes, size: Size) -> Array:
+    def decode(data: bytes, size: Size) -> Stored:
         return np.array(Image.frombytes(mode, size, data, "bcn", (number, name)))
 
     return _PixelFormat(decode, 8 if number in (1, 4) else 16, 4)
 
 
-def _signed_bc4(data: bytes, size: Size) -> Array:
+def _signed_bc4(data: bytes, size: Size) -> Bytes:
     """A block of BC5 is two of BC4, and Pillow has only the former with a sign."""
     return _blocks(5, "RGB", "BC5S").decode(np.frombuffer(data, np.uint64).repeat(2).tobytes(), size)[..., 0]
 
 
-def _bc6h(number: int, data: bytes, size: Size) -> Array:
+def _bc6h(number: int, data: bytes, size: Size) -> Floats:
     width, height = (-(-side // 4) * 4 for side in size)
     return np.asarray(imagecodecs.bcn_decode(data, number, shape=(height, width, 3)))[: size[1], : size[0]]
 
@@ -60,7 +61,7 @@ def _bc6h(number: int, data: bytes, size: Size) -> Array:
 def _plain(code: str, channels: int) -> _PixelFormat:
     dtype = np.dtype(f"<{code}")
 
-    def decode(data: bytes, size: Size) -> Array:
+    def decode(data: bytes, size: Size) -> Stored:
         samples = np.frombuffer(data, dtype).reshape(size[1], size[0], channels)
         if dtype.kind == "i":  # from -1 to 1, shown with grey for 0
             samples = quantise(samples / np.iinfo(dtype).max / 2 + 0.5, f"u{dtype.itemsize}")
@@ -69,7 +70,7 @@ def _plain(code: str, channels: int) -> _PixelFormat:
     return _PixelFormat(decode, channels * dtype.itemsize)
 
 
-def _words(data: bytes, size: Size) -> Array:
+def _words(data: bytes, size: Size) -> Integers:
     digits = np.frombuffer(data, np.uint8).reshape(size[1], size[0], -1)
     return np.pad(digits, ((0, 0), (0, 0), (0, 4 - digits.shape[2]))).view("<u4")[..., 0]
 
@@ -78,7 +79,7 @@ def _masked(bits: int, *masks: int) -> _PixelFormat:
     return _PixelFormat(lambda data, size: under_masks(_words(data, size), masks), bits // 8)
 
 
-def _small_floats(data: bytes, size: Size) -> Array:
+def _small_floats(data: bytes, size: Size) -> Floats:
     """11, 11 and 10 bits: halves with no sign and short mantissas."""
     words = _words(data, size)
     return (
@@ -88,11 +89,12 @@ def _small_floats(data: bytes, size: Size) -> Array:
     )
 
 
-def _shared_exponent(data: bytes, size: Size) -> Array:
+def _shared_exponent(data: bytes, size: Size) -> Floats:
     words = _words(data, size)[..., None]
-    return np.ldexp(
+    light: Floats = np.ldexp(
         (words >> np.array([0, 9, 18]) & 511).astype(np.float32), (words >> 27).astype(np.int32) - 24
     )
+    return light
 
 
 # By DXGI's numbers. Formats that differ only in how a shader reads them share a row.

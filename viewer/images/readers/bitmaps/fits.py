@@ -7,7 +7,8 @@ import numpy as np
 
 from viewer.images.readers.reader import Decoded, Header, Model, Reader, describe
 
-_BLOCK, _CARD = 2880, 80
+_BLOCK = 2880
+_CARD = 80
 _TYPES = {8: "u1", 16: ">i2", 32: ">i4", 64: ">i8", -32: ">f4", -64: ">f8"}
 
 
@@ -31,7 +32,8 @@ class FitsReader(Reader):
             if self.start + length > self.length:
                 raise ValueError("it ends too soon")
             self.start += math.ceil(max(length, 0) / _BLOCK) * _BLOCK
-        self.size, self.pages = (axes[0], axes[1]), math.prod(axes[2:])
+        self.size = (axes[0], axes[1])
+        self.pages = math.prod(axes[2:])
 
     def _next_cards(self) -> dict[str, str]:
         cards: dict[str, str] = {}

@@ -6,7 +6,8 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from viewer.core.pixels import Array, Size
+from viewer.core.arrays import Bytes
+from viewer.core.pixels import Size
 from viewer.images.readers.animated.png import PngReader
 from viewer.images.readers.bitmaps.bmp import open_bmp
 from viewer.images.readers.reader import Decoded, Header, Reader
@@ -70,7 +71,7 @@ class IconReader(Reader):
         alpha = 255 - 255 * np.unpackbits(mask, axis=1)[:, :width]
         return Decoded(np.dstack([colour, alpha]), depth=f"{bits}-bit colour with a mask")
 
-    def _rows(self, data: bytes, start: int, bits: int) -> Array:
+    def _rows(self, data: bytes, start: int, bits: int) -> Bytes:
         width, height = self.best.size
         return np.frombuffer(data, np.uint8, height * _stride(width, bits), start).reshape(height, -1)[::-1]
 

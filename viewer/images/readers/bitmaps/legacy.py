@@ -9,6 +9,8 @@ from PIL import ImageColor
 from viewer.images.readers.pillow import PillowReader
 from viewer.images.readers.reader import Decoded
 
+_Arguments = tuple[Any, ...] | str | None  # of one of Pillow's decoders, with the order of bytes first
+
 _SUN_ORDERS = {"BGRX": "XBGR", "RGBX": "XRGB"}  # The spare byte comes first.
 
 
@@ -23,7 +25,7 @@ class LegacyReader(PillowReader):
                 )
             )
         super().__init__(file)
-        image: Any = self.image
+        image = self.image
         self.has_alpha_bit = self.format == "TGA" and any("15Z" in str(tile.args) for tile in image.tile)
         if self.format == "SUN":
             image.tile = [tile._replace(args=_reordered(tile.args)) for tile in image.tile]
@@ -51,10 +53,10 @@ class LegacyReader(PillowReader):
             decoded.samples = decoded.samples[..., :3]
 
 
-def _reordered(arguments: Any) -> Any:
+def _reordered(arguments: _Arguments) -> _Arguments:
     if isinstance(arguments, str):
         return _SUN_ORDERS.get(arguments, arguments)
-    return _reordered(arguments[0]), *arguments[1:]
+    return arguments and (_reordered(arguments[0]), *arguments[1:])
 
 
 def _in_hexadecimal(match: re.Match[bytes]) -> bytes:

@@ -4,7 +4,7 @@ import itertools
 import math
 import re
 from dataclasses import dataclass
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 
@@ -35,7 +35,7 @@ _PIECE = 1 << 20  # samples that are read at once
 class _PictureHeader:
     format: str
     shape: tuple[int, int, int]
-    dtype: np.dtype[Any]
+    dtype: np.dtype
     maximum: int  # 0 for floats
     start: int  # of the samples
     is_text: bool
@@ -155,7 +155,7 @@ class PnmReader(Reader):
     def _from_text(self, page: _PictureHeader) -> Stored:
         text = re.sub(_COMMENT, b"", self.bytes_at(page.start))
         if page.format == "PBM":  # Its digits need no space between them.
-            values = np.frombuffer(re.sub(rb"\s", b"", text), np.uint8) != ord("0")
-            return values[: math.prod(page.shape)].astype(page.dtype)
+            digits = np.frombuffer(re.sub(rb"\s", b"", text), np.uint8)[: math.prod(page.shape)]
+            return np.array(digits != ord("0"), page.dtype)
         words = itertools.islice(re.finditer(rb"\d+", text), math.prod(page.shape))
         return np.fromiter((min(int(word[0]), page.maximum) for word in words), page.dtype)

@@ -4,7 +4,7 @@ import io
 import struct
 from typing import BinaryIO
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Stored
 from viewer.images.colour.spaces import ColourSpace
 from viewer.images.metadata.record import Metadata
 from viewer.images.readers.boxed import boxes
@@ -21,8 +21,9 @@ class AvifReader(PillowReader):
         super().__init__(_with_essential_transforms(Reader(file)))
         self.properties = boxes.primary_properties(self)
         if self.pages > 1:
-            self.animated, self.plays = True, self._plays()
-            entry = boxes.children(self, boxes.find(self, *_SAMPLE_ENTRY) or (0, 0))
+            self.animated = True
+            self.plays = self._plays()
+            entry = boxes.children(self, boxes.find(self, *_SAMPLE_ENTRY))
             self.properties = [(kind, boxes.contents(self, span)) for kind, span in entry]
         self.bits = 8 if self.animated else self._bits()
 
@@ -84,7 +85,7 @@ def _with_essential_transforms(reader: Reader) -> BinaryIO:
     return io.BytesIO(data)
 
 
-def _cropped(samples: Array, aperture: bytes) -> Array:
+def _cropped(samples: Stored, aperture: bytes) -> Stored:
     """The clean aperture, which is a size and the offset of its centre. One that does not fit is ignored."""
     fractions = struct.unpack_from(">4IiIiI", aperture)
     if not all(fractions[1::2]):

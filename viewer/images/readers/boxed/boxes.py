@@ -8,34 +8,43 @@ from typing import NamedTuple
 from viewer.images.metadata.record import Metadata, Resolution
 from viewer.images.readers.reader import Reader
 
-Span = tuple[int, int]  # start and end in the file
-
 _PREAMBLES = {b"meta": 4, b"stsd": 8, b"av01": 78}  # bytes of a box's own before its children
 
 
-def children(reader: Reader, span: Span) -> Iterator[tuple[bytes, Span]]:
+class Span(NamedTuple):
+    """A part of the file."""
+
+    start: int
+    end: int
+
+    @classmethod
+    def whole(cls, reader: Reader) -> "Span":
+        return cls(0, reader.length)
+
+
+def children(reader: Reader, span: Span | None) -> Iterator[tuple[bytes, Span]]:
     """The type and contents of each box in `span`. A cut-off box ends past the end of the file."""
-    at, end = span
+    at, end = span or (0, 0)
     while at + 8 <= end and len(head := reader.bytes_at(at, 16)) >= 8:
         length, kind = struct.unpack_from(">I4s", head)
         skip = 16 if length == 1 else 8
         length = int.from_bytes(head[8:]) if length == 1 else length or end - at
         if length < skip:
             return
-        yield kind, (at + skip + _PREAMBLES.get(kind, 0), at + length)
+        yield kind, Span(at + skip + _PREAMBLES.get(kind, 0), at + length)
         at += length
 
 
 def find(reader: Reader, *path: bytes) -> Span | None:
     """The first box that is reached through boxes of these types."""
-    span: Span | None = (0, reader.length)
+    span: Span | None = Span.whole(reader)
     for wanted in path:
-        span = span and next((inner for kind, inner in children(reader, span) if kind == wanted), None)
+        span = next((inner for kind, inner in children(reader, span) if kind == wanted), None)
     return span
 
 
 def contents(reader: Reader, span: Span | None) -> bytes:
-    return reader.bytes_at(span[0], span[1] - span[0]) if span else b""
+    return reader.bytes_at(span.start, span.end - span.start) if span else b""
 
 
 class Link(NamedTuple):
@@ -48,7 +57,7 @@ class Link(NamedTuple):
 
 
 def links(reader: Reader) -> Iterator[Link]:
-    properties = list(children(reader, find(reader, b"meta", b"iprp", b"ipco") or (0, 0)))
+    properties = list(children(reader, find(reader, b"meta", b"iprp", b"ipco")))
     span = find(reader, b"meta", b"iprp", b"ipma")
     table = contents(reader, span)
     at = 8
@@ -60,7 +69,7 @@ def links(reader: Reader) -> Iterator[Link]:
         at = start + table[at + id_bytes] * index_bytes
         for place in range(start, at, index_bytes):
             if index := int.from_bytes(table[place : place + index_bytes]) & (1 << 8 * index_bytes - 1) - 1:
-                yield Link(item, *properties[index - 1], span[0] + place)
+                yield Link(item, *properties[index - 1], span.start + place)
 
 
 def primary_properties(reader: Reader) -> list[tuple[bytes, bytes]]:

@@ -1,6 +1,6 @@
 """HEIC, by pillow-heif, which is optional because its wheels are under the GPL."""
 
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 
@@ -10,6 +10,11 @@ from viewer.images.metadata import exif
 from viewer.images.metadata.record import Metadata
 from viewer.images.readers.boxed import boxes
 from viewer.images.readers.reader import EXACT_VALUES, Decoded, Header, Reader
+
+if TYPE_CHECKING:
+    from pillow_heif.heif import BaseImage, HeifImage
+
+_Info = dict[str, Any]  # pillow-heif's facts about a picture, each of its own type
 
 
 class HeicReader(Reader):
@@ -21,17 +26,21 @@ class HeicReader(Reader):
         self.images = self._open()  # only for their headers
         self.pages = len(self.images)
 
-    def _open(self) -> list[Any]:
+    def _info(self, page: int) -> _Info:
+        return self.images[page].info
+
+    def _open(self) -> list["HeifImage"]:
         """The main picture, then the others. Each keeps its pixels once it is decoded."""
         images = self.library.open_heif(self.bytes_at(0), convert_hdr_to_8bit=False, hdr_to_16bit=False)
         return sorted(images, key=lambda image: not image.info["primary"])
 
     def header(self, page: int) -> Header:
         image = self.images[page]
-        return Header(image.size, len(image.mode.partition(";")[0]), 2 if image.info["bit_depth"] > 8 else 1)
+        sample_bytes = 2 if self._info(page)["bit_depth"] > 8 else 1
+        return Header(image.size, len(image.mode.partition(";")[0]), sample_bytes)
 
     def metadata(self, page: int) -> Metadata:
-        info = self.images[page].info
+        info = self._info(page)
         metadata = Metadata.of(exif.parse(info.get("exif") or b""), info.get("xmp") or b"")
         properties = dict(boxes.primary_properties(self)) if page == 0 else {}
         # libheif has turned the picture, and a pixel's shape turns with it.
@@ -48,25 +57,26 @@ class HeicReader(Reader):
         return _decoded(image.get_thumbnail(0), image) if image.info["thumbnails"] else None
 
 
-def _decoded(image: Any, main: Any) -> Decoded:
+def _decoded(image: "BaseImage", main: "HeifImage") -> Decoded:
     """The pixels of `image`, in the colour space of `main`."""
-    nclx = main.info.get("nclx_profile")
+    info: _Info = main.info
+    nclx = info.get("nclx_profile")
     # A copy, because libheif frees the memory with `image`, and an array over it does not keep that alive.
     samples = np.asarray(image)[:, : image.size[0]].copy()
     return Decoded(
         samples,
-        bits=main.info["bit_depth"] if samples.itemsize == 2 else 8,
+        bits=info["bit_depth"] if samples.itemsize == 2 else 8,
         premultiplied=main.premultiplied_alpha,
-        icc=main.info.get("icc_profile"),
+        icc=info.get("icc_profile"),
         space=ColourSpace.of_code_points(nclx["color_primaries"], nclx["transfer_characteristics"])
         if nclx
         else None,
         orientation=1,  # libheif applies the container's turn and mirror, which EXIF only repeats.
-        left_out=_left_out(main.info),
+        left_out=_left_out(info),
     )
 
 
-def _left_out(info: dict[str, Any]) -> str:
+def _left_out(info: _Info) -> str:
     if info.get("aux") or info.get("depth_images"):
         return "its HDR gain map or depth map"
     # RGB is coded as it is only to keep it exact.

@@ -6,10 +6,12 @@ import struct
 from typing import BinaryIO
 
 import imagecodecs
+from PIL.Jpeg2KImagePlugin import Jpeg2KImageFile
 
 from viewer.images.metadata import exif
 from viewer.images.metadata.record import Metadata, Resolution
 from viewer.images.readers.boxed import boxes
+from viewer.images.readers.boxed.boxes import Span
 from viewer.images.readers.pillow import PillowReader, decoded_from
 from viewer.images.readers.reader import Decoded, Header, Model
 
@@ -24,11 +26,13 @@ class Jpeg2000Reader(PillowReader):
     def __init__(self, file: BinaryIO) -> None:
         super().__init__(file)
         bare = self.bytes_at(0, 2) == b"\xff\x4f"
-        self.stream = (0, self.length) if bare else boxes.find(self, b"jp2c") or (self.length, self.length)
+        self.stream = (
+            Span.whole(self) if bare else boxes.find(self, b"jp2c") or Span(self.length, self.length)
+        )
         self.colour = b"" if bare else boxes.contents(self, boxes.find(self, b"jp2h", b"colr"))
-        self.channels, self.precision = struct.unpack(">40xHB", self.bytes_at(self.stream[0], 43))
+        self.channels, self.precision = struct.unpack(">40xHB", self.bytes_at(self.stream.start, 43))
         self.bits = (self.precision & 0x7F) + 1  # The top bit marks signed samples.
-        steps = self.bytes_at(self.stream[0] + 42, 3 * self.channels)
+        steps = self.bytes_at(self.stream.start + 42, 3 * self.channels)
         self.coarsest = max(steps[1::3] + steps[2::3])  # pixels to a sample, along either axis
         self.icc = self.colour[3:] if self.colour[:1] in (b"\2", b"\3") else None
 
@@ -38,7 +42,7 @@ class Jpeg2000Reader(PillowReader):
     def metadata(self, page: int) -> Metadata:
         found = {
             contents[:16]: contents[16:]
-            for kind, span in boxes.children(self, (0, self.length if self.stream[0] else 0))
+            for kind, span in boxes.children(self, Span.whole(self) if self.stream.start else None)
             if kind == b"uuid" and (contents := boxes.contents(self, span))
         }
         return Metadata.of(
@@ -47,7 +51,7 @@ class Jpeg2000Reader(PillowReader):
 
     def _resolution(self) -> Resolution | None:
         """For display, or else as captured."""
-        for kind in (b"resd", b"resc") if self.stream[0] else ():
+        for kind in (b"resd", b"resc") if self.stream.start else ():
             if len(box := boxes.contents(self, boxes.find(self, b"jp2h", b"res ", kind))) == 10:
                 y, y_divisor, x, x_divisor, y_power, x_power = struct.unpack(">4H2b", box)
                 return Resolution.of(
@@ -74,6 +78,7 @@ class Jpeg2000Reader(PillowReader):
         # Pillow rounds the reduced size to the nearest, and fails unless OpenJPEG's rounding up agrees.
         while any(0 < length % (1 << levels) < 1 << (levels - 1) for length in self.image.size):
             levels -= 1
-        self.image.reduce = levels  # type: ignore[method-assign, assignment]
+        assert isinstance(self.image, Jpeg2KImageFile)
+        self.image.reduce = levels
         self.image.load()
         return dataclasses.replace(decoded_from(self.image), icc=self.icc)

@@ -9,7 +9,8 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 import OpenEXR
 
-from viewer.core.pixels import LUMINANCE, Array, Size
+from viewer.core.arrays import Floats, Integers, Plane
+from viewer.core.pixels import LUMINANCE, Size
 from viewer.core.stderr import intercepted
 from viewer.images.colour.spaces import LINEAR, SRGB, XYZ, ColourSpace, Primaries
 from viewer.images.metadata.exif import Tag
@@ -140,7 +141,7 @@ def _endings(names: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(name.rpartition(".")[2].upper() for name in names)
 
 
-def _size(window: tuple[Array, Array]) -> Size:
+def _size(window: tuple[Integers, Integers]) -> Size:
     (left, top), (right, bottom) = window
     return int(right) - int(left) + 1, int(bottom) - int(top) + 1
 
@@ -152,12 +153,12 @@ def _primaries(header: dict[str, Any]) -> Primaries:
     return Primaries.of(red, green, blue, white)
 
 
-def _plane(channel: Any, size: Size) -> Array:
+def _plane(channel: Any, size: Size) -> Plane:
     """A channel's value at every pixel of the data window. Subsampled ones are interpolated."""
     width, height = size
     if channel is None:
         return np.zeros((height, width), np.float32)
-    plane: Array = channel.pixels
+    plane: Plane = channel.pixels
     for axis, step in enumerate((channel.ySampling, channel.xSampling)):
         if step > 1:
             before, remainder = np.divmod(np.arange(size[1 - axis]), step)
@@ -166,7 +167,7 @@ def _plane(channel: Any, size: Size) -> Array:
     return plane
 
 
-def _from_chroma(planes: list[Array], primaries: Primaries) -> list[Array]:
+def _from_chroma(planes: list[Plane], primaries: Primaries) -> list[Plane]:
     """Chroma is a colour's excess over luminance, as a share of it."""
     weights = np.array(LUMINANCE, np.float32) @ primaries.to_srgb() / sum(LUMINANCE)
     luminance, red_chroma, blue_chroma = (plane.astype(np.float32) for plane in planes)
@@ -175,7 +176,7 @@ def _from_chroma(planes: list[Array], primaries: Primaries) -> list[Array]:
     return [red, (luminance - weights[0] * red - weights[2] * blue) / weights[1], blue]
 
 
-def _in_display_window(planes: list[Array], header: dict[str, Any]) -> Array:
+def _in_display_window(planes: list[Plane], header: dict[str, Any]) -> Floats:
     """The picture's frame, which the stored pixels may overflow, or fill only in part. The rest is zero."""
     width, height = _size(header["displayWindow"])
     left, top = (

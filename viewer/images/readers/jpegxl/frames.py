@@ -65,8 +65,10 @@ def _read_frame(bits: BitStream, header: ImageHeader, canvas: Size) -> _FrameHea
         scale <<= 3 * (1 + bits.take(2))
     elif bits.flag():
         if kind is not _FrameKind.REFERENCE:
-            left, top = bits.signed(*_EXTENT), bits.signed(*_EXTENT)
-        width, height = bits.choose(*_EXTENT), bits.choose(*_EXTENT)
+            left = bits.signed(*_EXTENT)
+            top = bits.signed(*_EXTENT)
+        width = bits.choose(*_EXTENT)
+        height = bits.choose(*_EXTENT)
     covers = max(left, top) <= 0 and left + width >= canvas[0] and top + height >= canvas[1]
 
     ticks = 0

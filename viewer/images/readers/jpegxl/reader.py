@@ -8,7 +8,7 @@ from typing import BinaryIO
 import imagecodecs
 import numpy as np
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Stored
 from viewer.images.metadata import exif
 from viewer.images.metadata.record import Metadata
 from viewer.images.readers.boxed import boxes
@@ -97,11 +97,11 @@ class JpegXlReader(Reader):
         return self.image.as_srgb() if self.image.is_xyb and self.image.has_profile else self.image.codestream
 
     @functools.cached_property
-    def _all_frames(self) -> Array:
+    def _all_frames(self) -> Stored:
         return _decode(self._codestream, None)
 
 
-def _decode(codestream: bytes, frame: int | None) -> Array:
+def _decode(codestream: bytes, frame: int | None) -> Stored:
     return imagecodecs.jpegxl_decode(codestream, frame, keeporientation=True, numthreads=THREADS)
 
 
@@ -111,7 +111,7 @@ def unbox(reader: Reader) -> tuple[bytes, dict[bytes, bytes]]:
         return reader.bytes_at(0), {}
     parts = []
     others: dict[bytes, bytes] = {}
-    for kind, span in boxes.children(reader, (0, reader.length)):
+    for kind, span in boxes.children(reader, boxes.Span.whole(reader)):
         contents = boxes.contents(reader, span)
         if kind in (b"jxlc", b"jxlp"):
             parts.append(contents[4:] if kind == b"jxlp" else contents)

@@ -1,11 +1,9 @@
 """What the channels of a TIFF page mean."""
 
-from typing import Any
-
 import numpy as np
-from tifffile import EXTRASAMPLE, PHOTOMETRIC
+from tifffile import EXTRASAMPLE, PHOTOMETRIC, TiffPage
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Integers, Stored
 from viewer.images.readers.reader import Decoded, Model
 
 _MODELS: dict[int, Model] = {
@@ -24,9 +22,10 @@ _PHOTOSHOP_LAYERS = 37724
 _ALPHAS = (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA)
 
 
-def interpret(samples: Array, directory: Any) -> Decoded:
+def interpret(samples: Stored, directory: TiffPage) -> Decoded:
     """The colour and alpha among a page's (H, W, C) samples, as its tags describe them."""
-    photometric, count = directory.photometric, samples.shape[2]
+    photometric = directory.photometric
+    count = samples.shape[2]
     model = _MODELS.get(photometric)
     if model is None or count < model.channels:
         raise NotImplementedError(f"{count} channels of {getattr(photometric, 'name', photometric)} colour")
@@ -61,6 +60,8 @@ def interpret(samples: Array, directory: Any) -> Decoded:
         decoded.left_out = "its other slices"
 
     if photometric == PHOTOMETRIC.PALETTE:
+        if directory.colormap is None:
+            raise ValueError("its palette is missing")
         _look_up(decoded, directory.colormap)
     elif photometric == PHOTOMETRIC.MINISWHITE and samples.dtype.char in "BH":
         grey = decoded.samples[..., 0]
@@ -73,18 +74,20 @@ def interpret(samples: Array, directory: Any) -> Decoded:
     return decoded
 
 
-def is_map(directory: Any) -> bool:
+def is_map(directory: TiffPage) -> bool:
     """Whether GeoTIFF's tags place the page on the Earth."""
     return any(tag in directory.tags for tag in _GEOTIFF_TAGS)
 
 
-def _look_up(decoded: Decoded, colour_map: Array) -> None:
+def _look_up(decoded: Decoded, colour_map: Integers) -> None:
     """Replace indices by their colours, in 8 bits unless the map or alpha has more."""
     colours = colour_map.T
-    indices, alpha = decoded.samples[..., 0], decoded.samples[..., 1:]
+    indices = decoded.samples[..., 0]
+    alpha = decoded.samples[..., 1:]
     if colours.max() < 256:  # Some writers forget to scale their maps to 16 bits.
         colours = colours * 257
-    high, low = colours >> 8, colours & 0xFF
+    high = colours >> 8
+    low = colours & 0xFF
     if ((low == high) | (low == 0)).all():
         colours = high.astype(np.uint8)
     pixels = colours[indices]

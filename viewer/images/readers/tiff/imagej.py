@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from viewer.core.pixels import Array, quantise, white_level
+from viewer.core.arrays import Floats, Stored
+from viewer.core.pixels import quantise, white_level
 from viewer.images.colour.ranges import UNIT
 from viewer.images.readers.reader import Decoded, bands
 
@@ -53,7 +54,7 @@ class Stack:
             return low, high
         return None
 
-    def _blended(self, planes: list[Array], first_channel: int) -> Array:
+    def _blended(self, planes: list[Stored], first_channel: int) -> Stored:
         """The sum of the channels' colours."""
         dtype = np.uint8 if planes[0].dtype == np.uint8 else np.uint16
         ranges = [
@@ -70,16 +71,16 @@ class Stack:
             result[rows] = quantise(total, dtype)
         return result
 
-    def _table(self, channel: int) -> Array:
+    def _table(self, channel: int) -> Floats:
         """The colour of each 16-bit level."""
         levels = np.linspace(0, 1, 1 << 16, dtype=np.float32)
         stored = np.reshape(self.description.get("LUTs", ()), (-1, 3, 256))
         if channel >= len(stored):
-            return levels[:, None] * _COLOURS[channel % len(_COLOURS)]
+            return np.outer(levels, _COLOURS[channel % len(_COLOURS)])
         return np.stack([np.interp(255 * levels, range(256), row / 255) for row in stored[channel]], axis=1)
 
 
-def _extremes(plane: Array) -> tuple[float, float]:
+def _extremes(plane: Stored) -> tuple[float, float]:
     """With no stated range, ImageJ shows all that 8 bits hold, and otherwise all that the plane has."""
     if plane.dtype == np.uint8:
         return 0, 255

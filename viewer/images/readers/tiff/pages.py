@@ -2,14 +2,14 @@
 
 import io
 import math
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import imagecodecs
 import numpy as np
 import tifffile
-from tifffile import COMPRESSION, PHOTOMETRIC
+from tifffile import COMPRESSION, PHOTOMETRIC, TiffPage
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Bytes, Stored
 from viewer.images.metadata import exif
 from viewer.images.metadata.exif import Tag
 from viewer.images.metadata.record import Metadata
@@ -32,9 +32,9 @@ class TiffReader(Reader):
     def __init__(self, file: BinaryIO) -> None:
         super().__init__(file)
         self.tiff = _open(file)
-        directories: list[Any] = []
+        directories: list[TiffPage] = []
         try:
-            directories.extend(self.tiff.pages)
+            directories.extend(page.aspage() for page in self.tiff.pages)
         except tifffile.TiffFileError:
             self.damage = CUT_OFF
         if not directories:
@@ -71,7 +71,7 @@ class TiffReader(Reader):
             self.damage = CUT_OFF
         return max(int(min(promised, present)), 1)
 
-    def _directory(self, plane: int) -> Any:
+    def _directory(self, plane: int) -> TiffPage:
         return self.directories[plane if plane < len(self.directories) else 0]
 
     def _holds_sensor_data(self) -> bool:
@@ -107,7 +107,8 @@ class TiffReader(Reader):
             return self._read(self.directories[plane], self.directories[plane])
         first = self.first
         data = self.bytes_at(first.dataoffsets[0] + plane * first.nbytes, first.nbytes)
-        stored = np.frombuffer(data, first.dtype.newbyteorder(self.tiff.byteorder)).astype(first.dtype)
+        dtype = np.dtype(first.dtype)
+        stored = np.frombuffer(data, dtype.newbyteorder(self.tiff.byteorder)).astype(dtype)
         return interpret(_interleaved(stored.reshape(first.shaped)), first)
 
     def reduced(self, side: int) -> Decoded | None:
@@ -121,7 +122,7 @@ class TiffReader(Reader):
         levels.sort(key=lambda level: abs(math.log(max(level.imagewidth, level.imagelength) / side)))
         return self._read(levels[0], main) if levels and not _needs_libtiff(levels[0]) else None
 
-    def _read(self, directory: Any, main: Any) -> Decoded:
+    def _read(self, directory: TiffPage, main: TiffPage) -> Decoded:
         """The samples of `directory`, under the orientation and profile of `main`."""
         turn = main.tags.valueof("Orientation")
         turn = int(turn) if turn in range(1, 9) else 1
@@ -137,26 +138,26 @@ class TiffReader(Reader):
         decoded.no_data = _no_data(main)
         return decoded
 
-    def _present(self, directory: Any) -> list[bool]:
+    def _present(self, directory: TiffPage) -> list[bool]:
         """For each strip or tile, whether all of it lies within the file."""
         most = directory.nbytes if directory.compression == COMPRESSION.NONE else math.inf
         spans = zip(directory.dataoffsets, directory.databytecounts, strict=True)
         return [start + min(count, most) <= self.length for start, count in spans]
 
-    def _mended(self, directory: Any) -> Any:
+    def _mended(self, directory: TiffPage) -> TiffPage:
         """The page of a cut-off file, with zeros for what is missing."""
         if min(directory.dataoffsets) >= self.length:
             raise ValueError("it ends before the picture starts")
         if directory.is_contiguous:
             padded = self.bytes_at(0).ljust(directory.dataoffsets[0] + directory.nbytes, b"\0")
-            return _open(io.BytesIO(padded)).pages[directory.index]
+            return _open(io.BytesIO(padded)).pages[directory.index].aspage()
         if not any(present := self._present(directory)):
             raise ValueError("no strip or tile is whole")
-        mended: Any = _open(io.BytesIO(self.bytes_at(0))).pages[directory.index]
+        mended = _open(io.BytesIO(self.bytes_at(0))).pages[directory.index].aspage()
         mended.databytecounts = tuple(int(count) for count in np.where(present, directory.databytecounts, 0))
         return mended
 
-    def _by_libtiff(self, directory: Any, turn: int) -> Array:
+    def _by_libtiff(self, directory: TiffPage, turn: int) -> Bytes:
         if not all(self._present(directory)):
             raise ValueError("some strips or tiles are missing")
         rgba = imagecodecs.tiff_decode(self.bytes_at(0), index=directory.index, asrgb=True)
@@ -169,7 +170,7 @@ def _open(file: BinaryIO) -> tifffile.TiffFile:
     return tifffile.TiffFile(file, name="picture", is_lsm=False, is_scanimage=False)
 
 
-def _needs_libtiff(directory: Any) -> bool:
+def _needs_libtiff(directory: TiffPage) -> bool:
     """Whether the page is in one of the old encodings that only libtiff turns into RGB."""
     if directory.photometric == PHOTOMETRIC.YCBCR:
         return directory.compression not in _JPEG or directory.planarconfig != 1
@@ -180,7 +181,7 @@ def _needs_libtiff(directory: Any) -> bool:
     )
 
 
-def _samples(directory: Any) -> Array:
+def _samples(directory: TiffPage) -> Stored:
     """(H, W, C), whether the file keeps channels together or in planes."""
     if directory.compression not in tifffile.TIFF.DECOMPRESSORS:
         raise NotImplementedError(
@@ -190,14 +191,14 @@ def _samples(directory: Any) -> Array:
     return _interleaved(directory.asarray(squeeze=False, maxworkers=1, buffersize=1 << 22))
 
 
-def _interleaved(shaped: Array) -> Array:
+def _interleaved(shaped: Stored) -> Stored:
     """From tifffile's five axes: planes, depth, rows, columns and channels."""
     planes = shaped[:, 0]
     samples = planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
     return samples.view(np.uint8) if samples.dtype == bool else samples
 
 
-def _no_data(directory: Any) -> float | None:
+def _no_data(directory: TiffPage) -> float | None:
     try:
         return float(directory.tags.valueof("GDAL_NODATA"))
     except (TypeError, ValueError):
