@@ -111,11 +111,13 @@ def show(
     Without `view` the whole picture shows. What is not given comes from the settings file.
     """
     from viewer.window import launch
-    from viewer.window.options import opening
+    from viewer.window.options import read_options
 
     sources: list[str | os.PathLike[str] | Picture] = []
     if source is not None:
         sources = [source if isinstance(source, str | os.PathLike) else load(source, max_pixels=max_pixels)]
-    options = opening(sources, None, as_size(size), method, renderer, background)
+    options = read_options(
+        sources, size=as_size(size), method=method, renderer=renderer, background=background
+    )
     options = replace(options, view=as_view(view), fit=view is None, max_pixels=max_pixels)
     launch.run(options, lambda message: warnings.warn(message, ViewerWarning, stacklevel=1))

@@ -14,7 +14,7 @@ from viewer.rendering.pipeline import offscreen_pipeline
 from viewer.window.controller import Controller
 from viewer.window.drawing.composer import Composer
 from viewer.window.drawing.overlays import help, text
-from viewer.window.options import opening
+from viewer.window.options import read_options
 from viewer.window.settings.chords import parse_chord
 
 PATIENCE = 30  # seconds; only a failing test waits this long
@@ -124,7 +124,7 @@ def viewing(tmp_path_factory):
         if isinstance(settings, str):
             lines, settings = settings, tmp_path_factory.mktemp("settings") / "settings.toml"
             settings.write_text(lines if "hint" in lines else f"hint = false\n{lines}", "utf-8")
-        options = replace(opening(sources, settings, size, None, None, None), **changes)
+        options = replace(read_options(sources, settings, size=size), **changes)
         benches.append(Bench(options, size, scale))
         return benches[-1]
 

@@ -118,12 +118,12 @@ def test_during_a_save_the_last_good_picture_stays_and_then_the_new_one_shows(vi
 
 def test_a_large_file_shows_a_preview_and_takes_input_while_it_decodes(viewing, tmp_path, monkeypatch):
     from viewer.window.controller import Controller
-    from viewer.window.options import opening
+    from viewer.window.options import read_options
 
     Image.new("L", (4000, 3000), 9).save(tmp_path / "a.jpg")
     decoding, load = threading.Event(), items.load
     monkeypatch.setattr(items, "load", lambda *a, **k: decoding.wait(60) and load(*a, **k))
-    control = Controller(opening([tmp_path / "a.jpg"], None, None, None, None, None), lambda: None)
+    control = Controller(read_options([tmp_path / "a.jpg"]), lambda: None)
     control.viewer.browser.wait(60)
     control.advance(0)
     control.keyboard.press(Chord("1"), "1")

@@ -153,9 +153,14 @@ def test_range_keys_stretch_deep_data_and_reset_undoes_them(viewing):
     appearance = bench.control.frame().appearance
     assert appearance.levels == (100 / 65535, 4095 / 65535) and appearance.exposure == 1
     bench.press("b", "x")
-    assert appearance.levels[0] < bench.state.levels[0] < bench.state.levels[1] < appearance.levels[1]
+    assert (
+        appearance.levels[0]
+        < bench.state.display_range[0]
+        < bench.state.display_range[1]
+        < appearance.levels[1]
+    )
     bench.press("0")
-    assert (bench.state.levels, bench.state.exposure) == ((0, 1), 0)
+    assert (bench.state.display_range, bench.state.exposure) == ((0, 1), 0)
 
 
 def test_a_method_for_meshes_gives_way_to_ddt_on_a_plain_picture(viewing, run, capsys):

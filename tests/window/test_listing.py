@@ -85,9 +85,9 @@ def test_a_folder_at_rest_is_not_listed_again_until_it_changes(folder):
 
 def test_a_step_taken_before_the_folder_is_listed_is_not_lost(folder):
     from viewer.window.controller import Controller
-    from viewer.window.options import opening
+    from viewer.window.options import read_options
 
-    control = Controller(opening([folder / "2.png"], None, None, None, None, None), lambda: None)
+    control = Controller(read_options([folder / "2.png"]), lambda: None)
     control.viewer.step(1)
     control.advance(0)
     control.viewer.watcher.wait()

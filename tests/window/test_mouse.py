@@ -112,6 +112,30 @@ def test_the_menu_works_by_mouse_and_by_keys_and_a_click_outside_only_closes_it(
     assert (bench.name, bench.state.menu) == ("4.png", None)
 
 
+def test_the_wheel_moves_through_the_menu_and_the_help_and_leaves_the_view_alone(start):
+    bench = start((400, 300))
+    view = bench.state.goal
+    bench.press("Menu")
+    bench.mouse.wheel(0, -2)
+    assert bench.state.menu.row == 1
+    bench.press("?")
+    bench.mouse.wheel(0, -2)
+    assert (bench.state.menu, bench.state.help_scroll, bench.state.goal) == (None, 6, view)
+    bench.click((200, 150))
+    assert not bench.state.help
+
+
+@pytest.mark.parametrize("send", ["press", "click"])
+def test_a_key_or_a_side_button_closes_the_menu_and_does_its_own_job(start, send):
+    bench = start()
+    bench.press("Menu")
+    if send == "press":
+        bench.press("End")
+    else:
+        bench.click((5, 5), "MouseBack")
+    assert (bench.state.menu, bench.name) == (None, "4.png")
+
+
 def test_the_wheel_and_modified_buttons_can_be_bound(start):
     bench = start(settings="[keys]\nnext_file = ['WheelDown', 'Alt+MouseMiddle', 'Shift+Left']")
     for _ in range(4):

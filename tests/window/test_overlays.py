@@ -18,7 +18,7 @@ from viewer.rendering.gpu.shapes import PixelGrid, Sprite, Stamps
 from viewer.window.browsing import items
 from viewer.window.controller import Controller
 from viewer.window.drawing.overlays import fonts, help, inspector, text
-from viewer.window.options import opening
+from viewer.window.options import read_options
 from viewer.window.tasks import statistics
 
 
@@ -159,9 +159,9 @@ def test_stretching_passes_over_two_outliers(viewing, side):
     pixels[0, 0], pixels[3, 3] = 0, 65535
     bench = viewing(Picture(pixels))
     bench.press("n")
-    assert bench.state.levels == (1000 / 65535, 1020 / 65535)
+    assert bench.state.display_range == (1000 / 65535, 1020 / 65535)
     bench.press("n")
-    assert bench.state.levels == (0, 1)
+    assert bench.state.display_range == (0, 1)
 
 
 def test_stretching_keeps_the_ends_of_an_ordinary_picture_and_a_few_stars():
@@ -210,7 +210,7 @@ def test_a_slow_first_picture_has_a_moving_sign_in_place_of_a_black_window(tmp_p
     decoding, load = threading.Event(), items.load
     monkeypatch.setattr(items, "load", lambda *a, **k: decoding.wait(60) and load(*a, **k))
     Image.new("RGB", (8, 8)).save(tmp_path / "a.png")
-    control = Controller(opening([tmp_path / "a.png"], None, None, None, None, None), lambda: None)
+    control = Controller(read_options([tmp_path / "a.png"]), lambda: None)
     signs = []
     for now in (0, 0.5, 0.8):
         control.advance(now)

@@ -81,7 +81,7 @@ def test_a_binding_of_the_person_s_beats_a_default(viewing):
 def test_settings_take_effect(viewing):
     bench = viewing(SAMPLE, settings=VERSION_1)
     bench.press("q", "Esc", "n", "l")
-    assert not bench.state.quitting and bench.state.levels == (0, 1)
+    assert not bench.state.quitting and bench.state.display_range == (0, 1)
     bench.press("Ctrl+q")
     assert bench.state.quitting
     assert (bench.state.method, bench.control.frame().panes[0].view.lens.power) == ("refined", 4.5)

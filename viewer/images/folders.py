@@ -12,8 +12,10 @@ from viewer.core.files import PathLike
 from viewer.images.readers.identify import PICTURE_SUFFIXES
 from viewer.images.source import to_path
 
+NaturalKey = tuple[list[str | int], str, str]
 
-def natural_key(path: PathLike) -> tuple[list[str | int], str, str]:
+
+def natural_key(path: PathLike) -> NaturalKey:
     """Sorts 2.png before 10.png, and a.png before a1.png, whatever the case and accents."""
     text = os.fspath(path)
     plain = text.casefold()

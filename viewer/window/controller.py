@@ -4,7 +4,7 @@ import importlib
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from viewer.core.errors import ViewerError
 from viewer.core.geometry import Point
@@ -33,6 +33,11 @@ _HINT = 2.5  # seconds
 _BEHIND_GALLERY: Colour = (0.07, 0.075, 0.09, 1)
 
 
+class _Tour(NamedTuple):
+    began: float
+    focus: Point
+
+
 class Controller:
     def __init__(self, options: Options, wake: Callable[[], None], browser: Browser | None = None) -> None:
         self.options = options
@@ -54,7 +59,7 @@ class Controller:
         self.mouse = Mouse(self.viewer, self.dispatcher)
         self.overlay = Overlay(self.viewer, options.sample)
         self._touring = options.tour
-        self._tour: tuple[float, Point] | None = None  # when it began, and its focus
+        self._tour: _Tour | None = None
         self._caption = ""
         self._hinting = options.settings.hint and not options.tour
 
@@ -94,8 +99,8 @@ class Controller:
         if self._touring and viewer.loaded and viewer.seen:
             from viewer.window.demo import tour
 
-            self._tour = self._tour or (now, tour.find_focus(viewer.loaded))
-            viewer.state, self._caption = tour.at(viewer.state, self._tour[1], now - self._tour[0])
+            self._tour = self._tour or _Tour(now, tour.find_focus(viewer.loaded))
+            viewer.state, self._caption = tour.at(viewer.state, self._tour.focus, now - self._tour.began)
 
     @property
     def moving(self) -> bool:
@@ -141,7 +146,8 @@ class Controller:
 
     def drawn(self) -> None:
         """The last frame and its shapes are on the screen."""
-        viewer, state = self.viewer, self.viewer.state
+        viewer = self.viewer
+        state = self.viewer.state
         if state.gallery:
             visible = gallery.GalleryLayout.of(state).visible(state.gallery.files, state.gallery.scroll)
             items = (viewer.browser.items[index] for index in visible)
@@ -157,7 +163,9 @@ class Controller:
 
     def title(self) -> str:
         viewer = self.viewer
-        item, player, count = viewer.item, viewer.player, len(viewer.browser.items)
+        item = viewer.item
+        player = viewer.player
+        count = len(viewer.browser.items)
         if item is None:
             return "ddtview"
         name = printable(item.name) + f" ({viewer.index + 1}/{count})" * (count > 1)
@@ -175,7 +183,8 @@ class Controller:
     def pass_on_messages(self, say: Callable[[str], None]) -> None:
         """Raises the last of them, if no picture has been shown or ever will be."""
         viewer = self.viewer
-        messages, viewer.messages = viewer.messages, []
+        messages = viewer.messages
+        viewer.messages = []
         hopeless = messages and viewer.browser.settled and not (viewer.browser.shown or viewer.has_shown)
         for message in messages[:-1] if hopeless else messages:
             say(message)
@@ -203,7 +212,8 @@ def _facts(state: State) -> list[str]:
 
 
 def _first_state(options: Options) -> State:
-    settings, view = options.settings, replace(options.view, lens=None)
+    settings = options.settings
+    view = replace(options.view, lens=None)
     return State(
         fullscreen=settings.fullscreen,
         view=view,

@@ -51,7 +51,8 @@ def run(options: Options, say: Callable[[str], None]) -> None:
 
 
 def _await_picture(control: "Controller", seconds: float, say: Callable[[str], None]) -> None:
-    viewer, end = control.viewer, time.perf_counter() + seconds
+    viewer = control.viewer
+    end = time.perf_counter() + seconds
     while not (viewer.loaded or viewer.browser.settled) and (left := end - time.perf_counter()) > 0:
         viewer.browser.wait(left)
         control.advance(time.perf_counter())
@@ -62,7 +63,8 @@ def _opening_size(control: "Controller", room: Size) -> Size:
     """The picture's own size if the screen has room for it, and otherwise its shape; a long one's width."""
     from viewer.window.state.fitting import is_long
 
-    view, loaded = control.options.view, control.viewer.loaded
+    view = control.options.view
+    loaded = control.viewer.loaded
     most = (0.9 * room[0], 0.9 * room[1])
     wanted = extent(view, loaded.size) if loaded else _USUAL_SIZE
     if loaded and is_long(view, loaded.size, room):

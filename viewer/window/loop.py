@@ -43,7 +43,9 @@ class EventLoop:
         window.redraw = self._redraw
 
     def run(self) -> None:
-        window, control, viewer = self._window, self._control, self._viewer
+        window = self._window
+        control = self._control
+        viewer = self._viewer
         control.resize(window.size, window.ui_scale)
         if viewer.loaded and viewer.loaded.is_preview:  # It came before there was a renderer to prepare it.
             self._composer.prepare(control.frame(), Preparation())
@@ -84,7 +86,8 @@ class EventLoop:
 
     def _obey(self) -> None:
         """Do what needs the real window."""
-        window, viewer = self._window, self._viewer
+        window = self._window
+        viewer = self._viewer
         if viewer.state.fullscreen != self._fullscreen:
             self._fullscreen = viewer.state.fullscreen
             window.toggle_fullscreen()
@@ -97,9 +100,11 @@ class EventLoop:
         self._control.save_views(self._composer)
 
     def _draw(self) -> None:
-        window, control = self._window, self._control
+        window = self._window
+        control = self._control
         control.resize(window.size, window.ui_scale)  # Going full screen may have changed it.
-        frame, shapes = control.frame(), control.shapes()
+        frame = control.frame()
+        shapes = control.shapes()
         self._live.focus = self._viewer.state.pointer
         stale = window.damaged or (frame, shapes) != self._drawn or self._live.improve()
         if stale and not window.minimised:

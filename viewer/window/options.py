@@ -3,10 +3,9 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 from viewer.core.errors import UsageError, check_choice
-from viewer.core.files import SAMPLE
+from viewer.core.files import SAMPLE, PathLike
 from viewer.core.pixels import Size, white_level
 from viewer.core.renderer import RENDERERS
 from viewer.core.view import View
@@ -19,7 +18,7 @@ from viewer.window.browsing.browser import Browser
 from viewer.window.browsing.items import Item, Loaded
 from viewer.window.browsing.listing import Listing, first_listing
 from viewer.window.settings.parser import read_settings
-from viewer.window.settings.values import LARGEST_WINDOW, Settings
+from viewer.window.settings.values import LARGEST_WINDOW, Order, Settings
 
 
 @dataclass(frozen=True)
@@ -45,24 +44,30 @@ class Options:
         return browser
 
 
-def opening(
-    sources: Sequence[Any],
-    settings_file: Path | None,
-    size: Size | None,
-    method: str | None,
-    renderer: str | None,
-    background: ColourLike | None,
-    **others: Any,
+def read_options(
+    sources: Sequence[PathLike | bytes | Picture],
+    settings_file: Path | None = None,
+    *,
+    size: Size | None = None,
+    method: str | None = None,
+    renderer: str | None = None,
+    background: ColourLike | None = None,
+    sort: Order | None = None,
+    recursive: bool = False,
+    fullscreen: bool = False,
 ) -> Options:
-    """For paths, bytes or pictures, or for the sample if there are none. Arguments beat settings."""
-    given: dict[str, Any] = others | {
-        "size": size,
-        "method": method,
-        "renderer": renderer,
-        "background": background if isinstance(background, str) else None,
-    }
-    settings = read_settings(settings_file, _action_names)
-    settings = replace(settings, **{name: value for name, value in given.items() if value is not None})
+    """For these sources, or for the sample if there are none. Arguments beat settings."""
+    saved = read_settings(settings_file, _action_names)
+    settings = replace(
+        saved,
+        size=size or saved.size,
+        method=saved.method if method is None else method,
+        renderer=saved.renderer if renderer is None else renderer,
+        background=background if isinstance(background, str) else saved.background,
+        sort=sort or saved.sort,
+        recursive=recursive or saved.recursive,
+        fullscreen=fullscreen or saved.fullscreen,
+    )
     check_choice("method", settings.method, [*METHODS, *INTERPOLATORS])
     check_choice("renderer", settings.renderer, RENDERERS)
     if size and max(size) > LARGEST_WINDOW:

@@ -7,8 +7,9 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from viewer.core.arrays import Stored
 from viewer.core.errors import ViewerError
-from viewer.core.pixels import Array, white_level
+from viewer.core.pixels import white_level
 from viewer.core.view import View
 from viewer.images.picture import Picture
 from viewer.window.browsing.browser import POLL, Browser
@@ -30,7 +31,7 @@ class ViewToSave(NamedTuple):
     state: State
     loaded: Loaded
     reference: Loaded | None
-    save: Callable[[Array], None]
+    save: Callable[[Stored], None]
 
 
 class Viewer:
@@ -60,7 +61,7 @@ class Viewer:
         self.file_tasks = Tasks(1, wake, self.report)  # Quitting waits for these.
         self.history = History()
         self.busy: set[Item] = set()  # files that are being changed
-        self.turn_kept: Item | None = None  # When it has loaded again, the view gives up its turn.
+        self._turn_kept: Item | None = None
         self.awaited: Path | None = None  # to go to, once the folder has it
 
         self.messages: list[str] = []  # about files, for the terminal as well
@@ -77,7 +78,8 @@ class Viewer:
     @property
     def reference_is_open(self) -> bool:
         """As it was when it was marked: not another page of its file, nor a later version."""
-        reference, loaded = self.reference, self.loaded
+        reference = self.reference
+        loaded = self.loaded
         if not (reference and loaded and self.player):
             return False
         same_file = reference.item is loaded.item and reference.stamp == loaded.stamp
@@ -117,8 +119,8 @@ class Viewer:
         """Take a state that input led to."""
         if state.goal != self.state.goal:
             state = fitting.in_sight(state)
-        if state.levels != self.state.levels and self.loaded:
-            state = noting(state, display.range_text(state.levels, self.loaded.picture))
+        if state.display_range != self.state.display_range and self.loaded:
+            state = noting(state, display.range_text(state.display_range, self.loaded.picture))
         self.state = state
 
     def note(self, notice: str, seconds: float = 2) -> None:
@@ -150,6 +152,13 @@ class Viewer:
         """Its file has gone, so the next takes its place."""
         self.watcher.edit(self.watcher.listing.without(item))
         self._follow_listing()
+
+    def await_turn(self, item: Item) -> None:
+        """Its file now holds the view's turn, so the view gives that up when the file has loaded again."""
+        self._turn_kept = item
+
+    def awaits_turn(self, item: Item) -> bool:
+        return item is self._turn_kept
 
     def open_selected(self) -> None:
         """The gallery stays until the picture is there to replace it."""
@@ -202,7 +211,8 @@ class Viewer:
         return self.slide_shown_at + self.settings.slideshow_seconds
 
     def _follow_listing(self) -> None:
-        listing, before = self.watcher.listing, self.browser.items
+        listing = self.watcher.listing
+        before = self.browser.items
         if listing.items is not before:
             if (shown := self.state.gallery) and listing.items != before:
                 self.state = replace(self.state, gallery=shown._replace(files=len(listing.items)))
@@ -217,7 +227,8 @@ class Viewer:
             self._steps_ahead = 0
 
     def _follow_browser(self, now: float) -> None:
-        before, shown = self.loaded, self.browser.shown
+        before = self.loaded
+        shown = self.browser.shown
         if shown and not (self.player and self.player.first is shown):
             self.player = Player(shown, self.max_pixels, self.wake, after=self.player)
             self.slide_shown_at = now
@@ -231,7 +242,7 @@ class Viewer:
         self.loading_since = math.inf if arrived else min(self.loading_since, now)
         if self.loaded and self.loaded is not before:
             self.state = self._showing(self.loaded, before)
-            self.turn_kept = None
+            self._turn_kept = None
         for messages in (self.browser.messages, self.player.messages if self.player else []):
             while messages:
                 self.report(messages.pop(0))
@@ -250,18 +261,19 @@ class Viewer:
 
     def _showing(self, loaded: Loaded, before: Loaded | None) -> State:
         """The state for a new picture. The view and tone stay for one file, or if they are to be kept."""
-        state, levels = self.state, loaded.picture.display_range
+        state = self.state
+        display_range = loaded.picture.display_range
         keep_view = state.keep_view or self.reference is not None
         first = before is None and not self.has_shown
         other_file = before is None or before.item is not loaded.item
         if first and self.first_range:
             white = white_level(loaded.picture.pixels.dtype)
-            levels = self.first_range[0] / white, self.first_range[1] / white
+            display_range = self.first_range[0] / white, self.first_range[1] / white
         elif other_file and not (first or keep_view):
             state = replace(state, goal=View(), fit=Fit.WHOLE, exposure=0, largest_fit=self.settings.enlarge)
-        elif before and (self.reference or state.levels != before.picture.display_range):
-            levels = state.levels
-        reoriented = loaded.item is self.turn_kept and not other_file
+        elif before and (self.reference or state.display_range != before.picture.display_range):
+            display_range = state.display_range
+        reoriented = self.awaits_turn(loaded.item) and not other_file
         if reoriented:
             state = replace(state, goal=View(), fit=Fit.WHOLE)
         moved = other_file or reoriented or state.picture != loaded.size
@@ -273,7 +285,9 @@ class Viewer:
         left_method = display.method_for(state.left_method, loaded.picture)
         if (method, left_method) != (state.method, state.left_method):
             state = noting(state, "this is not a sparse mesh, so it is drawn with ddt", 3)
-        state = replace(state, picture=loaded.size, levels=levels, method=method, left_method=left_method)
+        state = replace(
+            state, picture=loaded.size, display_range=display_range, method=method, left_method=left_method
+        )
         if moved and state.fit is not Fit.NONE:
             state = fitting.opened(state, keep_fit=not first and (keep_view or not other_file))
         elif moved and not first:

@@ -9,7 +9,7 @@ from viewer.cli.messages import say
 from viewer.cli.view_options import standard_input
 from viewer.core.errors import UsageError
 from viewer.window.demo import tour
-from viewer.window.options import opening
+from viewer.window.options import read_options
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     sources = [] if args.picture is None else [standard_input() if args.picture == "-" else args.picture]
-    options = opening(sources, None, args.size, args.method, None, None, fullscreen=args.fullscreen or None)
+    options = read_options(sources, size=args.size, method=args.method, fullscreen=args.fullscreen)
     if args.record:
         from viewer.window.demo.recording import record
 

@@ -12,7 +12,7 @@ from viewer.methods.table import METHODS
 from viewer.sparse.interpolators.table import INTERPOLATORS
 from viewer.window import launch
 from viewer.window.browsing import items
-from viewer.window.options import opening
+from viewer.window.options import read_options
 from viewer.window.settings.values import Order
 
 
@@ -50,16 +50,16 @@ def run(args: argparse.Namespace) -> int:
     if args.split is not None:
         check_choice("method", args.split, [*METHODS, *INTERPOLATORS])
     sources = [standard_input() if path == "-" else path for path in expand_wildcards(args.paths)]
-    options = opening(
+    options = read_options(
         sources,
         args.settings,
-        args.size,
-        args.method,
-        args.renderer,
-        args.background,
+        size=args.size,
+        method=args.method,
+        renderer=args.renderer,
+        background=args.background,
         sort=args.sort and Order(args.sort),
-        recursive=args.recursive or None,
-        fullscreen=args.fullscreen or None,
+        recursive=args.recursive,
+        fullscreen=args.fullscreen,
     )
     if args.page:
         options.listing.items[0].page = args.page - 1

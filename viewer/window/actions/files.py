@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from viewer.core.arrays import Stored
 from viewer.core.errors import ViewerError
-from viewer.core.pixels import Array
 from viewer.window.browsing.items import Item
 from viewer.window.files.history import Change
 from viewer.window.viewer import Viewer, ViewToSave
@@ -50,18 +50,15 @@ def undo(viewer: Viewer) -> None:
 def keep_turn(viewer: Viewer) -> None:
     from viewer.window.files import orientation
 
-    loaded, view = viewer.loaded, viewer.state.goal
+    loaded = viewer.loaded
+    view = viewer.state.goal
     if not (loaded and viewer.player) or loaded.is_preview:
         return
     if view.rotate % 90 or not orientation.is_turned(view):
         viewer.note("only quarter turns and flips can be kept" if view.rotate % 90 else "it is not turned")
     elif loaded.picture.format in ("JPEG", "MPO") and not viewer.player.page and _is_own(viewer, loaded.item):
-        if viewer.turn_kept is not loaded.item:  # Or a second press would turn it twice.
-            _change_file(
-                viewer,
-                lambda path: orientation.reoriented(path, view),
-                lambda item: setattr(viewer, "turn_kept", item),
-            )
+        if not viewer.awaits_turn(loaded.item):  # Or a second press would turn it twice.
+            _change_file(viewer, lambda path: orientation.reoriented(path, view), viewer.await_turn)
     else:
         from viewer.window.files.exporting import save_turned
 
@@ -79,7 +76,7 @@ def save_view(viewer: Viewer) -> None:
         return
     view = viewer.state.view
 
-    def save(pixels: Array) -> None:
+    def save(pixels: Stored) -> None:
         _save(viewer, lambda: exporting.save_view(pixels, loaded, view, viewer.settings.save_folder))
 
     viewer.views_to_save.append(ViewToSave(viewer.state, loaded, viewer.reference, save))
@@ -94,7 +91,8 @@ def choose_files(viewer: Viewer) -> None:
 
 
 def copy_picture(viewer: Viewer) -> None:
-    loaded, view = viewer.loaded, viewer.state.goal
+    loaded = viewer.loaded
+    view = viewer.state.goal
 
     def copy() -> None:
         from viewer.window.files.exporting import whole_picture
@@ -130,7 +128,7 @@ def _save(viewer: Viewer, save: Callable[[], Path]) -> None:
 def _is_own(viewer: Viewer, item: Item) -> bool:
     """Whether it is a file of the person's, and not the sample, a pipe or a pasted picture."""
     file = viewer.watcher.listing.files.get(item.source) if isinstance(item.source, Path) else None
-    return file is not None and file.version is not None
+    return file is not None and file.identity is not None
 
 
 def _change_file(

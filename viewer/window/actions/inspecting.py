@@ -8,8 +8,8 @@ from viewer.window.viewer import Viewer
 
 
 def reset(viewer: Viewer) -> None:
-    levels = viewer.loaded.picture.display_range if viewer.loaded else (0, 1)
-    viewer.state = replace(motion.reset(viewer.state), exposure=0, levels=levels, channel=None)
+    display_range = viewer.loaded.picture.display_range if viewer.loaded else (0, 1)
+    viewer.state = replace(motion.reset(viewer.state), exposure=0, display_range=display_range, channel=None)
 
 
 def step_method(steps: int, viewer: Viewer) -> None:
@@ -22,9 +22,9 @@ def stretch(viewer: Viewer) -> None:
 
     def apply(present: tuple[float, float] | None) -> None:
         if loaded and viewer.loaded and viewer.loaded.item is loaded.item:
-            back = viewer.state.levels == present
-            levels = loaded.picture.display_range if back or present is None else present
-            viewer.change(replace(viewer.state, levels=levels))
+            back = viewer.state.display_range == present
+            display_range = loaded.picture.display_range if back or present is None else present
+            viewer.change(replace(viewer.state, display_range=display_range))
 
     if loaded := viewer.loaded:
         viewer.tasks.run(partial(range_present, loaded.scene.stored), apply)

@@ -105,10 +105,10 @@ _INSPECT = (
     change("inspector", "inspector", "i", display.toggle_inspector, is_on=lambda v: v.state.inspector),
     move("brighter", "exposure up", "e", lambda s, n: display.expose(s, n / 2)),
     move("darker", "exposure down", "E", lambda s, n: display.expose(s, -n / 2)),
-    move("black_up", "black level up", "b", lambda s, n: display.move_levels(s, n / 20, 0)),
-    move("black_down", "black level down", "B", lambda s, n: display.move_levels(s, -n / 19, 0)),
-    move("white_down", "white level down", "x", lambda s, n: display.move_levels(s, 0, -n / 20)),
-    move("white_up", "white level up", "X", lambda s, n: display.move_levels(s, 0, n / 19)),
+    move("black_up", "black level up", "b", lambda s, n: display.move_range(s, n / 20, 0)),
+    move("black_down", "black level down", "B", lambda s, n: display.move_range(s, -n / 19, 0)),
+    move("white_down", "white level down", "x", lambda s, n: display.move_range(s, 0, -n / 20)),
+    move("white_up", "white level up", "X", lambda s, n: display.move_range(s, 0, n / 19)),
     Action("stretch", "stretch to the values present", "n", inspecting.stretch),
 )
 _CHANNELS = (

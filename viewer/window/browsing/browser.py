@@ -68,13 +68,15 @@ class Browser:
         elif self.items and files[index] is self.items[self.index]:
             self.items = files
             self.index = index
+            self._look()
         else:
             self.open(files, index)
 
     def go(self, index: int, direction: int) -> None:
         if not self.items:
             return
-        self._direction, self._tries = direction, len(self.items) - 1
+        self._direction = direction
+        self._tries = len(self.items) - 1
         self._aim(index)
         self._advance()
 
@@ -106,7 +108,8 @@ class Browser:
         self._workers.close()
 
     def _aim(self, index: int) -> None:
-        self.index, self.settled = index % len(self.items), False
+        self.index = index % len(self.items)
+        self.settled = False
         self._wants_preview = not (self.shown and self.shown.item is self.items[self.index])
         self._look()
 
@@ -125,7 +128,8 @@ class Browser:
         if isinstance(result, Loaded) and (result is self.shown or self._is_prepared(self._wanted[0])):
             if result is not self.shown:
                 self.messages += result.picture.warnings
-            self.shown, self.settled = result, True
+            self.shown = result
+            self.settled = True
         self._results = {version: kept for version, kept in self._results.items() if version in self._wanted}
         self._prepared.intersection_update(self._wanted)
         self._workers.want(self._jobs(result))

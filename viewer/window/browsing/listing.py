@@ -2,6 +2,7 @@
 
 import bisect
 import contextlib
+import math
 import os
 import random
 import stat
@@ -10,18 +11,20 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from viewer.core.errors import ViewerError
 from viewer.core.files import PathLike
 from viewer.images import load as loader
-from viewer.images.folders import list_folder, natural_key
+from viewer.images.folders import NaturalKey, list_folder, natural_key
 from viewer.images.picture import Picture
 from viewer.images.source import to_path
 from viewer.window.browsing.items import Item
 from viewer.window.settings.values import Order
 
 _COARSEST_CLOCK = 2.5  # seconds. FAT dates a change to two, so a second one that soon may not show.
+
+_NameKey = tuple[list[NaturalKey], NaturalKey]  # of the folders, and of the file
 
 
 class _Identity(NamedTuple):
@@ -34,7 +37,7 @@ class _Identity(NamedTuple):
 
 class _ListedFile(NamedTuple):
     item: Item
-    version: _Identity | None  # None: it was named, and has never been there
+    identity: _Identity | None  # None: it was named, and has never been there
     taken: float | None = None  # read only for that order
 
 
@@ -50,9 +53,8 @@ class Listing:
     siblings: bool = False  # One file was named, and brings its folder.
     seed: int = field(default_factory=lambda: random.getrandbits(32))
     files: dict[Path, _ListedFile] = field(default_factory=dict)
-    watched: dict[Path, int | None] | None = (
-        None  # when each folder changed; None if that is not to be trusted
-    )
+    # When each folder changed; None if that is not to be trusted.
+    watched: dict[Path, int | None] | None = None
     complete: bool = False  # until the first scan
 
     def sorted_by(self, order: Order) -> "Listing":
@@ -83,7 +85,7 @@ def first_listing(
     listing = Listing(named, folders, order, recursive, [])
     first = named[0]
     if len(named) == 1 and isinstance(first, Path) and os.path.isfile(first):
-        file = _ListedFile(Item(first), _version(first))
+        file = _ListedFile(Item(first), _identity(first))
         return replace(listing, items=[file.item], files={first: file}, siblings=True)
     listing = rescanned(listing)
     if not listing.items:
@@ -103,7 +105,7 @@ def rescanned(listing: Listing) -> Listing:
     found = [each for source in named for each in scan.under(source)]
     if listing.order:
         found.sort(key=partial(scan.sort_key, listing.order))
-    times = [file.version.changed for file in scan.files.values() if file.version]
+    times = [file.identity.changed for file in scan.files.values() if file.identity]
     times += [changed / 1e9 for changed in scan.watched.values() if changed]
     now = time.time()
     return replace(
@@ -129,15 +131,15 @@ class _Scan:
         self.files: dict[Path, _ListedFile] = {}
         self.watched: dict[Path, int | None] = {}
         self._before = before
-        self._by_version = {file.version: path for path, file in before.files.items() if file.version}
+        self._by_identity = {file.identity: path for path, file in before.files.items() if file.identity}
 
     def followed(self, source: Path | Item) -> Path | Item:
         """A named file under the name that it has now."""
         if isinstance(source, Item) or source not in self._before.files or os.path.lexists(source):
             return source
-        version = self._before.files[source].version
+        identity = self._before.files[source].identity
         others = (path for path in self._pictures(source.parent, False) if path not in self._before.files)
-        return next((path for path in others if version and _version(path) == version), source)
+        return next((path for path in others if identity and _identity(path) == identity), source)
 
     def under(self, source: Path | Item) -> Iterable[Path | Item]:
         if isinstance(source, Item):
@@ -153,20 +155,23 @@ class _Scan:
             bisect.insort(found, source, key=_name_key)
         return found
 
-    def sort_key(self, order: Order, path: Path | Item) -> tuple[Any, ...]:
-        return (0,) if isinstance(path, Item) else (1, self._rank(path, order), _name_key(path))
+    def sort_key(self, order: Order, path: Path | Item) -> tuple[float, _NameKey]:
+        """What has no file comes first."""
+        if isinstance(path, Item):
+            return -math.inf, _name_key(Path())
+        return self._rank(path, order), _name_key(path)
 
     def _rank(self, path: Path, order: Order) -> float:
         file = self.files[path]
-        if order is Order.NAME or file.version is None:
+        if order is Order.NAME or file.identity is None:
             return 0
         if order is Order.RANDOM:  # No file's rank depends on the others, so changes leave the order alone.
-            return random.Random(f"{self._before.seed} {file.version.inode or path!r}").random()
+            return random.Random(f"{self._before.seed} {file.identity.inode or path!r}").random()
         if order is Order.SIZE:
-            return file.version.size
+            return file.identity.size
         if order is Order.CHANGED:
-            return file.version.changed
-        taken = _taken(path, file.version) if file.taken is None else file.taken
+            return file.identity.changed
+        taken = _taken(path, file.identity) if file.taken is None else file.taken
         self.files[path] = file._replace(taken=taken)
         return taken
 
@@ -182,28 +187,30 @@ class _Scan:
 
     def _note(self, path: Path, named: bool = False) -> bool:
         """Whether to list it. A named file that was never there is listed, so that loading can say so."""
-        version = _version(path)
+        identity = _identity(path)
         known = self._before.files.get(path)
-        if version is None:
-            never_there = known.version is None if known else not self._before.complete
+        if identity is None:
+            never_there = known.identity is None if known else not self._before.complete
             if not (named and never_there):
                 return False
-        old_path = self._by_version.get(version) if version and not known else None
-        if version and old_path and not _listed_as(old_path, path):
-            known = self._before.files[self._by_version.pop(version)]
+        old_path = self._by_identity.get(identity) if identity and not known else None
+        if identity and old_path and not _listed_as(old_path, path):
+            known = self._before.files[self._by_identity.pop(identity)]
         if known is None:
-            known = _ListedFile(Item(path), version)
-        self.files.setdefault(path, known if known.version == version else _ListedFile(known.item, version))
+            known = _ListedFile(Item(path), identity)
+        self.files.setdefault(
+            path, known if known.identity == identity else _ListedFile(known.item, identity)
+        )
         return True
 
 
-def _name_key(path: Path) -> tuple[Any, ...]:
+def _name_key(path: Path) -> _NameKey:
     """A folder's own files come before those of its subfolders."""
     return _folder_key(path.parts[:-1]), natural_key(path.name)
 
 
 @lru_cache(maxsize=64)
-def _folder_key(parts: tuple[str, ...]) -> list[Any]:
+def _folder_key(parts: tuple[str, ...]) -> list[NaturalKey]:
     return [natural_key(part) for part in parts]
 
 
@@ -219,7 +226,7 @@ def _named(source: PathLike | bytes | Picture | Item) -> Path | Item:
     return path
 
 
-def _version(path: Path) -> _Identity | None:
+def _identity(path: Path) -> _Identity | None:
     try:
         status = os.stat(path)
     except (OSError, ValueError):
@@ -234,13 +241,13 @@ def _changed(folder: Path) -> int | None:
         return None
 
 
-def _taken(path: Path, version: _Identity) -> float:
+def _taken(path: Path, identity: _Identity) -> float:
     """When the picture was taken; for one that does not say, when its file changed."""
     taken = loader.read_metadata(path).taken
     try:
-        return taken.timestamp() if taken else version.changed
+        return taken.timestamp() if taken else identity.changed
     except (OSError, OverflowError, ValueError):  # Windows has no times before 1970.
-        return version.changed
+        return identity.changed
 
 
 def _listed_as(old: Path, new: Path) -> bool:
@@ -252,4 +259,4 @@ def _same_file(listed: Path, named: Path) -> bool:
     """Where the file system ignores case, the folder may spell the name otherwise."""
     if listed.name.casefold() != named.name.casefold() or listed.parent != named.parent:
         return False
-    return _version(listed) == _version(named)
+    return _identity(listed) == _identity(named)

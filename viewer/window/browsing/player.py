@@ -62,20 +62,24 @@ class Player:
 
     def toggle(self, now: float) -> None:
         self.playing = not self.playing and self.first.picture.animated and self.pages > 1
-        self._next, self._due = (self.page + 1) % self.pages, now if self.playing else math.inf
+        self._next = (self.page + 1) % self.pages
+        self._due = now if self.playing else math.inf
         self._plays = 0
 
     def step(self, pages: int) -> None:
         if self.pages > 1:
             self._frames = {asked: frame for asked, frame in self._frames.items() if frame.page == asked}
             self._next = ((self._next if self.waiting else self.page) + pages) % self.pages
-            self.playing, self._due = False, -math.inf
+            self.playing = False
+            self._due = -math.inf
 
     def update(self, now: float) -> None:
         for page, result in self._workers.finished().items():
             if page == self._next and isinstance(result, ViewerError):
                 self.messages.append(str(result))
-                self.page, self.playing, self._due = self._next, False, math.inf
+                self.page = self._next
+                self.playing = False
+                self._due = math.inf
             elif page == self._next:
                 self._frames = {self._next: result}
         if now >= self._due and self._next in self._frames:
@@ -96,7 +100,8 @@ class Player:
         self._workers.close()
 
     def _show(self, frame: _Frame, now: float) -> None:
-        self.shown, self.page = frame.loaded, frame.page
+        self.shown = frame.loaded
+        self.page = frame.page
         self._next = (self.page + 1) % self.pages
         if self.playing and self._next == 0 and self._animation:
             self._plays += 1

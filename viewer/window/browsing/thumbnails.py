@@ -29,6 +29,11 @@ class Thumbnail(NamedTuple):
     stamp: Hashable
 
 
+class _Request(NamedTuple):
+    item: Item
+    side: int
+
+
 class Thumbnails:
     def __init__(self, cache_bytes: float, max_pixels: int, wake: Callable[[], None]) -> None:
         self.ready: dict[Item, Thumbnail] = {}  # the most recently wanted last
@@ -39,8 +44,10 @@ class Thumbnails:
 
     def update(self, wanted: Sequence[Item], side: int, now: float) -> None:
         """Take in what is done, and work on these, in this order. Files that change are made again."""
-        for (item, _), result in self._workers.finished().items():
-            self.ready[item] = result if isinstance(result, Thumbnail) else Thumbnail(None, side, None)
+        for request, result in self._workers.finished().items():
+            self.ready[request.item] = (
+                result if isinstance(result, Thumbnail) else Thumbnail(None, side, None)
+            )
         shown = {item: self.ready.pop(item) for item in wanted if item in self.ready}
         self.ready |= shown
         while len(self.ready) > max(len(wanted), _KEPT_BYTES // (4 * side * side)):
@@ -49,7 +56,7 @@ class Thumbnails:
         changed = self._stamps.get(int(now), partial(_changed, shown)) or {}
         good = {item for item, made in shown.items() if made.side == side and changed.get(item) is not made}
         self._workers.want(
-            {(item, side): partial(self._make, item, side) for item in wanted if item not in good}
+            {_Request(item, side): partial(self._make, item, side) for item in wanted if item not in good}
         )
 
     def rest(self) -> None:

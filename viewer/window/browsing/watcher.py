@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 from viewer.core.workers import Workers
 from viewer.window.browsing.items import Item
@@ -12,6 +13,11 @@ _INTERVAL = 0.5  # seconds between looks
 # Shares of a core, for looks that find nothing and something. A very large tree is looked at less often.
 _IDLE_SHARE = 0.004
 _BUSY_SHARE = 0.2
+
+
+class _Rescan(NamedTuple):
+    listing: Listing
+    seconds: float  # of the processor, that it took
 
 
 class Watcher:
@@ -33,7 +39,7 @@ class Watcher:
 
     def update(self, now: float, open_item: Item | None) -> None:
         for edits, result in self._workers.finished().items():
-            if edits == self._edits and isinstance(result, tuple):
+            if edits == self._edits and isinstance(result, _Rescan):
                 listing, seconds = result
                 changed = listing is not self.listing
                 self._due = max(self._due, now + min(seconds / (_BUSY_SHARE if changed else _IDLE_SHARE), 10))
@@ -61,8 +67,8 @@ class Watcher:
             item.source = path
         self.listing = listing
 
-    def _timed_rescan(self, listing: Listing) -> tuple[Listing, float]:
+    def _timed_rescan(self, listing: Listing) -> _Rescan:
         start = time.thread_time()
         found = rescanned(listing)
         self._found_change = found is not listing
-        return found, time.thread_time() - start
+        return _Rescan(found, time.thread_time() - start)

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from viewer.core.arrays import Bytes
 from viewer.core.errors import ViewerWarning
-from viewer.core.pixels import Array
 from viewer.images.writers.recording import check_recording, write_recording
 from viewer.rendering.gpu.shapes import Ring, Shape
 from viewer.rendering.pipeline import offscreen_pipeline
@@ -24,16 +24,17 @@ _SIZE = (640, 400)
 
 
 def record(options: Options, path: Path, fps: int, seconds: float) -> None:
-    size, count = options.settings.size or _SIZE, max(1, round(fps * seconds))
+    size = options.settings.size or _SIZE
+    count = max(1, round(fps * seconds))
     check_recording(path, size, fps, count)
     loaded = items.load(options.listing.items[0], options.max_pixels, partial=False)
     for message in loaded.picture.warnings:
         warnings.warn(message, ViewerWarning, stacklevel=1)
     focus = tour.find_focus(loaded)
     start = State(size, ui_scale=max(0.8, size[1] / 600), picture=loaded.size, method=options.settings.method)
-    start = replace(start, levels=loaded.picture.display_range)
+    start = replace(start, display_range=loaded.picture.display_range)
 
-    def frames(composer: Composer) -> Iterator[Array]:
+    def frames(composer: Composer) -> Iterator[Bytes]:
         for number in tqdm(range(count), unit="frame", disable=None):
             state, caption = tour.at(start, focus, tour.SECONDS * number / count)
             shapes: list[Shape] = [Ring(state.lens, state.ui_scale)] if state.lens_on else []

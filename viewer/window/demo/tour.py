@@ -56,25 +56,22 @@ def at(state: State, focus: Point, seconds: float) -> tuple[State, str]:
     way = min(1, seconds / end.seconds)
     way = 0.15 * way + 0.85 * way * way * (3 - 2 * way)  # slow at both ends, but never still
 
-    def eased(name: str) -> float:
-        return float((1 - way) * getattr(start, name) + way * getattr(end, name))
+    def eased(first: float, last: float) -> float:
+        return (1 - way) * first + way * last
 
-    (width, height), view = (
-        state.size,
-        _between(_view(state, start, focus), _view(state, end, focus), way, state),
-    )
-    lens_on = eased("lens") * min(state.size) >= 1
+    width, height = state.size
+    view = _between(_view(state, start, focus), _view(state, end, focus), way, state)
+    radius = eased(start.lens, end.lens) * min(state.size)
+    lens_on = radius >= 1
     state = replace(
         state,
         view=view,
         goal=view,
         fit=Fit.NONE,
         lens_on=lens_on,
-        lens=Lens(eased("lens_x") * width, height / 2, eased("lens") * min(state.size))
-        if lens_on
-        else Lens(0, 0),
-        divider=eased("divider") or None,
-        wireframe=eased("wireframe"),
+        lens=Lens(eased(start.lens_x, end.lens_x) * width, height / 2, radius) if lens_on else Lens(0, 0),
+        divider=eased(start.divider, end.divider) or None,
+        wireframe=eased(start.wireframe, end.wireframe),
         marks=end.marks,
     )
     return state, end.caption
@@ -91,10 +88,8 @@ def find_focus(loaded: Loaded) -> Point:
     if min(rows, columns) < 3:
         return loaded.size[0] / 2, loaded.size[1] / 2
     # Triangles and bilinear differ in proportion to a cell's twist.
-    twist = np.diff(np.diff(np.pad(grey, (0, 1), mode="edge"), axis=0), axis=1)[
-        : rows * side, : columns * side
-    ]
-    slant = np.abs(twist).reshape(rows, side, columns, side).sum((1, 3))
+    twist = np.diff(np.diff(np.pad(grey, (0, 1), mode="edge"), axis=0), axis=1)
+    slant = np.abs(twist[: rows * side, : columns * side]).reshape(rows, side, columns, side).sum((1, 3))
     central = np.outer(np.hanning(rows), np.hanning(columns)) ** 0.7
     row, column = np.unravel_index(np.argmax((slant + 1e-12) * central), slant.shape)
     scale = side * loaded.size[0] / grid.size[0]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import DTypeLike
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Stored
 from viewer.core.renderer import Renderer
 from viewer.rendering.gpu.frame_texture import FrameTexture
 from viewer.rendering.gpu.shapes import Shape, ShapePainter
@@ -39,7 +39,7 @@ class Composer:
 
     def pixels(
         self, frame: Frame, shapes: Sequence[Shape] = (), channels: int = 3, dtype: DTypeLike = np.uint8
-    ) -> Array:
+    ) -> Stored:
         """The exact frame with shapes over it, drawn off screen, as stored pixels."""
         pipeline = self._pipeline
 

@@ -45,7 +45,7 @@ class Frame:
     ) -> "Frame":
         behind = (*background[:3], 1.0) if background else _BLACK
         checker = 0 if background else round(10 * state.ui_scale)
-        appearance = Appearance(state.levels, state.exposure, behind, checker, state.channel)
+        appearance = Appearance(state.display_range, state.exposure, behind, checker, state.channel)
         reference = reference and replace(reference, brief=False)  # It stays, even if it was playing.
         panes = _panes(state, loaded, reference or loaded) if loaded else ()
         gain = state.gain if panes and state.comparison is Comparison.DIFFERENCE else None

@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
+from viewer.core.arrays import Bytes, Stored
 from viewer.core.errors import ViewerError
-from viewer.core.pixels import Array, white_level
+from viewer.core.pixels import white_level
 from viewer.core.view import View, center_of
 from viewer.images import load as loader
 from viewer.images.animation import Animation
@@ -25,7 +26,7 @@ from viewer.window.state.motion import shown_view
 from viewer.window.state.state import State
 
 
-def save_view(pixels: Array, loaded: Loaded, view: View, folder: Path) -> Path:
+def save_view(pixels: Stored, loaded: Loaded, view: View, folder: Path) -> Path:
     page = OutputPage(pixels, _label(loaded.picture, view.zoom, view))
     suffix = ".tif" if pixels.dtype.kind == "f" else ".png"
     return _write_new(loaded.item, folder, "view", suffix, partial(save_pages, [page]))
@@ -54,7 +55,7 @@ def _label(picture: Picture, zoom: float, view: View) -> Label:
     return Label(picture.metadata.for_copy().zoomed(zoom, quarter_turned=view.rotate % 180 == 90))
 
 
-def whole_picture(loaded: Loaded, view: View, max_pixels: int) -> Array:
+def whole_picture(loaded: Loaded, view: View, max_pixels: int) -> Bytes:
     """As bytes, under the view's quarter turns and flips."""
     picture = (
         items.load(loaded.item, max_pixels, partial=True).picture if loaded.is_preview else loaded.picture
@@ -89,7 +90,8 @@ def render_command(state: State, loaded: Loaded, page: int, background: str | No
     if not isinstance(source, Path | bytes):
         raise ViewerError("this picture has no file for a command to read")
     view = shown_view(at_once(state))
-    lens, white = view.lens, white_level(loaded.picture.pixels.dtype)
+    lens = view.lens
+    white = white_level(loaded.picture.pixels.dtype)
     flags = {
         "size": "{}x{}".format(*state.size),
         "zoom": _numbers(view.zoom),
@@ -101,8 +103,8 @@ def render_command(state: State, loaded: Loaded, page: int, background: str | No
         "method": state.method != "ddt" and state.method,
         "page": page and page + 1,
         "exposure": state.exposure and _numbers(state.exposure),
-        "range": {state.levels, loaded.picture.display_range} != {(0, 1)}
-        and _numbers(*(level * white for level in state.levels)),
+        "range": {state.display_range, loaded.picture.display_range} != {(0, 1)}
+        and _numbers(*(level * white for level in state.display_range)),
         "background": background,
         "max-pixels": (pixels := state.picture[0] * state.picture[1]) > MAX_PIXELS and pixels,
     }

@@ -8,18 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from viewer.core.arrays import Stored
 from viewer.core.errors import ViewerError
 from viewer.core.files import written_whole
-from viewer.core.pixels import Array
 from viewer.core.view import View
 from viewer.images.metadata import exif
 from viewer.images.metadata.record import Metadata
 from viewer.images.turn import upright
 from viewer.window.files.history import Change
 
-_APP0, _APP1, _APP2, _START_OF_SCAN = 0xE0, 0xE1, 0xE2, 0xDA
+_APP0 = 0xE0
+_APP1 = 0xE1
+_APP2 = 0xE2
+_START_OF_SCAN = 0xDA
 _MARKER = re.compile(rb"\xff[^\x00\x01\xd0-\xd8\xff]")  # of a segment that has a length
-_EXIF, _XMP, _MORE_PICTURES = b"Exif\0", b"http://ns.adobe.com/xap/", b"MPF\0"
+_EXIF = b"Exif\0"
+_XMP = b"http://ns.adobe.com/xap/"
+_MORE_PICTURES = b"MPF\0"
 _EMPTY_EXIF = b"MM\0*\0\0\0\x08" + bytes(6)
 _ENTRY = 12  # bytes
 _LARGEST_BODY = 65533
@@ -32,7 +37,7 @@ class _Segment(NamedTuple):
     body: bytes
 
 
-def turned(pixels: Array, view: View) -> Array:
+def turned(pixels: Stored, view: View) -> Stored:
     """The pixels under the view's flips, and its rotation to the nearest quarter turn."""
     flipped = pixels[:: -1 if "v" in view.flip else 1, :: -1 if "h" in view.flip else 1]
     return np.rot90(flipped, round(view.rotate / 90))
@@ -54,7 +59,9 @@ def reoriented(path: Path, view: View) -> Change:
         raise ViewerError(f"{path}: cannot keep the turn: {error}") from error
     # Only the headers differ, and only they are remembered.
     data = len(before) - _segments(before)[-1].start
-    old_head, new_head, length = before[:-data], after[:-data], len(after)
+    old_head = before[:-data]
+    new_head = after[:-data]
+    length = len(after)
 
     def undo() -> None:
         now = path.read_bytes()

@@ -68,7 +68,8 @@ class Events:
             self._viewer.report("a dropped file's name is not UTF-8; open it from the command line")
 
     def deliver(self) -> None:
-        queue, self._queue = self._queue, []
+        queue = self._queue
+        self._queue = []
         for event in queue:
             event()
 

@@ -92,7 +92,8 @@ def _close_and_run(action: Action | None, viewer: Viewer) -> None:
 
 def _pointed_at(state: State, keymap: Keymap) -> Menu | None:
     """The menu with the row under the pointer highlighted. None if the pointer is outside it."""
-    menu, point = state.menu, state.pointer
+    menu = state.menu
+    point = state.pointer
     if menu is None or point is None:
         return None
     for depth, panel in reversed(list(enumerate(panels(state, keymap)))):

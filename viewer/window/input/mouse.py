@@ -45,7 +45,8 @@ class Mouse:
             self._down = _Press(chord, state.pointer, state.time)
 
     def release(self, button: str) -> None:
-        down, state = self._down, self._viewer.state
+        down = self._down
+        state = self._viewer.state
         if down is None or down.chord.key != button:
             return
         self._down = None
@@ -54,7 +55,8 @@ class Mouse:
             self._click(down)
 
     def move(self, point: Point) -> None:
-        viewer, down = self._viewer, self._down
+        viewer = self._viewer
+        down = self._down
         last = viewer.state.pointer or point
         viewer.state = pointer.moved(viewer.state, point)
         if viewer.state.menu:
@@ -114,8 +116,10 @@ class Mouse:
         return point[0] >= self._viewer.state.size[0] - _SCROLLBAR * self._viewer.state.ui_scale
 
     def _click(self, click: _Press) -> None:
-        viewer, state = self._viewer, self._viewer.state
-        last, self._last_click = self._last_click, None
+        viewer = self._viewer
+        state = self._viewer.state
+        last = self._last_click
+        self._last_click = None
         left = click.chord == Chord(Button.LEFT)
         if state.menu or (left and state.help):
             self._dispatcher.send(click.chord)
@@ -139,7 +143,8 @@ class Mouse:
 
     def _click_in_gallery(self, click: _Press, left: bool) -> None:
         """A click chooses a thumbnail, and one on the chosen thumbnail shows its picture."""
-        viewer, state = self._viewer, self._viewer.state
+        viewer = self._viewer
+        state = self._viewer.state
         assert state.gallery
         index = gallery.GalleryLayout.of(state).index_at(state.gallery, click.at)
         if left and self._on_scrollbar(click.at):

@@ -9,14 +9,15 @@ from types import ModuleType
 
 import numpy as np
 
+from viewer.core.arrays import Bytes
 from viewer.core.errors import ViewerError
-from viewer.core.pixels import Array, as_rgba
+from viewer.core.pixels import as_rgba
 from viewer.images.picture import Picture
 
 _PATIENCE = 20  # seconds for the program that holds the clipboard to answer
 
 
-def copy_picture(pixels: Array) -> None:
+def copy_picture(pixels: Bytes) -> None:
     """Copy (H, W, C) bytes with straight alpha. Linux offers them as image/png."""
     rgba = as_rgba(pixels)
     if _on_wayland():

@@ -83,19 +83,19 @@ def expose(state: State, stops: float) -> State:
     return noting(replace(state, exposure=exposure), f"exposure {exposure:+.2f}")
 
 
-def move_levels(state: State, black: float, white: float) -> State:
+def move_range(state: State, black: float, white: float) -> State:
     """Move each end of the display range by that share of it."""
-    low, high = state.levels
+    low, high = state.display_range
     low, high = (
         low + max(-0.5, min(0.5, black)) * (high - low),
         high + max(-0.5, min(0.5, white)) * (high - low),
     )
     usable = 1e-6 * max(abs(low), abs(high), 1e-20) < high - low < 1e20  # in the shaders' 32-bit floats
-    return replace(state, levels=(low, high)) if usable else state
+    return replace(state, display_range=(low, high)) if usable else state
 
 
-def range_text(levels: tuple[float, float], picture: Picture) -> str:
-    black, white = (level * white_level(picture.pixels.dtype) for level in levels)
+def range_text(display_range: tuple[float, float], picture: Picture) -> str:
+    black, white = (level * white_level(picture.pixels.dtype) for level in display_range)
     return f"range {black:.6g} to {white:.6g}"
 
 

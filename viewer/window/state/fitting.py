@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from viewer.core.arrays import Floats
 from viewer.core.geometry import Box, Point
-from viewer.core.pixels import Array, Size
+from viewer.core.pixels import Size
 from viewer.core.view import LARGEST_ZOOM, SMALLEST_ZOOM, View, center_of, extent, to_output, to_picture
 from viewer.window.state.state import Anchor, Fit, State
 
@@ -143,7 +144,7 @@ def laid_over(view: View, picture: Size, other: Size) -> View:
     return replace(view, zoom=max(SMALLEST_ZOOM, min(LARGEST_ZOOM, view.zoom * scale)), center=center)
 
 
-def _corners(view: View, picture: Size, size: Size) -> Array:
+def _corners(view: View, picture: Size, size: Size) -> Floats:
     """The picture's corners in the window, as homogeneous columns."""
     corners = np.array([(*corner, 1) for corner in Box(0, 0, *picture).corners])
     return np.asarray(to_output(view, picture, size) @ corners.T)

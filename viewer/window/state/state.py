@@ -94,7 +94,7 @@ class State:
     marks: bool = False
 
     exposure: float = 0
-    levels: tuple[float, float] = (0, 1)
+    display_range: tuple[float, float] = (0, 1)
     channel: Channel | None = None
     comparison: Comparison = Comparison.CURRENT
     gain: float = 4  # of the difference

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from viewer.core.arrays import Working
 from viewer.core.geometry import Box
-from viewer.core.pixels import Array, Size, has_alpha, to_working
+from viewer.core.pixels import Size, has_alpha, to_working
 from viewer.core.view import View, center_of
 from viewer.rendering.pipeline import DrawRequest, cpu_pixels
 from viewer.rendering.scene import Scene
@@ -45,7 +46,7 @@ def _covered(picture: Size, zoom: float, output: Size) -> Box:
     return Box(left, top, output[0] - left, output[1] - top)
 
 
-def _colours(operand: Operand, zoom: float, output: Size, box: Box) -> Array:
+def _colours(operand: Operand, zoom: float, output: Size, box: Box) -> Working:
     scene = operand.scene
     if scene.size == output and zoom == 1 and scene.mesh is None:
         stored = scene.stored[box.within(Box(0, 0, *output))]

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.core.pixels import Array, has_alpha, linear_to_srgb, srgb_to_linear, white_level
+from viewer.core.arrays import Floats, Stored
+from viewer.core.pixels import has_alpha, linear_to_srgb, srgb_to_linear, white_level
 
 BINS = 128
 _OUTLIERS = 0.005  # of the values, at most, at each end
@@ -21,7 +22,7 @@ class Histogram(NamedTuple):
     clipped: tuple[float, float]  # the shares of pixels with a channel at or beyond each of those
 
 
-def range_present(stored: Array) -> Range | None:
+def range_present(stored: Stored) -> Range | None:
     """From the least value to the greatest, but for a few that lie far from the rest. None if it is flat."""
     values = _sample(stored, 1 << 20)
     values = np.sort(values[np.isfinite(values)], kind="stable")  # a radix sort, for integers
@@ -35,17 +36,16 @@ def range_present(stored: Array) -> Range | None:
     return float(values[0]) / white, float(values[-1]) / white
 
 
-def histogram(stored: Array, full: Range, levels: Range, exposure: float) -> Histogram:
+def histogram(stored: Stored, full: Range, shown: Range, exposure: float) -> Histogram:
     """Over the picture's own range `full`, and as far beyond as the range that shows."""
-    black, white = levels
+    black, white = shown
     white = black + (white - black) * float(linear_to_srgb(srgb_to_linear(np.ones(1)) / 2**exposure)[0])
     unit = white_level(stored.dtype)
     pixels = _sample(stored, 1 << 17)
     pixels = pixels[np.isfinite(pixels).all(axis=1)].astype(np.float64) / unit
     low, high = min(full[0], black), max(full[1], white)
-    if (
-        stored.dtype.kind == "f" and pixels.size
-    ):  # Show the highlights that a lower exposure would bring back.
+    if stored.dtype.kind == "f" and pixels.size:
+        # Show the highlights that a lower exposure would bring back.
         high = max(high, min(float(np.quantile(pixels, 0.999)), 3 * high - 2 * low))
     if white - black < _NARROWEST * (high - low):
         low, high = max(low, black - (white - black) / 2), min(high, white + (white - black) / 2)
@@ -63,18 +63,18 @@ def histogram(stored: Array, full: Range, levels: Range, exposure: float) -> His
     )
 
 
-def _counts(values: Array, axis: Range, whole: bool, unit: float) -> Array:
+def _counts(values: Floats, axis: Range, whole: bool, unit: float) -> Floats:
     """Each bin's mean density. A whole number fills its own step of the axis, or the bins would be a comb."""
     first, last = math.floor(axis[0] * unit), math.ceil(axis[1] * unit)
     if not whole or last - first > 1 << 17:
         return np.histogram(values, BINS, axis)[0].astype(np.float64)
     counts, steps = np.histogram(values * unit, last - first + 1, (first - 0.5, last + 0.5))
     edges = np.linspace(axis[0] * unit, axis[1] * unit, BINS + 1)
-    below: Array = np.interp(edges, steps, np.append(0, counts.cumsum()))
+    below: Floats = np.interp(edges, steps, np.append(0, counts.cumsum()))
     return np.diff(below)
 
 
-def _sample(stored: Array, most: int) -> Array:
+def _sample(stored: Stored, most: int) -> Stored:
     """The colours of at most that many pixels, as (n, 1 or 3). Clear pixels have none."""
     height, width, channels = stored.shape
     if height * width <= most:

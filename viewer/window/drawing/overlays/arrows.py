@@ -23,7 +23,8 @@ def arrows(viewer: Viewer) -> list[Sprite]:
     state = viewer.state
     if not (state.pointer and (step := _side(viewer, state.pointer))):
         return []
-    box, scale = _button(state, step), state.ui_scale
+    box = _button(state, step)
+    scale = state.ui_scale
     mark = style.chevron(round(20 * scale), step, style.TEXT, 2.2 * scale)
     middle = ((box.left + box.right) / 2 + step * scale, (box.top + box.bottom) / 2)
     sprites = [*style.rounded(box, box.size[0], style.PANEL), style.placed(mark, middle, (0.5, 0.5))]
@@ -40,6 +41,7 @@ def _side(viewer: Viewer, point: Point) -> int:
 
 
 def _button(state: State, step: int) -> Box:
-    side, gap = 2 * round(_BUTTON * state.ui_scale / 2), style.GAP * state.ui_scale
+    side = 2 * round(_BUTTON * state.ui_scale / 2)
+    gap = style.GAP * state.ui_scale
     x = state.size[0] - gap if step > 0 else gap
     return style.box_at((side, side), (x, state.size[1] / 2), (step > 0, 0.5))

@@ -23,15 +23,8 @@ _NO_LETTER = "\U0010fffd"
 # Where there is no fontconfig to ask. Between them, each system's cover the living scripts and emoji.
 _SYSTEM_FONTS = {
     "win32": (
-        *(
-            "segoeui.ttf",
-            "msyh.ttc",
-            "YuGothR.ttc",
-            "malgun.ttf",
-            "LeelawUI.ttf",
-            "Nirmala.ttf",
-            "Nirmala.ttc",
-        ),
+        *("segoeui.ttf", "msyh.ttc", "YuGothR.ttc", "malgun.ttf"),
+        *("LeelawUI.ttf", "Nirmala.ttf", "Nirmala.ttc"),
         *("ebrima.ttf", "gadugi.ttf", "mmrtext.ttf", "himalaya.ttf", "seguiemj.ttf", "seguisym.ttf"),
     ),
     "darwin": (
@@ -52,14 +45,19 @@ class TextRun(NamedTuple):
 
 
 OWN = Face(str(ASSETS / "DejaVuSans.ttf"))
-known = [OWN]  # It only grows, so its length tells whether text would now be drawn otherwise.
+_known = [OWN]
 lacking: set[str] = set()
 _sought: set[str] = set()
 
 
+def generation() -> int:
+    """Grows as fonts are found. Whatever caches drawn text takes it as an argument, to be drawn again."""
+    return len(_known)
+
+
 def runs(text: str) -> tuple[TextRun, ...]:
     """The text in the order that it is read, cut where the font changes. A word is never cut."""
-    return (TextRun(text, OWN),) if text.isascii() else _runs(text, len(known))
+    return (TextRun(text, OWN),) if text.isascii() else _runs(text, generation())
 
 
 def search() -> None:
@@ -67,9 +65,9 @@ def search() -> None:
     while lacking:
         word = lacking.pop()
         _sought.update(word)
-        if not any(_has(face, word) for face in known):
+        if not any(_has(face, word) for face in _known):
             found = next((face for face in _candidates(word) if _has(face, word)), None)
-            known.extend([found] if found else [])
+            _known.extend([found] if found else [])
 
 
 @lru_cache(maxsize=64)
@@ -82,10 +80,10 @@ def font(face: Face, size: int) -> ImageFont.FreeTypeFont:
 
 
 @lru_cache(maxsize=4096)
-def _runs(text: str, _: int) -> tuple[TextRun, ...]:
+def _runs(text: str, _generation: int) -> tuple[TextRun, ...]:
     found: list[TextRun] = []
     for word in _words(text):
-        face = next((face for face in known if _has(face, word)), OWN)
+        face = next((face for face in _known if _has(face, word)), OWN)
         if not (_has(face, word) or _sought.issuperset(word)):
             lacking.add(word)
         if found and (found[-1].face == face or (word.isspace() and _has(found[-1].face, word))):

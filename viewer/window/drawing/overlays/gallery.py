@@ -15,12 +15,13 @@ _PLACEHOLDER: style.Rgba = (255, 255, 255, 10)
 
 
 def gallery(viewer: Viewer) -> list[Sprite]:
-    state, items = viewer.state, viewer.browser.items
+    state = viewer.state
+    items = viewer.browser.items
     assert state.gallery
     layout = GalleryLayout.of(state)
     visible = (items[index] for index in layout.visible(state.gallery.files, state.gallery.scroll))
     cells = tuple((item.name, viewer.thumbnails.ready.get(item)) for item in visible)
-    sprites = _grid(cells, state.gallery, layout, state.ui_scale, len(fonts.known))
+    sprites = _grid(cells, state.gallery, layout, state.ui_scale, fonts.generation())
     return sprites + _status(viewer, Box(0, layout.area.bottom, *state.size))
 
 
@@ -32,7 +33,9 @@ def _grid(
     scale: float,
     _: int,
 ) -> list[Sprite]:
-    count, selected, scroll = shown.files, shown.selected, shown.scroll
+    count = shown.files
+    selected = shown.selected
+    scroll = shown.scroll
     sprites = []
     for index, (name, made) in zip(layout.visible(count, scroll), cells, strict=True):
         sprites += _cell(name, made, layout.box(index, scroll), layout.side, scale, index == selected)
@@ -49,7 +52,8 @@ def _cell(
     name: str, made: Thumbnail | None, box: Box, side: int, scale: float, selected: bool
 ) -> list[Sprite]:
     """Pictures of every shape stand on their captions, so that no name seems to be the next row's."""
-    size, padding = round(style.SMALL_LETTERS * scale), round(PADDING * scale)
+    size = round(style.SMALL_LETTERS * scale)
+    padding = round(PADDING * scale)
     foot = ((box.left + box.right) / 2, box.top + padding + side)
     caption = text.line(name, size, style.TEXT if selected else style.DIM, box.size[0] - 2 * padding)
     sprites = [style.placed(caption, (foot[0], foot[1] + padding / 2), (0.5, 0))]
@@ -72,7 +76,9 @@ def _cell(
 def _status(viewer: Viewer, box: Box) -> list[Sprite]:
     assert viewer.item
     scale = viewer.state.ui_scale
-    size, gap, y = round(style.LETTERS * scale), 1.5 * style.GAP * scale, (box.top + box.bottom) / 2
+    size = round(style.LETTERS * scale)
+    gap = 1.5 * style.GAP * scale
+    y = (box.top + box.bottom) / 2
     place = f"{viewer.index + 1:,} of {len(viewer.browser.items):,}, {ORDERS[order_of(viewer)]}"
     right = text.line(place, size, style.DIM)
     left = text.line(viewer.item.name, size, room=box.size[0] - right.size[0] - 3 * gap)

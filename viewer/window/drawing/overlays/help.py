@@ -45,7 +45,7 @@ def scrolled(state: State, keymap: Keymap, rows: int) -> State:
 
 def help_panel(state: State, keymap: Keymap) -> list[Sprite]:
     scroll = min(state.help_scroll, page_of(state, keymap).hidden)
-    return _sprites(keymap, state.size, state.ui_scale, scroll, len(fonts.known))
+    return _sprites(keymap, state.size, state.ui_scale, scroll, fonts.generation())
 
 
 @lru_cache(maxsize=2)
@@ -79,7 +79,7 @@ def _flowed(blocks: list[list[_Row]], length: int) -> list[list[_Row]]:
 
 
 @lru_cache(maxsize=1)
-def _sprites(keymap: Keymap, size: Size, scale: float, scroll: int, _: int) -> list[Sprite]:
+def _sprites(keymap: Keymap, size: Size, scale: float, scroll: int, _generation: int) -> list[Sprite]:
     page = _page(keymap, size, scale)
     padding, gutter, height, gap = (round(each * scale) for each in (_PADDING, _GUTTER, _ROW, style.GAP))
     width = min(round((_KEYS + _LABELS) * scale), size[0] - 2 * (padding + gap))

@@ -39,13 +39,21 @@ class Measures(NamedTuple):
     file_size: int | None
 
 
+class _Measured(NamedTuple):
+    """What the measures depend on."""
+
+    loaded: weakref.ref[Loaded]
+    display_range: tuple[float, float]
+    exposure: float
+
+
 class Inspector:
     def __init__(self, wake: Callable[[], None]) -> None:
         self.measures: Latest[Measures] = Latest(wake)
 
     def panel(self, state: State, loaded: Loaded, reference: Loaded | None) -> list[Sprite]:
         """In a low window, the histogram goes first, and then facts from the middle."""
-        key = (weakref.ref(loaded), state.levels, state.exposure)
+        key = _Measured(weakref.ref(loaded), state.display_range, state.exposure)
         measures = self.measures.get(key, partial(_measure, loaded, state))
         scale = state.ui_scale
         gap, height, names = (round(each * scale) for each in (style.GAP, _ROW, _NAMES))
@@ -61,7 +69,8 @@ class Inspector:
 
         extent = (min(round(_WIDTH * scale), state.size[0] - 2 * gap), len(rows) * height + plot + 2 * gap)
         box = style.box_at(extent, (gap, state.size[1] - gap), (0, 1))
-        inner, size = box.grown(-gap), round(style.LETTERS * scale)
+        inner = box.grown(-gap)
+        size = round(style.LETTERS * scale)
         sprites = style.panel(box, scale)
         if plot and measures and not inner.empty:
             sprites += _histogram(measures, inner._replace(bottom=inner.top + round(_PLOT * scale)), scale)
@@ -75,7 +84,8 @@ class Inspector:
 
 
 def facts(loaded: Loaded, file_size: int | None) -> dict[str, str]:
-    picture, metadata = loaded.picture, loaded.picture.metadata
+    picture = loaded.picture
+    metadata = loaded.picture.metadata
     rows = {
         "file": loaded.item.name,
         "on disk": ", ".join(filter(None, (_bytes_text(file_size), picture.format))),
@@ -91,8 +101,8 @@ def facts(loaded: Loaded, file_size: int | None) -> dict[str, str]:
 
 def reading(state: State, loaded: Loaded) -> dict[str, str]:
     rows = {}
-    if state.levels != (0, 1) or state.exposure:
-        rows["shown"] = f"{range_text(state.levels, loaded.picture)}, {state.exposure:+.2f} stops"
+    if state.display_range != (0, 1) or state.exposure:
+        rows["shown"] = f"{range_text(state.display_range, loaded.picture)}, {state.exposure:+.2f} stops"
     rows |= {"position": "–", "value": "–"}
     if (pixel := pixel_under_pointer(state)) and not loaded.is_preview:
         rows["position"] = "{}, {}".format(*pixel)
@@ -123,7 +133,7 @@ def _measure(loaded: Loaded, state: State) -> Measures:
     if isinstance(source, Path):
         with contextlib.suppress(OSError):
             file_size = source.stat().st_size
-    found = histogram(loaded.scene.stored, loaded.picture.display_range, state.levels, state.exposure)
+    found = histogram(loaded.scene.stored, loaded.picture.display_range, state.display_range, state.exposure)
     return Measures(found, white_level(loaded.picture.pixels.dtype), file_size)
 
 
@@ -136,7 +146,9 @@ def _bytes_text(count: int | None) -> str:
 
 def _histogram(measures: Measures, box: Box, scale: float) -> list[Sprite]:
     """What lies outside the range is dimmed. A marker at each end turns red where pixels are clipped."""
-    found, size, line = measures.histogram, round(style.SMALL_LETTERS * scale), round(scale)
+    found = measures.histogram
+    size = round(style.SMALL_LETTERS * scale)
+    line = round(scale)
     sprites = [style.filled(box, (0, 0, 0, 110)), Sprite(_plot(found.heights, box.size), box)]
     for end, (value, clipped) in enumerate(zip(found.shown, found.clipped, strict=True)):
         share = (value - found.axis[0]) / (found.axis[1] - found.axis[0])

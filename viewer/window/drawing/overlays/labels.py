@@ -36,7 +36,8 @@ def caption(words: str, state: State, letters: float = style.LETTERS) -> list[Sp
 
 def loading(name: str, state: State, beat: int) -> list[Sprite]:
     """For a window with no picture yet: the name, over three dots that light in turn."""
-    scale, (x, y) = state.ui_scale, (side / 2 for side in state.size)
+    scale = state.ui_scale
+    (x, y) = (side / 2 for side in state.size)
     words = text.line(f"loading {name}", round(style.LETTERS * scale), room=_room(state))
     sprites = [style.filled(Box(0, 0, *state.size), style.SOLID_PANEL), style.placed(words, (x, y), (0.5, 1))]
     side = 2 * round(3 * scale)
@@ -54,7 +55,8 @@ def divider(state: State, loaded: Loaded | None = None, reference: Loaded | None
     left, right = state.left_method, state.method
     if loaded and reference and not state.split:
         left, right = reference_name(reference), loaded.item.name
-    x, gap = round(state.divider * state.size[0]), round(style.GAP * state.ui_scale)
+    x = round(state.divider * state.size[0])
+    gap = round(style.GAP * state.ui_scale)
     line = max(1, round(state.ui_scale))
     size = round(style.LETTERS * state.ui_scale)
     names = [text.line(name, size, room=state.size[0] / 2 - 4 * gap) for name in (left, right)]
@@ -81,7 +83,8 @@ def _width(row: list[Bitmap]) -> int:
 
 
 def _on_panel(rows: list[list[Bitmap]], state: State, at: Point, align: Point) -> list[Sprite]:
-    gap, height = round(style.GAP * state.ui_scale), rows[0][0].size[1]
+    gap = round(style.GAP * state.ui_scale)
+    height = rows[0][0].size[1]
     size = (max(map(_width, rows)) + 2 * gap, len(rows) * height + gap)
     box = style.kept_within(style.box_at(size, at, align), Box(0, 0, *state.size))
     sprites = style.panel(box, state.ui_scale)

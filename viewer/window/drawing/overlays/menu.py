@@ -67,7 +67,8 @@ def _panel(
     entries: Sequence[MenuEntry], highlighted: int | None, beside: Box, state: State, keymap: Keymap
 ) -> MenuPanel:
     """To the right of a box if there is room, and else to its left. In a low window the rows close up."""
-    scale, size = state.ui_scale, round(style.LETTERS * state.ui_scale)
+    scale = state.ui_scale
+    size = round(style.LETTERS * state.ui_scale)
     padding = round(_PADDING * scale)
     room = state.size[1] - 2 * padding
     height = max(round(_TIGHT_ROW * scale), min(round(_ROW * scale), room // len(entries)))
@@ -93,7 +94,8 @@ def _panel(
 
 def _row(entry: MenuEntry, box: Box, viewer: Viewer, keymap: Keymap) -> list[Sprite]:
     scale = viewer.state.ui_scale
-    size, y = round(style.LETTERS * scale), (box.top + box.bottom) / 2
+    size = round(style.LETTERS * scale)
+    y = (box.top + box.bottom) / 2
     if isinstance(entry, Group):
         end = style.chevron(round(11 * scale), 1, style.DIM, 1.4 * scale)
     else:

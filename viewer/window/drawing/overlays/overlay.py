@@ -39,7 +39,8 @@ class Overlay:
         return Status(self._viewer)
 
     def shapes(self, keymap: Keymap, caption: str) -> tuple[Shape, ...]:
-        viewer, state = self._viewer, self._viewer.state
+        viewer = self._viewer
+        state = self._viewer.state
         shapes: list[Shape] = []
         if state.gallery:
             from viewer.window.drawing.overlays.gallery import gallery
@@ -77,7 +78,8 @@ class Overlay:
             self.status.close()
 
     def _on_picture(self) -> list[Shape]:
-        viewer, state = self._viewer, self._viewer.state
+        viewer = self._viewer
+        state = self._viewer.state
         shapes: list[Shape] = []
         if state.inspector and viewer.loaded:
             from viewer.window.drawing.overlays.pixels import pixel_marks
@@ -103,7 +105,8 @@ class Overlay:
         return shapes
 
     def _labels(self, keymap: Keymap, caption: str) -> list[Sprite]:
-        viewer, state = self._viewer, self._viewer.state
+        viewer = self._viewer
+        state = self._viewer.state
         loading = viewer.item and not state.gallery and state.time >= viewer.loading_since + _SLOW
         fading = max(state.notice_until, state.hint_until, state.name_until) > state.time
         if not (fading or loading or caption or viewer.item is None):

@@ -7,8 +7,9 @@ from functools import lru_cache
 import numpy as np
 from PIL import Image, ImageDraw
 
+from viewer.core.arrays import Indices, Matrix, Points
 from viewer.core.geometry import Box
-from viewer.core.pixels import Array, Size, luminance, to_working
+from viewer.core.pixels import Size, luminance, to_working
 from viewer.core.view import View, to_output
 from viewer.rendering.appearance import Appearance
 from viewer.rendering.gpu.shapes import Bitmap, PixelGrid, Shape, Stamps
@@ -34,7 +35,8 @@ _LONGEST_FLOAT = 8
 
 
 def pixel_marks(state: State, loaded: Loaded) -> list[Shape]:
-    view, scale = shown_view(state), state.ui_scale
+    view = shown_view(state)
+    scale = state.ui_scale
     # Tilted, pixels at the window's edge can be up to four times the size of those at its middle.
     largest = view.zoom * (view.lens.power if view.lens else 1) * (4 if any(view.tilt) else 1)
     if largest <= _GRID[0] * scale or loaded.is_preview:
@@ -42,7 +44,7 @@ def pixel_marks(state: State, loaded: Loaded) -> list[Shape]:
     grid = PixelGrid(view, state.picture, state.size, (_GRID[0] * scale, _GRID[1] * scale), round(scale))
     if state.comparison in (Comparison.WIPE, Comparison.DIFFERENCE):  # The values would be of one file only.
         return [grid]
-    appearance = Appearance(state.levels, state.exposure, channel=state.channel)
+    appearance = Appearance(state.display_range, state.exposure, channel=state.channel)
     values = _values(weakref.ref(loaded), view, state.size, appearance, round(style.SMALL_LETTERS * scale))
     return [grid, values] if values else [grid]
 
@@ -56,7 +58,8 @@ def _values(
     assert loaded
     stored = loaded.scene.stored
     atlas, stamp, advance = _atlas(letters)
-    channels, longest = stored.shape[2], _LONGEST.get(stored.dtype.char, _LONGEST_FLOAT)
+    channels = stored.shape[2]
+    longest = _LONGEST.get(stored.dtype.char, _LONGEST_FLOAT)
     pitch = round(1.15 * letters)
     pixels, centres = _roomy_pixels(
         view, loaded.size, size, max(longest * advance, channels * pitch) + letters
@@ -85,7 +88,7 @@ def _number(value: float) -> str:
     return next(text for digits in (4, 3, 2, 1) if len(text := f"{value:.{digits}g}") <= _LONGEST_FLOAT)
 
 
-def _roomy_pixels(view: View, picture: Size, size: Size, side: float) -> tuple[Array, Array]:
+def _roomy_pixels(view: View, picture: Size, size: Size, side: float) -> tuple[Indices, Points]:
     """The pixels in the window that are at least `side` across, and where their centres show."""
     plain = to_output(view, picture, size)
     pixels, centres = _roomy_within(plain, picture, Box(0, 0, *size), side)
@@ -98,7 +101,7 @@ def _roomy_pixels(view: View, picture: Size, size: Size, side: float) -> tuple[A
     return np.vstack([pixels[outside], near[within]]), np.vstack([centres[outside], places[within]])
 
 
-def _roomy_within(matrix: Array, picture: Size, box: Box, side: float) -> tuple[Array, Array]:
+def _roomy_within(matrix: Matrix, picture: Size, box: Box, side: float) -> tuple[Indices, Points]:
     # Any pixel that is large enough lies under some point of a net of half its size.
     xs, ys = (np.arange(start, end + side, side / 2) for start, end in (box[::2], box[1::2]))
     net = np.reshape(np.meshgrid(xs, ys), (2, len(xs) * len(ys)))
@@ -108,7 +111,7 @@ def _roomy_within(matrix: Array, picture: Size, box: Box, side: float) -> tuple[
     found = found[((found >= 0) & (found < picture)).all(axis=1)].astype(np.int64)
     pixels = np.column_stack(np.divmod(np.unique(found[:, 0] * picture[1] + found[:, 1]), picture[1]))
 
-    def shown(offset: tuple[float, float]) -> Array:
+    def shown(offset: tuple[float, float]) -> Points:
         projected = np.column_stack([pixels + offset, np.ones(len(pixels))]) @ matrix.T
         return np.asarray(projected[:, :2] / projected[:, 2:])
 
@@ -123,7 +126,8 @@ def _roomy_within(matrix: Array, picture: Size, box: Box, side: float) -> tuple[
 def _atlas(letters: int) -> tuple[Bitmap, Size, int]:
     """Each glyph in each ink, with a halo; the size of one; and the step to the next."""
     font = fonts.font(fonts.OWN, letters)
-    advance, outline = math.ceil(font.getlength("0")), max(1, round(letters / 8))
+    advance = math.ceil(font.getlength("0"))
+    outline = max(1, round(letters / 8))
     width, height = advance + 2 * outline + 2, letters + 2 * outline + 4
     image = Image.new("RGBA", (width * len(_GLYPHS), height * len(_INKS)))
     draw = ImageDraw.Draw(image)

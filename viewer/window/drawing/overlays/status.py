@@ -33,7 +33,9 @@ class Status:
         self.psnr.close()
 
     def _comparison(self) -> list[str]:
-        state, loaded, reference = self._viewer.state, self._viewer.loaded, self._viewer.reference
+        state = self._viewer.state
+        loaded = self._viewer.loaded
+        reference = self._viewer.reference
         if not (loaded and reference) or state.comparison is Comparison.WIPE:
             return []
         if state.comparison is Comparison.DIFFERENCE:

@@ -4,8 +4,9 @@ from functools import cache, lru_cache
 
 import numpy as np
 
+from viewer.core.arrays import Floats, Plane
 from viewer.core.geometry import Box, Point
-from viewer.core.pixels import Array, Size
+from viewer.core.pixels import Size
 from viewer.rendering.gpu.shapes import Bitmap, Sprite
 
 Rgba = tuple[int, int, int, int]  # with straight alpha
@@ -86,9 +87,9 @@ def chevron(height: int, direction: int, colour: Rgba, width: float) -> Bitmap:
     return Bitmap(painted(width / 2 + 0.5 - np.hypot(x - along, y - along), colour).round().astype(np.uint8))
 
 
-def painted(coverage: Array, colour: Rgba) -> Array:
+def painted(coverage: Plane, colour: Rgba) -> Floats:
     """Premultiplied RGBA floats, up to 255."""
-    premultiplied: Array = np.multiply((*colour[:3], 255), colour[3] / 255)
+    premultiplied: Floats = np.multiply((*colour[:3], 255), colour[3] / 255)
     return np.asarray(np.clip(coverage, 0, 1)[..., None] * premultiplied)
 
 

@@ -20,7 +20,7 @@ _LONGEST = 500  # characters that are ever measured
 
 def line(text: str, size: int, colour: Rgba = TEXT, room: float = math.inf) -> Bitmap:
     """Shortened in the middle if it is wider than `room`, so that a name keeps its number and its suffix."""
-    return _line(text, size, colour, room, len(fonts.known))
+    return _line(text, size, colour, room, fonts.generation())
 
 
 def line_height(size: int) -> int:
@@ -44,7 +44,7 @@ def wrapped(text: str, size: int, room: float, most: int) -> list[str]:
 
 
 @lru_cache(maxsize=1024)
-def _line(text: str, size: int, colour: Rgba, room: float, _: int) -> Bitmap:
+def _line(text: str, size: int, colour: Rgba, room: float, _generation: int) -> Bitmap:
     text = _shortened(printable(text), size, room)
     runs = fonts.runs(text)
     image = Image.new("RGBA", (max(1, width(text, size)), line_height(size)))
