@@ -5,8 +5,9 @@ import warnings
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from viewer.core.arrays import Stored
 from viewer.core.errors import ViewerError, ViewerWarning
-from viewer.core.pixels import Array, Size
+from viewer.core.pixels import Size
 from viewer.core.view import View
 from viewer.images import load as loader
 from viewer.images.load import MAX_PIXELS
@@ -17,7 +18,7 @@ from viewer.rendering.drawing import Drawing, as_appearance, as_size, as_view, c
 if TYPE_CHECKING:
     from PIL import Image
 
-Source: TypeAlias = "str | os.PathLike[str] | bytes | Image.Image | Array | Picture"
+Source: TypeAlias = "str | os.PathLike[str] | bytes | Image.Image | Stored | Picture"
 
 
 def load(source: Source, *, page: int = 0, max_pixels: int = MAX_PIXELS) -> Picture:
@@ -58,7 +59,7 @@ class Canvas:
         renderer: str = "auto",
         *,
         background: ColourLike | None = None,
-    ) -> Array:
+    ) -> Stored:
         """A new array in the source's type and channels, top row first."""
         if self._drawing is None:
             raise ViewerError("the canvas is closed")
@@ -90,7 +91,7 @@ def render(
     *,
     background: ColourLike | None = None,
     max_pixels: int = MAX_PIXELS,
-) -> Array:
+) -> Stored:
     """One view of a picture. Without `size`, in the smallest box that holds it zoomed and rotated."""
     with Canvas(source, size, background=background, max_pixels=max_pixels) as canvas:
         return canvas.draw(view, method, renderer)

@@ -36,7 +36,7 @@ def made_on_card(painter, tile):
             np.frombuffer(each.read(), np.uint8 if each.dtype == "f1" else np.float32).reshape(
                 each.height, each.width, -1
             )
-            for each in painter.uploads.get(tile).textures
+            for each in painter.uploads.textures(tile)
         ]
 
     return offscreen.run(make)

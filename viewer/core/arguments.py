@@ -1,4 +1,4 @@
-"""Checks on what callers pass to the studio's functions."""
+"""Checks on what callers pass to the public functions."""
 
 import math
 from numbers import Integral, Real
@@ -14,7 +14,7 @@ class UnsuitableError(ViewerError):
         self.argument = argument
 
     def __str__(self) -> str:
-        return self.args[1]
+        return str(self.args[1])
 
 
 def check_whole(name: str, value: object, least: int) -> None:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.core.pixels import Array, Size
+from viewer.core.arrays import Matrix
+from viewer.core.pixels import Size
 
 Point = tuple[float, float]
 Polygon = list[Point]
@@ -65,12 +66,12 @@ class Box(NamedTuple):
                 yield Box(left, top, left + largest[0], top + largest[1]).overlap(self)
 
 
-def affine(scale: Point = (1, 1), shift: Point = (0, 0)) -> Array:
+def affine(scale: Point = (1, 1), shift: Point = (0, 0)) -> Matrix:
     """The homography that scales, then shifts."""
     return np.array((scale[0], 0.0, shift[0], 0.0, scale[1], shift[1], 0.0, 0.0, 1.0)).reshape(3, 3)
 
 
-def project(homography: Array, points: Iterable[Point]) -> Polygon:
+def project(homography: Matrix, points: Iterable[Point]) -> Polygon:
     (a, b, c), (d, e, f), (g, h, i) = homography.tolist()
     return [((a * x + b * y + c) / (w := g * x + h * y + i), (d * x + e * y + f) / w) for x, y in points]
 
@@ -112,7 +113,8 @@ def spans(polygon: Polygon, step: float, slack: float) -> dict[int, tuple[float,
         if y0 > y1:
             x0, y0, x1, y1 = x1, y1, x0, y0
         slope = (x1 - x0) / (y1 - y0) if y1 > y0 else 0
-        last, start = math.floor((y1 + slack) / step), x0
+        last = math.floor((y1 + slack) / step)
+        start = x0
         for row in range(math.floor((y0 - slack) / step), last + 1):
             y = (row + 1) * step
             end = x1 if row == last or y > y1 else x0 if y < y0 else x0 + slope * (y - y0)
@@ -125,7 +127,7 @@ def spans(polygon: Polygon, step: float, slack: float) -> dict[int, tuple[float,
     return found
 
 
-def inverse(homography: Array) -> Array:
+def inverse(homography: Matrix) -> Matrix:
     """As numpy's, in a fraction of the time for a matrix this small."""
     (a, b, c), (d, e, f), (g, h, i) = homography.tolist()
     minors = (e * i - f * h, c * h - b * i, b * f - c * e, f * g - d * i, a * i - c * g, c * d - a * f)

@@ -1,14 +1,11 @@
-"""Arrays of pixels, and the conversions between stored values and the values that are interpolated.
-
-*Stored* pixels are (H, W, C) with C from 1 to 4, in uint8, uint16 or float, with straight alpha last when
-C is 2 or 4. *Working* pixels are float32, 1.0 for white, premultiplied by alpha.
-"""
+"""Arrays of pixels, and the conversions between stored values and the values that are interpolated."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from viewer.core.arrays import Floats, Plane, Stored, Working
 from viewer.core.errors import UsageError
 
 Array = NDArray[Any]
@@ -21,7 +18,7 @@ LUMINANCE = (21267, 71516, 7217)
 _FLOAT_LIMIT = 1e15
 
 
-def as_stored(array: Array) -> Array:
+def as_stored(array: Stored) -> Stored:
     """`array` as (H, W, C), copied only to mend its byte order. Raises UsageError if it is no picture."""
     if array.ndim not in (2, 3) or (array.ndim == 3 and not 1 <= array.shape[2] <= 4) or array.size == 0:
         raise UsageError(f"a picture must have the shape (H, W) or (H, W, 1 to 4), not {array.shape}")
@@ -31,11 +28,11 @@ def as_stored(array: Array) -> Array:
     return np.atleast_3d(np.asarray(array, native))
 
 
-def has_alpha(pixels: Array) -> bool:
+def has_alpha(pixels: Stored) -> bool:
     return pixels.ndim == 3 and pixels.shape[2] in (2, 4)
 
 
-def fits_bytes(stored: Array) -> bool:
+def fits_bytes(stored: Stored) -> bool:
     """Whether bytes hold these pixels exactly, even premultiplied."""
     return stored.dtype == np.uint8 and not has_alpha(stored)
 
@@ -45,37 +42,38 @@ def white_level(dtype: DTypeLike) -> float:
     return 1.0 if np.dtype(dtype).kind == "f" else float(2 ** (8 * np.dtype(dtype).itemsize) - 1)
 
 
-def finite(pixels: Array) -> Array:
+def finite(pixels: Stored) -> Stored:
     """`pixels` with NaN as 0 and infinities as large numbers, so that neither spreads to its neighbours."""
     if pixels.dtype.kind != "f":
         return pixels
     wide = pixels.astype(np.promote_types(pixels.dtype, np.float32), copy=False)
-    held = np.clip(wide, -_FLOAT_LIMIT, _FLOAT_LIMIT)
+    held: Floats = np.clip(wide, -_FLOAT_LIMIT, _FLOAT_LIMIT)
     np.copyto(held, 0, where=np.isnan(held))
     return held
 
 
-def to_working(stored: Array) -> Array:
+def to_working(stored: Stored) -> Working:
     """Stored pixels as working pixels, in a new array."""
     working = finite(stored).astype(np.float32)
     working /= np.float32(white_level(stored.dtype))
     return premultiply(working)
 
 
-def to_stored(working: Array, dtype: DTypeLike) -> Array:
+def to_stored(working: Working, dtype: DTypeLike) -> Stored:
     """Working pixels as stored ones. Integers are rounded and clipped; float colours keep their range."""
     return quantise(unpremultiply(working), dtype)
 
 
-def quantise(values: Array, dtype: DTypeLike) -> Array:
+def quantise(values: Floats, dtype: DTypeLike) -> Stored:
     """Floats with 1.0 for white, as `dtype`."""
     if np.dtype(dtype).kind == "f":
         return values.astype(dtype, copy=False)
     white = white_level(dtype)
-    return np.clip(values * np.float32(white) + np.float32(0.5), 0, white).astype(dtype)
+    levels: Floats = np.clip(values * np.float32(white) + np.float32(0.5), 0, white)
+    return levels.astype(dtype)
 
 
-def premultiply(values: Array) -> Array:
+def premultiply(values: Floats) -> Working:
     """Multiply float colours by their alpha, in place."""
     if has_alpha(values):
         for channel in range(values.shape[2] - 1):  # A plane at a time is several times faster than a pixel.
@@ -83,7 +81,7 @@ def premultiply(values: Array) -> Array:
     return values
 
 
-def unpremultiply(values: Array) -> Array:
+def unpremultiply(values: Working) -> Floats:
     """Straight colours and an alpha from 0 to 1. Where nothing shows, the colour is zero."""
     if not has_alpha(values):
         return values
@@ -96,7 +94,7 @@ def unpremultiply(values: Array) -> Array:
     return straight
 
 
-def as_rgba(pixels: Array) -> Array:
+def as_rgba(pixels: Stored) -> Stored:
     """Grey or colour pixels with four channels."""
     channels = pixels.shape[-1]
     rgba = np.empty((*pixels.shape[:-1], 4), pixels.dtype)
@@ -106,27 +104,28 @@ def as_rgba(pixels: Array) -> Array:
     return rgba
 
 
-def luminance(values: Array) -> Array:
+def luminance(values: Floats) -> Plane:
     """The (H, W) luminance of float pixels, grey or colour; alpha is ignored."""
     if values.shape[2] < 3:
         return values[..., 0]
-    return values[..., :3] @ (np.array(LUMINANCE) / sum(LUMINANCE)).astype(values.dtype)
+    weights: Floats = np.divide(LUMINANCE, sum(LUMINANCE)).astype(values.dtype)
+    return values[..., :3] @ weights
 
 
-def srgb_to_linear(values: Array) -> Array:
+def srgb_to_linear(values: Floats) -> Floats:
     """The sRGB curve, continued above 1 and mirrored below 0. Twin of shaders/srgb.glsl."""
     size = np.abs(values)
     curved = _power((size + 0.055) / 1.055, 2.4)
     return np.copysign(np.where(size <= 0.04045, size / 12.92, curved), values)
 
 
-def linear_to_srgb(values: Array) -> Array:
+def linear_to_srgb(values: Floats) -> Floats:
     """The inverse of `srgb_to_linear`."""
     size = np.abs(values)
     curved = 1.055 * _power(np.maximum(size, 0.003), 1 / 2.4) - 0.055
     return np.copysign(np.where(size <= 0.0031308, size * 12.92, curved), values)
 
 
-def _power(positive: Array, exponent: float) -> Array:
+def _power(positive: Floats, exponent: float) -> Floats:
     """numpy has vector code for these two, and on most processors none for a power."""
     return np.exp(exponent * np.log(positive))

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import DTypeLike
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Floats, Stored
 
 
-def as_type(values: Array, dtype: DTypeLike) -> Array:
+def as_type(values: Floats, dtype: DTypeLike) -> Stored:
     """Floats as `dtype`: rounded if that is an integer type, and held within its range."""
     wanted: np.dtype = np.dtype(dtype)
     if wanted.kind == "f":

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from viewer.core.arrays import Matrix
 from viewer.core.errors import UsageError
 from viewer.core.geometry import Point, affine
-from viewer.core.pixels import Array, Size
+from viewer.core.pixels import Size
 
 SMALLEST_ZOOM, LARGEST_ZOOM = 1e-6, 1e6
 _FARTHEST = 1e9  # pixels; beyond this a float64 no longer resolves a deep zoom
@@ -33,7 +34,7 @@ class Lens:
         _settle(self, "radius", _number("the lens's radius", self.radius, 1e-3, _FARTHEST))
         _settle(self, "power", _number("the lens's power", self.power, 1e-3, 1e3))
 
-    def matrix(self) -> Array:
+    def matrix(self) -> Matrix:
         """The homography from the output without the lens to the output within it."""
         return affine((self.power, self.power), (self.x * (1 - self.power), self.y * (1 - self.power)))
 
@@ -73,7 +74,7 @@ class View:
             raise UsageError(f"flip must be one of {FLIPS}, not {self.flip!r}")
 
 
-def to_output(view: View, picture: Size, output: Size) -> Array:
+def to_output(view: View, picture: Size, output: Size) -> Matrix:
     """The homography from picture to output, without the lens. Its third row is positive before the eye."""
     if view.center is None:
         view = snapped(view, picture, output)

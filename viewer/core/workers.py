@@ -15,7 +15,8 @@ class Workers:
     """Threads that take jobs in order and call `wake` after each. Quitting waits for them only if asked."""
 
     def __init__(self, threads: int, wake: Callable[[], None]) -> None:
-        self._spare_threads, self._wake = threads, wake
+        self._spare_threads = threads
+        self._wake = wake
         self._waiting: dict[Hashable, Job] = {}
         self._running: set[Hashable] = set()
         self._done: dict[Hashable, Any] = {}
@@ -49,7 +50,8 @@ class Workers:
         if not self._done:  # as on most frames; a result that comes just now will wake the caller again
             return {}
         with self._changed:
-            done, self._done = self._done, {}
+            done = self._done
+            self._done = {}
         for result in done.values():
             if isinstance(result, Exception) and not isinstance(result, ViewerError):
                 raise result

@@ -1,1 +1,5 @@
-"""The CPU stage: diagonal bits, strips, tiles and the pyramid. numpy, no OpenGL."""
+"""A picture as a mesh. Start with diagonals.py, which is the method itself.
+
+grids.py holds the vertices, tiles.py cuts them up, and strips.py indexes their triangles. pyramid.py makes
+the coarser grids for shrunken views.
+"""

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from viewer.core.pixels import LUMINANCE, Array, as_stored, finite, has_alpha, white_level
+from viewer.core.arrays import Bits, Integers, Mask, Stored
+from viewer.core.pixels import LUMINANCE, as_stored, finite, has_alpha, white_level
 
 _BLOCK_PIXELS = 1 << 16  # Worked at a time, so that the temporaries stay in the processor's cache.
 
 
-def diagonals(pixels: Array, extended: bool = True) -> Array:
+def diagonals(pixels: Stored, extended: bool = True) -> Bits:
     """The diagonal of every cell: bool, (H - 1, W - 1), True for NW-SE.
 
     The basic model takes the diagonal whose ends differ less. The extended model lets six or more of the
@@ -22,39 +23,40 @@ def diagonals(pixels: Array, extended: bool = True) -> Array:
     return _with_neighbours(votes) if extended else votes >= 0
 
 
-def _votes(stored: Array) -> Array:
+def _votes(stored: Stored) -> Integers:
     """+1 for NW-SE, -1 for NE-SW, and 0 for a cell that abstains."""
     planes = _planes(stored)
     falling = sum(np.abs(plane[:-1, :-1] - plane[1:, 1:]) for plane in planes)
     rising = sum(np.abs(plane[:-1, 1:] - plane[1:, :-1]) for plane in planes)
-    return np.less(falling, rising).view(np.int8) - np.greater(falling, rising).view(np.int8)
+    votes: Integers = np.less(falling, rising).view(np.int8) - np.greater(falling, rising).view(np.int8)
+    return votes
 
 
-def _planes(stored: Array) -> list[Array]:
+def _planes(stored: Stored) -> list[Stored]:
     """Premultiplied luminance, then alpha if there is any, on one scale; exact for integer pixels."""
     stored = finite(stored)
     wide: type = np.float64
     if stored.dtype.kind != "f":
         wide = np.int32 if stored.dtype == np.uint8 and not has_alpha(stored) else np.int64
     weights = LUMINANCE if stored.shape[2] >= 3 else (sum(LUMINANCE),)
-    luminance: Array = stored[..., 0].astype(wide) * weights[0]
+    luminance: Stored = stored[..., 0].astype(wide) * weights[0]
     for channel, weight in enumerate(weights[1:], 1):
         luminance += stored[..., channel].astype(wide) * weight
     if not has_alpha(stored):
         return [luminance]
-    alpha: Array = stored[..., -1].astype(wide)
+    alpha: Stored = stored[..., -1].astype(wide)
     return [luminance * alpha, alpha * (sum(LUMINANCE) * int(white_level(stored.dtype)))]
 
 
-def _with_neighbours(votes: Array) -> Array:
+def _with_neighbours(votes: Integers) -> Bits:
     falling, rising = _count_3x3(votes > 0), _count_3x3(votes < 0)
     # The thesis has no rule for ties. Calling them NW-SE would break every thin rising line into beads.
-    own = (votes > 0) | ((votes == 0) & (falling >= rising))
+    own: Bits = (votes > 0) | ((votes == 0) & (falling >= rising))
     return (falling >= 6) | (own & (rising < 6))
 
 
-def _count_3x3(flags: Array) -> Array:
+def _count_3x3(flags: Mask) -> Integers:
     padded = np.zeros((flags.shape[0] + 2, flags.shape[1] + 2), np.uint8)
     padded[1:-1, 1:-1] = flags
-    rows = padded[:-2] + padded[1:-1] + padded[2:]
+    rows: Integers = padded[:-2] + padded[1:-1] + padded[2:]
     return rows[:, :-2] + rows[:, 1:-1] + rows[:, 2:]

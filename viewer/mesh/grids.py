@@ -2,27 +2,42 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from viewer.core.arrays import Indices, Stored
 from viewer.core.cache import Cache
 from viewer.core.geometry import Box, Point, affine
-from viewer.core.pixels import Array, Size
+from viewer.core.pixels import Size
 
 BLOCK = 240  # Vertices a side that a derived grid works out at a time. Even.
-Blocks = Cache[tuple[object, Box], Array]  # by the key of their grid, and their place in it
+
+
+class GridKey:
+    """Stands for a grid in caches, without keeping its pixels alive."""
+
+
+class BlockKey(NamedTuple):
+    grid: GridKey
+    box: Box
+
+
+Blocks = Cache[BlockKey, Stored]
 
 
 class Grid:
     """Stored pixels as vertices. The picture's point p lies at `p * scale + shift`, with vertex i at i."""
 
     def __init__(self, size: Size, scale: float, shift: Point) -> None:
-        self.size, self.scale, self.shift = size, scale, shift
+        self.size = size
+        self.scale = scale
+        self.shift = shift
         self.bounds = Box(0, 0, *size)
         self.from_picture = affine((scale, scale), shift)
-        self.key = object()  # Stands for the grid in caches, without keeping its pixels alive.
+        self.key = GridKey()
 
-    def read(self, box: Box, mirror: bool = False) -> Array:
+    def read(self, box: Box, mirror: bool = False) -> Stored:
         """The (h, w, C) vertices in `box`, not to be written to. Outside, the edge repeats, or mirrors."""
         if box.overlap(self.bounds) == box:
             return self._read_inside(box)
@@ -34,22 +49,22 @@ class Grid:
             margins = [(inner.top - box.top, box.bottom - inner.bottom)]
             margins += [(inner.left - box.left, box.right - inner.right), (0, 0)]
             return np.pad(inside, margins, "reflect" if mirror else "edge")
-        return inside[rows - inner.top].take(columns - inner.left, axis=1)
+        return inside.take(rows - inner.top, axis=0).take(columns - inner.left, axis=1)
 
     def ready(self, box: Box) -> bool:
         """Whether reading `box` costs no more than a copy."""
         return True
 
-    def _read_inside(self, box: Box) -> Array:
+    def _read_inside(self, box: Box) -> Stored:
         raise NotImplementedError
 
 
 class PictureGrid(Grid):
-    def __init__(self, stored: Array) -> None:
+    def __init__(self, stored: Stored) -> None:
         super().__init__((stored.shape[1], stored.shape[0]), 1, (-0.5, -0.5))
         self._stored = stored
 
-    def _read_inside(self, box: Box) -> Array:
+    def _read_inside(self, box: Box) -> Stored:
         return self._stored[box.within(self.bounds)]
 
 
@@ -57,22 +72,25 @@ class DerivedGrid(Grid):
     """A grid that is worked out as it is read. With a cache, it is built and kept in blocks."""
 
     def __init__(
-        self, size: Size, scale: float, shift: Point, build: Callable[[Box], Array], cache: Blocks | None
+        self, size: Size, scale: float, shift: Point, build: Callable[[Box], Stored], cache: Blocks | None
     ) -> None:
         super().__init__(size, scale, shift)
-        self._build, self._cache = build, cache
+        self._build = build
+        self._cache = cache
 
     def ready(self, box: Box) -> bool:
         cache = self._cache
-        return cache is not None and all((self.key, block) in cache for block in self._blocks(box))
+        return cache is not None and all(block in cache for block in self._blocks(box))
 
-    def _read_inside(self, box: Box) -> Array:
-        cache, vertices = self._cache, None
+    def _read_inside(self, box: Box) -> Stored:
+        cache = self._cache
         if cache is None:
             return self._build(box)
+        vertices = None
         # Leave for last the blocks that another thread is building, or the two would only take turns.
-        for block in sorted(self._blocks(box), key=lambda block: cache.is_building((self.key, block))):
-            values = cache.get((self.key, block), partial(self._build_block, block))
+        for key in sorted(self._blocks(box), key=cache.is_building):
+            block = key.box
+            values = cache.get(key, partial(self._build_block, block))
             if vertices is None:
                 vertices = np.empty((*box.size[::-1], values.shape[2]), values.dtype)
             shared = block.overlap(box)
@@ -80,17 +98,17 @@ class DerivedGrid(Grid):
         assert vertices is not None
         return vertices
 
-    def _build_block(self, block: Box) -> Array:
+    def _build_block(self, block: Box) -> Stored:
         return np.ascontiguousarray(self._build(block))
 
-    def _blocks(self, box: Box) -> Iterator[Box]:
+    def _blocks(self, box: Box) -> Iterator[BlockKey]:
         left, top, right, bottom = box.overlap(self.bounds)
         for y in range(top - top % BLOCK, bottom, BLOCK):
             for x in range(left - left % BLOCK, right, BLOCK):
-                yield Box(x, y, x + BLOCK, y + BLOCK).overlap(self.bounds)
+                yield BlockKey(self.key, Box(x, y, x + BLOCK, y + BLOCK).overlap(self.bounds))
 
 
-def _fold(start: int, stop: int, length: int, mirror: bool) -> Array:
+def _fold(start: int, stop: int, length: int, mirror: bool) -> Indices:
     index = np.arange(start, stop)
     if not mirror or length == 1:
         return index.clip(0, length - 1)

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from viewer.core.arrays import Bytes, Floats, Integers, Stored, Working
 from viewer.core.pixels import (
-    Array,
     finite,
     has_alpha,
     linear_to_srgb,
@@ -20,7 +20,7 @@ from viewer.core.pixels import (
 _STEPS = 1 << 16  # of light in the table back to bytes: a twentieth of a level in the darkest part
 
 
-def to_light(stored: Array) -> Array:
+def to_light(stored: Stored) -> Floats:
     if stored.dtype.kind == "f":
         return premultiply(_recode(finite(stored).astype(np.float32), encode=False))
     light = _looked_up(stored)
@@ -29,11 +29,11 @@ def to_light(stored: Array) -> Array:
     return premultiply(light)
 
 
-def light_to_working(light: Array) -> Array:
+def light_to_working(light: Floats) -> Working:
     return premultiply(_recode(unpremultiply(light), encode=True))
 
 
-def light_to_stored(light: Array, like: Array) -> Array:
+def light_to_stored(light: Floats, like: Stored) -> Stored:
     """Light as pixels of the same type as `like`."""
     straight = unpremultiply(light)
     if like.dtype != np.uint8:
@@ -44,14 +44,14 @@ def light_to_stored(light: Array, like: Array) -> Array:
     return stored
 
 
-def _recode(straight: Array, encode: bool) -> Array:
+def _recode(straight: Floats, encode: bool) -> Floats:
     recoded = linear_to_srgb(straight) if encode else srgb_to_linear(straight)
     if has_alpha(straight):
         recoded[..., -1] = straight[..., -1]
     return recoded
 
 
-def _looked_up(stored: Array) -> Array:
+def _looked_up(stored: Stored) -> Floats:
     # Every index is valid, and "clip" spares numpy the check.
     if stored.dtype != np.uint8 or stored.size % 2:
         return _light_table(stored.dtype).take(stored, mode="clip")
@@ -60,17 +60,17 @@ def _looked_up(stored: Array) -> Array:
 
 
 @cache
-def _light_table(stored: np.dtype[Any]) -> Array:
+def _light_table(stored: np.dtype[Any]) -> Floats:
     return srgb_to_linear(np.linspace(0, 1, int(white_level(stored)) + 1)).astype(np.float32)
 
 
 @cache
-def _pair_table() -> Array:
+def _pair_table() -> Integers:
     """The light of two bytes as one item, which halves the look-ups."""
     pairs = np.arange(1 << 16, dtype=np.uint16).view(np.uint8)
     return _light_table(pairs.dtype).take(pairs).view(np.uint64)
 
 
 @cache
-def _byte_table() -> Array:
+def _byte_table() -> Bytes:
     return quantise(linear_to_srgb((np.arange(_STEPS, dtype=np.float32) + 0.5) / _STEPS), np.uint8)

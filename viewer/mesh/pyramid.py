@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from viewer.core.arrays import Floats, Indices, Stored
 from viewer.core.geometry import Box, Point
-from viewer.core.pixels import Array
 from viewer.mesh.grids import Blocks, DerivedGrid, Grid
 from viewer.mesh.light import light_to_stored, to_light
 
@@ -17,7 +17,7 @@ from viewer.mesh.light import light_to_stored, to_light
 _GROUP = 4
 
 
-def cubic(distance: Array) -> Array:
+def cubic(distance: Floats) -> Floats:
     """Keys's cubic kernel with a = -0.5. Twin of shaders/cubic.glsl."""
     d = np.minimum(np.abs(distance), 2)
     return np.where(d < 1, (1.5 * d - 2.5) * d * d + 1, ((-0.5 * d + 2.5) * d - 4) * d + 2)
@@ -43,11 +43,11 @@ class _Taps(NamedTuple):
 
     start: int  # the texels that they read
     stop: int
-    windows: Array | slice  # where each group's begin, counted from `start`
-    weights: Array  # (groups, _GROUP, texels)
+    windows: Indices | slice  # where each group's begin, counted from `start`
+    weights: Floats  # (groups, _GROUP, texels)
 
 
-def _filtered(grid: Grid, step: float, first: Point, box: Box) -> Array:
+def _filtered(grid: Grid, step: float, first: Point, box: Box) -> Stored:
     """The vertices in `box` of a grid whose vertex i lies at `first + i * step` of this one."""
     width, height = box.size
     across = _taps(first[0] + box.left * step, step, width)

@@ -11,20 +11,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Bits, Indices, Integers
 from viewer.mesh.tiles import BAND, Run
 
 
 @dataclass(frozen=True)
 class Strips:
-    indices: Array  # uint16, into the tile's vertices row by row
-    starts: Array  # where each column of each band begins in `indices`, and where the last one ends
+    indices: Indices  # uint16, into the tile's vertices row by row
+    starts: Indices  # where each column of each band begins in `indices`, and where the last one ends
     columns: int
 
     def ranges(self, runs: list[Run], merge: bool = True) -> list[tuple[int, int]]:
         """The first index and the count of each draw call. With `merge`, adjoining runs share one."""
         ranges: list[tuple[int, int]] = []
-        index_at, columns, last_end = self.starts.item, self.columns, -1
+        index_at = self.starts.item
+        columns = self.columns
+        last_end = -1
         for band, start, stop in runs:
             first, end = index_at(band * columns + start), index_at(band * columns + stop)
             if merge and first == last_end:
@@ -34,7 +36,7 @@ class Strips:
         return ranges
 
 
-def build_strips(bits: Array) -> Strips:
+def build_strips(bits: Bits) -> Strips:
     """The strips over (h, w) cells, True for NW-SE. There may be at most 65,535 vertices."""
     rows, columns = bits.shape
     whole = rows - rows % BAND
@@ -45,7 +47,7 @@ def build_strips(bits: Array) -> Strips:
     return Strips(np.concatenate([indices for indices, _ in parts]), lengths.cumsum(), columns)
 
 
-def _bands(bits: Array, top: int) -> tuple[Array, Array]:
+def _bands(bits: Bits, top: int) -> tuple[Indices, Integers]:
     """The indices over (bands, rows, columns) cells that start at row `top`, and the length of each strip."""
     bands, rows, columns = bits.shape
     cells = bits.transpose(0, 2, 1)
@@ -57,7 +59,9 @@ def _bands(bits: Array, top: int) -> tuple[Array, Array]:
 
     # Lay every index down once, and repeat some. [first, second, first] turns the diagonal for the next cell.
     slots = np.empty((bands, columns, 3 * rows + 4), np.uint16)
-    slots[..., 1::3], slots[..., 2::3], slots[..., 3::3] = first, second, first
+    slots[..., 1::3] = first
+    slots[..., 2::3] = second
+    slots[..., 3::3] = first
     slots[..., 0], slots[..., -1] = first[..., 0], second[..., -1]
     keep = np.ones(slots.shape, bool)
     turns = falls[..., :-1] != falls[..., 1:]

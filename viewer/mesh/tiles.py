@@ -63,7 +63,9 @@ def visible_runs(grid: Grid, region: Polygon) -> dict[Box, list[Run]]:
         stop -= column * TILE
         while stop > TILE:
             places[column, row].append(Run(band_in_tile, start, TILE))
-            column, start, stop = column + 1, 0, stop - TILE
+            column = column + 1
+            start = 0
+            stop = stop - TILE
         places[column, row].append(Run(band_in_tile, start, stop))
     return {_tile(cells, column, row, TILE): runs for (column, row), runs in places.items()}
 

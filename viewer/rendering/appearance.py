@@ -6,10 +6,10 @@ from enum import Enum
 
 import numpy as np
 
+from viewer.core.arrays import Floats, Working
 from viewer.core.errors import UsageError
 from viewer.core.pixels import (
     LUMINANCE,
-    Array,
     as_rgba,
     has_alpha,
     linear_to_srgb,
@@ -47,17 +47,17 @@ class Appearance:
         backed = picture_has_alpha and (self.background != CLEAR or self.checker > 0)
         return backed or self.levels != (0, 1) or self.exposure != 0 or self.channel is not None
 
-    def background_in(self, channels: int) -> Array:
+    def background_in(self, channels: int) -> Working:
         """The background as one working pixel of a grey or colour picture, with or without alpha."""
         rgba = np.array(self.background, np.float32)
         colour = rgba[:3] if channels > 2 else luminance(rgba[None, None])[0]
         return np.append(colour, rgba[3:] if channels in (2, 4) else rgba[:0])
 
-    def finish(self, working: Array, x: Array, y: Array) -> Array:
+    def finish(self, working: Working, x: Floats, y: Floats) -> Working:
         """(n, C) working pixels as they show at (x, y) in the output. Twin of shaders/finish/toned.glsl."""
         alpha = has_alpha(working[None])
         straight = unpremultiply(working[None])[0]
-        colour = straight[:, :-1] if alpha else straight
+        colour: Floats = straight[:, :-1] if alpha else straight
         if self.channel:
             alone = as_rgba(straight) @ np.array(self.channel.value, np.float32)
             colour = np.broadcast_to(alone[:, None], colour.shape)
@@ -69,7 +69,7 @@ class Appearance:
             colour = linear_to_srgb(srgb_to_linear(colour) * 2**self.exposure)
         if not alpha:
             return colour
-        opacity = straight[:, -1:]
+        opacity: Floats = straight[:, -1:]
         behind = self.background_in(working.shape[1])
         if self.checker:
             behind = np.ones_like(working)

@@ -4,8 +4,9 @@ from functools import cache, partial
 
 import numpy as np
 
+from viewer.core.arrays import Stored, Working
 from viewer.core.geometry import Box, clip
-from viewer.core.pixels import Array, fits_bytes, has_alpha, to_stored
+from viewer.core.pixels import fits_bytes, has_alpha, to_stored
 from viewer.rendering.appearance import Appearance
 from viewer.rendering.footprint import footprints
 from viewer.rendering.plan import Pass
@@ -13,7 +14,7 @@ from viewer.rendering.plan import Pass
 _CHUNK = (160, 128)  # Output pixels worked at a time, so that the temporaries stay in the processor's cache.
 
 
-def paint(passes: list[Pass], appearance: Appearance, out: Array, whole: Box) -> None:
+def paint(passes: list[Pass], appearance: Appearance, out: Stored, whole: Box) -> None:
     """Draw the passes into `out`, (h, w, C) stored pixels that cover the box `whole` of the output."""
     for chunk in whole.pieces(_CHUNK):
         working = np.empty((*chunk.size[::-1], out.shape[2]), np.float32)
@@ -23,7 +24,7 @@ def paint(passes: list[Pass], appearance: Appearance, out: Array, whole: Box) ->
         out[chunk.within(whole)] = to_stored(working, out.dtype)
 
 
-def _paint_pass(each: Pass, box: Box, appearance: Appearance, in_bytes: bool, out: Array) -> None:
+def _paint_pass(each: Pass, box: Box, appearance: Appearance, in_bytes: bool, out: Working) -> None:
     x, y = np.arange(box.left, box.right) + 0.5, np.arange(box.top, box.bottom)[:, None] + 0.5
     in_pass = each.lens.holds(x, y) if each.lens else np.ones(out.shape[:2], bool)
     out[in_pass if each.lens else ...] = appearance.background_in(out.shape[2])

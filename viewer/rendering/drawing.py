@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from viewer.core.arrays import Stored
 from viewer.core.errors import NoOpenGLError, UsageError, ViewerError, ViewerWarning
-from viewer.core.pixels import Array, Size, white_level
+from viewer.core.pixels import Size, white_level
 from viewer.core.renderer import Renderer
 from viewer.core.view import View, natural_size
 from viewer.images.picture import Picture
@@ -29,7 +30,7 @@ class Drawing:
 
     def draw(
         self, view: View, size: Size | None, appearance: Appearance, method_name: str, renderer_name: str
-    ) -> Array:
+    ) -> Stored:
         size = size or natural_size(view, self.scene.size)
         check_size(size, self._max_pixels)
         method = self.scene.method(method_name)

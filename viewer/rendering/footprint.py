@@ -7,16 +7,15 @@ import math
 
 import numpy as np
 
+from viewer.core.arrays import Floats, Matrix
 from viewer.core.geometry import HalfPlane, Polygon
-from viewer.core.pixels import Array
 
 
-def footprints(to_grid: Array, u: Array, v: Array, w: Array) -> Array:
+def footprints(to_grid: Matrix, u: Floats, v: Floats, w: Floats) -> Floats:
     """The (n, 2) spans along x and y of pixels that map to (u, v) with divisor w. Twin of mapping.glsl."""
     (a, b, _), (c, d, _), (g, h, _) = to_grid
-    return (
-        np.stack([np.hypot(a - u * g, b - u * h), np.hypot(c - v * g, d - v * h)], 1) / w[:, None]
-    ).astype(np.float32)
+    spans: Floats = np.stack([np.hypot(a - u * g, b - u * h), np.hypot(c - v * g, d - v * h)], 1) / w[:, None]
+    return spans.astype(np.float32)
 
 
 class FootprintBounds:
@@ -26,7 +25,7 @@ class FootprintBounds:
     constant, and `across` is linear in the position along the horizon, so the region's corners bound it.
     """
 
-    def __init__(self, to_picture: Array, region: Polygon) -> None:
+    def __init__(self, to_picture: Matrix, region: Polygon) -> None:
         *rows, self._divisor = to_picture.tolist()
         g, h, i = self._divisor
         slope = math.hypot(g, h)

@@ -13,9 +13,10 @@ from typing import Any
 
 import numpy as np
 
+from viewer.core.arrays import Stored
 from viewer.core.errors import NoOpenGLError
 from viewer.core.geometry import Box
-from viewer.core.pixels import Array, Size
+from viewer.core.pixels import Size
 from viewer.core.renderer import Renderer
 from viewer.core.view import View
 from viewer.core.workers import CORES
@@ -65,9 +66,10 @@ class DrawRequest:
         return replace(self, part=self.box.overlap(box))
 
 
-def cpu_pixels(request: DrawRequest) -> Array:
+def cpu_pixels(request: DrawRequest) -> Stored:
     """The request's box by the `cpu` renderer, in the scene's type and channels. It needs no OpenGL."""
-    box, stored = request.box, request.scene.stored
+    box = request.box
+    stored = request.scene.stored
     out = np.empty((*box.size[::-1], stored.shape[2]), stored.dtype)
     passes = plan(request.scene, request.view, request.size, request.method, box)
     cpu.paint(_for_a_processor(request.scene, passes), request.appearance, out, box)
@@ -149,7 +151,7 @@ class Pipeline:
         self._job(request).paint(target)
 
     def pixels(
-        self, requests: Sequence[DrawRequest], out: Array, overlay: Callable[[Target], None] | None = None
+        self, requests: Sequence[DrawRequest], out: Stored, overlay: Callable[[Target], None] | None = None
     ) -> None:
         """Fill `out`, (h, w, C) stored pixels, with the exact frame and whatever `overlay` draws on it.
 
@@ -188,7 +190,7 @@ class Pipeline:
         fades = any(layer.fade for each in passes for layer in each.layers)
         return _Job(partial(self.paint, request, passes), fades)
 
-    def _show(self, box: Box, stored: Array, target: Target) -> None:
+    def _show(self, box: Box, stored: Stored, target: Target) -> None:
         texture = FrameTexture.of(self.painter, box, stored)
         texture.show(target)
         texture.release()

@@ -13,8 +13,9 @@ from typing import Any
 
 import numpy as np
 
+from viewer.core.arrays import Matrix
 from viewer.core.geometry import Box, HalfPlane, Polygon, area, clip, inverse, project
-from viewer.core.pixels import Array, Size
+from viewer.core.pixels import Size
 from viewer.core.view import Lens, View, to_output
 from viewer.mesh.grids import Grid
 from viewer.mesh.tiles import Run, count_cells, visible_runs, visible_tiles
@@ -78,15 +79,15 @@ class Pass:
 
     box: Box
     lens: Lens | None
-    to_output: Array
-    to_picture: Array
+    to_output: Matrix
+    to_picture: Matrix
     edges: list[HalfPlane]  # the picture's four sides, in the output
     filled: bool  # the layers cover the whole box
     layers: list[Layer]
 
     @property
     def tilted(self) -> bool:
-        return self.to_output.item(6) != 0 or self.to_output.item(7) != 0
+        return bool(self.to_output.item(6) or self.to_output.item(7))
 
     @property
     def upright(self) -> bool:
@@ -135,7 +136,8 @@ def prefiltered(scene: Scene, each: Pass) -> Pass:
     x, y = (-(round(zoom * along * _PHASES) % _PHASES) / _PHASES for along in centre)
 
     def resampled(layer: Layer) -> Layer:
-        grid, scale = scene.resampled(layer.grid, zoom, (x, y)), zoom / layer.grid.scale
+        grid = scene.resampled(layer.grid, zoom, (x, y))
+        scale = zoom / layer.grid.scale
         region = project(grid.from_picture @ inverse(layer.grid.from_picture), layer.region)
         fade = layer.fade and (layer.fade[0] * scale, layer.fade[1] * scale)
         return Layer(grid, NEAREST, region, fade, layer.band)
@@ -144,7 +146,7 @@ def prefiltered(scene: Scene, each: Pass) -> Pass:
     return replace(each, layers=layers)
 
 
-def _pass(scene: Scene, matrix: Array, method: Method, stretch: float, box: Box, lens: Lens | None) -> Pass:
+def _pass(scene: Scene, matrix: Matrix, method: Method, stretch: float, box: Box, lens: Lens | None) -> Pass:
     to_picture = inverse(matrix)
     edges = _edges(to_picture, scene.size)
     corners = box.corners
@@ -153,15 +155,17 @@ def _pass(scene: Scene, matrix: Array, method: Method, stretch: float, box: Box,
     return Pass(box, lens, matrix, to_picture, edges, region == corners, layers)
 
 
-def _layers(to_picture: Array, region: Polygon, stages: Iterable[Stage]) -> list[Layer]:
+def _layers(to_picture: Matrix, region: Polygon, stages: Iterable[Stage]) -> list[Layer]:
     layers: list[Layer] = []
     if not region:
         return layers
     bounds = FootprintBounds(to_picture, region)
     for stage, above in pairwise(chain(stages, [None])):
         assert stage is not None
-        grid, (start, end) = stage.grid, stage.fade
-        appears, hidden = start * (1 + _ROUNDING), above.fade[1] * (1 - _ROUNDING) if above else math.inf
+        grid = stage.grid
+        start, end = stage.fade
+        appears = start * (1 + _ROUNDING)
+        hidden = above.fade[1] * (1 - _ROUNDING) if above else math.inf
         if appears > bounds.most:
             break
         if hidden < bounds.least:
@@ -176,7 +180,7 @@ def _layers(to_picture: Array, region: Polygon, stages: Iterable[Stage]) -> list
     return layers
 
 
-def _edges(to_picture: Array, picture: Size) -> list[HalfPlane]:
+def _edges(to_picture: Matrix, picture: Size) -> list[HalfPlane]:
     left, top, (g, h, i) = to_picture.tolist()
     width, height = picture
     right = (width * g - left[0], width * h - left[1], width * i - left[2])
@@ -189,7 +193,7 @@ def _edges(to_picture: Array, picture: Size) -> list[HalfPlane]:
     return edges
 
 
-def _needed(method: Method, matrix: Array) -> Method:
+def _needed(method: Method, matrix: Matrix) -> Method:
     """Where pixels lie on pixels, every method shows the file's own, and `nearest` does so exactly."""
     for value in matrix.flat:
         if abs(math.remainder(value, 1)) > 1e-9:

@@ -3,10 +3,11 @@
 from functools import cache, lru_cache, partial
 from typing import TYPE_CHECKING
 
+from viewer.core.arrays import Stored
 from viewer.core.errors import check_choice
 from viewer.core.geometry import Box, Point
-from viewer.core.pixels import Array, as_stored, has_alpha, to_stored, to_working
-from viewer.mesh.grids import Blocks, DerivedGrid, Grid, PictureGrid
+from viewer.core.pixels import as_stored, has_alpha, to_stored, to_working
+from viewer.mesh.grids import Blocks, DerivedGrid, Grid, GridKey, PictureGrid
 from viewer.mesh.pyramid import halved, resampled
 from viewer.methods.method import Method, Refiner
 from viewer.methods.surface import SparseSurface
@@ -23,7 +24,7 @@ _RESAMPLINGS = 4  # that are remembered: a view and its lens, each of which may 
 class Scene:
     """Costs nothing to make: grids are built when first read. `pixels` is not copied and must not change."""
 
-    def __init__(self, pixels: Array, mesh: "SparseMesh | None" = None) -> None:
+    def __init__(self, pixels: Stored, mesh: "SparseMesh | None" = None) -> None:
         self.stored = as_stored(pixels)
         self.mesh = mesh
         self.grid = PictureGrid(self.stored)
@@ -69,7 +70,7 @@ class Scene:
         """A level filtered onto the pixels of an output. The same arguments soon after give the same grid."""
         return self._resampled(level, self.size, scale, shift)
 
-    def give_up_grids(self) -> set[object]:
+    def give_up_grids(self) -> set[GridKey]:
         """The keys of its grids, for freeing their tiles. Resampled ones are dropped, which frees theirs."""
         self._resampled.cache_clear()
         return {grid.key for grid in (*self._levels, *self._refined.values())}
@@ -85,7 +86,7 @@ class RefinedGrid(DerivedGrid):
         super().__init__((width, height), 2 * coarser.scale, (x, y), build, blocks)
 
 
-def _doubled(grid: Grid, refiner: Refiner, box: Box) -> Array:
+def _doubled(grid: Grid, refiner: Refiner, box: Box) -> Stored:
     source = Box(box.left // 2, box.top // 2, (box.right + 1) // 2, (box.bottom + 1) // 2)
     source = source.grown(refiner.reach)
     stored = grid.read(source)

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Bits, Stored
 from viewer.methods.surface import ShrinkingSurface, SparseSurface, Surface, TriangleSurface
 from viewer.methods.surfaces.ddt import DDT, bits
 from viewer.rendering.plan import Layer, Pass
@@ -34,7 +34,7 @@ def with_wireframe(passes: list[Pass], opacity: float, marks: bool) -> list[Pass
 
 @cache
 def _wires(surface: Surface) -> Surface:
-    def guide(stored: Array) -> Array:
+    def guide(stored: Stored) -> Bits:
         assert surface.guide
         return np.dstack([surface.guide(stored), bits(stored, extended=False)])
 

@@ -1,1 +1,5 @@
-"""The GPU stage, and the only user of moderngl."""
+"""Painting a plan with OpenGL. Start with painter.py.
+
+tiles.py makes a tile's arrays on any thread, uploads.py keeps them on the card, and programs.py puts the
+shaders together.
+"""

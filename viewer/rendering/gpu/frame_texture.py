@@ -2,8 +2,9 @@
 
 import moderngl
 
+from viewer.core.arrays import Stored
 from viewer.core.geometry import Box, affine
-from viewer.core.pixels import Array, as_rgba, to_working
+from viewer.core.pixels import as_rgba, to_working
 from viewer.rendering.gpu.painter import Painter
 from viewer.rendering.gpu.target import Target
 
@@ -18,7 +19,7 @@ class FrameTexture:
         self.target = Target(painter.context.framebuffer(self._texture), box, upwards=False)
 
     @classmethod
-    def of(cls, painter: Painter, box: Box, stored: Array) -> "FrameTexture":
+    def of(cls, painter: Painter, box: Box, stored: Stored) -> "FrameTexture":
         """Pixels that the `cpu` renderer has painted."""
         texture = cls(painter, box, "f4")
         texture._texture.write(as_rgba(to_working(stored)))

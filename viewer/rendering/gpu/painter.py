@@ -114,9 +114,10 @@ class Painter:
         draw(scene, layer, program)
 
     def _draw_strips(self, scene: Scene, layer: Layer, program: Program) -> None:
-        (x, y), unflushed = layer.origin, 0
+        x, y = layer.origin
+        unflushed = 0
         for tile, runs in zip(tiles_of(layer), layer.runs.values(), strict=True):
-            buffers = self.uploads.get(tile)
+            buffers = self.uploads.buffers(tile)
             assert buffers.strips
             program.set(corner=(tile.cells.left - x, tile.cells.top - y))
             array = buffers.array(program)
@@ -133,7 +134,7 @@ class Painter:
         x, y = layer.origin
         program.set(reach=layer.surface.reach)
         for tile in tiles_of(layer):
-            textures = self.uploads.get(tile).textures
+            textures = self.uploads.textures(tile)
             for unit, texture in enumerate(textures):
                 texture.use(unit)
             left, top, right, bottom = tile.cells

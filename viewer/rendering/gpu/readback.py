@@ -3,8 +3,9 @@
 import moderngl
 import numpy as np
 
+from viewer.core.arrays import Stored
 from viewer.core.geometry import Box
-from viewer.core.pixels import Array, fits_bytes, to_stored
+from viewer.core.pixels import fits_bytes, to_stored
 from viewer.rendering.gpu.target import Target
 
 PIECE = (4096, 2304)  # A larger output is drawn in pieces.
@@ -19,7 +20,7 @@ class Readback:
         self.piece = (min(PIECE[0], limit), min(PIECE[1], limit))
         self._framebuffers: dict[str, moderngl.Framebuffer] = {}
 
-    def target(self, box: Box, fades: bool = False, like: Array | None = None) -> Target:
+    def target(self, box: Box, fades: bool = False, like: Stored | None = None) -> Target:
         """A framebuffer for `box`, deep enough for pixels `like` these. The last of each depth is kept."""
         # In bytes, each side of a fade would be rounded before the two are mixed.
         depth = "f4" if like is not None and not fits_bytes(like) else "nu2" if fades else "f1"
@@ -31,7 +32,7 @@ class Readback:
             )
         return Target(self._framebuffers[depth], box, upwards=False)
 
-    def read(self, target: Target, out: Array) -> None:
+    def read(self, target: Target, out: Stored) -> None:
         """Copy a target into `out`, which is (h, w, C) stored pixels."""
         height, width, channels = out.shape
         if out.dtype == np.uint8 and channels in (1, 3):

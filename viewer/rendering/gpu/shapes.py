@@ -7,8 +7,9 @@ from typing import NamedTuple
 import moderngl
 import numpy as np
 
+from viewer.core.arrays import Bytes, Points
 from viewer.core.geometry import Box, affine, project
-from viewer.core.pixels import Array, Size
+from viewer.core.pixels import Size
 from viewer.core.view import Lens, View, center_of, to_output
 from viewer.rendering.gpu.painter import OVER, Painter
 from viewer.rendering.gpu.target import Target
@@ -19,7 +20,7 @@ from viewer.rendering.gpu.uploads import texture
 class Bitmap:
     """Premultiplied RGBA bytes, which must not change. They stay on the GPU for as long as they are drawn."""
 
-    pixels: Array
+    pixels: Bytes
 
     @property
     def size(self) -> Size:
@@ -40,7 +41,7 @@ class Stamps:
 
     bitmap: Bitmap
     size: Size
-    corners: Array  # (n, 4): each one's top left corner in the output, then in the bitmap
+    corners: Points  # (n, 4): each one's top left corner in the output, then in the bitmap
 
 
 class Ring(NamedTuple):

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import moderngl
 
+from viewer.core.arrays import Matrix
 from viewer.core.geometry import Box, affine
-from viewer.core.pixels import Array
 
 # The viewport overhangs the framebuffer, so that triangles at its border need no clipping, which is slow.
 _GUARD = 256
@@ -25,20 +25,20 @@ class Target:
     upwards: bool
 
     @cached_property
-    def from_fragment(self) -> Array:
+    def from_fragment(self) -> Matrix:
         """The homography from gl_FragCoord to the output."""
         if self.upwards:
             return affine((1, -1), (self.box.left, self.box.bottom))
         return affine(shift=(self.box.left, self.box.top))
 
     @cached_property
-    def to_fragment(self) -> Array:
+    def to_fragment(self) -> Matrix:
         if self.upwards:
             return affine((1, -1), (-self.box.left, self.box.bottom))
         return affine(shift=(-self.box.left, -self.box.top))
 
     @cached_property
-    def to_clip(self) -> Array:
+    def to_clip(self) -> Matrix:
         """The homography from the output to clip space."""
         left, bottom, width, height = self._viewport
         return affine((2 / width, 2 / height), (-1, -1)) @ affine(shift=(-left, -bottom)) @ self.to_fragment

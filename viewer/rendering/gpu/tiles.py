@@ -6,19 +6,27 @@ from typing import NamedTuple
 
 import numpy as np
 
+from viewer.core.arrays import Bits, Bytes, Stored
 from viewer.core.geometry import Box
-from viewer.core.pixels import Array, as_rgba
-from viewer.mesh.grids import Grid
+from viewer.core.pixels import as_rgba
+from viewer.mesh.grids import Grid, GridKey
 from viewer.mesh.strips import Strips, build_strips
 from viewer.mesh.tiles import vertices_of, with_apron
 from viewer.methods.surface import SparseSurface, Surface
 from viewer.rendering.plan import Layer
 
-TileKey = tuple[object, Box, Surface, bool]
+
+class TileKey(NamedTuple):
+    """Stands for a tile without keeping its grid alive."""
+
+    grid: GridKey
+    cells: Box
+    surface: Surface
+    mesh: bool
 
 
 class Tile(NamedTuple):
-    """Some cells of a grid, for one surface on one of the two renderers."""
+    """Some cells of a grid, for one surface on the `mesh` renderer or on `pixel`."""
 
     grid: Grid
     cells: Box
@@ -27,8 +35,7 @@ class Tile(NamedTuple):
 
     @property
     def key(self) -> TileKey:
-        """Stands for the tile without keeping its grid alive."""
-        return self.grid.key, self.cells, self.surface, self.mesh
+        return TileKey(self.grid.key, self.cells, self.surface, self.mesh)
 
     @property
     def vertices(self) -> Box:
@@ -44,24 +51,22 @@ class Tile(NamedTuple):
 
 def tiles_of(layer: Layer) -> list[Tile]:
     """A sparse mesh has none: it is uploaded whole."""
-    grid, surface, mesh = layer.grid, layer.surface, layer.mesh
-    return (
-        []
-        if isinstance(surface, SparseSurface)
-        else [Tile(grid, cells, surface, mesh) for cells in layer.tiles]
-    )
+    if isinstance(layer.surface, SparseSurface):
+        return []
+    return [Tile(layer.grid, cells, layer.surface, layer.mesh) for cells in layer.tiles]
 
 
 @dataclass
 class TileArrays:
-    colours: Array  # RGBA; premultiplied, unless they are bytes for shrinking
-    guide: Array | None = None
+    colours: Stored  # RGBA; premultiplied, unless they are bytes for shrinking
+    guide: Stored | None = None
     strips: Strips | None = None
     seconds: dict[str, float] = field(default_factory=dict)  # that the bits and the strips took
 
 
 def tile_arrays(tile: Tile) -> TileArrays:
-    surface, box = tile.surface, tile.vertices
+    surface = tile.surface
+    box = tile.vertices
     stored = surface.read(tile.grid, box)
     if not surface.guide:
         return TileArrays(as_rgba(surface.card_texels(stored)))
@@ -71,18 +76,18 @@ def tile_arrays(tile: Tile) -> TileArrays:
     guided = time.perf_counter()
     seconds = {"bits": guided - start}
     if tile.mesh:
-        strips = build_strips(guide[tile.cells.within(box)])
+        strips = build_strips(guide[tile.cells.within(box)].view(np.bool_))
         seconds["strips"] = time.perf_counter() - guided
         vertices = surface.card_texels(stored[vertices_of(tile.cells).within(box)])
         return TileArrays(as_rgba(vertices), strips=strips, seconds=seconds)
     colours = as_rgba(surface.card_texels(stored))
     if surface.packs_bits(stored):
-        colours[..., 3] = pack_bits(guide)
+        colours[..., 3] = pack_bits(guide.view(np.bool_))
         return TileArrays(colours, seconds=seconds)
     return TileArrays(colours, guide=guide * np.uint8(255) if guide.dtype == bool else guide, seconds=seconds)
 
 
-def pack_bits(falls: Array) -> Array:
+def pack_bits(falls: Bits) -> Bytes:
     """For each vertex, which cells' diagonals end at it: to its NW (1), NE (2), SW (4) and SE (8)."""
     falling, rising = falls.view(np.uint8), (~falls).view(np.uint8)
     packed = falling * np.uint8(8)

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 import moderngl
 import numpy as np
 
+from viewer.core.arrays import Indices, Stored
 from viewer.core.cache import Cache
-from viewer.core.pixels import Array, Size, as_rgba
-from viewer.mesh.grids import Grid
+from viewer.core.pixels import Size, as_rgba
+from viewer.mesh.grids import Grid, GridKey
 from viewer.mesh.strips import Strips
 from viewer.methods.surface import Surface
 from viewer.rendering.gpu.programs import Program
@@ -67,12 +68,12 @@ class Uploads:
 
     def __init__(self, context: moderngl.Context) -> None:
         self._context = context
-        self.cache: Cache[TileKey, Any] = Cache(GPU_BUDGET, _release)
+        self.cache: Cache[TileKey, Textures | Buffers] = Cache(GPU_BUDGET, _release)
         self.count = 0  # tiles uploaded so far
         self.seconds = {"bits": 0.0, "strips": 0.0, "upload": 0.0}  # spent so far
         self._prepared: dict[TileKey, TileArrays] = {}
         self._watched: weakref.WeakSet[Grid] = weakref.WeakSet()
-        self._gone: list[object] = []  # the keys of grids that no one holds any more
+        self._gone: list[GridKey] = []  # the keys of grids that no one holds any more
 
     @property
     def waiting(self) -> bool:
@@ -89,14 +90,17 @@ class Uploads:
             self._watch(tile.grid)
             self._prepared[tile.key] = tile_arrays(tile)
 
-    def get(self, tile: Tile) -> Any:
-        """The tile's Textures, or its Buffers on the `mesh` renderer. If need be it is prepared here."""
+    def textures(self, tile: Tile) -> list[moderngl.Texture]:
+        """Of a tile for the `pixel` renderer. If need be it is prepared here."""
+        uploaded = self.cache.get(tile.key, partial(self._upload_now, tile))
+        assert isinstance(uploaded, Textures)
+        return uploaded.textures
 
-        def upload() -> Textures | Buffers:
-            self.prepare(tile)
-            return self._upload(tile.key)
-
-        return self.cache.get(tile.key, upload)
+    def buffers(self, tile: Tile) -> Buffers:
+        """The same for the `mesh` renderer."""
+        uploaded = self.cache.get(tile.key, partial(self._upload_now, tile))
+        assert isinstance(uploaded, Buffers)
+        return uploaded
 
     def adopt(self, tile: Tile, textures: list[moderngl.Texture]) -> None:
         """Keep a tile that was made on the card."""
@@ -126,19 +130,21 @@ class Uploads:
             positions, colours, indices = (self._context.buffer(array.tobytes()) for array in arrays)
             return Buffers(positions, colours, indices, ("2f4", "4f4", 4), None)
 
-        return self.cache.get(Tile(grid, grid.bounds, surface, mesh=True).key, build)
+        uploaded = self.cache.get(TileKey(grid.key, grid.bounds, surface, mesh=True), build)
+        assert isinstance(uploaded, Buffers)
+        return uploaded
 
     def sweep(self) -> None:
         """Free the tiles of grids that are gone."""
         if self._gone:
             self.forget(set())
 
-    def forget(self, grid_keys: set[object]) -> None:
+    def forget(self, grid_keys: set[GridKey]) -> None:
         while self._gone:
             grid_keys.add(self._gone.pop())
-        self.cache.discard(lambda key: key[0] in grid_keys)
+        self.cache.discard(lambda key: key.grid in grid_keys)
         for key in list(self._prepared):
-            if key[0] in grid_keys:
+            if key.grid in grid_keys:
                 del self._prepared[key]
 
     def _watch(self, grid: Grid) -> None:
@@ -146,8 +152,13 @@ class Uploads:
             self._watched.add(grid)
             weakref.finalize(grid, self._gone.append, grid.key)
 
+    def _upload_now(self, tile: Tile) -> Textures | Buffers:
+        self.prepare(tile)
+        return self._upload(tile.key)
+
     def _upload(self, key: TileKey) -> Textures | Buffers:
-        arrays, start = self._prepared.pop(key), time.perf_counter()
+        arrays = self._prepared.pop(key)
+        start = time.perf_counter()
         uploaded = self._buffers(arrays.colours, arrays.strips) if arrays.strips else self._textures(arrays)
         self.count += 1
         for step, seconds in (*arrays.seconds.items(), ("upload", time.perf_counter() - start)):
@@ -161,13 +172,13 @@ class Uploads:
         guide = texture(self._context, arrays.guide)
         return Textures([colours, guide], arrays.colours.nbytes + arrays.guide.nbytes)
 
-    def _buffers(self, colours: Array, strips: Strips) -> Buffers:
+    def _buffers(self, colours: Stored, strips: Strips) -> Buffers:
         arrays = (_positions(colours.shape[:2]), colours, strips.indices)
         positions, colour_buffer, indices = map(self._context.buffer, arrays)
         return Buffers(positions, colour_buffer, indices, ("2u2", f"4f{colours.itemsize}", 2), strips)
 
 
-def texture(context: moderngl.Context, array: Array) -> moderngl.Texture:
+def texture(context: moderngl.Context, array: Stored) -> moderngl.Texture:
     """A texture of uint8, float16 or float32 values that does not wrap. The caller releases it."""
     height, width, channels = np.atleast_3d(array).shape
     made = context.texture((width, height), channels, np.ascontiguousarray(array), dtype=f"f{array.itemsize}")
@@ -176,7 +187,7 @@ def texture(context: moderngl.Context, array: Array) -> moderngl.Texture:
 
 
 @lru_cache(maxsize=8)
-def _positions(shape: Size) -> Array:
+def _positions(shape: Size) -> Indices:
     return np.indices(shape, np.uint16)[::-1].transpose(1, 2, 0).copy()
 
 

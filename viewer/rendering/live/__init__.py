@@ -1,1 +1,5 @@
-"""Drawing without waiting, for the window: the best frame that is ready. Start at renderer.py."""
+"""Drawing for the window, whose thread must never wait. Start with pipeline.py.
+
+tile_builder.py prepares tiles in the background, fallback.py stands in for those that are not ready, and
+slow_frames.py spreads a costly frame over several turns of the loop.
+"""

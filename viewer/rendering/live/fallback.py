@@ -50,7 +50,9 @@ def as_far_as_ready(
 def _split(pipeline: Pipeline, each: Pass) -> tuple[Pass, list[Tile], Box]:
     """The pass without its missing tiles, those tiles, and the box of the output around them."""
     has = pipeline.painter.uploads.has
-    layers, missing, corners = [], [], []
+    layers = []
+    missing = []
+    corners = []
     for layer in each.layers:
         if lacking := [tile for tile in tiles_of(layer) if not has(tile)]:
             around = Box.around(corner for tile in lacking for corner in tile.cells.corners).grown(1)

@@ -90,7 +90,8 @@ class LivePipeline:
             self._paint(choice, target)
         self.exact = all(choice.exact for choice in choices)
         self._drafting = any(choice.drafted for choice in choices)
-        self._drawn_at, self._news = self._clock(), False
+        self._drawn_at = self._clock()
+        self._news = False
         # Rest is counted from here, or a slow frame would seem to be a pause in the motion.
         self._since = {key: min(since, self._drawn_at) for key, since in self._since.items()}
         last_change = max(self._since.values(), default=-math.inf)
@@ -107,7 +108,8 @@ class LivePipeline:
             return False
         now = self._clock()
         if now >= self._settles:
-            self._settles, self._drafting = math.inf, False
+            self._settles = math.inf
+            self._drafting = False
             if all(choice.exact for choice in self._choose()):
                 return True
         if self._news and self._builder.idle:
@@ -128,7 +130,8 @@ class LivePipeline:
 
     def prepare(self, request: DrawRequest, how: Preparation) -> None:
         """On any thread: make ready what a request will first show, short of refining and of slow frames."""
-        scene, pipeline = request.scene, self.pipeline
+        scene = request.scene
+        pipeline = self.pipeline
         method = request.method
         if method.slow or method.cpu_only:
             method = scene.method("ddt")
@@ -167,7 +170,8 @@ class LivePipeline:
 
     def _choose(self) -> list[_Choice]:
         """Plan the frame from what is ready, and ask for what is not."""
-        since, self._since = self._since, {}
+        since = self._since
+        self._since = {}
         choices = [self._choice(request, since) for request in self._requests]
         tiles = [tile for choice in choices for tile in choice.tiles]
         self._tiles_wanted = bool(tiles)
@@ -181,7 +185,8 @@ class LivePipeline:
         return choices
 
     def _choice(self, request: DrawRequest, since: dict[Hashable, float]) -> _Choice:
-        choice, pipeline = _Choice(request), self.pipeline
+        choice = _Choice(request)
+        pipeline = self.pipeline
         exact = pipeline.exact(request)
         passing = request.draft or request.brief
         resting = [self._is_resting(request, each, since) and not passing for each in exact]
@@ -243,7 +248,8 @@ class LivePipeline:
 
     def _paint(self, choice: _Choice, target: Target) -> None:
         """Paint, and now and then time it, for the choices between the renderers and of drafts."""
-        pipeline, painter = self.pipeline, self.pipeline.painter
+        pipeline = self.pipeline
+        painter = self.pipeline.painter
         layers = [layer for each in choice.passes for layer in each.layers]
         only_mesh = (
             choice.request.renderer == Renderer.AUTO and bool(layers) and all(layer.mesh for layer in layers)
@@ -254,7 +260,8 @@ class LivePipeline:
             pipeline.paint(choice.request, choice.passes, target)
             return
         painter.context.finish()
-        before, triangles = (self._uploads.count, len(painter.programs)), painter.drawn.triangles
+        before = (self._uploads.count, len(painter.programs))
+        triangles = painter.drawn.triangles
         start = time.perf_counter()
         pipeline.paint(choice.request, choice.passes, target)
         painter.context.finish()
@@ -270,7 +277,8 @@ class _Keys:
     """The keys of a frame's tiles. Few frames evict anything, so they are listed only when asked for."""
 
     def __init__(self, layers: list[Layer], others: list[Tile]) -> None:
-        self._layers, self._others = layers, others
+        self._layers = layers
+        self._others = others
 
     @cached_property
     def _keys(self) -> set[TileKey]:

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from viewer.core.arrays import Stored
 from viewer.core.errors import ViewerError
 from viewer.core.geometry import Box
-from viewer.core.pixels import Array
 from viewer.core.workers import Job
 from viewer.rendering.gpu.frame_texture import FrameTexture
 from viewer.rendering.live.filter_speed import FilterSpeed
@@ -31,7 +31,8 @@ class SlowFrames:
     """The card paints its requests a slice a turn. A worker paints those of the `cpu` renderer."""
 
     def __init__(self, pipeline: Pipeline, speed: FilterSpeed) -> None:
-        self._pipeline, self._speed = pipeline, speed
+        self._pipeline = pipeline
+        self._speed = speed
         self._wanted: list[DrawRequest] = []
         self._begun: dict[DrawRequest, _Progress] = {}
         self._failed: set[DrawRequest] = set()
@@ -65,7 +66,8 @@ class SlowFrames:
 
     def paint_slice(self, request: DrawRequest) -> None:
         """Its tiles must be ready."""
-        pipeline, box = self._pipeline, request.box
+        pipeline = self._pipeline
+        box = request.box
         if request not in self._begun:
             self._begun[request] = _Progress(FrameTexture(pipeline.painter, box), box.top)
         progress = self._begun[request]
@@ -84,7 +86,7 @@ class SlowFrames:
             request for request in self._wanted if not self.whole(request) and request not in self._failed
         ]
 
-    def _paint_on_cpu(self, request: DrawRequest) -> Array | None:
+    def _paint_on_cpu(self, request: DrawRequest) -> Stored | None:
         strips = []
         for strip in request.box.pieces((request.box.size[0], 4 * _ROWS)):
             if request not in self._wanted:

@@ -6,6 +6,7 @@ from typing import Any
 
 from viewer.core.errors import ViewerError
 from viewer.core.workers import CORES, Job, Workers
+from viewer.mesh.grids import GridKey
 from viewer.methods.surface import Surface
 from viewer.rendering.gpu.painter import Painter
 from viewer.rendering.gpu.tiles import Tile
@@ -20,7 +21,7 @@ class TileBuilder:
         self._refining = painter.refining
         self._quick = Workers(1, wake)  # Its own thread, so that a new view never queues behind a refiner.
         self._slow = Workers(CORES, wake)
-        self._failed: set[tuple[object, Surface]] = set()
+        self._failed: set[tuple[GridKey, Surface]] = set()
         self._said: set[str] = set()
 
     @property

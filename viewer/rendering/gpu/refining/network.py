@@ -2,8 +2,8 @@
 
 import moderngl
 
+from viewer.core.arrays import Floats
 from viewer.core.geometry import Box
-from viewer.core.pixels import Array
 from viewer.methods.refined.network import REACH, shipped_weights
 from viewer.rendering.gpu.programs import Programs
 from viewer.rendering.gpu.refining.sheets import Sheets, Sliced
@@ -67,7 +67,7 @@ class Network:
         return details.texture
 
 
-def _as_matrices(kernel: Array) -> Array:
+def _as_matrices(kernel: Floats) -> Floats:
     """For each slab of outputs: by input slab and tap, the 4x4 matrices, column by column."""
     outputs, inputs = kernel.shape[:2]
     return kernel.reshape(outputs // 4, 4, inputs // 4, 4, 9).transpose(0, 2, 4, 3, 1)

@@ -6,8 +6,9 @@ from itertools import pairwise
 import moderngl
 import numpy as np
 
+from viewer.core.arrays import Working
 from viewer.core.geometry import Box
-from viewer.core.pixels import LUMINANCE, Array, as_rgba, fits_bytes, has_alpha, to_working, white_level
+from viewer.core.pixels import LUMINANCE, as_rgba, fits_bytes, has_alpha, to_working, white_level
 from viewer.mesh.grids import Grid
 from viewer.methods.refined import colour
 from viewer.methods.refined.doubling import BLEED, CLEAR
@@ -23,7 +24,7 @@ class TileSource:
     """All that the card needs to make a box of a refined grid."""
 
     boxes: list[Box]  # of the picture, then of each doubled grid
-    pixels: Array  # the first box, as working RGBA
+    pixels: Working  # the first box, as working RGBA
     white: float  # the stored level to round to; 0 for floats
     translucent: bool
     packed: bool  # The diagonals ride in alpha.
