@@ -10,7 +10,7 @@ import pytest
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT.parent / "shared" / "data"
 SAMPLE = ROOT / "assets" / "sample.png"
-PATHS = ("mesh", "pixel", "cpu")
+RENDERERS = ("mesh", "pixel", "cpu")
 
 
 def shared(name):

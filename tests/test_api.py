@@ -7,13 +7,13 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from PIL import Image
-from support import PATHS, ROOT, difference, noise
+from support import RENDERERS, ROOT, difference, noise
 
 import viewer
 from viewer import Lens, View
 
 
-@pytest.mark.parametrize("renderer", PATHS)
+@pytest.mark.parametrize("renderer", RENDERERS)
 @pytest.mark.parametrize("dtype", ["u1", "u2", ">u2", "f2", "f4", "f8"])
 @pytest.mark.parametrize("shape", [(5, 7), (5, 7, 1), (5, 7, 2), (5, 7, 3), (5, 7, 4)])
 def test_the_result_has_the_source_s_type_and_channels(renderer, dtype, shape):
@@ -38,7 +38,7 @@ def test_without_a_size_the_box_holds_the_turned_picture():
     assert viewer.render(noise(10, 20), View(2, 30, tilt=(20, 0))).shape == (38, 45, 3)
 
 
-@pytest.mark.parametrize("renderer", PATHS)
+@pytest.mark.parametrize("renderer", RENDERERS)
 def test_floats_keep_their_range_and_a_nan_spoils_no_neighbour(renderer):
     pixels = np.full((20, 20), -3000.0, np.float32)
     pixels[0, 0], pixels[0, 19] = np.nan, np.inf
@@ -78,7 +78,7 @@ def test_senseless_arguments_raise_a_viewer_error_of_one_line(call):
     assert "\n" not in str(caught.value)
 
 
-@pytest.mark.parametrize("renderer", PATHS)
+@pytest.mark.parametrize("renderer", RENDERERS)
 def test_extreme_views_draw_what_is_there(renderer):
     grey = np.full((50, 50), 90, np.uint8)
     for view, middle in [

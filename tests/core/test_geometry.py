@@ -5,15 +5,15 @@ import math
 import numpy as np
 import pytest
 from PIL import Image
-from support import PATHS, difference, noise
+from support import RENDERERS, difference, noise
 
 import viewer
 from viewer import Lens, View
 
-DRAWINGS = [("ddt", path) for path in PATHS] + [("ddt-basic", path) for path in PATHS]
-DRAWINGS += [(method, path) for method in ("nearest", "bilinear", "bicubic") for path in PATHS[1:]]
+DRAWINGS = [("ddt", path) for path in RENDERERS] + [("ddt-basic", path) for path in RENDERERS]
+DRAWINGS += [(method, path) for method in ("nearest", "bilinear", "bicubic") for path in RENDERERS[1:]]
 every_drawing = pytest.mark.parametrize(("method", "renderer"), DRAWINGS)
-every_path = pytest.mark.parametrize("renderer", PATHS)
+every_path = pytest.mark.parametrize("renderer", RENDERERS)
 
 
 @every_drawing
@@ -91,7 +91,7 @@ def test_a_cell_is_linear_over_the_triangles_of_its_diagonal(renderer):
     assert viewer.render(cell, View(zoom=3), renderer=renderer)[1:5, 1:5].tolist() == expected
 
 
-@pytest.mark.parametrize("renderer", PATHS[1:])
+@pytest.mark.parametrize("renderer", RENDERERS[1:])
 @pytest.mark.parametrize("method", ["nearest", "bilinear", "bicubic"])
 def test_the_baselines_agree_with_pillow_s_resize(method, renderer):
     pixels = noise(20, 24, 1, np.float32)[..., 0]

@@ -55,6 +55,14 @@ def test_runs_draw_their_own_cells_and_no_others(ends):
     assert drawn == triangles_named(bits, cells)
 
 
+def test_runs_share_a_draw_call_only_where_one_ends_as_the_next_begins():
+    strips = build_strips(np.random.default_rng(2).random((4 * BAND, 9)) < 0.5)
+    runs = [Run(0, 4, 9), Run(1, 0, 9), Run(2, 0, 3), Run(3, 0, 9)]
+    apart, merged = strips.ranges(runs, merge=False), strips.ranges(runs)
+    assert len(apart) == 4
+    assert merged == [(apart[0][0], sum(count for _, count in apart[:3])), apart[3]]
+
+
 def test_a_turned_view_draws_few_triangles_beyond_those_it_shows():
     (only,) = plan(Scene(np.zeros((1536, 1536), np.uint8)), View(zoom=4, rotate=27), (1920, 1080), METHOD)
     in_view = 2 * 1920 * 1080 / 4**2

@@ -1,8 +1,8 @@
-"""What is done to a frame besides interpolating: single channels and differences."""
+"""What is done to a frame besides interpolating: range, exposure, single channels and differences."""
 
 import numpy as np
 import pytest
-from support import PATHS, difference, noise
+from support import RENDERERS, difference, noise
 
 from viewer import View
 from viewer.core.geometry import Box
@@ -23,7 +23,7 @@ def drawn(requests, size, channels, overlay=None):
     return out
 
 
-@pytest.mark.parametrize("renderer", PATHS)
+@pytest.mark.parametrize("renderer", RENDERERS)
 @pytest.mark.parametrize("view", [View(3, 27, (30, 10)), View(0.5)])
 @pytest.mark.parametrize(
     ("channel", "expected"),
@@ -41,7 +41,23 @@ def test_one_channel_shows_alone_in_grey(renderer, view, channel, expected):
     assert (out == expected).all()
 
 
-@pytest.mark.parametrize("renderer", PATHS)
+@pytest.mark.parametrize("renderer", RENDERERS)
+@pytest.mark.parametrize(
+    ("appearance", "expected"),
+    [
+        (Appearance(levels=(0.2, 0.6)), [0, 0, 60, 255]),  # From 51 to 153, each level counts 2.5 times.
+        (Appearance(levels=(0.2, 1)), [0, 0, 30, 171]),
+        (Appearance(exposure=-1), [11, 35, 53, 137]),  # 188 is half the light of white, and 137 a quarter.
+        (Appearance(levels=(0.2, 0.6), exposure=-1), [0, 0, 41, 253]),  # The range comes first.
+    ],
+)
+def test_the_range_and_the_exposure_set_what_shows_as_black_and_white(renderer, appearance, expected):
+    pixels = np.array([[20, 51, 75, 188]], np.uint8).repeat(4, axis=1)
+    out = drawn([request_of(pixels, View(2), (32, 2), appearance, renderer)], (32, 2), 1)
+    assert out[0, 4::8, 0].tolist() == pytest.approx(expected, abs=1)
+
+
+@pytest.mark.parametrize("renderer", RENDERERS)
 def test_the_checker_starts_light_in_the_output_s_top_left_corner(renderer):
     clear = np.zeros((6, 6, 4), np.uint8)
     out = drawn([request_of(clear, View(), (6, 6), Appearance(checker=3), renderer)], (6, 6), 4)

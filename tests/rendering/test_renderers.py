@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import PATHS, SAMPLE, difference, noise, shared
+from support import RENDERERS, SAMPLE, difference, noise, shared
 
 import viewer
 from viewer import Lens, View
@@ -30,23 +30,27 @@ def picture(request):
 @pytest.mark.parametrize(
     ("method", "levels"), [("ddt", 1), ("ddt-basic", 1), ("bicubic", 1), ("bilinear", 2)]
 )
-def test_the_paths_agree(picture, view, method, levels):
+def test_the_renderers_agree(picture, view, method, levels):
     with viewer.Canvas(picture, (320, 200)) as canvas:
-        drawn = [canvas.draw(view, method, path) for path in (PATHS if "ddt" in method else PATHS[1:])]
+        drawn = [
+            canvas.draw(view, method, path) for path in (RENDERERS if "ddt" in method else RENDERERS[1:])
+        ]
     assert drawn[0].std() > 5
     assert max(difference(first, second) for first in drawn for second in drawn) <= levels
 
 
 @pytest.mark.parametrize("method", ["ddt", "ddt-basic"])
 @pytest.mark.parametrize("view", [View(1.5), View(3), View(2.7, 33, (20, 10))])
-def test_the_paths_agree_on_noise_across_tiles(method, view):
-    *on_gpu, twin = (viewer.render(noise(480, 480), view, (200, 200), method, path) for path in PATHS)
+def test_the_renderers_agree_on_noise_across_tiles(method, view):
+    *on_gpu, twin = (viewer.render(noise(480, 480), view, (200, 200), method, path) for path in RENDERERS)
     assert max(difference(drawn, twin) for drawn in on_gpu) <= 1
 
 
 @pytest.mark.parametrize("zoom", [1.5, 2.5, 7])
-def test_nearest_picks_the_same_side_of_a_tie_on_both_paths(zoom):
-    first, second = (viewer.render(noise(60, 300), View(zoom), None, "nearest", path) for path in PATHS[1:])
+def test_nearest_picks_the_same_side_of_a_tie_on_both_renderers(zoom):
+    first, second = (
+        viewer.render(noise(60, 300), View(zoom), None, "nearest", path) for path in RENDERERS[1:]
+    )
     assert np.array_equal(first, second)
 
 
@@ -57,13 +61,17 @@ def test_deep_pixels_keep_their_depth_on_the_gpu(channels, dtype, view):
     # Everything lies within one level of 255, so eight bits anywhere on the way would flatten it.
     white = 65535 if dtype == np.uint16 else 1
     pixels = (white * (0.5 + noise(40, 50, channels, np.float64) / 256)).astype(dtype)
-    *on_gpu, twin = (viewer.render(pixels, view, (10, 8), renderer=path) for path in PATHS)
+    *on_gpu, twin = (viewer.render(pixels, view, (10, 8), renderer=path) for path in RENDERERS)
     assert twin.dtype == dtype and twin.std() > white / 20_000
     assert max(difference(drawn, twin) for drawn in on_gpu) <= 2 * white / 65535
 
 
 @given(
-    st.floats(0.2, 30), st.floats(0, 360), st.floats(-75, 75), st.floats(-60, 60), st.sampled_from(PATHS[:2])
+    st.floats(0.2, 30),
+    st.floats(0, 360),
+    st.floats(-75, 75),
+    st.floats(-60, 60),
+    st.sampled_from(RENDERERS[:2]),
 )
 def test_tiles_leave_no_cracks(zoom, rotate, tilt_x, tilt_y, renderer):
     view = View(zoom, rotate, (tilt_x, tilt_y), center=(tiles.TILE - 2.5, tiles.TILE - 2.5))
@@ -74,7 +82,7 @@ def test_tiles_leave_no_cracks(zoom, rotate, tilt_x, tilt_y, renderer):
     assert np.isin(drawn, (0, 200)).all() and np.array_equal(drawn, twin)
 
 
-@pytest.mark.parametrize("renderer", PATHS[:2])
+@pytest.mark.parametrize("renderer", RENDERERS[:2])
 @pytest.mark.parametrize("view", [View(3, 27), View(1.2, 5, (60, 10)), View(0.2)])
 def test_small_tiles_and_pieces_give_the_same_picture(monkeypatch, renderer, view):
     pixels = noise(150, 170)
@@ -101,7 +109,7 @@ def test_the_mesh_is_triangles_in_buffers_and_only_new_tiles_are_uploaded(live_o
 def test_a_closed_canvas_leaves_nothing_on_the_gpu(live_objects):
     def use():
         with viewer.Canvas(noise(300, 300), (64, 64)) as canvas:
-            for path in PATHS[:2]:
+            for path in RENDERERS[:2]:
                 canvas.draw(View(2, tilt=(70, 0)), renderer=path)
             return len(live_objects())
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from PIL import Image
-from support import PATHS, SAMPLE, difference, noise, shared
+from support import RENDERERS, SAMPLE, difference, noise, shared
 
 import viewer
 from viewer import View
@@ -10,7 +10,7 @@ from viewer.rendering import scene as scenes
 from viewer.rendering.pipeline import offscreen_pipeline
 from viewer.rendering.plan import plan
 
-every_path = pytest.mark.parametrize("renderer", PATHS)
+every_path = pytest.mark.parametrize("renderer", RENDERERS)
 HALF_LIGHT = 188  # in sRGB
 
 
@@ -52,8 +52,8 @@ def test_nothing_jumps_where_one_filter_hands_over_to_the_next(renderer, zoom):
 
 
 @pytest.mark.parametrize("view", [View(0.9, 10), View(0.7), View(0.26), View(1.2, 5, (60, 10))])
-def test_the_paths_agree_on_shrunken_and_fading_views(view):
-    *on_gpu, twin = (viewer.render(SAMPLE, view, (320, 200), renderer=path) for path in PATHS)
+def test_the_renderers_agree_on_shrunken_and_fading_views(view):
+    *on_gpu, twin = (viewer.render(SAMPLE, view, (320, 200), renderer=path) for path in RENDERERS)
     assert max(difference(drawn, twin) for drawn in on_gpu) <= 1
 
 
