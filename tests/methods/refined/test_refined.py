@@ -8,7 +8,7 @@ from PIL import Image, ImageDraw, ImageFont
 from support import shared
 
 import viewer
-from viewer.methods.refined.method import REFINER
+from viewer.methods.refined.doubling import REFINER
 
 REACH = REFINER.reach
 
