@@ -26,16 +26,16 @@ with atheris.instrument_imports(include=["viewer"]):
 
     from viewer.core.errors import ViewerError
     from viewer.images.image_file import ImageFile
-    from viewer.images.ply import encode_ply
     from viewer.images.readers.identify import FORMATS
     from viewer.images.source import Source
     from viewer.images.writers.labels import Label
     from viewer.images.writers.openexr import openexr
+    from viewer.images.writers.ply import encode_ply
     from viewer.sparse.building.triangulate import triangulate
 
     for each in FORMATS:
         if each.reader:
-            importlib.import_module(f"viewer.images.{each.reader}".rpartition(".")[0])
+            importlib.import_module(f"viewer.images.readers.{each.reader}".rpartition(".")[0])
 
 MAX_PIXELS = 1 << 16
 SECONDS_FOR_ONE = 10

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from viewer.core.view import Lens, View
     from viewer.demosaicing.demosaic import demosaic
     from viewer.images.picture import Picture
-    from viewer.images.ply import save_ply
+    from viewer.images.writers.ply import save_ply
     from viewer.mesh.diagonals import diagonals
     from viewer.pansharpening.pansharpen import pansharpen
     from viewer.sparse.building.triangulate import triangulate
@@ -44,7 +44,7 @@ _HOMES = {
     "triangulate": "sparse.building.triangulate",
     "diagonals": "mesh.diagonals",
     "Picture": "images.picture",
-    "save_ply": "images.ply",
+    "save_ply": "images.writers.ply",
 }
 
 

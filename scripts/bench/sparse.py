@@ -17,7 +17,7 @@ from PIL import Image
 import viewer
 from viewer.core.pixels import Array
 from viewer.core.text import markdown
-from viewer.images.ply import encode_ply
+from viewer.images.writers.ply import encode_ply
 from viewer.measure.quality.scores import luma, mse, psnr, ssim
 from viewer.sparse.interpolators.table import INTERPOLATORS, interpolator
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import viewer
 from viewer.images.load import load
-from viewer.images.ply import encode_ply, save_ply
+from viewer.images.writers.ply import encode_ply, save_ply
 
 HERE = Path(__file__).parent
 TEXT = (HERE / "version-1.ply").read_bytes()

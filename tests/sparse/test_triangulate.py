@@ -10,7 +10,7 @@ from skimage.metrics import peak_signal_noise_ratio as psnr
 from support import assert_one_line, ddtview, shared
 
 import viewer
-from viewer.images.ply import encode_ply
+from viewer.images.writers.ply import encode_ply
 from viewer.sparse.mesh import SparseMesh
 
 FACE = data.astronaut()[60:188:2, 160:304:2]

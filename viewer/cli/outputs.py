@@ -12,11 +12,12 @@ import numpy as np
 
 from viewer.core.errors import UsageError, ViewerError
 from viewer.core.files import PathLike
+from viewer.images.colour.models import Model
 from viewer.images.colour.spaces import ColourSpace
 from viewer.images.image_file import ImageFile
 from viewer.images.metadata.record import Metadata
 from viewer.images.picture import Picture
-from viewer.images.readers.reader import Decoded, Model
+from viewer.images.readers.reader import Decoded
 from viewer.images.save import writer_for
 from viewer.images.writers.formats import Holds, Writer
 from viewer.images.writers.labels import STRIPPED, Label

@@ -1,5 +1,6 @@
 """Arrays of pixels, and the conversions between stored values and the values that are interpolated."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ Size = tuple[int, int]  # width, height
 
 # Luminance weights of R, G and B in hundred-thousandths, so that integer pixels compare exactly.
 LUMINANCE = (21267, 71516, 7217)
+
+BAND = 1 << 18  # pixels that are worked on at once
 
 # Floats are held below this, so that their 2.4th power, and sums of those, still fit in a float32.
 _FLOAT_LIMIT = 1e15
@@ -129,3 +132,9 @@ def linear_to_srgb(values: Floats) -> Floats:
 def _power(positive: Floats, exponent: float) -> Floats:
     """numpy has vector code for these two, and on most processors none for a power."""
     return np.exp(exponent * np.log(positive))
+
+
+def bands(height: int, width: int, pixels: int = BAND) -> Iterator[slice]:
+    """Runs of rows of about `pixels` pixels, so that temporary arrays stay small."""
+    rows = max(pixels // width, 1)
+    return (slice(top, min(top + rows, height)) for top in range(0, height, rows))

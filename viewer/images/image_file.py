@@ -7,7 +7,7 @@ from typing import Self
 from viewer.core.errors import UsageError, ViewerError
 from viewer.core.pixels import Size
 from viewer.images import turn
-from viewer.images.colour.convert import convert
+from viewer.images.convert import convert
 from viewer.images.metadata.record import Metadata
 from viewer.images.picture import Picture
 from viewer.images.readers.identify import identify

@@ -12,11 +12,12 @@ from viewer.core.arrays import Bytes, Stored
 from viewer.core.errors import UsageError, ViewerError
 from viewer.core.files import PathLike
 from viewer.core.pixels import Size, as_stored, finite, has_alpha, quantise, white_level
+from viewer.images.colour.models import Model
 from viewer.images.colour.ranges import display_range
 from viewer.images.image_file import MAX_PIXELS, ImageFile, check_limit, check_page, check_size, to_picture
 from viewer.images.metadata.record import Metadata
 from viewer.images.picture import Picture
-from viewer.images.readers.reader import Header, Model, describe
+from viewer.images.readers.reader import Header, describe
 from viewer.images.source import Encoded, Source, to_path
 from viewer.images.turn import upright_size
 

@@ -12,11 +12,10 @@ import numpy as np
 from viewer.core.arrays import Floats, Stored
 from viewer.core.errors import UsageError, ViewerError, check_choice
 from viewer.core.files import PathLike, written_whole
-from viewer.core.pixels import Size, as_stored, finite, has_alpha, luminance, quantise, white_level
+from viewer.core.pixels import Size, as_stored, bands, finite, has_alpha, luminance, quantise, white_level
 from viewer.images.colour.ranges import UNIT
 from viewer.images.metadata.record import Metadata
 from viewer.images.readers.identify import PICTURE_SUFFIXES
-from viewer.images.readers.reader import bands
 from viewer.images.writers.formats import WRITERS, Holds, Writer
 from viewer.images.writers.labels import Label
 
@@ -121,7 +120,7 @@ def _fitted(pixels: Stored, writer: Writer, display_range: tuple[float, float], 
     for rows in bands(*pixels.shape[:2]):
         band = pixels[rows] if dtype.kind == "f" else finite(pixels[rows])
         values = band.astype(np.float64) / white_level(pixels.dtype)
-        colour = (values[..., :colours] - black) / (white - black)
+        colour: Floats = (values[..., :colours] - black) / (white - black)
         if dtype.kind != "f":
             colour = np.clip(colour, 0, 1)
         alpha = np.clip(values[..., -1:], 0, 1) if has_alpha(pixels) else np.ones(1)

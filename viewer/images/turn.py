@@ -3,9 +3,8 @@
 import numpy as np
 
 from viewer.core.arrays import Stored
-from viewer.core.pixels import Size, to_stored, to_working
+from viewer.core.pixels import Size, bands, to_stored, to_working
 from viewer.images.metadata.record import Resolution
-from viewer.images.readers.reader import bands
 
 _NEARLY_SQUARE = 1.05
 _ABSURD = 20  # No device has pixels this many times as long as they are wide.

@@ -8,7 +8,7 @@ from viewer.cli.inputs import read_input
 from viewer.cli.outputs import check_outputs
 from viewer.core.errors import UsageError, ViewerError, import_extra
 from viewer.core.text import printable
-from viewer.images.ply import save_ply
+from viewer.images.writers.ply import save_ply
 from viewer.sparse.building.triangulate import COLOURS, DEFAULT_VERTICES, fidelity, triangulate
 
 

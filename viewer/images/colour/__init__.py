@@ -1,5 +1,5 @@
-"""From a file's samples to sRGB. Start at `convert.py`.
+"""The ways from a file's colours to sRGB, of which `../convert.py` picks one. Start at `spaces.py`.
 
-A file declares its colours by an ICC profile (`profiles.py`), or by primaries and a curve (`spaces.py`).
+A file declares its colours by primaries and a curve (`spaces.py`), or by an ICC profile (`profiles.py`).
 `ranges.py` picks black and white for measurements, which have no colours.
 """

@@ -12,8 +12,8 @@ import numpy as np
 from viewer.core.arrays import Floats, Stored
 from viewer.core.pixels import finite, quantise, white_level
 from viewer.images.colour import spaces
+from viewer.images.colour.models import Model
 from viewer.images.colour.spaces import ColourSpace, Conversion, Primaries, UnusableColoursError, encode
-from viewer.images.readers.reader import Model
 
 _MODELS = {"GRAY": Model.GREY, "RGB": Model.RGB, "CMYK": Model.CMYK, "Lab": Model.LAB}
 _LITTLE_CMS_BAND = 1 << 21  # It prepares a transform anew for each band, so it gets larger ones.

@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.core.arrays import Floats, Matrix, Stored
-from viewer.core.pixels import finite, linear_to_srgb, luminance, quantise, srgb_to_linear, white_level
-from viewer.images.readers.reader import BAND
+from viewer.core.pixels import BAND, finite, linear_to_srgb, luminance, quantise, srgb_to_linear, white_level
 
 _REFERENCE_WHITE = 203  # cd/m², the white of paper in an HDR picture (ITU-R BT.2408)
 _KNEE = 0.75  # HDR light above this is compressed into what is left below 1

@@ -14,7 +14,7 @@ _HEAD = 1 << 16  # bytes that tell the formats apart; an SVG may open with a lon
 class Format(NamedTuple):
     name: str
     signature: bytes  # a regular expression for how its files start
-    reader: str = ""  # the module and name of what opens it; empty if nothing does
+    reader: str = ""  # what opens it, as a name below this package; empty if nothing does
     suffixes: str = ""  # of the files that a folder lists
 
     def matches(self, head: bytes) -> bool:
@@ -25,7 +25,7 @@ class Format(NamedTuple):
             raise ViewerError(
                 f"{source.name}: {self.name} files are not supported; convert it to PNG or TIFF"
             )
-        module, _, name = f"viewer.images.{self.reader}".rpartition(".")
+        module, _, name = f"viewer.images.readers.{self.reader}".rpartition(".")
         with source.named_in_errors(self.name):
             reader: Reader = getattr(importlib.import_module(module), name)(file)
         return reader
@@ -34,43 +34,43 @@ class Format(NamedTuple):
 _RAW = Format(
     "camera raw",
     rb"II\*\0....CR\x02|....ftypcrx |FUJIFILMCCD-RAW|IIR[OS]|MMOR|IIU\0|\0MRM|FOVb|II....HEAPCCDR",
-    "readers.raw.RawReader",
+    "raw.RawReader",
     "3fr arw bay cap cr2 cr3 crw cs1 dc2 dcr dcs dng eip erf fff iiq k25 kc2 kdc mdc mef mos mrw nef nrw orf "
     "ori pef pxn qtk raf raw rdc rw2 rwl sr2 srf srw sti x3f",
 )
-_TIFF = Format("TIFF", rb"II[*+]\0|MM\0[*+]", "readers.tiff.pages.TiffReader", "tif tiff btf")
+_TIFF = Format("TIFF", rb"II[*+]\0|MM\0[*+]", "tiff.pages.TiffReader", "tif tiff btf")
 _BRANDS = rb"....ftyp(?:....){0,12}"
 _XML_PROLOGUE = rb"(?:\xef\xbb\xbf)?(?:\s|<\?.*?\?>|<!--.*?-->)*+"
 
 # The first match wins. The commonest come first, since each signature is compiled when it is first tried.
 FORMATS = (
-    Format("JPEG", rb"\xff\xd8\xff", "readers.jpeg.JpegReader", "jpg jpeg jpe jfif mpo"),
-    Format("PNG", rb"\x89PNG", "readers.animated.png.PngReader", "png apng"),
-    Format("GIF", rb"GIF8[79]a", "readers.animated.gif.GifReader", "gif"),
-    Format("WebP", rb"RIFF....WEBP", "readers.animated.webp.WebpReader", "webp"),
+    Format("JPEG", rb"\xff\xd8\xff", "jpeg.JpegReader", "jpg jpeg jpe jfif mpo"),
+    Format("PNG", rb"\x89PNG", "animated.png.PngReader", "png apng"),
+    Format("GIF", rb"GIF8[79]a", "animated.gif.GifReader", "gif"),
+    Format("WebP", rb"RIFF....WEBP", "animated.webp.WebpReader", "webp"),
     _RAW,
     _TIFF,
-    Format("HEIC", rb"....ftyphe[iv][cxms]", "readers.boxed.heic.HeicReader", "heic heics heif heifs hif"),
-    Format("AVIF", _BRANDS + rb"avi[fs]", "readers.boxed.avif.AvifReader", "avif avifs"),
-    Format("HEIC", _BRANDS + rb"(?:he[iv][cxms]|mif1|msf1)", "readers.boxed.heic.HeicReader"),
+    Format("HEIC", rb"....ftyphe[iv][cxms]", "boxed.heic.HeicReader", "heic heics heif heifs hif"),
+    Format("AVIF", _BRANDS + rb"avi[fs]", "boxed.avif.AvifReader", "avif avifs"),
+    Format("HEIC", _BRANDS + rb"(?:he[iv][cxms]|mif1|msf1)", "boxed.heic.HeicReader"),
     Format(
         "JPEG 2000",
         rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51",
-        "readers.boxed.jpeg2000.Jpeg2000Reader",
+        "boxed.jpeg2000.Jpeg2000Reader",
         "jp2 jpx jpf j2k j2c jpc",
     ),
-    Format("JPEG XL", rb"\xff\x0a|\0\0\0\x0cJXL ", "readers.jpegxl.reader.JpegXlReader", "jxl"),
-    Format("PNM", rb"P[1-6fF][\s#]|P7\n", "readers.bitmaps.pnm.PnmReader", "pnm pbm pgm ppm pam pfm"),
-    Format("BMP", rb"BM.{13}\0\0\0", "readers.bitmaps.bmp.open_bmp", "bmp"),
-    Format("QOI", rb"qoif", "readers.bitmaps.qoi.QoiReader", "qoi"),
-    Format("SGI", rb"\x01\xda[\0\x01][\x01\x02]", "readers.bitmaps.sgi.SgiReader", "sgi rgb rgba bw"),
-    Format("FITS", rb"SIMPLE  =", "readers.bitmaps.fits.FitsReader", "fits fit fts"),
-    Format("PSD", rb"8BPS", "readers.psd.PsdReader", "psd psb"),
-    Format("OpenEXR", rb"v/1\x01", "readers.hdr.openexr.OpenExrReader", "exr"),
-    Format("Radiance HDR", rb"#\?(?:RADIANCE|RGBE)", "readers.hdr.radiance.RadianceReader", "hdr rgbe xyze"),
-    Format("JPEG XR", rb"II\xbc", "readers.hdr.jpegxr.JpegXrReader", "jxr wdp hdp"),
-    Format("DDS", rb"DDS \|", "readers.bitmaps.dds.DdsReader", "dds"),
-    Format("icon", rb"\0\0[\x01\x02]\0[^\0]\0.{11}\0.{3}\0", "readers.bitmaps.icons.IconReader", "ico cur"),
+    Format("JPEG XL", rb"\xff\x0a|\0\0\0\x0cJXL ", "jpegxl.reader.JpegXlReader", "jxl"),
+    Format("PNM", rb"P[1-6fF][\s#]|P7\n", "bitmaps.pnm.PnmReader", "pnm pbm pgm ppm pam pfm"),
+    Format("BMP", rb"BM.{13}\0\0\0", "bitmaps.bmp.open_bmp", "bmp"),
+    Format("QOI", rb"qoif", "bitmaps.qoi.QoiReader", "qoi"),
+    Format("SGI", rb"\x01\xda[\0\x01][\x01\x02]", "bitmaps.sgi.SgiReader", "sgi rgb rgba bw"),
+    Format("FITS", rb"SIMPLE  =", "bitmaps.fits.FitsReader", "fits fit fts"),
+    Format("PSD", rb"8BPS", "psd.PsdReader", "psd psb"),
+    Format("OpenEXR", rb"v/1\x01", "hdr.openexr.OpenExrReader", "exr"),
+    Format("Radiance HDR", rb"#\?(?:RADIANCE|RGBE)", "hdr.radiance.RadianceReader", "hdr rgbe xyze"),
+    Format("JPEG XR", rb"II\xbc", "hdr.jpegxr.JpegXrReader", "jxr wdp hdp"),
+    Format("DDS", rb"DDS \|", "bitmaps.dds.DdsReader", "dds"),
+    Format("icon", rb"\0\0[\x01\x02]\0[^\0]\0.{11}\0.{3}\0", "bitmaps.icons.IconReader", "ico cur"),
     Format("PLY", rb"ply\s", "ply.PlyReader", "ply"),
     Format("PostScript", rb"%!PS|\xc5\xd0\xd3\xc6"),
     Format("PDF", rb"%PDF"),
@@ -109,7 +109,7 @@ FORMATS = (
 _OTHERS = Format(
     "",
     b"",
-    "readers.bitmaps.legacy.LegacyReader",
+    "bitmaps.legacy.LegacyReader",
     "blp dcx dib flc fli icns msp pcd pcx ras tga xbm xpm",
 )
 

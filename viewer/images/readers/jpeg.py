@@ -14,10 +14,11 @@ import numpy as np
 
 from viewer.core.arrays import Stored
 from viewer.core.pixels import Size
+from viewer.images.colour.models import Model
 from viewer.images.metadata import exif
 from viewer.images.metadata.exif import Exif, Tag
 from viewer.images.metadata.record import INCH, Metadata, Note, Resolution
-from viewer.images.readers.reader import CUT_OFF, DAMAGED, EXACT_VALUES, Decoded, Header, Model, Reader
+from viewer.images.readers.reader import CUT_OFF, DAMAGED, EXACT_VALUES, Decoded, Header, Reader
 
 _JPEG_LS = 0xF7
 _FRAME_MARKERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC} | {_JPEG_LS}

@@ -10,9 +10,11 @@ from PIL import ExifTags, Image, ImageFile
 
 from viewer.core.arrays import Stored
 from viewer.core.errors import ViewerError
+from viewer.core.pixels import bands
+from viewer.images.colour.models import Model
 from viewer.images.metadata import exif
 from viewer.images.metadata.record import Metadata, Resolution
-from viewer.images.readers.reader import DAMAGED, Decoded, Header, Model, Reader, bands
+from viewer.images.readers.reader import DAMAGED, Decoded, Header, Reader
 
 # Pillow knows these by their headers, but cannot draw them, or would run another program on them.
 _NOT_PICTURES = ("BUFR", "EPS", "GRIB", "HDF5", "MPEG", "WMF")

@@ -15,12 +15,13 @@ from psd_tools.psd import PSD
 
 from viewer.core.arrays import Indices, Stored
 from viewer.core.errors import extra_needed
-from viewer.core.pixels import quantise, white_level
+from viewer.core.pixels import bands, quantise, white_level
+from viewer.images.colour.models import Model
 from viewer.images.colour.profiles import primaries_of
 from viewer.images.colour.spaces import LINEAR, SRGB, ColourSpace
 from viewer.images.metadata import exif
 from viewer.images.metadata.record import Metadata, Resolution
-from viewer.images.readers.reader import Decoded, Header, Model, Reader, bands
+from viewer.images.readers.reader import Decoded, Header, Reader
 
 # Any other mode is shown as grey. A duotone's inks are in a private format, for Photoshop alone.
 _MODELS = {ColorMode.RGB: Model.RGB, ColorMode.CMYK: Model.CMYK, ColorMode.LAB: Model.LAB}

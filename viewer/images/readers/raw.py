@@ -10,7 +10,7 @@ import numpy as np
 from viewer.core.arrays import Matrix, Stored
 from viewer.core.errors import UsageError, ViewerError, import_extra
 from viewer.core.geometry import Point
-from viewer.core.pixels import linear_to_srgb, quantise
+from viewer.core.pixels import bands, linear_to_srgb, quantise
 from viewer.core.stderr import intercepted
 from viewer.demosaicing.demosaic import DEFAULT_METHOD, PATTERNS, demosaic, sites
 from viewer.images.colour.spaces import ColourSpace
@@ -18,7 +18,7 @@ from viewer.images.metadata import exif
 from viewer.images.metadata.exif import Tag
 from viewer.images.metadata.record import Metadata
 from viewer.images.readers.jpeg import JpegReader
-from viewer.images.readers.reader import Decoded, Header, Reader, bands
+from viewer.images.readers.reader import Decoded, Header, Reader
 
 if TYPE_CHECKING:
     from rawpy import RawPy

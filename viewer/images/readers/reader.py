@@ -1,9 +1,7 @@
 """What every format's reader gives: samples as the file has them, and what they mean."""
 
-import enum
 import io
 import logging
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
@@ -11,6 +9,7 @@ import numpy as np
 
 from viewer.core.arrays import Stored
 from viewer.core.pixels import Size
+from viewer.images.colour.models import Model
 from viewer.images.metadata.record import Metadata
 
 if TYPE_CHECKING:
@@ -20,29 +19,10 @@ if TYPE_CHECKING:
 CUT_OFF = "the file is cut off"
 DAMAGED = "the file is cut off or damaged"
 EXACT_VALUES = "its exact values"  # of a lossless file, in a format that we write with loss
-BAND = 1 << 18  # pixels that are worked on at once
 
 # Without a handler, Python would print these libraries' remarks about odd files on standard error.
 for _library in ("imagecodecs", "tifffile", "PIL", "psd_tools"):
     logging.getLogger(_library).addHandler(logging.NullHandler())
-
-
-class Model(enum.StrEnum):
-    """What the colour channels are."""
-
-    GREY = "grey"
-    RGB = "RGB"
-    CMYK = "CMYK"  # counts ink, from 0 for none
-    LAB = "Lab"  # in integers, a and b are offset by half the range, as in ICC profiles
-
-    @classmethod
-    def of(cls, channels: int) -> "Model":
-        """The usual meaning of so many channels, with or without alpha."""
-        return cls.GREY if channels < 3 else cls.RGB
-
-    @property
-    def channels(self) -> int:
-        return {Model.GREY: 1, Model.CMYK: 4}.get(self, 3)
 
 
 @dataclass
@@ -127,9 +107,3 @@ def describe(dtype: np.dtype, model: Model, alpha: bool, bits: int = 0) -> str:
     kind = {"f": "float ", "i": "signed "}.get(dtype.kind, "")
     channels = model if not alpha else "RGBA" if model is Model.RGB else f"{model} with alpha"
     return f"{bits or dtype.itemsize * 8}-bit {kind}{channels}"
-
-
-def bands(height: int, width: int, pixels: int = BAND) -> Iterator[slice]:
-    """Runs of rows of about `pixels` pixels, so that temporary arrays stay small."""
-    rows = max(pixels // width, 1)
-    return (slice(top, min(top + rows, height)) for top in range(0, height, rows))

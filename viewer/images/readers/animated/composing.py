@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from viewer.core.arrays import Stored
-from viewer.core.pixels import Size, has_alpha, to_stored, to_working, white_level
-from viewer.images.readers.reader import Reader, bands
+from viewer.core.pixels import Size, bands, has_alpha, to_stored, to_working, white_level
+from viewer.images.readers.reader import Reader
 
 
 class Disposal(enum.Enum):

@@ -8,10 +8,10 @@ import numpy as np
 
 from viewer.core.arrays import Integers, Stored
 from viewer.core.errors import ViewerError
-from viewer.core.pixels import quantise
+from viewer.core.pixels import bands, quantise
 from viewer.images.metadata.record import Metadata, Resolution
 from viewer.images.readers.pillow import PillowReader
-from viewer.images.readers.reader import Decoded, Header, Reader, bands
+from viewer.images.readers.reader import Decoded, Header, Reader
 
 _FILE_HEADER = 14
 _V5_HEADER = 124

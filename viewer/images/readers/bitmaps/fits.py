@@ -5,7 +5,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from viewer.images.readers.reader import Decoded, Header, Model, Reader, describe
+from viewer.images.colour.models import Model
+from viewer.images.readers.reader import Decoded, Header, Reader, describe
 
 _BLOCK = 2880
 _CARD = 80

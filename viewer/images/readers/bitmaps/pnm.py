@@ -9,8 +9,9 @@ from typing import BinaryIO
 import numpy as np
 
 from viewer.core.arrays import Stored
+from viewer.images.colour.models import Model
 from viewer.images.metadata.record import Metadata, Note
-from viewer.images.readers.reader import CUT_OFF, Decoded, Header, Model, Reader
+from viewer.images.readers.reader import CUT_OFF, Decoded, Header, Reader
 
 _KINDS = {
     b"P1": ("PBM", 1),

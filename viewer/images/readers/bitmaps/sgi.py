@@ -6,7 +6,8 @@ from typing import BinaryIO
 import numpy as np
 
 from viewer.core.arrays import Indices, Stored
-from viewer.images.readers.reader import Decoded, Header, Reader, bands
+from viewer.core.pixels import bands
+from viewer.images.readers.reader import Decoded, Header, Reader
 
 _HEADER = 512  # bytes
 _LITERAL = 0x80  # marks a run of different samples, rather than one repeated

@@ -8,12 +8,13 @@ from typing import BinaryIO
 import imagecodecs
 from PIL.Jpeg2KImagePlugin import Jpeg2KImageFile
 
+from viewer.images.colour.models import Model
 from viewer.images.metadata import exif
 from viewer.images.metadata.record import Metadata, Resolution
 from viewer.images.readers.boxed import boxes
 from viewer.images.readers.boxed.boxes import Span
 from viewer.images.readers.pillow import PillowReader, decoded_from
-from viewer.images.readers.reader import Decoded, Header, Model
+from viewer.images.readers.reader import Decoded, Header
 
 EXIF_UUID = b"JpgTiffExif->JP2"
 XMP_UUID = bytes.fromhex("be7acfcb97a942e89c71999491e3afac")

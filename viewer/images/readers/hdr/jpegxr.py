@@ -5,10 +5,11 @@ from typing import BinaryIO
 import imagecodecs
 import numpy as np
 
+from viewer.images.colour.models import Model
 from viewer.images.colour.spaces import LINEAR, ColourSpace
 from viewer.images.metadata import exif
 from viewer.images.metadata.record import Metadata, Resolution
-from viewer.images.readers.reader import Decoded, Header, Model, Reader
+from viewer.images.readers.reader import Decoded, Header, Reader
 
 _PROFILE = 34675
 _PIXEL_FORMAT = 0xBC01

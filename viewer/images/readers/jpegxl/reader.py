@@ -9,12 +9,13 @@ import imagecodecs
 import numpy as np
 
 from viewer.core.arrays import Stored
+from viewer.images.colour.models import Model
 from viewer.images.metadata import exif
 from viewer.images.metadata.record import Metadata
 from viewer.images.readers.boxed import boxes
 from viewer.images.readers.jpegxl import frames
 from viewer.images.readers.jpegxl.header import ALPHA, BLACK, ImageHeader
-from viewer.images.readers.reader import CUT_OFF, Decoded, Header, Model, Reader
+from viewer.images.readers.reader import CUT_OFF, Decoded, Header, Reader
 
 THREADS = min(os.cpu_count() or 1, 8)
 

@@ -4,7 +4,8 @@ import numpy as np
 from tifffile import EXTRASAMPLE, PHOTOMETRIC, TiffPage
 
 from viewer.core.arrays import Integers, Stored
-from viewer.images.readers.reader import Decoded, Model
+from viewer.images.colour.models import Model
+from viewer.images.readers.reader import Decoded
 
 _MODELS: dict[int, Model] = {
     PHOTOMETRIC.MINISWHITE: Model.GREY,

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from viewer.core.arrays import Floats, Stored
-from viewer.core.pixels import quantise, white_level
+from viewer.core.pixels import bands, quantise, white_level
 from viewer.images.colour.ranges import UNIT
-from viewer.images.readers.reader import Decoded, bands
+from viewer.images.readers.reader import Decoded
 
 # Of the channels of a file that stores none: red, green, blue, grey, cyan, magenta and yellow.
 _COLOURS = np.array([(1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 1), (0, 1, 1), (1, 0, 1), (1, 1, 0)], np.float32)

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from viewer.core.arrays import Stored
-from viewer.core.pixels import quantise, white_level
+from viewer.core.pixels import bands, quantise, white_level
+from viewer.images.colour.models import Model
 from viewer.images.colour.ranges import UNIT, display_range
 from viewer.images.metadata.record import Metadata
 from viewer.images.picture import Picture
-from viewer.images.readers.reader import Decoded, Model, bands, describe
+from viewer.images.readers.reader import Decoded, describe
 
 if TYPE_CHECKING:
     from viewer.images.colour.spaces import Conversion

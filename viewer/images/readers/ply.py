@@ -1,4 +1,4 @@
-"""Sparse meshes in PLY files. docs/sparse-meshes.md describes the format."""
+"""Sparse meshes from PLY files. docs/sparse-meshes.md describes the format."""
 
 import io
 import re
@@ -7,10 +7,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from viewer.core.arrays import Bytes, Indices, Points, Stored
+from viewer.core.arrays import Indices, Points, Stored
 from viewer.core.errors import ViewerError, import_extra
-from viewer.core.files import PathLike, written_whole
-from viewer.core.pixels import Size, quantise, white_level
+from viewer.core.pixels import Size
 from viewer.images.colour.ranges import UNIT
 from viewer.images.readers.reader import Decoded, Header, Reader
 from viewer.sparse.mesh import SparseMesh, overlay
@@ -31,49 +30,8 @@ class _BrokenError(ViewerError):
         super().__init__(f"broken sparse mesh: {cause}")
 
 
-def save_ply(mesh: SparseMesh, path: PathLike) -> None:
-    """Write the whole file, or raise ViewerError and leave `path` as it was."""
-    data = encode_ply(mesh)
-    with written_whole(path) as draft:
-        draft.write_bytes(data)
-
-
-def encode_ply(mesh: SparseMesh) -> bytes:
-    trimesh = import_extra("trimesh", "studio", "writing a sparse mesh")
-    sheets = mesh.planes or (mesh,)
-    width, height = mesh.size
-    counts = [len(sheet.points) for sheet in sheets]
-    x, y = np.vstack([sheet.points for sheet in sheets]).T
-    colours = np.vstack([sheet.colours for sheet in sheets])
-    if colours.dtype.kind == "f":
-        colours = colours.astype(np.float32)
-    faces = np.vstack([sheet.triangles + sum(counts[:k]) for k, sheet in enumerate(sheets)])
-    # Programs for meshes have y upwards: turn the picture over, so that it stands upright and faces +z.
-    model = trimesh.Trimesh(
-        np.stack([x, height - y, np.repeat(np.arange(len(sheets)), counts)], axis=1),
-        faces[:, ::-1],
-        vertex_colors=_rgba(colours),
-        process=False,
-    )
-    if colours.dtype != np.uint8:
-        model.vertex_attributes.update({f"value{k}": values for k, values in enumerate(colours.T)})
-    comments = (
-        f"comment ddtview version {VERSION}\n"
-        f"comment ddtview size {width} {height}\n"
-        f"comment ddtview channels {mesh.colours.shape[1]} {colours.dtype.name} "
-        f"{'separate' if mesh.planes else 'shared'}\n"
-    )
-    return bytes(model.export(file_type="ply")).replace(b"element", comments.encode() + b"element", 1)
-
-
-def _rgba(colours: Stored) -> Bytes:
-    eight = quantise(colours / white_level(colours.dtype), np.uint8)
-    eight = np.pad(eight, ((0, 0), (0, eight.shape[1] % 2)), constant_values=255)
-    return eight if eight.shape[1] == 4 else eight[:, [0, 0, 0, 1]]
-
-
 class PlyReader(Reader):
-    """The picture in a mesh that `save_ply` wrote. Any other PLY file is refused."""
+    """The picture in a mesh from `ddtview triangulate`. Any other PLY file is refused."""
 
     format = "PLY"
 
