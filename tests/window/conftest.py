@@ -34,7 +34,7 @@ def a_home_of_its_own(tmp_path_factory, monkeypatch):
     return home
 
 
-class Bench:
+class HeadlessApp:
     """A controller with no window, on a clock that moves only when told."""
 
     def __init__(self, options, size, scale):
@@ -117,7 +117,7 @@ class Bench:
 
 @pytest.fixture
 def viewing(tmp_path_factory):
-    benches = []
+    apps = []
 
     def start(*sources, size=(200, 100), scale=1, settings="", **changes):
         """`settings` is a file, or its text."""
@@ -125,24 +125,24 @@ def viewing(tmp_path_factory):
             lines, settings = settings, tmp_path_factory.mktemp("settings") / "settings.toml"
             settings.write_text(lines if "hint" in lines else f"hint = false\n{lines}", "utf-8")
         options = replace(read_options(sources, settings, size=size), **changes)
-        benches.append(Bench(options, size, scale))
-        return benches[-1]
+        apps.append(HeadlessApp(options, size, scale))
+        return apps[-1]
 
     yield start
-    for bench in benches:
-        bench.control.close()
+    for app in apps:
+        app.control.close()
 
 
 @pytest.fixture
 def words(monkeypatch):
-    """What a bench's overlay says."""
+    """What an app's overlay says."""
 
-    def read(bench):
+    def read(app):
         said, line = {}, text.line
         with monkeypatch.context() as patch:
             patch.setattr(text, "line", lambda w, *a, **k: said.setdefault(b := line(w, *a, **k), (w, b))[1])
             help._sprites.cache_clear()
-            return [said[s.bitmap][0] for s in bench.control.shapes() if getattr(s, "bitmap", None) in said]
+            return [said[s.bitmap][0] for s in app.control.shapes() if getattr(s, "bitmap", None) in said]
 
     return read
 
@@ -197,6 +197,15 @@ class Window:
 
     def shows(self, expected, levels=1, where=...):
         self.until(lambda: np.abs(self.screenshot().astype(int) - expected)[where].max() <= levels)
+
+    def copied_command(self):
+        """Until it arrives, the clipboard may hold what an earlier test left there."""
+
+        def command():
+            text = self.run("xclip", "-o", "-selection", "clipboard")
+            return text.startswith("ddtview render") and text
+
+        return self.until(command)
 
     def quit(self, key="q"):
         """Its exit status, and what it printed."""

@@ -68,34 +68,34 @@ def test_cameras_own_files_turn():
 @pytest.mark.parametrize("tags", [{}, {"orientation": 3}])
 def test_a_jpeg_is_turned_in_place_and_undo_restores_every_byte(viewing, tmp_path, tags):
     (path := tmp_path / "a.jpg").write_bytes(before := jpeg(**tags))
-    bench = viewing(path)
-    bench.press("r")
-    bench.key("Ctrl+Shift+s")
-    bench.press("Ctrl+Shift+s")  # A hasty second press must not turn it again.
-    bench.settle(1)
+    app = viewing(path)
+    app.press("r")
+    app.key("Ctrl+Shift+s")
+    app.press("Ctrl+Shift+s")  # A hasty second press must not turn it again.
+    app.settle(1)
     assert np.array_equal(shown_by_pillow(path.read_bytes()), np.rot90(shown_by_pillow(before), -1))
-    assert (bench.state.picture, bench.state.view.rotate) == ((16, 24), 0)
-    bench.press("Ctrl+z")
-    bench.settle(1)
-    assert (path.read_bytes(), bench.state.picture, list(tmp_path.iterdir())) == (before, (24, 16), [path])
+    assert (app.state.picture, app.state.view.rotate) == ((16, 24), 0)
+    app.press("Ctrl+z")
+    app.settle(1)
+    assert (path.read_bytes(), app.state.picture, list(tmp_path.iterdir())) == (before, (24, 16), [path])
 
 
 def test_undo_leaves_a_file_that_has_been_changed_since(viewing, tmp_path):
     (path := tmp_path / "a.jpg").write_bytes(jpeg())
-    bench = viewing(path)
-    bench.press("r", "Ctrl+Shift+s")
+    app = viewing(path)
+    app.press("r", "Ctrl+Shift+s")
     path.write_bytes(edited := jpeg(make="An editor"))
-    bench.press("Ctrl+z")
+    app.press("Ctrl+z")
     assert path.read_bytes() == edited
-    assert "has changed since" in bench.viewer.messages[0]
+    assert "has changed since" in app.viewer.messages[0]
 
 
 def test_another_picture_is_saved_whole_as_a_new_file(viewing, tmp_path):
     pixels = noise(30, 50, 1, np.uint16)[..., 0]
     Image.fromarray(pixels).save(tmp_path / "a.png")
     (tmp_path / "a-turned.png").write_text("mine")
-    bench = viewing(tmp_path / "a.png")
-    bench.press("+", "+", "r", "h", "Ctrl+Shift+s")
+    app = viewing(tmp_path / "a.png")
+    app.press("+", "+", "r", "h", "Ctrl+Shift+s")
     assert np.array_equal(Image.open(tmp_path / "a-turned-2.png"), pixels.T)
     assert np.array_equal(Image.open(tmp_path / "a.png"), pixels)
     assert (tmp_path / "a-turned.png").read_text() == "mine"
@@ -104,8 +104,8 @@ def test_another_picture_is_saved_whole_as_a_new_file(viewing, tmp_path):
 def test_every_page_is_turned_and_the_resolution_and_author_are_kept(viewing, tmp_path):
     first, *others = pages = [Image.fromarray(noise(20, 30 + n)) for n in range(3)]
     first.save(tmp_path / "a.tif", save_all=True, append_images=others, dpi=(300, 300), tiffinfo={315: "Ann"})
-    bench = viewing(tmp_path / "a.tif")
-    bench.press(".", "r", "Ctrl+Shift+s")
+    app = viewing(tmp_path / "a.tif")
+    app.press(".", "r", "Ctrl+Shift+s")
     with Image.open(tmp_path / "a-turned.tif") as saved:
         assert saved.n_frames == 3 and saved.info["dpi"] == (300, 300) and saved.getexif()[315] == "Ann"
         for number, page in enumerate(pages):

@@ -26,9 +26,9 @@ def pair(viewing, tmp_path):
     def start(first=A, second=B, **options):
         for name, pixels in (("a", first), ("b", second)):
             save(pixels, tmp_path / f"{name}.png")
-        bench = viewing(tmp_path, **options)
-        bench.press("y", "Right")
-        return bench
+        app = viewing(tmp_path, **options)
+        app.press("y", "Right")
+        return app
 
     return start
 
@@ -38,60 +38,60 @@ def psnr_of(first, second, method="ddt"):
 
 
 def test_a_flick_shows_each_file_under_one_view_and_lens(pair, words):
-    bench = pair()
-    bench.press("Left", "+", "+", "[", "w", "l", "Right")
-    view = motion.shown_view(bench.state)
-    assert view.lens and view.rotate == 5 and words(bench) == ["b.png"]
-    assert difference(bench.pixels(), viewer.render(B, view, SIZE)) <= 1
-    bench.press("Tab")
-    assert difference(bench.pixels(), viewer.render(A, view, SIZE)) <= 1
-    assert words(bench) == ["a.png (reference)"]
-    bench.press("Tab")
-    assert difference(bench.pixels(), viewer.render(B, view, SIZE)) <= 1
+    app = pair()
+    app.press("Left", "+", "+", "[", "w", "l", "Right")
+    view = motion.shown_view(app.state)
+    assert view.lens and view.rotate == 5 and words(app) == ["b.png"]
+    assert difference(app.pixels(), viewer.render(B, view, SIZE)) <= 1
+    app.press("Tab")
+    assert difference(app.pixels(), viewer.render(A, view, SIZE)) <= 1
+    assert words(app) == ["a.png (reference)"]
+    app.press("Tab")
+    assert difference(app.pixels(), viewer.render(B, view, SIZE)) <= 1
 
 
 def test_the_wipe_has_the_reference_left_of_a_divider_that_drags(pair, words):
-    bench = pair()
-    bench.press("j")
-    bench.drag((100, 50), (60, 50))
-    assert np.array_equal(bench.pixels(), np.hstack([A[:, :60], B[:, 60:]]))
-    assert words(bench) == ["a.png (reference)", "b.png"]
-    bench.press("j")
-    assert np.array_equal(bench.pixels(), B)
+    app = pair()
+    app.press("j")
+    app.drag((100, 50), (60, 50))
+    assert np.array_equal(app.pixels(), np.hstack([A[:, :60], B[:, 60:]]))
+    assert words(app) == ["a.png (reference)", "b.png"]
+    app.press("j")
+    assert np.array_equal(app.pixels(), B)
 
 
 def test_the_difference_has_a_gain_and_its_psnr(pair, words):
-    bench = pair(A, A + np.uint8([0, 3, 6]))
-    bench.press("J")
-    assert (bench.pixels() == (0, 12, 24)).all()
-    bench.press("g")
-    assert (bench.pixels() == (0, 24, 48)).all()
-    assert words(bench) == ["difference ×8  ·  PSNR 36.37 dB"]  # 10 log10(255² / 15)
-    bench.press("Left")
-    assert not bench.pixels().any() and "identical" in words(bench)[0]
+    app = pair(A, A + np.uint8([0, 3, 6]))
+    app.press("J")
+    assert (app.pixels() == (0, 12, 24)).all()
+    app.press("g")
+    assert (app.pixels() == (0, 24, 48)).all()
+    assert words(app) == ["difference ×8  ·  PSNR 36.37 dB"]  # 10 log10(255² / 15)
+    app.press("Left")
+    assert not app.pixels().any() and "identical" in words(app)[0]
 
 
 def test_the_gain_brings_out_one_level_in_16_bits(pair):
     deep = noise(100, 200, 1, np.uint16)[..., 0] // 2 + 30000
-    bench = pair(deep, deep + 1)
+    app = pair(deep, deep + 1)
     for key in "J" + "g" * 12:
-        bench.key(key)
-    assert bench.state.gain == 2**14 and difference(bench.pixels(), np.full((100, 200, 3), 64)) <= 1
+        app.key(key)
+    assert app.state.gain == 2**14 and difference(app.pixels(), np.full((100, 200, 3), 64)) <= 1
 
 
 @pytest.mark.parametrize("small_first", [True, False])
 def test_an_enlargement_lies_over_its_original(pair, small_first):
     small = noise(25, 50)
     large = small.repeat(4, 0).repeat(4, 1)
-    bench = pair(*((small, large) if small_first else (large, small)), settings="method = 'nearest'")
-    bench.press("Left", "0", "1", "+", "+", "+", "+", "+", "+", "+", "+")
-    bench.drag((100, 50), (116, 58))
-    before = bench.pixels()
+    app = pair(*((small, large) if small_first else (large, small)), settings="method = 'nearest'")
+    app.press("Left", "0", "1", "+", "+", "+", "+", "+", "+", "+", "+")
+    app.drag((100, 50), (116, 58))
+    before = app.pixels()
     assert before.std() > 30
-    bench.press("Right")
-    assert np.array_equal(bench.pixels(), before)
-    bench.press("Tab")
-    assert np.array_equal(bench.pixels(), before)
+    app.press("Right")
+    assert np.array_equal(app.pixels(), before)
+    app.press("Tab")
+    assert np.array_equal(app.pixels(), before)
 
 
 def test_for_the_psnr_the_smaller_is_enlarged_by_the_method_in_use():
@@ -112,36 +112,36 @@ def test_the_psnr_is_of_the_shared_part_whatever_the_shapes_and_depths(shape):
 
 
 def test_the_inspector_reads_both_files(pair, words):
-    bench = pair(size=(400, 300), settings="enlarge = 1")
-    bench.mouse.move((220, 107))
-    bench.press("i")
+    app = pair(size=(400, 300), settings="enlarge = 1")
+    app.mouse.move((220, 107))
+    app.press("i")
     first, second = ("  ".join(map(str, each[7, 120])) for each in (A, B))
-    assert words(bench)[-4:] == ["value", second, "reference", first]
-    bench.press("Tab")
-    assert words(bench)[-2:] == ["value", first]
+    assert words(app)[-4:] == ["value", second, "reference", first]
+    app.press("Tab")
+    assert words(app)[-2:] == ["value", first]
 
 
 def test_a_file_hidden_by_the_reference_is_not_trashed(pair, tmp_path):
-    bench = pair()
-    bench.press("Tab", "Delete")
-    assert bench.names == ["a.png", "b.png"] and (tmp_path / "b.png").exists()
+    app = pair()
+    app.press("Tab", "Delete")
+    assert app.names == ["a.png", "b.png"] and (tmp_path / "b.png").exists()
 
 
 def test_marking_again_moves_the_mark_or_clears_it(pair, words):
-    bench = pair()
-    bench.press("j", "y")
-    assert bench.viewer.reference.item.name == "b.png" and bench.state.divider is None
-    bench.press("y", "J")
-    assert " ".join(words(bench)) == "first mark a picture as the reference"
-    assert np.array_equal(bench.pixels(), B)
+    app = pair()
+    app.press("j", "y")
+    assert app.viewer.reference.item.name == "b.png" and app.state.divider is None
+    app.press("y", "J")
+    assert " ".join(words(app)) == "first mark a picture as the reference"
+    assert np.array_equal(app.pixels(), B)
 
 
 def test_a_file_can_be_compared_with_what_it_was_when_marked(pair, tmp_path):
-    bench = pair()
-    bench.press("Left", "j")
+    app = pair()
+    app.press("Left", "j")
     save(B, tmp_path / "a.png")
-    bench.settle(1)
-    assert np.array_equal(bench.pixels(), np.hstack([A[:, :100], B[:, 100:]]))
+    app.settle(1)
+    assert np.array_equal(app.pixels(), np.hstack([A[:, :100], B[:, 100:]]))
 
 
 def test_against_starts_in_the_wipe_and_the_difference_is_drawn_and_saved(window, tmp_path):
@@ -168,11 +168,11 @@ def test_a_bad_reference_is_refused_in_one_line(run):
     ("key", "grey"), [("Alt+r", 200), ("Alt+g", 100), ("Alt+b", 50), ("Alt+a", 255), ("Alt+l", 118)]
 )
 def test_a_channel_shows_alone_at_any_turn_until_its_key_is_pressed_again(viewing, words, key, grey):
-    bench = viewing(Picture(np.full((100, 200, 3), (200, 100, 50), np.uint8)))
-    bench.press("[", "w", key)
-    assert (bench.pixels()[40:60, 80:120] == grey).all() and words(bench)[0].endswith(" only")
-    bench.press(key)
-    assert (bench.pixels()[40:60, 80:120] == (200, 100, 50)).all() and not words(bench)
+    app = viewing(Picture(np.full((100, 200, 3), (200, 100, 50), np.uint8)))
+    app.press("[", "w", key)
+    assert (app.pixels()[40:60, 80:120] == grey).all() and words(app)[0].endswith(" only")
+    app.press(key)
+    assert (app.pixels()[40:60, 80:120] == (200, 100, 50)).all() and not words(app)
 
 
 def test_channels_step_in_the_real_window(window, tmp_path):

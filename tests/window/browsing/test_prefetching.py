@@ -39,8 +39,8 @@ def test_opening_decodes_the_next_file_then_the_previous_then_the_second_next(vi
     ],
 )
 def test_two_files_are_kept_ready_in_the_direction_of_travel(viewing, tmp_path, decoded, keys, expected):
-    bench = viewing(tmp_path / "5.png")
-    bench.settle()
+    app = viewing(tmp_path / "5.png")
+    app.settle()
     decoded.clear()
-    bench.press(*keys)
+    app.press(*keys)
     assert decoded == expected

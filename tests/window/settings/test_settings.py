@@ -70,21 +70,21 @@ def test_a_no_break_space_is_named_in_utf_8_too(tmp_path):
 
 
 def test_a_binding_of_the_person_s_beats_a_default(viewing):
-    bench = viewing(SAMPLE, settings="[keys]\ncopy_command = 'Ctrl+C'\nlens = ['Enter', 'MouseRight']")
-    bench.press("Ctrl+c", "Enter")
-    assert bench.viewer.text_to_copy.startswith("ddtview render")
-    assert bench.state.lens_on and not bench.state.gallery
-    bench.click((50, 50), "MouseRight")
-    assert not bench.state.lens_on and not bench.state.menu
+    app = viewing(SAMPLE, settings="[keys]\ncopy_command = 'Ctrl+C'\nlens = ['Enter', 'MouseRight']")
+    app.press("Ctrl+c", "Enter")
+    assert app.viewer.text_to_copy.startswith("ddtview render")
+    assert app.state.lens_on and not app.state.gallery
+    app.click((50, 50), "MouseRight")
+    assert not app.state.lens_on and not app.state.menu
 
 
 def test_settings_take_effect(viewing):
-    bench = viewing(SAMPLE, settings=VERSION_1)
-    bench.press("q", "Esc", "n", "l")
-    assert not bench.state.quitting and bench.state.display_range == (0, 1)
-    bench.press("Ctrl+q")
-    assert bench.state.quitting
-    assert (bench.state.method, bench.control.frame().panes[0].view.lens.power) == ("refined", 4.5)
+    app = viewing(SAMPLE, settings=VERSION_1)
+    app.press("q", "Esc", "n", "l")
+    assert not app.state.quitting and app.state.display_range == (0, 1)
+    app.press("Ctrl+q")
+    assert app.state.quitting
+    assert (app.state.method, app.control.frame().panes[0].view.lens.power) == ("refined", 4.5)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="sets the XDG folder")

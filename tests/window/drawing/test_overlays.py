@@ -22,11 +22,9 @@ from viewer.window.options import read_options
 from viewer.window.tasks import statistics
 
 
-def inside_the_window(bench):
-    window = Box(0, 0, *bench.state.size)
-    sprites = [
-        shape for shape in bench.control.shapes() if isinstance(shape, Sprite) and shape.box.size[0] > 6
-    ]
+def inside_the_window(app):
+    window = Box(0, 0, *app.state.size)
+    sprites = [shape for shape in app.control.shapes() if isinstance(shape, Sprite) and shape.box.size[0] > 6]
     return sprites and all(sprite.box.overlap(window) == sprite.box for sprite in sprites)
 
 
@@ -79,14 +77,14 @@ def test_a_long_name_is_shortened_in_the_middle_and_its_letters_keep_their_size(
 
 @pytest.mark.parametrize("scale", [1, 2])
 def test_the_help_is_whole_at_400x300_by_scrolling(viewing, words, scale):
-    bench = viewing(SAMPLE, size=(400 * scale, 300 * scale), scale=scale, settings="[keys]\nlens = 'F2'")
-    bench.press("?")
+    app = viewing(SAMPLE, size=(400 * scale, 300 * scale), scale=scale, settings="[keys]\nlens = 'F2'")
+    app.press("?")
     said = set()
     for _ in range(12):
-        assert inside_the_window(bench)
-        said.update(words(bench))
-        bench.press("PageDown")
-    keymap = bench.control.dispatcher.keymap
+        assert inside_the_window(app)
+        said.update(words(app))
+        app.press("PageDown")
+    keymap = app.control.dispatcher.keymap
     labels = {action.label for action in keymap.actions.values() if keymap.keys(action.name)}
     assert said >= {"BROWSE", "F2", "right drag", *labels}
     assert max(text.width(label, 13) for label in labels) <= help._LABELS  # None is shortened.
@@ -94,28 +92,28 @@ def test_the_help_is_whole_at_400x300_by_scrolling(viewing, words, scale):
 
 @pytest.mark.parametrize("divider", [0, 0.02, 0.5, 1])
 def test_the_split_s_labels_stay_inside_the_window(viewing, words, divider):
-    bench = viewing(SAMPLE, size=(400, 300), split="directional-sharp")
-    bench.do(replace, divider=divider)
-    assert inside_the_window(bench)
-    assert words(bench) == ["directional-sharp", "ddt"]
+    app = viewing(SAMPLE, size=(400, 300), split="directional-sharp")
+    app.do(replace, divider=divider)
+    assert inside_the_window(app)
+    assert words(app) == ["directional-sharp", "ddt"]
 
 
 def test_the_hint_shows_on_opening_and_goes_by_itself_or_at_a_key(viewing, words):
-    for end in (lambda bench: bench.settle(3), lambda bench: bench.control.take_over()):
-        bench = viewing(SAMPLE, size=(400, 300), settings="hint = true")
-        assert {"?", "right click"} < set(words(bench))
-        end(bench)
-        assert not bench.control.shapes()
+    for end in (lambda app: app.settle(3), lambda app: app.control.take_over()):
+        app = viewing(SAMPLE, size=(400, 300), settings="hint = true")
+        assert {"?", "right click"} < set(words(app))
+        end(app)
+        assert not app.control.shapes()
 
 
 def test_full_screen_names_each_file_for_a_moment(viewing, words):
-    bench = viewing(SAMPLE, SAMPLE.with_name("icon.png"), size=(400, 300))
-    bench.press("Right")
-    assert not words(bench)
-    bench.press("f", "Right")
-    assert words(bench) == ["sample.png    1 of 2"]
-    bench.settle(2)
-    assert not words(bench)
+    app = viewing(SAMPLE, SAMPLE.with_name("icon.png"), size=(400, 300))
+    app.press("Right")
+    assert not words(app)
+    app.press("f", "Right")
+    assert words(app) == ["sample.png    1 of 2"]
+    app.settle(2)
+    assert not words(app)
 
 
 def test_the_inspector_tells_of_the_file_and_the_camera(viewing, words, tmp_path):
@@ -124,12 +122,12 @@ def test_the_inspector_tells_of_the_file_and_the_camera(viewing, words, tmp_path
     exif.get_ifd(0x8769).update({0x9003: "2020:01:02 03:04:05", 0xA434: "Pinhole", 0x829A: 0.004})
     Image.new("RGB", (8, 8)).save(path := tmp_path / "a.jpg", exif=exif)
     path.write_bytes(path.read_bytes().ljust(12_345, b"\0"))
-    bench = viewing(path, size=(400, 300))
-    bench.press("i")
-    assert {"12.3 kB, JPEG", "2020-01-02 03:04:05", "Box 1", "Pinhole", "1/250 s"} < set(words(bench))
+    app = viewing(path, size=(400, 300))
+    app.press("i")
+    assert {"12.3 kB, JPEG", "2020-01-02 03:04:05", "Box 1", "Pinhole", "1/250 s"} < set(words(app))
     for size in ((400, 300), (200, 150)):
-        bench.control.resize(size, 1)
-        assert inside_the_window(bench)
+        app.control.resize(size, 1)
+        assert inside_the_window(app)
 
 
 def test_the_histogram_counts_each_channel_and_marks_the_range_and_what_it_clips():
@@ -148,20 +146,20 @@ def test_the_histogram_counts_each_channel_and_marks_the_range_and_what_it_clips
     ids=["NaN", "clear", "huge"],
 )
 def test_the_inspector_copes_with_nothing_to_count(viewing, words, pixels):
-    bench = viewing(viewer.load(pixels), size=(400, 300), view=View(100), fit=False)
-    bench.press("i", "n")
-    assert "value" in words(bench)
+    app = viewing(viewer.load(pixels), size=(400, 300), view=View(100), fit=False)
+    app.press("i", "n")
+    assert "value" in words(app)
 
 
 @pytest.mark.parametrize("side", [8, 64, 1500])
 def test_stretching_passes_over_two_outliers(viewing, side):
     pixels = np.resize(np.arange(1000, 1021, dtype=np.uint16), (side, side))
     pixels[0, 0], pixels[3, 3] = 0, 65535
-    bench = viewing(Picture(pixels))
-    bench.press("n")
-    assert bench.state.display_range == (1000 / 65535, 1020 / 65535)
-    bench.press("n")
-    assert bench.state.display_range == (0, 1)
+    app = viewing(Picture(pixels))
+    app.press("n")
+    assert app.state.display_range == (1000 / 65535, 1020 / 65535)
+    app.press("n")
+    assert app.state.display_range == (0, 1)
 
 
 def test_stretching_keeps_the_ends_of_an_ordinary_picture_and_a_few_stars():
@@ -174,31 +172,31 @@ def test_stretching_keeps_the_ends_of_an_ordinary_picture_and_a_few_stars():
 
 def test_deep_zoom_adds_a_grid_and_then_values(viewing):
     for zoom, kinds in ((4, set()), (25, {PixelGrid}), (80, {PixelGrid, Stamps})):
-        bench = viewing(Picture(noise(50, 50)), size=(400, 300), view=View(zoom), fit=False)
-        assert not bench.control.shapes()
-        bench.press("i")
-        assert set(map(type, bench.control.shapes())) - {Sprite} == kinds
+        app = viewing(Picture(noise(50, 50)), size=(400, 300), view=View(zoom), fit=False)
+        assert not app.control.shapes()
+        app.press("i")
+        assert set(map(type, app.control.shapes())) - {Sprite} == kinds
 
 
 @pytest.mark.parametrize("view", [View(60), View(70, 40, (25, 10), flip="h")])
 def test_each_value_is_written_in_its_own_pixel(viewing, view):
     pixels = np.arange(10, dtype=np.uint8)[np.random.default_rng(0).integers(10, size=(40, 40))]
-    bench = viewing(Picture(pixels), size=(400, 300), view=view, fit=False)
-    bench.press("i")
-    (stamps,) = (shape for shape in bench.control.shapes() if isinstance(shape, Stamps))
+    app = viewing(Picture(pixels), size=(400, 300), view=view, fit=False)
+    app.press("i")
+    (stamps,) = (shape for shape in app.control.shapes() if isinstance(shape, Stamps))
     assert len(stamps.corners) > 20
     for x, y, glyph, _ in stamps.corners:
         middle = (x + stamps.size[0] / 2, y + stamps.size[1] / 2)
-        column, row = inspector.pixel_under_pointer(replace(bench.state, pointer=middle))
+        column, row = inspector.pixel_under_pointer(replace(app.state, pointer=middle))
         assert pixels[row, column] == glyph / stamps.size[0]
 
 
 def test_the_lens_s_outline_hides_the_steps_of_its_edge(viewing):
     frames = []
     for value in (0, 255):
-        bench = viewing(Picture(np.full((100, 200, 3), value, np.uint8)), settings="lens_radius = 30")
-        bench.press("l")
-        frames.append(bench.pixels(overlays=True).astype(int))
+        app = viewing(Picture(np.full((100, 200, 3), value, np.uint8)), settings="lens_radius = 30")
+        app.press("l")
+        frames.append(app.pixels(overlays=True).astype(int))
     y, x = np.indices((100, 200)) + 0.5
     off = np.abs(np.hypot(x - 100, y - 50) - 30)
     showing_through = (frames[1] - frames[0])[..., 0]

@@ -31,19 +31,19 @@ def contents(folder):
 
 
 def test_delete_shows_the_next_and_undo_brings_each_back_down_to_an_empty_folder(viewing, folder, bin):
-    before, bench = contents(folder), viewing(folder / "2.png")
+    before, app = contents(folder), viewing(folder / "2.png")
     for shown in ("3.png", "1.png"):
-        bench.press("Delete")
-        assert bench.name == shown
-    bench.press("Delete", "Delete", "Right", "Enter", "i")
-    assert (bench.viewer.loaded, bench.control.title(), contents(folder)) == (None, "ddtview", {})
+        app.press("Delete")
+        assert app.name == shown
+    app.press("Delete", "Delete", "Right", "Enter", "i")
+    assert (app.viewer.loaded, app.control.title(), contents(folder)) == (None, "ddtview", {})
     assert contents(bin / "files") == before
     for shown in ("1.png", "3.png", "2.png"):
-        bench.press("Ctrl+z")
-        assert bench.name == shown
-    bench.press("Ctrl+z")
-    assert (contents(folder), contents(bin), bench.state.notice) == (before, {}, "nothing to undo")
-    assert not bench.viewer.messages
+        app.press("Ctrl+z")
+        assert app.name == shown
+    app.press("Ctrl+z")
+    assert (contents(folder), contents(bin), app.state.notice) == (before, {}, "nothing to undo")
+    assert not app.viewer.messages
 
 
 @pytest.mark.parametrize("name", ["a b%20.png", "北京 #1.png", "-\n.x.png", os.fsdecode(b"\xff.png")])
@@ -71,39 +71,39 @@ def test_a_link_goes_to_the_trash_and_its_target_stays(folder):
 
 
 def test_a_held_key_takes_one_file_and_a_quick_one_none_that_was_not_seen(viewing, folder):
-    bench = viewing(folder)
-    bench.key("Delete")
-    bench.key("Delete")
+    app = viewing(folder)
+    app.key("Delete")
+    app.key("Delete")
     for _ in range(5):
-        bench.settle(0.1)
-        bench.key("Delete", repeat=True)
-    bench.key("Right")
-    bench.key("Delete")
-    bench.settle()
+        app.settle(0.1)
+        app.key("Delete", repeat=True)
+    app.key("Right")
+    app.key("Delete")
+    app.settle()
     assert sorted(contents(folder)) == ["2.png", "3.png"]
 
 
 def test_where_there_is_no_trash_the_file_stays_and_it_is_said(viewing, folder, bin):
     bin.parent.write_text("no folder can be made here")
-    bench = viewing(folder)
-    bench.press("Delete")
-    assert (bench.name, len(contents(folder))) == ("1.png", 3)
-    assert "1.png: cannot move it to the trash" in bench.viewer.messages[0]
+    app = viewing(folder)
+    app.press("Delete")
+    assert (app.name, len(contents(folder))) == ("1.png", 3)
+    assert "1.png: cannot move it to the trash" in app.viewer.messages[0]
 
 
 def test_an_undo_that_fails_says_so_and_does_not_bar_the_one_before(viewing, folder, bin):
-    bench = viewing(folder)
-    bench.press("Delete", "Delete")
+    app = viewing(folder)
+    app.press("Delete", "Delete")
     (bin / "files/2.png").unlink()
-    bench.press("Ctrl+z", "Ctrl+z")
-    assert "no longer in the trash" in bench.viewer.messages[0]
-    assert bench.names == ["1.png", "3.png"]
+    app.press("Ctrl+z", "Ctrl+z")
+    assert "no longer in the trash" in app.viewer.messages[0]
+    assert app.names == ["1.png", "3.png"]
 
 
 def test_the_sample_is_never_trashed(viewing, bin):
-    bench = viewing()
-    bench.press("Delete")
-    assert (bench.state.notice, bin.exists()) == ("this picture has no file of its own", False)
+    app = viewing()
+    app.press("Delete")
+    assert (app.state.notice, bin.exists()) == ("this picture has no file of its own", False)
 
 
 def test_where_the_trash_cannot_be_read_a_spare_brings_the_file_back(folder, bin, monkeypatch):
@@ -126,13 +126,13 @@ def test_a_file_that_the_recycle_bin_did_not_take_is_put_back(folder, monkeypatc
 
 
 def test_keys_copy_and_move_to_folders_and_undo_takes_both_back(viewing, folder, bin):
-    before, bench = contents(folder), viewing(folder, settings=FOLDERS)
-    bench.press("5", "6")
+    before, app = contents(folder), viewing(folder, settings=FOLDERS)
+    app.press("5", "6")
     first = before["1.png"]
     assert contents(folder / "best") == contents(folder / "rest") == {"1.png": first}
-    assert bench.names == ["2.png", "3.png"]
-    bench.press("Ctrl+z", "Ctrl+z")
-    assert (contents(folder), contents(bin / "files"), bench.name) == (before, {"1.png": first}, "1.png")
+    assert app.names == ["2.png", "3.png"]
+    app.press("Ctrl+z", "Ctrl+z")
+    assert (contents(folder), contents(bin / "files"), app.name) == (before, {"1.png": first}, "1.png")
 
 
 @pytest.mark.parametrize("key", "56")
@@ -140,10 +140,10 @@ def test_no_file_is_copied_or_moved_over_another(viewing, folder, key):
     for name in ("best", "rest"):
         (folder / name).mkdir()
         (folder / name / "1.png").write_text("mine")
-    before, bench = contents(folder), viewing(folder, settings=FOLDERS)
-    bench.press(key)
+    before, app = contents(folder), viewing(folder, settings=FOLDERS)
+    app.press(key)
     assert contents(folder) == before
-    assert "is there already" in bench.viewer.messages[0]
+    assert "is there already" in app.viewer.messages[0]
 
 
 def test_a_move_to_another_disk_keeps_the_date_and_leaves_nothing_behind(folder, monkeypatch):
@@ -163,8 +163,8 @@ def test_a_move_to_another_disk_keeps_the_date_and_leaves_nothing_behind(folder,
 
 
 def test_in_the_gallery_delete_takes_the_chosen_file(viewing, folder):
-    bench = viewing(folder, size=(640, 480))
-    bench.press("Enter", "Right", "Delete")
-    assert (bench.names, bench.viewer.item.name) == (["1.png", "3.png"], "3.png")
-    bench.press("Ctrl+z")
-    assert (bench.viewer.item.name, bench.state.gallery.files) == ("2.png", 3)
+    app = viewing(folder, size=(640, 480))
+    app.press("Enter", "Right", "Delete")
+    assert (app.names, app.viewer.item.name) == (["1.png", "3.png"], "3.png")
+    app.press("Ctrl+z")
+    assert (app.viewer.item.name, app.state.gallery.files) == ("2.png", 3)

@@ -25,8 +25,8 @@ def flat(path, value, size=(8, 8)):
     return path
 
 
-def value(bench):
-    return bench.viewer.loaded.picture.pixels.flat[0]
+def value(app):
+    return app.viewer.loaded.picture.pixels.flat[0]
 
 
 def animation(path, delays, **options):
@@ -43,77 +43,77 @@ def folder(tmp_path):
 
 
 def test_one_file_brings_its_folder_in_natural_order(viewing, folder):
-    bench, seen = viewing(folder / "2.png"), []
+    app, seen = viewing(folder / "2.png"), []
     for key in ("Right", "Space", "Left", "Backspace", "Home", "End"):
-        bench.press(key)
-        seen.append(value(bench))
-    assert seen == [10, 1, 10, 2, 1, 10] and bench.control.title().startswith("10.png (3/3) - 8x8")
+        app.press(key)
+        seen.append(value(app))
+    assert seen == [10, 1, 10, 2, 1, 10] and app.control.title().startswith("10.png (3/3) - 8x8")
 
 
 def test_a_step_shows_in_the_next_frame_if_the_budget_has_room(viewing, folder, tmp_path):
     for budget, shown in ((1, 2), (0, 1)):
-        bench = viewing(folder, settings=f"memory_mb = {budget}")
-        bench.key("Right")
-        assert bench.viewer.browser.shown.picture.pixels.flat[0] == shown
-        bench.settle()
-        assert value(bench) == 2
+        app = viewing(folder, settings=f"memory_mb = {budget}")
+        app.key("Right")
+        assert app.viewer.browser.shown.picture.pixels.flat[0] == shown
+        app.settle()
+        assert value(app) == 2
 
 
 def test_bad_files_get_a_message_and_stepping_goes_on(viewing, folder):
     (folder / "3.png").touch()
     (folder / "4.png").write_text("no picture")
-    bench = viewing(folder / "2.png")
-    assert not bench.viewer.messages
-    bench.press("Right")
-    assert value(bench) == 10 and ["3.png" in m or "4.png" in m for m in bench.viewer.messages] == [True] * 2
-    bench.press("Left")
-    assert value(bench) == 2
+    app = viewing(folder / "2.png")
+    assert not app.viewer.messages
+    app.press("Right")
+    assert value(app) == 10 and ["3.png" in m or "4.png" in m for m in app.viewer.messages] == [True] * 2
+    app.press("Left")
+    assert value(app) == 2
     for name in ("1.png", "2.png", "10.png"):
         (folder / name).write_text("spoilt")
-    bench.press("Right")
-    assert bench.viewer.browser.settled and value(bench) == 2
+    app.press("Right")
+    assert app.viewer.browser.settled and value(app) == 2
 
 
 def test_half_a_jpeg_shows_with_a_warning(viewing, tmp_path):
     Image.open(SAMPLE).save(tmp_path / "a.jpg")
     os.truncate(tmp_path / "a.jpg", (tmp_path / "a.jpg").stat().st_size // 2)
-    bench = viewing(tmp_path / "a.jpg")
-    assert bench.state.picture == (768, 512) and "a.jpg" in bench.state.notice
+    app = viewing(tmp_path / "a.jpg")
+    assert app.state.picture == (768, 512) and "a.jpg" in app.state.notice
 
 
 def test_a_held_key_shows_every_file_and_stops_when_let_go(viewing, tmp_path):
     for number in range(30):
         flat(tmp_path / f"{number}.png", number)
-    bench, seen = viewing(tmp_path), []
+    app, seen = viewing(tmp_path), []
     for _ in range(10):
         for _ in range(5):  # The key repeats five times a frame.
-            bench.key("Right", repeat=True)
-        bench.settle(0.1)
-        seen.append(value(bench))
-    bench.settle(5)
-    assert [*seen, value(bench)] == [*range(1, 11), 10]
+            app.key("Right", repeat=True)
+        app.settle(0.1)
+        seen.append(value(app))
+    app.settle(5)
+    assert [*seen, value(app)] == [*range(1, 11), 10]
 
 
 def test_the_view_is_fitted_to_each_file_unless_it_is_kept(viewing, folder):
-    bench = viewing(folder)
-    bench.press("1", "e", "Right")
-    assert (bench.state.view.zoom, bench.state.exposure) == (2, 0)
-    bench.press("k", "1", "e", "Right")
-    assert (bench.state.view.zoom, bench.state.exposure, value(bench)) == (1, 0.5, 10)
+    app = viewing(folder)
+    app.press("1", "e", "Right")
+    assert (app.state.view.zoom, app.state.exposure) == (2, 0)
+    app.press("k", "1", "e", "Right")
+    assert (app.state.view.zoom, app.state.exposure, value(app)) == (1, 0.5, 10)
 
 
 def test_during_a_save_the_last_good_picture_stays_and_then_the_new_one_shows(viewing, tmp_path):
     path = flat(tmp_path / "a.png", 7, (768, 512))
-    bench = viewing(path)
-    bench.press("+", "[")
-    view, new = bench.state.view, SAMPLE.read_bytes()
+    app = viewing(path)
+    app.press("+", "[")
+    view, new = app.state.view, SAMPLE.read_bytes()
     for step in (lambda: path.write_bytes(b""), lambda: path.write_bytes(new[: len(new) // 2]), path.unlink):
         step()
-        bench.settle(1)
-        assert value(bench) == 7
+        app.settle(1)
+        assert value(app) == 7
     path.write_bytes(new)
-    bench.settle(1)
-    assert np.array_equal(bench.viewer.loaded.picture.pixels, Image.open(SAMPLE)) and bench.state.view == view
+    app.settle(1)
+    assert np.array_equal(app.viewer.loaded.picture.pixels, Image.open(SAMPLE)) and app.state.view == view
 
 
 def test_a_large_file_shows_a_preview_and_takes_input_while_it_decodes(viewing, tmp_path, monkeypatch):
@@ -141,11 +141,11 @@ def test_a_large_file_shows_a_preview_and_takes_input_while_it_decodes(viewing, 
 
 @pytest.mark.parametrize("suffix", ["gif", "png", "webp"])
 def test_an_animation_keeps_its_file_s_times(viewing, tmp_path, suffix):
-    bench, seen = viewing(animation(tmp_path / f"a.{suffix}", [0, 10, 500], loop=0)), []
-    bench.tick(0.025)
+    app, seen = viewing(animation(tmp_path / f"a.{suffix}", [0, 10, 500], loop=0)), []
+    app.tick(0.025)
     for _ in range(16):
-        seen.append(value(bench))
-        bench.tick(0.05)
+        seen.append(value(app))
+        app.tick(0.05)
     assert seen == [0] * 2 + [50] * 2 + [100] * 10 + [0] * 2
 
 
@@ -153,26 +153,26 @@ def test_an_animation_keeps_its_file_s_times(viewing, tmp_path, suffix):
 def test_on_a_slow_device_an_animation_drops_frames_and_keeps_its_rate(viewing, tmp_path, suffix):
     first, *others = (Image.new("RGB", (4, 4), (5 * number,) * 3) for number in range(50))
     first.save(tmp_path / f"a.{suffix}", save_all=True, append_images=others, duration=40)
-    bench = viewing(tmp_path / f"a.{suffix}")
+    app = viewing(tmp_path / f"a.{suffix}")
     for _ in range(15):
-        bench.tick(0.1)
-    assert bench.viewer.player.page == pytest.approx(1.5 / 0.04, abs=2)
-    assert value(bench) == pytest.approx(5 * bench.viewer.player.page, abs=2)
+        app.tick(0.1)
+    assert app.viewer.player.page == pytest.approx(1.5 / 0.04, abs=2)
+    assert value(app) == pytest.approx(5 * app.viewer.player.page, abs=2)
 
 
 def test_an_animation_stops_after_its_plays_and_pauses_and_steps(viewing, tmp_path):
-    bench = viewing(animation(tmp_path / "a.png", [100] * 3, loop=2))
+    app = viewing(animation(tmp_path / "a.png", [100] * 3, loop=2))
     for _ in range(10):
-        bench.tick(0.101)
-    assert value(bench) == 100 and not bench.viewer.player.playing
-    bench.press(".", ".")
-    assert value(bench) == 50 and "frame 2/3" in bench.control.title()
-    bench.press(",")
-    bench.key("p")
-    bench.settle()
-    assert value(bench) == 50 and bench.control.frame().panes[0].brief
-    bench.press("p")
-    assert value(bench) == 50 and not bench.control.frame().panes[0].brief
+        app.tick(0.101)
+    assert value(app) == 100 and not app.viewer.player.playing
+    app.press(".", ".")
+    assert value(app) == 50 and "frame 2/3" in app.control.title()
+    app.press(",")
+    app.key("p")
+    app.settle()
+    assert value(app) == 50 and app.control.frame().panes[0].brief
+    app.press("p")
+    assert value(app) == 50 and not app.control.frame().panes[0].brief
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
@@ -180,9 +180,9 @@ def test_an_animation_plays_from_a_named_pipe(viewing, tmp_path):
     animation(tmp_path / "a.gif", [100, 100], loop=0)
     os.mkfifo(pipe := tmp_path / "pipe")
     threading.Thread(target=pipe.write_bytes, args=[(tmp_path / "a.gif").read_bytes()], daemon=True).start()
-    bench = viewing(pipe)
-    bench.tick(0.15)
-    assert bench.viewer.player.page == 1 and not bench.viewer.messages
+    app = viewing(pipe)
+    app.tick(0.15)
+    assert app.viewer.player.page == 1 and not app.viewer.messages
 
 
 def test_pages_step_each_at_its_own_size_and_a_reload_keeps_the_page(viewing, tmp_path):
@@ -192,27 +192,25 @@ def test_pages_step_each_at_its_own_size_and_a_reload_keeps_the_page(viewing, tm
         )
 
     write(2)
-    bench = viewing(tmp_path / "a.tif")
-    bench.settle(5)
-    assert value(bench) == 1
-    bench.press("PageDown")
-    assert (value(bench), bench.state.view.zoom) == (2, 2)
-    assert "--page 2" in exporting.render_command(
-        bench.state, bench.viewer.loaded, bench.viewer.player.page, None
-    )
+    app = viewing(tmp_path / "a.tif")
+    app.settle(5)
+    assert value(app) == 1
+    app.press("PageDown")
+    assert (value(app), app.state.view.zoom) == (2, 2)
+    assert "--page 2" in exporting.render_command(app.state, app.viewer.loaded, app.viewer.player.page, None)
     write(3)
-    bench.settle(1)
-    assert value(bench) == 3
+    app.settle(1)
+    assert value(app) == 3
 
 
 def test_the_slideshow_loops_until_it_is_stopped(viewing, folder):
-    bench, seen = viewing(folder, slideshow=True), []
+    app, seen = viewing(folder, slideshow=True), []
     for _ in range(6):
-        bench.settle(2)
-        seen.append(value(bench))
-    bench.press("F5")
-    bench.settle(60)
-    assert [*seen, value(bench)] == [1, 2, 2, 10, 10, 1, 1]
+        app.settle(2)
+        seen.append(value(app))
+    app.press("F5")
+    app.settle(60)
+    assert [*seen, value(app)] == [1, 2, 2, 10, 10, 1, 1]
 
 
 def test_memory_and_gpu_objects_level_off_over_500_steps(viewing, tmp_path, live_objects):
@@ -222,20 +220,20 @@ def test_memory_and_gpu_objects_level_off_over_500_steps(viewing, tmp_path, live
     animation(tmp_path / "3.gif", [20, 20], loop=0)
     flat(tmp_path / "4.bmp", 4)
     (tmp_path / "5.png").touch()
-    bench, marks = viewing(tmp_path, size=(64, 48)), []
-    bench.press("i", "t")
+    app, marks = viewing(tmp_path, size=(64, 48)), []
+    app.press("i", "t")
     tracemalloc.start()
     composer = Composer(offscreen_pipeline(), "auto")
     for step in range(1, 501):
-        bench.key("Right")
-        while not bench.viewer.caught_up:
-            bench.viewer.browser.wait()
-            bench.tick()
-        bench.viewer.messages.clear()
-        bench.control.shapes()
-        composer.pixels(bench.control.frame())
+        app.key("Right")
+        while not app.viewer.caught_up:
+            app.viewer.browser.wait()
+            app.tick()
+        app.viewer.messages.clear()
+        app.control.shapes()
+        composer.pixels(app.control.frame())
         if step in (100, 500):
-            bench.settle(1)
+            app.settle(1)
             gc.collect()
             marks.append((len(live_objects()), threading.active_count(), tracemalloc.get_traced_memory()[0]))
     tracemalloc.stop()

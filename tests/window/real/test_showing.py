@@ -144,7 +144,7 @@ def test_the_copied_command_and_the_saved_view_are_what_the_window_shows(window,
     (tmp_path / "it's $here-view.png").write_text("mine")
     shown = window(picture, "--zoom", 9, "--rotate", -12, "--tilt", "-10,0", cwd=tmp_path)
     shown.xdo("key", "h", "e", "l", "ctrl+shift+c")
-    command = shown.until(lambda: shown.run("xclip", "-o", "-selection", "clipboard"))
+    command = shown.copied_command()
     assert "--flip h" in command and "--exposure 0.5" in command
     subprocess.run(
         f"{shlex.quote(sys.executable)} -m viewer{command.removeprefix('ddtview')}",
@@ -249,7 +249,7 @@ def test_a_mesh_s_curved_interpolators_show_as_the_copied_command_draws_them(win
     shown.shows(curved[0])
     shown.xdo("key", "M", "ctrl+shift+c")
     shown.shows(curved[1])
-    assert "--method zienkiewicz" in shown.run("xclip", "-o", "-selection", "clipboard")
+    assert "--method zienkiewicz" in shown.copied_command()
 
 
 def test_on_hidpi_1_to_1_is_device_pixels_and_the_lens_is_under_the_pointer(window):

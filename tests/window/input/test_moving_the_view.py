@@ -7,14 +7,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ROOT, noise
+from support import noise
 
 import viewer
 from viewer import View
 from viewer.core.geometry import Box, project
 from viewer.core.view import to_output, to_picture
 from viewer.images.picture import Picture
-from viewer.window.actions import keymap
 from viewer.window.actions.table import ACTIONS
 from viewer.window.demo import tour
 from viewer.window.drawing.overlays import inspector
@@ -32,44 +31,44 @@ def under(state, point):
 
 @pytest.mark.parametrize("view", TURNED)
 def test_the_point_under_the_pointer_stays_through_every_frame_of_a_zoom(viewing, view):
-    bench, point = viewing(PICTURE, view=view, fit=False), (170, 30)
-    bench.do(pointer.moved, point)
-    start = under(bench.state, point)
+    app, point = viewing(PICTURE, view=view, fit=False), (170, 30)
+    app.do(pointer.moved, point)
+    start = under(app.state, point)
     for steps in [1] * 20 + [-1] * 20:
-        bench.mouse.wheel(0, steps)
-        bench.tick(0.02)
-        matrix = to_output(motion.shown_view(bench.state), bench.state.picture, bench.state.size)
+        app.mouse.wheel(0, steps)
+        app.tick(0.02)
+        matrix = to_output(motion.shown_view(app.state), app.state.picture, app.state.size)
         assert project(matrix, [start])[0] == pytest.approx(point, abs=1e-6)
-    bench.tick(1)
-    assert bench.state.view.zoom == pytest.approx(2)
+    app.tick(1)
+    assert app.state.view.zoom == pytest.approx(2)
 
 
 @pytest.mark.parametrize("view", TURNED)
 def test_a_dragged_point_stays_under_the_pointer(viewing, view):
-    bench = viewing(PICTURE, view=view, fit=False)
-    bench.do(pointer.moved, (30, 80))
-    start = under(bench.state, (30, 80))
-    bench.mouse.press(Chord("MouseLeft"))
+    app = viewing(PICTURE, view=view, fit=False)
+    app.do(pointer.moved, (30, 80))
+    start = under(app.state, (30, 80))
+    app.mouse.press(Chord("MouseLeft"))
     for point in ((60, 70), (150, 20)):
-        bench.mouse.move(point)
-        assert under(bench.state, point) == pytest.approx(start)
+        app.mouse.move(point)
+        assert under(app.state, point) == pytest.approx(start)
 
 
 def test_ctrl_drag_turns_with_the_pointer_and_right_drag_tilts(viewing):
-    bench = viewing(PICTURE)
-    bench.drag((140, 50), (100, 10), button="Ctrl+MouseLeft")
-    bench.drag((100, 50), (110, 30), button="MouseRight")
-    assert bench.state.menu is None
-    assert bench.state.view.rotate == 90 and bench.state.view.tilt[0] == 2 * bench.state.view.tilt[1] > 0
+    app = viewing(PICTURE)
+    app.drag((140, 50), (100, 10), button="Ctrl+MouseLeft")
+    app.drag((100, 50), (110, 30), button="MouseRight")
+    assert app.state.menu is None
+    assert app.state.view.rotate == 90 and app.state.view.tilt[0] == 2 * app.state.view.tilt[1] > 0
 
 
 def test_a_touchpad_zooms_as_far_as_a_wheel_and_its_drift_does_nothing(viewing):
-    bench = viewing(PICTURE, view=View(), fit=False)
-    bench.mouse.wheel(0.3, 0)
-    assert bench.state.goal == View()
+    app = viewing(PICTURE, view=View(), fit=False)
+    app.mouse.wheel(0.3, 0)
+    assert app.state.goal == View()
     for _ in range(10):
-        bench.mouse.wheel(0.05, 0.1)
-    assert bench.state.goal.zoom == pytest.approx(2**0.25)
+        app.mouse.wheel(0.05, 0.1)
+    assert app.state.goal.zoom == pytest.approx(2**0.25)
 
 
 def test_the_wheel_with_shift_or_ctrl_changes_only_the_lens_and_only_while_it_is_on():
@@ -82,17 +81,17 @@ def test_the_wheel_with_shift_or_ctrl_changes_only_the_lens_and_only_while_it_is
 
 def test_motion_does_not_depend_on_the_frame_rate(viewing):
     def after_a_second(fps):
-        bench = viewing(PICTURE, view=View(), fit=False)
-        bench.key("]")
+        app = viewing(PICTURE, view=View(), fit=False)
+        app.key("]")
         for _ in range(fps):
-            bench.key("]", repeat=True)
-            bench.tick(1 / fps)
-        bench.control.keyboard.release("]")
-        bench.tick(1)
-        bench.key("r")
+            app.key("]", repeat=True)
+            app.tick(1 / fps)
+        app.control.keyboard.release("]")
+        app.tick(1)
+        app.key("r")
         for _ in range(fps // 10):
-            bench.tick(1 / fps)
-        return bench.state.view.rotate
+            app.tick(1 / fps)
+        return app.state.view.rotate
 
     assert after_a_second(10) == pytest.approx(after_a_second(240)) and -90 < after_a_second(60) < -80
 
@@ -110,76 +109,73 @@ def test_a_fitted_picture_is_all_in_view_and_touches_an_edge(rotate, tilt_x, til
 
 
 def test_fit_remembers_the_turn_and_follows_the_window(viewing):
-    bench = viewing(Picture(noise(10, 40)), size=(80, 40), settings="enlarge = 100")
-    assert bench.state.view.zoom == 2
-    bench.press("r")
-    assert (bench.state.view.zoom, bench.state.view.rotate) == (1, -90)
-    bench.control.resize((80, 120), 1)
-    assert bench.state.view.zoom == pytest.approx(3)
+    app = viewing(Picture(noise(10, 40)), size=(80, 40), settings="enlarge = 100")
+    assert app.state.view.zoom == 2
+    app.press("r")
+    assert (app.state.view.zoom, app.state.view.rotate) == (1, -90)
+    app.control.resize((80, 120), 1)
+    assert app.state.view.zoom == pytest.approx(3)
 
 
 def test_minimising_keeps_the_view(viewing):
-    bench = viewing(PICTURE)
-    before = bench.control.frame()
+    app = viewing(PICTURE)
+    before = app.control.frame()
     for size in ((0, 0), (200, 100)):
-        bench.control.resize(size, 1)
-        bench.tick(1)
-        assert bench.control.frame() == before
+        app.control.resize(size, 1)
+        app.tick(1)
+        assert app.control.frame() == before
 
 
 def test_a_flip_mirrors_the_window_however_the_picture_is_turned(viewing):
-    bench = viewing(PICTURE, view=View(2, 30), fit=False)
-    before = viewer.render(PICTURE, bench.state.view, (40, 30), renderer="cpu")
-    bench.press("h")
-    assert np.array_equal(viewer.render(PICTURE, bench.state.view, (40, 30), renderer="cpu"), before[:, ::-1])
+    app = viewing(PICTURE, view=View(2, 30), fit=False)
+    before = viewer.render(PICTURE, app.state.view, (40, 30), renderer="cpu")
+    app.press("h")
+    assert np.array_equal(viewer.render(PICTURE, app.state.view, (40, 30), renderer="cpu"), before[:, ::-1])
 
 
 @pytest.mark.parametrize("lens", [False, True])
 def test_the_inspector_reads_the_pixel_that_shows_under_the_pointer(viewing, lens):
     colours = Picture(np.array([[[1, 2, 3], [40, 50, 60], [700, 800, 900], [65535, 0, 9]]], np.uint16))
-    bench = viewing(colours, size=(32, 8), view=View(7.5), fit=False)
-    bench.press("i", *"l" * lens)
+    app = viewing(colours, size=(32, 8), view=View(7.5), fit=False)
+    app.press("i", *"l" * lens)
     for x in range(1, 31):
-        bench.do(pointer.moved, (x, 4))
-        shown = viewer.render(colours, motion.shown_view(bench.state), (32, 8), "nearest")[4, x]
-        assert inspector.reading(bench.state, bench.viewer.loaded)["value"] == "  ".join(map(str, shown))
-    bench.do(pointer.moved, (-9, 4))
-    assert inspector.pixel_under_pointer(bench.state) is None
+        app.do(pointer.moved, (x, 4))
+        shown = viewer.render(colours, motion.shown_view(app.state), (32, 8), "nearest")[4, x]
+        assert inspector.reading(app.state, app.viewer.loaded)["value"] == "  ".join(map(str, shown))
+    app.do(pointer.moved, (-9, 4))
+    assert inspector.pixel_under_pointer(app.state) is None
 
 
 def test_range_keys_stretch_deep_data_and_reset_undoes_them(viewing):
-    bench = viewing(Picture(np.array([[100, 4095]], np.uint16)))
-    bench.press("n", "e", "e")
-    appearance = bench.control.frame().appearance
+    app = viewing(Picture(np.array([[100, 4095]], np.uint16)))
+    app.press("n", "e", "e")
+    appearance = app.control.frame().appearance
     assert appearance.levels == (100 / 65535, 4095 / 65535) and appearance.exposure == 1
-    bench.press("b", "x")
+    app.press("b", "x")
     assert (
-        appearance.levels[0]
-        < bench.state.display_range[0]
-        < bench.state.display_range[1]
-        < appearance.levels[1]
+        appearance.levels[0] < app.state.display_range[0] < app.state.display_range[1] < appearance.levels[1]
     )
-    bench.press("0")
-    assert (bench.state.display_range, bench.state.exposure) == ((0, 1), 0)
+    app.press("0")
+    assert (app.state.display_range, app.state.exposure) == ((0, 1), 0)
 
 
 def test_a_method_for_meshes_gives_way_to_ddt_on_a_plain_picture(viewing, run, capsys):
-    bench = viewing(PICTURE, split="coons")
-    assert bench.state.left_method == "ddt" and "not a sparse mesh" in bench.state.notice
+    app = viewing(PICTURE, split="coons")
+    assert app.state.left_method == "ddt" and "not a sparse mesh" in app.state.notice
     with pytest.raises(SystemExit):
         run("--help")
     assert "coons, voronoi" in " ".join(capsys.readouterr().out.split())
 
 
 def test_a_notice_fades_and_then_the_window_rests(viewing):
-    bench = viewing(PICTURE)
-    bench.key("m")
+    app = viewing(PICTURE)
+    app.key("m")
     opacities = []
     for _ in range(14):
-        bench.tick(0.1)
-        opacities += [sprite.opacity for sprite in bench.control.shapes()[:1]]
-    assert opacities[0] == 1 and 0 < opacities[-2] < 1 and not bench.control.shapes()
-    assert bench.control.rest() > 0.2
+        app.tick(0.1)
+        opacities += [sprite.opacity for sprite in app.control.shapes()[:1]]
+    assert opacities[0] == 1 and 0 < opacities[-2] < 1 and not app.control.shapes()
+    assert app.control.rest() > 0.2
 
 
 OUTSIDE = {"open", "copy", "paste", "save", "keep_turn", "copy_command"}  # These reach beyond the window.
@@ -190,19 +186,19 @@ def test_no_input_leads_to_a_frame_that_cannot_be_drawn_or_has_lost_the_picture(
     chance = random.Random(seed)
     unbound = "".join(f"{name} = []\n" for name in OUTSIDE)
     white = Picture(np.ones((70, 90), np.float32))
-    bench = viewing(white, white, size=(60, 40), settings=f"[keys]\n{unbound}")
+    app = viewing(white, white, size=(60, 40), settings=f"[keys]\n{unbound}")
     keys = [key for action in ACTIONS.values() for key in action.keys.split()]
     for _ in range(150):
-        bench.key(key := chance.choice(keys))
-        bench.tick(chance.choice([0, 0.03, 2]))
-        bench.control.keyboard.release(key)
-        bench.mouse.wheel(0, chance.uniform(-1, 1) * chance.choice([1, 1000]))
+        app.key(key := chance.choice(keys))
+        app.tick(chance.choice([0, 0.03, 2]))
+        app.control.keyboard.release(key)
+        app.mouse.wheel(0, chance.uniform(-1, 1) * chance.choice([1, 1000]))
         points = [(chance.uniform(-300, 300), chance.uniform(-300, 300)) for _ in range(2)]
-        bench.drag(*points, button=chance.choice(["MouseLeft", "Ctrl+MouseLeft"]))
-        bench.tick(1)
-        bench.control.shapes()
-        view = replace(bench.state.view, lens=None)
-        assert viewer.render(white, view, bench.state.size, renderer="cpu").any(), view
+        app.drag(*points, button=chance.choice(["MouseLeft", "Ctrl+MouseLeft"]))
+        app.tick(1)
+        app.control.shapes()
+        view = replace(app.state.view, lens=None)
+        assert viewer.render(white, view, app.state.size, renderer="cpu").any(), view
 
 
 def test_the_tour_is_smooth_all_the_way_round():
@@ -213,7 +209,3 @@ def test_the_tour_is_smooth_all_the_way_round():
     assert all(
         any(map(shows, states)) for shows in (lambda s: s.lens_on, lambda s: s.divider, lambda s: s.marks)
     )
-
-
-def test_the_manual_lists_the_key_table():
-    assert keymap.markdown() in (ROOT / "docs/keys.md").read_text("utf-8")

@@ -30,58 +30,58 @@ def decoded(monkeypatch):
 
 
 def opened(viewing, *sources, **options):
-    bench = viewing(*sources, size=SIZE, **options)
-    bench.press("Enter")
-    bench.settle(1)
-    return bench
+    app = viewing(*sources, size=SIZE, **options)
+    app.press("Enter")
+    app.settle(1)
+    return app
 
 
-def middle_of(bench, index):
-    box = GalleryLayout.of(bench.state).box(index, bench.state.gallery.scroll)
+def middle_of(app, index):
+    box = GalleryLayout.of(app.state).box(index, app.state.gallery.scroll)
     return (box.left + box.right) / 2, (box.top + box.bottom) / 2
 
 
 def test_keys_choose_a_thumbnail_that_stays_in_view_and_enter_shows_it(viewing, folder):
-    bench = opened(viewing, folder / "4.png")
+    app = opened(viewing, folder / "4.png")
     steps = {"Right": 5, "Down": 8, "PageDown": 14, "Left": 13, "Up": 10, "End": 39, "PageUp": 33, "Home": 0}
     for key, index in steps.items():
-        bench.press(key)
-        assert bench.control.title().startswith(f"{index}.png ({index + 1}/40) - gallery")
-        assert 50 < middle_of(bench, index)[1] < SIZE[1] - 50
-    bench.press("Down", "Enter")
-    assert (bench.name, bench.state.gallery) == ("3.png", None)
+        app.press(key)
+        assert app.control.title().startswith(f"{index}.png ({index + 1}/40) - gallery")
+        assert 50 < middle_of(app, index)[1] < SIZE[1] - 50
+    app.press("Down", "Enter")
+    assert (app.name, app.state.gallery) == ("3.png", None)
 
 
 def test_escape_goes_back_to_the_picture_and_keys_for_it_do_nothing_meanwhile(viewing, folder):
-    bench = opened(viewing, folder / "4.png")
-    bench.press("Right", "r", "Esc")
-    assert (bench.name, bench.state.gallery, bench.state.view.rotate) == ("4.png", None, 0)
-    assert not bench.state.quitting
+    app = opened(viewing, folder / "4.png")
+    app.press("Right", "r", "Esc")
+    assert (app.name, app.state.gallery, app.state.view.rotate) == ("4.png", None, 0)
+    assert not app.state.quitting
 
 
 def test_the_wheel_scrolls_and_a_double_click_shows_what_it_is_on(viewing, folder):
-    bench = opened(viewing, folder)
-    bench.mouse.wheel(0, 5)
-    assert bench.state.gallery.goal == 0
-    bench.mouse.wheel(0, -6)
-    bench.settle(1)
-    assert bench.state.gallery.scroll == 3
-    point = middle_of(bench, 10)
-    bench.click(point, then=0.1)
-    assert bench.state.gallery.selected == 10
-    bench.click(point)
-    assert (bench.name, bench.state.gallery, bench.state.fullscreen) == ("10.png", None, False)
+    app = opened(viewing, folder)
+    app.mouse.wheel(0, 5)
+    assert app.state.gallery.goal == 0
+    app.mouse.wheel(0, -6)
+    app.settle(1)
+    assert app.state.gallery.scroll == 3
+    point = middle_of(app, 10)
+    app.click(point, then=0.1)
+    assert app.state.gallery.selected == 10
+    app.click(point)
+    assert (app.name, app.state.gallery, app.state.fullscreen) == ("10.png", None, False)
 
 
 def test_the_scrollbar_drags_to_the_end(viewing, folder):
-    bench = opened(viewing, folder)
-    bench.drag((635, 20), (635, 600))
-    assert 50 < middle_of(bench, 39)[1] < SIZE[1] - 50
+    app = opened(viewing, folder)
+    app.drag((635, 20), (635, 600))
+    assert 50 < middle_of(app, 39)[1] < SIZE[1] - 50
 
 
 def test_only_thumbnails_in_and_near_the_view_are_made_and_the_visible_ones_first(viewing, folder, decoded):
-    bench = opened(viewing, folder / "20.png")
-    visible = GalleryLayout.of(bench.state).visible(40, bench.state.gallery.scroll)
+    app = opened(viewing, folder / "20.png")
+    visible = GalleryLayout.of(app.state).visible(40, app.state.gallery.scroll)
     numbers = [int(name.removesuffix(".png")) for name in decoded]
     assert set(numbers[: len(visible) - 3]) <= set(visible)  # Up to four are made at once.
     assert set(visible) < set(numbers)
@@ -91,13 +91,13 @@ def test_only_thumbnails_in_and_near_the_view_are_made_and_the_visible_ones_firs
 def test_a_second_window_takes_them_from_the_disk_until_a_file_changes(viewing, folder, decoded):
     opened(viewing, folder)
     decoded.clear()
-    bench = opened(viewing, folder)
+    app = opened(viewing, folder)
     assert decoded == []
     Image.new("L", (30, 20), 200).save(folder / "1.png")
     for _ in range(2):
-        bench.settle(1)
+        app.settle(1)
     assert decoded == ["1.png"]
-    assert bench.viewer.thumbnails.ready[bench.viewer.browser.items[1]].bitmap.pixels[0, 0, 0] == 200
+    assert app.viewer.thumbnails.ready[app.viewer.browser.items[1]].bitmap.pixels[0, 0, 0] == 200
 
 
 def test_thumbnails_are_upright_and_a_bad_file_has_none(viewing, tmp_path):
@@ -107,8 +107,8 @@ def test_thumbnails_are_upright_and_a_bad_file_has_none(viewing, tmp_path):
     exif[274] = 6
     Image.fromarray(pixels).save(tmp_path / "a.jpg", exif=exif)
     (tmp_path / "b.png").write_text("no picture")
-    bench = opened(viewing, tmp_path)
-    good, bad = (bench.viewer.thumbnails.ready[item].bitmap for item in bench.viewer.browser.items)
+    app = opened(viewing, tmp_path)
+    good, bad = (app.viewer.thumbnails.ready[item].bitmap for item in app.viewer.browser.items)
     assert (good.size, bad) == ((88, 176), None)
     assert good.pixels[20, 40, :3].tolist() == pytest.approx((200, 30, 30), abs=4)
 
