@@ -43,10 +43,22 @@ class Soap:
         for covariance, side in zip(state["covariances"], (gradient, gradient.mT), strict=True):
             covariance.baddbmm_(side, side.mT, beta=MEMORY, alpha=1 - MEMORY)
         if steps < 10 or steps % STEPS_BETWEEN_BASES == 0:
-            # Eigenvectors come sorted by their values, so each running square stays with its like.
-            state["bases"] = [torch.linalg.eigh(c.double())[1].float() for c in state["covariances"]]
+            self._renew_bases()
         left, right = state["bases"]
         mean = state["mean"].lerp_(gradient, 1 - MOMENTUM) / (1 - MOMENTUM**steps)
         square = state["square"].lerp_((left.mT @ gradient @ right) ** 2, 1 - MEMORY) / (1 - MEMORY**steps)
-        update = left @ (left.mT @ mean @ right / (square.sqrt() + 1e-12)) @ right.mT
-        self.weights.mul_(1 - rate * decay).sub_(update, alpha=rate)
+        # The clamp bounds every step, whatever the gradient. One huge step can silence a layer for good.
+        ratios = (left.mT @ mean @ right / (square.sqrt() + 1e-12)).clamp_(-1, 1)
+        self.weights.mul_(1 - rate * decay).sub_(left @ ratios @ right.mT, alpha=rate)
+
+    def _renew_bases(self) -> None:
+        """Take the covariances' eigenvectors, and carry the running squares over to them.
+
+        Tied weights make eigenvalues equal and many squares zero. The new vectors then lie anywhere among the
+        old, and a square left in its place could be far too small for the mean that it divides.
+        """
+        state = self.state
+        bases = [torch.linalg.eigh(c.double())[1].float() for c in state["covariances"]]
+        left, right = ((new.mT @ old) ** 2 for new, old in zip(bases, state["bases"], strict=True))
+        state["square"] = left @ state["square"] @ right.mT
+        state["bases"] = bases
