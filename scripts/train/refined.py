@@ -36,7 +36,7 @@ WARM_UP = 200
 COOLING = 0.7  # the share of the steps over which the rate falls to zero
 BORDER = 4  # reduced pixels of each patch that are not scored
 STEPS_BETWEEN_SAVES = 500
-STEPS_BETWEEN_SCORES = 5000
+STEPS_BETWEEN_SCORES = 2500
 
 
 class Network(torch.nn.Module):
