@@ -13,8 +13,8 @@ from PIL import Image, ImageDraw, ImageFont
 from tqdm import tqdm
 
 import viewer
+from viewer.core.arrays import Plane, Stored
 from viewer.core.files import SAMPLE
-from viewer.core.pixels import Array
 from viewer.core.text import markdown
 from viewer.images.folders import expand
 from viewer.measure.quality import run as quality
@@ -58,7 +58,7 @@ COMPARISONS = [  # the figure, the reduction, the method, and its peer
 Figures = dict[tuple[str, str, str], list[float]]  # by figure, reduction and method: one for each picture
 
 
-def enlargements(truth: Array, reduction: str) -> Iterator[tuple[str, Array]]:
+def enlargements(truth: Stored, reduction: str) -> Iterator[tuple[str, Stored]]:
     """The reduction's trials at 2x, and the variants that explain a paper's result."""
     task = quality.enlarging(viewer.render, 2, reduction, "auto")
     small, size = task.spoil(truth), (truth.shape[1], truth.shape[0])
@@ -79,8 +79,9 @@ def enlargements(truth: Array, reduction: str) -> Iterator[tuple[str, Array]]:
         )
 
 
-def steepness(pixels: Array) -> Array:
-    return np.hypot(*gradient(scores.luma(pixels).astype(np.float32)))
+def steepness(pixels: Stored) -> Plane:
+    slopes: Plane = np.hypot(*gradient(scores.luma(pixels).astype(np.float32)))
+    return slopes
 
 
 def measure(folder: str) -> Figures:

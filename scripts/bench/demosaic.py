@@ -17,12 +17,12 @@ from skimage import data
 import viewer
 from scripts.bench.sensor_tables import Rows, print_chosen_table
 from scripts.train.photographs import read_photographs
-from viewer.core.pixels import Array
+from viewer.core.arrays import Stored
 from viewer.measure.quality.demosaicing import BORDER, METHODS, mosaic
 from viewer.measure.quality.scores import mse, psnr
 
 
-def contenders() -> dict[str, Callable[[Array], Array]]:
+def contenders() -> dict[str, Callable[[Stored], Stored]]:
     with warnings.catch_warnings(action="ignore"):
         import colour_demosaicing as peer
     return {
@@ -36,7 +36,7 @@ def kodak(folder: Path) -> list[Image.Image]:
     return [Image.open(path) for path in sorted(folder.glob("kodak/*.png"))]
 
 
-def decibels(picture: Image.Image, method: Callable[[Array], Array]) -> float:
+def decibels(picture: Image.Image, method: Callable[[Stored], Stored]) -> float:
     truth = np.asarray(picture)
     inner = np.s_[BORDER:-BORDER, BORDER:-BORDER]
     return psnr(mse(truth[inner], np.rint(method(mosaic(truth))).clip(0, 255)[inner]))

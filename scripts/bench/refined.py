@@ -17,7 +17,7 @@ from PIL import Image, ImageDraw, ImageFont
 from tqdm import tqdm
 
 import viewer
-from viewer.core.pixels import Array
+from viewer.core.arrays import Stored
 from viewer.core.text import markdown
 from viewer.measure.quality.reductions import REDUCTIONS
 from viewer.measure.quality.scores import luma, mse, psnr
@@ -45,7 +45,7 @@ print(time.perf_counter() - start)
 INK, PAPER = 60, 190  # far enough from black and white that clipping hides nothing
 
 
-def lanczos(small: Array, factor: int, cosited: bool) -> Array:
+def lanczos(small: Stored, factor: int, cosited: bool) -> Stored:
     """Pillow's enlargement, on the grid that the reduction left."""
     height, width = small.shape[:2]
     if not cosited:
@@ -58,7 +58,7 @@ def lanczos(small: Array, factor: int, cosited: bool) -> Array:
     return np.asarray(padded.resize((width * factor, height * factor), Image.Resampling.LANCZOS, box))
 
 
-def luma_psnrs(picture: Array, name: str, factor: int) -> list[float]:
+def luma_psnrs(picture: Stored, name: str, factor: int) -> list[float]:
     """Of Lanczos and of `refined`, with a border of the factor's width shaved."""
     height, width = (side // factor * factor for side in picture.shape[:2])
     original, reduction = picture[:height, :width], REDUCTIONS[name]
@@ -79,7 +79,7 @@ def quality(paths: list[Path]) -> None:
         print(f"| {name} | {factor} | {theirs.mean():.2f} | {ours.mean():.2f} | {gains} |", flush=True)
 
 
-def drawings() -> dict[str, Array]:
+def drawings() -> dict[str, Stored]:
     """Pictures in ink on paper. The font is not among those that the network learnt from."""
     rng = np.random.default_rng(0)
     text, hard_text, lines = (Image.new("L", (192, 128), PAPER) for _ in range(3))

@@ -6,23 +6,23 @@ from skimage import data
 
 import viewer
 from scripts.figures.panels import panels
-from viewer.core.pixels import Array
+from viewer.core.arrays import Stored
 from viewer.measure.quality.demosaicing import mosaic, restore
 
 
-def crops(pictures: dict[str, Array], left: int, top: int, side: int) -> dict[str, Array]:
+def crops(pictures: dict[str, Stored], left: int, top: int, side: int) -> dict[str, Stored]:
     zoom = 192 // side
     window = np.s_[top : top + side, left : left + side]
     return {name: pixels[window].repeat(zoom, 0).repeat(zoom, 1) for name, pixels in pictures.items()}
 
 
-def demosaiced(photograph: Array) -> dict[str, Array]:
+def demosaiced(photograph: Stored) -> dict[str, Stored]:
     truth = np.asarray(Image.fromarray(photograph).reduce(2))
     results = {method: restore(truth, method) for method in ("bilinear", "ddt-difference", "learned")}
     return {"mosaic": mosaic(truth), **results, "original": truth}
 
 
-def sharpened(truth: Array) -> dict[str, Array]:
+def sharpened(truth: Stored) -> dict[str, Stored]:
     photograph = Image.fromarray(truth)
     pan, bands = np.asarray(photograph.convert("L")), np.asarray(photograph.reduce(4))
     results = {method: viewer.pansharpen(pan, bands, method) for method in ("hsv", "fitted")}
