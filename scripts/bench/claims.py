@@ -61,7 +61,7 @@ Figures = dict[tuple[str, str, str], list[float]]  # by figure, reduction and me
 def enlargements(truth: Stored, reduction: str) -> Iterator[tuple[str, Stored]]:
     """The reduction's trials at 2x, and the variants that explain a paper's result."""
     task = quality.enlarging(viewer.render, 2, reduction, "auto")
-    small, size = task.spoil(truth), (truth.shape[1], truth.shape[0])
+    small, size = task.degrade(truth), (truth.shape[1], truth.shape[0])
     results = {method: task.restore(small, method) for method in TRIALS[reduction]}
     yield from results.items()
     if reduction == "bicubic":
@@ -120,8 +120,10 @@ def drawings() -> str:
     task = quality.enlarging(viewer.render, 2, "decimate", "auto")
     rows = [["drawing", "psnr_luma of adaptive against bilinear, after decimate"]]
     for name, pixels in (("letters", np.asarray(letters)), ("the sample", viewer.load(SAMPLE).pixels)):
-        verdict = quality.judge(task, name, quality.original(task, name, pixels), ["adaptive", "bilinear"])
-        ours, theirs = (attempt.scores.psnr_luma for attempt in verdict.attempts.values())
+        picture = quality.score_picture(
+            task, name, quality.original(task, name, pixels), ["adaptive", "bilinear"]
+        )
+        ours, theirs = (attempt.scores.psnr_luma for attempt in picture.methods.values())
         rows.append([name, f"{ours - theirs:+.2f} dB"])
     return markdown(rows)
 

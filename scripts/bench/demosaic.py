@@ -18,7 +18,8 @@ import viewer
 from scripts.bench.sensor_tables import Rows, print_chosen_table
 from scripts.train.photographs import read_photographs
 from viewer.core.arrays import Stored
-from viewer.measure.quality.demosaicing import BORDER, METHODS, mosaic
+from viewer.demosaicing.demosaic import DEMOSAICERS
+from viewer.measure.quality.demosaicing import BORDER, mosaic
 from viewer.measure.quality.scores import mse, psnr
 
 
@@ -26,7 +27,7 @@ def contenders() -> dict[str, Callable[[Stored], Stored]]:
     with warnings.catch_warnings(action="ignore"):
         import colour_demosaicing as peer
     return {
-        **{method: partial(viewer.demosaic, method=method) for method in METHODS},
+        **{method: partial(viewer.demosaic, method=method) for method in DEMOSAICERS},
         "Malvar 2004": lambda samples: peer.demosaicing_CFA_Bayer_Malvar2004(samples.astype(float)),
         "Menon 2007": lambda samples: peer.demosaicing_CFA_Bayer_Menon2007(samples.astype(float)),
     }
@@ -59,7 +60,8 @@ def quality(folder: Path) -> Rows:
     for name, columns in scores.items():
         yield [name, *(f"{column.mean():.2f}" for column in columns)]
     best = (
-        np.argmax(column, axis=0) == METHODS.index("learned") for column in zip(*scores.values(), strict=True)
+        np.argmax(column, axis=0) == list(DEMOSAICERS).index("learned")
+        for column in zip(*scores.values(), strict=True)
     )
     yield ["pictures where learned is best", *(f"{wins.sum()} of {len(wins)}" for wins in best)]
 

@@ -15,7 +15,7 @@ import viewer
 from viewer.core.pixels import Array, luminance
 from viewer.core.text import markdown
 from viewer.textures.patch_search import SEARCHES
-from viewer.textures.quilt import Recipe, quilted
+from viewer.textures.quilt import QuiltOptions, quilted
 
 SAMPLE, OUTPUT = 100, 300
 Rows = Iterator[list[str]]
@@ -38,7 +38,9 @@ def quality(samples: list[Array]) -> Rows:
     figures: dict[str, list[tuple[float, ...]]] = {search: [] for search in SEARCHES}
     for search, rows in figures.items():
         for sample in samples:
-            quilt = quilted(sample, (OUTPUT, OUTPUT), Recipe(SAMPLE // 3, search, np.random.default_rng(0)))
+            quilt = quilted(
+                sample, (OUTPUT, OUTPUT), QuiltOptions(SAMPLE // 3, search, np.random.default_rng(0))
+            )
             result = quilt.pixels()[:OUTPUT, :OUTPUT]
             shift = abs(result.mean(axis=(0, 1)) - sample.mean(axis=(0, 1))).max()
             copied = largest_copy(quilt.sources[:OUTPUT, :OUTPUT], sample.shape[1])

@@ -10,8 +10,9 @@ from skimage import data
 from support import assert_one_line, ddtview, shared
 
 import viewer
+from viewer.demosaicing.demosaic import DEMOSAICERS
 from viewer.demosaicing.learned import compiled, read_layers
-from viewer.measure.quality.demosaicing import METHODS, restore
+from viewer.measure.quality.demosaicing import restore
 
 PATTERNS = ["RGGB", "GRBG", "GBRG", "BGGR"]
 
@@ -35,7 +36,7 @@ def psnr(truth, result):
     return 10 * np.log10(255**2 / np.mean((truth.astype(float) - result)[10:-10, 10:-10] ** 2))
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", DEMOSAICERS)
 @pytest.mark.parametrize("pattern", PATTERNS)
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16, np.float16, np.float32, np.float64])
 def test_measured_samples_come_back_unchanged(method, pattern, dtype):
@@ -45,7 +46,7 @@ def test_measured_samples_come_back_unchanged(method, pattern, dtype):
     np.testing.assert_array_equal(sense(result, pattern), mosaic)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", DEMOSAICERS)
 @pytest.mark.parametrize("pattern", PATTERNS)
 @pytest.mark.parametrize("shape", [(2, 2), (3, 2), (5, 257)])
 def test_a_flat_colour_stays_flat_to_its_borders(method, pattern, shape):
@@ -53,7 +54,7 @@ def test_a_flat_colour_stays_flat_to_its_borders(method, pattern, shape):
     np.testing.assert_array_equal(viewer.demosaic(sense(flat, pattern), pattern, method), flat)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", DEMOSAICERS)
 def test_even_ramps_stay_even(method):
     y, x = np.indices((48, 48))
     ramps = np.dstack([3.0 * x + y, 200.0 - y, 2.0 * (x + y)])
@@ -61,7 +62,7 @@ def test_even_ramps_stay_even(method):
     np.testing.assert_allclose(viewer.demosaic(sense(ramps), method=method)[inner], ramps[inner], atol=0.5)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", DEMOSAICERS)
 @pytest.mark.parametrize(
     ("pattern", "top", "left"), [("RGGB", 2, 6), ("GRBG", 4, 1), ("GBRG", 3, 0), ("BGGR", 5, 7)]
 )
@@ -136,7 +137,7 @@ def test_the_default_beats_every_other_method_however_saturated_the_colours(phot
     pixels = np.asarray(Image.fromarray(photograph()).reduce(2)).astype(float)
     grey = pixels.mean(axis=2, keepdims=True)
     pixels = (grey + saturation * (pixels - grey)).clip(0, 255).astype(np.uint8)
-    others = [psnr(pixels, restore(pixels, method)) for method in METHODS if method != "learned"]
+    others = [psnr(pixels, restore(pixels, method)) for method in DEMOSAICERS if method != "learned"]
     assert psnr(pixels, viewer.demosaic(sense(pixels))) > max(others) + 1
 
 

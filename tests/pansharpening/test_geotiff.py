@@ -190,7 +190,7 @@ def test_ordinary_pictures_need_no_rasterio_and_geotiffs_name_its_extra(
 
 
 def test_memory_does_not_grow_with_the_scene(tmp_path, monkeypatch):
-    monkeypatch.setattr("viewer.pansharpening.scene._SURVEY_VALUES", 200_000)
+    monkeypatch.setattr("viewer.pansharpening.rasters._SURVEY_VALUES", 200_000)
 
     def peak(copies):
         pan = geotiff(tmp_path / "pan.tif", np.tile(PAN, (copies, copies)), PAN_GRID)

@@ -8,7 +8,7 @@ from support import shared
 import viewer
 from viewer.methods import table
 
-METHODS = ["fitted", "hsv", "brovey"]
+SHARPENERS = ["fitted", "hsv", "brovey"]
 TRUTH = data.astronaut()[40:232, 120:312].astype(float)
 PAN = TRUTH.mean(axis=2)
 
@@ -45,7 +45,7 @@ def test_the_ratio_need_not_be_whole_nor_the_same_on_both_axes():
         assert rmse(result, TRUTH) < 0.5 * rmse(resized(bands, PAN.shape), TRUTH)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", SHARPENERS)
 @pytest.mark.parametrize("dtype", [np.uint8, np.int16, np.uint32, np.float32])
 @pytest.mark.parametrize("count", [1, 2, 4, 7])
 def test_flat_bands_keep_their_type_and_units(method, dtype, count):
@@ -55,7 +55,7 @@ def test_flat_bands_keep_their_type_and_units(method, dtype, count):
     np.testing.assert_allclose(result, bands.repeat(2, 0).repeat(2, 1), rtol=1e-6)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", SHARPENERS)
 def test_the_pans_units_do_not_matter(method):
     expected = viewer.pansharpen(PAN, reduced(TRUTH), method)
     np.testing.assert_allclose(
@@ -63,7 +63,7 @@ def test_the_pans_units_do_not_matter(method):
     )
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", SHARPENERS)
 def test_black_stays_black(method):
     assert not viewer.pansharpen(np.zeros((32, 32)), np.zeros((16, 16, 4)), method).any()
 
@@ -118,7 +118,7 @@ def test_the_interpolator_is_the_one_asked_for():
     np.testing.assert_allclose(result / result.sum(axis=2, keepdims=True), hues, atol=1e-4)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", SHARPENERS)
 def test_no_data_neither_spreads_nor_leaves_a_halo(method):
     pan, bands = PAN + 1000, reduced(TRUTH) + 1000
     whole = viewer.pansharpen(pan, bands, method)

@@ -47,10 +47,10 @@ def test_an_empty_mask_warns_and_changes_nothing():
 @pytest.mark.parametrize("keep", ["picture", "texture"])
 def test_transfer_mixes_y_and_keeps_i_and_q(keep):
     sample, picture = np.random.default_rng(2).random((2, 30, 40, 3), np.float32)
-    cloth, yiq = viewer.texture(sample, (40, 30)) @ YIQ.T, picture @ YIQ.T
+    textured, yiq = viewer.texture(sample, (40, 30)) @ YIQ.T, picture @ YIQ.T
     result = viewer.texture(sample, transfer=picture, mix=0.3, keep=keep) @ YIQ.T
-    assert np.allclose(result[..., 0], 0.3 * cloth[..., 0] + 0.7 * yiq[..., 0], atol=1e-5)
-    assert np.allclose(result[..., 1:], (yiq if keep == "picture" else cloth)[..., 1:], atol=1e-5)
+    assert np.allclose(result[..., 0], 0.3 * textured[..., 0] + 0.7 * yiq[..., 0], atol=1e-5)
+    assert np.allclose(result[..., 1:], (yiq if keep == "picture" else textured)[..., 1:], atol=1e-5)
 
 
 def test_transfer_keeps_the_pictures_depth_and_alpha():

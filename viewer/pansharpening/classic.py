@@ -7,7 +7,7 @@ import numpy as np
 
 from viewer.core.pixels import Array
 from viewer.pansharpening.interpolator import Interpolator
-from viewer.pansharpening.scene import Block
+from viewer.pansharpening.rasters import Block
 
 _QUANTILES = np.linspace(0, 1, 1025)
 

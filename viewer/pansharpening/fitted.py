@@ -9,9 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from viewer.core.pixels import Array
-from viewer.pansharpening import grids
+from viewer.pansharpening import resampling
 from viewer.pansharpening.interpolator import Interpolator
-from viewer.pansharpening.scene import Block, mean_3x3
+from viewer.pansharpening.rasters import Block, mean_3x3
+from viewer.pansharpening.resampling import Alignment
 
 _REGISTERED_BLOCKS = 8
 _SHIFT_STEPS = (1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 32)  # band pixels
@@ -33,22 +34,24 @@ class Fitted:
     def __call__(self, block: Block) -> Array:
         pan = self._registered(block)
         coarse_pan = block.reduced(pan)
-        detail = pan - self._interpolate.pan(coarse_pan, block.grid)
-        gains = grids.enlarge(self._local_gains(coarse_pan, block.bands), block.grid)
+        detail = pan - self._interpolate.pan(coarse_pan, block.alignment)
+        gains = resampling.enlarge(self._local_gains(coarse_pan, block.bands), block.alignment)
         sharp = self._interpolate.bands(block) + gains * detail
-        residual = (block.bands - grids.reduce(sharp, block.grid)) * block.bands_valid
-        return sharp + grids.unreduce(residual, block.grid)
+        residual = (block.bands - resampling.reduce(sharp, block.alignment)) * block.bands_valid
+        return sharp + resampling.unreduce(residual, block.alignment)
 
     def _registered(self, block: Block) -> Array:
         rows, columns = (
             np.arange(axis.pan_length) + 0.5 - shift / axis.scale
-            for axis, shift in zip(block.grid, self._shift, strict=True)
+            for axis, shift in zip(block.alignment, self._shift, strict=True)
         )
-        return grids.sample(block.pan, rows, columns)
+        return resampling.sample(block.pan, rows, columns)
 
     def _local_gains(self, pan: Array, bands: Array) -> Array:
         """The slope of each band's detail on the pan's nearby: leaves and roofs do not respond alike."""
-        pan, bands, prior = _detail(pan), _detail(bands), _SCENE_WEIGHT * self._energy
+        pan = _detail(pan)
+        bands = _detail(bands)
+        prior = _SCENE_WEIGHT * self._energy
         return (_nearby(bands * pan) + prior * self._gains) / (_nearby(pan * pan) + prior)
 
 
@@ -69,15 +72,16 @@ def _misregistration(blocks: list[Block]) -> Array:
         for move in step * np.eye(2):
             for shift in (best + move, best - move):
                 if (trial := agreement(shift)) > score:
-                    best, score = shift, trial
+                    best = shift
+                    score = trial
     return best
 
 
 def _moved(block: Block, shift: Array) -> Block:
     rows, columns = (
-        replace(axis, offset=axis.offset + by) for axis, by in zip(block.grid, shift, strict=True)
+        replace(axis, offset=axis.offset + by) for axis, by in zip(block.alignment, shift, strict=True)
     )
-    return replace(block, grid=(rows, columns))
+    return replace(block, alignment=Alignment(rows, columns))
 
 
 def _valid_detail(blocks: list[Block], planes: list[Array]) -> Array:

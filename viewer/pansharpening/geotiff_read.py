@@ -19,8 +19,8 @@ from rasterio.warp import transform as reproject_points
 
 from viewer.core.errors import ViewerError
 from viewer.core.pixels import Array
-from viewer.pansharpening.grids import Axis, Grid
-from viewer.pansharpening.scene import Raster, Scene, Window, as_slices
+from viewer.pansharpening.rasters import Raster, RasterPair, Region
+from viewer.pansharpening.resampling import Alignment, Axis
 
 Dataset = Any  # rasterio's, which has no type annotations
 
@@ -30,7 +30,7 @@ _DRIFT = 0.01  # Pan pixels by which two grids may part, over the whole scene, a
 
 
 @dataclass(frozen=True)
-class Layer:
+class RasterFile:
     """One file. `indexes` number its bands from 1, leaving out a band of transparency."""
 
     name: str
@@ -47,32 +47,32 @@ class Layer:
 
 
 @dataclass(frozen=True)
-class MapScene:
+class OpenFiles:
     """A scene, with the open files whose descriptions the output inherits."""
 
-    scene: Scene
-    pan: Layer
-    bands: list[Layer]
+    scene: RasterPair
+    pan: RasterFile
+    bands: list[RasterFile]
 
 
 @contextlib.contextmanager
-def opened(pan_path: str, band_paths: Sequence[str]) -> Iterator[MapScene]:
+def opened(pan_path: str, band_paths: Sequence[str]) -> Iterator[OpenFiles]:
     with contextlib.ExitStack() as stack:
         stack.enter_context(rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES, GDAL_TIFF_INTERNAL_MASK=True))
         stack.enter_context(warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning))
-        pan, *bands = (_layer(path, stack) for path in (pan_path, *band_paths))
-        for layer in bands:
-            if layer.is_on_map != pan.is_on_map:
-                lost, placed = (pan, layer) if layer.is_on_map else (layer, pan)
+        pan, *bands = (_file(path, stack) for path in (pan_path, *band_paths))
+        for file in bands:
+            if file.is_on_map != pan.is_on_map:
+                lost, placed = (pan, file) if file.is_on_map else (file, pan)
                 raise ViewerError(f"{lost.name}: has no place on the map, but {placed.name} has")
-        datasets, grid = (
+        datasets, alignment = (
             _aligned(pan, bands, stack) if pan.is_on_map else ([each.dataset for each in bands], None)
         )
         stacked = Raster.stacked(list(map(_raster, bands, datasets)))
-        yield MapScene(Scene(_raster(pan, pan.dataset), stacked, grid), pan, bands)
+        yield OpenFiles(RasterPair(_raster(pan, pan.dataset), stacked, alignment), pan, bands)
 
 
-def _layer(path: str, stack: contextlib.ExitStack) -> Layer:
+def _file(path: str, stack: contextlib.ExitStack) -> RasterFile:
     if not os.path.isfile(path):
         raise ViewerError(f"{path}: {'it is not a file' if os.path.exists(path) else 'no such file'}")
     with _blamed(path, "not a GeoTIFF, nor any other raster that GDAL reads"):
@@ -82,7 +82,9 @@ def _layer(path: str, stack: contextlib.ExitStack) -> Layer:
     if dataset.transform.is_degenerate:
         raise ViewerError(f"{path}: its transform gives its pixels no area")
     with _blamed(path):
-        return Layer(path, dataset, [index for index in dataset.indexes if not _is_alpha(dataset, index)])
+        return RasterFile(
+            path, dataset, [index for index in dataset.indexes if not _is_alpha(dataset, index)]
+        )
 
 
 def _is_alpha(dataset: Dataset, index: int) -> bool:
@@ -93,39 +95,40 @@ def _is_alpha(dataset: Dataset, index: int) -> bool:
     return np.isin(glimpse, (0, glimpse.max())).mean() > 0.9
 
 
-def _raster(layer: Layer, dataset: Dataset) -> Raster:
-    """The layer's bands, read from `dataset`: its own, or a warped view of it."""
+def _raster(file: RasterFile, dataset: Dataset) -> Raster:
+    """The file's bands, read from `dataset`: its own, or a warped view of it."""
 
-    def read(window: Window) -> Array:
-        with _blamed(layer.name):
-            return dataset.read(layer.indexes, window=as_slices(window), masked=True)
+    def read(region: Region) -> Array:
+        with _blamed(file.name):
+            return dataset.read(file.indexes, window=region.slices(), masked=True)
 
-    shape = len(layer.indexes), dataset.height, dataset.width
-    return Raster(layer.name, shape, np.dtype(layer.dataset.dtypes[0]), read)
+    shape = len(file.indexes), dataset.height, dataset.width
+    return Raster(file.name, shape, np.dtype(file.dataset.dtypes[0]), read)
 
 
-def _aligned(pan: Layer, bands: list[Layer], stack: contextlib.ExitStack) -> tuple[list[Dataset], Grid]:
+def _aligned(
+    pan: RasterFile, bands: list[RasterFile], stack: contextlib.ExitStack
+) -> tuple[list[Dataset], Alignment]:
     """The bands on one grid that is parallel to the pan's: the finest file's own, if that will do."""
-    placements = [_to_pan_pixels(layer, pan) for layer in bands]
+    placements = [_to_pan_pixels(file, pan) for file in bands]
     finest = min(range(len(bands)), key=lambda index: abs(placements[index].determinant))
-    placement, (height, width) = placements[finest], bands[finest].dataset.shape
+    placement = placements[finest]
+    height, width = bands[finest].dataset.shape
     ratio = math.sqrt(abs(placement.determinant))
     parallel = Affine(abs(placement.a), 0, placement.c, 0, abs(placement.e), placement.f)
     if not _lies_on(bands[finest], pan, parallel):
-        parallel, (height, width) = (
-            Affine.scale(ratio),
-            (math.ceil(side / ratio) for side in pan.dataset.shape),
-        )
+        parallel = Affine.scale(ratio)
+        height, width = (math.ceil(side / ratio) for side in pan.dataset.shape)
 
     datasets = []
-    for layer in bands:
-        if layer.dataset.shape == (height, width) and _lies_on(layer, pan, parallel):
-            datasets.append(layer.dataset)
+    for file in bands:
+        if file.dataset.shape == (height, width) and _lies_on(file, pan, parallel):
+            datasets.append(file.dataset)
             continue
         warped = WarpedVRT(
-            layer.dataset,
-            src_crs=layer.dataset.crs or pan.dataset.crs or _UNNAMED_CRS,
-            crs=pan.dataset.crs or layer.dataset.crs or _UNNAMED_CRS,
+            file.dataset,
+            src_crs=file.dataset.crs or pan.dataset.crs or _UNNAMED_CRS,
+            crs=pan.dataset.crs or file.dataset.crs or _UNNAMED_CRS,
             transform=pan.dataset.transform @ parallel,
             width=width,
             height=height,
@@ -136,38 +139,36 @@ def _aligned(pan: Layer, bands: list[Layer], stack: contextlib.ExitStack) -> tup
         datasets.append(stack.enter_context(warped))
     rows = Axis(pan.dataset.height, height, 1 / parallel.e, -parallel.f / parallel.e)
     columns = Axis(pan.dataset.width, width, 1 / parallel.a, -parallel.c / parallel.a)
-    return datasets, (rows, columns)
+    return datasets, Alignment(rows, columns)
 
 
-def _corners(layer: Layer) -> list[tuple[int, int]]:
-    return [(x, y) for y in (0, layer.dataset.height) for x in (0, layer.dataset.width)]
+def _corners(file: RasterFile) -> list[tuple[int, int]]:
+    return [(x, y) for y in (0, file.dataset.height) for x in (0, file.dataset.width)]
 
 
-def _corners_on_pan(layer: Layer, pan: Layer) -> Array:
-    """The layer's four corners, as x and y in the pan's pixels."""
-    xs, ys = zip(*(layer.dataset.transform @ corner for corner in _corners(layer)), strict=True)
-    if layer.dataset.crs and pan.dataset.crs and layer.dataset.crs != pan.dataset.crs:
-        with _blamed(layer.name, f"does not overlap {pan.name}, or cannot be brought into its projection"):
-            xs, ys = reproject_points(layer.dataset.crs, pan.dataset.crs, xs, ys)
+def _corners_on_pan(file: RasterFile, pan: RasterFile) -> Array:
+    """The file's four corners, as x and y in the pan's pixels."""
+    xs, ys = zip(*(file.dataset.transform @ corner for corner in _corners(file)), strict=True)
+    if file.dataset.crs and pan.dataset.crs and file.dataset.crs != pan.dataset.crs:
+        with _blamed(file.name, f"does not overlap {pan.name}, or cannot be brought into its projection"):
+            xs, ys = reproject_points(file.dataset.crs, pan.dataset.crs, xs, ys)
     return np.array([~pan.dataset.transform @ point for point in zip(xs, ys, strict=True)])
 
 
-def _to_pan_pixels(layer: Layer, pan: Layer) -> Affine:
-    """From the layer's pixels to the pan's; only roughly, between projections. Refuses a layer elsewhere."""
-    corners = _corners_on_pan(layer, pan)
+def _to_pan_pixels(file: RasterFile, pan: RasterFile) -> Affine:
+    """From the file's pixels to the pan's; only roughly, between projections. Refuses a file elsewhere."""
+    corners = _corners_on_pan(file, pan)
     shared = np.minimum(corners.max(axis=0), pan.dataset.shape[::-1]) - np.maximum(corners.min(axis=0), 0)
     if not (np.isfinite(corners).all() and (shared > _DRIFT).all()):
-        raise ViewerError(f"{layer.name}: does not overlap {pan.name}")
-    right, down = (
-        (corners[1] - corners[0]) / layer.dataset.width,
-        (corners[2] - corners[0]) / layer.dataset.height,
-    )
+        raise ViewerError(f"{file.name}: does not overlap {pan.name}")
+    right = (corners[1] - corners[0]) / file.dataset.width
+    down = (corners[2] - corners[0]) / file.dataset.height
     return Affine(*np.column_stack([right, down, corners[0]]).ravel())
 
 
-def _lies_on(layer: Layer, pan: Layer, placement: Affine) -> bool:
-    expected = [placement @ corner for corner in _corners(layer)]
-    return np.abs(_corners_on_pan(layer, pan) - expected).max() < _DRIFT
+def _lies_on(file: RasterFile, pan: RasterFile, placement: Affine) -> bool:
+    expected = [placement @ corner for corner in _corners(file)]
+    return np.abs(_corners_on_pan(file, pan) - expected).max() < _DRIFT
 
 
 @contextlib.contextmanager

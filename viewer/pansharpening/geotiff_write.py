@@ -16,16 +16,16 @@ from viewer.core.files import written_whole
 from viewer.core.pixels import Array
 from viewer.core.stderr import intercepted
 from viewer.images.metadata.record import Metadata
-from viewer.pansharpening.geotiff_read import Dataset, MapScene
-from viewer.pansharpening.scene import BLOCK, Window, as_slices
+from viewer.pansharpening.geotiff_read import Dataset, OpenFiles
+from viewer.pansharpening.rasters import BLOCK_SIDE, Region
 
 _RGB = [ColorInterp.red, ColorInterp.green, ColorInterp.blue]
 
 
 def write(
     path: str,
-    source: MapScene,
-    results: Iterable[tuple[Window, Array | None]],
+    source: OpenFiles,
+    results: Iterable[tuple[Region, Array | None]],
     stretched: bool,
     metadata: Metadata,
 ) -> None:
@@ -38,13 +38,13 @@ def write(
         try:
             _describe(output, source, stretched)
             output.update_tags(**_credits(metadata))
-            for window, result in results:
+            for region, result in results:
                 if result is None:
                     continue
                 with _writing(path):
-                    output.write(_filled(result, nodata), window=as_slices(window))
+                    output.write(_filled(result, nodata), window=region.slices())
                     if nodata is None:
-                        output.write_mask(~np.ma.getmaskarray(result)[0], window=as_slices(window))
+                        output.write_mask(~np.ma.getmaskarray(result)[0], window=region.slices())
         finally:
             with _writing(path):
                 output.close()
@@ -62,14 +62,15 @@ def _writing(path: str) -> Iterator[None]:
         raise ViewerError(f"{path}: cannot write: {cause}") from error
 
 
-def _nodata(source: MapScene, dtype: np.dtype) -> float | None:
-    stated = (layer.dataset.nodata for layer in source.bands if layer.dataset.nodata is not None)
+def _nodata(source: OpenFiles, dtype: np.dtype) -> float | None:
+    stated = (file.dataset.nodata for file in source.bands if file.dataset.nodata is not None)
     return next(stated, math.nan if dtype.kind == "f" else None)
 
 
-def _profile(source: MapScene, dtype: np.dtype, nodata: float | None, stretched: bool) -> dict[str, Any]:
-    pan, count = source.pan.dataset, source.scene.bands.shape[0]
-    colours = [colour for layer in source.bands for colour in layer.each(layer.dataset.colorinterp)]
+def _profile(source: OpenFiles, dtype: np.dtype, nodata: float | None, stretched: bool) -> dict[str, Any]:
+    pan = source.pan.dataset
+    count = source.scene.bands.shape[0]
+    colours = [colour for file in source.bands for colour in file.each(file.dataset.colorinterp)]
     place = {"transform": pan.transform, "crs": pan.crs or source.bands[0].dataset.crs}
     if not source.pan.is_on_map:  # An unrectified scene is placed by control points or by polynomials.
         place = {"gcps": pan.gcps[0], "crs": pan.gcps[1], "rpcs": pan.rpcs}
@@ -84,8 +85,8 @@ def _profile(source: MapScene, dtype: np.dtype, nodata: float | None, stretched:
         "photometric": "RGB" if colours[:3] == _RGB or (stretched and count >= 3) else "MINISBLACK",
         "alpha": "UNSPECIFIED",
         "tiled": True,
-        "blockxsize": BLOCK,
-        "blockysize": BLOCK,
+        "blockxsize": BLOCK_SIDE,
+        "blockysize": BLOCK_SIDE,
         "compress": "deflate",
         "zlevel": 1,
         "predictor": 3 if dtype.kind == "f" else 2,
@@ -93,10 +94,10 @@ def _profile(source: MapScene, dtype: np.dtype, nodata: float | None, stretched:
     }
 
 
-def _describe(output: Dataset, source: MapScene, stretched: bool) -> None:
+def _describe(output: Dataset, source: OpenFiles, stretched: bool) -> None:
     """Carry over the bands' names, and what turns their numbers into physical units."""
     for field in ("descriptions",) if stretched else ("descriptions", "scales", "offsets", "units"):
-        values = [value for layer in source.bands for value in layer.each(getattr(layer.dataset, field))]
+        values = [value for file in source.bands for value in file.each(getattr(file.dataset, field))]
         setattr(output, field, ["" if value is None else value for value in values])
     output.update_tags(AREA_OR_POINT=source.pan.dataset.tags().get("AREA_OR_POINT", "Area"))
 

@@ -8,9 +8,9 @@ from viewer.core.geometry import Box
 from viewer.core.pixels import Array
 from viewer.core.view import View
 from viewer.methods.table import method_named
-from viewer.pansharpening import grids
-from viewer.pansharpening.grids import Grid
-from viewer.pansharpening.scene import Block
+from viewer.pansharpening import resampling
+from viewer.pansharpening.rasters import Block
+from viewer.pansharpening.resampling import Alignment
 from viewer.rendering import cpu
 from viewer.rendering.appearance import Appearance
 from viewer.rendering.plan import plan
@@ -27,27 +27,30 @@ class Interpolator:
 
     def bands(self, block: Block) -> Array:
         """The block's bands on the pan's grid."""
-        return self._enlarged(block.bands, block.grid, *self._band_range)
+        return self._enlarged(block.bands, block.alignment, *self._band_range)
 
-    def pan(self, reduced: Array, grid: Grid) -> Array:
+    def pan(self, reduced: Array, alignment: Alignment) -> Array:
         """A reduced pan, back on its own grid."""
-        return self._enlarged(reduced[None], grid, *self._pan_range)[0]
+        return self._enlarged(reduced[None], alignment, *self._pan_range)[0]
 
-    def _enlarged(self, planes: Array, grid: Grid, low: float, span: float) -> Array:
+    def _enlarged(self, planes: Array, alignment: Alignment, low: float, span: float) -> Array:
         if self._method == "bicubic":  # It is separable, so two matrix products do it.
-            return grids.enlarge(planes, grid)
+            return resampling.enlarge(planes, alignment)
         # The methods expect values from 0 to 1, and take a second or a fourth channel for alpha.
         pixels = np.pad(
             ((planes - low) / span).transpose(1, 2, 0), [(_PAD, _PAD), (_PAD, _PAD), (0, 0)], "edge"
         )
         groups = np.split(pixels, range(3 if len(planes) >= 3 else 1, len(planes)), axis=2)
-        return np.concatenate([self._rendered(group, grid) for group in groups]) * span + low
+        return np.concatenate([self._rendered(group, alignment) for group in groups]) * span + low
 
-    def _rendered(self, pixels: Array, grid: Grid) -> Array:
+    def _rendered(self, pixels: Array, alignment: Alignment) -> Array:
         # A view has one zoom. Draw at the larger of the two, and resample whatever that leaves to do.
-        scale = min(axis.scale for axis in grid)
-        height, width = (math.ceil(axis.pan_length * axis.scale / scale) for axis in grid)
-        center = _PAD + grid[1].offset + scale * width / 2, _PAD + grid[0].offset + scale * height / 2
+        scale = min(axis.scale for axis in alignment)
+        height, width = (math.ceil(axis.pan_length * axis.scale / scale) for axis in alignment)
+        center = (
+            _PAD + alignment.columns.offset + scale * width / 2,
+            _PAD + alignment.rows.offset + scale * height / 2,
+        )
         passes = plan(
             Scene(pixels.astype(np.float32)),
             View(1 / scale, center=center),
@@ -56,8 +59,8 @@ class Interpolator:
         )
         drawn = np.empty((height, width, pixels.shape[2]), np.float32)
         cpu.paint(passes, Appearance(), drawn, Box(0, 0, width, height))
-        rows, columns = ((axis.centres - axis.offset) / scale for axis in grid)
-        return grids.sample(drawn.transpose(2, 0, 1), rows, columns)
+        rows, columns = ((axis.centres - axis.offset) / scale for axis in alignment)
+        return resampling.sample(drawn.transpose(2, 0, 1), rows, columns)
 
 
 def _range(arrays: list[Array]) -> tuple[float, float]:

@@ -12,14 +12,14 @@ from viewer.methods import table
 from viewer.pansharpening.classic import Brovey, ValueReplacement
 from viewer.pansharpening.fitted import Fitted
 from viewer.pansharpening.interpolator import Interpolator
-from viewer.pansharpening.scene import Block, Raster, Scene, Window, as_slices
+from viewer.pansharpening.rasters import Block, Raster, RasterPair, Region
 
 Sharpener = Callable[[Block], Array]  # gives (N, H, W) floats in the bands' units
 
-DEFAULT_METHOD = "fitted"
+DEFAULT_SHARPENER = "fitted"
 DEFAULT_INTERPOLATOR = "bicubic"
 # Each takes what it must know of the whole scene from a survey, so that all blocks are treated alike.
-METHODS: dict[str, Callable[[list[Block], Interpolator], Sharpener]] = {
+SHARPENERS: dict[str, Callable[[list[Block], Interpolator], Sharpener]] = {
     "fitted": Fitted,
     "hsv": ValueReplacement,
     "brovey": Brovey,
@@ -29,7 +29,7 @@ METHODS: dict[str, Callable[[list[Block], Interpolator], Sharpener]] = {
 def pansharpen(
     pan: ArrayLike,
     bands: ArrayLike,
-    method: str = DEFAULT_METHOD,
+    method: str = DEFAULT_SHARPENER,
     *,
     interpolator: str = DEFAULT_INTERPOLATOR,
 ) -> Array:
@@ -38,51 +38,54 @@ def pansharpen(
     `interpolator` is any of the viewer's methods. No-data is NaN, or masked in a masked array. It comes back
     as NaN, or 0 in integers, and masked if either input was a masked array.
     """
-    pan, bands = np.asanyarray(pan), np.asanyarray(bands)
-    scene = Scene(Raster.of("the pan", pan), Raster.of("the bands", bands))
+    pan = np.asanyarray(pan)
+    bands = np.asanyarray(bands)
+    scene = RasterPair(Raster.of("the pan", pan), Raster.of("the bands", bands))
     result = assembled(scene, sharpened(scene, method, interpolator), bands.dtype)
     result = result if bands.ndim == 3 else result[..., 0]
     return result if np.ma.isMaskedArray(pan) or np.ma.isMaskedArray(bands) else result.data
 
 
 def sharpened(
-    scene: Scene, method: str, interpolator: str, stretch: bool = False
-) -> Iterator[tuple[Window, Array | None]]:
-    """Each of the scene's windows with its masked (N, rows, columns) result, or None if it has no data.
+    scene: RasterPair, method: str, interpolator: str, stretch: bool = False
+) -> Iterator[tuple[Region, Array | None]]:
+    """Each of the scene's regions with its masked (N, rows, columns) result, or None if it has no data.
 
     With `stretch` the results are uint8, for display.
     """
-    check_choice("pan-sharpening method", method, METHODS)
+    check_choice("pan-sharpening method", method, SHARPENERS)
     check_choice("interpolator", interpolator, table.METHODS)
     survey = scene.survey()
     if not survey:
-        yield from ((window, None) for window in scene.windows())
+        yield from ((region, None) for region in scene.regions())
         return
-    sharpen, dtype = METHODS[method](survey, Interpolator(interpolator, survey)), scene.bands.dtype
+    sharpen = SHARPENERS[method](survey, Interpolator(interpolator, survey))
+    dtype = scene.bands.dtype
     if stretch:
-        sharpen, dtype = _stretched(sharpen, survey), np.dtype(np.uint8)
-    for window in scene.windows():
-        if (block := scene.block(window)) is None:
-            yield window, None
+        sharpen = _stretched(sharpen, survey)
+        dtype = np.dtype(np.uint8)
+    for region in scene.regions():
+        if (block := scene.block(region)) is None:
+            yield region, None
         else:
             values = as_type(sharpen(block)[:, *block.kept], dtype)
             yield (
-                window,
+                region,
                 np.ma.array(values, mask=np.broadcast_to(~block.pan_valid[block.kept], values.shape)),
             )
 
 
 def assembled(
-    scene: Scene, results: Iterator[tuple[Window, Array | None]], dtype: np.dtype
+    scene: RasterPair, results: Iterator[tuple[Region, Array | None]], dtype: np.dtype
 ) -> np.ma.MaskedArray:
     """The results of `sharpened` as one (H, W, N) array. Under its mask lies NaN, or 0 in integers."""
     blank = np.nan if dtype.kind == "f" else 0
     values = np.full((*scene.pan.shape[1:], scene.bands.shape[0]), blank, dtype)
     missing = np.ones(scene.pan.shape[1:], bool)
-    for window, result in results:
+    for region, result in results:
         if result is not None:
-            values[as_slices(window)] = np.ma.filled(result, blank).transpose(1, 2, 0)
-            missing[as_slices(window)] = np.ma.getmaskarray(result)[0]
+            values[region.slices()] = np.ma.filled(result, blank).transpose(1, 2, 0)
+            missing[region.slices()] = np.ma.getmaskarray(result)[0]
     return np.ma.array(
         values, mask=missing[..., None].repeat(values.shape[2], 2) if missing.any() else np.ma.nomask
     )

@@ -111,19 +111,23 @@ def overlay(planes: Sequence[SparseMesh]) -> SparseMesh:
     base = planes[0]
     if len(planes) == 1:
         return base
-    pieces, parent = Polygons.of(base.corners), np.arange(len(base.triangles))
+    pieces = Polygons.of(base.corners)
+    parent = np.arange(len(base.triangles))
     for plane in planes[1:]:
         ours, theirs = Buckets(plane.corners, plane.size, plane._cell(8)).near(base.corners)
         counts = np.bincount(ours, minlength=len(base.triangles))
         piece, pair = ranges((np.cumsum(counts) - counts)[parent], counts[parent])
-        pieces, cutters = pieces.take(piece), plane.corners[theirs[pair]]
+        pieces = pieces.take(piece)
+        cutters = plane.corners[theirs[pair]]
         for k in range(3):
             pieces = pieces.cut(cutters[:, k - 1], cutters[:, k] - cutters[:, k - 1])
         left = np.flatnonzero(pieces.counts)
-        pieces, parent = pieces.take(left), parent[piece[left]]
+        pieces = pieces.take(left)
+        parent = parent[piece[left]]
     # Pieces that meet must share their vertices, or the rasteriser could leave cracks.
     welded, vertex = np.unique(pieces.corners.astype(np.float32).view(np.uint64), return_inverse=True)
-    points, triangles = welded.view(np.float32).reshape(-1, 2), vertex.ravel()[pieces.fans()]
+    points = welded.view(np.float32).reshape(-1, 2)
+    triangles = vertex.ravel()[pieces.fans()]
     triangles = triangles[areas(points.astype(np.float64)[triangles]) != 0]
     working = np.hstack([plane.sample(*points.T) for plane in planes])
     colours = to_stored(working[None], base.colours.dtype)[0]

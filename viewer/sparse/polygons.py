@@ -47,8 +47,10 @@ class Polygons:
         survives = np.bincount(owner, depth > 0, len(self.counts)) > 0
         # Each corner may yield itself, then the point where its edge crosses the line.
         kept = np.flatnonzero(np.stack([(depth >= 0) & survives[owner], depth * ahead < 0], axis=1))
-        source, crossing = kept // 2, kept % 2 == 1
-        corners, start = self.corners.take(source, axis=0), source[crossing]
+        source = kept // 2
+        crossing = kept % 2 == 1
+        corners = self.corners.take(source, axis=0)
+        start = source[crossing]
         share = depth[start] / (depth[start] - ahead[start])
         corners[crossing] += share[:, None] * (self.corners[self.following[start]] - self.corners[start])
         return Polygons(corners, np.bincount(owner[source], minlength=len(self.counts)))

@@ -34,7 +34,8 @@ def edges(triangles: Array) -> tuple[Array, Array]:
 def twins(triangles: Array) -> Array:
     """For each edge, the number of the same edge in the triangle across it, or -1 on the border."""
     start, end = edges(triangles)
-    keys, wanted = start << 32 | end, end << 32 | start
+    keys = start << 32 | end
+    wanted = end << 32 | start
     order = np.argsort(keys)
     found = order[np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)]
     return np.where(keys[found] == wanted, found, -1)
@@ -51,7 +52,8 @@ class Buckets:
     """A grid of square cells over a picture, each with a list of the triangles that touch it."""
 
     def __init__(self, corners: Array, size: Size, cell: float) -> None:
-        self.cell, self.columns = cell, int(size[0] / cell) + 1
+        self.cell = cell
+        self.columns = int(size[0] / cell) + 1
         self.maps = barycentric_maps(corners)
         triangle, cells = self.touched(corners)
         self.members = triangle[np.argsort(cells, kind="stable")]
@@ -60,11 +62,13 @@ class Buckets:
 
     def touched(self, corners: Array) -> tuple[Array, Array]:
         """Every pair of a triangle among `corners` and a cell that it touches."""
-        x, y = corners[..., 0] / self.cell, corners[..., 1] / self.cell
+        x = corners[..., 0] / self.cell
+        y = corners[..., 1] / self.cell
         top = y.min(axis=1).astype(np.intp)
         triangle, row = ranges(top, y.max(axis=1).astype(np.intp) - top + 1)
         x, y = x[triangle].T, y[triangle].T
-        left, right = np.full(len(row), np.inf), np.full(len(row), -np.inf)
+        left = np.full(len(row), np.inf)
+        right = np.full(len(row), -np.inf)
         # A triangle's extent within a row of cells is that of the parts of its edges within the row.
         for a, b in ((0, 1), (1, 2), (2, 0)):
             within = (np.maximum(y[a], y[b]) >= row) & (np.minimum(y[a], y[b]) <= row + 1)

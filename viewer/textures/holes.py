@@ -9,20 +9,20 @@ from viewer.core.arguments import UnsuitableError
 from viewer.core.errors import import_extra
 from viewer.core.pixels import Array, to_stored, to_working
 from viewer.textures.patch_search import Place
-from viewer.textures.quilt import EMPTY, Quilt, Recipe
+from viewer.textures.quilt import EMPTY, Quilt, QuiltOptions
 
 _SURROUNDINGS = 4  # patches' widths round a hole in which to look
 _LEVELLING = 24  # pixels over which a step at a seam is spread
 
 
-def filled(picture: Array, hole: Array, recipe: Recipe) -> Array:
+def filled(picture: Array, hole: Array, options: QuiltOptions) -> Array:
     """A copy of `picture` in which the pixels that are True in `hole` are new, and no others."""
     ndimage = import_extra("scipy.ndimage", "studio", "texture synthesis")
-    patch = recipe.patch
+    patch = options.patch
     # For each place of a patch's top left, whether the patch would include some of the hole.
-    spoilt = ndimage.maximum_filter(hole, patch, origin=-(patch // 2))
-    spoilt = spoilt[: hole.shape[0] - patch + 1, : hole.shape[1] - patch + 1]
-    if spoilt.all():
+    touches_hole = ndimage.maximum_filter(hole, patch, origin=-(patch // 2))
+    touches_hole = touches_hole[: hole.shape[0] - patch + 1, : hole.shape[1] - patch + 1]
+    if touches_hole.all():
         raise UnsuitableError("hole", f"the mask leaves no whole patch of {patch}x{patch} to copy from")
     result = np.where(hole[..., None], 0, picture).astype(picture.dtype)
     # Holes that lie close together are filled as one.
@@ -31,26 +31,26 @@ def filled(picture: Array, hole: Array, recipe: Recipe) -> Array:
         for reach in (patch * (_SURROUNDINGS - 1) << doublings for doublings in itertools.count()):
             near = tuple(slice(max(0, side.start - reach), side.stop + reach) for side in box)
             places = tuple(slice(side.start, side.stop - patch + 1) for side in near)
-            if not spoilt[places].all():
+            if not touches_hole[places].all():
                 break
         ours = hole[near] & (groups[near] == number)
         sources = np.where(ours, EMPTY, np.arange(ours.size, dtype=np.int32).reshape(ours.shape))
-        quilt = Quilt(result[near], np.pad(sources, (0, 1), constant_values=EMPTY), (patch, patch), recipe)
-        quilt.forbid(spoilt[places])
-        quilt.cover(_places(ours, recipe))
+        quilt = Quilt(result[near], np.pad(sources, (0, 1), constant_values=EMPTY), (patch, patch), options)
+        quilt.forbid(touches_hole[places])
+        quilt.cover(_places(ours, options))
         result[near][ours] = _levelled(result[near], hole[near], ours, quilt.sources[:-1, :-1])
     return result
 
 
-def _places(hole: Array, recipe: Recipe) -> list[Place]:
+def _places(hole: Array, options: QuiltOptions) -> list[Place]:
     """Top lefts of patches that cover a hole, with a full overlap all round it where the picture allows."""
 
     def along(axis: int) -> list[int]:
         first, last = np.flatnonzero(hole.any(axis=1 - axis))[[0, -1]]
-        start = first - recipe.overlap
-        stop = max(start, last + 1 + recipe.overlap - recipe.patch)
-        starts = np.linspace(start, stop, math.ceil((stop - start) / recipe.step) + 1).round().astype(int)
-        return starts.clip(0, hole.shape[axis] - recipe.patch).tolist()
+        start = first - options.overlap
+        stop = max(start, last + 1 + options.overlap - options.patch)
+        starts = np.linspace(start, stop, math.ceil((stop - start) / options.step) + 1).round().astype(int)
+        return starts.clip(0, hole.shape[axis] - options.patch).tolist()
 
     return list(itertools.product(along(0), along(1)))
 
@@ -67,15 +67,15 @@ def _levelled(picture: Array, unknown: Array, hole: Array, sources: Array) -> Ar
     # Framed, so that a step from any pixel lands somewhere; EMPTY where no colour is known.
     index: Array = np.arange(hole.size).reshape(hole.shape)
     known = np.pad(np.where(unknown, EMPTY, index), 1, constant_values=EMPTY)
-    pairs, steps = [], []
+    pairs = []
+    steps = []
     for down, right in ((1, 0), (0, 1)):
-        first, second = (
-            index[: len(index) - down, : index.shape[1] - right].ravel(),
-            index[down:, right:].ravel(),
-        )
+        first = index[: len(index) - down, : index.shape[1] - right].ravel()
+        second = index[down:, right:].ravel()
         pair = np.stack([first, second])[:, hole.flat[first] | hole.flat[second]]
         origins = sources.ravel()[pair]
-        (row, column), sign = np.divmod(origins, hole.shape[1]), np.array([[1], [-1]])
+        row, column = np.divmod(origins, hole.shape[1])
+        sign = np.array([[1], [-1]])
         beyond = known[1 + row + sign * down, 1 + column + sign * right]
         usable = beyond != EMPTY
         wanted = ((sign * usable)[..., None] * (colours[beyond] - colours[origins])).sum(axis=0)

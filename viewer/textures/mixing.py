@@ -7,7 +7,7 @@ import numpy as np
 from viewer.core.arguments import UnsuitableError
 from viewer.core.errors import import_extra
 from viewer.core.pixels import Array, has_alpha, luminance, quantise, to_working, unpremultiply, white_level
-from viewer.textures.quilt import Recipe, grown
+from viewer.textures.quilt import QuiltOptions, grown
 
 _YIQ_Y = np.array([0.299, 0.587, 0.114], np.float32)
 _MOST_COLOURS = 1 << 16  # pixels of a map that are looked at to find its regions' colours
@@ -18,7 +18,8 @@ def with_brightness_of(base: Array, other: Array, share: float) -> Array:
 
     Adding the same to R, G and B changes Y by just that, and I and Q not at all.
     """
-    result, source = unpremultiply(to_working(base)), unpremultiply(to_working(other))
+    result = unpremultiply(to_working(base))
+    source = unpremultiply(to_working(other))
     weight = share * source[..., -1] if has_alpha(source) else share
     colours = result[..., :-1] if has_alpha(result) else result
     colours += (weight * (_brightness(source) - _brightness(result)))[..., None]
@@ -29,15 +30,16 @@ def _brightness(values: Array) -> Array:
     return values[..., :3] @ _YIQ_Y if values.shape[2] >= 3 else values[..., 0]
 
 
-def constrained(samples: Sequence[Array], regions: Array, recipes: Sequence[Recipe]) -> Array:
+def constrained(samples: Sequence[Array], regions: Array, each_options: Sequence[QuiltOptions]) -> Array:
     """The regions of a map, from darkest to lightest, each filled with its own sample's texture."""
-    labels, samples = _labels(regions, len(samples)), _alike(samples)
+    labels = _labels(regions, len(samples))
+    samples = _alike(samples)
     result = np.zeros((*labels.shape, samples[0].shape[2]), samples[0].dtype)
     boxes = import_extra("scipy.ndimage", "studio", "texture synthesis").find_objects(labels + 1)
     for label, box in enumerate(boxes):
         if box:
             inside = labels[box] == label
-            result[box][inside] = grown(samples[label], inside.shape[::-1], recipes[label])[inside]
+            result[box][inside] = grown(samples[label], inside.shape[::-1], each_options[label])[inside]
     return result
 
 
@@ -46,7 +48,8 @@ def _labels(regions: Array, count: int) -> Array:
     vq = import_extra("scipy.cluster.vq", "studio", "texture synthesis")
     colours = to_working(regions).reshape(-1, regions.shape[2]).astype(np.float64)
     # Start from the darkest colour, then always from the one farthest from all so far.
-    centres, distance = [colours[luminance(colours[None]).argmin()]], np.full(len(colours), np.inf)
+    centres = [colours[luminance(colours[None]).argmin()]]
+    distance = np.full(len(colours), np.inf)
     while len(centres) < count:
         distance = np.minimum(distance, np.square(colours - centres[-1]).sum(axis=1))
         if not distance.any():
@@ -63,7 +66,8 @@ def _labels(regions: Array, count: int) -> Array:
 def _alike(samples: Sequence[Array]) -> list[Array]:
     """The samples in the deepest of their types, with colour and alpha if any has them."""
     dtype = np.result_type(*samples)
-    colour, alpha = any(sample.shape[2] >= 3 for sample in samples), any(map(has_alpha, samples))
+    colour = any(sample.shape[2] >= 3 for sample in samples)
+    alpha = any(map(has_alpha, samples))
     alike = []
     for sample in samples:
         if sample.dtype != dtype:

@@ -15,7 +15,10 @@ Handicap = Callable[[Any], Array]
 
 _TOLERANCE = 1.1  # times the least error: any such patch will do, which keeps the texture random
 # The thesis's swarm.
-_PARTICLES, _ITERATIONS, _LEARNING_RATE, _GOOD_ENOUGH = 20, 100, 2, 0.2
+_PARTICLES = 20
+_ITERATIONS = 100
+_LEARNING_RATE = 2
+_GOOD_ENOUGH = 0.2
 
 
 class Search(Protocol):
@@ -30,7 +33,8 @@ class Exhaustive:
     """Measures every patch, by FFT."""
 
     def __init__(self, sample: Array, shape: Place, random: np.random.Generator) -> None:
-        self._fft, self._random = import_extra("scipy.fft", "studio", "texture synthesis"), random
+        self._fft = import_extra("scipy.fft", "studio", "texture synthesis")
+        self._random = random
         self._places = np.s_[: sample.shape[0] - shape[0] + 1, : sample.shape[1] - shape[1] + 1]
         self._padded = [self._fft.next_fast_len(side, real=True) for side in sample.shape[:2]]
         # Without the mean, the three sums below are small, and lose little when they cancel.
@@ -58,10 +62,13 @@ class Swarm:
 
     def __init__(self, sample: Array, shape: Place, random: np.random.Generator) -> None:
         self._patches = sliding_window_view(sample, shape, axis=(0, 1)).transpose(0, 1, 3, 4, 2)
-        self._last, self._random = np.subtract(sample.shape[:2], shape), random
+        self._last = np.subtract(sample.shape[:2], shape)
+        self._random = random
 
     def find(self, wanted: Array, known: Array, handicap: Handicap) -> Place:
-        random, last, overlap = self._random, self._last, wanted[known]
+        random = self._random
+        last = self._last
+        overlap = wanted[known]
         # Whole patches are quicker to fetch than their overlaps, so the rest is weighted by zero.
         weights = np.repeat(known, wanted.shape[2]) / np.float32(overlap.size)
 
@@ -75,7 +82,8 @@ class Swarm:
         fastest = last / 4
         positions = random.random((_PARTICLES, 2)) * last
         velocities = random.uniform(-1, 1, (_PARTICLES, 2)) * fastest
-        bests, least = positions.copy(), fitness(positions)
+        bests = positions.copy()
+        least = fitness(positions)
         good_enough = _GOOD_ENOUGH**2 * np.mean(np.square(overlap))
         for own, social in _LEARNING_RATE * random.random((_ITERATIONS, 2, _PARTICLES, 2)):
             if least[leader := least.argmin()] <= good_enough:
@@ -84,7 +92,8 @@ class Swarm:
             velocities = np.minimum(np.maximum(velocities, -fastest), fastest)
             positions = np.minimum(np.maximum(positions + velocities, 0), last)
             better = (now := fitness(positions)) < least
-            bests[better], least[better] = positions[better], now[better]
+            bests[better] = positions[better]
+            least[better] = now[better]
         row, column = np.rint(bests[least.argmin()]).astype(np.intp)
         return row, column
 

@@ -7,7 +7,7 @@ import numpy as np
 from viewer.core.errors import import_extra
 from viewer.core.pixels import Array, Size, to_stored, to_working
 from viewer.core.view import View, to_output
-from viewer.textures.quilt import Recipe, tiled
+from viewer.textures.quilt import QuiltOptions, tiled
 
 _LEVELS = 5  # of the pyramid that distant parts are read from
 _TAPS = (-1 / 3, 0, 1 / 3)  # across an output pixel, each way
@@ -16,13 +16,13 @@ _HORIZON = 1e-3  # the least nearness that is drawn
 _BAND = 1 << 16  # output pixels drawn at a time
 
 
-def in_perspective(sample: Array, size: Size, view: View, recipe: Recipe) -> Array:
+def in_perspective(sample: Array, size: Size, view: View, options: QuiltOptions) -> Array:
     """An endless plane of the texture under `view`, at the sample's scale in the middle; zero in the sky."""
     to_plane = np.linalg.inv(to_output(view, size, size))
     x, y, nearness = to_plane @ np.array([(0, 0, 1), (size[0], 0, 1), (0, size[1], 1), (*size, 1)]).T
     extent = np.ptp(np.array([x, y]) / np.maximum(nearness, _HORIZON), axis=1).clip(max=_WIDEST * max(size))
     width, height = (int(side // 2**_LEVELS + 1) * 2**_LEVELS for side in extent)
-    pyramid = [to_working(tiled(sample, (width, height), recipe))]
+    pyramid = [to_working(tiled(sample, (width, height), options))]
     while len(pyramid) < _LEVELS:
         finer = pyramid[-1]
         pyramid.append((finer[::2, ::2] + finer[::2, 1::2] + finer[1::2, ::2] + finer[1::2, 1::2]) / 4)

@@ -21,7 +21,7 @@ _TINY = 1e-9  # a squared error far below one level
 
 
 @dataclass(frozen=True)
-class Recipe:
+class QuiltOptions:
     patch: int
     search: str
     random: np.random.Generator
@@ -42,30 +42,35 @@ class Quilt:
     Its opposite edges are neighbours. To part them, leave an empty row and column.
     """
 
-    def __init__(self, sample: Array, sources: Array, shape: Place, recipe: Recipe) -> None:
+    def __init__(self, sample: Array, sources: Array, shape: Place, options: QuiltOptions) -> None:
         """Patches have `shape`. Pixels that `sources` already names never change."""
-        self.sources, self._fixed = sources, sources != EMPTY
+        self.sources = sources
+        self._fixed = sources != EMPTY
         self.errors: list[float] = []  # the mean squared error of each patch over what it overlapped
-        self._sample, self._shape, self._recipe = sample, shape, recipe
+        self._sample = sample
+        self._shape = shape
+        self._options = options
         working = to_working(np.ascontiguousarray(sample))
         self._colours = working.reshape(-1, sample.shape[2])
-        self._search = SEARCHES[recipe.search](working, shape, recipe.random)
+        self._search = SEARCHES[options.search](working, shape, options.random)
         self._offsets = np.arange(shape[0])[:, None] * sample.shape[1] + np.arange(shape[1])
         places = sample.shape[0] - shape[0] + 1, sample.shape[1] - shape[1] + 1
-        self._wear, self._echo = np.zeros(places), np.zeros(places)
+        self._wear = np.zeros(places)
+        self._echo = np.zeros(places)
         self._allowed = np.arange(self._wear.size)
         self._total_wear = self._total_error = 0.0
 
     def forbid(self, places: Array) -> None:
         """Never take a patch whose top left is True in `places`."""
-        self._wear[places], self._allowed = np.inf, np.flatnonzero(~places)
+        self._wear[places] = np.inf
+        self._allowed = np.flatnonzero(~places)
 
     def pixels(self) -> Array:
         return self._sample.reshape(len(self._colours), -1).take(self.sources, axis=0)
 
     def cover(self, places: Sequence[Place]) -> None:
         """Lay a patch with its top left at each place in turn, unless nothing there is empty."""
-        hidden = not self._recipe.progress or None
+        hidden = not self._options.progress or None
         for place in tqdm(places, desc="growing", unit=" patches", leave=False, disable=hidden):
             # The patch's window, and a frame of one pixel round it.
             rows, columns = (
@@ -77,7 +82,8 @@ class Quilt:
                 self._lay(np.ix_(rows[1:-1], columns[1:-1]), empty)
 
     def _lay(self, window: tuple[Array, ...], empty: Array) -> None:
-        old, known = self.sources[window], ~empty[1:-1, 1:-1]
+        old = self.sources[window]
+        known = ~empty[1:-1, 1:-1]
         wanted = self._colours.take(old, axis=0)
         row, column = self._choose(old, wanted, known)
         new = self._offsets + (row * self._sample.shape[1] + column)
@@ -116,34 +122,34 @@ class Quilt:
                 self._echo[echo] = 0
             if np.isfinite(self._wear[place]):  # A swarm may never have met an allowed patch.
                 return place
-        return divmod(int(self._recipe.random.choice(self._allowed)), self._wear.shape[1])
+        return divmod(int(self._options.random.choice(self._allowed)), self._wear.shape[1])
 
 
 def _around(place: Place, reach: int) -> tuple[slice, ...]:
     return tuple(slice(max(0, at - reach), max(0, at + reach + 1)) for at in place)
 
 
-def quilted(sample: Array, size: Size, recipe: Recipe) -> Quilt:
+def quilted(sample: Array, size: Size, options: QuiltOptions) -> Quilt:
     """A quilt whose top left `size` pixels are filled."""
-    rows, columns = (range(0, max(1, side - recipe.overlap), recipe.step) for side in size[::-1])
-    sources = np.full((rows[-1] + recipe.patch + 1, columns[-1] + recipe.patch + 1), EMPTY, np.int32)
-    quilt = Quilt(sample, sources, (recipe.patch, recipe.patch), recipe)
+    rows, columns = (range(0, max(1, side - options.overlap), options.step) for side in size[::-1])
+    sources = np.full((rows[-1] + options.patch + 1, columns[-1] + options.patch + 1), EMPTY, np.int32)
+    quilt = Quilt(sample, sources, (options.patch, options.patch), options)
     quilt.cover(list(itertools.product(rows, columns)))
     return quilt
 
 
-def grown(sample: Array, size: Size, recipe: Recipe) -> Array:
+def grown(sample: Array, size: Size, options: QuiltOptions) -> Array:
     """A texture of `size`, all of whose pixels are the sample's."""
-    return np.ascontiguousarray(quilted(sample, size, recipe).pixels()[: size[1], : size[0]])
+    return np.ascontiguousarray(quilted(sample, size, options).pixels()[: size[1], : size[0]])
 
 
-def tiled(sample: Array, size: Size, recipe: Recipe) -> Array:
+def tiled(sample: Array, size: Size, options: QuiltOptions) -> Array:
     """A texture of `size`, at least 4x4, that continues across its own edges."""
     # The patches shrink a little, so that a whole number of them goes round.
-    counts = [max(2, math.ceil(side / recipe.step)) for side in size[::-1]]
+    counts = [max(2, math.ceil(side / options.step)) for side in size[::-1]]
     steps = [side / count for side, count in zip(size[::-1], counts, strict=True)]
-    height, width = (math.ceil(step) + min(recipe.overlap, int(step) // 2) for step in steps)
-    quilt = Quilt(sample, np.full(size[::-1], EMPTY, np.int32), (height, width), recipe)
+    height, width = (math.ceil(step) + min(options.overlap, int(step) // 2) for step in steps)
+    quilt = Quilt(sample, np.full(size[::-1], EMPTY, np.int32), (height, width), options)
     quilt.cover([(int(row * steps[0]), int(column * steps[1])) for row, column in np.ndindex(*counts)])
     # Put the edges through the middles of patches, where there is no seam.
     return np.roll(quilt.pixels(), (-(height // 2), -(width // 2)), axis=(0, 1))

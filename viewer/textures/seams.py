@@ -8,7 +8,8 @@ import numpy as np
 from viewer.core.errors import import_extra
 from viewer.core.pixels import Array
 
-_OLD, _NEW = 0, 1  # the graph's two terminals
+_OLD = 0  # the graph's two terminals
+_NEW = 1
 _STEPS = 1000  # SciPy's flows are whole numbers
 
 
@@ -36,7 +37,8 @@ def new_side(difference: Array, old: Array, new: Array) -> Array:
     # The extra 1 makes the shorter of two equal seams win.
     capacity = pairs(cost).sum(axis=0) * np.where((ends == _NEW).any(axis=0), 2, 1) + 1
     useful = ends.max(axis=0) > _NEW
-    ends, capacity = ends[:, useful], capacity[useful].astype(np.int32)
+    ends = ends[:, useful]
+    capacity = capacity[useful].astype(np.int32)
     graph = sparse.csr_array((np.tile(capacity, 2), (ends.ravel(), ends[::-1].ravel())))
     spare = graph - graphs.maximum_flow(graph, _OLD, _NEW).flow
     taken = np.ones(graph.shape[0], bool)

@@ -13,13 +13,15 @@ from viewer.textures.holes import filled
 from viewer.textures.mixing import constrained, with_brightness_of
 from viewer.textures.patch_search import SEARCHES
 from viewer.textures.perspective import in_perspective
-from viewer.textures.quilt import Recipe, grown, tiled
+from viewer.textures.quilt import QuiltOptions, grown, tiled
 
 DEFAULT_SEARCH = "exhaustive"
 KEEPS = ("picture", "texture")
 
-_SMALLEST_PATCH, _SMALLEST_TILE = 4, 4
-_USUAL_PATCHES, _USUAL_HOLE_PATCHES = (12, 96), (12, 32)
+_SMALLEST_PATCH = 4
+_SMALLEST_TILE = 4
+_USUAL_PATCHES = (12, 96)
+_USUAL_HOLE_PATCHES = (12, 32)
 _MOST_PIXELS = 1_000_000_000
 
 
@@ -52,7 +54,8 @@ def texture(
     hole: a mask of the sample's size. The result is the sample, with new pixels where the mask is light.
     """
     given = [np.asarray(one) for one in (sample if isinstance(sample, list | tuple) else [sample])]
-    samples, view = [as_stored(one) for one in given], View(rotate=rotate, tilt=tilt)
+    samples = [as_stored(one) for one in given]
+    view = View(rotate=rotate, tilt=tilt)
     pictures = {"transfer": transfer, "regions": regions, "hole": hole}
     tasks = [name for name, picture in pictures.items() if picture is not None]
     if tasks and size is not None:
@@ -66,28 +69,30 @@ def texture(
     check_choice("value of keep", keep, KEEPS)
     check_between("mix", mix, 0, 1)
     check_whole("seed", seed, 0)
-    random, usual = np.random.default_rng(seed), _USUAL_PATCHES if hole is None else _USUAL_HOLE_PATCHES
-    recipes = [
-        Recipe(_patch(k, one, patch, usual), search, random, progress) for k, one in enumerate(samples)
+    random = np.random.default_rng(seed)
+    usual = _USUAL_PATCHES if hole is None else _USUAL_HOLE_PATCHES
+    each_options = [
+        QuiltOptions(_patch(k, one, patch, usual), search, random, progress) for k, one in enumerate(samples)
     ]
-    first, recipe = samples[0], recipes[0]
+    first = samples[0]
+    options = each_options[0]
 
     if hole is not None:
-        result = filled(first, _hole(hole, first), recipe)
+        result = filled(first, _hole(hole, first), options)
     elif regions is not None:
-        result = constrained(samples, _map(regions), recipes)
+        result = constrained(samples, _map(regions), each_options)
     elif transfer is not None:
         picture = as_stored(np.asarray(transfer))
-        cloth = grown(first, (picture.shape[1], picture.shape[0]), recipe)
+        textured = grown(first, (picture.shape[1], picture.shape[0]), options)
         if keep == "picture":
-            return with_brightness_of(picture, cloth, mix).reshape(np.shape(transfer))
-        result = with_brightness_of(cloth, picture, 1 - mix)
+            return with_brightness_of(picture, textured, mix).reshape(np.shape(transfer))
+        result = with_brightness_of(textured, picture, 1 - mix)
     elif view != View():
-        result = in_perspective(first, _size(size, first, 1), view, recipe)
+        result = in_perspective(first, _size(size, first, 1), view, options)
     elif tile:
-        result = tiled(first, _size(size, first, _SMALLEST_TILE), recipe)
+        result = tiled(first, _size(size, first, _SMALLEST_TILE), options)
     else:
-        result = grown(first, _size(size, first, 1), recipe)
+        result = grown(first, _size(size, first, 1), options)
     return result[..., 0] if given[0].ndim == 2 and result.shape[2] == 1 else result
 
 

@@ -11,12 +11,12 @@ from support import SAMPLE, assert_one_line, ddtview, noise
 
 import viewer
 from viewer.core.view import to_output
-from viewer.measure.bench import flights, peers
+from viewer.measure.bench import peers, routes
 from viewer.measure.bench import run as bench
 from viewer.measure.bench.plot import write_plot
 from viewer.measure.bench.report import report
 from viewer.measure.bench.results import score
-from viewer.measure.bench.stage import in_step
+from viewer.measure.bench.testbed import in_step
 from viewer.rendering.gpu.painter import Painter
 
 VERSION_1 = Path(__file__).with_name("results-v1.json")
@@ -36,7 +36,7 @@ def test_a_run_scores_every_scene_and_writes_results_that_compare(run, tmp_path)
     results = json.loads((tmp_path / "r.json").read_text())
     assert done.returncode == 0 and results["machine"]["card"] in done.stdout
     assert ("SOFTWARE" in done.stdout) == results["machine"]["software"]
-    assert {case["scene"] for case in results["cases"]} == set(flights.FLIGHTS)
+    assert {case["scene"] for case in results["cases"]} == set(routes.ROUTES)
     assert {case["renderer"] for case in results["cases"]} == {"mesh", "pixel", "opencv", "pillow"}
     assert all(0 < case["median_ms"] <= case["p95_ms"] <= case["p99_ms"] for case in results["cases"])
     for case in results["cases"]:
@@ -68,10 +68,10 @@ def test_a_fast_wrong_picture_earns_no_score(run, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", peers.NAMES)
-@pytest.mark.parametrize("flight", ["rotation", "perspective"])
-def test_the_peers_draw_the_same_views(name, flight):
+@pytest.mark.parametrize("route", ["rotation", "perspective"])
+def test_the_peers_draw_the_same_views(name, route):
     pixels = noise(512, 768)
-    view = flights.FLIGHTS[flight].view(0.3, (768, 512), (160, 90))
+    view = routes.ROUTES[route].view(0.3, (768, 512), (160, 90))
     theirs = peers.warp(*name, pixels)(np.linalg.inv(to_output(view, (768, 512), (160, 90))), (160, 90))
 
     def error(dx, dy):

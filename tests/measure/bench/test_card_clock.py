@@ -10,7 +10,7 @@ from support import noise
 
 from viewer import View
 from viewer.measure.bench import card_clock
-from viewer.measure.bench.stage import off_screen
+from viewer.measure.bench.testbed import off_screen
 from viewer.methods.table import method_named
 from viewer.rendering.pipeline import DrawRequest, Pipeline
 from viewer.rendering.scene import Scene
@@ -78,17 +78,17 @@ def test_a_frame_that_costs_nothing_still_ends(monkeypatch):
 def test_every_copy_of_a_frame_is_drawn_and_they_leave_the_same_picture(monkeypatch, renderer, software):
     request = DrawRequest(Scene(noise(60, 60)), View(4, 27), (64, 48), method_named("ddt"), renderer=renderer)
 
-    def drawn(stage, copies):
-        monkeypatch.setattr(stage.painter, "copies", copies)
+    def drawn(testbed, copies):
+        monkeypatch.setattr(testbed.painter, "copies", copies)
         pixels = np.empty((48, 64, 3), np.uint8)
-        fragments = stage.painter.context.query(samples=True)
+        fragments = testbed.painter.context.query(samples=True)
         with fragments:
-            Pipeline(stage.painter).draw(request, stage.target)
-        stage.painter.readback.read(stage.target, pixels)
+            Pipeline(testbed.painter).draw(request, testbed.target)
+        testbed.painter.readback.read(testbed.target, pixels)
         return fragments.samples, pixels
 
-    with off_screen((64, 48), None) as stage:
-        monkeypatch.setattr(stage.painter, "software", software)
-        none, one, five = (stage.on_context(partial(drawn, stage, copies)) for copies in (0, 1, 5))
+    with off_screen((64, 48), None) as testbed:
+        monkeypatch.setattr(testbed.painter, "software", software)
+        none, one, five = (testbed.on_context(partial(drawn, testbed, copies)) for copies in (0, 1, 5))
     assert (none[0], one[0], five[0]) == (0, 64 * 48, 5 * 64 * 48)
     assert np.array_equal(one[1], five[1])

@@ -9,6 +9,7 @@ from support import assert_one_line, ddtview
 
 from viewer import ViewerError
 from viewer.cli.main import main
+from viewer.demosaicing.demosaic import DEMOSAICERS
 from viewer.measure.quality import demosaicing
 from viewer.measure.quality import report as quality_report
 from viewer.measure.quality import run as quality
@@ -79,13 +80,11 @@ def test_means_are_over_pictures_and_skip_a_missing_zigzag(picture, tmp_path):
 
 def test_demosaicing_gets_the_same_reports(picture, tmp_path, capsys):
     results = measured(picture, "--demosaic", "--plot", tmp_path / "p.pdf", "--sheet", tmp_path / "s.png")
-    assert tuple(results["means"]) == demosaicing.METHODS
+    assert list(results["means"]) == list(DEMOSAICERS)
     assert "MSE G" in capsys.readouterr().out
     pixels = np.asarray(Image.open(picture))
-    error = (demosaicing.restore(pixels, demosaicing.METHODS[0]).astype(float) - pixels)[10:-10, 10:-10]
-    assert results["means"][demosaicing.METHODS[0]]["mse_blue"] == pytest.approx(
-        np.square(error[..., 2]).mean()
-    )
+    error = (demosaicing.restore(pixels, "bilinear").astype(float) - pixels)[10:-10, 10:-10]
+    assert results["means"]["bilinear"]["mse_blue"] == pytest.approx(np.square(error[..., 2]).mean())
     assert (tmp_path / "p.pdf").read_bytes().startswith(b"%PDF")
     assert Image.open(tmp_path / "s.png").width > 400
 

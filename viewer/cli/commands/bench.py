@@ -15,12 +15,12 @@ from viewer.core.files import SAMPLE
 from viewer.core.pixels import Size
 from viewer.core.renderer import RENDERERS
 from viewer.images.load import MAX_PIXELS
-from viewer.measure.bench import flights, machine, peers, results
+from viewer.measure.bench import machine, peers, results, routes
 from viewer.measure.bench import run as bench
 from viewer.measure.bench.comparison import comparison, read
 from viewer.measure.bench.plot import write_plot
 from viewer.measure.bench.report import report
-from viewer.measure.bench.stage import in_window, off_screen
+from viewer.measure.bench.testbed import in_window, off_screen
 from viewer.measure.plots import check_plot_path
 from viewer.measure.results import write_results
 from viewer.methods.table import METHODS
@@ -35,8 +35,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("what is timed; lists take commas").add_argument
     add(
         "--scenes",
-        type=_names("scene", flights.FLIGHTS),
-        default=",".join(flights.FLIGHTS),
+        type=_names("scene", routes.ROUTES),
+        default=",".join(routes.ROUTES),
         metavar="NAME,...",
         help="default: %(default)s",
     )
@@ -116,15 +116,15 @@ def _measure(args: argparse.Namespace) -> dict[str, Any]:
     vsync_forced = False
     with tqdm(total=sweep.total_frames(), unit="frame", leave=False, disable=None) as progress:
         for size in sweep.sizes:
-            with in_window(size) if args.window else off_screen(size, args.card) as stage:
-                described = machine.describe(stage)
-                vsync_forced |= stage.vsync_forced
-                cases += bench.run(sweep, pixels, stage, progress.update)
+            with in_window(size) if args.window else off_screen(size, args.card) as testbed:
+                described = machine.describe(testbed)
+                vsync_forced |= testbed.vsync_forced
+                cases += bench.run(sweep, pixels, testbed, progress.update)
     measured = {
         "machine": described,
         "picture": Path(args.picture or SAMPLE).name,
         "fingerprint": bench.fingerprint(pixels),
-        "flights": flights.VERSION,
+        "flights": routes.ROUTES_VERSION,
         "window": args.window,
         "vsync_forced": vsync_forced,
         "frames": args.frames,

@@ -22,12 +22,12 @@ from viewer.images.source import Source
 from viewer.methods import table
 from viewer.pansharpening.pansharpen import (
     DEFAULT_INTERPOLATOR,
-    DEFAULT_METHOD,
-    METHODS,
+    DEFAULT_SHARPENER,
+    SHARPENERS,
     assembled,
     sharpened,
 )
-from viewer.pansharpening.scene import Raster, Scene, Window
+from viewer.pansharpening.rasters import Raster, RasterPair, Region
 
 _TIFF = (".tif", ".tiff")
 _ORDINARY = (".png", ".jpg", ".jpeg", ".bmp", ".webp", ".pgm", ".ppm", ".pnm", ".pfm")
@@ -43,7 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="one file of bands or a file for each: red, green, blue, infrared",
     )
     add("output", metavar="OUT", help="a GeoTIFF of all the bands, or a picture of the first three")
-    add("--method", default=DEFAULT_METHOD, help=f"{', '.join(METHODS)} (default: %(default)s)")
+    add("--method", default=DEFAULT_SHARPENER, help=f"{', '.join(SHARPENERS)} (default: %(default)s)")
     add(
         "--interpolator",
         default=DEFAULT_INTERPOLATOR,
@@ -59,7 +59,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    check_choice("pan-sharpening method", args.method, METHODS)
+    check_choice("pan-sharpening method", args.method, SHARPENERS)
     check_choice("interpolator", args.interpolator, table.METHODS)
     args.bands = expand_wildcards(args.bands)
     check_writable(args.output)
@@ -67,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
     to_tiff = _suffix(args.output) in _TIFF
     mapped = [path for path in (args.pan, *args.bands) if _suffix(path) not in _ORDINARY]
     if not mapped and not to_tiff:
-        scene = Scene(_picture(args.pan), Raster.stacked([_picture(path) for path in args.bands]))
+        scene = RasterPair(_picture(args.pan), Raster.stacked([_picture(path) for path in args.bands]))
         _save_picture(scene, args, args.stretch)
         return 0
 
@@ -84,20 +84,22 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _results(scene: Scene, args: argparse.Namespace, stretch: bool) -> Iterator[tuple[Window, Stored | None]]:
+def _results(
+    scene: RasterPair, args: argparse.Namespace, stretch: bool
+) -> Iterator[tuple[Region, Stored | None]]:
     _check_not_a_band(scene, args)
     results = sharpened(scene, args.method, args.interpolator, stretch)
     has_data = False
-    for window, result in tqdm(results, total=len(scene.windows()), unit="block", disable=None, leave=False):
+    for region, result in tqdm(results, total=len(scene.regions()), unit="block", disable=None, leave=False):
         has_data |= result is not None
-        yield window, result
+        yield region, result
     if not has_data:
         raise ViewerError(
             f"{scene.bands.name}: does not overlap {scene.pan.name}, except where there is no data"
         )
 
 
-def _check_not_a_band(scene: Scene, args: argparse.Namespace) -> None:
+def _check_not_a_band(scene: RasterPair, args: argparse.Namespace) -> None:
     if not os.path.isfile(args.output):
         return
     # With OUT forgotten, the last band would be taken for it and be lost.
@@ -120,7 +122,7 @@ def _picture(path: str) -> Raster:
     return Raster.of(path, pixels)
 
 
-def _save_picture(scene: Scene, args: argparse.Namespace, stretch: bool) -> None:
+def _save_picture(scene: RasterPair, args: argparse.Namespace, stretch: bool) -> None:
     """The first three bands, or the only one, transparent where there is no data."""
     count, height, width = scene.bands.shape[0], *scene.pan.shape[1:]
     if count == 2:

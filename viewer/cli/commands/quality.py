@@ -46,35 +46,33 @@ def run(args: argparse.Namespace) -> int:
     for figure in filter(None, (args.plot, args.sheet)):
         check_plot_path(figure)
     check_outputs((args.json, args.plot, args.sheet), paths)
-    verdicts = _judge_all(task, paths, methods)
-    if not verdicts:
+    scored = _score_all(task, paths, methods)
+    if not scored:
         return 1
 
-    results = quality.results(task, verdicts)
-    title = f"{task.title}: " + (
-        "one picture" if len(verdicts) == 1 else f"means of {len(verdicts)} pictures"
-    )
+    results = quality.results(task, scored)
+    title = f"{task.title}: " + ("one picture" if len(scored) == 1 else f"means of {len(scored)} pictures")
     print(f"{title}\n\n{quality_report.table(results['means'])}", flush=True)
     if args.json:
         write_results(args.json, quality.FORMAT, quality.VERSION, results)
     if args.plot:
         quality_report.write_plot(args.plot, title, results["means"])
     if args.sheet:
-        if len(verdicts) > quality_report.MOST_ON_SHEET:
+        if len(scored) > quality_report.MOST_ON_SHEET:
             say(f"warning: {args.sheet}: it shows the first {quality_report.MOST_ON_SHEET} pictures only")
-        quality_report.write_sheet(args.sheet, verdicts[: quality_report.MOST_ON_SHEET])
-    return 0 if len(verdicts) == len(paths) else 1
+        quality_report.write_sheet(args.sheet, scored[: quality_report.MOST_ON_SHEET])
+    return 0 if len(scored) == len(paths) else 1
 
 
 def _task(args: argparse.Namespace) -> tuple[quality.Task, list[str]]:
     if args.demosaic:
-        from viewer.measure.quality import demosaicing
+        from viewer.demosaicing.demosaic import DEMOSAICERS
 
         for option in ("factor", "reduction", "renderer"):
             if getattr(args, option):
                 raise UsageError(f"--{option} is for enlarging, and does not go with --demosaic")
         task = quality.demosaicing()
-        known = list(demosaicing.METHODS)
+        known = list(DEMOSAICERS)
     else:
         factor = args.factor or 2
         if not 2 <= factor <= _MOST_FACTOR:
@@ -89,9 +87,11 @@ def _task(args: argparse.Namespace) -> tuple[quality.Task, list[str]]:
     return task, chosen
 
 
-def _judge_all(task: quality.Task, paths: Sequence[Path], methods: Sequence[str]) -> list[quality.Verdict]:
+def _score_all(
+    task: quality.Task, paths: Sequence[Path], methods: Sequence[str]
+) -> list[quality.PictureResult]:
     """A picture that cannot be scored gets one line, and the rest go on."""
-    verdicts: list[quality.Verdict] = []
+    scored: list[quality.PictureResult] = []
     with tqdm(total=len(paths) * len(methods), unit="try", leave=False, disable=None) as progress:
         for path in paths:
             try:
@@ -104,7 +104,7 @@ def _judge_all(task: quality.Task, paths: Sequence[Path], methods: Sequence[str]
                 continue
             for message in picture.warnings:
                 warnings.warn(message, ViewerWarning, stacklevel=1)
-            if not verdicts:
+            if not scored:
                 quality.warm_up(task, original, methods)
-            verdicts.append(quality.judge(task, str(path), original, methods, progress.update))
-    return verdicts
+            scored.append(quality.score_picture(task, str(path), original, methods, progress.update))
+    return scored

@@ -30,11 +30,11 @@ class CopyingPainter(Painter):
         super().blend(factors or (OVER if hidden else None))
 
 
-class Reading(NamedTuple):
+class CardTime(NamedTuple):
     """Seconds for one frame, by the two clocks."""
 
     wall: float
-    timer: float | None  # None on a software renderer, whose timer queries are unreliable
+    timer: float | None  # None on a software driver, whose timer queries are unreliable
 
     @property
     def timer_agrees(self) -> bool:
@@ -65,23 +65,23 @@ class CardClock:
             self._painter.copies = 1
             self._painter.context.finish()
 
-    def drawing(self, paint: Callable[[], None], sending: float, alone: float | None = None) -> Reading:
+    def drawing(self, paint: Callable[[], None], sending: float, alone: float | None = None) -> CardTime:
         """The card's seconds, from a batch that far outlasts `sending` it.
 
         `alone` is what the frame has just taken by the wall clock. On software that is often long enough.
         """
         long_enough = max(_SHORTEST_BATCH, _OUTLASTS_SENDING * sending)
         if self._painter.software and alone and alone >= long_enough:
-            return Reading(alone, None)
+            return CardTime(alone, None)
         while True:
             copies = self._copies
             batch = self._batch(paint, copies)
             growth = min(_FASTEST_GROWTH, 1.5 * long_enough / batch.wall)
             self._copies = min(_MOST_COPIES, math.ceil(copies * growth))
             if batch.wall >= long_enough or copies == _MOST_COPIES:
-                return Reading(batch.wall / copies, batch.timer and batch.timer / copies)
+                return CardTime(batch.wall / copies, batch.timer and batch.timer / copies)
 
-    def _batch(self, paint: Callable[[], None], copies: int) -> Reading:
+    def _batch(self, paint: Callable[[], None], copies: int) -> CardTime:
         self._painter.copies = copies
         try:
             start = time.perf_counter()
@@ -91,4 +91,4 @@ class CardClock:
             wall = time.perf_counter() - start
         finally:
             self._painter.copies = 1
-        return Reading(wall, None if self._painter.software else self._query.elapsed / 1e9)
+        return CardTime(wall, None if self._painter.software else self._query.elapsed / 1e9)

@@ -41,7 +41,8 @@ def read(path: PathLike) -> Results:
 
 def comparison(first: Results, second: Results, paths: tuple[PathLike, PathLike]) -> str:
     """Raises ViewerError if the two did not do the same work."""
-    before, after = timed(first), timed(second)
+    before = timed(first)
+    after = timed(second)
     pairs = {key: (before[key], after[key]) for key in before if key in after}
     reasons = [f"{what} differ" for key, what in _MUST_MATCH.items() if first[key] != second[key]]
     if not pairs:
@@ -73,7 +74,7 @@ def comparison(first: Results, second: Results, paths: tuple[PathLike, PathLike]
             )
     if left_out := len(before) + len(after) - 2 * len(pairs):
         lines.append(f"Cases that only one of them has are left out: {left_out}.")
-    for key, what in (("cpu", "processors"), ("software", "kinds of renderer, software and card,")):
+    for key, what in (("cpu", "processors"), ("software", "kinds of driver, software and card,")):
         if first["machine"][key] != second["machine"][key]:
             lines.append(f"The {what} differ, so frame times do not compare two cards alone.")
     return "\n".join(lines)

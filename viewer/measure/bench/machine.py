@@ -9,14 +9,14 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from viewer.measure.bench.stage import Stage
+from viewer.measure.bench.testbed import Testbed
 
 _PACKAGES = ("ddt-viewer", "moderngl", "numpy", "pillow", "opencv-python", "opencv-python-headless")
 _WINDOWS_PROCESSOR = r"HARDWARE\DESCRIPTION\System\CentralProcessor\0"
 
 
-def describe(stage: Stage) -> dict[str, Any]:
-    gl = stage.on_context(lambda: stage.painter.context.info)
+def describe(testbed: Testbed) -> dict[str, Any]:
+    gl = testbed.on_context(lambda: testbed.painter.context.info)
     versions = {"python": platform.python_version()}
     for package in _PACKAGES:
         with contextlib.suppress(metadata.PackageNotFoundError):
@@ -24,7 +24,7 @@ def describe(stage: Stage) -> dict[str, Any]:
     return {
         "card": gl["GL_RENDERER"],
         "driver": f"{gl['GL_VENDOR']}, OpenGL {gl['GL_VERSION']}",
-        "software": stage.painter.software,
+        "software": testbed.painter.software,
         "cpu": f"{_processor()}, {os.cpu_count()} cores",
         "system": f"{platform.system()} {platform.machine()}",
         "versions": versions,

@@ -40,7 +40,7 @@ _LEGEND = (
     "card: the card alone. cpu: planning and sending a frame. frame: one after the other. All are medians,",
     "but p99, the 99th percentile. bits, strips, upload: once, for all of a scene's tiles.",
 )
-_PATHS = {"pixel": "on the pixel path", "mesh": "as a mesh of triangles"}
+_RENDERERS = {"pixel": "with the pixel renderer", "mesh": "as a mesh of triangles"}
 
 
 def report(results: Results) -> str:
@@ -73,7 +73,7 @@ def figure(value: float) -> str:
 
 
 def card_line(machine: Results) -> str:
-    kind = " - a SOFTWARE renderer: these figures measure the processor, not a graphics card"
+    kind = " - a SOFTWARE driver: these figures measure the processor, not a graphics card"
     return printable(f"card: {machine['card']}{kind if machine['software'] else ''}")
 
 
@@ -95,7 +95,7 @@ def _headlines(results: Results) -> list[str]:
         lines.append("score: none; it needs the default picture, scenes, renderers and size, and ddt")
     costs = [
         f"{cost:.2f} times bilinear's time {where}"
-        for renderer, where in _PATHS.items()
+        for renderer, where in _RENDERERS.items()
         if (cost := cost_beside_bilinear(results, renderer))
     ]
     if costs:

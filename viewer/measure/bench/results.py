@@ -5,7 +5,7 @@ import statistics
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from viewer.measure.bench.flights import FLIGHTS, PLAIN_GRID
+from viewer.measure.bench.routes import PLAIN_GRID, ROUTES
 
 FORMAT = "ddtview-bench"
 VERSION = 2  # Version 1 lacks the card's and the processor's times, and the score.
@@ -53,7 +53,7 @@ def varying(keys: Iterable[CaseKey]) -> list[str]:
 
 
 def has_own_picture(key: CaseKey) -> bool:
-    return key.scene in FLIGHTS and FLIGHTS[key.scene].shrinks is not None
+    return key.scene in ROUTES and ROUTES[key.scene].shrinks is not None
 
 
 def score(results: Results) -> float | None:
@@ -65,7 +65,7 @@ def score(results: Results) -> float | None:
 
 
 def cost_beside_bilinear(results: Results, renderer: str) -> float | None:
-    """The card's time for DDT on a path over its time for bilinear: a geometric mean of the shared scenes."""
+    """The card's time for DDT with a renderer over its time for bilinear: a geometric mean of the shared scenes."""
     cases = timed(results, "card_ms")
     ratios = [
         case["card_ms"] / bilinear["card_ms"]

@@ -13,14 +13,16 @@ from viewer.core.errors import UsageError
 from viewer.core.pixels import Array, Size, as_rgba, as_stored, quantise, to_working
 from viewer.images.picture import Picture
 from viewer.measure.bench import peers
-from viewer.measure.bench.flights import FLIGHTS, PLAIN_GRID, PLAIN_GRID_METHOD, Flight
+from viewer.measure.bench.routes import PLAIN_GRID, PLAIN_GRID_METHOD, ROUTES, Route
 from viewer.measure.bench.runners import CardRunner, FrameTime, ProcessorRunner, Runner
-from viewer.measure.bench.stage import Stage
+from viewer.measure.bench.testbed import Testbed
 from viewer.methods.table import method_named
 
 
-class Entrant(NamedTuple):
-    renderer: str  # one of our paths, or another library
+class Subject(NamedTuple):
+    """What a case times."""
+
+    renderer: str  # one of ours, or another library
     method: str
 
 
@@ -34,18 +36,18 @@ class Sweep:
     frames: int
     with_peers: bool
 
-    def races(self) -> Iterator[tuple[str, Size, list[Entrant]]]:
-        """Each scene at each of its picture's sizes, with those who fly it."""
+    def groups(self) -> Iterator[tuple[str, Size, list[Subject]]]:
+        """Each scene at each of its picture's sizes, with what is timed on it."""
         for picture_size in self.picture_sizes:
             for scene in self.scenes:
-                if not FLIGHTS[scene].shrinks:
-                    yield scene, picture_size, self._entrants(FLIGHTS[scene])
+                if not ROUTES[scene].shrinks:
+                    yield scene, picture_size, self._subjects(ROUTES[scene])
         for scene in self.scenes:
-            if own_size := FLIGHTS[scene].shrinks:
-                yield scene, own_size, self._entrants(FLIGHTS[scene])
+            if own_size := ROUTES[scene].shrinks:
+                yield scene, own_size, self._subjects(ROUTES[scene])
 
     def total_frames(self) -> int:
-        cases = sum(len(entrants) for _, _, entrants in self.races())
+        cases = sum(len(subjects) for _, _, subjects in self.groups())
         if not cases:
             raise UsageError(
                 "nothing to time: the mesh renderer, and the scene 'whole', need triangles, "
@@ -53,22 +55,22 @@ class Sweep:
             )
         return cases * len(self.sizes) * self.frames
 
-    def _entrants(self, flight: Flight) -> list[Entrant]:
-        if flight.shrinks:
-            return [Entrant(renderer, "ddt") for renderer in self.renderers if renderer != "mesh"]
+    def _subjects(self, route: Route) -> list[Subject]:
+        if route.shrinks:
+            return [Subject(renderer, "ddt") for renderer in self.renderers if renderer != "mesh"]
         ours = [
-            Entrant(renderer, name)
+            Subject(renderer, name)
             for name in self.methods
             for renderer in self.renderers
             if renderer != "mesh" or "mesh" in method_named(name).surface.renderers
         ]
-        if flight.unculled:
+        if route.unculled:
             meshes = [
                 each for each in ours if each.renderer == "mesh" and not method_named(each.method).refiner
             ]
-            return [*meshes, Entrant("mesh", PLAIN_GRID)] if meshes else []
-        with_peers = ours and self.with_peers and flight.peers
-        return ours + [Entrant(*peer) for peer in peers.NAMES if with_peers]
+            return [*meshes, Subject("mesh", PLAIN_GRID)] if meshes else []
+        with_peers = ours and self.with_peers and route.peers
+        return ours + [Subject(*peer) for peer in peers.NAMES if with_peers]
 
 
 def as_rgb(picture: Picture) -> Array:
@@ -92,42 +94,42 @@ def at_size(pixels: Array, size: Size) -> Array:
 
 
 def run(
-    sweep: Sweep, pixels: Array, stage: Stage, progress: Callable[[], object]
+    sweep: Sweep, pixels: Array, testbed: Testbed, progress: Callable[[], object]
 ) -> Iterator[dict[str, Any]]:
-    """A result for each case at the stage's size."""
-    for scene, picture_size, entrants in sweep.races():
-        sized = at_size(pixels, picture_size) if entrants else pixels
-        runners = [_runner(stage, sized, FLIGHTS[scene], entrant) for entrant in entrants]
-        times = _race(stage, runners, sweep.frames, progress)
-        for entrant, runner, frames in zip(entrants, runners, times, strict=True):
-            case = {"scene": scene, "method": entrant.method, "renderer": entrant.renderer}
-            case |= {"picture": "{}x{}".format(*picture_size), "size": "{}x{}".format(*stage.size)}
-            yield case | _figures(stage.on_context(runner.finish), frames)
+    """A result for each case at the testbed's size."""
+    for scene, picture_size, subjects in sweep.groups():
+        sized = at_size(pixels, picture_size) if subjects else pixels
+        runners = [_runner(testbed, sized, ROUTES[scene], subject) for subject in subjects]
+        times = _time_in_turns(testbed, runners, sweep.frames, progress)
+        for subject, runner, frames in zip(subjects, runners, times, strict=True):
+            case = {"scene": scene, "method": subject.method, "renderer": subject.renderer}
+            case |= {"picture": "{}x{}".format(*picture_size), "size": "{}x{}".format(*testbed.size)}
+            yield case | _figures(testbed.on_context(runner.finish), frames)
 
 
-def _runner(stage: Stage, pixels: Array, flight: Flight, entrant: Entrant) -> Runner:
-    if entrant in peers.NAMES:
+def _runner(testbed: Testbed, pixels: Array, route: Route, subject: Subject) -> Runner:
+    if subject in peers.NAMES:
         picture = (pixels.shape[1], pixels.shape[0])
-        return ProcessorRunner.of_peer(peers.warp(*entrant, pixels), flight, picture, stage.size)
-    method = PLAIN_GRID_METHOD if entrant.method == PLAIN_GRID else method_named(entrant.method)
-    if entrant.renderer == "cpu":
-        return ProcessorRunner.of_method(pixels, flight, method, stage.size)
-    return CardRunner(stage, pixels, flight, method, entrant.renderer)
+        return ProcessorRunner.of_peer(peers.warp(*subject, pixels), route, picture, testbed.size)
+    method = PLAIN_GRID_METHOD if subject.method == PLAIN_GRID else method_named(subject.method)
+    if subject.renderer == "cpu":
+        return ProcessorRunner.of_method(pixels, route, method, testbed.size)
+    return CardRunner(testbed, pixels, route, method, subject.renderer)
 
 
-def _race(
-    stage: Stage, runners: list[Runner], frames: int, progress: Callable[[], object]
+def _time_in_turns(
+    testbed: Testbed, runners: list[Runner], frames: int, progress: Callable[[], object]
 ) -> list[list[FrameTime]]:
     """Each draws a frame in turn, so that whatever else the machine does slows them all alike."""
-    ways = [frame / frames for frame in range(frames)]
+    positions = [frame / frames for frame in range(frames)]
     for runner in runners:
-        stage.on_context(partial(runner.prepare, ways))
+        testbed.on_context(partial(runner.prepare, positions))
     times: list[list[FrameTime]] = [[] for _ in runners]
     gc.collect()
-    for frame, way in enumerate(ways):
+    for frame, position in enumerate(positions):
         # Who follows whom changes too, since each leaves the caches in its own state.
         for index in np.random.default_rng(frame).permutation(len(runners)):
-            times[index].append(stage.on_context(partial(runners[index].frame, way)))
+            times[index].append(testbed.on_context(partial(runners[index].frame, position)))
             progress()
     return times
 

@@ -1,4 +1,4 @@
-"""The things that the benchmark times, each on one flight: a method on a path, or another library."""
+"""The things that the benchmark times, each on one route: a method with a renderer, or another library."""
 
 import math
 import time
@@ -12,10 +12,10 @@ import numpy as np
 from viewer.core.pixels import Array, Size
 from viewer.core.renderer import Renderer
 from viewer.core.view import to_output
-from viewer.measure.bench.card_clock import CardClock, Reading
-from viewer.measure.bench.flights import Flight, passes_for
+from viewer.measure.bench.card_clock import CardClock, CardTime
 from viewer.measure.bench.peers import Warp
-from viewer.measure.bench.stage import Stage
+from viewer.measure.bench.routes import Route, passes_for
+from viewer.measure.bench.testbed import Testbed
 from viewer.methods.method import Method
 from viewer.rendering import cpu
 from viewer.rendering.appearance import Appearance
@@ -24,7 +24,7 @@ from viewer.rendering.pipeline import DrawRequest, Pipeline, cpu_pixels
 from viewer.rendering.plan import Pass
 from viewer.rendering.scene import Scene
 
-_CHECKED_AT = 0.37  # of the way along a flight
+_CHECKED_AT = 0.37  # of the way along a route
 _LEVELS = 2  # that a pixel may be off
 _STRAYS = 0.001  # share of pixels that may be further off: where a surface jumps, rounding picks the side
 
@@ -34,44 +34,48 @@ class FrameTime(NamedTuple):
 
     whole: float  # from planning until the card has finished
     cpu: float
-    card: Reading | None = None  # None where no card takes part
+    card: CardTime | None = None  # None where no card takes part
 
 
 class Runner(Protocol):
-    def prepare(self, ways: list[float]) -> None:
-        """Do what is not to be timed, for frames at these places along the flight."""
+    def prepare(self, positions: list[float]) -> None:
+        """Do what is not to be timed, for frames at these positions along the route."""
 
-    def frame(self, way: float) -> FrameTime: ...
+    def frame(self, position: float) -> FrameTime: ...
 
     def finish(self) -> dict[str, Any]:
         """Free what it holds, and return what else there is to say of the case."""
 
 
 class ProcessorRunner:
-    """Times a function that draws the frame at a place along the flight, with no card."""
+    """Times a function that draws the frame at a position along the route, with no card."""
 
     def __init__(self, draw: Callable[[float], object]) -> None:
         self._draw = draw
 
     @classmethod
-    def of_peer(cls, warp: Warp, flight: Flight, picture: Size, size: Size) -> "ProcessorRunner":
+    def of_peer(cls, warp: Warp, route: Route, picture: Size, size: Size) -> "ProcessorRunner":
         return cls(
-            lambda way: warp(np.linalg.inv(to_output(flight.view(way, picture, size), picture, size)), size)
+            lambda position: warp(
+                np.linalg.inv(to_output(route.view(position, picture, size), picture, size)), size
+            )
         )
 
     @classmethod
-    def of_method(cls, pixels: Array, flight: Flight, method: Method, size: Size) -> "ProcessorRunner":
+    def of_method(cls, pixels: Array, route: Route, method: Method, size: Size) -> "ProcessorRunner":
         scene = Scene(pixels)
         return cls(
-            lambda way: cpu_pixels(DrawRequest(scene, flight.view(way, scene.size, size), size, method))
+            lambda position: cpu_pixels(
+                DrawRequest(scene, route.view(position, scene.size, size), size, method)
+            )
         )
 
-    def prepare(self, ways: list[float]) -> None:
-        self._draw(ways[0])
+    def prepare(self, positions: list[float]) -> None:
+        self._draw(positions[0])
 
-    def frame(self, way: float) -> FrameTime:
+    def frame(self, position: float) -> FrameTime:
         start = time.perf_counter()
-        self._draw(way)
+        self._draw(position)
         seconds = time.perf_counter() - start
         return FrameTime(whole=seconds, cpu=seconds)
 
@@ -82,49 +86,50 @@ class ProcessorRunner:
 class CardRunner:
     """Has a scene of its own, so that its tiles and their costs are nobody else's. It needs the context."""
 
-    def __init__(self, stage: Stage, pixels: Array, flight: Flight, method: Method, renderer: str) -> None:
-        self._stage = stage
-        self._painter = stage.painter
-        self._flight = flight
+    def __init__(self, testbed: Testbed, pixels: Array, route: Route, method: Method, renderer: str) -> None:
+        self._testbed = testbed
+        self._painter = testbed.painter
+        self._route = route
         self._method = method
         self._renderer = Renderer(renderer)
         self._scene = Scene(pixels)
-        self._pipeline = Pipeline(stage.painter)
-        self._clock = CardClock(stage.painter, stage.query)
-        self._on_tiles = dict.fromkeys(stage.painter.uploads.seconds, 0.0)  # seconds, by step
+        self._pipeline = Pipeline(testbed.painter)
+        self._clock = CardClock(testbed.painter, testbed.query)
+        self._on_tiles = dict.fromkeys(testbed.painter.uploads.seconds, 0.0)  # seconds, by step
         self._triangles: list[int] = []
         self._calls: list[int] = []
 
-    def prepare(self, ways: list[float]) -> None:
-        """Compile the programs and, unless the flight is to meet them new, upload the route's tiles."""
+    def prepare(self, positions: list[float]) -> None:
+        """Compile the programs and, unless the route is to meet them new, upload the route's tiles."""
         self._painter.copies = 0
-        for way in ways[:1] if self._flight.unculled else ways:
-            self._paint(self._ready(way), self._stage.target)
+        for position in positions[:1] if self._route.unculled else positions:
+            self._paint(self._ready(position), self._testbed.target)
         self._painter.copies = 1
-        self.frame(ways[0])
-        if self._flight.cold:
+        self.frame(positions[0])
+        if self._route.cold:
             self._forget()
             self._on_tiles = dict.fromkeys(self._on_tiles, 0.0)
-            self.frame(ways[0])
+            self.frame(positions[0])
         self._triangles.clear()
         self._calls.clear()
 
-    def frame(self, way: float) -> FrameTime:
+    def frame(self, position: float) -> FrameTime:
         """Draw the frame as the window would, and then again to time the processor and the card apart."""
-        stage, before = self._stage, replace(self._painter.drawn)
+        testbed = self._testbed
+        before = replace(self._painter.drawn)
         start = time.perf_counter()
-        passes = self._ready(way)
+        passes = self._ready(position)
         planned = time.perf_counter()
-        self._paint(passes, stage.target)
-        stage.present()
+        self._paint(passes, testbed.target)
+        testbed.present()
         self._painter.context.finish()
         end = time.perf_counter()
         self._triangles.append(self._painter.drawn.triangles - before.triangles)
         self._calls.append(self._painter.drawn.calls - before.calls)
 
-        paint = partial(self._paint, passes, stage.batch_target)
+        paint = partial(self._paint, passes, testbed.batch_target)
         sending = self._clock.sending(paint)
-        alone = end - planned if stage.target is stage.batch_target else None
+        alone = end - planned if testbed.target is testbed.batch_target else None
         return FrameTime(end - start, planned - start + sending, self._clock.drawing(paint, sending, alone))
 
     def finish(self) -> dict[str, Any]:
@@ -138,12 +143,13 @@ class CardRunner:
         self._forget()
         return {"correct": correct, **facts, "gpu_bytes": held - self._painter.uploads.cache.nbytes}
 
-    def _ready(self, way: float) -> list[Pass]:
+    def _ready(self, position: float) -> list[Pass]:
         """Plan a frame, and put its tiles on the card."""
-        size, uploads = self._stage.size, self._painter.uploads
-        view = self._flight.view(way, self._scene.size, size)
+        size = self._testbed.size
+        uploads = self._painter.uploads
+        view = self._route.view(position, self._scene.size, size)
         passes = passes_for(
-            self._flight,
+            self._route,
             self._pipeline,
             DrawRequest(self._scene, view, size, self._method, renderer=self._renderer),
         )
@@ -162,12 +168,13 @@ class CardRunner:
 
     def _draws_rightly(self) -> bool:
         """Whether a frame matches the `cpu` renderer's."""
-        passes, target = self._ready(_CHECKED_AT), self._stage.target
+        passes = self._ready(_CHECKED_AT)
+        target = self._testbed.target
         drawn, expected = np.empty((2, *target.box.size[::-1], 3), np.uint8)
         self._paint(passes, target)
         self._painter.readback.read(target, drawn)
         cpu.paint(passes, Appearance(), expected, target.box)
         error = np.abs((drawn[::-1] if target.upwards else drawn).astype(np.int16) - expected).max(axis=2)
         # Rasterisers round vertices to 1/256 of a pixel, which counts for more the smaller the triangles.
-        zoom = np.hypot(*passes[0].to_output[0, :2]) if self._flight.unculled else 1
+        zoom = np.hypot(*passes[0].to_output[0, :2]) if self._route.unculled else 1
         return bool(np.mean(error > _LEVELS / min(1, zoom)) <= _STRAYS)

@@ -4,9 +4,8 @@ import numpy as np
 
 from viewer.core.errors import UsageError
 from viewer.core.pixels import Array
-from viewer.demosaicing import demosaic as studio
+from viewer.demosaicing.demosaic import demosaic, sites
 
-METHODS: tuple[str, ...] = tuple(studio.DEMOSAICERS)
 BORDER = 10  # Pixels left out of the score on every side.
 
 
@@ -15,11 +14,11 @@ def mosaic(pixels: Array, pattern: str = "RGGB") -> Array:
     if pixels.ndim != 3 or pixels.shape[2] != 3:
         raise UsageError(f"only an RGB picture can be mosaiced, not one of shape {pixels.shape}")
     samples = np.empty(pixels.shape[:2], pixels.dtype)
-    for site, channel in studio.sites(pattern):
+    for site, channel in sites(pattern):
         samples[site] = pixels[(*site, channel)]
     return samples
 
 
 def restore(pixels: Array, method: str) -> Array:
     """An RGB picture, mosaiced as RGGB and demosaiced with `method`."""
-    return studio.demosaic(mosaic(pixels), "RGGB", method)
+    return demosaic(mosaic(pixels), "RGGB", method)

@@ -1,4 +1,4 @@
-"""The judge's results for people: a table, a plot of quality against time, and a contact sheet."""
+"""The scores for people: a table, a plot of quality against time, and a contact sheet."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from viewer.core.files import PathLike
 from viewer.core.text import markdown, printable
 from viewer.measure.plots import plotted
-from viewer.measure.quality.run import CROP, Verdict
+from viewer.measure.quality.run import CROP, PictureResult
 
 Means = Mapping[str, Mapping[str, Any]]  # by method, then by figure
 
@@ -25,7 +25,8 @@ _COLUMNS = {
 }
 _ENLARGED = 3  # Sheet pixels to a crop's pixel.
 _ACROSS = 4  # Crops in a row of the sheet.
-_GAP, _LINE = 8, 22  # Pixels between them, and for a line of text.
+_GAP = 8  # Pixels between them, and for a line of text.
+_LINE = 22
 
 
 def table(means: Means) -> str:
@@ -58,24 +59,28 @@ def write_plot(path: PathLike, title: str, means: Means) -> None:
         figure.legend(loc="outside right center", frameon=False)
 
 
-def write_sheet(path: PathLike, verdicts: Sequence[Verdict]) -> None:
-    """For each picture, its name over one crop of the original and of each method's attempt."""
-    side, crops = CROP * _ENLARGED, len(verdicts[0].attempts) + 1
+def write_sheet(path: PathLike, scored: Sequence[PictureResult]) -> None:
+    """For each picture, its name over one crop of the original and of each method's result."""
+    side = CROP * _ENLARGED
+    crops = len(scored[0].methods) + 1
     block = _LINE + -(-crops // _ACROSS) * (side + _LINE)
-    width, height = min(crops, _ACROSS) * (side + _GAP) + _GAP, len(verdicts) * block + _GAP
+    width = min(crops, _ACROSS) * (side + _GAP) + _GAP
+    height = len(scored) * block + _GAP
     with plotted(path, (width / 100, height / 100)) as figure:
         figure.set_layout_engine("none")
         axes = figure.add_axes((0, 0, 1, 1))
-        for place, verdict in enumerate(verdicts):
-            axes.text(_GAP, place * block + _LINE - 5, printable(verdict.name), fontsize=9, weight="bold")
-            labelled = {"original": verdict.crop} | {
-                f"{method}  {attempt.scores.psnr_luma:.2f} dB": attempt.crop
-                for method, attempt in verdict.attempts.items()
+        for place, picture in enumerate(scored):
+            axes.text(_GAP, place * block + _LINE - 5, printable(picture.name), fontsize=9, weight="bold")
+            labelled = {"original": picture.crop} | {
+                f"{method}  {result.scores.psnr_luma:.2f} dB": result.crop
+                for method, result in picture.methods.items()
             }
             for index, (label, crop) in enumerate(labelled.items()):
                 row, column = divmod(index, _ACROSS)
-                left, top = _GAP + column * (side + _GAP), place * block + _LINE + row * (side + _LINE)
-                right, bottom = left + crop.shape[1] * _ENLARGED, top + crop.shape[0] * _ENLARGED
+                left = _GAP + column * (side + _GAP)
+                top = place * block + _LINE + row * (side + _LINE)
+                right = left + crop.shape[1] * _ENLARGED
+                bottom = top + crop.shape[0] * _ENLARGED
                 axes.imshow(crop, extent=(left, right, bottom, top), interpolation="nearest")
                 axes.text(left, bottom + 14, label, fontsize=8)
         axes.set(xlim=(0, width), ylim=(height, 0))

@@ -1,4 +1,4 @@
-"""The judge: spoil a picture, have each method restore it, and score what comes back."""
+"""Degrade a picture, have each method restore it, and score what comes back."""
 
 import statistics
 import time
@@ -13,7 +13,8 @@ from viewer.core.pixels import Array, as_stored, has_alpha, quantise, to_working
 from viewer.measure.quality.reductions import REDUCTIONS
 from viewer.measure.quality.scores import SSIM_WINDOW, Scores, luma, score
 
-FORMAT, VERSION = "ddtview-quality", 1
+FORMAT = "ddtview-quality"
+VERSION = 1
 CROP = 64  # The side of the contact sheet's crops.
 
 _WARM_UP = 1024  # pixels a side, at most
@@ -26,28 +27,28 @@ class Task:
 
     settings: Mapping[str, Any]  # as the results record it
     title: str
-    spoil: Callable[[Array], Array]
-    restore: Callable[[Array, str], Array]  # from what `spoil` gave, by the method of that name
+    degrade: Callable[[Array], Array]
+    restore: Callable[[Array, str], Array]  # from what `degrade` gave, by the method of that name
     border: int  # pixels on each side that are not scored
     block: int = 1  # pictures are trimmed to a multiple of this
 
 
 @dataclass(frozen=True)
-class Attempt:
+class MethodResult:
     scores: Scores
     seconds: float
     crop: Array
 
 
 @dataclass(frozen=True)
-class Verdict:
+class PictureResult:
     """How every method did on one picture."""
 
     name: str
     width: int
     height: int
     crop: Array  # of the original
-    attempts: dict[str, Attempt]
+    methods: dict[str, MethodResult]
 
 
 def enlarging(render: Callable[..., Array], factor: int, reduction: str, renderer: str) -> Task:
@@ -72,7 +73,7 @@ def demosaicing() -> Task:
 
 
 def original(task: Task, name: str, pixels: Array) -> Array:
-    """Stored pixels as the opaque 8-bit RGB that is judged. Raises ViewerError if they are too few."""
+    """Stored pixels as the opaque 8-bit RGB that is scored. Raises ViewerError if they are too few."""
     least = -(-(SSIM_WINDOW + 2 * task.border) // task.block) * task.block
     if min(pixels.shape[:2]) < least:
         raise ViewerError(f"{name}: too small to score; it must be at least {least}x{least} pixels")
@@ -85,42 +86,45 @@ def original(task: Task, name: str, pixels: Array) -> Array:
 
 def warm_up(task: Task, truth: Array, methods: Sequence[str]) -> None:
     """Pay for the methods' imports, tables and shaders now, so that those are not timed."""
-    # A toy picture will not do: a software renderer compiles again for tiles of other sizes.
+    # A toy picture will not do: a software driver compiles again for tiles of other sizes.
     side = _WARM_UP - _WARM_UP % task.block
-    spoilt = task.spoil(truth[:side, :side])
+    degraded = task.degrade(truth[:side, :side])
     for method in methods:
-        task.restore(spoilt, method)
+        task.restore(degraded, method)
 
 
-def judge(
+def score_picture(
     task: Task,
     name: str,
     truth: Array,
     methods: Sequence[str],
-    on_attempt: Callable[[], object] = lambda: None,
-) -> Verdict:
+    on_method: Callable[[], object] = lambda: None,
+) -> PictureResult:
     """Try each method on a picture from `original`."""
-    spoilt, window = task.spoil(truth), _busiest(truth, task.border)
-    attempts = {}
+    degraded = task.degrade(truth)
+    window = _busiest(truth, task.border)
+    by_method = {}
     for method in methods:
         start = time.perf_counter()
-        restored = task.restore(spoilt, method)
+        restored = task.restore(degraded, method)
         seconds = time.perf_counter() - start
-        attempts[method] = Attempt(score(truth, restored, task.border), seconds, restored[window].copy())
-        on_attempt()
-    return Verdict(name, truth.shape[1], truth.shape[0], truth[window].copy(), attempts)
+        by_method[method] = MethodResult(
+            score(truth, restored, task.border), seconds, restored[window].copy()
+        )
+        on_method()
+    return PictureResult(name, truth.shape[1], truth.shape[0], truth[window].copy(), by_method)
 
 
-def results(task: Task, verdicts: Sequence[Verdict]) -> dict[str, Any]:
+def results(task: Task, scored: Sequence[PictureResult]) -> dict[str, Any]:
     """The body of the JSON file: each picture's figures, and their means."""
     pictures: list[dict[str, Any]] = [
         {
-            "name": verdict.name,
-            "width": verdict.width,
-            "height": verdict.height,
-            "methods": {method: _figures(attempt) for method, attempt in verdict.attempts.items()},
+            "name": picture.name,
+            "width": picture.width,
+            "height": picture.height,
+            "methods": {method: _figures(result) for method, result in picture.methods.items()},
         }
-        for verdict in verdicts
+        for picture in scored
     ]
     means = {
         method: {key: _mean([picture["methods"][method][key] for picture in pictures]) for key in figures}
@@ -129,8 +133,8 @@ def results(task: Task, verdicts: Sequence[Verdict]) -> dict[str, Any]:
     return {"settings": {**task.settings, "border": task.border}, "means": means, "pictures": pictures}
 
 
-def _figures(attempt: Attempt) -> dict[str, float | None]:
-    return {**asdict(attempt.scores), "seconds": attempt.seconds}
+def _figures(result: MethodResult) -> dict[str, float | None]:
+    return {**asdict(result.scores), "seconds": result.seconds}
 
 
 def _mean(values: list[float | None]) -> float | None:

@@ -30,9 +30,11 @@ def score(original: Array, restored: Array, border: int = 0) -> Scores:
     """Every score, with `border` pixels shaved from each side. At least SSIM_WINDOW must be left."""
     height, width = original.shape[:2]
     inner = np.s_[border : height - border, border : width - border]
-    original, restored = original[inner], restored[inner]
+    original = original[inner]
+    restored = restored[inner]
     red, green, blue = (mse(original[..., channel], restored[..., channel]) for channel in range(3))
-    wanted, got = luma(original), luma(restored)
+    wanted = luma(original)
+    got = luma(restored)
     return Scores(
         mse=(red + green + blue) / 3,
         mse_red=red,
@@ -61,12 +63,16 @@ def psnr(error: float) -> float:
 
 def ssim(first: Array, second: Array) -> float:
     """Two planes' mean structural similarity, in a Gaussian window of sigma 1.5 (Riehle 2006, §5.1.1)."""
-    first, second = first.astype(np.float64), second.astype(np.float64)
-    mean_first, mean_second = _local_mean(first), _local_mean(second)
-    product, squares = mean_first * mean_second, mean_first**2 + mean_second**2
+    first = first.astype(np.float64)
+    second = second.astype(np.float64)
+    mean_first = _local_mean(first)
+    mean_second = _local_mean(second)
+    product = mean_first * mean_second
+    squares = mean_first**2 + mean_second**2
     covariance = _local_mean(first * second) - product
     variances = _local_mean(first**2 + second**2) - squares
-    c1, c2 = (0.01 * 255) ** 2, (0.03 * 255) ** 2
+    c1 = (0.01 * 255) ** 2
+    c2 = (0.03 * 255) ** 2
     return float(np.mean((2 * product + c1) * (2 * covariance + c2) / ((squares + c1) * (variances + c2))))
 
 

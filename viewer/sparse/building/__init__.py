@@ -1,1 +1,5 @@
-"""Choosing the vertices, triangles and colours of a sparse mesh. Start at triangulate.py."""
+"""Making a sparse mesh from a picture.
+
+Start at triangulate.py. insertion.py chooses the vertices, fitting.py their colours, and flips.py the
+diagonals.
+"""

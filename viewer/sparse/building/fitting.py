@@ -1,6 +1,6 @@
 """How well triangles on pixel centres can fit a picture, and the colours with which they do.
 
-Vertices are whole (column, row) pairs here. A triangle's pixels are a run in each of its rows, so running
+Vertices are whole (column, row) pairs here. A triangle's pixels are a span in each of its rows, so running
 sums along the rows give all that least squares needs without a visit to each pixel.
 """
 
@@ -16,7 +16,7 @@ _SWEEPS = 50
 _BAND = 1 << 16  # pixels measured at a time
 
 
-class Runs(NamedTuple):
+class Spans(NamedTuple):
     """The pixels from `start` up to `stop` in a `row` belong to a `triangle`."""
 
     triangle: Array
@@ -24,14 +24,14 @@ class Runs(NamedTuple):
     start: Array
     stop: Array
 
-    def in_raster_order(self) -> "Runs":
-        """The runs that are not empty, in the order of their pixels."""
+    def in_raster_order(self) -> "Spans":
+        """The spans that are not empty, in the order of their pixels."""
         filled = np.flatnonzero(self.stop > self.start)
         order = filled[np.argsort(self.row[filled] << 32 | self.start[filled])]
-        return Runs(*(field[order] for field in self))
+        return Spans(*(field[order] for field in self))
 
 
-def runs(corners: Array, width: int, height: int) -> Runs:
+def spans(corners: Array, width: int, height: int) -> Spans:
     """Rasterise (M, 3, 2) corners in turn. However a region is split, it gets the same pixels, each once."""
     ordered = np.take_along_axis(corners, np.argsort(corners[..., 1], axis=1)[..., None], axis=1)
     top, middle, bottom = ordered[..., 1].T
@@ -45,14 +45,15 @@ def runs(corners: Array, width: int, height: int) -> Runs:
         np.ceil(x).astype(np.intp) + (x == width - 1)
         for x in (np.minimum(long, short), np.maximum(long, short))
     )
-    return Runs(triangle, row, start, stop)
+    return Spans(triangle, row, start, stop)
 
 
-class Target:
-    """A picture to be fitted, as (H, W, C) working pixels."""
+class LeastSquares:
+    """Fits triangles to one picture, given as (H, W, C) working pixels."""
 
     def __init__(self, working: Array, alpha: bool) -> None:
-        self.working, self.alpha = working, alpha
+        self.working = working
+        self.alpha = alpha
         self.height, self.width, channels = working.shape
         self.limits = min(0.0, float(working.min())), max(1.0, float(working.max()))
         # Running sums of colour, and of colour times x.
@@ -63,14 +64,17 @@ class Target:
 
     def equations(self, corners: Array) -> tuple[Array, Array]:
         """The (M, 3, 3) and (M, 3, C) sides of each triangle's normal equations for its corners' colours."""
-        triangle, row, start, stop = runs(corners, self.width, self.height)
+        triangle, row, start, stop = spans(corners, self.width, self.height)
         firsts = np.searchsorted(triangle, np.arange(len(corners)))
         # Positions are taken from the triangle's first corner, which keeps the sums small and exact.
         left, top = corners[:, 0].T.astype(np.float64).take(triangle, axis=1)
-        n, x, y = stop - start, (start + stop - 1) / 2 - left, row - top
+        n = stop - start
+        x = (start + stop - 1) / 2 - left
+        y = row - top
         terms = [n * (x * x + (n * n - 1) / 12), n * x * y, n * x, n * y * y, n * y, n]
         moments = np.add.reduceat(terms, firsts, axis=1).T[:, [[0, 1, 2], [1, 3, 4], [2, 4, 5]]]
-        sums, offset = self._sums.reshape(-1, *self._sums.shape[2:]), row * (self.width + 1)
+        sums = self._sums.reshape(-1, *self._sums.shape[2:])
+        offset = row * (self.width + 1)
         plain, by_x = (sums.take(offset + stop, axis=0) - sums.take(offset + start, axis=0)).transpose(
             1, 2, 0
         )
@@ -87,7 +91,8 @@ class Target:
         """The (N, C) colours of least squared error, among those that can be stored."""
         sparse = import_extra("scipy.sparse", "studio", "fitting a sparse mesh")
         left, right = self.equations(points[triangles])
-        rows, columns = np.repeat(triangles, 3, axis=1).ravel(), np.tile(triangles, 3).ravel()
+        rows = np.repeat(triangles, 3, axis=1).ravel()
+        columns = np.tile(triangles, 3).ravel()
         matrix = sparse.csr_array((left.ravel(), (rows, columns)))
         wanted = np.stack(
             [np.bincount(triangles.ravel(), c.ravel()) for c in right.transpose(2, 0, 1)], axis=1
@@ -100,15 +105,17 @@ class Target:
             self._bound(colours)
         return colours
 
-    def errors(self, corners: Array, colours: Array, raster: Runs) -> Array:
+    def errors(self, corners: Array, colours: Array, raster: Spans) -> Array:
         """The (H, W) squared errors, summed over the channels, of triangles with (M, 3, C) colours."""
         owner = np.repeat(raster.triangle.astype(np.int32), raster.stop - raster.start).reshape(
             self.height, -1
         )
         maps = barycentric_maps(corners.astype(np.float64))
         planes = np.einsum("mkd,mkc->cdm", maps, colours, order="C")
-        error, band = np.zeros(owner.shape, np.float32), max(1, _BAND // self.width)
-        x, y = np.arange(self.width), np.arange(self.height)[:, None]
+        error = np.zeros(owner.shape, np.float32)
+        band = max(1, _BAND // self.width)
+        x = np.arange(self.width)
+        y = np.arange(self.height)[:, None]
         for top in range(0, self.height, band):
             rows = slice(top, top + band)
             for channel, plane in enumerate(planes):

@@ -3,24 +3,24 @@
 import numpy as np
 
 from viewer.core.pixels import Array
-from viewer.sparse.building.fitting import Target
+from viewer.sparse.building.fitting import LeastSquares
 from viewer.sparse.triangles import areas, twins
 
 _WORTHWHILE = 1e-7  # a smaller gain may be rounding, and could flip back for ever
 _MOST_ROUNDS = 30
 
 
-def flipped(target: Target, points: Array, triangles: Array, colours: Array) -> Array:
+def flipped(fitter: LeastSquares, points: Array, triangles: Array, colours: Array) -> Array:
     """`triangles`, with diagonals flipped for as long as that lowers the error with these colours."""
     triangles = triangles.copy()
-    misfit = target.misfit(points[triangles], colours[triangles])
+    misfit = fitter.misfit(points[triangles], colours[triangles])
     unsettled = np.ones(len(triangles), bool)
     for _ in range(_MOST_ROUNDS):
         pairs, turned = _quads(points, triangles, unsettled)
         if not len(pairs):
             break
         new = turned.reshape(-1, 3)
-        new_misfit = target.misfit(points[new], colours[new]).reshape(-1, 2)
+        new_misfit = fitter.misfit(points[new], colours[new]).reshape(-1, 2)
         gain = misfit[pairs].sum(axis=1) - new_misfit.sum(axis=1)
         wanted = np.argsort(-gain, kind="stable")[: np.count_nonzero(gain > _WORTHWHILE)]
         # A triangle can be in one flip a round: the one that gains most.
@@ -28,7 +28,8 @@ def flipped(target: Target, points: Array, triangles: Array, colours: Array) -> 
         best = np.full(len(triangles), len(wanted))
         np.minimum.at(best, pairs[wanted], rank)
         chosen = wanted[(best[pairs[wanted]] == rank).all(axis=1)]
-        triangles[pairs[chosen]], misfit[pairs[chosen]] = turned[chosen], new_misfit[chosen]
+        triangles[pairs[chosen]] = turned[chosen]
+        misfit[pairs[chosen]] = new_misfit[chosen]
         unsettled = best < len(wanted)
     return triangles
 

@@ -3,6 +3,7 @@
 import itertools
 import math
 import warnings
+from enum import StrEnum
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,13 +12,20 @@ from tqdm import tqdm
 from viewer.core.arguments import check_between, check_whole
 from viewer.core.errors import UsageError, ViewerWarning, check_choice
 from viewer.core.pixels import Array, as_stored, has_alpha, to_stored, to_working
-from viewer.sparse.building.fitting import Target
+from viewer.sparse.building.fitting import LeastSquares
 from viewer.sparse.building.flips import flipped
 from viewer.sparse.building.insertion import Insertion
 from viewer.sparse.delaunay import delaunay
 from viewer.sparse.mesh import SparseMesh, overlay
 
-COLOURS = ("shared", "separate", "co")
+
+class ColourLayout(StrEnum):
+    SHARED = "shared"  # one mesh for all channels
+    SEPARATE = "separate"  # a mesh for each channel
+    CO = "co"  # their co-triangulation: one mesh on all their vertices
+
+
+COLOURS = tuple(layout.value for layout in ColourLayout)
 DEFAULT_VERTICES = 10_000
 
 _FLIPS_AND_FITS = 3  # each fit makes a few more flips worthwhile
@@ -43,10 +51,11 @@ def triangulate(
     stored = as_stored(np.asarray(pixels))
     height, width, channels = stored.shape
     check_choice("colour layout", colour, COLOURS)
+    layout = ColourLayout(colour)
     if min(width, height) < 2:
         raise UsageError(f"a mesh needs a picture of at least 2x2 pixels, not {width}x{height}")
     if vertices is not None:
-        check_whole("vertices", vertices, 4 if colour == "shared" else 4 * channels)
+        check_whole("vertices", vertices, 4 if layout is ColourLayout.SHARED else 4 * channels)
     if psnr is not None:
         check_between("psnr", psnr, 0, 200)
     elif vertices is None:
@@ -54,7 +63,7 @@ def triangulate(
     with tqdm(
         total=vertices, desc="triangulating", unit=" vertices", leave=False, disable=not progress or None
     ) as bar:
-        meshes = _Meshes(stored, colour, flip, vertices or stored.size, bar)
+        meshes = _Meshes(stored, layout, flip, vertices or stored.size, bar)
         if psnr is None:
             while meshes.grow():
                 pass
@@ -75,15 +84,18 @@ def _decibels(mean_square: float) -> float:
 class _Meshes:
     """Meshes of one picture, for every count of vertices up to those chosen so far."""
 
-    def __init__(self, stored: Array, colour: str, flip: bool, limit: int, bar: tqdm) -> None:
-        self.stored, self._flip, self._limit, self._bar = stored, flip, limit, bar
+    def __init__(self, stored: Array, layout: ColourLayout, flip: bool, limit: int, bar: tqdm) -> None:
+        self.stored = stored
+        self._flip = flip
+        self._limit = limit
+        self._bar = bar
         working = to_working(stored)
-        whole = [Target(working, has_alpha(stored))] if colour != "separate" else []
-        planes = [] if colour == "shared" else np.split(working, working.shape[2], axis=2)
-        chosen_on = [Target(plane, alpha=False) for plane in planes] or whole
-        self._merged_on = whole[0] if colour == "co" else None
+        whole = [LeastSquares(working, has_alpha(stored))] if layout is not ColourLayout.SEPARATE else []
+        planes = [] if layout is ColourLayout.SHARED else np.split(working, working.shape[2], axis=2)
+        chosen_on = [LeastSquares(plane, alpha=False) for plane in planes] or whole
+        self._merged_on = whole[0] if layout is ColourLayout.CO else None
         negligible = (0.1 / 255 if stored.dtype == np.uint8 else 1e-6) ** 2
-        self._insertions = [Insertion(target, negligible) for target in chosen_on]
+        self._insertions = [Insertion(fitter, negligible) for fitter in chosen_on]
         # For each vertex, in the order of choosing, the insertion that it belongs to.
         self._owners = list(range(len(chosen_on))) * 4
         self.least = self.count
@@ -112,19 +124,19 @@ class _Meshes:
     def finished(self, count: int) -> SparseMesh:
         """The mesh on the first `count` vertices."""
         shares = zip(self._insertions, np.bincount(self._owners[:count]), strict=True)
-        sheets = [(insertion.target, insertion.points[:share]) for insertion, share in shares]
+        sheets = [(insertion.fitter, insertion.points[:share]) for insertion, share in shares]
         if self._merged_on:
             sheets = [(self._merged_on, np.vstack([points for _, points in sheets]))]
-        return overlay([self._fitted(target, np.unique(points, axis=0)) for target, points in sheets])
+        return overlay([self._fitted(fitter, np.unique(points, axis=0)) for fitter, points in sheets])
 
-    def _fitted(self, target: Target, points: Array) -> SparseMesh:
+    def _fitted(self, fitter: LeastSquares, points: Array) -> SparseMesh:
         triangles = delaunay(points)
-        colours = target.fit(points, triangles)
+        colours = fitter.fit(points, triangles)
         for _ in range(_FLIPS_AND_FITS if self._flip else 0):
-            triangles = flipped(target, points, triangles, colours)
-            colours = target.fit(points, triangles)
+            triangles = flipped(fitter, points, triangles, colours)
+            colours = fitter.fit(points, triangles)
         return SparseMesh(
-            (target.width, target.height),
+            (fitter.width, fitter.height),
             (points + 0.5).astype(np.float32),
             to_stored(colours[None], self.stored.dtype)[0],
             triangles.astype(np.uint32),
@@ -140,7 +152,9 @@ def _smallest(meshes: _Meshes, psnr: float) -> SparseMesh:
             message = f"{meshes.count:,} vertices reach {reached:.2f} dB, short of {psnr:g} dB"
             warnings.warn(message, ViewerWarning, stacklevel=3)
             return best
-    too_few, enough, count = meshes.least - 1, meshes.count, meshes.count
+    too_few = meshes.least - 1
+    enough = meshes.count
+    count = meshes.count
     for attempt in itertools.count():
         if enough <= too_few * 1.02 + 1 or psnr <= reached <= psnr + _CLOSE_ENOUGH:
             break
@@ -150,7 +164,8 @@ def _smallest(meshes: _Meshes, psnr: float) -> SparseMesh:
             count = (too_few + enough) // 2
         reached = fidelity(meshes.stored, mesh := meshes.finished(count))
         if reached >= psnr:
-            best, enough = mesh, count
+            best = mesh
+            enough = count
         else:
             too_few = count
     return best

@@ -18,7 +18,7 @@ from viewer.sparse.mesh import Sampler, SparseMesh
 from viewer.sparse.triangles import twins
 
 # (6, n) weights of the nodes, at parameters u and v.
-Shape = Callable[[Array, Array], Array]
+NodeWeights = Callable[[Array, Array], Array]
 
 _NEWTON_STEPS = 8
 _CLOSE = 1e-4  # in pixels
@@ -55,21 +55,24 @@ def coons(mesh: SparseMesh) -> Sampler:
 
 def _nodes(mesh: SparseMesh, across: Array) -> Array:
     """The (M, 6) vertices of each triangle's patch, turned so that the longest side passes node 0."""
-    near, far = mesh.triangles, mesh.triangles.ravel()[across]
+    near = mesh.triangles
+    far = mesh.triangles.ravel()[across]
     lengths = sum(np.linalg.norm(mesh.points[np.roll(far, k, 1)] - mesh.corners, axis=2) for k in (1, -1))
     turned = (np.argmax(lengths, axis=1)[:, None] + np.arange(3)) % 3
     return np.hstack([np.take_along_axis(vertices, turned, axis=1) for vertices in (near, far)])
 
 
-def _surface(mesh: SparseMesh, shape: Shape, parameters: Array, margin: Shape) -> Sampler:
+def _surface(mesh: SparseMesh, shape: NodeWeights, parameters: Array, margin: NodeWeights) -> Sampler:
     """`parameters` are those of the six nodes; `margin` is negative beyond the far side of their domain."""
     across = twins(mesh.triangles).reshape(-1, 3)
-    nodes, whole = _nodes(mesh, across), across.min(axis=1) >= 0
+    nodes = _nodes(mesh, across)
+    whole = across.min(axis=1) >= 0
     # Both shapes are biquadratic, so nine samples give their coefficients in powers of u and v.
     u, v = np.mgrid[:3, :3].reshape(2, 9) / 2
     powers = np.stack([u**i * v**j for i in range(3) for j in range(3)], axis=1)
     curves = np.einsum("pk,mkd->pdm", np.linalg.solve(powers, shape(u, v).T), mesh.points[nodes])
-    curves, colours = np.ascontiguousarray(curves.reshape(3, 3, 2, -1)), mesh.working[nodes]
+    curves = np.ascontiguousarray(curves.reshape(3, 3, 2, -1))
+    colours = mesh.working[nodes]
     # For each triangle, the four patches that it is a part of, and the parameters of its corners in each.
     patches = np.vstack([np.arange(len(across)), across.T // 3])
     usable = (patches >= 0) & whole[patches]
@@ -77,7 +80,8 @@ def _surface(mesh: SparseMesh, shape: Shape, parameters: Array, margin: Shape) -
 
     def surface(x: Array, y: Array) -> Array:
         triangle, weights = mesh.locate(x, y)
-        total, count = np.zeros((len(x), colours.shape[2])), np.zeros((len(x), 1))
+        total = np.zeros((len(x), colours.shape[2]))
+        count = np.zeros((len(x), 1))
         for k in range(4):
             point = np.flatnonzero(usable[k, triangle])
             patch = patches[k, triangle[point]]
@@ -93,13 +97,16 @@ def _surface(mesh: SparseMesh, shape: Shape, parameters: Array, margin: Shape) -
 
 def _solve(curves: Array, patch: Array, target: Array, guess: Array) -> tuple[Array, Array]:
     """Newton's method: the (2, n) parameters at which each patch reaches its target, and whether it does."""
-    solved, seeking = np.zeros(len(patch), bool), np.arange(len(patch))
+    solved = np.zeros(len(patch), bool)
+    seeking = np.arange(len(patch))
     for _ in range(_NEWTON_STEPS):
-        (u, v), terms = guess[:, seeking], curves.take(patch[seeking], axis=3)
+        u, v = guess[:, seeking]
+        terms = curves.take(patch[seeking], axis=3)
         at_v = terms[:, 0] + v * (terms[:, 1] + v * terms[:, 2])
         by_v = terms[:, 1] + 2 * v * terms[:, 2]
         miss = at_v[0] + u * (at_v[1] + u * at_v[2]) - target[:, seeking]
-        du, dv = at_v[1] + 2 * u * at_v[2], by_v[0] + u * (by_v[1] + u * by_v[2])
+        du = at_v[1] + 2 * u * at_v[2]
+        dv = by_v[0] + u * (by_v[1] + u * by_v[2])
         jacobian = du[0] * dv[1] - du[1] * dv[0]
         close = np.maximum(*abs(miss)) < _CLOSE
         solved[seeking[close]] = True

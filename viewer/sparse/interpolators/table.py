@@ -1,6 +1,6 @@
 """The six ways to fill in a sparse mesh, from chapter 3 of Janák's thesis, by name."""
 
-import importlib
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,15 +10,7 @@ from viewer.core.errors import check_choice
 if TYPE_CHECKING:
     from viewer.sparse.mesh import Sampler, SparseMesh
 
-# Each is the function of its name in that module, which is imported only when it is used.
-_MODULES = {
-    "zienkiewicz": "zienkiewicz",
-    "bezier": "curved_patches",
-    "coons": "curved_patches",
-    "voronoi": "voronoi",
-    "natural": "voronoi",
-}
-INTERPOLATORS = ("linear", *_MODULES)
+INTERPOLATORS = ("linear", "zienkiewicz", "bezier", "coons", "voronoi", "natural")
 
 
 def interpolator(mesh: "SparseMesh", name: str) -> "Sampler":
@@ -32,8 +24,17 @@ def interpolator(mesh: "SparseMesh", name: str) -> "Sampler":
 
 
 def _surface(mesh: "SparseMesh", name: str) -> "Sampler":
-    if name == "linear":
-        return mesh.sample
-    module = importlib.import_module(f"viewer.sparse.interpolators.{_MODULES[name]}")
-    sampler: Sampler = getattr(module, name)(mesh)
-    return sampler
+    # Imported here, since the window needs only the names until it opens a mesh.
+    from viewer.sparse.interpolators.curved_patches import bezier, coons
+    from viewer.sparse.interpolators.voronoi import natural, voronoi
+    from viewer.sparse.interpolators.zienkiewicz import zienkiewicz
+
+    makers: dict[str, Callable[[SparseMesh], Sampler]] = {
+        "linear": lambda mesh: mesh.sample,
+        "zienkiewicz": zienkiewicz,
+        "bezier": bezier,
+        "coons": coons,
+        "voronoi": voronoi,
+        "natural": natural,
+    }
+    return makers[name](mesh)

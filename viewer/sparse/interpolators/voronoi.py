@@ -27,7 +27,8 @@ def voronoi(mesh: SparseMesh) -> Sampler:
     ahead = cells.following
     # Side j runs from corner j to the next, whose weight depends on sides j and j + 1.
     sides = cells.corners[ahead] - cells.corners
-    turns, colours = cross(sides, sides[ahead]), mesh.sampler(zienkiewicz(mesh))(*cells.corners[ahead].T)
+    turns = cross(sides, sides[ahead])
+    colours = mesh.sampler(zienkiewicz(mesh))(*cells.corners[ahead].T)
     lines = np.stack([-sides[:, 1], sides[:, 0], cross(cells.corners, sides)])
 
     def surface(x: Array, y: Array) -> Array:
@@ -53,16 +54,21 @@ def natural(mesh: SparseMesh) -> Sampler:
     def surface(x: Array, y: Array) -> Array:
         x = (x + _NUDGE).clip(max=mesh.size[0] - 0.5 - _NUDGE)
         y = (y + _NUDGE / np.e).clip(max=mesh.size[1] - 0.5 - _NUDGE / np.e)
-        where, found = x + 1j * y, []
+        where = x + 1j * y
+        found = []
         # The triangles whose circumcircles hold a point form a tree: walk it outwards from the point's own.
-        point, triangle, entry = np.arange(len(x)), mesh.locate(x, y)[0], np.full(len(x), -1)
+        point = np.arange(len(x))
+        triangle = mesh.locate(x, y)[0]
+        entry = np.full(len(x), -1)
         while len(point):
-            here, twin = where[point], across.take(triangle, axis=1)
+            here = where[point]
+            twin = across.take(triangle, axis=1)
             inner = (twin >= 0) & (abs(here - centres[twin // 3]) < radii[twin // 3])
             taken = _taken(corners.take(triangle, axis=1) - here, centres[triangle] - here, inner)
             found.append((np.tile(point, 3), taken.ravel(), mesh.triangles[triangle].T.ravel()))
             edge, walker = np.nonzero(inner & (np.arange(3)[:, None] != entry))
-            point, (triangle, entry) = point[walker], np.divmod(twin[edge, walker], 3)
+            point = point[walker]
+            triangle, entry = np.divmod(twin[edge, walker], 3)
         point, weights, vertex = map(np.concatenate, zip(*found, strict=True))
         return _weighted_means(point, weights, mesh.working.take(vertex, axis=0))
 
@@ -99,7 +105,8 @@ def _as_delaunay(mesh: SparseMesh) -> SparseMesh:
 
 def _cells(mesh: SparseMesh) -> Polygons:
     """Each vertex's cell: the mesh's rectangle, cut by the bisector towards each Delaunay neighbour."""
-    points, (start, end) = mesh.points.astype(np.float64), edges(mesh.triangles)
+    points = mesh.points.astype(np.float64)
+    start, end = edges(mesh.triangles)
     site, neighbour = np.unique(np.hstack([[start, end], [end, start]]), axis=1)
     counts = np.bincount(site)
     first = np.cumsum(counts) - counts

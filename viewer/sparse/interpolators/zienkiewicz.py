@@ -34,7 +34,8 @@ def zienkiewicz(mesh: SparseMesh, slopes: Array | None = None) -> Sampler:
     def surface(x: Array, y: Array) -> Array:
         triangle, weights = mesh.locate(x, y)
         own = weights.T.astype(np.float32)
-        square, bubble = own * own, own[0] * own[1] * own[2]
+        square = own * own
+        bubble = own[0] * own[1] * own[2]
         shapes = [square * (3 - 2 * own) + 2 * bubble]
         shapes += [square * np.roll(own, step, axis=0) + bubble / 2 for step in (1, -1)]
         return np.einsum("kn,nkc->nc", np.vstack(shapes), terms.take(triangle, axis=0))

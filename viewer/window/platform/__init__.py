@@ -1,1 +1,4 @@
-"""What the window needs of glfw and the desktop."""
+"""What the window needs of glfw and the desktop.
+
+Start at native.py, the real window. wayland.py and win32.py hold what only those systems need.
+"""

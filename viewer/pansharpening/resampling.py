@@ -7,6 +7,7 @@ matrix on either side. Pixel i covers the coordinates from i to i + 1.
 import functools
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -48,26 +49,30 @@ class Axis:
         return pan, bands, Axis(len(pan), len(bands), self.scale, start - bands.start)
 
 
-Grid = tuple[Axis, Axis]  # rows, columns
+class Alignment(NamedTuple):
+    """How the two grids lie over each other."""
+
+    rows: Axis
+    columns: Axis
 
 
 def common(first: range, second: range) -> range:
     return range(max(first.start, second.start), min(first.stop, second.stop))
 
 
-def enlarge(planes: Array, grid: Grid) -> Array:
+def enlarge(planes: Array, alignment: Alignment) -> Array:
     """From the bands' grid to the pan's, bicubically."""
-    return _enlarging(grid[0]) @ planes @ _enlarging(grid[1]).T
+    return _enlarging(alignment.rows) @ planes @ _enlarging(alignment.columns).T
 
 
-def reduce(planes: Array, grid: Grid) -> Array:
+def reduce(planes: Array, alignment: Alignment) -> Array:
     """From the pan's grid to the bands', by area."""
-    return _reducing(grid[0]) @ planes @ _reducing(grid[1]).T
+    return _reducing(alignment.rows) @ planes @ _reducing(alignment.columns).T
 
 
-def unreduce(planes: Array, grid: Grid) -> Array:
+def unreduce(planes: Array, alignment: Alignment) -> Array:
     """A smooth enlargement which `reduce` turns back into `planes`, very nearly."""
-    return _unreducing(grid[0]) @ planes @ _unreducing(grid[1]).T
+    return _unreducing(alignment.rows) @ planes @ _unreducing(alignment.columns).T
 
 
 def sample(planes: Array, rows: Array, columns: Array) -> Array:
@@ -75,9 +80,11 @@ def sample(planes: Array, rows: Array, columns: Array) -> Array:
     return _cubic(rows, planes.shape[-2]) @ planes @ _cubic(columns, planes.shape[-1]).T
 
 
-def nearest(plane: Array, grid: Grid) -> Array:
+def nearest(plane: Array, alignment: Alignment) -> Array:
     """For each pan pixel, the band pixel that its centre lies in."""
-    rows, columns = (np.clip(axis.centres + _SLACK, 0, axis.band_length - 1).astype(int) for axis in grid)
+    rows, columns = (
+        np.clip(axis.centres + _SLACK, 0, axis.band_length - 1).astype(int) for axis in alignment
+    )
     return plane[rows][:, columns]
 
 
@@ -102,7 +109,8 @@ def _enlarging(axis: Axis) -> Array:
 @functools.lru_cache(maxsize=8)
 def _reducing(axis: Axis) -> Array:
     edges = axis.offset + axis.scale * np.arange(axis.pan_length + 1)
-    edges[0], edges[-1] = -np.inf, np.inf  # The outer pixels repeat, for bands that reach beyond them.
+    edges[0] = -np.inf  # The outer pixels repeat, for bands that reach beyond them.
+    edges[-1] = np.inf
     return np.diff(np.clip(edges - np.arange(axis.band_length)[:, None], 0, 1))
 
 

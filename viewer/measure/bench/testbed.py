@@ -27,7 +27,7 @@ _IN_STEP = 0.05  # how near a screen's period the swaps must come
 
 
 @dataclass(frozen=True)
-class Stage:
+class Testbed:
     painter: CopyingPainter
     query: moderngl.Query  # a timer
     target: Target  # of whole frames
@@ -42,21 +42,21 @@ class Stage:
 
 
 @contextlib.contextmanager
-def off_screen(size: Size, card: int | None) -> Iterator[Stage]:
+def off_screen(size: Size, card: int | None) -> Iterator[Testbed]:
     def on_context(work: Callable[[], Result]) -> Result:
         return offscreen.run(lambda _: work(), card)
 
     painter, query = offscreen.run(_lasting_tools, card)
     target = on_context(lambda: painter.readback.target(Box(0, 0, *size)))
     try:
-        yield Stage(painter, query, target, target, on_context)
+        yield Testbed(painter, query, target, target, on_context)
     finally:
         on_context(painter.readback.release)
 
 
 @contextlib.contextmanager
-def in_window(size: Size) -> Iterator[Stage]:
-    """The desktop may give the window another size, which is then the stage's."""
+def in_window(size: Size) -> Iterator[Testbed]:
+    """The desktop may give the window another size, which is then the testbed's."""
     from viewer.window.platform import native
 
     window = native.NativeWindow(size, vsync=False)
@@ -82,7 +82,7 @@ def in_window(size: Size) -> Iterator[Stage]:
         painter, query = _tools(window.context)
         target = window.target(window.size)
         batch_target = painter.readback.target(target.box)
-        yield Stage(painter, query, target, batch_target, present=present, vsync_forced=forced)
+        yield Testbed(painter, query, target, batch_target, present=present, vsync_forced=forced)
     finally:
         window.close()
 

@@ -1,0 +1,92 @@
+"""The benchmark's scenes: each is a fixed route through a picture. If one changes, raise ROUTES_VERSION."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from viewer.core.pixels import Array, Size
+from viewer.core.view import Lens, View
+from viewer.mesh.tiles import all_cells
+from viewer.methods.method import Method
+from viewer.methods.surfaces.ddt import DDT
+from viewer.rendering.pipeline import DrawRequest, Pipeline
+from viewer.rendering.plan import Layer, Pass
+
+ROUTES_VERSION = 1  # Results from other routes are not comparable.
+
+
+@dataclass(frozen=True)
+class Route:
+    view: Callable[
+        [float, Size, Size], View
+    ]  # at a position from 0 to 1, for a picture's and an output's size
+    peers: bool = False  # Other libraries can draw it too.
+    cold: bool = False  # Nothing is uploaded beforehand, so it meets new tiles as a person's pan does.
+    unculled: bool = False  # Every triangle of the picture is sent, however small or far off.
+    shrinks: Size | None = None  # a picture of this size. No method takes part in that, so it has one case.
+
+
+def _swing(position: float) -> float:
+    return math.sin(2 * math.pi * position)
+
+
+def _zoom(position: float, picture: Size, size: Size) -> View:
+    return View(zoom=3 * 4**position)
+
+
+def _rotation(position: float, picture: Size, size: Size) -> View:
+    return View(zoom=4, rotate=27 + 360 * position)
+
+
+def _perspective(position: float, picture: Size, size: Size) -> View:
+    return View(zoom=6, rotate=10, tilt=(35 + 15 * _swing(position), 20 * _swing(2 * position)))
+
+
+def _lens(position: float, picture: Size, size: Size) -> View:
+    return View(zoom=4, lens=Lens(size[0] * (0.5 + 0.3 * _swing(position)), size[1] / 2, min(size) / 4, 3))
+
+
+def _pan(position: float, picture: Size, size: Size) -> View:
+    return View(
+        zoom=6, rotate=27, center=(picture[0] * (0.2 + 0.6 * position), picture[1] * (0.3 + 0.4 * position))
+    )
+
+
+def _whole(position: float, picture: Size, size: Size) -> View:
+    return View(zoom=min(size) / math.hypot(*picture), rotate=27 + 360 * position)
+
+
+def _photo(position: float, picture: Size, size: Size) -> View:
+    fitted = min(size[0] / picture[0], size[1] / picture[1])
+    return View(zoom=fitted / 4**position)
+
+
+ROUTES = {
+    "zoom": Route(_zoom, peers=True),
+    "rotation": Route(_rotation, peers=True),
+    "perspective": Route(_perspective, peers=True),
+    "lens": Route(_lens),
+    "pan": Route(_pan, cold=True),
+    "whole": Route(_whole, unculled=True),
+    "photo": Route(_photo, shrinks=(6000, 4000)),
+}
+
+
+def _one_diagonal(stored: Array) -> Array:
+    return np.ones(stored.shape[:2], bool)
+
+
+# The yardstick for the whole mesh: the same vertices, with no change of diagonal.
+PLAIN_GRID = "plain-grid"
+PLAIN_GRID_METHOD = Method(replace(DDT, guide=_one_diagonal))
+
+
+def passes_for(route: Route, pipeline: Pipeline, request: DrawRequest) -> list[Pass]:
+    """The exact frame, with all its shrinking left to the shader, so that every device does the same work."""
+    passes = pipeline.exact(request)
+    if route.unculled:
+        grid = request.scene.grid
+        passes = [replace(passes[0], layers=[Layer(grid, request.method.surface, all_cells(grid).corners)])]
+    return pipeline.finished(request, passes)
