@@ -65,7 +65,7 @@ def score(results: Results) -> float | None:
 
 
 def cost_beside_bilinear(results: Results, renderer: str) -> float | None:
-    """The card's time for DDT with a renderer over its time for bilinear: a geometric mean of the shared scenes."""
+    """The card's time for DDT with a renderer over that for bilinear: a geometric mean of shared scenes."""
     cases = timed(results, "card_ms")
     ratios = [
         case["card_ms"] / bilinear["card_ms"]
