@@ -11,6 +11,8 @@ from desktop import SCREEN, USUAL, Desktop, ending, rendered, under_openbox, unt
 from PIL import Image
 from support import SAMPLE
 
+import viewer
+
 
 @pytest.fixture
 def openbox():
@@ -155,3 +157,16 @@ def test_a_lost_wayland_display_is_a_failure(weston):
     status, errors = ending(process)
     assert status == 1
     assert errors.splitlines()[-1].startswith("ddtview: lost the Wayland display")
+
+
+def test_a_drag_starts_under_the_pointer_though_the_window_has_moved_beneath_it(openbox, tmp_path):
+    Image.open(SAMPLE).save(picture := tmp_path / "a.bmp")
+    openbox.xdo("mousemove", 600, 450)
+    openbox.ddtview(picture, "--zoom", 4, "--size", "500x400")
+    until(lambda: window_size(openbox), "the window")
+    openbox.xdo("mousemove", 601, 450, "key", "f")
+    openbox.shows(picture, SCREEN, zoom=4)
+    openbox.xdo("mousedown", 1, "sleep", 1, "mousemove", 641, 470, "sleep", 1, "mouseup", 1)
+    openbox.xdo("mousemove", *SCREEN)
+    dragged = viewer.render(picture, viewer.View(4, center=(384 - 10, 256 - 5)), SCREEN, renderer="cpu")
+    until(lambda: openbox.find(dragged[100:-100, 100:-100]) == (100, 100), "the dragged picture")
