@@ -1,4 +1,4 @@
-// For a look that changes nothing.
+// For an appearance that changes nothing.
 
 vec4 finish(vec4 colour) {
     return colour;

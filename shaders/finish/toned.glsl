@@ -1,4 +1,4 @@
-// A single channel, display range, exposure, and what lies behind alpha. Twin of viewer/rendering/look.py.
+// A single channel, display range, exposure, and what lies behind alpha. Twin of viewer/rendering/appearance.py.
 
 #include "srgb.glsl"
 

@@ -27,9 +27,15 @@ DRIVERS = {
         "context.info['GL_VERSION'].startswith('3.3 ')",
     ),
 }
+RENDERER_TESTS = [
+    *(f"the_renderers_agree[drawing-{case}-view2]" for case in ("ddt-1", "bicubic-1", "bilinear-2")),
+    "deep_pixels_keep_their_depth_on_the_gpu",
+    "small_tiles_and_pieces_give_the_same_picture",
+]
 SHORT_SET = [
-    *("tests/rendering/test_offscreen.py", "tests/rendering/test_paths.py"),
-    *("-k", "test_offscreen or (paths_agree and drawing and view2) or deep_pixels or small_tiles"),
+    "tests/rendering/test_offscreen.py",
+    "tests/rendering/test_live.py::test_no_crack_shows_between_the_layers_of_a_tilted_draft",
+    *(f"tests/rendering/test_renderers.py::test_{name}" for name in RENDERER_TESTS),
 ]
 
 

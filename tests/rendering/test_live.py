@@ -130,6 +130,16 @@ def test_a_draft_has_the_exact_frame_s_place_and_brightness(window, view):
     assert difference(draft_of(window, request), exact(request)) <= 2
 
 
+@pytest.mark.parametrize(
+    "view", [View(0.9, 0, (30, 0)), View(1.2, 33, (55, -20)), View(0.8, 0, (1e-3, 0)), View(1, 0, (0, 0.02))]
+)
+@on_the_context
+def test_no_crack_shows_between_the_layers_of_a_tilted_draft(window, view):
+    request = request_of(np.full((2000, 2000), 200, np.uint8), view)
+    draft_of(window, replace(request, scene=Scene(np.zeros((2000, 2000), np.uint8)), view=View(0.5)))
+    assert np.abs(draft_of(window, request).astype(int) - 200).max() <= 1
+
+
 @pytest.mark.parametrize("view", [View(0.9), View(0.6, 20)])
 @on_the_context
 def test_a_draft_gives_no_weight_to_the_colour_of_clear_pixels(window, view):

@@ -1,6 +1,7 @@
 """Which layers a view gets. The expected values are worked from the table in docs/how-it-works.md."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -31,8 +32,8 @@ def opacity(layer, footprint):
     return (footprint * layer.grid.scale - start) / (end - start)
 
 
-def shows(layer, x, y):
-    return all(a * x + b * y + c >= 0 for a, b, c in layer.band)
+def shows(each, layer, x, y):
+    return all(a * x + b * y + c >= 0 for a, b, c in layer.band.sides(each.to_picture))
 
 
 @pytest.mark.parametrize(
@@ -125,10 +126,19 @@ def test_the_lowest_layer_at_each_pixel_is_opaque_there(zoom, rotate, tilt):
         if at(x, y) and min(at(x, y)) > 0 and max(at(x, y)) < SCENE.size[0]:
             slopes = (np.array([at(x + 1e-4, y), at(x, y + 1e-4)]) - at(x, y)) / 1e-4
             footprint = np.hypot(*slopes).max()
-            shown = [layer for layer in only.layers if shows(layer, x, y)]
+            shown = [layer for layer in only.layers if shows(only, layer, x, y)]
             assert shown and (shown[0].fade is None or opacity(shown[0], footprint) > 0.999)
             for hidden in only.layers[only.layers.index(shown[-1]) + 1 :]:
                 assert opacity(hidden, footprint) < 0.001
+
+
+@given(zoom=st.floats(0.05, 2), rotate=st.floats(0, 360), tilt=st.tuples(*[st.floats(-70, 70)] * 2))
+def test_the_layers_of_a_tilted_draft_meet_without_a_fade(zoom, rotate, tilt):
+    (only,) = passes(View(zoom, rotate, tilt))
+    layers = drafted(SCENE, only, SCENE.method("ddt")).layers
+    for nearer, farther in pairwise(layers):
+        assert farther.fade is None
+        assert nearer.band.far == pytest.approx(farther.band.near, rel=1e-6)
 
 
 def test_the_lens_is_a_second_pass_at_its_own_zoom():

@@ -1,4 +1,6 @@
-"""The three paths draw one picture, and the GPU holds no more than it must."""
+"""The three renderers draw one picture, and the GPU holds no more than it must."""
+
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from support import RENDERERS, SAMPLE, difference, noise, shared
 import viewer
 from viewer import Lens, View
 from viewer.mesh import grids, tiles
+from viewer.methods.surfaces.ddt import DDT
 from viewer.rendering.gpu.choice import RendererChoice
 from viewer.rendering.pipeline import offscreen_pipeline
 
@@ -127,29 +130,19 @@ def test_tiles_stay_within_the_budget(monkeypatch):
         assert 0 < cache.nbytes <= 1_000_000
 
 
-class Counted:
-    """Stands for passes of so many triangles."""
-
-    def __init__(self, triangles):
-        self.paths, self.texels, self.layers, self.surface = ["mesh"], triangles / 2, [self], self
+def frame_of(triangles):
+    return [SimpleNamespace(layers=[SimpleNamespace(surface=DDT, texels=triangles / 2)])]
 
 
 def test_auto_does_not_flicker_around_its_limit():
     choice = RendererChoice(software=True)
     shares = [0.5, 0.99, 1.01, 0.99, 1.01, 0.9, 0.5]
-    assert [choice.use_mesh("auto", [Counted(share * choice.limit)]) for share in shares] == [
-        1,
-        1,
-        0,
-        0,
-        0,
-        0,
-        1,
-    ]
+    meshed = [choice.use_mesh("auto", frame_of(share * choice.limit)) for share in shares]
+    assert meshed == [True, True, False, False, False, False, True]
 
 
 def test_auto_leaves_the_mesh_for_good_where_it_is_slow_but_not_for_one_hiccup():
-    choice, frame = RendererChoice(software=False), [Counted(1_000_000)]
+    choice, frame = RendererChoice(software=False), frame_of(1_000_000)
     for seconds in (0.005, 0.2, 0.005):
         choice.report(1_000_000, seconds)
     assert choice.use_mesh("auto", frame)
@@ -162,4 +155,4 @@ def test_auto_leaves_the_mesh_for_good_where_it_is_slow_but_not_for_one_hiccup()
 def test_auto_takes_on_more_triangles_on_a_fast_card():
     choice = RendererChoice(software=False)
     choice.report(3_000_000, 0.002)
-    assert choice.use_mesh("auto", [Counted(10_000_000)])
+    assert choice.use_mesh("auto", frame_of(10_000_000))

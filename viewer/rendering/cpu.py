@@ -30,7 +30,7 @@ def _paint_pass(each: Pass, box: Box, appearance: Appearance, in_bytes: bool, ou
     out[in_pass if each.lens else ...] = appearance.background_in(out.shape[2])
     for layer in each.layers:
         shown = in_pass
-        for a, b, c in [*each.edges, *layer.band]:
+        for a, b, c in [*each.edges, *layer.band.sides(each.to_picture)]:
             if clip(box.corners, [(a, b, c)]) != box.corners:
                 shown = shown & (a * x + (b * y + c) >= 0)
         if not shown.any():

@@ -4,6 +4,7 @@ It is 1 / zoom in a flat view, and grows towards the horizon of a tilted one.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,16 +19,41 @@ def footprints(to_grid: Matrix, u: Floats, v: Floats, w: Floats) -> Floats:
     return spans.astype(np.float32)
 
 
+class Band(NamedTuple):
+    """The part of a tilted view between two depths, whose borders run parallel to the horizon.
+
+    A point's depth is the divisor of the homography to the output, and 1 over that of the homography back.
+    """
+
+    near: float = 0.0
+    far: float = math.inf
+
+    def sides(self, to_picture: Matrix) -> list[HalfPlane]:
+        """In the output."""
+        sides = []
+        g, h, i = to_picture[2].tolist()
+        if self.near:
+            sides.append((-g, -h, 1 / self.near - i))
+        if self.far < math.inf:
+            sides.append((g, h, i - 1 / self.far))
+        return sides
+
+    def grown(self, to_picture: Matrix) -> "Band":
+        """By a pixel of the output, and by more than float32 could lose of a depth."""
+        pixel = math.hypot(to_picture.item(6), to_picture.item(7))
+        near_share, far_share = 1 + 1e-5 + pixel * self.near, 1 - 1e-5 - pixel * self.far
+        return Band(self.near / near_share, self.far / far_share if far_share > 0 else math.inf)
+
+
 class FootprintBounds:
-    """Bounds on the footprints within a region: `least` and `most`, and half-planes parallel to the horizon.
+    """Bounds on the footprints in a region: `least` and `most`, and the depths at which they pass a value.
 
     With w the divisor of the homography, each span is sqrt((along * w)² + across²) / w², where `along` is
     constant, and `across` is linear in the position along the horizon, so the region's corners bound it.
     """
 
     def __init__(self, to_picture: Matrix, region: Polygon) -> None:
-        *rows, self._divisor = to_picture.tolist()
-        g, h, i = self._divisor
+        *rows, (g, h, i) = to_picture.tolist()
         slope = math.hypot(g, h)
         self._axes: list[tuple[float, float, float]] = []
         if slope <= 1e-15:
@@ -47,16 +73,13 @@ class FootprintBounds:
             self.least = max(self.least, math.hypot(along * near, least) / near**2)
             self.most = max(self.most, math.hypot(along * far, most) / far**2)
 
-    def may_exceed(self, footprint: float) -> HalfPlane:
-        """For a footprint between `least` and `most`, as is `may_be_below`."""
-        w = max(_divisor_at(footprint, along, most) for along, _, most in self._axes)
-        g, h, i = self._divisor
-        return -g, -h, w - i
+    def first_depth(self, footprint: float) -> float:
+        """Nearer than this, all are smaller than `footprint`, which must lie between `least` and `most`."""
+        return 1 / max(_divisor_at(footprint, along, most) for along, _, most in self._axes)
 
-    def may_be_below(self, footprint: float) -> HalfPlane:
-        w = max(_divisor_at(footprint, along, least) for along, least, _ in self._axes)
-        g, h, i = self._divisor
-        return g, h, i - w
+    def last_depth(self, footprint: float) -> float:
+        """Beyond this, all are larger."""
+        return 1 / max(_divisor_at(footprint, along, least) for along, least, _ in self._axes)
 
 
 def _divisor_at(span: float, along: float, across: float) -> float:

@@ -5,7 +5,7 @@ pass over the same scene. Planning reads no pixel of the picture, and needs no O
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, pairwise
@@ -23,12 +23,13 @@ from viewer.methods.method import Method
 from viewer.methods.surface import SparseSurface, Surface
 from viewer.methods.surfaces.nearest import NEAREST
 from viewer.methods.surfaces.shrink import SHRINK
-from viewer.rendering.footprint import FootprintBounds
+from viewer.rendering.footprint import Band, FootprintBounds
 from viewer.rendering.scene import Scene
 from viewer.rendering.stages import Fade, Stage, draft_stages, exact_stages
 
 _PHASES = 1024  # places within a pixel that a resampled grid can take
 _ROUNDING = 1e-7  # A footprint this near the end of a fade counts as outside it.
+_EVERYWHERE = Band()
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Layer:
     surface: Surface
     region: Polygon  # of the grid, that shows
     fade: Fade | None = None  # in the grid's texels; None for opaque
-    band: Sequence[HalfPlane] = ()  # of the output; outside them the layer is hidden or transparent
+    band: Band = _EVERYWHERE  # outside it the layer is hidden or transparent
     mesh: bool = False  # rasterised from strips, not evaluated at each pixel
     ink: dict[str, Any] | None = None  # for lines laid over the picture: the uniforms of their shader
     left_out: frozenset[Box] = frozenset()  # tiles that are not ready
@@ -122,7 +123,7 @@ def restaged(each: Pass, stages: Iterable[Stage]) -> Pass:
 
 def drafted(scene: Scene, each: Pass, method: Method) -> Pass:
     """A pass's draft, which has its geometry and brightness, and is softer where it shrinks the picture."""
-    return restaged(each, draft_stages(scene, _needed(method, each.to_output), each.tilted))
+    return restaged(each, draft_stages(scene, _needed(method, each.to_output)))
 
 
 def prefiltered(scene: Scene, each: Pass) -> Pass:
@@ -170,11 +171,14 @@ def _layers(to_picture: Matrix, region: Polygon, stages: Iterable[Stage]) -> lis
             break
         if hidden < bounds.least:
             continue
-        band = [bounds.may_exceed(appears)] if appears > bounds.least else []
-        if hidden < bounds.most:
-            band.append(bounds.may_be_below(hidden))
-        if shown := clip(region, band):
-            fade = (start * grid.scale, end * grid.scale) if layers and start < end else None
+        near = bounds.first_depth(appears) if appears > bounds.least else 0
+        far = math.inf
+        if above and hidden < bounds.most:
+            # A layer with no fade covers this one from the very start of its own band.
+            far = bounds.last_depth(hidden) if above.fades else bounds.first_depth(hidden)
+        band = Band(near, far)
+        if shown := clip(region, band.sides(to_picture)):
+            fade = (start * grid.scale, end * grid.scale) if layers and stage.fades else None
             shown = project(grid.from_picture.dot(to_picture), shown)
             layers.append(Layer(grid, stage.surface, shown, fade, band))
     return layers

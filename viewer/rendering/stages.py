@@ -28,6 +28,10 @@ class Stage(NamedTuple):
     surface: Surface
     fade: Fade
 
+    @property
+    def fades(self) -> bool:
+        return self.fade[0] < self.fade[1]
+
 
 def exact_stages(scene: Scene, method: Method, stretch: float) -> Iterator[Stage]:
     """`stretch` says how many times longer than usual to stay on each level."""
@@ -38,19 +42,22 @@ def exact_stages(scene: Scene, method: Method, stretch: float) -> Iterator[Stage
         yield Stage(scene.level(level), SHRINK, (start, end))
 
 
-def draft_stages(scene: Scene, method: Method, tilted: bool) -> Iterator[Stage]:
-    """The same where the view magnifies. Elsewhere one tap of a level, too coarse to alias much."""
+def draft_stages(scene: Scene, method: Method) -> Iterator[Stage]:
+    """The same where the view magnifies. Elsewhere one tap of a level, too coarse to alias much.
+
+    A fade draws twice, so these stages have none.
+    """
+
+    def from_footprint(footprint: float, grid: Grid, surface: Surface) -> Stage:
+        return Stage(grid, surface, (footprint, footprint))
+
     yield from _magnifying(scene, method)
-    # A fade draws twice, so a flat view has none. In a tilted one, narrow fades hide the seams.
-    share = _LEVEL_FADE[0] if tilted else 1
     start, end = _SHRINK_FADE
-    if not tilted:
-        yield Stage(scene.grid, BILINEAR, (start, start))
+    yield from_footprint(start, scene.grid, BILINEAR)
     # Halfway through its fade, the exact frame is more in linear light than in stored values.
-    yield Stage(scene.grid, DRAFT, (share * (start + end) / 2, (start + end) / 2))
+    yield from_footprint((start + end) / 2, scene.grid, DRAFT)
     for level in range(1, scene.top_level + 1):
-        footprint = end * 2 ** (level - 1)
-        yield Stage(scene.level(level), DRAFT, (share * footprint, footprint))
+        yield from_footprint(end * 2 ** (level - 1), scene.level(level), DRAFT)
 
 
 def _magnifying(scene: Scene, method: Method) -> Iterator[Stage]:

@@ -8,6 +8,7 @@ import numpy as np
 from viewer.core.arrays import Bits, Stored
 from viewer.methods.surface import ShrinkingSurface, SparseSurface, Surface, TriangleSurface
 from viewer.methods.surfaces.ddt import DDT, bits
+from viewer.rendering.footprint import Band
 from viewer.rendering.plan import Layer, Pass
 
 ZOOMS = (2.5, 6.0)  # The lines fade in between these; below, they would hide the picture.
@@ -22,7 +23,7 @@ def with_wireframe(passes: list[Pass], opacity: float, marks: bool) -> list[Pass
         layer = each.layers[0]
         match layer.surface:
             case SparseSurface():
-                return [replace(layer, ink={"ink": grey})]
+                return [replace(layer, ink={"ink": grey}, band=Band())]  # A cut would draw a line of its own.
             case ShrinkingSurface():
                 return []
             case TriangleSurface():

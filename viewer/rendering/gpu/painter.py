@@ -1,5 +1,6 @@
 """The two GPU renderers: painting a plan from strips, or pixel by pixel."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 from viewer.core.geometry import affine, project
 from viewer.methods.surface import SparseSurface
 from viewer.rendering.appearance import Appearance
+from viewer.rendering.footprint import Band
 from viewer.rendering.gpu.context import flusher, is_software
 from viewer.rendering.gpu.programs import Program, Programs
 from viewer.rendering.gpu.readback import Readback
@@ -23,6 +25,7 @@ from viewer.rendering.scene import Scene
 # batches keep both busy, and their memory in the cache.
 _BATCH = 4000  # indices
 _NO_EDGES = np.zeros((4, 3))  # half-planes that hold every point
+_NEAREST = 1e-3  # the depth at which we cut off what lies behind the eye
 
 OVER = (moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA)
 _BY_SECOND_OUTPUT = (0x8589, 0x88FB)  # GL_SRC1_ALPHA and GL_ONE_MINUS_SRC1_ALPHA; moderngl names neither.
@@ -102,6 +105,7 @@ class Painter:
         x, y = layer.grid.shift[0] - layer.origin[0], layer.grid.shift[1] - layer.origin[1]
         to_picture = affine((1 / scale, 1 / scale), (-x / scale, -y / scale))
         uniforms = {"to_clip": target.to_clip.dot(each.to_output).dot(to_picture), **(layer.ink or tone)}
+        uniforms["to_z"] = _to_z(layer.band.grown(each.to_picture) if each.tilted else layer.band)
         if layer.fade or not layer.mesh:
             from_picture = affine((scale, scale), (x, y))
             uniforms["to_grid"] = from_picture.dot(each.to_picture).dot(target.from_fragment)
@@ -156,6 +160,14 @@ class Painter:
         self.context.wireframe = False
         self.drawn.calls += 1
         self.drawn.triangles += len(scene.mesh.triangles)
+
+
+def _to_z(band: Band) -> tuple[float, float]:
+    """The scale and shift from depth to z that put the near and far planes at the band's borders."""
+    near, far = max(band.near, _NEAREST), band.far
+    if far == math.inf:
+        return 0, -near
+    return (far + near) / (far - near), -2 * far * near / (far - near)
 
 
 def _disc(each: Pass, target: Target) -> tuple[float, float, float]:
