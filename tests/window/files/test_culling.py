@@ -46,7 +46,7 @@ def test_delete_shows_the_next_and_undo_brings_each_back_down_to_an_empty_folder
     assert not app.viewer.messages
 
 
-@pytest.mark.parametrize("name", ["a b%20.png", "北京 #1.png", "-\n.x.png", os.fsdecode(b"\xff.png")])
+@pytest.mark.parametrize("name", ["a b%20.png", "北京 #1.png", "-\n.x.png", "\udcff.png"])
 def test_undo_finds_its_own_file_among_others_of_that_name_in_the_trash(tmp_path, name):
     restores = []
     for text in ("first", "second"):
