@@ -17,7 +17,7 @@ from rasterio.transform import Affine
 
 import viewer
 from scripts.bench.sensor_tables import Rows, print_chosen_table
-from viewer.core.pixels import Array
+from viewer.core.arrays import Stored
 
 TRIALS = [
     ("fitted", "bicubic"),
@@ -29,13 +29,13 @@ TRIALS = [
 ]
 
 
-def read(folder: Path) -> tuple[Array, Array]:
+def read(folder: Path) -> tuple[Stored, Stored]:
     """The pan and the (h, w, 4) bands, cropped so that both can be halved."""
     with rasterio.open(folder / "pan_example.tif") as pan, rasterio.open(folder / "ms_example.tif") as bands:
         return pan.read(1)[:, :796], bands.read().transpose(1, 2, 0)[:, :398]
 
 
-def halved(values: Array) -> Array:
+def halved(values: Stored) -> Stored:
     return (values[::2, ::2] + values[::2, 1::2] + values[1::2, ::2] + values[1::2, 1::2]) / 4
 
 
@@ -59,7 +59,7 @@ def quality(folder: Path) -> Rows:
         yield [*names, f"{rmse:.5f}", f"{rmse / baseline:.2f}", f"{angle.mean():.2f}°", f"{ergas:.2f}"]
 
 
-def write_tiled(path: Path, planes: Array, copies: int, metres: int) -> None:
+def write_tiled(path: Path, planes: Stored, copies: int, metres: int) -> None:
     """A 16-bit GeoTIFF of `copies` by `copies` of the planes, written a copy at a time."""
     count, height, width = planes.shape
     place = {"crs": "EPSG:32630", "transform": Affine(metres, 0, 600000, 0, -metres, 4700000)}

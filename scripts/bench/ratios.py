@@ -11,8 +11,8 @@ import numpy as np
 from PIL import Image
 
 import viewer
+from viewer.core.arrays import Stored
 from viewer.core.geometry import Box
-from viewer.core.pixels import Array
 from viewer.core.text import markdown
 from viewer.core.view import to_output
 from viewer.measure.bench import peers
@@ -41,7 +41,7 @@ def view(zoom: float, turn: int) -> viewer.View:
     return viewer.View(zoom, 27, center=(SIDE / 2 + 0.37 * turn, SIDE / 2 - 0.21 * turn))
 
 
-def frames(photograph: Array) -> dict[str, float]:
+def frames(photograph: Stored) -> dict[str, float]:
     with viewer.Canvas(photograph, SIZE) as canvas:
 
         def ours(method: str, renderer: str, zoom: float, turn: int) -> object:
@@ -73,7 +73,7 @@ def preparation(path: Path) -> dict[str, float]:
     return medians(work | {"strips": strips}, 60)
 
 
-def panning(photograph: Array) -> list[list[str]]:
+def panning(photograph: Stored) -> list[list[str]]:
     """From corner to corner, so that every few frames meet tiles that are not yet built."""
     rows = []
     for renderer in ("mesh", "pixel"):

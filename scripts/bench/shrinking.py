@@ -7,14 +7,15 @@ import numpy as np
 from PIL import Image
 
 import viewer
-from viewer.core.pixels import Array, linear_to_srgb, srgb_to_linear
+from viewer.core.arrays import Stored
+from viewer.core.pixels import linear_to_srgb, srgb_to_linear
 
 
-def psnr(grey: Array, zoom: float) -> float:
+def psnr(grey: Stored, zoom: float) -> float:
     light = Image.fromarray(srgb_to_linear(grey / np.float32(255)))
     small = light.resize((round(light.width * zoom), round(light.height * zoom)), Image.Resampling.LANCZOS)
     expected = 255 * linear_to_srgb(np.asarray(small).clip(0, 1))
-    return 10 * np.log10(255**2 / ((viewer.render(grey, viewer.View(zoom)) - expected) ** 2).mean())
+    return float(10 * np.log10(255**2 / ((viewer.render(grey, viewer.View(zoom)) - expected) ** 2).mean()))
 
 
 def main(folder: Path) -> None:

@@ -15,7 +15,7 @@ import numpy as np
 from PIL import Image
 
 import viewer
-from viewer.core.pixels import Array
+from viewer.core.arrays import Stored
 from viewer.core.text import markdown
 from viewer.images.writers.ply import encode_ply
 from viewer.measure.quality.scores import luma, mse, psnr, ssim
@@ -26,7 +26,7 @@ Pictures = dict[str, Image.Image]
 Rows = Iterator[list[str]]
 
 
-def decibels(picture: Image.Image, restored: Image.Image | Array) -> float:
+def decibels(picture: Image.Image, restored: Image.Image | Stored) -> float:
     return psnr(mse(np.asarray(picture), np.asarray(restored)))
 
 

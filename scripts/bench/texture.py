@@ -12,7 +12,8 @@ import numpy as np
 from PIL import Image
 
 import viewer
-from viewer.core.pixels import Array, luminance
+from viewer.core.arrays import Indices, Stored
+from viewer.core.pixels import luminance
 from viewer.core.text import markdown
 from viewer.textures.patch_search import SEARCHES
 from viewer.textures.quilt import QuiltOptions, quilted
@@ -21,19 +22,19 @@ SAMPLE, OUTPUT = 100, 300
 Rows = Iterator[list[str]]
 
 
-def grain(pixels: Array) -> float:
+def grain(pixels: Stored) -> float:
     """The mean difference in luminance between neighbouring pixels."""
     light = luminance(pixels.astype(np.float32))
     return float(np.mean([abs(np.diff(light, axis=axis)).mean() for axis in (0, 1)]))
 
 
-def largest_copy(sources: Array, width: int) -> float:
+def largest_copy(sources: Indices, width: int) -> float:
     """The largest share of the result that is the sample, of this `width`, moved by one offset."""
     offsets = np.array(np.divmod(sources, width)) - np.indices(sources.shape)
-    return np.unique(offsets[0] + 1j * offsets[1], return_counts=True)[1].max() / sources.size
+    return float(np.unique(offsets[0] + 1j * offsets[1], return_counts=True)[1].max() / sources.size)
 
 
-def quality(samples: list[Array]) -> Rows:
+def quality(samples: list[Stored]) -> Rows:
     yield ["search", "match error", "lower on", "colour shift", "grain", "largest copy"]
     figures: dict[str, list[tuple[float, ...]]] = {search: [] for search in SEARCHES}
     for search, rows in figures.items():
@@ -58,20 +59,20 @@ def quality(samples: list[Array]) -> Rows:
         ]
 
 
-def seconds(sample: Array, side: int, search: str) -> float:
+def seconds(sample: Stored, side: int, search: str) -> float:
     start = time.perf_counter()
     viewer.texture(sample, (side, side), search=search)
     return time.perf_counter() - start
 
 
-def speed(samples: list[Array]) -> Rows:
+def speed(samples: list[Stored]) -> Rows:
     yield ["search", f"mean seconds for {OUTPUT}x{OUTPUT}", "slowest"]
     for search in SEARCHES:
         times = [seconds(sample, OUTPUT, search) for sample in samples]
         yield [search, f"{np.mean(times):.2f}", f"{max(times):.2f}"]
 
 
-def scaling(samples: list[Array]) -> Rows:
+def scaling(samples: list[Stored]) -> Rows:
     yield ["result", "seconds", "seconds a megapixel"]
     for side in (200, 300, 600, 1200):
         taken = seconds(samples[0], side, "exhaustive")

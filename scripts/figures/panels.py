@@ -5,14 +5,14 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Stored
 from viewer.measure.plots import plotted
 
 IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
 _GAP, _TITLE = 8, 24
 
 
-def panels(name: str, rows: list[dict[str, Array]]) -> None:
+def panels(name: str, rows: list[dict[str, Stored]]) -> None:
     """Write docs/images/`name`, with each picture at its own size."""
     tall = max(len(pixels) for pictures in rows for pixels in pictures.values()) + _TITLE
     lefts = np.cumsum([_GAP, *(pixels.shape[1] + _GAP for pixels in rows[0].values())])

@@ -6,21 +6,22 @@ from skimage import data
 
 import viewer
 from scripts.figures.panels import panels
-from viewer.core.pixels import Array, to_stored
+from viewer.core.arrays import Stored
+from viewer.core.pixels import to_stored
 from viewer.sparse.interpolators.table import INTERPOLATORS, interpolator
 from viewer.sparse.mesh import SparseMesh
 
 SIDE, VERTICES = 256, 1024
 
 
-def wireframe(mesh: SparseMesh) -> Array:
+def wireframe(mesh: SparseMesh) -> Stored:
     sheet = Image.new("L", (4 * SIDE, 4 * SIDE), 255)
     for corners in mesh.corners * 4:
         ImageDraw.Draw(sheet).line([*corners.ravel(), *corners[0]], 0, 2)
     return np.asarray(sheet.reduce(4))
 
 
-def close_up(mesh: SparseMesh, name: str) -> Array:
+def close_up(mesh: SparseMesh, name: str) -> Stored:
     y, x = (np.indices((SIDE, SIDE)).reshape(2, -1) + 0.5) / 2
     return to_stored(interpolator(mesh, name)(x + 50, y + 50).reshape(SIDE, SIDE, 3), np.uint8)
 

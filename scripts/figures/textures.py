@@ -6,12 +6,12 @@ from skimage import data
 
 import viewer
 from scripts.figures.panels import panels
-from viewer.core.pixels import Array
+from viewer.core.arrays import Stored
 
 SIDE = 256
 
 
-def halved(pixels: Array) -> Array:
+def halved(pixels: Stored) -> Stored:
     return np.asarray(Image.fromarray(pixels).reduce(2))
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Floats
 from viewer.pansharpening import resampling
 from viewer.pansharpening.interpolator import Interpolator
 from viewer.pansharpening.rasters import Block, mean_3x3
@@ -31,7 +31,7 @@ class Fitted:
         self._energy = np.mean(pan**2) + floor
         self._gains = (np.mean(bands * pan, axis=1) / self._energy)[:, None, None]
 
-    def __call__(self, block: Block) -> Array:
+    def __call__(self, block: Block) -> Floats:
         pan = self._registered(block)
         coarse_pan = block.reduced(pan)
         detail = pan - self._interpolate.pan(coarse_pan, block.alignment)
@@ -40,29 +40,30 @@ class Fitted:
         residual = (block.bands - resampling.reduce(sharp, block.alignment)) * block.bands_valid
         return sharp + resampling.unreduce(residual, block.alignment)
 
-    def _registered(self, block: Block) -> Array:
+    def _registered(self, block: Block) -> Floats:
         rows, columns = (
             np.arange(axis.pan_length) + 0.5 - shift / axis.scale
             for axis, shift in zip(block.alignment, self._shift, strict=True)
         )
         return resampling.sample(block.pan, rows, columns)
 
-    def _local_gains(self, pan: Array, bands: Array) -> Array:
+    def _local_gains(self, pan: Floats, bands: Floats) -> Floats:
         """The slope of each band's detail on the pan's nearby: leaves and roofs do not respond alike."""
         pan = _detail(pan)
         bands = _detail(bands)
         prior = _SCENE_WEIGHT * self._energy
-        return (_nearby(bands * pan) + prior * self._gains) / (_nearby(pan * pan) + prior)
+        gains: Floats = (_nearby(bands * pan) + prior * self._gains) / (_nearby(pan * pan) + prior)
+        return gains
 
 
-def _misregistration(blocks: list[Block]) -> Array:
+def _misregistration(blocks: list[Block]) -> Floats:
     """How far the pan must move, down and right in band pixels, to agree best with the bands."""
     bands = _valid_detail(blocks, [block.bands for block in blocks])
     bands /= np.linalg.norm(bands, axis=1, keepdims=True) + np.finfo(float).tiny
 
-    def agreement(shift: Array) -> float:
+    def agreement(shift: Floats) -> float:
         pan = _valid_detail(blocks, [_moved(block, shift).reduced(block.pan) for block in blocks])
-        return np.sum((bands @ pan) ** 2) / (pan @ pan + np.finfo(float).tiny)
+        return float(np.sum((bands @ pan) ** 2) / (pan @ pan + np.finfo(float).tiny))
 
     best = np.zeros(2)
     if bands.shape[1] < _LEAST_PIXELS:
@@ -77,22 +78,22 @@ def _misregistration(blocks: list[Block]) -> Array:
     return best
 
 
-def _moved(block: Block, shift: Array) -> Block:
+def _moved(block: Block, shift: Floats) -> Block:
     rows, columns = (
         replace(axis, offset=axis.offset + by) for axis, by in zip(block.alignment, shift, strict=True)
     )
     return replace(block, alignment=Alignment(rows, columns))
 
 
-def _valid_detail(blocks: list[Block], planes: list[Array]) -> Array:
+def _valid_detail(blocks: list[Block], planes: list[Floats]) -> Floats:
     """The detail of one array on the bands' grid for each block, strung together along the last axis."""
     pairs = zip(blocks, planes, strict=True)
     return np.concatenate([_detail(each)[..., block.bands_valid] for block, each in pairs], axis=-1)
 
 
-def _detail(planes: Array) -> Array:
+def _detail(planes: Floats) -> Floats:
     return planes - mean_3x3(planes)
 
 
-def _nearby(planes: Array) -> Array:
+def _nearby(planes: Floats) -> Floats:
     return mean_3x3(mean_3x3(planes))

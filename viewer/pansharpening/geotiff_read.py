@@ -17,9 +17,9 @@ from rasterio.transform import Affine
 from rasterio.vrt import WarpedVRT
 from rasterio.warp import transform as reproject_points
 
+from viewer.core.arrays import Points
 from viewer.core.errors import ViewerError
-from viewer.core.pixels import Array
-from viewer.pansharpening.rasters import Raster, RasterPair, Region
+from viewer.pansharpening.rasters import Raster, RasterPair, Readings, Region
 from viewer.pansharpening.resampling import Alignment, Axis
 
 Dataset = Any  # rasterio's, which has no type annotations
@@ -92,15 +92,16 @@ def _is_alpha(dataset: Dataset, index: int) -> bool:
     if index == 1 or dataset.colorinterp[index - 1] != ColorInterp.alpha:
         return False
     glimpse = dataset.read(index, out_shape=tuple(min(side, 256) for side in dataset.shape))
-    return np.isin(glimpse, (0, glimpse.max())).mean() > 0.9
+    return bool(np.isin(glimpse, (0, glimpse.max())).mean() > 0.9)
 
 
 def _raster(file: RasterFile, dataset: Dataset) -> Raster:
     """The file's bands, read from `dataset`: its own, or a warped view of it."""
 
-    def read(region: Region) -> Array:
+    def read(region: Region) -> Readings:
         with _blamed(file.name):
-            return dataset.read(file.indexes, window=region.slices(), masked=True)
+            bands: Readings = dataset.read(file.indexes, window=region.slices(), masked=True)
+        return bands
 
     shape = len(file.indexes), dataset.height, dataset.width
     return Raster(file.name, shape, np.dtype(file.dataset.dtypes[0]), read)
@@ -146,7 +147,7 @@ def _corners(file: RasterFile) -> list[tuple[int, int]]:
     return [(x, y) for y in (0, file.dataset.height) for x in (0, file.dataset.width)]
 
 
-def _corners_on_pan(file: RasterFile, pan: RasterFile) -> Array:
+def _corners_on_pan(file: RasterFile, pan: RasterFile) -> Points:
     """The file's four corners, as x and y in the pan's pixels."""
     xs, ys = zip(*(file.dataset.transform @ corner for corner in _corners(file)), strict=True)
     if file.dataset.crs and pan.dataset.crs and file.dataset.crs != pan.dataset.crs:
@@ -168,7 +169,7 @@ def _to_pan_pixels(file: RasterFile, pan: RasterFile) -> Affine:
 
 def _lies_on(file: RasterFile, pan: RasterFile, placement: Affine) -> bool:
     expected = [placement @ corner for corner in _corners(file)]
-    return np.abs(_corners_on_pan(file, pan) - expected).max() < _DRIFT
+    return bool(np.abs(_corners_on_pan(file, pan) - expected).max() < _DRIFT)
 
 
 @contextlib.contextmanager

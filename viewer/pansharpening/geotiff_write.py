@@ -13,11 +13,10 @@ from rasterio.errors import RasterioError
 
 from viewer.core.errors import ViewerError
 from viewer.core.files import written_whole
-from viewer.core.pixels import Array
 from viewer.core.stderr import intercepted
 from viewer.images.metadata.record import Metadata
 from viewer.pansharpening.geotiff_read import Dataset, OpenFiles
-from viewer.pansharpening.rasters import BLOCK_SIDE, Region
+from viewer.pansharpening.rasters import BLOCK_SIDE, Readings, Region
 
 _RGB = [ColorInterp.red, ColorInterp.green, ColorInterp.blue]
 
@@ -25,7 +24,7 @@ _RGB = [ColorInterp.red, ColorInterp.green, ColorInterp.blue]
 def write(
     path: str,
     source: OpenFiles,
-    results: Iterable[tuple[Region, Array | None]],
+    results: Iterable[tuple[Region, Readings | None]],
     stretched: bool,
     metadata: Metadata,
 ) -> None:
@@ -118,7 +117,7 @@ def _credits(metadata: Metadata) -> dict[str, object]:
     return {name: value for name, value in tags.items() if value}
 
 
-def _filled(result: Array, nodata: float | None) -> Array:
+def _filled(result: Readings, nodata: float | None) -> Readings:
     """Gaps as `nodata`. A real value that has landed on it moves by the least step, not to be lost."""
     values = np.ma.getdata(result)
     if nodata is not None:

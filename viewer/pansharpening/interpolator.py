@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from viewer.core.arrays import Floats
 from viewer.core.geometry import Box
-from viewer.core.pixels import Array
 from viewer.core.view import View
 from viewer.methods.table import method_named
 from viewer.pansharpening import resampling
@@ -25,15 +25,15 @@ class Interpolator:
         self._band_range = _range([block.bands for block in survey])
         self._pan_range = _range([block.pan for block in survey])
 
-    def bands(self, block: Block) -> Array:
+    def bands(self, block: Block) -> Floats:
         """The block's bands on the pan's grid."""
         return self._enlarged(block.bands, block.alignment, *self._band_range)
 
-    def pan(self, reduced: Array, alignment: Alignment) -> Array:
+    def pan(self, reduced: Floats, alignment: Alignment) -> Floats:
         """A reduced pan, back on its own grid."""
-        return self._enlarged(reduced[None], alignment, *self._pan_range)[0]
+        return self._enlarged(reduced[None], alignment, *self._pan_range).squeeze(0)
 
-    def _enlarged(self, planes: Array, alignment: Alignment, low: float, span: float) -> Array:
+    def _enlarged(self, planes: Floats, alignment: Alignment, low: float, span: float) -> Floats:
         if self._method == "bicubic":  # It is separable, so two matrix products do it.
             return resampling.enlarge(planes, alignment)
         # The methods expect values from 0 to 1, and take a second or a fourth channel for alpha.
@@ -43,7 +43,7 @@ class Interpolator:
         groups = np.split(pixels, range(3 if len(planes) >= 3 else 1, len(planes)), axis=2)
         return np.concatenate([self._rendered(group, alignment) for group in groups]) * span + low
 
-    def _rendered(self, pixels: Array, alignment: Alignment) -> Array:
+    def _rendered(self, pixels: Floats, alignment: Alignment) -> Floats:
         # A view has one zoom. Draw at the larger of the two, and resample whatever that leaves to do.
         scale = min(axis.scale for axis in alignment)
         height, width = (math.ceil(axis.pan_length * axis.scale / scale) for axis in alignment)
@@ -63,6 +63,6 @@ class Interpolator:
         return resampling.sample(drawn.transpose(2, 0, 1), rows, columns)
 
 
-def _range(arrays: list[Array]) -> tuple[float, float]:
+def _range(arrays: list[Floats]) -> tuple[float, float]:
     low = min(array.min() for array in arrays)
     return low, (max(array.max() for array in arrays) - low) or 1.0

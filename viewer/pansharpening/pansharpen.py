@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
+from viewer.core.arrays import Floats
 from viewer.core.errors import check_choice
-from viewer.core.pixels import Array
 from viewer.core.samples import as_type
 from viewer.methods import table
 from viewer.pansharpening.classic import Brovey, ValueReplacement
 from viewer.pansharpening.fitted import Fitted
 from viewer.pansharpening.interpolator import Interpolator
-from viewer.pansharpening.rasters import Block, Raster, RasterPair, Region
+from viewer.pansharpening.rasters import Block, Raster, RasterPair, Readings, Region
 
-Sharpener = Callable[[Block], Array]  # gives (N, H, W) floats in the bands' units
+Sharpener = Callable[[Block], Floats]  # gives (N, H, W) floats in the bands' units
 
 DEFAULT_SHARPENER = "fitted"
 DEFAULT_INTERPOLATOR = "bicubic"
@@ -32,7 +32,7 @@ def pansharpen(
     method: str = DEFAULT_SHARPENER,
     *,
     interpolator: str = DEFAULT_INTERPOLATOR,
-) -> Array:
+) -> Readings:
     """The (h, w, N) bands at the (H, W) of the pan, in their own type and units. Both cover the same ground.
 
     `interpolator` is any of the viewer's methods. No-data is NaN, or masked in a masked array. It comes back
@@ -48,7 +48,7 @@ def pansharpen(
 
 def sharpened(
     scene: RasterPair, method: str, interpolator: str, stretch: bool = False
-) -> Iterator[tuple[Region, Array | None]]:
+) -> Iterator[tuple[Region, Readings | None]]:
     """Each of the scene's regions with its masked (N, rows, columns) result, or None if it has no data.
 
     With `stretch` the results are uint8, for display.
@@ -76,7 +76,7 @@ def sharpened(
 
 
 def assembled(
-    scene: RasterPair, results: Iterator[tuple[Region, Array | None]], dtype: np.dtype
+    scene: RasterPair, results: Iterator[tuple[Region, Readings | None]], dtype: np.dtype
 ) -> np.ma.MaskedArray:
     """The results of `sharpened` as one (H, W, N) array. Under its mask lies NaN, or 0 in integers."""
     blank = np.nan if dtype.kind == "f" else 0

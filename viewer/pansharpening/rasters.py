@@ -4,14 +4,18 @@ import itertools
 import random
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
+from viewer.core.arrays import Floats, Mask, Plane
 from viewer.core.errors import UsageError, ViewerError
-from viewer.core.pixels import Array
 from viewer.pansharpening import resampling
 from viewer.pansharpening.resampling import Alignment, Axis
+
+# A sensor's values in its own units: integers or floats of any width, and possibly masked.
+Readings: TypeAlias = NDArray[Any]
 
 BLOCK_SIDE = 256  # pan pixels
 _SURVEY_VALUES = 4_000_000  # A survey stops reading at about this many numbers.
@@ -40,10 +44,10 @@ class Raster:
     name: str
     shape: tuple[int, int, int]  # bands, rows, columns
     dtype: np.dtype
-    read: Callable[[Region], Array]  # (bands, rows, columns), a masked array where there is no-data
+    read: Callable[[Region], Readings]  # (bands, rows, columns), a masked array where there is no-data
 
     @classmethod
-    def of(cls, name: str, array: Array) -> "Raster":
+    def of(cls, name: str, array: Readings) -> "Raster":
         """From an (H, W) or (H, W, N) array, which may be masked."""
         if array.ndim not in (2, 3) or array.size == 0:
             raise UsageError(f"{name}: must have the shape (H, W) or (H, W, N), not {array.shape}")
@@ -65,7 +69,7 @@ class Raster:
             first.name, shape, dtype, lambda region: np.ma.vstack([each.read(region) for each in rasters])
         )
 
-    def values(self, region: Region) -> Array:
+    def values(self, region: Region) -> Floats:
         """A region as float64, with NaN for no-data."""
         stored = self.read(region)
         return np.where(np.ma.getmaskarray(stored) | ~np.isfinite(stored), np.nan, stored).astype(np.float64)
@@ -75,18 +79,18 @@ class Raster:
 class Block:
     """A region of a scene with a margin around it. No-data is filled in, and noted."""
 
-    pan: Array  # (H, W)
-    bands: Array  # (N, h, w)
+    pan: Plane  # (H, W)
+    bands: Floats  # (N, h, w)
     alignment: Alignment
-    pan_valid: Array  # (H, W): the pan and all the bands have data here
-    bands_valid: Array  # (h, w): likewise
+    pan_valid: Mask  # (H, W): the pan and all the bands have data here
+    bands_valid: Mask  # (h, w): likewise
     kept: tuple[slice, slice]  # the region within `pan`
 
-    def reduced(self, plane: Array) -> Array:
+    def reduced(self, plane: Plane) -> Plane:
         """A plane of the pan's grid on the bands', with the same holes as they have, filled the same way."""
         return _filled(resampling.reduce(plane, self.alignment), self.bands_valid)
 
-    def kept_values(self, planes: Array) -> Array:
+    def kept_values(self, planes: Floats) -> Floats:
         """The values of planes on the pan's grid that are in the region and valid, along the last axis."""
         return planes[..., *self.kept][..., self.pan_valid[self.kept]]
 
@@ -157,13 +161,13 @@ class RasterPair:
         return blocks
 
 
-def mean_3x3(planes: Array) -> Array:
+def mean_3x3(planes: Floats) -> Floats:
     padded = np.pad(planes, [(0, 0)] * (planes.ndim - 2) + [(1, 1)] * 2, mode="edge")
     rows = padded[..., :-2, :] + padded[..., 1:-1, :] + padded[..., 2:, :]
     return (rows[..., :-2] + rows[..., 1:-1] + rows[..., 2:]) / 9
 
 
-def _filled(planes: Array, valid: Array) -> Array:
+def _filled(planes: Floats, valid: Mask) -> Floats:
     """`planes` with the valid pixels grown into the others, so that no filter meets a false edge."""
     if valid.all():
         return planes

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Floats, Mask, Matrix
 from viewer.mesh.pyramid import cubic
 
 _MARGIN = 10  # Band pixels read around a block, beyond which no method feels anything that matters.
@@ -29,7 +29,7 @@ class Axis:
     offset: float = 0.0
 
     @property
-    def centres(self) -> Array:
+    def centres(self) -> Floats:
         """The band coordinates of the pan's pixels."""
         return self.offset + self.scale * (np.arange(self.pan_length) + 0.5)
 
@@ -60,39 +60,40 @@ def common(first: range, second: range) -> range:
     return range(max(first.start, second.start), min(first.stop, second.stop))
 
 
-def enlarge(planes: Array, alignment: Alignment) -> Array:
+def enlarge(planes: Floats, alignment: Alignment) -> Floats:
     """From the bands' grid to the pan's, bicubically."""
     return _enlarging(alignment.rows) @ planes @ _enlarging(alignment.columns).T
 
 
-def reduce(planes: Array, alignment: Alignment) -> Array:
+def reduce(planes: Floats | Mask, alignment: Alignment) -> Floats:
     """From the pan's grid to the bands', by area."""
     return _reducing(alignment.rows) @ planes @ _reducing(alignment.columns).T
 
 
-def unreduce(planes: Array, alignment: Alignment) -> Array:
+def unreduce(planes: Floats, alignment: Alignment) -> Floats:
     """A smooth enlargement which `reduce` turns back into `planes`, very nearly."""
     return _unreducing(alignment.rows) @ planes @ _unreducing(alignment.columns).T
 
 
-def sample(planes: Array, rows: Array, columns: Array) -> Array:
+def sample(planes: Floats, rows: Floats, columns: Floats) -> Floats:
     """`planes` at every pair of these coordinates, bicubically."""
     return _cubic(rows, planes.shape[-2]) @ planes @ _cubic(columns, planes.shape[-1]).T
 
 
-def nearest(plane: Array, alignment: Alignment) -> Array:
+def nearest(plane: Mask, alignment: Alignment) -> Mask:
     """For each pan pixel, the band pixel that its centre lies in."""
     rows, columns = (
         np.clip(axis.centres + _SLACK, 0, axis.band_length - 1).astype(int) for axis in alignment
     )
-    return plane[rows][:, columns]
+    taken: Mask = plane[rows][:, columns]
+    return taken
 
 
 def _touched(start: float, stop: float, length: int) -> range:
     return common(range(math.floor(start + _SLACK), math.ceil(stop - _SLACK)), range(length))
 
 
-def _cubic(coordinates: Array, length: int) -> Array:
+def _cubic(coordinates: Floats, length: int) -> Matrix:
     """The matrix that samples `length` pixels with Keys's cubic, repeating those at the ends."""
     taps = np.floor(coordinates - 0.5).astype(int)[:, None] + np.arange(-1, 3)
     weights = cubic(taps + 0.5 - coordinates[:, None])
@@ -102,12 +103,12 @@ def _cubic(coordinates: Array, length: int) -> Array:
 
 
 @functools.lru_cache(maxsize=8)
-def _enlarging(axis: Axis) -> Array:
+def _enlarging(axis: Axis) -> Matrix:
     return _cubic(axis.centres, axis.band_length)
 
 
 @functools.lru_cache(maxsize=8)
-def _reducing(axis: Axis) -> Array:
+def _reducing(axis: Axis) -> Matrix:
     edges = axis.offset + axis.scale * np.arange(axis.pan_length + 1)
     edges[0] = -np.inf  # The outer pixels repeat, for bands that reach beyond them.
     edges[-1] = np.inf
@@ -115,7 +116,7 @@ def _reducing(axis: Axis) -> Array:
 
 
 @functools.lru_cache(maxsize=8)
-def _unreducing(axis: Axis) -> Array:
+def _unreducing(axis: Axis) -> Matrix:
     # Three rounds of back-projection. The true inverse rings when the two grids are nearly equally fine.
     identity = np.eye(axis.band_length)
     lost = identity - _reducing(axis) @ _enlarging(axis)

@@ -1,17 +1,19 @@
 """A picture as a few coloured vertices and the triangles between them."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from viewer.core.pixels import Array, Size, to_stored, to_working
+from viewer.core.arrays import Floats, Indices, Points, Stored, Working
+from viewer.core.pixels import Size, to_stored, to_working
 from viewer.sparse.polygons import Polygons
 from viewer.sparse.triangles import Buckets, areas, edges, ranges, twins
 
 # x and y in the picture, each (n,), give (n, C) working pixels.
-Sampler = Callable[[Array, Array], Array]
+Sampler = Callable[[Floats, Floats], Working]
 
 _BATCH = 1 << 14  # points whose temporaries fit in the cache
 
@@ -26,29 +28,29 @@ class SparseMesh:
     """
 
     size: Size
-    points: Array  # (N, 2) float32
-    colours: Array  # (N, C) stored values, with straight alpha
-    triangles: Array  # (M, 3) uint32, clockwise on a screen
+    points: Points  # (N, 2) float32
+    colours: Stored  # (N, C) stored values, with straight alpha
+    triangles: Indices  # (M, 3) uint32, clockwise on a screen
     # If each premultiplied channel has a grey mesh of its own: those meshes, of which this is the overlay.
     planes: tuple["SparseMesh", ...] = ()
 
     @cached_property
-    def working(self) -> Array:
+    def working(self) -> Working:
         """The (N, C) colours as working pixels."""
-        return to_working(self.colours[None])[0]
+        return to_working(self.colours[None]).squeeze(0)
 
     @cached_property
-    def corners(self) -> Array:
+    def corners(self) -> Points:
         """The (M, 3, 2) corners of the triangles, in float64."""
         return self.points.astype(np.float64)[self.triangles]
 
-    def sample(self, x: Array, y: Array) -> Array:
+    def sample(self, x: Floats, y: Floats) -> Working:
         """The linear surface at points of the picture, as (n, C) working pixels."""
         if self.planes:
             return np.hstack([plane.sample(x, y) for plane in self.planes])
         return self.sampler(lambda x, y: self.blend(*self.locate(x, y)))(x, y)
 
-    def pixels(self, surface: Sampler | None = None) -> Array:
+    def pixels(self, surface: Sampler | None = None) -> Stored:
         """The picture at its own size, as stored pixels, from the linear surface or another."""
         width, height = self.size
         pixels = np.empty((width * height, self.colours.shape[1]), self.colours.dtype)
@@ -73,19 +75,20 @@ class SparseMesh:
             np.vstack([self.triangles, quads.reshape(-1, 3)]).astype(np.uint32),
         )
 
-    def locate(self, x: Array, y: Array) -> tuple[Array, Array]:
+    def locate(self, x: Floats, y: Floats) -> tuple[Indices, Floats]:
         """The triangle that holds each point of the mesh, and the (n, 3) weights of its corners there."""
         return self._buckets.locate(x, y)
 
-    def blend(self, triangle: Array, weights: Array) -> Array:
+    def blend(self, triangle: Indices, weights: Floats) -> Working:
         """The linear surface at located points."""
         colours = self.working.take(self.triangles.take(triangle, axis=0), axis=0)
-        return np.einsum("nk,nkc->nc", weights.astype(np.float32), colours)
+        blended: Working = np.einsum("nk,nkc->nc", weights.astype(np.float32), colours)
+        return blended
 
     def sampler(self, surface: Sampler) -> Sampler:
         """`surface` for any number of points anywhere. It is given small float64 batches, inside the mesh."""
 
-        def sample(x: Array, y: Array) -> Array:
+        def sample(x: Floats, y: Floats) -> Working:
             values = np.empty((len(x), self.colours.shape[1]), np.float32)
             for start in range(0, len(x), _BATCH):
                 batch = slice(start, start + _BATCH)
@@ -103,7 +106,7 @@ class SparseMesh:
         return Buckets(self.corners, self.size, self._cell(min(16, 4e6 / len(self.triangles))))
 
     def _cell(self, cells_a_triangle: float) -> float:
-        return (self.size[0] * self.size[1] / (cells_a_triangle * len(self.triangles))) ** 0.5
+        return math.sqrt(self.size[0] * self.size[1] / (cells_a_triangle * len(self.triangles)))
 
 
 def overlay(planes: Sequence[SparseMesh]) -> SparseMesh:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Indices, Integers, Points
 from viewer.sparse.triangles import cross, ranges
 
 _ON_THE_LINE = 1e-7  # in pixels
@@ -15,29 +15,29 @@ _ON_THE_LINE = 1e-7  # in pixels
 class Polygons:
     """Convex polygons with positive areas. One with no corners has been cut away."""
 
-    corners: Array  # (n, 2), one polygon after another
-    counts: Array  # how many corners each has
+    corners: Points  # (n, 2), one polygon after another
+    counts: Integers  # how many corners each has
 
     @classmethod
-    def of(cls, corners: Array) -> "Polygons":
+    def of(cls, corners: Points) -> "Polygons":
         """From (M, sides, 2) corners."""
         return cls(corners.reshape(-1, 2), np.full(len(corners), corners.shape[1]))
 
     @cached_property
-    def starts(self) -> Array:
+    def starts(self) -> Indices:
         return np.cumsum(self.counts) - self.counts
 
     @cached_property
-    def following(self) -> Array:
+    def following(self) -> Indices:
         """For each corner, the next one round its polygon."""
         following = np.arange(1, len(self.corners) + 1)
         following[(self.starts + self.counts - 1)[self.counts > 0]] = self.starts[self.counts > 0]
         return following
 
-    def take(self, which: Array) -> "Polygons":
+    def take(self, which: Indices) -> "Polygons":
         return Polygons(self.corners[ranges(self.starts[which], self.counts[which])[1]], self.counts[which])
 
-    def cut(self, point: Array, direction: Array) -> "Polygons":
+    def cut(self, point: Points, direction: Points) -> "Polygons":
         """What lies on the inner side of a new edge, given for each polygon by a point and a direction."""
         owner = np.repeat(np.arange(len(self.counts)), self.counts)
         unit = direction / np.hypot(*direction.T)[:, None]
@@ -55,7 +55,7 @@ class Polygons:
         corners[crossing] += share[:, None] * (self.corners[self.following[start]] - self.corners[start])
         return Polygons(corners, np.bincount(owner[source], minlength=len(self.counts)))
 
-    def fans(self) -> Array:
+    def fans(self) -> Indices:
         """Triangles that fill the polygons, as rows of three corner numbers."""
         owner, second = ranges(self.starts + 1, np.maximum(self.counts - 2, 0))
         return np.stack([self.starts[owner], second, second + 1], axis=1)

@@ -6,32 +6,33 @@ Edge k of a triangle lies opposite its corner k.
 
 import numpy as np
 
-from viewer.core.pixels import Array, Size
+from viewer.core.arrays import Floats, Indices, Integers, Matrix, Points
+from viewer.core.pixels import Size
 
 _SLACK = 1e-7  # how far rounding may put a point outside its triangle
 
 
-def cross(a: Array, b: Array) -> Array:
+def cross(a: Points, b: Points) -> Floats:
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
-def areas(corners: Array) -> Array:
+def areas(corners: Points) -> Floats:
     """The signed areas of (M, 3, 2) corners."""
     return cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) / 2
 
 
-def ranges(starts: Array, counts: Array) -> tuple[Array, Array]:
+def ranges(starts: Indices, counts: Integers) -> tuple[Indices, Indices]:
     """Every run `start, start + 1, ...` end to end: for each number, which run it is in, and the number."""
     run = np.repeat(np.arange(len(counts)), counts)
     return run, np.arange(len(run)) + np.repeat(starts - (np.cumsum(counts) - counts), counts)
 
 
-def edges(triangles: Array) -> tuple[Array, Array]:
+def edges(triangles: Indices) -> tuple[Indices, Indices]:
     """The vertices at which edges start and end. Edge k of triangle t is number 3t + k."""
     return triangles[:, [1, 2, 0]].ravel().astype(np.int64), triangles[:, [2, 0, 1]].ravel().astype(np.int64)
 
 
-def twins(triangles: Array) -> Array:
+def twins(triangles: Indices) -> Indices:
     """For each edge, the number of the same edge in the triangle across it, or -1 on the border."""
     start, end = edges(triangles)
     keys = start << 32 | end
@@ -41,7 +42,7 @@ def twins(triangles: Array) -> Array:
     return np.where(keys[found] == wanted, found, -1)
 
 
-def barycentric_maps(corners: Array) -> Array:
+def barycentric_maps(corners: Points) -> Matrix:
     """(M, 3, 3) matrices that take (x, y, 1) to the weights of each triangle's corners."""
     start, end = corners[:, [1, 2, 0]], corners[:, [2, 0, 1]]
     rows = np.stack([start[..., 1] - end[..., 1], end[..., 0] - start[..., 0], cross(start, end)], axis=-1)
@@ -51,7 +52,7 @@ def barycentric_maps(corners: Array) -> Array:
 class Buckets:
     """A grid of square cells over a picture, each with a list of the triangles that touch it."""
 
-    def __init__(self, corners: Array, size: Size, cell: float) -> None:
+    def __init__(self, corners: Points, size: Size, cell: float) -> None:
         self.cell = cell
         self.columns = int(size[0] / cell) + 1
         self.maps = barycentric_maps(corners)
@@ -60,7 +61,7 @@ class Buckets:
         self.counts = np.bincount(cells, minlength=self.columns * (int(size[1] / cell) + 1))
         self.starts = np.cumsum(self.counts) - self.counts
 
-    def touched(self, corners: Array) -> tuple[Array, Array]:
+    def touched(self, corners: Points) -> tuple[Indices, Indices]:
         """Every pair of a triangle among `corners` and a cell that it touches."""
         x = corners[..., 0] / self.cell
         y = corners[..., 1] / self.cell
@@ -82,14 +83,14 @@ class Buckets:
         span, cells = ranges(row * self.columns + first, last - first + 1)
         return triangle[span], cells
 
-    def near(self, corners: Array) -> tuple[Array, Array]:
+    def near(self, corners: Points) -> tuple[Indices, Indices]:
         """Pairs of a triangle among `corners` and one of ours that may overlap it, sorted by the first."""
         theirs, cells = self.touched(corners)
         pair, member = ranges(self.starts[cells], self.counts[cells])
         keys = np.unique(theirs[pair].astype(np.int64) << 32 | self.members[member])
         return keys >> 32, keys & 0xFFFFFFFF
 
-    def locate(self, x: Array, y: Array) -> tuple[Array, Array]:
+    def locate(self, x: Floats, y: Floats) -> tuple[Indices, Floats]:
         """The triangle that holds each point, and the (n, 3) weights of its corners there."""
         cells = (y / self.cell).astype(np.intp) * self.columns + (x / self.cell).astype(np.intp)
         member = self.starts[cells]
@@ -104,6 +105,6 @@ class Buckets:
         triangle = self.members[member]
         return triangle, self._weights(triangle, x, y)
 
-    def _weights(self, triangle: Array, x: Array, y: Array) -> Array:
+    def _weights(self, triangle: Indices, x: Floats, y: Floats) -> Floats:
         maps = self.maps.take(triangle, axis=0)
         return np.stack([maps[:, k, 0] * x + maps[:, k, 1] * y + maps[:, k, 2] for k in range(3)]).T

@@ -6,8 +6,9 @@ import math
 import numpy as np
 
 from viewer.core.arguments import UnsuitableError
+from viewer.core.arrays import Indices, Mask, Stored
 from viewer.core.errors import import_extra
-from viewer.core.pixels import Array, to_stored, to_working
+from viewer.core.pixels import to_stored, to_working
 from viewer.textures.patch_search import Place
 from viewer.textures.quilt import EMPTY, Quilt, QuiltOptions
 
@@ -15,7 +16,7 @@ _SURROUNDINGS = 4  # patches' widths round a hole in which to look
 _LEVELLING = 24  # pixels over which a step at a seam is spread
 
 
-def filled(picture: Array, hole: Array, options: QuiltOptions) -> Array:
+def filled(picture: Stored, hole: Mask, options: QuiltOptions) -> Stored:
     """A copy of `picture` in which the pixels that are True in `hole` are new, and no others."""
     ndimage = import_extra("scipy.ndimage", "studio", "texture synthesis")
     patch = options.patch
@@ -42,7 +43,7 @@ def filled(picture: Array, hole: Array, options: QuiltOptions) -> Array:
     return result
 
 
-def _places(hole: Array, options: QuiltOptions) -> list[Place]:
+def _places(hole: Mask, options: QuiltOptions) -> list[Place]:
     """Top lefts of patches that cover a hole, with a full overlap all round it where the picture allows."""
 
     def along(axis: int) -> list[int]:
@@ -50,12 +51,12 @@ def _places(hole: Array, options: QuiltOptions) -> list[Place]:
         start = first - options.overlap
         stop = max(start, last + 1 + options.overlap - options.patch)
         starts = np.linspace(start, stop, math.ceil((stop - start) / options.step) + 1).round().astype(int)
-        return starts.clip(0, hole.shape[axis] - options.patch).tolist()
+        return list(starts.clip(0, hole.shape[axis] - options.patch).tolist())
 
     return list(itertools.product(along(0), along(1)))
 
 
-def _levelled(picture: Array, unknown: Array, hole: Array, sources: Array) -> Array:
+def _levelled(picture: Stored, unknown: Mask, hole: Mask, sources: Indices) -> Stored:
     """The hole's (n, C) pixels, copied from `sources` and then shaded so that no seam shows as a step.
 
     The rim is a seam that cannot move, and light is seldom even. So solve, by least squares, for the shading
@@ -65,7 +66,7 @@ def _levelled(picture: Array, unknown: Array, hole: Array, sources: Array) -> Ar
     solvers = import_extra("scipy.sparse.linalg", "studio", "texture synthesis")
     colours = to_working(picture).reshape(hole.size, -1)
     # Framed, so that a step from any pixel lands somewhere; EMPTY where no colour is known.
-    index: Array = np.arange(hole.size).reshape(hole.shape)
+    index: Indices = np.arange(hole.size).reshape(hole.shape)
     known = np.pad(np.where(unknown, EMPTY, index), 1, constant_values=EMPTY)
     pairs = []
     steps = []
@@ -87,4 +88,5 @@ def _levelled(picture: Array, unknown: Array, hole: Array, sources: Array) -> Ar
     differences = identity[second] - identity[first]
     matrix = differences.T @ differences + sparse.eye_array(identity.shape[1]) / _LEVELLING**2
     shading = [solvers.cg(matrix, channel)[0] for channel in (differences.T @ np.vstack(steps)).T]
-    return to_stored((colours[sources[hole]] + np.transpose(shading))[None], picture.dtype)[0]
+    levelled: Stored = to_stored((colours[sources[hole]] + np.transpose(shading))[None], picture.dtype)[0]
+    return levelled

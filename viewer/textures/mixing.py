@@ -5,15 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from viewer.core.arguments import UnsuitableError
+from viewer.core.arrays import Floats, Indices, Plane, Stored
 from viewer.core.errors import import_extra
-from viewer.core.pixels import Array, has_alpha, luminance, quantise, to_working, unpremultiply, white_level
+from viewer.core.pixels import has_alpha, luminance, quantise, to_working, unpremultiply, white_level
 from viewer.textures.quilt import QuiltOptions, grown
 
 _YIQ_Y = np.array([0.299, 0.587, 0.114], np.float32)
 _MOST_COLOURS = 1 << 16  # pixels of a map that are looked at to find its regions' colours
 
 
-def with_brightness_of(base: Array, other: Array, share: float) -> Array:
+def with_brightness_of(base: Stored, other: Stored, share: float) -> Stored:
     """`base`, with the Y of YIQ moved by `share` towards that of `other`, as far as that is opaque.
 
     Adding the same to R, G and B changes Y by just that, and I and Q not at all.
@@ -26,11 +27,11 @@ def with_brightness_of(base: Array, other: Array, share: float) -> Array:
     return quantise(result, base.dtype)
 
 
-def _brightness(values: Array) -> Array:
+def _brightness(values: Floats) -> Plane:
     return values[..., :3] @ _YIQ_Y if values.shape[2] >= 3 else values[..., 0]
 
 
-def constrained(samples: Sequence[Array], regions: Array, each_options: Sequence[QuiltOptions]) -> Array:
+def constrained(samples: Sequence[Stored], regions: Stored, each_options: Sequence[QuiltOptions]) -> Stored:
     """The regions of a map, from darkest to lightest, each filled with its own sample's texture."""
     labels = _labels(regions, len(samples))
     samples = _alike(samples)
@@ -43,7 +44,7 @@ def constrained(samples: Sequence[Array], regions: Array, each_options: Sequence
     return result
 
 
-def _labels(regions: Array, count: int) -> Array:
+def _labels(regions: Stored, count: int) -> Indices:
     """Sort a map's pixels into `count` clusters of colour, so that soft edges and noise do no harm."""
     vq = import_extra("scipy.cluster.vq", "studio", "texture synthesis")
     colours = to_working(regions).reshape(-1, regions.shape[2]).astype(np.float64)
@@ -60,10 +61,11 @@ def _labels(regions: Array, count: int) -> Array:
     some = np.vstack([centres, colours[:: 1 + len(colours) // _MOST_COLOURS]])
     means = vq.kmeans2(some, np.array(centres), minit="matrix")[0]
     means = means[np.lexsort([means[:, -1], luminance(means[None])[0]])]
-    return vq.vq(colours, means)[0].reshape(regions.shape[:2])
+    labels: Indices = vq.vq(colours, means)[0].reshape(regions.shape[:2])
+    return labels
 
 
-def _alike(samples: Sequence[Array]) -> list[Array]:
+def _alike(samples: Sequence[Stored]) -> list[Stored]:
     """The samples in the deepest of their types, with colour and alpha if any has them."""
     dtype = np.result_type(*samples)
     colour = any(sample.shape[2] >= 3 for sample in samples)

@@ -4,8 +4,9 @@ import itertools
 
 import numpy as np
 
+from viewer.core.arrays import Indices, Matrix, Stored, Working
 from viewer.core.errors import import_extra
-from viewer.core.pixels import Array, Size, to_stored, to_working
+from viewer.core.pixels import Size, to_stored, to_working
 from viewer.core.view import View, to_output
 from viewer.textures.quilt import QuiltOptions, tiled
 
@@ -16,7 +17,7 @@ _HORIZON = 1e-3  # the least nearness that is drawn
 _BAND = 1 << 16  # output pixels drawn at a time
 
 
-def in_perspective(sample: Array, size: Size, view: View, options: QuiltOptions) -> Array:
+def in_perspective(sample: Stored, size: Size, view: View, options: QuiltOptions) -> Stored:
     """An endless plane of the texture under `view`, at the sample's scale in the middle; zero in the sky."""
     to_plane = np.linalg.inv(to_output(view, size, size))
     x, y, nearness = to_plane @ np.array([(0, 0, 1), (size[0], 0, 1), (0, size[1], 1), (*size, 1)]).T
@@ -33,7 +34,7 @@ def in_perspective(sample: Array, size: Size, view: View, options: QuiltOptions)
     return result.reshape(size[1], size[0], -1)
 
 
-def _seen(pyramid: list[Array], to_plane: Array, column: Array, row: Array) -> Array:
+def _seen(pyramid: list[Working], to_plane: Matrix, column: Indices, row: Indices) -> Working:
     """Output pixels. The thesis reads one bilinear tap; where a pixel covers more, that sparkles."""
     ndimage = import_extra("scipy.ndimage", "studio", "texture synthesis")
     projected = to_plane @ np.stack([column + 0.5, row + 0.5, np.ones(len(row))])

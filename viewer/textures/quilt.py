@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from viewer.core.pixels import Array, Size, to_working
+from viewer.core.arrays import Floats, Indices, Mask, Stored, Working
+from viewer.core.pixels import Size, to_working
 from viewer.textures.patch_search import SEARCHES, Place
 from viewer.textures.seams import new_side
 
@@ -42,7 +43,7 @@ class Quilt:
     Its opposite edges are neighbours. To part them, leave an empty row and column.
     """
 
-    def __init__(self, sample: Array, sources: Array, shape: Place, options: QuiltOptions) -> None:
+    def __init__(self, sample: Stored, sources: Indices, shape: Place, options: QuiltOptions) -> None:
         """Patches have `shape`. Pixels that `sources` already names never change."""
         self.sources = sources
         self._fixed = sources != EMPTY
@@ -60,12 +61,12 @@ class Quilt:
         self._allowed = np.arange(self._wear.size)
         self._total_wear = self._total_error = 0.0
 
-    def forbid(self, places: Array) -> None:
+    def forbid(self, places: Mask) -> None:
         """Never take a patch whose top left is True in `places`."""
         self._wear[places] = np.inf
         self._allowed = np.flatnonzero(~places)
 
-    def pixels(self) -> Array:
+    def pixels(self) -> Stored:
         return self._sample.reshape(len(self._colours), -1).take(self.sources, axis=0)
 
     def cover(self, places: Sequence[Place]) -> None:
@@ -81,7 +82,7 @@ class Quilt:
             if empty[1:-1, 1:-1].any():
                 self._lay(np.ix_(rows[1:-1], columns[1:-1]), empty)
 
-    def _lay(self, window: tuple[Array, ...], empty: Array) -> None:
+    def _lay(self, window: tuple[Indices, ...], empty: Mask) -> None:
         old = self.sources[window]
         known = ~empty[1:-1, 1:-1]
         wanted = self._colours.take(old, axis=0)
@@ -100,7 +101,7 @@ class Quilt:
         worn += 1
         self._total_wear += worn.size
 
-    def _choose(self, old: Array, wanted: Array, known: Array) -> Place:
+    def _choose(self, old: Indices, wanted: Working, known: Mask) -> Place:
         """A patch that matches well. Left alone, a search would repeat itself in two ways.
 
         It would return to the sample's blandest parts, which match anything: so use wears a part out. And it
@@ -114,22 +115,23 @@ class Quilt:
             for echo, count in zip(echoes, counts, strict=True):
                 self._echo[echo] += count / counts.sum()
 
-            def handicap(places: Any) -> Array:
-                return typical * (wear * self._wear[places] + self._echo[places])
+            def handicap(places: Any) -> Floats:
+                extra: Floats = typical * (wear * self._wear[places] + self._echo[places])
+                return extra
 
             place = self._search.find(wanted, known, handicap)
             for echo in echoes:
                 self._echo[echo] = 0
             if np.isfinite(self._wear[place]):  # A swarm may never have met an allowed patch.
                 return place
-        return divmod(int(self._options.random.choice(self._allowed)), self._wear.shape[1])
+        return divmod(int(self._options.random.choice(self._allowed)), int(self._wear.shape[1]))
 
 
 def _around(place: Place, reach: int) -> tuple[slice, ...]:
     return tuple(slice(max(0, at - reach), max(0, at + reach + 1)) for at in place)
 
 
-def quilted(sample: Array, size: Size, options: QuiltOptions) -> Quilt:
+def quilted(sample: Stored, size: Size, options: QuiltOptions) -> Quilt:
     """A quilt whose top left `size` pixels are filled."""
     rows, columns = (range(0, max(1, side - options.overlap), options.step) for side in size[::-1])
     sources = np.full((rows[-1] + options.patch + 1, columns[-1] + options.patch + 1), EMPTY, np.int32)
@@ -138,12 +140,12 @@ def quilted(sample: Array, size: Size, options: QuiltOptions) -> Quilt:
     return quilt
 
 
-def grown(sample: Array, size: Size, options: QuiltOptions) -> Array:
+def grown(sample: Stored, size: Size, options: QuiltOptions) -> Stored:
     """A texture of `size`, all of whose pixels are the sample's."""
     return np.ascontiguousarray(quilted(sample, size, options).pixels()[: size[1], : size[0]])
 
 
-def tiled(sample: Array, size: Size, options: QuiltOptions) -> Array:
+def tiled(sample: Stored, size: Size, options: QuiltOptions) -> Stored:
     """A texture of `size`, at least 4x4, that continues across its own edges."""
     # The patches shrink a little, so that a whole number of them goes round.
     counts = [max(2, math.ceil(side / options.step)) for side in size[::-1]]

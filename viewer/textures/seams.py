@@ -5,15 +5,15 @@ It is found as a minimum cut, so the overlap may have any shape: one side, a cor
 
 import numpy as np
 
+from viewer.core.arrays import Integers, Mask, Plane
 from viewer.core.errors import import_extra
-from viewer.core.pixels import Array
 
 _OLD = 0  # the graph's two terminals
 _NEW = 1
 _STEPS = 1000  # SciPy's flows are whole numbers
 
 
-def new_side(difference: Array, old: Array, new: Array) -> Array:
+def new_side(difference: Plane, old: Mask, new: Mask) -> Mask:
     """Which pixels to take from the patch. All arrays are (h, w).
 
     The pixels in `old` must stay, and those in `new` are empty. Parting two neighbours costs the `difference`
@@ -28,7 +28,7 @@ def new_side(difference: Array, old: Array, new: Array) -> Array:
     cost = np.where(new, 0, difference)
     cost = (cost / (cost.max() or 1) * _STEPS).astype(np.int32)
 
-    def pairs(values: Array) -> Array:
+    def pairs(values: Integers) -> Integers:
         return np.hstack(
             [[values[:-1].ravel(), values[1:].ravel()], [values[:, :-1].ravel(), values[:, 1:].ravel()]]
         )

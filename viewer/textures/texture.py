@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from viewer.core.arguments import UnsuitableError, check_between, check_whole
+from viewer.core.arrays import Mask, Stored
 from viewer.core.errors import UsageError, ViewerWarning, check_choice
-from viewer.core.pixels import Array, Size, as_stored, luminance, to_working
+from viewer.core.pixels import Size, as_stored, luminance, to_working
 from viewer.core.view import View
 from viewer.textures.holes import filled
 from viewer.textures.mixing import constrained, with_brightness_of
@@ -26,7 +27,7 @@ _MOST_PIXELS = 1_000_000_000
 
 
 def texture(
-    sample: Array | Sequence[Array],
+    sample: Stored | Sequence[Stored],
     size: Size | None = None,
     *,
     seed: int = 0,
@@ -35,13 +36,13 @@ def texture(
     tile: bool = False,
     rotate: float = 0,
     tilt: tuple[float, float] = (0, 0),
-    transfer: Array | None = None,
+    transfer: Stored | None = None,
     mix: float = 0.4,
     keep: str = "picture",
-    regions: Array | None = None,
-    hole: Array | None = None,
+    regions: Stored | None = None,
+    hole: Stored | None = None,
     progress: bool = False,
-) -> Array:
+) -> Stored:
     """A texture of `size` (width, height; default: twice the sample's), in the sample's type and channels.
 
     At most one of these may be asked for. The last three set the size.
@@ -96,7 +97,7 @@ def texture(
     return result[..., 0] if given[0].ndim == 2 and result.shape[2] == 1 else result
 
 
-def _patch(index: int, sample: Array, patch: int | None, usual: tuple[int, int]) -> int:
+def _patch(index: int, sample: Stored, patch: int | None, usual: tuple[int, int]) -> int:
     """The side of a patch: by default a third of the sample's shorter one, within the `usual` range."""
     height, width = sample.shape[:2]
     if patch is None:
@@ -109,7 +110,7 @@ def _patch(index: int, sample: Array, patch: int | None, usual: tuple[int, int])
     return int(patch)
 
 
-def _size(size: Size | None, sample: Array, least: int) -> Size:
+def _size(size: Size | None, sample: Stored, least: int) -> Size:
     try:
         width, height = (2 * sample.shape[1], 2 * sample.shape[0]) if size is None else size
     except (TypeError, ValueError):
@@ -121,13 +122,13 @@ def _size(size: Size | None, sample: Array, least: int) -> Size:
     return int(width), int(height)
 
 
-def _map(values: Array) -> Array:
+def _map(values: Stored) -> Stored:
     """A mask or a map as a picture. It may also hold booleans, or numbers of any type."""
     array = np.asarray(values)
     return as_stored(array.astype(np.float32) if array.dtype.kind in "bi" else array)
 
 
-def _hole(mask: Array, picture: Array) -> Array:
+def _hole(mask: Stored, picture: Stored) -> Mask:
     """True where the mask is more than half as light as at its lightest."""
     lightness = luminance(to_working(_map(mask)))
     if lightness.shape != picture.shape[:2]:
@@ -135,4 +136,5 @@ def _hole(mask: Array, picture: Array) -> Array:
         raise UnsuitableError("hole", f"the mask is {sizes[0]}, but the picture is {sizes[1]}")
     if lightness.max() <= 0:
         warnings.warn("the mask is all black, so there is no hole to fill", ViewerWarning, stacklevel=3)
-    return lightness > lightness.max() / 2
+    hole: Mask = lightness > lightness.max() / 2
+    return hole

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from viewer.core.pixels import Array, Size
+from viewer.core.arrays import Stored
+from viewer.core.pixels import Size
 from viewer.core.view import Lens, View
 from viewer.mesh.tiles import all_cells
 from viewer.methods.method import Method
@@ -74,7 +75,7 @@ ROUTES = {
 }
 
 
-def _one_diagonal(stored: Array) -> Array:
+def _one_diagonal(stored: Stored) -> Stored:
     return np.ones(stored.shape[:2], bool)
 
 

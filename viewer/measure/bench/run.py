@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from viewer.core.arrays import Bytes
 from viewer.core.errors import UsageError
-from viewer.core.pixels import Array, Size, as_rgba, as_stored, quantise, to_working
+from viewer.core.pixels import Size, as_rgba, as_stored, quantise, to_working
 from viewer.images.picture import Picture
 from viewer.measure.bench import peers
 from viewer.measure.bench.routes import PLAIN_GRID, PLAIN_GRID_METHOD, ROUTES, Route
@@ -73,7 +74,7 @@ class Sweep:
         return ours + [Subject(*peer) for peer in peers.NAMES if with_peers]
 
 
-def as_rgb(picture: Picture) -> Array:
+def as_rgb(picture: Picture) -> Bytes:
     """The picture as 8-bit RGB on black, so that every result is for the same kind of pixel."""
     stored = as_stored(picture.pixels)
     if stored.dtype == np.uint8 and stored.shape[2] == 3:
@@ -82,11 +83,11 @@ def as_rgb(picture: Picture) -> Array:
     return quantise((as_rgba(to_working(stored))[..., :3] - black) / (white - black), np.uint8)
 
 
-def fingerprint(pixels: Array) -> str:
+def fingerprint(pixels: Bytes) -> str:
     return hashlib.sha256(pixels.data).hexdigest()[:16]
 
 
-def at_size(pixels: Array, size: Size) -> Array:
+def at_size(pixels: Bytes, size: Size) -> Bytes:
     """Cropped or mirrored outwards, never scaled: scaling would change how often the diagonals turn."""
     cropped = pixels[: size[1], : size[0]]
     missing = ((0, size[1] - cropped.shape[0]), (0, size[0] - cropped.shape[1]), (0, 0))
@@ -94,7 +95,7 @@ def at_size(pixels: Array, size: Size) -> Array:
 
 
 def run(
-    sweep: Sweep, pixels: Array, testbed: Testbed, progress: Callable[[], object]
+    sweep: Sweep, pixels: Bytes, testbed: Testbed, progress: Callable[[], object]
 ) -> Iterator[dict[str, Any]]:
     """A result for each case at the testbed's size."""
     for scene, picture_size, subjects in sweep.groups():
@@ -107,7 +108,7 @@ def run(
             yield case | _figures(testbed.on_context(runner.finish), frames)
 
 
-def _runner(testbed: Testbed, pixels: Array, route: Route, subject: Subject) -> Runner:
+def _runner(testbed: Testbed, pixels: Bytes, route: Route, subject: Subject) -> Runner:
     if subject in peers.NAMES:
         picture = (pixels.shape[1], pixels.shape[0])
         return ProcessorRunner.of_peer(peers.warp(*subject, pixels), route, picture, testbed.size)

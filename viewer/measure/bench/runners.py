@@ -9,7 +9,8 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from viewer.core.pixels import Array, Size
+from viewer.core.arrays import Bytes
+from viewer.core.pixels import Size
 from viewer.core.renderer import Renderer
 from viewer.core.view import to_output
 from viewer.measure.bench.card_clock import CardClock, CardTime
@@ -62,7 +63,7 @@ class ProcessorRunner:
         )
 
     @classmethod
-    def of_method(cls, pixels: Array, route: Route, method: Method, size: Size) -> "ProcessorRunner":
+    def of_method(cls, pixels: Bytes, route: Route, method: Method, size: Size) -> "ProcessorRunner":
         scene = Scene(pixels)
         return cls(
             lambda position: cpu_pixels(
@@ -86,7 +87,7 @@ class ProcessorRunner:
 class CardRunner:
     """Has a scene of its own, so that its tiles and their costs are nobody else's. It needs the context."""
 
-    def __init__(self, testbed: Testbed, pixels: Array, route: Route, method: Method, renderer: str) -> None:
+    def __init__(self, testbed: Testbed, pixels: Bytes, route: Route, method: Method, renderer: str) -> None:
         self._testbed = testbed
         self._painter = testbed.painter
         self._route = route

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from viewer.core.arrays import Stored
 from viewer.core.errors import UsageError
-from viewer.core.pixels import Array
 from viewer.demosaicing.demosaic import demosaic, sites
 
 BORDER = 10  # Pixels left out of the score on every side.
 
 
-def mosaic(pixels: Array, pattern: str = "RGGB") -> Array:
+def mosaic(pixels: Stored, pattern: str = "RGGB") -> Stored:
     """What a Bayer sensor would have measured of an (H, W, 3) picture."""
     if pixels.ndim != 3 or pixels.shape[2] != 3:
         raise UsageError(f"only an RGB picture can be mosaiced, not one of shape {pixels.shape}")
@@ -19,6 +19,6 @@ def mosaic(pixels: Array, pattern: str = "RGGB") -> Array:
     return samples
 
 
-def restore(pixels: Array, method: str) -> Array:
+def restore(pixels: Stored, method: str) -> Stored:
     """An RGB picture, mosaiced as RGGB and demosaiced with `method`."""
     return demosaic(mosaic(pixels), "RGGB", method)

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from viewer.core.arrays import Bytes, Stored
 from viewer.core.errors import ViewerError
-from viewer.core.pixels import Array, as_stored, has_alpha, quantise, to_working
+from viewer.core.pixels import as_stored, has_alpha, quantise, to_working
 from viewer.measure.quality.reductions import REDUCTIONS
 from viewer.measure.quality.scores import SSIM_WINDOW, Scores, luma, score
 
@@ -27,8 +28,8 @@ class Task:
 
     settings: Mapping[str, Any]  # as the results record it
     title: str
-    degrade: Callable[[Array], Array]
-    restore: Callable[[Array, str], Array]  # from what `degrade` gave, by the method of that name
+    degrade: Callable[[Bytes], Bytes]
+    restore: Callable[[Bytes, str], Bytes]  # from what `degrade` gave, by the method of that name
     border: int  # pixels on each side that are not scored
     block: int = 1  # pictures are trimmed to a multiple of this
 
@@ -37,7 +38,7 @@ class Task:
 class MethodResult:
     scores: Scores
     seconds: float
-    crop: Array
+    crop: Bytes
 
 
 @dataclass(frozen=True)
@@ -47,15 +48,15 @@ class PictureResult:
     name: str
     width: int
     height: int
-    crop: Array  # of the original
+    crop: Bytes  # of the original
     methods: dict[str, MethodResult]
 
 
-def enlarging(render: Callable[..., Array], factor: int, reduction: str, renderer: str) -> Task:
+def enlarging(render: Callable[..., Bytes], factor: int, reduction: str, renderer: str) -> Task:
     """Reduce by `factor`, and enlarge on the original's grid with `render`, which is `viewer.render`."""
     way = REDUCTIONS[reduction]
 
-    def enlarge(small: Array, method: str) -> Array:
+    def enlarge(small: Bytes, method: str) -> Bytes:
         size = small.shape[1] * factor, small.shape[0] * factor
         return render(small, way.view_back(small, factor), size=size, method=method, renderer=renderer)
 
@@ -72,7 +73,7 @@ def demosaicing() -> Task:
     )
 
 
-def original(task: Task, name: str, pixels: Array) -> Array:
+def original(task: Task, name: str, pixels: Stored) -> Bytes:
     """Stored pixels as the opaque 8-bit RGB that is scored. Raises ViewerError if they are too few."""
     least = -(-(SSIM_WINDOW + 2 * task.border) // task.block) * task.block
     if min(pixels.shape[:2]) < least:
@@ -84,7 +85,7 @@ def original(task: Task, name: str, pixels: Array) -> Array:
     return np.ascontiguousarray(np.broadcast_to(quantise(working, np.uint8), (height, width, 3)))
 
 
-def warm_up(task: Task, truth: Array, methods: Sequence[str]) -> None:
+def warm_up(task: Task, truth: Bytes, methods: Sequence[str]) -> None:
     """Pay for the methods' imports, tables and shaders now, so that those are not timed."""
     # A toy picture will not do: a software driver compiles again for tiles of other sizes.
     side = _WARM_UP - _WARM_UP % task.block
@@ -96,7 +97,7 @@ def warm_up(task: Task, truth: Array, methods: Sequence[str]) -> None:
 def score_picture(
     task: Task,
     name: str,
-    truth: Array,
+    truth: Bytes,
     methods: Sequence[str],
     on_method: Callable[[], object] = lambda: None,
 ) -> PictureResult:
@@ -142,7 +143,7 @@ def _mean(values: list[float | None]) -> float | None:
     return statistics.fmean(known) if known else None
 
 
-def _busiest(truth: Array, border: int) -> tuple[slice, slice]:
+def _busiest(truth: Bytes, border: int) -> tuple[slice, slice]:
     """The crop with the most slanting edges, which is where methods differ."""
     plane = luma(truth[border:-border, border:-border])
     slant = np.abs(np.diff(plane, axis=0)[:, 1:] * np.diff(plane, axis=1)[1:])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Plane, Stored
 from viewer.methods.isophotes import bending, gradient
 
 SSIM_WINDOW = 11
@@ -26,7 +26,7 @@ class Scores:
     zigzag: float | None  # None for a picture without edges
 
 
-def score(original: Array, restored: Array, border: int = 0) -> Scores:
+def score(original: Stored, restored: Stored, border: int = 0) -> Scores:
     """Every score, with `border` pixels shaved from each side. At least SSIM_WINDOW must be left."""
     height, width = original.shape[:2]
     inner = np.s_[border : height - border, border : width - border]
@@ -47,12 +47,13 @@ def score(original: Array, restored: Array, border: int = 0) -> Scores:
     )
 
 
-def luma(rgb: Array) -> Array:
+def luma(rgb: Stored) -> Plane:
     """BT.601 luma in the studio range of 16 to 235, as papers on enlargement report it."""
-    return 16 + rgb @ (np.array([0.299, 0.587, 0.114]) * (219 / 255))
+    plane: Plane = 16 + rgb @ (np.array([0.299, 0.587, 0.114]) * (219 / 255))
+    return plane
 
 
-def mse(first: Array, second: Array) -> float:
+def mse(first: Stored, second: Stored) -> float:
     return float(np.mean(np.square(np.subtract(first, second, dtype=np.float64))))
 
 
@@ -61,7 +62,7 @@ def psnr(error: float) -> float:
     return min(10 * math.log10(255**2 / error), _PERFECT) if error else _PERFECT
 
 
-def ssim(first: Array, second: Array) -> float:
+def ssim(first: Plane, second: Plane) -> float:
     """Two planes' mean structural similarity, in a Gaussian window of sigma 1.5 (Riehle 2006, §5.1.1)."""
     first = first.astype(np.float64)
     second = second.astype(np.float64)
@@ -76,7 +77,7 @@ def ssim(first: Array, second: Array) -> float:
     return float(np.mean((2 * product + c1) * (2 * covariance + c2) / ((squares + c1) * (variances + c2))))
 
 
-def zigzag(plane: Array) -> float | None:
+def zigzag(plane: Plane) -> float | None:
     """The mean curvature of the isophotes on a plane's edges, in radians a pixel (Wang 2004, §5.5.1).
 
     The thesis does not say where in a cell it takes the curvature. The middle favours no direction.
@@ -86,7 +87,7 @@ def zigzag(plane: Array) -> float | None:
     return float(np.mean(bend[edges] / steepness[edges] ** 3, dtype=np.float64)) if edges.any() else None
 
 
-def _local_mean(plane: Array) -> Array:
+def _local_mean(plane: Plane) -> Plane:
     weights = np.exp(-0.5 * ((np.arange(SSIM_WINDOW) - SSIM_WINDOW // 2) / 1.5) ** 2)
     weights /= weights.sum()
     for _ in range(2):  # Down the columns both times, which is the fast way through memory.

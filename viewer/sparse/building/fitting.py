@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from viewer.core.arrays import Floats, Indices, Integers, Plane, Working
 from viewer.core.errors import import_extra
-from viewer.core.pixels import Array
 from viewer.sparse.triangles import barycentric_maps, ranges
 
 _SWEEPS = 50
@@ -19,10 +19,10 @@ _BAND = 1 << 16  # pixels measured at a time
 class Spans(NamedTuple):
     """The pixels from `start` up to `stop` in a `row` belong to a `triangle`."""
 
-    triangle: Array
-    row: Array
-    start: Array
-    stop: Array
+    triangle: Indices
+    row: Indices
+    start: Indices
+    stop: Indices
 
     def in_raster_order(self) -> "Spans":
         """The spans that are not empty, in the order of their pixels."""
@@ -31,7 +31,7 @@ class Spans(NamedTuple):
         return Spans(*(field[order] for field in self))
 
 
-def spans(corners: Array, width: int, height: int) -> Spans:
+def spans(corners: Integers, width: int, height: int) -> Spans:
     """Rasterise (M, 3, 2) corners in turn. However a region is split, it gets the same pixels, each once."""
     ordered = np.take_along_axis(corners, np.argsort(corners[..., 1], axis=1)[..., None], axis=1)
     top, middle, bottom = ordered[..., 1].T
@@ -51,7 +51,7 @@ def spans(corners: Array, width: int, height: int) -> Spans:
 class LeastSquares:
     """Fits triangles to one picture, given as (H, W, C) working pixels."""
 
-    def __init__(self, working: Array, alpha: bool) -> None:
+    def __init__(self, working: Working, alpha: bool) -> None:
         self.working = working
         self.alpha = alpha
         self.height, self.width, channels = working.shape
@@ -62,7 +62,7 @@ class LeastSquares:
         self._sums[:, 1:, 1] *= np.arange(self.width)[:, None]
         np.cumsum(self._sums, axis=1, out=self._sums)
 
-    def equations(self, corners: Array) -> tuple[Array, Array]:
+    def equations(self, corners: Integers) -> tuple[Floats, Floats]:
         """The (M, 3, 3) and (M, 3, C) sides of each triangle's normal equations for its corners' colours."""
         triangle, row, start, stop = spans(corners, self.width, self.height)
         firsts = np.searchsorted(triangle, np.arange(len(corners)))
@@ -82,12 +82,13 @@ class LeastSquares:
         maps = barycentric_maps((corners - corners[:, :1]).astype(np.float64))
         return maps @ moments @ maps.transpose(0, 2, 1), maps @ products
 
-    def misfit(self, corners: Array, colours: Array) -> Array:
+    def misfit(self, corners: Integers, colours: Floats) -> Floats:
         """Each triangle's squared error with (M, 3, C) colours, less the sum of its pixels' squares."""
         left, right = self.equations(corners)
-        return np.einsum("mkc,mkc->m", colours, left @ colours - 2 * right)
+        misfits: Floats = np.einsum("mkc,mkc->m", colours, left @ colours - 2 * right)
+        return misfits
 
-    def fit(self, points: Array, triangles: Array) -> Array:
+    def fit(self, points: Integers, triangles: Indices) -> Floats:
         """The (N, C) colours of least squared error, among those that can be stored."""
         sparse = import_extra("scipy.sparse", "studio", "fitting a sparse mesh")
         left, right = self.equations(points[triangles])
@@ -105,7 +106,7 @@ class LeastSquares:
             self._bound(colours)
         return colours
 
-    def errors(self, corners: Array, colours: Array, raster: Spans) -> Array:
+    def errors(self, corners: Integers, colours: Floats, raster: Spans) -> Plane:
         """The (H, W) squared errors, summed over the channels, of triangles with (M, 3, C) colours."""
         owner = np.repeat(raster.triangle.astype(np.int32), raster.stop - raster.start).reshape(
             self.height, -1
@@ -123,7 +124,7 @@ class LeastSquares:
                 error[rows] += (by_x * x + by_y * y[rows] + level - self.working[rows, :, channel]) ** 2
         return error
 
-    def _bound(self, colours: Array) -> None:
+    def _bound(self, colours: Floats) -> None:
         low, high = self.limits
         if self.alpha:
             alpha = np.clip(colours[:, -1:], 0, 1, out=colours[:, -1:])

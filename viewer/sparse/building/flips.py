@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Floats, Indices, Integers, Mask
 from viewer.sparse.building.fitting import LeastSquares
 from viewer.sparse.triangles import areas, twins
 
@@ -10,7 +10,7 @@ _WORTHWHILE = 1e-7  # a smaller gain may be rounding, and could flip back for ev
 _MOST_ROUNDS = 30
 
 
-def flipped(fitter: LeastSquares, points: Array, triangles: Array, colours: Array) -> Array:
+def flipped(fitter: LeastSquares, points: Integers, triangles: Indices, colours: Floats) -> Indices:
     """`triangles`, with diagonals flipped for as long as that lowers the error with these colours."""
     triangles = triangles.copy()
     misfit = fitter.misfit(points[triangles], colours[triangles])
@@ -34,7 +34,7 @@ def flipped(fitter: LeastSquares, points: Array, triangles: Array, colours: Arra
     return triangles
 
 
-def _quads(points: Array, triangles: Array, among: Array) -> tuple[Array, Array]:
+def _quads(points: Integers, triangles: Indices, among: Mask) -> tuple[Indices, Indices]:
     """The (n, 2) pairs of triangles that form convex quadrilaterals, and their (n, 2, 3) other split."""
     twin = twins(triangles)
     edge = np.flatnonzero(twin > np.arange(len(twin)))

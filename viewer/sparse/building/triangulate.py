@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from viewer.core.arguments import check_between, check_whole
+from viewer.core.arrays import Integers, Stored
 from viewer.core.errors import UsageError, ViewerWarning, check_choice
-from viewer.core.pixels import Array, as_stored, has_alpha, to_stored, to_working
+from viewer.core.pixels import as_stored, has_alpha, to_stored, to_working
 from viewer.sparse.building.fitting import LeastSquares
 from viewer.sparse.building.flips import flipped
 from viewer.sparse.building.insertion import Insertion
@@ -71,7 +72,7 @@ def triangulate(
         return _smallest(meshes, psnr)
 
 
-def fidelity(pixels: Array, mesh: SparseMesh) -> float:
+def fidelity(pixels: Stored, mesh: SparseMesh) -> float:
     """The PSNR of a mesh's linear surface, over all channels of the stored `pixels`, premultiplied."""
     difference = to_working(np.atleast_3d(pixels)) - to_working(mesh.pixels())
     return _decibels(float(np.mean(np.square(difference), dtype=np.float64)))
@@ -84,7 +85,7 @@ def _decibels(mean_square: float) -> float:
 class _Meshes:
     """Meshes of one picture, for every count of vertices up to those chosen so far."""
 
-    def __init__(self, stored: Array, layout: ColourLayout, flip: bool, limit: int, bar: tqdm) -> None:
+    def __init__(self, stored: Stored, layout: ColourLayout, flip: bool, limit: int, bar: tqdm) -> None:
         self.stored = stored
         self._flip = flip
         self._limit = limit
@@ -129,7 +130,7 @@ class _Meshes:
             sheets = [(self._merged_on, np.vstack([points for _, points in sheets]))]
         return overlay([self._fitted(fitter, np.unique(points, axis=0)) for fitter, points in sheets])
 
-    def _fitted(self, fitter: LeastSquares, points: Array) -> SparseMesh:
+    def _fitted(self, fitter: LeastSquares, points: Integers) -> SparseMesh:
         triangles = delaunay(points)
         colours = fitter.fit(points, triangles)
         for _ in range(_FLIPS_AND_FITS if self._flip else 0):

@@ -13,12 +13,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from viewer.core.pixels import Array
+from viewer.core.arrays import Floats, Indices, Mask, Working
 from viewer.sparse.mesh import Sampler, SparseMesh
 from viewer.sparse.triangles import twins
 
 # (6, n) weights of the nodes, at parameters u and v.
-NodeWeights = Callable[[Array, Array], Array]
+NodeWeights = Callable[[Floats, Floats], Floats]
 
 _NEWTON_STEPS = 8
 _CLOSE = 1e-4  # in pixels
@@ -27,7 +27,7 @@ _CLOSE = 1e-4  # in pixels
 def bezier(mesh: SparseMesh) -> Sampler:
     """Quadratic Bézier triangles with the nodes as control points (equation 3.6)."""
 
-    def shape(a: Array, b: Array) -> Array:
+    def shape(a: Floats, b: Floats) -> Floats:
         c = 1 - a - b
         return np.stack([2 * b * c, 2 * c * a, 2 * a * b, a * a, b * b, c * c])
 
@@ -38,12 +38,12 @@ def bezier(mesh: SparseMesh) -> Sampler:
 def coons(mesh: SparseMesh) -> Sampler:
     """Coons patches between parabolas through the nodes; the longest is halved to make a fourth side."""
 
-    def parabola(start: int, middle: int, end: int, t: Array) -> Array:
+    def parabola(start: int, middle: int, end: int, t: Floats) -> Floats:
         weights = np.zeros((6, len(t)))
         weights[[start, middle, end]] = (1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1)
         return weights
 
-    def shape(u: Array, v: Array) -> Array:
+    def shape(u: Floats, v: Floats) -> Floats:
         weights = (1 - u) * parabola(4, 2, 3, v) + u * parabola(4, 0, 5, (1 + v) / 2)
         weights += (1 - v) * parabola(4, 0, 5, u / 2) + v * parabola(3, 1, 5, u)
         weights[[4, 0, 3, 5]] -= (1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v
@@ -53,7 +53,7 @@ def coons(mesh: SparseMesh) -> Sampler:
     return _surface(mesh, shape, parameters, lambda u, v: 1 - np.maximum(u, v))
 
 
-def _nodes(mesh: SparseMesh, across: Array) -> Array:
+def _nodes(mesh: SparseMesh, across: Indices) -> Indices:
     """The (M, 6) vertices of each triangle's patch, turned so that the longest side passes node 0."""
     near = mesh.triangles
     far = mesh.triangles.ravel()[across]
@@ -62,7 +62,7 @@ def _nodes(mesh: SparseMesh, across: Array) -> Array:
     return np.hstack([np.take_along_axis(vertices, turned, axis=1) for vertices in (near, far)])
 
 
-def _surface(mesh: SparseMesh, shape: NodeWeights, parameters: Array, margin: NodeWeights) -> Sampler:
+def _surface(mesh: SparseMesh, shape: NodeWeights, parameters: Floats, margin: NodeWeights) -> Sampler:
     """`parameters` are those of the six nodes; `margin` is negative beyond the far side of their domain."""
     across = twins(mesh.triangles).reshape(-1, 3)
     nodes = _nodes(mesh, across)
@@ -78,7 +78,7 @@ def _surface(mesh: SparseMesh, shape: NodeWeights, parameters: Array, margin: No
     usable = (patches >= 0) & whole[patches]
     guesses = parameters[(nodes[patches][:, :, None] == mesh.triangles[..., None]).argmax(axis=3)]
 
-    def surface(x: Array, y: Array) -> Array:
+    def surface(x: Floats, y: Floats) -> Working:
         triangle, weights = mesh.locate(x, y)
         total = np.zeros((len(x), colours.shape[2]))
         count = np.zeros((len(x), 1))
@@ -95,7 +95,7 @@ def _surface(mesh: SparseMesh, shape: NodeWeights, parameters: Array, margin: No
     return surface
 
 
-def _solve(curves: Array, patch: Array, target: Array, guess: Array) -> tuple[Array, Array]:
+def _solve(curves: Floats, patch: Indices, target: Floats, guess: Floats) -> tuple[Floats, Mask]:
     """Newton's method: the (2, n) parameters at which each patch reaches its target, and whether it does."""
     solved = np.zeros(len(patch), bool)
     seeking = np.arange(len(patch))

@@ -4,16 +4,20 @@ The diagram depends on the vertices alone, so neither sees a mesh's flipped diag
 """
 
 from dataclasses import replace
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
+from viewer.core.arrays import Floats, Indices, Mask, Working
 from viewer.core.errors import import_extra
-from viewer.core.pixels import Array
 from viewer.sparse.delaunay import delaunay
 from viewer.sparse.interpolators.zienkiewicz import zienkiewicz
 from viewer.sparse.mesh import Sampler, SparseMesh
 from viewer.sparse.polygons import Polygons
 from viewer.sparse.triangles import cross, edges, ranges, twins
+
+Complexes: TypeAlias = NDArray[np.inexact[Any]]  # points, as x + iy
 
 # Sibson's areas are undefined on a vertex and infinite on the border, so points are moved off both.
 _NUDGE = 1e-6
@@ -31,7 +35,7 @@ def voronoi(mesh: SparseMesh) -> Sampler:
     colours = mesh.sampler(zienkiewicz(mesh))(*cells.corners[ahead].T)
     lines = np.stack([-sides[:, 1], sides[:, 0], cross(cells.corners, sides)])
 
-    def surface(x: Array, y: Array) -> Array:
+    def surface(x: Floats, y: Floats) -> Working:
         cell = sites.query(np.stack([x, y], axis=1))[1]
         point, side = ranges(cells.starts[cell], cells.counts[cell])
         a, b, c = lines.take(side, axis=1)
@@ -47,11 +51,11 @@ def natural(mesh: SparseMesh) -> Sampler:
     mesh = _as_delaunay(mesh)
     across = twins(mesh.triangles).reshape(-1, 3).T
     # Points are complex numbers here.
-    corners = (mesh.corners @ [1, 1j]).T
+    corners: Complexes = (mesh.corners @ [1, 1j]).T
     centres = corners[0] + _circumcentre(corners[1] - corners[0], corners[2] - corners[0])
     radii = abs(corners[0] - centres)
 
-    def surface(x: Array, y: Array) -> Array:
+    def surface(x: Floats, y: Floats) -> Working:
         x = (x + _NUDGE).clip(max=mesh.size[0] - 0.5 - _NUDGE)
         y = (y + _NUDGE / np.e).clip(max=mesh.size[1] - 0.5 - _NUDGE / np.e)
         where = x + 1j * y
@@ -75,7 +79,7 @@ def natural(mesh: SparseMesh) -> Sampler:
     return surface
 
 
-def _taken(corners: Array, centre: Array, inner: Array) -> Array:
+def _taken(corners: Complexes, centre: Complexes, inner: Mask) -> Floats:
     """A triangle's share of twice the area that a point at the origin takes from each corner's cell.
 
     That area's outline passes the circumcentres of the corner's triangles, and crosses the bisector of each
@@ -86,15 +90,16 @@ def _taken(corners: Array, centre: Array, inner: Array) -> Array:
     stops = (start + end) / 2
     stops[~inner] = _circumcentre(start[~inner], end[~inner])
     # Measured from halfway to the corner, the side that closes the outline adds nothing.
-    return ((centre - corners / 2).conj() * (stops[[1, 2, 0]] - stops[[2, 0, 1]])).imag
+    shares: Floats = ((centre - corners / 2).conj() * (stops[[1, 2, 0]] - stops[[2, 0, 1]])).imag
+    return shares
 
 
-def _circumcentre(a: Array, b: Array) -> Array:
+def _circumcentre(a: Complexes, b: Complexes) -> Complexes:
     """The centre of the circle through 0, `a` and `b`."""
     return a * b * (a - b).conj() / (2j * (a.conj() * b).imag)
 
 
-def _weighted_means(point: Array, weights: Array, colours: Array) -> Array:
+def _weighted_means(point: Indices, weights: Floats, colours: Floats) -> Floats:
     sums = np.stack([np.bincount(point, weights * channel) for channel in colours.T], axis=1)
     return sums / np.bincount(point, weights)[:, None]
 
