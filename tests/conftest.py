@@ -1,6 +1,7 @@
 import subprocess
 
 import pytest
+from failed_pictures import numpy_s_comparisons_are_noted, pytest_runtest_makereport  # noqa: F401
 from hypothesis import settings
 from PIL import Image
 from support import noise

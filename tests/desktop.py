@@ -11,6 +11,7 @@ import time
 
 import numpy as np
 import pytest
+from failed_pictures import note
 from PIL import Image, ImageGrab
 
 import viewer
@@ -94,7 +95,11 @@ class Desktop:
     def shows(self, path, *sizes, zoom=None):
         """Wait for the picture to be on the screen, in a window of one of the sizes; return that."""
         expected = {size: rendered(path, size, zoom) for size in sizes}
-        return until(lambda: next((size for size in sizes if self.find(expected[size])), None), sizes)
+        try:
+            return until(lambda: next((size for size in sizes if self.find(expected[size])), None), sizes)
+        except AssertionError:
+            note(self.screenshot(), expected[sizes[0]])
+            raise
 
 
 def rendered(path, size, zoom=None):

@@ -6,17 +6,44 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from failed_pictures import note
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT.parent / "shared" / "data"
 SAMPLE = ROOT / "assets" / "sample.png"
 RENDERERS = ("mesh", "pixel", "cpu")
 
+# What belongs in DATA, and the GitHub repository and commit that each part was taken from.
+SOURCES = {
+    "kodak": ("MohamedBakrAli/Kodak-Lossless-True-Color-Image-Suite", "dd2e1105"),
+    "formats/bmp": ("python-pillow/Pillow", "4e5f09f5"),
+    "formats/exif": ("recurser/exif-orientation-examples", "219294e1"),
+    "formats/heic": ("bigcat88/pillow_heif", "657f27d7"),
+    "formats/pillow": ("python-pillow/Pillow", "4e5f09f5"),
+    "formats/pngsuite": ("lunapaint/pngsuite", "8cd768dd"),
+    "formats/sharp": ("lovell/sharp", "ea5bef24"),
+    "formats/widegamut": ("codelogic/wide-gamut-tests", "4a8a0746"),
+    "more_formats/exr": ("AcademySoftwareFoundation/openexr-images", "e38ffb0"),
+    "more_formats/jxl": ("imazen/codec-corpus", "55decfe"),
+    "more_formats/psd": ("psd-tools/psd-tools", "31d5b6b9"),
+    "pansharpen/landsat": ("mmontesinosanmartin/pansharpen_r", "c7053550"),
+    "pansharpen/landsat8_tiny": ("environmentalinformatics-marburg/satellite", "24a90ed4"),
+    "raw/colorchart.dng": ("syoyo/tinydng", "40a4dde6"),
+    "raw/kodak_dc120_P003911.KDC": ("thorsted/digicam_corpus", "2a40d545"),
+    "raw/kodak_dc50_DC0010S.KDC": ("thorsted/digicam_corpus", "2a40d545"),
+}
+
 
 def shared(name):
     """The path of a public test file or folder; skips the test where it is absent."""
     if not (DATA / name).exists():
-        pytest.skip(f"needs the public test data: ../shared/data/{name}")
+        sources = {
+            f"github.com/{repository} at {commit}"
+            for part, (repository, commit) in SOURCES.items()
+            if Path(name).is_relative_to(part) or Path(part).is_relative_to(name)
+        }
+        assert sources, f"add {name} to SOURCES"
+        pytest.skip(f"needs ../shared/data/{name}, from {', '.join(sorted(sources))}")
     return DATA / name
 
 
@@ -40,7 +67,8 @@ def noise(height, width, channels=3, dtype=np.uint8, seed=0):
     return (values * (1 if np.dtype(dtype).kind == "f" else np.iinfo(dtype).max + 1)).astype(dtype)
 
 
-def difference(first, second):
+def difference(actual, expected):
     """The largest difference between two pictures of one shape."""
-    assert first.shape == second.shape
-    return np.abs(first.astype(np.float64) - second).max()
+    note(actual, expected)
+    assert actual.shape == expected.shape
+    return np.abs(actual.astype(np.float64) - expected).max()

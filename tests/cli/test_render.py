@@ -72,10 +72,11 @@ def test_wrong_usage_is_one_line_and_status_2(run, flags):
 
 def test_bad_files_and_places_are_one_line_that_names_them(run, tmp_path):
     (tmp_path / "empty.png").touch()
-    (tmp_path / "text\n.png").write_text("no picture")
+    text = "text.png" if sys.platform == "win32" else "text\n.png"  # Windows forbids such a name.
+    (tmp_path / text).write_text("no picture")
     (tmp_path / "cut.png").write_bytes(SAMPLE.read_bytes()[:9000])
     (tmp_path / "folder.png").mkdir()
-    for name in ("missing.png", "empty.png", "text\n.png", "cut.png", "folder.png"):
+    for name in ("missing.png", "empty.png", text, "cut.png", "folder.png"):
         assert_one_line(run("render", name, "o.png"), name.replace("\n", "\\n"))
     for name in ("nowhere/o.png", "folder.png"):
         assert_one_line(run("render", "a.png", name), name)
