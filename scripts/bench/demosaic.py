@@ -3,7 +3,6 @@
 python -m scripts.bench.demosaic TABLE DATA
 """
 
-import time
 import tracemalloc
 import warnings
 from collections.abc import Callable
@@ -15,7 +14,7 @@ from PIL import Image, ImageEnhance
 from skimage import data
 
 import viewer
-from scripts.bench.sensor_tables import Rows, print_chosen_table
+from scripts.bench.common import Rows, print_chosen_table, seconds
 from scripts.train.photographs import read_photographs
 from viewer.core.arrays import Stored
 from viewer.demosaicing.demosaic import DEMOSAICERS
@@ -69,29 +68,25 @@ def quality(folder: Path) -> Rows:
 def speed(folder: Path) -> Rows:
     small = mosaic(np.asarray(kodak(folder)[0]))
     mosaics, methods = (small, np.tile(small, (4, 4))), contenders()
-    seconds = {name: [np.inf, np.inf] for name in methods}
+    best = {name: [np.inf, np.inf] for name in methods}
     for _ in range(3):
         for name, method in methods.items():
             for index, samples in enumerate(mosaics):
-                start = time.perf_counter()
-                method(samples)
-                seconds[name][index] = min(seconds[name][index], time.perf_counter() - start)
+                best[name][index] = min(best[name][index], seconds(partial(method, samples)))
     yield ["method", "768x512, ms", "against Menon", "3072x2048, ms", "against Menon"]
-    for name, times in seconds.items():
-        pairs = zip(times, seconds["Menon 2007"], strict=True)
+    for name, times in best.items():
+        pairs = zip(times, best["Menon 2007"], strict=True)
         yield [name, *(cell for ours, peer in pairs for cell in (f"{ours * 1000:.0f}", f"{ours / peer:.2f}"))]
 
 
 def large(folder: Path) -> Rows:
     samples = np.tile(mosaic(np.asarray(kodak(folder)[0])), (8, 8))[:4000, :6000] * np.uint16(257)
-    start = time.perf_counter()
-    viewer.demosaic(samples)
-    seconds = time.perf_counter() - start
+    taken = seconds(partial(viewer.demosaic, samples))
     tracemalloc.start()
     size = viewer.demosaic(samples).nbytes
     extra = tracemalloc.get_traced_memory()[1] - size
     yield ["mosaic", "seconds", "result, MB", "working memory, MB"]
-    yield ["6000x4000, 16 bits", f"{seconds:.1f}", f"{size / 1e6:.0f}", f"{extra / 1e6:.0f}"]
+    yield ["6000x4000, 16 bits", f"{taken:.1f}", f"{size / 1e6:.0f}", f"{extra / 1e6:.0f}"]
 
 
 if __name__ == "__main__":

@@ -4,12 +4,15 @@ import argparse
 import subprocess
 import sys
 import tempfile
-import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageCms, ImageOps
 
+from scripts.bench.common import Cost, peak_bytes, seconds
+from viewer.core.text import markdown
 from viewer.images.load import load, preview
 
 
@@ -43,23 +46,19 @@ def by_pillow(path: Path) -> np.ndarray:
     return np.asarray(image)
 
 
-WAYS = {"load": load, "preview": preview, "Pillow": by_pillow}
+WAYS: dict[str, Callable[[Path], object]] = {"load": load, "preview": preview, "Pillow": by_pillow}
 
 
 def measure_here(way: str, path: Path) -> None:
     """Print the seconds taken and this process's peak bytes, the interpreter's own included."""
-    start = time.perf_counter()
-    WAYS[way](path)  # type: ignore[operator]
-    seconds = time.perf_counter() - start
-    # getrusage would report the parent's peak, which a child inherits.
-    kilobytes = Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]
-    print(seconds, int(kilobytes) * 1024)
+    taken = seconds(partial(WAYS[way], path))
+    print(taken, peak_bytes(Path("/proc/self/status").read_text()))
 
 
-def measure_apart(way: str, path: Path) -> tuple[float, float]:
+def measure_apart(way: str, path: Path) -> Cost:
     command = [sys.executable, "-m", __spec__.name, "--one", way, str(path)]
-    seconds, peak = subprocess.run(command, capture_output=True, check=True).stdout.split()
-    return float(seconds), float(peak)
+    taken, peak = subprocess.run(command, capture_output=True, check=True).stdout.split()
+    return Cost(float(taken), int(peak))
 
 
 def main() -> None:
@@ -69,13 +68,14 @@ def main() -> None:
     args = parser.parse_args()
     if args.one:
         return measure_here(args.one[0], Path(args.one[1]))
-    print("| file | load | preview | load's time over Pillow's | peak over RGB bytes | Pillow's peak |")
-    print("|---|--:|--:|--:|--:|--:|")
+    rows = [["file", "load", "preview", "load's time over Pillow's", "peak over RGB bytes", "Pillow's peak"]]
     with tempfile.TemporaryDirectory() as folder:
         for name, (path, size) in make_files(Path(folder), args.megapixels).items():
             ours, coarse, pillow = (measure_apart(way, path) for way in WAYS)
-            times = f"{ours[0]:.2f} s | {coarse[0]:.2f} s | {ours[0] / pillow[0]:.2f}"
-            print(f"| {name} | {times} | {ours[1] / size:.2f} | {pillow[1] / size:.2f} |")
+            ratios = ours.seconds / pillow.seconds, ours.peak_bytes / size, pillow.peak_bytes / size
+            times = f"{ours.seconds:.2f} s", f"{coarse.seconds:.2f} s"
+            rows.append([name, *times, *(f"{ratio:.2f}" for ratio in ratios)])
+    print(markdown(rows))
 
 
 if __name__ == "__main__":

@@ -7,14 +7,13 @@ Each file from `ddtview quality --json` adds its luma PSNR as a column, and the 
 
 import argparse
 import statistics
-import time
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 from skimage import data
 
 import viewer
+from scripts.bench.common import seconds
 from viewer.core.text import markdown
 from viewer.measure.quality import run as quality
 from viewer.measure.results import read_results
@@ -22,12 +21,6 @@ from viewer.methods.table import METHODS
 
 SIZE, VIEW = (1280, 720), viewer.View(zoom=2)
 FRAMES = 15
-
-
-def seconds(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
 
 
 def costs() -> dict[str, tuple[float, float]]:

@@ -3,11 +3,7 @@
 python -m scripts.bench.pansharpen TABLE DATA/pansharpen/landsat
 """
 
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +12,7 @@ from PIL import Image
 from rasterio.transform import Affine
 
 import viewer
-from scripts.bench.sensor_tables import Rows, print_chosen_table
+from scripts.bench.common import Rows, cost_of_ddtview, print_chosen_table
 from viewer.core.arrays import Stored
 
 TRIALS = [
@@ -82,13 +78,9 @@ def scene(folder: Path) -> Rows:
             paths = [Path(scratch, name) for name in ("pan.tif", "bands.tif", "out.tif")]
             write_tiled(paths[0], pan[None], copies, 15)
             write_tiled(paths[1], bands.transpose(2, 0, 1), copies, 30)
-            start = time.perf_counter()
-            process = subprocess.Popen([sys.executable, "-m", "viewer", "pansharpen", *paths])
-            _, status, usage = os.wait4(process.pid, 0)
-            if status:
-                raise SystemExit("ddtview pansharpen failed")
+            cost = cost_of_ddtview("pansharpen", *paths)
             size = "x".join(str(side * copies) for side in pan.shape[::-1])
-            yield [size, f"{time.perf_counter() - start:.1f}", f"{usage.ru_maxrss * 1024 / 1e6:.0f}"]
+            yield [size, f"{cost.seconds:.1f}", f"{cost.peak_bytes / 1e6:.0f}"]
 
 
 if __name__ == "__main__":

@@ -3,27 +3,24 @@
 python -m scripts.bench.sparse TABLE PICTURES...
 """
 
-import argparse
 import io
 import lzma
-import time
-from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
 
 import viewer
+from scripts.bench.common import Rows, print_chosen_table_of_pictures, seconds
 from viewer.core.arrays import Stored
-from viewer.core.text import markdown
 from viewer.images.writers.ply import encode_ply
 from viewer.measure.quality.scores import luma, mse, psnr, ssim
 from viewer.sparse.interpolators.table import INTERPOLATORS, interpolator
 
 VERTICES = 10_000
 Pictures = dict[str, Image.Image]
-Rows = Iterator[list[str]]
 
 
 def decibels(picture: Image.Image, restored: Image.Image | Stored) -> float:
@@ -89,35 +86,25 @@ def speed(pictures: Pictures) -> Rows:
     yield ["picture", "seconds to triangulate"]
     viewer.triangulate(np.eye(8))  # loads SciPy
     for name, picture in pictures.items():
-        start = time.perf_counter()
-        viewer.triangulate(np.asarray(picture), VERTICES)
-        yield [name, f"{time.perf_counter() - start:.1f}"]
+        yield [name, f"{seconds(partial(viewer.triangulate, np.asarray(picture), VERTICES)):.1f}"]
+
+
+def seconds_to_draw(mesh: viewer.SparseMesh, name: str) -> float:
+    fresh = replace(mesh)  # A copy has nothing cached.
+    return seconds(lambda: fresh.pixels(interpolator(fresh, name)))
 
 
 def drawing(pictures: Pictures) -> Rows:
     yield ["vertices", *INTERPOLATORS]
     square = np.asarray(next(iter(pictures.values())))[:512, :512]
     for count in (2000, 5000, VERTICES, 15_000):
-        mesh, row = viewer.triangulate(square, count, flip=False), [f"{count:,}"]
-        for name in INTERPOLATORS:
-            fresh, start = replace(mesh), time.perf_counter()  # a copy has nothing cached
-            fresh.pixels(interpolator(fresh, name))
-            row.append(f"{time.perf_counter() - start:.2f}")
-        yield row
+        mesh = viewer.triangulate(square, count, flip=False)
+        yield [f"{count:,}", *(f"{seconds_to_draw(mesh, name):.2f}" for name in INTERPOLATORS)]
 
 
-def main() -> None:
-    tables = {table.__name__: table for table in (quality, interpolators, colours, speed, drawing)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=tables)
-    parser.add_argument("pictures", nargs="+", type=Path)
-    args = parser.parse_args()
-    print(
-        markdown(
-            list(tables[args.table]({path.stem: Image.open(path).convert("RGB") for path in args.pictures}))
-        )
-    )
+def read(paths: list[Path]) -> Pictures:
+    return {path.stem: Image.open(path).convert("RGB") for path in paths}
 
 
 if __name__ == "__main__":
-    main()
+    print_chosen_table_of_pictures(__doc__, read, quality, interpolators, colours, speed, drawing)

@@ -3,23 +3,19 @@
 python -m scripts.bench.texture TABLE SAMPLES...
 """
 
-import argparse
-import time
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
 
 import viewer
+from scripts.bench.common import Rows, print_chosen_table_of_pictures, seconds
 from viewer.core.arrays import Indices, Stored
 from viewer.core.pixels import luminance
-from viewer.core.text import markdown
 from viewer.textures.patch_search import SEARCHES
 from viewer.textures.quilt import QuiltOptions, quilted
 
 SAMPLE, OUTPUT = 100, 300
-Rows = Iterator[list[str]]
 
 
 def grain(pixels: Stored) -> float:
@@ -59,36 +55,29 @@ def quality(samples: list[Stored]) -> Rows:
         ]
 
 
-def seconds(sample: Stored, side: int, search: str) -> float:
-    start = time.perf_counter()
-    viewer.texture(sample, (side, side), search=search)
-    return time.perf_counter() - start
+def seconds_to_grow(sample: Stored, side: int, search: str) -> float:
+    return seconds(lambda: viewer.texture(sample, (side, side), search=search))
 
 
 def speed(samples: list[Stored]) -> Rows:
     yield ["search", f"mean seconds for {OUTPUT}x{OUTPUT}", "slowest"]
     for search in SEARCHES:
-        times = [seconds(sample, OUTPUT, search) for sample in samples]
+        times = [seconds_to_grow(sample, OUTPUT, search) for sample in samples]
         yield [search, f"{np.mean(times):.2f}", f"{max(times):.2f}"]
 
 
 def scaling(samples: list[Stored]) -> Rows:
     yield ["result", "seconds", "seconds a megapixel"]
     for side in (200, 300, 600, 1200):
-        taken = seconds(samples[0], side, "exhaustive")
+        taken = seconds_to_grow(samples[0], side, "exhaustive")
         yield [f"{side}x{side}", f"{taken:.2f}", f"{taken / side**2 * 1e6:.1f}"]
 
 
-def main() -> None:
-    tables = {table.__name__: table for table in (quality, speed, scaling)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=tables)
-    parser.add_argument("samples", nargs="+", type=Path)
-    args = parser.parse_args()
-    samples = [np.asarray(Image.open(path).convert("RGB"))[:SAMPLE, :SAMPLE] for path in args.samples]
+def read(paths: list[Path]) -> list[Stored]:
+    samples = [np.asarray(Image.open(path).convert("RGB"))[:SAMPLE, :SAMPLE] for path in paths]
     viewer.texture(samples[0], (60, 60))  # loads SciPy
-    print(markdown(list(tables[args.table](samples))))
+    return samples
 
 
 if __name__ == "__main__":
-    main()
+    print_chosen_table_of_pictures(__doc__, read, quality, speed, scaling)
