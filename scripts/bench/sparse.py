@@ -18,6 +18,7 @@ from viewer.core.arrays import Stored
 from viewer.images.writers.ply import encode_ply
 from viewer.measure.quality.scores import luma, mse, psnr, ssim
 from viewer.sparse.interpolators.table import INTERPOLATORS, interpolator
+from viewer.sparse.mesh import SparseMesh
 
 VERTICES = 10_000
 Pictures = dict[str, Image.Image]
@@ -89,7 +90,7 @@ def speed(pictures: Pictures) -> Rows:
         yield [name, f"{seconds(partial(viewer.triangulate, np.asarray(picture), VERTICES)):.1f}"]
 
 
-def seconds_to_draw(mesh: viewer.SparseMesh, name: str) -> float:
+def seconds_to_draw(mesh: SparseMesh, name: str) -> float:
     fresh = replace(mesh)  # A copy has nothing cached.
     return seconds(lambda: fresh.pixels(interpolator(fresh, name)))
 
