@@ -29,7 +29,7 @@ CHANNELS = 8 * len(FIELDS)
 ORDER = torch.from_numpy(mirror_order(FIELDS))
 HIDDEN_LAYERS = 5
 BATCH = 12
-STEPS = 50_000
+STEPS = 75_000
 RATE = 2e-3
 WEIGHT_DECAY = 0.01
 WARM_UP = 200
@@ -123,7 +123,7 @@ def train(folder: Path, output: Path, steps: int, seed: int, checkpoint: Path | 
     for step in tqdm(range(optimisers[0].state["steps"] + 1, steps + 1), disable=None):
         coarse, fine, drawn = map(torch.from_numpy, patches.batch(BATCH, np.random.default_rng([seed, step])))
         loss = loss_of(network(coarse), trim(fine, 2 * BORDER), drawn)
-        rate = RATE * min(step / WARM_UP, 1, (steps - step + 1) / (COOLING * steps))
+        rate = RATE * min(step / WARM_UP, 1, ((steps - step + 1) / (COOLING * steps)) ** 1.5)
         gradients = torch.autograd.grad(loss, list(network.parameters()))
         for optimiser, tie, gradient in zip(optimisers, network.ties, gradients, strict=True):
             optimiser.step(tie(gradient), rate, WEIGHT_DECAY)
