@@ -52,6 +52,14 @@ MAKERS = {
 }
 
 
+# Found by scripts/fuzz.py: the table for its profile's code would take a gigabyte.
+OVERDRAWN_JPEG_XL = bytes.fromhex(
+    "ff0aff3d3f00373f3f00004749463839610000080006003f0e4e4554ff0aff3d3f003f3f3f00000100000000f900000000"
+    "0000000000000000000000ff0aff3d3f3f3f00000f003f3f3fff0aff3d0900000000000000494638396108000000000026"
+    "000000000000000000000000000000000000007959496666666666666666"
+)
+
+
 @functools.cache
 def made(kind):
     return MAKERS[kind]()
@@ -83,8 +91,9 @@ def refusal(source, **options):
         ('<?xml version="1.0"?><svg/>'.encode("utf-16"), "SVG files are not supported"),
         (b"<!DOCTYPE html><body><svg/>", "not a picture"),
         (b"GIF89a" + bytes(7) + b"," + bytes(9) + b"\2\0;", "no pixels"),
+        (OVERDRAWN_JPEG_XL, "probabilities add up to more than 1"),
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_a_bad_file_gets_its_name_and_the_cause(data, cause, tmp_path):
     (path := tmp_path / "bad.png").write_bytes(data)

@@ -64,6 +64,8 @@ class Stream:
             contexts += 1  # for distances
         self.clusters = _read_clusters(bits, contexts)
         count = max(self.clusters) + 1
+        if count > contexts:
+            raise ValueError("it has more codes than contexts")
         by_prefix = bits.flag()
         alphabet_bits = _LONGEST_WORD if by_prefix else 5 + bits.take(2)
         self.tokens = [_Tokens.read(bits, alphabet_bits) for _ in range(count)]
@@ -158,6 +160,8 @@ def _read_probabilities(bits: BitStream) -> list[int]:
             digits = min(max(shift - (_PRECISION - power >> 1), 0), power)
             probabilities.append((1 << power) + (bits.take(digits) << power - digits))
     probabilities[implied] = _TOTAL - sum(probabilities)
+    if probabilities[implied] <= 0:
+        raise ValueError("its probabilities add up to more than 1")
     return probabilities
 
 
@@ -241,6 +245,8 @@ def _read_lengths(bits: BitStream, code: PrefixCode, size: int) -> list[int]:
             before = run if symbol == last_symbol else 0
             run = (before - 2 << width if before else 0) + 3 + bits.take(width)
             count = run - before
+        if len(lengths) + count > size:
+            raise ValueError("a code has more words than symbols")
         last_symbol = symbol
         lengths += [length] * count
         room -= count << _LONGEST_WORD - length if length else 0
