@@ -1,6 +1,7 @@
 """Time and peak memory of loading large files, beside Pillow's usual way to an array. Linux only."""
 
 import argparse
+import io
 import subprocess
 import sys
 import tempfile
@@ -41,7 +42,7 @@ def by_pillow(path: Path) -> np.ndarray:
     image: Image.Image = Image.open(path)
     ImageOps.exif_transpose(image, in_place=True)
     if icc := image.info.get("icc_profile"):
-        profile = ImageCms.ImageCmsProfile(ImageCms.core.profile_frombytes(icc))
+        profile = ImageCms.ImageCmsProfile(io.BytesIO(icc))
         ImageCms.profileToProfile(image, profile, ImageCms.createProfile("sRGB"), inPlace=True)
     return np.asarray(image)
 

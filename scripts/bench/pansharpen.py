@@ -32,7 +32,8 @@ def read(folder: Path) -> tuple[Stored, Stored]:
 
 
 def halved(values: Stored) -> Stored:
-    return (values[::2, ::2] + values[::2, 1::2] + values[1::2, ::2] + values[1::2, 1::2]) / 4
+    total: Stored = values[::2, ::2] + values[::2, 1::2] + values[1::2, ::2] + values[1::2, 1::2]
+    return total / 4
 
 
 def quality(folder: Path) -> Rows:

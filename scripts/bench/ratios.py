@@ -84,7 +84,7 @@ def panning(photograph: Stored) -> list[list[str]]:
 
             median, worst = np.percentile(race({"pan": step}, 200)["pan"], (50, 99))
         label = f"panning onto new tiles on `{renderer}`: 99th percentile / median"
-        rows.append([label, "2", f"{worst / median:.2f}", f"{worst:.1f} / {median:.1f}"])
+        rows.append([label, f"{worst / median:.2f}", f"{worst:.1f} / {median:.1f}"])
     return rows
 
 
@@ -107,19 +107,19 @@ def main(kodak: Path) -> None:
     photograph = np.vstack([np.hstack(six[row : row + 2]) for row in (0, 2, 4)])
     ms = frames(photograph) | preparation(kodak / "kodim05.png")
     ratios = [
-        ("`pixel` DDT / our bilinear", "1.15", "ddt", "bilinear"),
-        ("`pixel` DDT / our bicubic", "0.65", "ddt", "bicubic"),
-        ("`pixel` DDT / OpenCV's cubic `warpAffine`", "1.0", "ddt", "opencv bicubic"),
-        ("`pixel` DDT / Pillow's bicubic `transform`", "1/7", "ddt", "pillow bicubic"),
-        ("`mesh` / our bilinear, zoom 4", "3.5", "mesh", "bilinear"),
-        ("`mesh` / our bilinear, zoom 8", "1.8", "mesh 8", "bilinear 8"),
-        ("`refined`, cached / `ddt`, both on `pixel`", "1.3", "refined", "ddt"),
-        ("extended bits of kodim05 / decoding its PNG", "0.3", "bits", "decode"),
-        ("bits and strips / decoding its PNG", "1.0", "strips", "decode"),
-        ("OpenCV's linear `warpAffine` / our bilinear", "", "opencv bilinear", "bilinear"),
+        ("`pixel` DDT / our bilinear", "ddt", "bilinear"),
+        ("`pixel` DDT / our bicubic", "ddt", "bicubic"),
+        ("`pixel` DDT / OpenCV's cubic `warpAffine`", "ddt", "opencv bicubic"),
+        ("`pixel` DDT / Pillow's bicubic `transform`", "ddt", "pillow bicubic"),
+        ("`mesh` / our bilinear, zoom 4", "mesh", "bilinear"),
+        ("`mesh` / our bilinear, zoom 8", "mesh 8", "bilinear 8"),
+        ("`refined`, cached / `ddt`, both on `pixel`", "refined", "ddt"),
+        ("extended bits of kodim05 / decoding its PNG", "bits", "decode"),
+        ("bits and strips / decoding its PNG", "strips", "decode"),
+        ("OpenCV's linear `warpAffine` / our bilinear", "opencv bilinear", "bilinear"),
     ]
-    rows = [[text, aim, f"{ms[a] / ms[b]:.2f}", f"{ms[a]:.1f} / {ms[b]:.1f}"] for text, aim, a, b in ratios]
-    print(markdown([["ratio of times", "aim: at most", "measured", "ms"], *rows, *panning(photograph)]))
+    rows = [[text, f"{ms[a] / ms[b]:.2f}", f"{ms[a]:.1f} / {ms[b]:.1f}"] for text, a, b in ratios]
+    print(markdown([["ratio of times", "measured", "ms"], *rows, *panning(photograph)]))
     print()
     print(thesis_table(kodak / "kodim05.png"))
 

@@ -1,15 +1,13 @@
 """Arrays of pixels, and the conversions between stored values and the values that are interpolated."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import DTypeLike
 
 from viewer.core.arrays import Floats, Plane, Stored, Working
 from viewer.core.errors import UsageError
 
-Array = NDArray[Any]
 Size = tuple[int, int]  # width, height
 
 # Luminance weights of R, G and B in hundred-thousandths, so that integer pixels compare exactly.

@@ -103,6 +103,6 @@ def _rounded_parts(length: int, radius: int, colour: Rgba, edge: Rgba, width: in
     y, x = np.indices((radius + 1, length)) + 0.5
     depth = radius - np.hypot(np.maximum(0, radius - np.minimum(x, length - x)), np.maximum(0, radius - y))
     within = np.clip(depth + 0.5 - width, 0, 1)
-    pixels = painted(within, colour) + painted(np.clip(depth + 0.5, 0, 1) - within, edge)
-    pixels = pixels.round().astype(np.uint8)
+    mixed = painted(within, colour) + painted(np.clip(depth + 0.5, 0, 1) - within, edge)
+    pixels = mixed.round().astype(np.uint8)
     return [Bitmap(pixels[:-1]), Bitmap(pixels[-1:]), Bitmap(pixels[-2::-1])]
