@@ -1,7 +1,7 @@
 """What files say about their pictures: tags, resolution and thumbnails."""
 
-import os
 import struct
+import sys
 from datetime import datetime
 
 import numpy as np
@@ -148,7 +148,7 @@ def test_an_open_animation_does_not_lock_its_file(held, tmp_path, monkeypatch):
     (path := tmp_path / "pages.tif").write_bytes(tiff(pages, photometric="minisblack"))
     with Animation(path) as opened:
         assert opened.frame(1)[0].pixels.max() == 1
-        if os.path.isdir("/proc/self/fd"):  # Only Windows would refuse the change below.
+        if sys.platform == "linux":  # Only Windows would refuse the change below.
             assert path not in [link.resolve() for link in type(path)("/proc/self/fd").iterdir()]
         (tmp_path / "new").write_bytes(b"something else")
         (tmp_path / "new").replace(path)

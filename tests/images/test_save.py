@@ -94,7 +94,8 @@ def test_alpha_is_flattened_on_white_or_the_background(suffix, channels, tmp_pat
     pixels[..., -1] = 0, 51, 255
     for background, paper in (None, (1, 1, 1)), ((0, 0, 1), (0, 0, 1)):
         save(blocks(pixels), path := tmp_path / f"out{suffix}", background=background)
-        with Image.open(path) as saved:
+        # Given a name, Pillow maps a grey BMP into memory, which on Windows keeps it from being replaced.
+        with path.open("rb") as file, Image.open(file) as saved:
             assert_close(centres(np.asarray(saved.convert("RGB")))[0], np.outer([255, 204, 0], paper), 2)
 
 

@@ -20,9 +20,11 @@ PNG = by_pillow(SIX_COLOURS, "PNG")
 
 
 @pytest.mark.parametrize(
-    "name", ["Снимок.png", "grün.png", "🙂.png", "a b.png", "100%25 #1?.png", "no suffix"]
+    "name", ["Снимок.png", "grün.png", "🙂.png", "a b.png", "100%25 #1.png", "why?.png", "no suffix"]
 )
 def test_any_name_opens_as_a_path_and_as_an_address(name, tmp_path):
+    if "?" in name and sys.platform == "win32":
+        pytest.skip("Windows forbids the name")
     (tmp_path / name).write_bytes(PNG)
     for source in tmp_path / name, str(tmp_path / name), (tmp_path / name).as_uri():
         assert_close(load(source).pixels, SIX_COLOURS)
