@@ -59,6 +59,8 @@ class HeadlessApp:
 
     def tick(self, seconds=0.0):
         """Let time pass, and any frame of an animation that is being decoded arrive."""
+        if self.viewer.player:
+            self.viewer.player.wait()
         self.now += seconds
         self.control.advance(self.now)
         if self.viewer.player:

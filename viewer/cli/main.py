@@ -76,6 +76,10 @@ def _run(words: list[str]) -> int:
             allow_abbrev=False,
         )
     if name == "show" and not {"-h", "--help", "--version"} & set(words):
+        if sys.platform == "linux":
+            from viewer.window.platform.glibc import share_one_heap
+
+            share_one_heap()
         _load_driver_while_importing(f"viewer.cli.commands.{name}")
     command = importlib.import_module(f"viewer.cli.commands.{name}")
     command.configure(parser)

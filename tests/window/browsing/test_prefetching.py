@@ -22,23 +22,23 @@ def decoded(tmp_path, monkeypatch):
     return numbers
 
 
-def test_opening_decodes_the_next_file_then_the_previous_then_the_second_next(viewing, tmp_path, decoded):
+def test_opening_decodes_the_next_file_and_then_the_previous(viewing, tmp_path, decoded):
     viewing(tmp_path / "5.png").settle()
-    assert decoded == [5, 6, 4, 7]
+    assert decoded == [5, 6, 4]
 
 
 @pytest.mark.parametrize(
     ("keys", "expected"),
     [
-        (["Right"], [8]),
-        (["Right", "Right"], [8, 9]),
-        (["Left"], [3, 2]),
-        (["Left", "Left"], [3, 2, 1]),
-        (["Home"], [0, 1, 9, 2]),
-        (["End"], [9, 8, 0]),  # 7 is there already.
+        (["Right"], [7]),
+        (["Right", "Right"], [7, 8]),
+        (["Left"], [3]),
+        (["Left", "Left"], [3, 2]),
+        (["Home"], [0, 1, 9]),
+        (["End"], [9, 8, 0]),
     ],
 )
-def test_two_files_are_kept_ready_in_the_direction_of_travel(viewing, tmp_path, decoded, keys, expected):
+def test_the_file_in_the_direction_of_travel_is_decoded_first(viewing, tmp_path, decoded, keys, expected):
     app = viewing(tmp_path / "5.png")
     app.settle()
     decoded.clear()

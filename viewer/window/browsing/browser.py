@@ -16,7 +16,7 @@ from viewer.window.browsing import items
 from viewer.window.browsing.items import Item, Loaded, Prepare
 
 POLL = 0.25  # seconds between looks at the open file
-_NEIGHBOURS = (1, -1, 2)  # in the direction of travel
+_NEIGHBOURS = (1, -1)  # in the direction of travel; each photograph that is kept takes over 100 MB
 
 
 class _Version(NamedTuple):

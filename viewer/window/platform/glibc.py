@@ -1,0 +1,16 @@
+"""A setting of glibc's allocator, for a process that is ours alone."""
+
+import contextlib
+import ctypes
+
+_M_ARENA_MAX = -8
+
+
+def share_one_heap() -> None:
+    """Call before any thread starts. Other C libraries need nothing.
+
+    Otherwise each thread gets a heap that keeps all it ever took. Workers take turns to build a picture's
+    levels, so a long browse would hold a third more memory than its pictures need.
+    """
+    with contextlib.suppress(AttributeError):
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
