@@ -13,7 +13,8 @@ from viewer.core.errors import ViewerError
 PathLike = str | os.PathLike[str]
 
 ASSETS = Path(str(resources.files("viewer.assets")))
-SAMPLE, ICON = ASSETS / "sample.png", ASSETS / "icon.png"
+SAMPLE = ASSETS / "sample.png"
+ICON = ASSETS / "icon.png"
 
 
 @contextlib.contextmanager

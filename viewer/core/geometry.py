@@ -121,7 +121,8 @@ def spans(polygon: Polygon, step: float, slack: float) -> dict[int, tuple[float,
             low, high = (start, end) if start < end else (end, start)
             if row in found:
                 least, greatest = found[row]
-                low, high = (low if low < least else least), (high if high > greatest else greatest)
+                low = low if low < least else least
+                high = high if high > greatest else greatest
             found[row] = low, high
             start = end
     return found

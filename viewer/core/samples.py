@@ -14,5 +14,6 @@ def as_type(values: Floats, dtype: DTypeLike) -> Stored:
         return np.clip(values, -limit, limit).astype(wanted, copy=False)
     low, high = np.iinfo(wanted).min, np.iinfo(wanted).max
     if wanted.itemsize > 2:  # A float may round the largest integer up, out of the range.
-        values, high = values.astype(np.float64), np.floor(np.nextafter(high + 1.0, 0))
+        values = values.astype(np.float64)
+        high = np.floor(np.nextafter(high + 1.0, 0))
     return np.clip(np.rint(values), low, high).astype(wanted)

@@ -14,7 +14,8 @@ from viewer.core.errors import UsageError
 from viewer.core.geometry import Point, affine
 from viewer.core.pixels import Size
 
-SMALLEST_ZOOM, LARGEST_ZOOM = 1e-6, 1e6
+SMALLEST_ZOOM = 1e-6
+LARGEST_ZOOM = 1e6
 _FARTHEST = 1e9  # pixels; beyond this a float64 no longer resolves a deep zoom
 FLIPS = ("", "h", "v", "hv")
 

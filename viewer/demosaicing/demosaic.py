@@ -33,7 +33,7 @@ _MARGIN = 16  # The farthest that any method reads.
 _MOST_THREADS = 8
 
 
-class _Span(NamedTuple):
+class _TileSide(NamedTuple):
     """A tile, along one axis."""
 
     filled: slice  # its pixels in the result
@@ -59,9 +59,11 @@ def demosaic(mosaic: ArrayLike, pattern: str = "RGGB", method: str = DEFAULT_MET
 
     result = np.empty((*samples.shape, 3), samples.dtype)
     red_row, red_column = divmod(pattern.index("R"), 2)
-    tiles = itertools.product(_spans(samples.shape[0], red_row), _spans(samples.shape[1], red_column))
+    tiles = itertools.product(
+        _tile_sides(samples.shape[0], red_row), _tile_sides(samples.shape[1], red_column)
+    )
 
-    def fill(tile: tuple[_Span, _Span]) -> None:
+    def fill(tile: tuple[_TileSide, _TileSide]) -> None:
         rows, columns = tile
         colours = _demosaic_tile(samples[np.ix_(rows.read, columns.read)], DEMOSAICERS[method])
         for channel, plane in enumerate(colours):
@@ -80,7 +82,7 @@ def sites(pattern: str) -> Iterator[tuple[tuple[slice, slice], int]]:
         yield np.s_[index // 2 :: 2, index % 2 :: 2], "RGB".index(colour)
 
 
-def _spans(length: int, red: int) -> Iterator[_Span]:
+def _tile_sides(length: int, red: int) -> Iterator[_TileSide]:
     """The tiles along one axis, on which the first red pixel is number `red`."""
     before = _MARGIN + red
     # Mirroring about the outer pixels keeps the pattern going.
@@ -89,7 +91,7 @@ def _spans(length: int, red: int) -> Iterator[_Span]:
         size = min(_TILE, length - start)
         read = before + size + _MARGIN
         pixels = mirrored[start : start + read + read % 2]
-        yield _Span(slice(start, start + size), pixels, slice(before, before + size))
+        yield _TileSide(slice(start, start + size), pixels, slice(before, before + size))
 
 
 def _demosaic_tile(tile: Stored, method: Callable[[Floats], Floats]) -> Stored:

@@ -62,7 +62,8 @@ def _bands(bits: Bits, top: int) -> tuple[Indices, Integers]:
     slots[..., 1::3] = first
     slots[..., 2::3] = second
     slots[..., 3::3] = first
-    slots[..., 0], slots[..., -1] = first[..., 0], second[..., -1]
+    slots[..., 0] = first[..., 0]
+    slots[..., -1] = second[..., -1]
     keep = np.ones(slots.shape, bool)
     turns = falls[..., :-1] != falls[..., 1:]
     keep[..., 3:-1:3] = turns

@@ -41,7 +41,8 @@ class Band(NamedTuple):
     def grown(self, to_picture: Matrix) -> "Band":
         """By a pixel of the output, and by more than float32 could lose of a depth."""
         pixel = math.hypot(to_picture.item(6), to_picture.item(7))
-        near_share, far_share = 1 + 1e-5 + pixel * self.near, 1 - 1e-5 - pixel * self.far
+        near_share = 1 + 1e-5 + pixel * self.near
+        far_share = 1 - 1e-5 - pixel * self.far
         return Band(self.near / near_share, self.far / far_share if far_share > 0 else math.inf)
 
 
@@ -65,7 +66,8 @@ class FootprintBounds:
         far, near = max(min(divisors), 1e-30), max(max(divisors), 1e-30)
         self.least = self.most = 0.0
         for a, b, c in rows:
-            along, outwards = b * nx - a * ny, a * nx + b * ny
+            along = b * nx - a * ny
+            outwards = a * nx + b * ny
             across = [outwards * (g * x + h * y + i) - (a * x + b * y + c) * slope for x, y in region]
             low, high = min(across), max(across)
             least, most = max(0, low, -high), max(high, -low)

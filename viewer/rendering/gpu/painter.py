@@ -164,7 +164,8 @@ class Painter:
 
 def _to_z(band: Band) -> tuple[float, float]:
     """The scale and shift from depth to z that put the near and far planes at the band's borders."""
-    near, far = max(band.near, _NEAREST), band.far
+    near = max(band.near, _NEAREST)
+    far = band.far
     if far == math.inf:
         return 0, -near
     return (far + near) / (far - near), -2 * far * near / (far - near)

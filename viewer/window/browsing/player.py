@@ -18,7 +18,7 @@ _MOST_LATE = 0.25  # seconds that dropping frames will make up; after a longer s
 _BRIEF = 0.25  # A frame that shows for less is in motion.
 
 
-class _Frame(NamedTuple):
+class _ReadyPage(NamedTuple):
     page: int
     loaded: Loaded
     delay: float
@@ -41,7 +41,7 @@ class Player:
         self._max_pixels = max_pixels
         self._workers = Workers(1, wake)
         self._animation: Animation | None = None
-        self._frames: dict[int, _Frame] = {}  # by the page that was asked for
+        self._frames: dict[int, _ReadyPage] = {}  # by the page that was asked for
         self._next = self.page  # The first frame is read again, for its delay.
         self._due = -math.inf if self.playing else math.inf  # when the next frame is to show
         self._plays = 0
@@ -99,7 +99,7 @@ class Player:
             self._workers.add("close", self._close_file)  # after any frame that is being read from it
         self._workers.close()
 
-    def _show(self, frame: _Frame, now: float) -> None:
+    def _show(self, frame: _ReadyPage, now: float) -> None:
         self.shown = frame.loaded
         self.page = frame.page
         self._next = (self.page + 1) % self.pages
@@ -115,7 +115,7 @@ class Player:
         if self._animation:
             self._animation.close()
 
-    def _decode(self, page: int, late: float) -> _Frame:
+    def _decode(self, page: int, late: float) -> _ReadyPage:
         """That page; or a later one, if the time of those before it has already passed."""
         source = self.first.item.source
         assert not isinstance(source, Picture)
@@ -132,4 +132,4 @@ class Player:
         loaded = replace(Loaded.of(self.first.item, picture), brief=self.playing and delay < _BRIEF)
         if self.prepare:
             self.prepare(loaded, Preparation())
-        return _Frame(page, loaded, delay, dropped)
+        return _ReadyPage(page, loaded, delay, dropped)

@@ -48,7 +48,8 @@ def histogram(stored: Stored, full: Range, shown: Range, exposure: float) -> His
         # Show the highlights that a lower exposure would bring back.
         high = max(high, min(float(np.quantile(pixels, 0.999)), 3 * high - 2 * low))
     if white - black < _NARROWEST * (high - low):
-        low, high = max(low, black - (white - black) / 2), min(high, white + (white - black) / 2)
+        low = max(low, black - (white - black) / 2)
+        high = min(high, white + (white - black) / 2)
 
     heights = np.array(
         [_counts(channel, (low, high), stored.dtype.kind != "f", unit) for channel in pixels.T]
