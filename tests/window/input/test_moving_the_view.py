@@ -1,12 +1,14 @@
 """Input and motion, with no window and a clock of our own."""
 
 import random
+import threading
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from PIL import Image
 from support import noise
 
 import viewer
@@ -15,6 +17,8 @@ from viewer.core.geometry import Box, project
 from viewer.core.view import to_output, to_picture
 from viewer.images.picture import Picture
 from viewer.window.actions.table import ACTIONS
+from viewer.window.browsing import items
+from viewer.window.browsing.browser import Browser
 from viewer.window.demo import tour
 from viewer.window.drawing.overlays import inspector
 from viewer.window.settings.chords import Chord
@@ -209,3 +213,23 @@ def test_the_tour_is_smooth_all_the_way_round():
     assert all(
         any(map(shows, states)) for shows in (lambda s: s.lens_on, lambda s: s.divider, lambda s: s.marks)
     )
+
+
+@pytest.mark.parametrize(
+    "gesture", ["MouseLeft", "MouseRight", "Ctrl+MouseLeft", "+", "1", "2", "]", "w", "Down"]
+)
+def test_input_before_the_first_picture_leaves_it_fitted(viewing, tmp_path, monkeypatch, gesture):
+    Image.new("L", (800, 400)).save(tmp_path / "a.png")
+    decoded, load = threading.Event(), items.load
+    with monkeypatch.context() as patch:
+        patch.setattr(items, "load", lambda *words, **named: decoded.wait(30) and load(*words, **named))
+        patch.setattr(Browser, "wait", lambda *_: None)
+        app = viewing(tmp_path / "a.png")
+        if "Mouse" in gesture:
+            app.drag((100, 50), (120, 30), (150, 10), button=gesture)
+        else:
+            app.press(gesture)
+        assert app.viewer.loaded is None
+        decoded.set()
+    app.settle(1)
+    assert app.state.view == View(zoom=0.25)
