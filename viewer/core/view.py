@@ -77,6 +77,11 @@ class View:
 
 def to_output(view: View, picture: Size, output: Size) -> Matrix:
     """The homography from picture to output, without the lens. Its third row is positive before the eye."""
+    return np.array(_homography(view, picture, output)).reshape(3, 3)
+
+
+def _homography(view: View, picture: Size, output: Size) -> tuple[float, ...]:
+    """Row by row, in plain floats: a drag asks several times a frame, and numpy is slow on so few numbers."""
     if view.center is None:
         view = snapped(view, picture, output)
     x, y = center_of(view, picture)
@@ -93,14 +98,18 @@ def to_output(view: View, picture: Size, output: Size) -> Matrix:
         return cos_y * right - sin_y * away + w * middle_x, cos_x * down + w * middle_y, w
 
     (a, c, g), (b, d, h) = column(a, c), column(b, d)
-    entries = (a, b, middle_x - a * x - b * y, c, d, middle_y - c * x - d * y, g, h, 1 - g * x - h * y)
-    return np.array(entries).reshape(3, 3)
+    return a, b, middle_x - a * x - b * y, c, d, middle_y - c * x - d * y, g, h, 1 - g * x - h * y
 
 
 def to_picture(view: View, picture: Size, output: Size, point: Point) -> Point | None:
     """The picture's point that shows at `point`, without the lens; None beyond the horizon."""
-    x, y, w = np.linalg.solve(to_output(view, picture, output), (*point, 1)).tolist()
-    return (x / w, y / w) if w > 1e-6 else None
+    a, b, c, d, e, f, g, h, i = _homography(view, picture, output)
+    # The point's column and its row are two lines of the picture, which meet at their cross product.
+    a, b, c = a - point[0] * g, b - point[0] * h, c - point[0] * i
+    d, e, f = d - point[1] * g, e - point[1] * h, f - point[1] * i
+    x, y, w = b * f - c * e, c * d - a * f, a * e - b * d
+    determinant = g * x + h * y + i * w
+    return (x / w, y / w) if determinant and w / determinant > 1e-6 else None
 
 
 def center_of(view: View, picture: Size) -> Point:

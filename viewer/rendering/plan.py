@@ -11,8 +11,6 @@ from functools import cached_property
 from itertools import chain, pairwise
 from typing import Any
 
-import numpy as np
-
 from viewer.core.arrays import Matrix
 from viewer.core.geometry import Box, HalfPlane, Polygon, area, clip, inverse, project
 from viewer.core.pixels import Size
@@ -202,5 +200,5 @@ def _needed(method: Method, matrix: Matrix) -> Method:
     for value in matrix.flat:
         if abs(math.remainder(value, 1)) > 1e-9:
             return method
-    one_to_one = np.abs(matrix[:, :2].round()).sum() == 2
+    one_to_one = sum(abs(round(value)) for row in matrix.tolist() for value in row[:2]) == 2
     return Method(NEAREST) if one_to_one and not isinstance(method.surface, SparseSurface) else method

@@ -112,8 +112,8 @@ def pinned(state: State, view: View, anchor: Anchor | None) -> View:
     offset = to_picture(replace(view, center=(0, 0)), state.picture, state.size, anchor.window)
     if offset is None:
         return view
-    x, y = np.subtract(anchor.picture, offset).clip(-_FARTHEST, _FARTHEST).tolist()
-    return replace(view, center=(x, y))
+    center = anchor.picture[0] - offset[0], anchor.picture[1] - offset[1]
+    return replace(view, center=_clamped(center, (-_FARTHEST, -_FARTHEST), (_FARTHEST, _FARTHEST)))
 
 
 def in_sight(state: State) -> State:

@@ -87,7 +87,7 @@ def anchor_at(state: State, point: Point) -> Anchor | None:
 def glide(state: State, now: float) -> State:
     """The state at a later time."""
     if state.view == state.goal:
-        return replace(state, time=now)
+        return state if state.time == now else replace(state, time=now)
     view = between(state.goal, state.view, math.exp((state.time - now) / GLIDE), state.picture)
     view = pinned(state, view, state.anchor)
     return replace(state, view=state.goal if _pixels_apart(state, view) < 0.25 else view, time=now)

@@ -78,5 +78,6 @@ def _panned(state: State, start: Point, end: Point) -> State:
     if anchor is None:
         return state
     anchor = anchor._replace(window=end)
-    view, goal = (fitting.pinned(state, each, anchor) for each in (state.view, state.goal))
+    view = fitting.pinned(state, state.view, anchor)
+    goal = view if state.goal == state.view else fitting.pinned(state, state.goal, anchor)
     return replace(state, view=view, goal=goal, anchor=anchor, fit=Fit.NONE)
