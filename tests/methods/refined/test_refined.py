@@ -5,12 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image, ImageDraw, ImageFont
-from support import shared
+from support import SAMPLE, shared
 
 import viewer
+from viewer.core.pixels import premultiply
 from viewer.methods.refined.doubling import REFINER
 
 REACH = REFINER.reach
+BLACK, WHITE = (0, 0, 0), (255, 255, 255)
 
 
 def enlarged(pixels, zoom=2):
@@ -136,6 +138,30 @@ def test_text_and_lines_have_no_halos(ink, paper, zoom):
 
     assert np.mean(halo(lanczos(np.asarray(image), zoom)) > 3) > 0.05
     assert np.mean(halo(enlarged(np.asarray(image), zoom)) > 3) < 0.001
+
+
+@pytest.mark.parametrize("zoom", [2, 4, 9])
+@pytest.mark.parametrize("rows", [np.s_[::-1], np.s_[:]], ids=["rising", "falling"])
+@pytest.mark.parametrize(("ink", "paper"), [(BLACK, WHITE), (WHITE, BLACK), ((20, 40, 230), (240, 200, 30))])
+def test_a_one_bit_line_at_45_degrees_is_even(ink, paper, rows, zoom):
+    line = np.where(np.eye(28, dtype=bool)[rows, :, None], ink, paper).astype(np.uint8)
+    inked = ((enlarged(line, zoom)[rows] - np.array(paper)) @ np.subtract(ink, paper))[10 * zoom : -10 * zoom]
+    for along in (np.diag(inked, 10 * zoom), inked.sum(axis=1)):  # at its middle, and right across it
+        assert np.ptp(along) < 0.1 * along.mean()
+
+
+@pytest.mark.parametrize("move", [np.fliplr, np.flipud, np.rot90])
+@pytest.mark.parametrize("channels", [1, 3, 4])
+def test_a_mirrored_or_turned_picture_gives_the_mirrored_or_turned_result(channels, move):
+    pixels = premultiply(np.random.default_rng(5).random((30, 34, channels), np.float32))
+    np.testing.assert_allclose(doubled(move(pixels)), move(doubled(pixels)), atol=1e-4)
+
+
+@pytest.mark.parametrize("move", [np.fliplr, np.rot90])
+def test_a_mirrored_or_turned_drawing_looks_the_same_at_a_deep_zoom(move):
+    drawing = viewer.load(SAMPLE).pixels[455:495, 530:580]
+    errors = np.abs(enlarged(move(drawing), 9).astype(int) - move(enlarged(drawing, 9)))
+    assert np.mean(errors > 4) < 0.002  # Only a cell whose diagonals tie can differ.
 
 
 @pytest.mark.parametrize(("zoom", "least"), [(2, 2.0), (3, 1.0), (4, 0.8)])
