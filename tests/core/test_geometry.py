@@ -1,4 +1,4 @@
-"""The view's definitions, and the faults of geometry that other viewers have had, on every path."""
+"""The view's definitions, and the faults of geometry that other viewers have had, with every renderer."""
 
 import math
 
