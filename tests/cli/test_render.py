@@ -13,7 +13,8 @@ import viewer
 from viewer.cli.main import COMMANDS, main
 
 NO_DISPLAY = {name: value for name, value in os.environ.items() if "DISPLAY" not in name}
-NO_GL = NO_DISPLAY | {"__EGL_VENDOR_LIBRARY_FILENAMES": "none.json"}
+# With no DISPLAY, glcontext still tries :0, where another test may have a server.
+NO_GL = NO_DISPLAY | {"__EGL_VENDOR_LIBRARY_FILENAMES": "none.json", "GLCONTEXT_LINUX_LIBX11": "absent"}
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="takes EGL or the display away")
 
 
