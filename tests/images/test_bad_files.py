@@ -52,11 +52,18 @@ MAKERS = {
 }
 
 
-# Found by scripts/fuzz.py: the table for its profile's code would take a gigabyte.
+# Found by scripts/fuzz.py: the tables for their profiles' codes would take a gigabyte.
 OVERDRAWN_JPEG_XL = bytes.fromhex(
     "ff0aff3d3f00373f3f00004749463839610000080006003f0e4e4554ff0aff3d3f003f3f3f00000100000000f900000000"
     "0000000000000000000000ff0aff3d3f3f3f00000f003f3f3fff0aff3d0900000000000000494638396108000000000026"
     "000000000000000000000000000000000000007959496666666666666666"
+)
+CROWDED_JPEG_XL = bytes.fromhex(
+    "ff0affbd005454545454545454545454545454ff0affbdf5ff000a004de60aaeff0aff04e5ffaaff838383838383788383"
+    "830100fff7aa8383838383838383838383838383838383838383838383838383838383ffffffaa0000ff5500ffffff00ff"
+    "ff0aff04e5ffaaff83ff0f55ffff838383838383838383838383838383ffffff0affffffbd8383ff000a0a0a8383838383"
+    "83838383838383838383838383838383ffffffaaffffff0aeaeaeaeaeaeaeaeaeaeaeaeaeaeaeaeaeaeaeaeaeaeaeaeaea"
+    "c9c9c9c9c9c9b2c9c9c9c9c9ff0affbdf5ff000a004d1af551010aff04e5ffaab0b0f0b0"
 )
 
 
@@ -92,8 +99,9 @@ def refusal(source, **options):
         (b"<!DOCTYPE html><body><svg/>", "not a picture"),
         (b"GIF89a" + bytes(7) + b"," + bytes(9) + b"\2\0;", "no pixels"),
         (OVERDRAWN_JPEG_XL, "probabilities add up to more than 1"),
+        (CROWDED_JPEG_XL, "more codes than contexts"),
     ],
-    ids=range(17),
+    ids=range(18),
 )
 def test_a_bad_file_gets_its_name_and_the_cause(data, cause, tmp_path):
     (path := tmp_path / "bad.png").write_bytes(data)
