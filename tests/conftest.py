@@ -23,7 +23,8 @@ def no_gl_error_is_left():
 @pytest.fixture(autouse=True, scope="session")
 def nobody_s_settings(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("XDG_CONFIG_HOME", str(tmp_path_factory.mktemp("config")))
+        for variable in ("XDG_CONFIG_HOME", "WIN_PD_OVERRIDE_APPDATA"):  # platformdirs's, for Windows
+            patch.setenv(variable, str(tmp_path_factory.mktemp("config")))
         yield
 
 

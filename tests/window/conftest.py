@@ -28,6 +28,8 @@ def a_home_of_its_own(tmp_path_factory, monkeypatch):
     (home / "config/ddtview/settings.toml").write_text("hint = false")
     for name in ("config", "cache", "data"):
         monkeypatch.setenv(f"XDG_{name.upper()}_HOME", str(home / name))
+    monkeypatch.setenv("WIN_PD_OVERRIDE_APPDATA", str(home / "config"))  # platformdirs's, for Windows
+    monkeypatch.setenv("WIN_PD_OVERRIDE_LOCAL_APPDATA", str(home / "cache"))
     if sys.platform == "linux":  # Send2Trash reads its variable only once.
         monkeypatch.setattr("send2trash.plat_other.XDG_DATA_HOME", os.fsencode(home / "data"))
         monkeypatch.setattr("send2trash.plat_other.HOMETRASH_B", os.fsencode(home / "data/Trash"))

@@ -1,6 +1,7 @@
 """The gallery and its thumbnails."""
 
 import os
+import sys
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from viewer.window.browsing.thumbnail_cache import ThumbnailCache
 from viewer.window.state.gallery import GalleryLayout
 
 SIZE = (640, 500)  # three columns, and two rows
+CACHE = "cache/ddtview/Cache" if sys.platform == "win32" else "cache/ddtview"
 
 
 @pytest.fixture
@@ -115,7 +117,7 @@ def test_thumbnails_are_upright_and_a_bad_file_has_none(viewing, tmp_path):
 
 def test_the_cache_keeps_to_its_budget_and_drops_what_was_used_least_lately(folder, a_home_of_its_own):
     cache, made = ThumbnailCache(100_000), []
-    stored = a_home_of_its_own / "cache/ddtview/thumbnails"
+    stored = a_home_of_its_own / CACHE / "thumbnails"
 
     def get(number):
         image = Image.fromarray(noise(80, 80))
@@ -132,8 +134,8 @@ def test_the_cache_keeps_to_its_budget_and_drops_what_was_used_least_lately(fold
 
 
 def test_a_spoilt_or_unwritable_cache_only_costs_time(folder, a_home_of_its_own):
-    image, stored = Image.new("RGB", (4, 4), "red"), a_home_of_its_own / "cache/ddtview"
-    stored.parent.mkdir()
+    image, stored = Image.new("RGB", (4, 4), "red"), a_home_of_its_own / CACHE
+    stored.parent.mkdir(parents=True)
     stored.write_text("in the way")
     assert ThumbnailCache(1e6).get(folder / "1.png", 256, lambda: image) is image
     stored.unlink()
