@@ -1,5 +1,6 @@
 """Helpers that tests of every part share."""
 
+import ctypes
 import subprocess
 import sys
 from pathlib import Path
@@ -11,6 +12,7 @@ from failed_pictures import note
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT.parent / "shared" / "data"
 SAMPLE = ROOT / "assets" / "sample.png"
+UNDER_WINE = sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version")
 RENDERERS = ("mesh", "pixel", "cpu")
 
 # What belongs in DATA, and the GitHub repository and commit that each part was taken from.

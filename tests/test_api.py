@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from PIL import Image
-from support import RENDERERS, ROOT, difference, noise
+from support import RENDERERS, ROOT, UNDER_WINE, difference, noise
 
 import viewer
 from viewer import Lens, View
@@ -135,6 +135,7 @@ def test_a_forked_worker_falls_back_to_the_cpu_instead_of_hanging():
     assert difference(drawn, expected) <= 1 and "spawn" in messages[0]
 
 
+@pytest.mark.skipif(UNDER_WINE, reason="Dask waits for ever for the clock to be as coarse as Windows's")
 def test_the_documented_dask_lines_run_on_a_local_cluster(tmp_path, monkeypatch):
     from dask.distributed import LocalCluster
 
