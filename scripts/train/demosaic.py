@@ -20,7 +20,7 @@ from viewer.demosaicing.directional import directional
 from viewer.demosaicing.learned import DEPTH, FORMAT_VERSION, MARGIN, MISSING, features, to_quads
 from viewer.measure.quality.demosaicing import mosaic
 
-WIDTH = 24
+WIDTH = 32
 BATCH = 8
 RATE = 3e-3
 WEIGHT_DECAY = 0.01
@@ -89,8 +89,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("photographs", type=Path, help="a folder of PNG pictures, at any depth")
     parser.add_argument("output", type=Path)
-    parser.add_argument("--examples", type=int, default=12000)
-    parser.add_argument("--steps", type=int, default=16000)
+    parser.add_argument("--examples", type=int, default=20000)
+    parser.add_argument("--steps", type=int, default=48000)
     args = parser.parse_args()
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)

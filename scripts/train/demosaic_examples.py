@@ -28,6 +28,8 @@ def example(pictures: list[Image.Image], random: Random) -> Floats:
         colours = _collage(_vivid(colours, random), pictures, random)
     elif kind == "unrelated":
         colours[..., random.integers(3)] = _crop(pictures, random)[..., 1]
+    if kind in ("natural", "muted") and random.random() < 0.5:
+        colours = _soft_chroma(colours)
     return _photographed(colours, random)
 
 
@@ -60,6 +62,14 @@ def _muted(colours: Floats, pictures: list[Image.Image], random: Random) -> Floa
     tint = colours if random.random() < 0.6 else _crop(pictures, random, 1)
     chroma = (tint - _grey(tint))[..., random.permutation(3)]
     return _grey(colours) + (chroma - _grey(chroma)) * random.uniform(0, 0.5)
+
+
+def _soft_chroma(colours: Floats) -> Floats:
+    """Colour at half the resolution of luma, as in a picture that was once a JPEG or a frame of video."""
+    grey = _grey(colours)
+    halves = (Image.fromarray(plane).reduce(2) for plane in np.moveaxis(colours - grey, 2, 0))
+    soft: Floats = grey + np.dstack([half.resize((SIDE, SIDE), Image.Resampling.BILINEAR) for half in halves])
+    return soft
 
 
 def _vivid(colours: Floats, random: Random) -> Floats:
