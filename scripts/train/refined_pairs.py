@@ -16,7 +16,7 @@ MARGIN = 4  # cut with it, so that its reduction has no border
 DRAWINGS = 12_000
 
 # The share of the patches that each kind takes.
-MIX = {"bicubic": 0.46, "box": 0.22, "linear-box": 0.05, "jpeg": 0.105, "decimate": 0.045, "drawing": 0.12}
+MIX = {"bicubic": 0.42, "box": 0.26, "linear-box": 0.05, "jpeg": 0.105, "decimate": 0.045, "drawing": 0.12}
 
 
 def halved(picture: Image.Image, kind: str, rng: np.random.Generator) -> tuple[Plane, Plane]:
