@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -66,3 +68,14 @@ def test_jobs_run_side_by_side_and_each_wakes_the_loop():
     assert woken.acquire(timeout=30) and woken.acquire(timeout=30)
     assert sorted(workers.finished().values()) == [0, 1]
     workers.close()
+
+
+def test_a_program_can_end_while_a_job_is_stuck():
+    program = """
+import threading
+from viewer.core.workers import Workers
+begun = threading.Event()
+Workers(1, print).add("stuck", lambda: begun.set() or threading.Event().wait())
+begun.wait()
+"""
+    assert subprocess.run([sys.executable, "-c", program], timeout=60).returncode == 0

@@ -48,6 +48,8 @@ def test_one_channel_shows_alone_in_grey(renderer, view, channel, expected):
         (Appearance(levels=(0.2, 0.6)), [0, 0, 60, 255]),  # From 51 to 153, each level counts 2.5 times.
         (Appearance(levels=(0.2, 1)), [0, 0, 30, 171]),
         (Appearance(exposure=-1), [11, 35, 53, 137]),  # 188 is half the light of white, and 137 a quarter.
+        (Appearance(exposure=1), [31, 73, 105, 255]),
+        (Appearance(levels=(0, 2)), [10, 25.5, 37.5, 94]),
         (Appearance(levels=(0.2, 0.6), exposure=-1), [0, 0, 41, 253]),  # The range comes first.
     ],
 )
@@ -55,6 +57,14 @@ def test_the_range_and_the_exposure_set_what_shows_as_black_and_white(renderer, 
     pixels = np.array([[20, 51, 75, 188]], np.uint8).repeat(4, axis=1)
     out = drawn([request_of(pixels, View(2), (32, 2), appearance, renderer)], (32, 2), 1)
     assert out[0, 4::8, 0].tolist() == pytest.approx(expected, abs=1)
+
+
+@pytest.mark.parametrize("renderer", RENDERERS)
+def test_the_background_shows_as_far_as_the_picture_is_clear(renderer):
+    pixels = np.full((4, 4, 4), (200, 0, 100, 51), np.uint8)  # a fifth opaque
+    appearance = Appearance(background=(0, 100 / 255, 50 / 255, 1))
+    out = drawn([request_of(pixels, View(2), (8, 8), appearance, renderer)], (8, 8), 4)
+    assert (out == (40, 80, 60, 255)).all()
 
 
 @pytest.mark.parametrize("renderer", RENDERERS)

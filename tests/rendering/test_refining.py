@@ -108,3 +108,13 @@ def test_the_processor_takes_over_from_a_card_that_fails(painter, monkeypatch):
     monkeypatch.setattr(Sheet, "draw", refuse)
     drawn, expected = (viewer.render(noise(9, 9), View(2), None, "refined", path) for path in ("auto", "cpu"))
     assert difference(drawn, expected) <= 1 and painter.refining.failure == "out of memory"
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.float32])
+def test_a_tile_made_on_the_card_counts_its_bytes_against_the_budget(painter, dtype):
+    tile = tile_of(noise(20, 30).astype(dtype), 1)
+    textures = made_on_card(painter, tile)
+    cache = painter.uploads.cache
+    with_it = cache.nbytes
+    offscreen.run(lambda _: cache.discard(lambda key: key == tile.key))
+    assert with_it - cache.nbytes == sum(each.nbytes for each in textures)

@@ -141,9 +141,9 @@ def test_auto_does_not_flicker_around_its_limit():
     assert meshed == [True, True, False, False, False, False, True]
 
 
-def test_auto_leaves_the_mesh_for_good_where_it_is_slow_but_not_for_one_hiccup():
+def test_auto_leaves_the_mesh_for_good_where_it_is_slow_but_not_for_a_hiccup():
     choice, frame = RendererChoice(software=False), frame_of(1_000_000)
-    for seconds in (0.005, 0.2, 0.005):
+    for seconds in (0.005, 0.2, 0.2, 0.2, 0.005):
         choice.report(1_000_000, seconds)
     assert choice.use_mesh("auto", frame)
     for _ in range(5):
