@@ -203,8 +203,9 @@ def test_a_press_is_shown_by_its_perceptual_table(scale):
 
 def test_a_profiles_black_level_counts_once_in_16_bits_as_in_floats():
     pixels = noise(4, 4, 3, dtype=np.uint16) // 4 + 20000
-    deep = load(tiff(pixels, iccprofile=lifted_profile(0.1))).pixels
-    floats = load(tiff(pixels / np.float32(65535), photometric="rgb", iccprofile=lifted_profile(0.1))).pixels
+    lifted = lifted_profile(0.3)  # Little CMS would bring a black under L* 50 down to zero.
+    deep = load(tiff(pixels, iccprofile=lifted)).pixels
+    floats = load(tiff(pixels / np.float32(65535), photometric="rgb", iccprofile=lifted)).pixels
     assert_close(deep / 65535, floats, 0.001)
 
 
