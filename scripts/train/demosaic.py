@@ -1,4 +1,4 @@
-"""Train the network of viewer/demosaicing/learned.py. Needs PyTorch, and a quarter of an hour of one core.
+"""Train the network of viewer/demosaicing/learned.py. Needs PyTorch, and about 20 minutes of one core.
 
 python -m scripts.train.demosaic PHOTOGRAPHS assets/demosaic.npz
 """

@@ -68,7 +68,8 @@ def _soft_chroma(colours: Floats) -> Floats:
     """Colour at half the resolution of luma, as in a picture that was once a JPEG or a frame of video."""
     grey = _grey(colours)
     halves = (Image.fromarray(plane).reduce(2) for plane in np.moveaxis(colours - grey, 2, 0))
-    soft: Floats = grey + np.dstack([half.resize((SIDE, SIDE), Image.Resampling.BILINEAR) for half in halves])
+    planes = [np.asarray(half.resize((SIDE, SIDE), Image.Resampling.BILINEAR)) for half in halves]
+    soft: Floats = grey + np.dstack(planes)
     return soft
 
 
