@@ -114,6 +114,12 @@ def test_no_frame_is_wrong_when_the_window_s_size_changes(openbox, tmp_path, zoo
     assert not wrong
 
 
+def test_the_choice_of_x11_or_wayland_is_not_handed_on_to_other_programs(monkeypatch):
+    monkeypatch.delenv("PYGLFW_LIBRARY", raising=False)
+    code = "import os, viewer.window.platform.glfw_setup; print(os.environ.get('PYGLFW_LIBRARY'))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "None"
+
+
 def test_a_lost_x_display_is_a_failure(openbox):
     process = openbox.ddtview()
     openbox.shows(SAMPLE, until(lambda: window_size(openbox), "the window"))

@@ -8,6 +8,7 @@ from typing import Any
 
 from viewer.core.errors import DRIVER_ADVICE, NoOpenGLError
 
+_library_was_named = "PYGLFW_LIBRARY" in os.environ
 if sys.platform == "linux":
     # glfw picks its library at import by XDG_SESSION_TYPE alone, which is wrong under ssh -X or Xvfb.
     _wayland = os.environ.get("WAYLAND_DISPLAY") and (
@@ -25,6 +26,9 @@ except ImportError as error:
     raise NoOpenGLError(
         f"cannot load GLFW; install it (Debian and Ubuntu: apt install libglfw3): {error}"
     ) from error
+finally:
+    if not _library_was_named:  # A program that this one starts may be on another kind of display.
+        os.environ.pop("PYGLFW_LIBRARY", None)
 
 _complaint = "no reason given"  # glfw's last
 
