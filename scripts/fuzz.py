@@ -180,12 +180,16 @@ def main() -> None:
     args = parser.parse_args()
     corpus = args.folder / args.parser
     corpus.mkdir(parents=True, exist_ok=True)
-    for number, seed in enumerate(SEEDS[args.parser]()):
+    seeds = list(SEEDS[args.parser]())
+    first_bytes = {seed[:1] for seed in seeds}  # Without these, most inputs drift off to other formats.
+    for number, seed in enumerate(seeds):
         (corpus / f"seed-{number}").write_bytes(seed)
     counter = itertools.count()
     end = time.process_time() + args.seconds
 
     def check_until_done(data: bytes) -> None:
+        if data[:1] not in first_bytes:
+            return
         count = next(counter)
         if time.process_time() > end:
             print(f"{args.parser}: no fault in {count:,} inputs", flush=True)

@@ -52,11 +52,15 @@ MAKERS = {
 }
 
 
-# Found by scripts/fuzz.py: the tables for their profiles' codes would take a gigabyte.
+# Found by scripts/fuzz.py: unpacking their profiles would take gigabytes, or many seconds.
 OVERDRAWN_JPEG_XL = bytes.fromhex(
     "ff0aff3d3f00373f3f00004749463839610000080006003f0e4e4554ff0aff3d3f003f3f3f00000100000000f900000000"
     "0000000000000000000000ff0aff3d3f3f3f00000f003f3f3fff0aff3d0900000000000000494638396108000000000026"
     "000000000000000000000000000000000000007959496666666666666666"
+)
+SWOLLEN_JPEG_XL = bytes.fromhex(
+    "ff0a00424dc70000ffffee3aff004dc70000000000eb0f825fcfd9d72110bdf8ffffffffffffffffffffff0a00424df6f6"
+    "f6f6f6f6f6f6f6f6f6f6f6f6f6f6f6f6f600"
 )
 CROWDED_JPEG_XL = bytes.fromhex(
     "ff0affbd005454545454545454545454545454ff0affbdf5ff000a004de60aaeff0aff04e5ffaaff838383838383788383"
@@ -100,8 +104,9 @@ def refusal(source, **options):
         (b"GIF89a" + bytes(7) + b"," + bytes(9) + b"\2\0;", "no pixels"),
         (OVERDRAWN_JPEG_XL, "probabilities add up to more than 1"),
         (CROWDED_JPEG_XL, "more codes than contexts"),
+        (SWOLLEN_JPEG_XL, "too large for the file"),
     ],
-    ids=range(18),
+    ids=range(19),
 )
 def test_a_bad_file_gets_its_name_and_the_cause(data, cause, tmp_path):
     (path := tmp_path / "bad.png").write_bytes(data)

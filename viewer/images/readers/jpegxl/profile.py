@@ -7,6 +7,7 @@ from viewer.images.readers.jpegxl.bits import BitStream
 from viewer.images.readers.jpegxl.entropy import Stream
 
 _LARGEST = 1 << 22  # bytes; a press's profile has about half a million
+_MOST_PACKING = 256  # bytes of a large profile to each of the file; libjxl refuses more too
 _HEADER = 128
 _TAGS = (
     b"rTRC rXYZ cprt wtpt bkpt rXYZ gXYZ bXYZ kXYZ rTRC gTRC bTRC kTRC chad desc chrm dmnd dmdd lumi".split()
@@ -35,6 +36,8 @@ def _read_packed(bits: BitStream) -> bytes:
     size = bits.long()
     if size > _LARGEST:
         raise NotImplementedError(f"its colour profile has {size:,} bytes")
+    if size > max(_MOST_PACKING * len(bits.data), 1 << 16):
+        raise ValueError("its colour profile is too large for the file")
     contexts = [
         1 + _kind(byte, {0: 2, 1: 3, 255: 6}.get(byte, 4 if byte < 16 else 5 if byte > 240 else 7))
         for byte in range(256)
