@@ -117,9 +117,8 @@ class Viewer:
 
     def change(self, state: State) -> None:
         """Take a state that input led to."""
-        if not (self.loaded or self.has_shown):  # Nothing may spoil the view that the first picture opens at.
-            kept = self.state
-            state = replace(state, view=kept.view, goal=kept.goal, fit=kept.fit, largest_fit=kept.largest_fit)
+        if not (self.loaded or self.has_shown):
+            state = fitting.before_any_picture(self.state, state)
         if state.goal != self.state.goal:
             state = fitting.in_sight(state)
         if state.display_range != self.state.display_range and self.loaded:

@@ -216,9 +216,16 @@ def test_the_tour_is_smooth_all_the_way_round():
 
 
 @pytest.mark.parametrize(
-    "gesture", ["MouseLeft", "MouseRight", "Ctrl+MouseLeft", "+", "1", "2", "]", "w", "Down"]
+    ("gesture", "view"),
+    [
+        *((gesture, View(0.25)) for gesture in ("MouseLeft", "+", "-", "2", "Down")),
+        ("1", View(1)),
+        ("h", View(0.25, flip="h")),
+        ("R", View(0.125, 90)),
+        ("MouseRight", None),
+    ],
 )
-def test_input_before_the_first_picture_leaves_it_fitted(viewing, tmp_path, monkeypatch, gesture):
+def test_input_before_the_first_picture_does_not_lose_it(viewing, tmp_path, monkeypatch, gesture, view):
     Image.new("L", (800, 400)).save(tmp_path / "a.png")
     decoded, load = threading.Event(), items.load
     with monkeypatch.context() as patch:
@@ -232,4 +239,8 @@ def test_input_before_the_first_picture_leaves_it_fitted(viewing, tmp_path, monk
         assert app.viewer.loaded is None
         decoded.set()
     app.settle(1)
-    assert app.state.view == View(zoom=0.25)
+    if view:
+        assert replace(app.state.view, center=None) == view
+        assert app.state.view.center in (None, (400, 200))
+    else:
+        assert any(app.state.view.tilt) and 0.1 < app.state.view.zoom < 0.4

@@ -42,6 +42,14 @@ def opened(state: State, keep_fit: bool = False) -> State:
     return at_once(refitted(state))
 
 
+def before_any_picture(state: State, wanted: State) -> State:
+    """The part of a change that needs no picture: it may turn, flip, fit or ask for actual size."""
+    actual_size = wanted.goal.zoom == 1 != state.goal.zoom
+    goal = replace(wanted.goal, zoom=1 if actual_size else state.goal.zoom, center=state.goal.center)
+    fit = wanted.fit if actual_size or wanted.fit is not Fit.NONE else state.fit
+    return replace(wanted, view=goal, goal=goal, fit=fit, anchor=None)
+
+
 def refitted(state: State, top: Anchor | None = None) -> State:
     """With the goal that `state.fit` asks for. A picture fitted to the width starts at `top`, or its own."""
     if state.fit is Fit.NONE:
