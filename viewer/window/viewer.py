@@ -231,7 +231,9 @@ class Viewer:
     def _follow_browser(self, now: float) -> None:
         before = self.loaded
         shown = self.browser.shown
-        if shown and not (self.player and self.player.first is shown):
+        # A file that we are changing can load again before we hear of it, when the view would keep its turn.
+        too_soon = shown and before and shown.item is before.item and shown.item in self.busy
+        if shown and not too_soon and not (self.player and self.player.first is shown):
             self.player = Player(shown, self.max_pixels, self.wake, after=self.player)
             self.slide_shown_at = now
         elif self.player and not shown:
