@@ -1,32 +1,19 @@
 """Time and peak memory of `ddtview render` on large JPEGs: python -m scripts.bench.large. Linux only."""
 
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 from PIL import Image
 
 import viewer
+from scripts.bench.common import Cost, cost_of_ddtview
 from viewer.core.files import SAMPLE
 from viewer.core.text import markdown
 from viewer.measure.bench.run import as_rgb, at_size
 
-# The peak is read in the child, because getrusage would report this process's if that were higher.
-RENDER = """
-import sys
-from viewer.cli.main import main
-assert main(sys.argv[1:]) == 0
-print(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0])
-"""
 
-
-def render(path: Path, flags: str) -> tuple[float, int]:
-    words = ["render", str(path), str(path.with_suffix(".bmp")), "--size", "1920x1080", *flags.split()]
-    start = time.perf_counter()
-    kilobytes = subprocess.check_output([sys.executable, "-c", RENDER, *words])
-    return time.perf_counter() - start, 1024 * int(kilobytes)
+def render(path: Path, flags: str) -> Cost:
+    return cost_of_ddtview("render", path, path.with_suffix(".bmp"), "--size", "1920x1080", *flags.split())
 
 
 def main() -> None:

@@ -2,7 +2,6 @@
 
 import statistics
 import sys
-import time
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
@@ -11,6 +10,7 @@ import numpy as np
 from PIL import Image
 
 import viewer
+from scripts.bench.common import seconds
 from viewer.core.arrays import Stored
 from viewer.core.geometry import Box
 from viewer.core.text import markdown
@@ -27,9 +27,7 @@ def race(work: Mapping[str, Callable[[int], object]], rounds: int) -> dict[str, 
     times: dict[str, list[float]] = {name: [] for name in work}
     for turn in range(rounds + 2):
         for name in np.random.default_rng(turn).permutation(list(work)):
-            start = time.perf_counter()
-            work[name](turn)
-            times[name].append(1000 * (time.perf_counter() - start))
+            times[name].append(1000 * seconds(partial(work[name], turn)))
     return {name: each[2:] for name, each in times.items()}
 
 

@@ -5,7 +5,6 @@ Name parts after the folder to run only those: motion, rest, render, heavy, anim
 
 import itertools
 import math
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -19,6 +18,7 @@ import tifffile
 from PIL import Image
 
 import viewer
+from scripts.bench.common import median_seconds
 from scripts.bench.photographs import camera_photographs
 from scripts.bench.screen import (
     LEFT,
@@ -123,15 +123,6 @@ def motion(photograph: Path) -> None:
 def pillow_seconds(image: Image.Image, zoom: float) -> float:
     size = round(zoom * image.width), round(zoom * image.height)
     return median_seconds(lambda: image.resize(size, Image.Resampling.BICUBIC))
-
-
-def median_seconds(work: Callable[[], object], runs: int = 3) -> float:
-    times = []
-    for _ in range(runs):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
 
 
 def seconds_to_settle(screen: Screen) -> float:

@@ -1,5 +1,4 @@
 import io
-import os
 import sys
 
 import numpy as np
@@ -11,7 +10,6 @@ from support import assert_one_line, ddtview, shared
 
 import viewer
 from viewer.cli.main import main
-from viewer.core.stderr import intercepted
 from viewer.images.load import load
 from viewer.images.readers import raw
 
@@ -158,14 +156,6 @@ def test_a_cut_off_file_gets_one_line(tmp_path, length):
     source.write_bytes(source.read_bytes()[:length])
     assert_one_line(ddtview("demosaic", source, tmp_path / "b.png"), "a.dng")
     assert not (tmp_path / "b.png").exists()
-
-
-def test_only_the_librarys_own_lines_are_kept_from_standard_error(capfd):
-    with intercepted(rb"library: ") as caught:
-        os.write(2, b"library: oh dear\nanother thread\n")
-    os.write(2, b"later\n")
-    assert caught == [b"library: oh dear\n"]
-    assert capfd.readouterr().err == "another thread\nlater\n"
 
 
 def blocks(pixels):
