@@ -179,7 +179,7 @@ class Window:
 
     def run(self, *words):
         return subprocess.run(
-            list(map(str, words)), env=self.environment, capture_output=True, text=True
+            list(map(str, words)), env=self.environment, capture_output=True, text=True, errors="replace"
         ).stdout.strip()
 
     def xdo(self, *words):
