@@ -94,6 +94,13 @@ def test_a_flat_draft_has_one_layer(zoom, layer):
     assert described(drafted(SCENE, only, SCENE.method("ddt"))) == [layer]
 
 
+@pytest.mark.parametrize("rotate", [0, 27])
+@pytest.mark.parametrize("zoom", [1, 1 / 1.125, 0.8, 0.4, 0.2, 0.1, 0.05])
+def test_a_draft_exactly_between_two_stages_shows_one_of_them(zoom, rotate):
+    (only,) = passes(View(zoom, rotate))
+    assert len(drafted(SCENE, only, SCENE.method("ddt")).layers) == 1
+
+
 @pytest.mark.parametrize(
     ("tilt", "stretch"), [((0, 0), 1), ((45, 0), 2**0.5), ((0, -45), 2**0.5), ((30, 30), 4 / 3), ((75, 0), 2)]
 )

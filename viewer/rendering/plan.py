@@ -164,7 +164,8 @@ def _layers(to_picture: Matrix, region: Polygon, stages: Iterable[Stage]) -> lis
         grid = stage.grid
         start, end = stage.fade
         appears = start * (1 + _ROUNDING)
-        hidden = above.fade[1] * (1 - _ROUNDING) if above else math.inf
+        # Under a stage with no fade, this one must last until that appears, or neither would show.
+        hidden = above.fade[1] * (1 - _ROUNDING if above.fades else 1 + _ROUNDING) if above else math.inf
         if appears > bounds.most:
             break
         if hidden < bounds.least:
