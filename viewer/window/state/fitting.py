@@ -43,10 +43,10 @@ def opened(state: State, keep_fit: bool = False) -> State:
 
 
 def before_any_picture(state: State, wanted: State) -> State:
-    """The part of a change that needs no picture: it may turn, flip, fit or ask for actual size."""
-    actual_size = wanted.goal.zoom == 1 != state.goal.zoom
-    goal = replace(wanted.goal, zoom=1 if actual_size else state.goal.zoom, center=state.goal.center)
-    fit = wanted.fit if actual_size or wanted.fit is not Fit.NONE else state.fit
+    """The part of a change that needs no picture: all but a pan, or a step from the fitted zoom."""
+    zoom_is_known = state.fit is Fit.NONE or wanted.goal.zoom == 1 != state.goal.zoom
+    goal = replace(wanted.goal, zoom=(wanted if zoom_is_known else state).goal.zoom, center=state.goal.center)
+    fit = wanted.fit if zoom_is_known or wanted.fit is not Fit.NONE else state.fit
     return replace(wanted, view=goal, goal=goal, fit=fit, anchor=None)
 
 
