@@ -143,6 +143,7 @@ def test_the_copied_command_and_the_saved_view_are_what_the_window_shows(window,
     Image.fromarray(noise(40, 60)).save(picture)
     (tmp_path / "it's $here-view.png").write_text("mine")
     shown = window(picture, "--zoom", 9, "--rotate", -12, "--tilt", "-10,0", cwd=tmp_path)
+    shown.until(lambda: "60x40" in shown.title())  # Until then there is no view to copy.
     shown.xdo("key", "h", "e", "l", "ctrl+shift+c")
     command = shown.copied_command()
     assert "--flip h" in command and "--exposure 0.5" in command
