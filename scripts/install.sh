@@ -7,7 +7,7 @@ for_testing=(
     "${for_running[@]}" git glslang-tools mesa-vulkan-drivers
     xvfb xdotool xclip x11-xkb-utils openbox weston libdecor-0-0 libwayland-egl1
     fontconfig fonts-noto-core fonts-noto-cjk fonts-noto-color-emoji
-    libimage-exiftool-perl libjxl-tools
+    libimage-exiftool-perl libjxl-tools imagemagick ghostscript ffmpeg
 )
 
 # Install those of these Debian packages that are missing where that is possible; otherwise name them.

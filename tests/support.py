@@ -19,6 +19,7 @@ RENDERERS = ("mesh", "pixel", "cpu")
 SOURCES = {
     "kodak": ("MohamedBakrAli/Kodak-Lossless-True-Color-Image-Suite", "dd2e1105"),
     "formats/bmp": ("python-pillow/Pillow", "4e5f09f5"),
+    "formats/derived": ("python-pillow/Pillow", "4e5f09f5"),  # its tiff_16bit_RGB.tiff, saved as PPM
     "formats/exif": ("recurser/exif-orientation-examples", "219294e1"),
     "formats/heic": ("bigcat88/pillow_heif", "657f27d7"),
     "formats/pillow": ("python-pillow/Pillow", "4e5f09f5"),

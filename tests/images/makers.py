@@ -56,6 +56,12 @@ def tool(*words):
     return subprocess.run(list(map(str, words)), capture_output=True, check=True).stdout
 
 
+def imagemagick(*words):
+    if not shutil.which("mogrify"):  # Other programs are called `convert` too, as on Windows.
+        pytest.skip("needs ImageMagick")
+    return tool("convert", *words)
+
+
 def by_ffmpeg(path, pixel_format="rgba"):
     """The first frame's samples, in a row."""
     return tool("ffmpeg", "-i", path, "-frames:v", 1, "-pix_fmt", pixel_format, "-f", "rawvideo", "-")

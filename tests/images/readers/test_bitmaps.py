@@ -12,6 +12,7 @@ from images.makers import (
     blocks,
     by_ffmpeg,
     by_pillow,
+    imagemagick,
     linear,
     noise,
     srgb,
@@ -200,8 +201,8 @@ OLD_FORMATS = [
 def test_an_old_format_agrees_with_imagemagick(suffix, flags, tmp_path):
     side = 8 if suffix == "ras" else 7  # ImageMagick misreads its own padding there.
     Image.fromarray(blocks(RGBA, side)).save(tmp_path / "source.png")
-    tool("convert", tmp_path / "source.png", *flags.split(), path := tmp_path / f"made.{suffix}")
-    theirs = np.frombuffer(tool("convert", path, "-auto-orient", "-depth", "8", "rgba:-"), np.uint8)
+    imagemagick(tmp_path / "source.png", *flags.split(), path := tmp_path / f"made.{suffix}")
+    theirs = np.frombuffer(imagemagick(path, "-auto-orient", "-depth", "8", "rgba:-"), np.uint8)
     assert_close(as_seen(load(path).pixels), as_seen(theirs.reshape(2 * side, 3 * side, 4)), 1.5)
 
 

@@ -7,7 +7,7 @@ import zlib
 import imagecodecs
 import numpy as np
 import pytest
-from images.makers import PAINTS, SWAPPED, as_seen, assert_close, linear, tool
+from images.makers import PAINTS, SWAPPED, as_seen, assert_close, imagemagick, linear
 from PIL import Image
 from psd_tools import PSDImage
 from psd_tools.constants import Tag
@@ -173,7 +173,7 @@ def test_a_public_file_agrees_with_imagemagick(name, tmp_path):
         ]
     else:
         words = [f"{path}[0]", *["-alpha", "off"] * ("8bit_rgba" in name)]  # It takes a selection for alpha.
-    tool("convert", *words, tmp_path / "theirs.tif")
+    imagemagick(*words, tmp_path / "theirs.tif")
     # Before any conversion of colours, which would magnify its rounding.
     ours, theirs = as_seen(stored(path)), as_seen(stored(tmp_path / "theirs.tif"))
     if name == "gray0.psd":  # It leaves grey lying on white.
