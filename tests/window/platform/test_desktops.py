@@ -59,7 +59,7 @@ def test_a_picture_opens_as_render_draws_it(openbox, tmp_path, picture, window):
 
 # Saves the screen after each swap, if the window was of one size from the frame's start until then.
 EVERY_FRAME = """
-import itertools, sys
+import itertools, numpy, sys
 from PIL import ImageGrab
 from viewer.cli.main import main
 from viewer.window.platform.native import NativeWindow, glfw
@@ -75,7 +75,9 @@ def end(window):
     (width, height), (x, y) = window.began
     seen = ImageGrab.grab().crop((x, y, x + width, y + height))
     if window.began == (glfw.get_framebuffer_size(window.handle), glfw.get_window_pos(window.handle)):
-        seen.save(f"{folder}/{next(numbers)}.bmp")
+        # A frame from before the picture is ready has a line of text at most.
+        if (numpy.asarray(seen) > 0).mean() > 0.05:
+            seen.save(f"{folder}/{width}x{height} {next(numbers)}.bmp")
 
 NativeWindow.target, NativeWindow.swap = begin, end
 sys.exit(main())
@@ -89,29 +91,28 @@ def test_no_frame_is_wrong_when_the_window_s_size_changes(openbox, tmp_path, zoo
     process = openbox.ddtview(
         picture, *(["--zoom", zoom] if zoom else []), frames, program=("-c", EVERY_FRAME)
     )
+
+    def wait_for(size):
+        openbox.shows(picture, size, zoom=zoom)
+        # The screen shows a frame before it is saved, and a resize in between would discard it.
+        until(lambda: any(frames.glob("{}x{} *".format(*size))), f"a saved frame of {size}")
+
     first = until(lambda: window_size(openbox), "the window")
-    openbox.shows(picture, first, zoom=zoom)
+    wait_for(first)
     for size in ((1000, 700), (770, 650)):
         openbox.xdo("getactivewindow", "windowsize", *size)
-        openbox.shows(picture, size, zoom=zoom)
+        wait_for(size)
     for size in (SCREEN, (770, 650)):
         openbox.xdo("key", "f")
-        openbox.shows(picture, size, zoom=zoom)
+        wait_for(size)
     openbox.xdo("key", "q")
     assert ending(process) == (0, "")
 
-    wrong, sizes = [], set()
-    for path in frames.iterdir():
-        seen = np.asarray(Image.open(path))
-        size = seen.shape[1::-1]
-        # A frame from before the picture is ready has a line of text at most.
-        if size in (first, (1000, 700), (770, 650), SCREEN) and (seen > 0).mean() > 0.05:
-            sizes.add(size)
-            error = np.abs(seen.astype(int) - rendered(picture, size, zoom))
-            if (error > 40).mean() > 0.002:  # It may be a draft.
-                wrong.append((path.name, size))
-    assert len(sizes) == 4
-    assert not wrong
+    for size in (first, (1000, 700), (770, 650), SCREEN):
+        expected = rendered(picture, size, zoom)
+        for path in frames.glob("{}x{} *".format(*size)):
+            error = np.abs(np.asarray(Image.open(path), int) - expected)
+            assert (error > 40).mean() <= 0.002, path.name  # It may be a draft.
 
 
 def test_the_choice_of_x11_or_wayland_is_not_handed_on_to_other_programs(monkeypatch):
