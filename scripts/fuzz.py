@@ -4,7 +4,6 @@ Anything but a picture or one line that names the file is a fault, and so is a w
 for one input, or more than 1.5 GB. The input is then left in the folder, to be made into a test.
 """
 
-import argparse
 import io
 import itertools
 import os
@@ -20,6 +19,8 @@ import atheris
 import imagecodecs
 import numpy as np
 from PIL import Image
+
+from scripts.arguments import parser_of
 
 with atheris.instrument_imports(include=["viewer"]):
     import importlib
@@ -173,7 +174,7 @@ def check(data: bytes) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_of(__doc__)
     parser.add_argument("parser", choices=SEEDS)
     parser.add_argument("folder", type=Path, help="for the inputs found so far, and for any that fails")
     parser.add_argument("--seconds", type=float, default=600, help="of the processor's time")

@@ -3,7 +3,6 @@
 python -m scripts.bench.claims KODAK_FOLDER
 """
 
-import argparse
 import dataclasses
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,6 +12,7 @@ from PIL import Image, ImageDraw, ImageFont
 from tqdm import tqdm
 
 import viewer
+from scripts.arguments import parser_of
 from viewer.core.arrays import Plane, Stored
 from viewer.core.files import SAMPLE
 from viewer.core.text import markdown
@@ -147,7 +147,7 @@ def thesis_tables(figures: Figures) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_of(__doc__)
     parser.add_argument("folder", help="of 8-bit RGB pictures with even sides")
     figures = measure(parser.parse_args().folder)
     print(claims(figures), drawings(), thesis_tables(figures), sep="\n\n")

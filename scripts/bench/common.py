@@ -1,6 +1,5 @@
 """What the benchmark scripts share: a stopwatch, a command's peak memory, and a choice of tables to print."""
 
-import argparse
 import statistics
 import subprocess
 import sys
@@ -9,6 +8,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+from scripts.arguments import parser_of
 from viewer.core.text import markdown
 
 Rows = Iterator[list[str]]  # of a table, the headings first
@@ -64,7 +64,7 @@ def _choice(
     description: str | None, tables: tuple[Callable[[Subject], Rows], ...], name: str, count: int | str
 ) -> tuple[Callable[[Subject], Rows], list[Path]]:
     by_name = {table.__name__: table for table in tables}
-    parser = argparse.ArgumentParser(description=description)
+    parser = parser_of(description)
     parser.add_argument("table", choices=by_name)
     parser.add_argument("paths", metavar=name, nargs=count, type=Path)
     args = parser.parse_args()

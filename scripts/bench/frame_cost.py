@@ -4,7 +4,6 @@ PYTHON is the interpreter of another installation, to measure in turn with this 
 nothing, so what is left is what a fast card would wait for: input, planning and the calls to OpenGL.
 """
 
-import argparse
 import math
 import statistics
 import sys
@@ -12,6 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
+from scripts.arguments import parser_of
 from scripts.bench.screen import LEFT, Screen, virtual_screen
 from viewer.core.text import markdown
 
@@ -66,7 +66,7 @@ def _drag(screen: Screen) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_of(__doc__)
     parser.add_argument("picture")
     parser.add_argument("python", nargs="?")
     args = parser.parse_args()

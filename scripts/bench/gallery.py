@@ -1,12 +1,11 @@
 """The gallery beside feh's, and with 5,000 files: python -m scripts.bench.gallery KODAK_FOLDER [RUNS]
 
-Name a part after the runs to time only that: filling, or scrolling.
+Name a part after the runs to time only that.
 """
 
 import os
 import statistics
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Sequence
@@ -14,6 +13,7 @@ from pathlib import Path
 
 from PIL import Image
 
+from scripts.arguments import add_names, parser_with_kodak
 from scripts.bench.photographs import camera_photographs
 from scripts.bench.screen import LEFT, WHEEL_DOWN, WHEEL_UP, Screen, processor_seconds, virtual_screen
 from scripts.bench.viewers import DDTVIEW
@@ -113,15 +113,19 @@ def scrolling(screen: Screen, kodak: Path, scratch: Path) -> dict[str, float]:
     return figures
 
 
-def main(kodak: str, runs: str = "5", *names: str) -> None:
-    parts = [part for part in (filling, scrolling) if part.__name__ in names or not names]
+def main() -> None:
+    parts = {"filling": filling, "scrolling": scrolling}
+    parser = parser_with_kodak(__doc__)
+    parser.add_argument("runs", metavar="RUNS", nargs="?", type=int, default=5)
+    add_names(parser, parts)
+    args = parser.parse_args()
     with virtual_screen() as screen, tempfile.TemporaryDirectory() as scratch:
-        for part in parts:
+        for part in (parts[name] for name in args.names):
             screen.point(10, 10)  # off the points that are watched
-            results = [part(screen, Path(kodak), Path(scratch)) for _ in range(int(runs))]
+            results = [part(screen, args.kodak, Path(scratch)) for _ in range(args.runs)]
             rows = [[name, f"{statistics.median(run[name] for run in results):.3g}"] for name in results[0]]
             print(markdown([[part.__name__, "median"], *rows]), end="\n\n")
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

@@ -6,6 +6,7 @@ from pathlib import Path
 from PIL import Image
 
 import viewer
+from scripts.arguments import parser_of
 from scripts.bench.common import Cost, cost_of_ddtview
 from viewer.core.files import SAMPLE
 from viewer.core.text import markdown
@@ -33,4 +34,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    parser_of(__doc__).parse_args()
     main()

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageCms, ImageOps
 
+from scripts.arguments import parser_of
 from scripts.bench.common import Cost, peak_bytes, seconds
 from viewer.core.text import markdown
 from viewer.images.load import load, preview
@@ -63,7 +64,7 @@ def measure_apart(way: str, path: Path) -> Cost:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_of(__doc__)
     parser.add_argument("--megapixels", type=float, default=120)
     parser.add_argument("--one", nargs=2, help=argparse.SUPPRESS)
     args = parser.parse_args()

@@ -5,7 +5,6 @@ python -m scripts.bench.methods [RESULTS.json ...]
 Each file from `ddtview quality --json` adds its luma PSNR as a column, and the first its SSIM and zigzag too.
 """
 
-import argparse
 import statistics
 from functools import partial
 
@@ -13,6 +12,7 @@ import numpy as np
 from skimage import data
 
 import viewer
+from scripts.arguments import parser_of
 from scripts.bench.common import seconds
 from viewer.core.text import markdown
 from viewer.measure.quality import run as quality
@@ -36,7 +36,7 @@ def costs() -> dict[str, tuple[float, float]]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_of(__doc__)
     parser.add_argument("results", nargs="*")
     runs = [read_results(path, quality.FORMAT, quality.VERSION) for path in parser.parse_args().results]
     columns = [(f"PSNR, {run['settings']['reduction']}", run["means"], "psnr_luma", ".2f") for run in runs]

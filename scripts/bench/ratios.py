@@ -1,7 +1,6 @@
 """The ratios of docs/speed.md: python -m scripts.bench.ratios KODAK_FOLDER. Needs OpenCV."""
 
 import statistics
-import sys
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
@@ -10,6 +9,7 @@ import numpy as np
 from PIL import Image
 
 import viewer
+from scripts.arguments import parser_with_kodak
 from scripts.bench.common import seconds
 from viewer.core.arrays import Stored
 from viewer.core.geometry import Box
@@ -123,4 +123,4 @@ def main(kodak: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(parser_with_kodak(__doc__).parse_args().kodak)

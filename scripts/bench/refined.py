@@ -6,7 +6,6 @@ python -m scripts.bench.refined halos
 python -m scripts.bench.refined quality PICTURES...
 """
 
-import argparse
 import statistics
 import subprocess
 import sys
@@ -17,6 +16,7 @@ from PIL import Image, ImageDraw, ImageFont
 from tqdm import tqdm
 
 import viewer
+from scripts.arguments import parser_of
 from viewer.core.arrays import Stored
 from viewer.core.text import markdown
 from viewer.measure.quality.reductions import REDUCTIONS
@@ -146,9 +146,7 @@ def speed(beside: str | None) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_of(__doc__)
     tables = parser.add_subparsers(required=True)
     timed = tables.add_parser("speed")
     timed.add_argument("--beside", metavar="PYTHON", help="the interpreter of another installation")

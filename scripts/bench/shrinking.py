@@ -1,12 +1,12 @@
 """Shrunken views beside a linear-light Lanczos reduction: python -m scripts.bench.shrinking KODAK_FOLDER"""
 
-import sys
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
 
 import viewer
+from scripts.arguments import parser_with_kodak
 from viewer.core.arrays import Stored
 from viewer.core.pixels import linear_to_srgb, srgb_to_linear
 
@@ -27,4 +27,4 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(parser_with_kodak(__doc__).parse_args().kodak)

@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+from scripts.arguments import add_names, parser_with_kodak
 from scripts.bench.photographs import camera_photographs
 from scripts.bench.screen import Bytes, Screen, status_megabytes, virtual_screen
 from viewer.core.text import markdown
@@ -58,12 +59,16 @@ def browse(screen: Screen, peer: Peer, pictures: dict[Path, Bytes]) -> Run:
         return Run(launch, after_a_look, at_once, status_megabytes(program, "VmHWM"))
 
 
-def main(kodak: str, runs: str = "7", *names: str) -> None:
-    paths = camera_photographs(Path(kodak), 1 + _AFTER_A_LOOK + _AT_ONCE)
-    results: dict[str, list[Run]] = {name: [] for name in names or VIEWERS}
+def main() -> None:
+    parser = parser_with_kodak(__doc__)
+    parser.add_argument("runs", metavar="RUNS", nargs="?", type=int, default=7)
+    add_names(parser, VIEWERS)
+    args = parser.parse_args()
+    paths = camera_photographs(args.kodak, 1 + _AFTER_A_LOOK + _AT_ONCE)
+    results: dict[str, list[Run]] = {name: [] for name in args.names}
     with virtual_screen() as screen:
         pictures = {path: screen.fitted(path) for path in paths}
-        for _ in range(int(runs)):
+        for _ in range(args.runs):
             for name, done in results.items():
                 done.append(browse(screen, VIEWERS[name], pictures))
                 time.sleep(0.3)  # for its window to go
@@ -79,4 +84,4 @@ def main(kodak: str, runs: str = "7", *names: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

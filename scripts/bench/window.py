@@ -1,12 +1,11 @@
 """The window on a camera's photograph, watched from outside: python -m scripts.bench.window KODAK_FOLDER
 
-Name parts after the folder to run only those: motion, rest, render, heavy, animation, memory.
+Name parts after the folder to run only those.
 """
 
 import itertools
 import math
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -18,6 +17,7 @@ import tifffile
 from PIL import Image
 
 import viewer
+from scripts.arguments import add_names, parser_with_kodak
 from scripts.bench.common import median_seconds
 from scripts.bench.photographs import camera_photographs
 from scripts.bench.screen import (
@@ -225,12 +225,15 @@ def memory(photograph: Path) -> None:
                     print(f"after {number} files: {now:.0f} MB, and at most {peak:.0f}")
 
 
-def main(kodak: str, *names: str) -> None:
-    photograph = camera_photographs(Path(kodak), 2)[0]
-    for part in (motion, rest, render, heavy, animation, memory):
-        if part.__name__ in names or not names:
-            part(photograph)
+def main() -> None:
+    parts = {part.__name__: part for part in (motion, rest, render, heavy, animation, memory)}
+    parser = parser_with_kodak(__doc__)
+    add_names(parser, parts)
+    args = parser.parse_args()
+    photograph = camera_photographs(args.kodak, 2)[0]
+    for name in args.names:
+        parts[name](photograph)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

@@ -10,6 +10,7 @@ from PIL import Image
 from skimage import data
 
 import viewer
+from scripts.arguments import parser_of
 from viewer.core.files import written_whole
 from viewer.measure.plots import plotted
 from viewer.measure.quality.reductions import REDUCTIONS
@@ -49,4 +50,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    parser_of(__doc__).parse_args()
     main()

@@ -13,6 +13,7 @@ from matplotlib import colormaps
 from PIL import Image, ImageDraw
 
 import viewer
+from scripts.arguments import add_names, parser_of
 from scripts.bench.gallery import last_change
 from scripts.bench.screen import Screen, virtual_screen
 from viewer.core.files import SAMPLE
@@ -127,7 +128,13 @@ def demo() -> None:
     subprocess.run([*DDTVIEW, "demo", "--record", IMAGES / "demo.webp", *flags.split()], check=True)
 
 
+def main() -> None:
+    figures = {figure.__name__: figure for figure in (crops, window, gallery, compare, demo)}
+    parser = parser_of(__doc__)
+    add_names(parser, figures)
+    for name in parser.parse_args().names:
+        figures[name]()
+
+
 if __name__ == "__main__":
-    for figure in (crops, window, gallery, compare, demo):
-        if figure.__name__ in sys.argv[1:] or len(sys.argv) == 1:
-            figure()
+    main()

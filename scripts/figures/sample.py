@@ -7,6 +7,8 @@ import numpy as np
 from matplotlib import get_data_path
 from PIL import Image, ImageDraw, ImageFont
 
+from scripts.arguments import parser_of
+
 ASSETS = Path(__file__).resolve().parents[2] / "assets"
 FINE = 6  # Shapes are drawn this much larger and averaged down, as a camera would.
 WIDTH, HEIGHT = 768, 512
@@ -123,5 +125,6 @@ def icon() -> Image.Image:
 
 
 if __name__ == "__main__":
+    parser_of(__doc__).parse_args()
     sample().save(ASSETS / "sample.png", optimize=True)
     icon().save(ASSETS / "icon.png", optimize=True)

@@ -5,6 +5,7 @@ from PIL import Image
 from skimage import data
 
 import viewer
+from scripts.arguments import parser_of
 from scripts.figures.panels import panels
 from viewer.core.arrays import Stored
 from viewer.measure.quality.demosaicing import mosaic, restore
@@ -38,4 +39,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    parser_of(__doc__).parse_args()
     main()

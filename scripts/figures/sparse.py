@@ -5,6 +5,7 @@ from PIL import Image, ImageDraw
 from skimage import data
 
 import viewer
+from scripts.arguments import parser_of
 from scripts.figures.panels import panels
 from viewer.core.arrays import Stored
 from viewer.core.pixels import to_stored
@@ -40,4 +41,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    parser_of(__doc__).parse_args()
     main()

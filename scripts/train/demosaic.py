@@ -3,7 +3,6 @@
 python -m scripts.train.demosaic PHOTOGRAPHS assets/demosaic.npz
 """
 
-import argparse
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +10,7 @@ import torch
 from torch import Tensor
 from tqdm import trange
 
+from scripts.arguments import parser_of
 from scripts.train.demosaic_examples import example
 from scripts.train.photographs import read_photographs
 from scripts.train.soap import Soap
@@ -86,7 +86,7 @@ def save(layers: list[Tensor], path: Path) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_of(__doc__)
     parser.add_argument("photographs", type=Path, help="a folder of PNG pictures, at any depth")
     parser.add_argument("output", type=Path)
     parser.add_argument("--examples", type=int, default=20000)

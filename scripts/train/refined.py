@@ -3,7 +3,6 @@
 python -m scripts.train.refined PHOTOGRAPHS assets/refined.npz
 """
 
-import argparse
 import sys
 from pathlib import Path
 
@@ -13,6 +12,7 @@ from PIL import Image
 from torch.nn import functional
 from tqdm import tqdm
 
+from scripts.arguments import parser_of
 from scripts.train.mirrored import rectified_layers
 from scripts.train.photographs import read_photographs
 from scripts.train.refined_pairs import MIX, Patches, held_out_pairs
@@ -142,9 +142,7 @@ def train(folder: Path, output: Path, steps: int, seed: int, checkpoint: Path | 
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_of(__doc__)
     parser.add_argument("photographs", type=Path, help="a folder of PNG pictures, at any depth")
     parser.add_argument("output", type=Path, help="the .npz file of weights, rewritten as training goes")
     parser.add_argument("--steps", type=int, default=STEPS)
