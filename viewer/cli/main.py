@@ -99,7 +99,7 @@ def _load_driver_while_importing(module: str) -> None:
 
         win32.leave_pythons_taskbar_group()
     with contextlib.suppress(NoOpenGLError):  # The real window will say so, after any fault in the arguments.
-        from viewer.window.platform.glfw_setup import load_driver
+        from viewer.window.platform.connection import load_driver
 
         load_driver()
     importing.join()

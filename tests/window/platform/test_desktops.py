@@ -33,8 +33,8 @@ def weston(request):
             *(f"--width={width}", f"--height={height}", f"--scale={request.param}"),
         )
         until(Path(client["XDG_RUNTIME_DIR"], "wayland").exists, "weston")
-        desktop.ddtview = lambda *words: desktop.start(
-            sys.executable, "-m", "viewer", *words, environment=client, stderr=subprocess.PIPE
+        desktop.ddtview = lambda *words, program=("-m", "viewer"): desktop.start(
+            sys.executable, *program, *words, environment=client, stderr=subprocess.PIPE
         )
         yield desktop
 
@@ -162,6 +162,50 @@ def test_a_lost_wayland_display_is_a_failure(weston):
     weston.shows(SAMPLE, (768, 512), USUAL)
     weston.compositor.terminate()
     status, errors = ending(process)
+    assert status == 1
+    assert errors.splitlines()[-1].startswith("ddtview: lost the Wayland display")
+
+
+LOSING = """
+import os, pathlib, signal, sys, time
+from viewer.cli.main import main
+from viewer.window.platform.glfw_setup import glfw
+
+compositor = int(sys.argv.pop())
+
+def lose():
+    os.kill(compositor, signal.SIGKILL)
+    while "zombie" not in pathlib.Path(f"/proc/{compositor}/status").read_text():
+        time.sleep(0.01)
+"""
+BEFORE_A_CALL = """
+function = glfw.NAME
+glfw.NAME = lambda *arguments: lose() or function(*arguments)
+sys.exit(main())
+"""
+# With no frame to follow, nothing reads from the connection again.
+BEFORE_A_REQUEST_AT_REST = """
+from viewer.window.loop import EventLoop
+
+def run(loop):
+    loop._window.show("before")
+    loop._window.wait(0)
+    lose()
+    loop._window.set_title("after")
+    while not loop._window.closing:
+        loop._window.wait(0)
+
+EventLoop.run = run
+sys.exit(main())
+"""
+MOMENTS = {
+    name: BEFORE_A_CALL.replace("NAME", name) for name in ("create_window", "show_window", "swap_buffers")
+} | {"at rest": BEFORE_A_REQUEST_AT_REST}
+
+
+@pytest.mark.parametrize("moment", MOMENTS)
+def test_a_wayland_display_that_is_lost_at_an_awkward_moment_is_a_failure(weston, moment):
+    status, errors = ending(weston.ddtview(weston.compositor.pid, program=("-c", LOSING + MOMENTS[moment])))
     assert status == 1
     assert errors.splitlines()[-1].startswith("ddtview: lost the Wayland display")
 

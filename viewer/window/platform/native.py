@@ -7,14 +7,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from viewer.core.errors import ViewerError
 from viewer.core.geometry import Box
 from viewer.core.pixels import Size
 from viewer.rendering.gpu.context import window_context
 from viewer.rendering.gpu.programs import Programs
 from viewer.rendering.gpu.target import Target
 from viewer.window.platform import wayland
-from viewer.window.platform.glfw_setup import connect, glfw, hidden_window
+from viewer.window.platform.connection import connect, disconnect, hidden_window
+from viewer.window.platform.glfw_setup import glfw
 
 _SCALE_PATIENCE = 0.25  # seconds to wait for Wayland to name a new window's scale
 
@@ -108,10 +108,9 @@ class NativeWindow:
 
     @property
     def closing(self) -> bool:
-        """Whether the person has closed it. Raises ViewerError if it went with the display instead."""
+        """Whether the person has closed it. If the display went instead, this or `close` raises."""
         # On X11, Xlib says so itself and ends the process with status 1.
-        if wayland.in_use() and (cause := wayland.failure()):
-            raise ViewerError(f"lost the Wayland display ({cause})")
+        wayland.check_connection()
         return bool(glfw.window_should_close(self.handle))
 
     @property
@@ -200,7 +199,7 @@ class NativeWindow:
     def close(self) -> None:
         with self._lock:
             self._open = False
-        glfw.terminate()
+        disconnect()
 
     @property
     def _geometry(self) -> _Geometry:

@@ -4,6 +4,7 @@ import ctypes
 import functools
 import os
 
+from viewer.core.errors import NoOpenGLError
 from viewer.window.platform.glfw_setup import glfw
 
 
@@ -11,10 +12,10 @@ def in_use() -> bool:
     return bool(glfw.get_platform() == glfw.PLATFORM_WAYLAND)
 
 
-def failure() -> str | None:
-    """Why the connection broke, if it has. glfw reports that as if the person had closed the window."""
-    code = _client().wl_display_get_error(_display())
-    return os.strerror(code) if code else None
+def check_connection() -> None:
+    """Raises NoOpenGLError if it is known to be broken. To glfw, that is a person closing the window."""
+    if in_use() and (code := _client().wl_display_get_error(_display())):
+        raise NoOpenGLError(f"lost the Wayland display ({os.strerror(code)})")
 
 
 def catch_up() -> None:
