@@ -52,6 +52,7 @@ class Desktop:
         )
         assert select.select([self.server.stdout], [], [], PATIENCE)[0], "Xvfb did not start"
         self.environment["DISPLAY"] = f":{int(self.server.stdout.readline())}"
+        self.client_environment = None  # ddtview's, if it is not to use the X server
         self.xdo("mousemove", *SCREEN)
 
     def start(self, *words, environment=None, stdin=None, stderr=subprocess.DEVNULL):
@@ -68,7 +69,9 @@ class Desktop:
         return process
 
     def ddtview(self, *words, program=("-m", "viewer")):
-        return self.start(sys.executable, *program, *words, stderr=subprocess.PIPE)
+        return self.start(
+            sys.executable, *program, *words, environment=self.client_environment, stderr=subprocess.PIPE
+        )
 
     def xdo(self, *words):
         command = ["xdotool", *map(str, words)]

@@ -33,9 +33,7 @@ def weston(request):
             *(f"--width={width}", f"--height={height}", f"--scale={request.param}"),
         )
         until(Path(client["XDG_RUNTIME_DIR"], "wayland").exists, "weston")
-        desktop.ddtview = lambda *words, program=("-m", "viewer"): desktop.start(
-            sys.executable, *program, *words, environment=client, stderr=subprocess.PIPE
-        )
+        desktop.client_environment = client
         yield desktop
 
 
