@@ -4,6 +4,7 @@ import numpy as np
 
 from viewer.core.arrays import Stored
 from viewer.core.pixels import Size, bands, to_stored, to_working
+from viewer.core.view import View
 from viewer.images.metadata.record import Resolution
 
 _NEARLY_SQUARE = 1.05
@@ -19,6 +20,23 @@ def upright(pixels: Stored, orientation: int) -> Stored:
     if orientation in (3, 4, 7, 8):
         pixels = pixels[::-1]
     return pixels
+
+
+def turned(pixels: Stored, view: View) -> Stored:
+    """The pixels under the view's flips, and its rotation to the nearest quarter turn."""
+    flipped = pixels[:: -1 if "v" in view.flip else 1, :: -1 if "h" in view.flip else 1]
+    return np.rot90(flipped, round(view.rotate / 90))
+
+
+def is_turned(view: View) -> bool:
+    return orientation_after(1, view) != 1
+
+
+def orientation_after(orientation: int, view: View) -> int:
+    """The EXIF orientation that applies `orientation` and then the view's turn."""
+    corners = np.arange(4).reshape(2, 2)
+    wanted = turned(upright(corners, orientation), view)
+    return next(each for each in range(1, 9) if np.array_equal(upright(corners, each), wanted))
 
 
 def upright_size(size: Size, orientation: int) -> Size:

@@ -7,7 +7,7 @@ import sys
 import pytest
 from PIL import Image
 
-from viewer.window.files import moving, trash
+from viewer.core import moving, trash
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="would use the person's own trash")
 

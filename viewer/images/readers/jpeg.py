@@ -17,28 +17,31 @@ from viewer.core.pixels import Size
 from viewer.images.colour.models import Model
 from viewer.images.metadata import exif
 from viewer.images.metadata.exif import Exif, Tag
+from viewer.images.metadata.jpeg_segments import (
+    APP0,
+    APP1,
+    APP2,
+    EXIF_MARK,
+    FRAME_MARKERS,
+    INDEX_MARK,
+    JPEG_LS,
+    MP_ENTRIES,
+    XMP_MARK,
+    segments,
+)
 from viewer.images.metadata.record import INCH, Metadata, Note, Resolution
 from viewer.images.readers.reader import CUT_OFF, DAMAGED, EXACT_VALUES, Decoded, Header, Reader
 
-_JPEG_LS = 0xF7
-_FRAME_MARKERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC} | {_JPEG_LS}
-_BARE_MARKERS = {0x00, 0x01, *range(0xD0, 0xD9)}
 _BASELINE = 0xC0
 _EXTENDED = 0xC1
 _LOSSLESS = (0xC3, 0xC7, 0xCB, 0xCF)
-_START_OF_SCAN = 0xDA
-_APP0 = 0xE0
-_APP1 = 0xE1
-_APP2 = 0xE2
 _APP13 = 0xED
 _APP14 = 0xEE
 _COMMENT = 0xFE
 _JFIF_UNITS = {1: INCH, 2: 0.01}
-XMP_MARK = b"http://ns.adobe.com/xap/1.0/\0"
 _END = b"\xff\xd9"
 _MARKER = re.compile(rb"\xff[^\x00\xd0-\xd7\xff]")
 _BETWEEN_SCANS = (0xC4, 0xDA, 0xDB, 0xDD)
-_MP_ENTRIES = 0xB002
 _MP_THUMBNAIL = 1
 _MP_VIEW = 2
 _LONGEST_TRAILER = 1024  # bytes after the picture that may be only a camera's scraps
@@ -64,20 +67,20 @@ class _Segments:
     has_index: bool = False  # of the pictures that follow
 
     def add(self, marker: int, body: bytes) -> None:
-        if marker in _FRAME_MARKERS:
+        if marker in FRAME_MARKERS:
             self.bits, height, width, self.channels = struct.unpack_from(">BHHB", body)
             self.size = width, height
             self.process = marker
-        elif marker == _APP0 and body.startswith(b"JFIF\0") and len(body) >= 12:
+        elif marker == APP0 and body.startswith(b"JFIF\0") and len(body) >= 12:
             unit, x, y = struct.unpack_from(">7xBHH", body)
             self.resolution = Resolution.of(x, y, _JFIF_UNITS.get(unit))
-        elif marker == _APP1 and body.startswith(b"Exif\0"):
+        elif marker == APP1 and body.startswith(EXIF_MARK):
             self.exif = self.exif or body[6:]
-        elif marker == _APP1 and body.startswith(XMP_MARK):
+        elif marker == APP1 and body.startswith(XMP_MARK):
             self.xmp = body.removeprefix(XMP_MARK)
-        elif marker == _APP2 and body.startswith(b"ICC_PROFILE\0") and len(body) > 14:
+        elif marker == APP2 and body.startswith(b"ICC_PROFILE\0") and len(body) > 14:
             self.icc[body[12]] = body[14:]
-        elif _APP0 < marker <= _COMMENT and marker != _APP14:
+        elif APP0 < marker <= _COMMENT and marker != _APP14:
             self.notes.append(Note("JPEG", bytes([marker]), body))
             self.iptc += body if marker == _APP13 else b""
 
@@ -101,26 +104,16 @@ class JpegReader(Reader):
 
     def _scan(self, start: int) -> _Segments:
         found = _Segments()
-        at = start + 2
-        while len(head := self.bytes_at(at, 4)) == 4:
-            lead, marker, length = struct.unpack(">BBH", head)
-            if lead != 0xFF or marker == 0xFF or marker in _BARE_MARKERS:
-                at += 1  # Decoders skip stray bytes between segments.
-                continue
-            body = self.bytes_at(at + 4, length - 2)
-            if marker == _APP2 and body.startswith(b"MPF\0"):
+        for segment in segments(self.bytes_at, start):
+            if segment.is_a(APP2, INDEX_MARK):
                 found.has_index = True
-                views, found.has_gain_map = _further_pictures(body[4:])
-                found.views = [
-                    at + 8 + view for view in views if self.bytes_at(at + 8 + view, 2) == b"\xff\xd8"
-                ]
+                views, found.has_gain_map = _further_pictures(segment.body[4:])
+                starts = (segment.start + 8 + view for view in views)
+                found.views = [at for at in starts if self.bytes_at(at, 2) == b"\xff\xd8"]
             else:
-                found.add(marker, body)
-            at += 2 + length
-            if marker == _START_OF_SCAN and found.channels:
-                found.scan = at
-                return found
-        raise ValueError("it ends before the picture starts")
+                found.add(segment.marker, segment.body)
+            found.scan = segment.end
+        return found
 
     def header(self, page: int) -> Header:
         found = self._segments(page)
@@ -134,7 +127,7 @@ class JpegReader(Reader):
     def read(self, page: int) -> Decoded:
         start = self.starts[page]
         found = self._segments(page)
-        if found.process == _JPEG_LS:
+        if found.process == JPEG_LS:
             raise NotImplementedError("it is JPEG-LS")
         data = self.bytes_at(start)
         # libjpeg decodes a cut-off file without complaint, but compressed data never holds an end marker.
@@ -219,7 +212,7 @@ def _sound_part(data: bytes, scan: int) -> bytes:
 def _further_pictures(index: bytes) -> tuple[list[int], bool]:
     """The offsets of an MPO's stereo or panorama views, and whether it has a map, which is no page."""
     tags = exif.parse(index)
-    table = tags.data(_MP_ENTRIES)
+    table = tags.data(MP_ENTRIES)
     entries = struct.iter_unpack(f"{tags.order}3I4x", table[: len(table) // 16 * 16])
     pictures = [(kind >> 16 & 0xFF, offset) for kind, _, offset in entries if offset]
     views = [offset for kind, offset in pictures if kind == _MP_VIEW]

@@ -4,10 +4,10 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
+from viewer.core import moving
 from viewer.core.errors import ViewerError
-from viewer.window.files import moving
+from viewer.core.trash import trash
 from viewer.window.files.history import Change
-from viewer.window.files.trash import trash
 
 
 def trashed(path: Path) -> Change:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from viewer.core.arrays import Bytes, Stored
 from viewer.core.errors import ViewerError
+from viewer.core.moving import claimed
 from viewer.core.pixels import white_level
 from viewer.core.view import View, center_of
 from viewer.images import load as loader
@@ -16,11 +17,10 @@ from viewer.images.animation import Animation
 from viewer.images.load import MAX_PIXELS
 from viewer.images.picture import Picture
 from viewer.images.save import OutputPage, save_pages
+from viewer.images.turn import turned
 from viewer.images.writers.labels import Label
 from viewer.window.browsing import items
 from viewer.window.browsing.items import Item, Loaded
-from viewer.window.files.moving import claimed
-from viewer.window.files.orientation import turned
 from viewer.window.state.fitting import at_once
 from viewer.window.state.motion import shown_view
 from viewer.window.state.state import State

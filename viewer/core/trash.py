@@ -16,7 +16,7 @@ from pathlib import Path
 
 from send2trash import send2trash
 
-from viewer.window.files import moving
+from viewer.core import moving
 
 _FIXED_DRIVE = 3
 
