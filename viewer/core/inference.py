@@ -4,10 +4,13 @@ A `Graph` is written straight into ONNX's file format, which takes a few lines o
 package would do the same, but is larger than everything that it would be used for.
 """
 
+import importlib
+import os
 import zipfile
 import zlib
 from collections.abc import Callable
 from importlib.resources.abc import Traversable
+from types import ModuleType
 
 import numpy as np
 
@@ -21,6 +24,21 @@ _IR_VERSION = 8
 _OPERATOR_SET = 13
 _LIST_OF_INTEGERS = 7
 _ELEMENT_TYPES = {"float32": 1, "int64": 7}
+
+
+def runtime() -> ModuleType:
+    """onnxruntime, with its telemetry off. Import it only through this. Raises ViewerError if it is missing.
+
+    It is imported on demand, because that takes longer than a first frame takes to draw.
+    """
+    # Without this it writes a device id and queues an event as it is imported, before any call can stop it.
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
+    try:
+        module = importlib.import_module("onnxruntime")
+    except ImportError as error:
+        raise ViewerError(f"cannot load onnxruntime, which runs the trained networks: {error}") from error
+    module.disable_telemetry_events()
+    return module
 
 
 def read_arrays(path: Traversable, newest: int, names: list[str] | None = None) -> list[Floats]:
@@ -68,12 +86,7 @@ class Graph:
 
         It runs on the thread that calls it, without the GIL, and any number of threads may call it at once.
         """
-        try:
-            import onnxruntime  # Here, because it takes longer to import than a first frame takes to draw.
-        except ImportError as error:
-            raise ViewerError(f"cannot load onnxruntime, which runs the trained networks: {error}") from error
-
-        onnxruntime.disable_telemetry_events()
+        onnxruntime = runtime()
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = 1
         options.log_severity_level = 3  # errors only
