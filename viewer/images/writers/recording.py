@@ -1,4 +1,4 @@
-"""Writing RGB frames as an animated WebP or GIF, or as MP4 through ffmpeg."""
+"""Writing RGB frames as an animated WebP or GIF, or as MP4 through ffmpeg. One frame is held at a time."""
 
 import contextlib
 import itertools
@@ -7,7 +7,7 @@ import subprocess
 from collections.abc import Iterator
 from pathlib import Path
 
-from PIL import Image
+from PIL import GifImagePlugin, Image
 
 from viewer.core.arrays import Bytes
 from viewer.core.errors import UsageError, ViewerError
@@ -16,20 +16,18 @@ from viewer.core.pixels import Size
 
 _TICKS = {".webp": 1000, ".gif": 100, ".mp4": 1000}  # a second, in which each format counts its delays
 _FASTEST = {".webp": 90, ".gif": 50, ".mp4": 240}  # frames a second; players slow faster animations down
-_MOST_PIXELS = 1e9  # in all the frames of a WebP or GIF, which Pillow holds in memory
+_LONGEST_SIDE = 16383  # of a WebP
 
 
-def check_recording(path: Path, size: Size, fps: int, count: int) -> None:
+def check_recording(path: Path, size: Size, fps: int) -> None:
     """Refuse what cannot be written, before any frame is drawn."""
     suffix = path.suffix.lower()
     if suffix not in _TICKS:
         raise UsageError(f"{path}: a recording must be .webp, .gif or .mp4")
     if fps > _FASTEST[suffix]:
         raise UsageError(f"{path}: {suffix} plays at most {_FASTEST[suffix]} frames a second")
-    if suffix != ".mp4" and (size[0] * size[1] * count > _MOST_PIXELS or max(size) > 16383):
-        raise UsageError(
-            f"{path}: {count} frames of {size[0]}x{size[1]} are too much for {suffix}; record an .mp4"
-        )
+    if suffix != ".mp4" and max(size) > _LONGEST_SIDE:
+        raise UsageError(f"{path}: {size[0]}x{size[1]} is too large for {suffix}; record an .mp4")
     if suffix == ".mp4" and not shutil.which("ffmpeg"):
         raise ViewerError(f"{path}: MP4 needs ffmpeg; install it, or record a .webp or .gif")
 
@@ -46,8 +44,40 @@ def write_recording(frames: Iterator[Bytes], path: Path, size: Size, fps: int, c
             round(number * _TICKS[suffix] / fps) * 1000 // _TICKS[suffix] for number in range(count + 1)
         ]
         delays = [end - start for start, end in itertools.pairwise(starts)]
-        first, *others = map(Image.fromarray, frames)
-        first.save(draft, save_all=True, append_images=others, duration=delays, loop=0, quality=70)
+        if suffix == ".gif":
+            _write_gif(frames, draft, delays)
+        else:
+            _Animation(frames, count).save(draft, save_all=True, duration=delays, loop=0, quality=70)
+
+
+class _Animation(Image.Image):
+    """Frames that are drawn only as Pillow's WebP writer seeks them. It cannot go back."""
+
+    def __init__(self, frames: Iterator[Bytes], count: int) -> None:
+        super().__init__()
+        self.n_frames = count
+        self._frames = frames
+        self._number = -1
+        self.seek(0)
+
+    def seek(self, frame: int) -> None:
+        if frame > self._number:
+            image = Image.fromarray(next(self._frames))
+            self.im, self._size, self._mode = image.im, image.size, image.mode
+            self._number = frame
+
+
+def _write_gif(frames: Iterator[Bytes], path: Path, delays: list[int]) -> None:
+    """Frame by frame, each with its own palette. Pillow's `save` would hold them all."""
+    with path.open("wb") as file:
+        for frame, delay in zip(frames, delays, strict=True):
+            image = Image.fromarray(frame).quantize()
+            if file.tell() == 0:
+                file.writelines(GifImagePlugin.getheader(image.copy(), info={"loop": 0})[0])
+            parts = GifImagePlugin.getdata(image, duration=delay, include_color_table=True)
+            file.writelines(parts)
+            parts.clear()  # The list belongs to a class, which only the garbage collector would free.
+        file.write(b";")
 
 
 def _write_mp4(frames: Iterator[Bytes], path: Path, size: Size, fps: int) -> None:

@@ -26,7 +26,7 @@ _SIZE = (640, 400)
 def record(options: Options, path: Path, fps: int, seconds: float) -> None:
     size = options.settings.size or _SIZE
     count = max(1, round(fps * seconds))
-    check_recording(path, size, fps, count)
+    check_recording(path, size, fps)
     loaded = items.load(options.listing.items[0], options.max_pixels, partial=False)
     for message in loaded.picture.warnings:
         warnings.warn(message, ViewerWarning, stacklevel=1)
