@@ -69,7 +69,7 @@ def test_floats_keep_their_range_and_a_nan_spoils_no_neighbour(renderer):
             lambda a=array: viewer.render(a)
             for array in (np.zeros((0, 3), "u1"), noise(2, 2, 5), np.zeros(3), None)
         ),
-        lambda: viewer.render(np.zeros((2, 2), np.int64)),
+        lambda: viewer.render(np.zeros((2, 2), complex)),
     ],
 )
 def test_senseless_arguments_raise_a_viewer_error_of_one_line(call):

@@ -51,7 +51,9 @@ def test_an_array_is_taken_as_it_is():
     assert load(array[..., :1]).pixels.shape == (4, 5)
 
 
-@pytest.mark.parametrize("source", [None, 3, [[1]], np.zeros((2, 2), int), np.zeros((0, 2), np.uint8), ""])
+@pytest.mark.parametrize(
+    "source", [None, 3, [[1]], np.zeros((2, 2), complex), np.zeros((0, 2), np.uint8), ""]
+)
 def test_what_is_no_source_is_wrong_usage(source):
     with pytest.raises(UsageError):
         load(source)

@@ -21,6 +21,11 @@ _FLOAT_LIMIT = 1e15
 
 def as_stored(array: Stored) -> Stored:
     """`array` as (H, W, C), copied only to mend its byte order. Raises UsageError if it is no picture."""
+    if array.ndim == 3 and 1 <= array.shape[0] <= 4 < array.shape[2]:
+        raise UsageError(
+            f"an array of shape {array.shape} has its channels first; "
+            "put them last, with numpy.moveaxis(array, 0, -1)"
+        )
     if array.ndim not in (2, 3) or (array.ndim == 3 and not 1 <= array.shape[2] <= 4) or array.size == 0:
         raise UsageError(f"a picture must have the shape (H, W) or (H, W, 1 to 4), not {array.shape}")
     native = array.dtype.newbyteorder("=")

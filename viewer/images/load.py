@@ -11,12 +11,12 @@ import numpy as np
 from viewer.core.arrays import Bytes, Stored
 from viewer.core.errors import UsageError, ViewerError
 from viewer.core.files import PathLike
-from viewer.core.pixels import Size, as_stored, finite, has_alpha, quantise, white_level
+from viewer.core.pixels import Size, as_stored, has_alpha
 from viewer.images.colour.models import Model
 from viewer.images.colour.ranges import display_range
 from viewer.images.image_file import MAX_PIXELS, ImageFile, check_limit, check_page, check_size, to_picture
 from viewer.images.metadata.record import Metadata
-from viewer.images.picture import Picture
+from viewer.images.picture import Picture, shown_bytes
 from viewer.images.readers.reader import Header, describe
 from viewer.images.source import Encoded, Source, to_path
 from viewer.images.turn import upright_size
@@ -43,7 +43,7 @@ def load(
 
     `page` counts frames or pages from 0. With `partial`, a cut-off file gives what is readable and a
     warning, rather than an error. `name` stands for the source in messages. The source is never modified;
-    an array is not copied, and keeps its dtype.
+    an array of uint8, uint16 or floats is not copied, and keeps its dtype.
     """
     check_limit(max_pixels)
     if isinstance(source, np.ndarray):
@@ -112,29 +112,35 @@ def _regular_file(path: PathLike, max_pixels: int = MAX_PIXELS) -> Iterator[Imag
         yield file
 
 
-def shown_bytes(picture: Picture) -> Bytes:
-    """The picture at its display range, in (H, W, 3 or 4) bytes."""
-    pixels = np.atleast_3d(picture.pixels)
-    if pixels.dtype != np.uint8:
-        black, white = picture.display_range
-        values = finite(pixels) / np.float32(white_level(pixels.dtype))
-        colour = values[..., :-1] if has_alpha(values) else values
-        colour[...] = (colour - black) / (white - black)
-        pixels = quantise(values, np.uint8)
-    return pixels if pixels.shape[2] > 2 else pixels[..., [0, 0, *range(pixels.shape[2])]]
-
-
 def _from_array(array: Stored, name: str, page: int, max_pixels: int) -> Picture:
-    pixels = as_stored(array)
+    pixels = as_stored(_in_stored_type(array))
+    given_type = array.dtype if array.dtype.kind in "iu" else pixels.dtype
     height, width, channels = pixels.shape
     check_page(name, page, 1)
     with Source(b"", name).named_in_errors():
         check_size(Header((width, height), channels), max_pixels)
     return Picture(
         pixels[..., 0] if channels == 1 else pixels,
-        depth=describe(pixels.dtype, Model.of(channels), has_alpha(pixels)),
+        depth=describe(given_type, Model.of(channels), has_alpha(pixels)),
         display_range=display_range(pixels),
     )
+
+
+def _in_stored_type(array: Stored) -> Stored:
+    """Bools as black and white, and signed or wide integers as float32 of the same values.
+
+    Colours from 0 to 255 become bytes instead, since numpy makes int64 of any list of them.
+    """
+    if array.dtype == bool:
+        return array * np.uint8(255)
+    if array.dtype.kind not in "iu" or array.dtype.newbyteorder("=") in (np.uint8, np.uint16):
+        return array
+    if array.ndim == 3 and array.shape[2] > 1 and array.size and array.min() >= 0 and array.max() <= 255:
+        return array.astype(np.uint8)
+    floats = array.astype(np.float32)
+    if has_alpha(floats):
+        floats[..., -1] /= floats[..., -1].max(initial=1)
+    return floats
 
 
 def _from_image(image: object, name: str | None, page: int, max_pixels: int) -> Picture:

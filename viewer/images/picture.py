@@ -1,16 +1,19 @@
 """A decoded picture, and what people may want to know about its file."""
 
-from dataclasses import dataclass
+import io
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from viewer.core.arrays import Matrix, Stored
-from viewer.core.pixels import srgb_to_linear
+from viewer.core.arrays import Bytes, Matrix, Stored
+from viewer.core.pixels import finite, has_alpha, quantise, srgb_to_linear, white_level
 from viewer.images.metadata.record import Metadata
 
 if TYPE_CHECKING:
     from viewer.sparse.mesh import SparseMesh
+
+_NOTEBOOK_SIDE = 1600  # pixels; a notebook stores every picture that it shows
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,3 +56,26 @@ class Picture:
                 light *= values[-1]
             values[:colours] = light
         return values
+
+    def _repr_png_(self) -> bytes:
+        """How Jupyter shows the picture: at its display range, and reduced if it is large."""
+        from PIL import Image
+
+        step = max(1, max(self.pixels.shape[:2]) // (4 * _NOTEBOOK_SIDE))
+        image = Image.fromarray(shown_bytes(replace(self, pixels=self.pixels[::step, ::step])))
+        image.thumbnail((_NOTEBOOK_SIDE, _NOTEBOOK_SIDE), Image.Resampling.LANCZOS)
+        png = io.BytesIO()
+        image.save(png, "PNG")
+        return png.getvalue()
+
+
+def shown_bytes(picture: Picture) -> Bytes:
+    """The picture at its display range, in (H, W, 3 or 4) bytes."""
+    pixels = np.atleast_3d(picture.pixels)
+    if pixels.dtype != np.uint8:
+        black, white = picture.display_range
+        values = finite(pixels) / np.float32(white_level(pixels.dtype))
+        colour = values[..., :-1] if has_alpha(values) else values
+        colour[...] = (colour - black) / (white - black)
+        pixels = quantise(values, np.uint8)
+    return pixels if pixels.shape[2] > 2 else pixels[..., [0, 0, *range(pixels.shape[2])]]
