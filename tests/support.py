@@ -26,6 +26,9 @@ SOURCES = {
     "formats/pngsuite": ("lunapaint/pngsuite", "8cd768dd"),
     "formats/sharp": ("lovell/sharp", "ea5bef24"),
     "formats/widegamut": ("codelogic/wide-gamut-tests", "4a8a0746"),
+    "models/dctlsa_x2.safetensors": ("zengkun301/DCTLSA", "0756bc85"),  # its X2.pt, saved as safetensors
+    "models/espcn_x3.onnx": ("niazwazir/SUB_PIXEL_CNN", "d60815e0"),
+    "models/spankendata_x4.onnx": ("terrainer/AI-Upscaling-Models", "dfffba6f"),
     "more_formats/exr": ("AcademySoftwareFoundation/openexr-images", "e38ffb0"),
     "more_formats/jxl": ("imazen/codec-corpus", "55decfe"),
     "more_formats/psd": ("psd-tools/psd-tools", "31d5b6b9"),

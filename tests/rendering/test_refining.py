@@ -43,7 +43,7 @@ def made_on_card(painter, tile):
 
 
 def tile_of(pixels, depth, cells=None):
-    grid = Scene(pixels).refined(REFINER, depth)
+    grid = Scene(pixels).refined(*[REFINER] * depth)
     return Tile(grid, cells or grid.bounds.grown(3), DDT, mesh=False)
 
 

@@ -36,7 +36,7 @@ def add_view_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--method",
         metavar="NAME",
-        help=f"{methods} (default: ddt); for a sparse mesh, {', '.join(INTERPOLATORS)}",
+        help=f"{methods}, or a model file (default: ddt); for a sparse mesh, {', '.join(INTERPOLATORS)}",
     )
     add("--renderer", choices=RENDERERS, help="what draws (default: auto)")
     add(

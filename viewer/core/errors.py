@@ -25,6 +25,10 @@ class NoOpenGLError(ViewerError):
     """No OpenGL 3.3 context, or no display, is to be had."""
 
 
+class ModelError(ViewerError):
+    """A user's model file cannot be loaded, or fails as it runs. The message begins with its path."""
+
+
 class ViewerWarning(UserWarning):
     """The work went on, but not quite as asked. The command prints it as one line."""
 

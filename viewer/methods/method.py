@@ -1,26 +1,29 @@
-"""What a method is made of: a surface, with a refiner before it if it needs one."""
+"""What a method is made of: a surface, with refiners before it if it needs them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from viewer.core.arrays import Working
 from viewer.core.renderer import Renderer
+from viewer.mesh.sections import Sectioning
 from viewer.methods.surface import Surface
 
 
 @dataclass(frozen=True)
 class Refiner:
-    """Makes a grid twice as fine. Tiles are refined one by one, so it may use no whole-picture statistics."""
+    """Makes a grid `factor` times as fine, a part at a time: it may use no whole-picture statistics."""
 
-    # (h, w, C) working pixels give (2h, 2w, C). The caller pads the input by `reach` and crops the result,
-    # so what lies within `reach` input pixels of the border may be anything.
-    double: Callable[[Working], Working]
-    reach: int
-    # True: output pixel 2i lies on input pixel i, and 2i + 1 halfway to the next.
-    # False: output pixels 2i and 2i + 1 lie a quarter of an input pixel either side of it.
+    # (h, w, C) working pixels give (factor * h, factor * w, C).
+    refine: Callable[[Working], Working]
+    # A number: the caller pads the input by so many pixels and crops the result, so what lies within that
+    # reach of the border may be anything. A Sectioning: the reach is unknown, so results overlap and blend.
+    reach: int | Sectioning
+    # True: output pixel `factor * i` lies on input pixel i.
+    # False: the output pixels share out each input pixel's square evenly.
     cosited: bool
-    # How often it may run on its own result. The second run fades in between zooms 2.25 and 2.75.
+    # How often it runs: each time after the first on its own result, for deeper zooms.
     depth: int = 2
+    factor: int = 2
 
 
 @dataclass(frozen=True)
@@ -29,11 +32,13 @@ class Method:
 
     surface: Surface
     refiner: Refiner | None = None
+    # Refiners of factor 1. Their result takes the place of the picture's own grid, at every zoom.
+    cleaners: tuple[Refiner, ...] = ()
 
     @property
     def slow(self) -> bool:
         """Whether a tile takes longer than a frame to prepare. The window shows `ddt` meanwhile."""
-        return self.refiner is not None or self.surface.slow_guide
+        return bool(self.refiner or self.cleaners) or self.surface.slow_guide
 
     @property
     def cpu_only(self) -> bool:

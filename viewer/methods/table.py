@@ -1,9 +1,11 @@
-"""Every method by name, in the order that the window steps through them."""
+"""Every method by name, in the order that the window steps through them. A model file is one too."""
 
 import importlib
+import os
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from viewer.core.errors import check_choice
+from viewer.core.errors import UsageError, check_choice
 from viewer.methods.method import Method
 
 
@@ -33,8 +35,32 @@ METHODS = {
 }
 
 
+MODEL_SUFFIXES = (".onnx", ".safetensors", ".pth", ".pt", ".ckpt")
+
+
+def is_model(name: object) -> bool:
+    """Whether a method's name is the path of a model file. The file need not exist."""
+    return isinstance(name, str | os.PathLike) and os.fspath(name).lower().endswith(MODEL_SUFFIXES)
+
+
+def check_method(name: object, others: Iterable[str] = ()) -> None:
+    """Raise UsageError, with the nearest valid name, unless `name` is a method's or among `others`."""
+    if is_model(name):
+        return
+    if isinstance(name, str) and os.path.isfile(name) and os.path.splitext(name)[1]:
+        raise UsageError(f"{name}: not a model: its name must end in one of {', '.join(MODEL_SUFFIXES)}")
+    check_choice("method", name, [*METHODS, *others])
+
+
 def method_named(name: str) -> Method:
-    """Raises UsageError, with the nearest valid name, for one that is not in the table."""
-    check_choice("method", name, METHODS)
+    """The method of that name in the table, or of the model at that path.
+
+    Raises UsageError for an unknown name, and ViewerError for a model that cannot be used.
+    """
+    check_method(name)
+    if is_model(name):
+        from viewer.methods.models.upscaler import model_method
+
+        return model_method(name)
     method: Method = importlib.import_module(f"viewer.methods.{METHODS[name].module}").METHOD
     return method

@@ -197,9 +197,18 @@ def _edges(to_picture: Matrix, picture: Size) -> list[HalfPlane]:
 
 
 def _needed(method: Method, matrix: Matrix) -> Method:
-    """Where pixels lie on pixels, every method shows the file's own, and `nearest` does so exactly."""
+    """The method, or `nearest` where a grid's vertices lie on the output's pixels: it shows them exactly.
+
+    At 1:1 every method shows the picture's own grid. At a model's factor, the model's grid shows.
+    """
     for value in matrix.flat:
         if abs(math.remainder(value, 1)) > 1e-9:
             return method
-    one_to_one = sum(abs(round(value)) for row in matrix.tolist() for value in row[:2]) == 2
-    return Method(NEAREST) if one_to_one and not isinstance(method.surface, SparseSurface) else method
+    *zeros, least, zoom = sorted(abs(round(value)) for value in matrix[:2, :2].flat)
+    if any(zeros) or least != zoom or isinstance(method.surface, SparseSurface):
+        return method
+    if zoom == 1:
+        return Method(NEAREST, cleaners=method.cleaners)
+    if (refiner := method.refiner) and (refiner.factor, refiner.depth, refiner.cosited) == (zoom, 1, False):
+        return replace(method, surface=NEAREST)
+    return method

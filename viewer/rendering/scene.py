@@ -4,15 +4,15 @@ from functools import cache, lru_cache, partial
 from typing import TYPE_CHECKING
 
 from viewer.core.arrays import Stored
-from viewer.core.errors import check_choice
 from viewer.core.geometry import Box, Point
 from viewer.core.pixels import as_stored, has_alpha, to_stored, to_working
 from viewer.mesh.grids import Blocks, DerivedGrid, Grid, GridKey, PictureGrid
 from viewer.mesh.pyramid import halved, resampled
+from viewer.mesh.sections import SectionedGrid, Sectioning
 from viewer.methods.method import Method, Refiner
 from viewer.methods.surface import SparseSurface
 from viewer.methods.surfaces.ddt import DDT
-from viewer.methods.table import METHODS, method_named
+from viewer.methods.table import check_method, method_named
 
 if TYPE_CHECKING:
     from viewer.sparse.mesh import SparseMesh
@@ -34,10 +34,7 @@ class Scene:
         # Two caches, so that refining never pushes out the levels that drafts fall back on.
         self._pyramid_blocks = Blocks(GRID_BUDGET)
         self._refined_blocks = Blocks(GRID_BUDGET)
-        self._levels: list[Grid] = [self.grid]
-        for _ in range(self.top_level):
-            self._levels.append(halved(self._levels[-1], self._pyramid_blocks))
-        self._refined: dict[tuple[Refiner, int], Grid] = {}
+        self._grids: dict[tuple[tuple[Refiner, ...], int], Grid] = {((), 0): self.grid}
         self._resampled = lru_cache(_RESAMPLINGS)(resampled)
         self._methods: dict[str, Method] = {}
 
@@ -53,18 +50,20 @@ class Scene:
             self._methods[name] = _sparse_method(self.mesh, name)
         return self._methods[name]
 
-    def level(self, level: int) -> Grid:
-        """The picture halved `level` times."""
-        return self._levels[level]
+    def level(self, level: int, *refiners: Refiner) -> Grid:
+        """The picture put through each refiner in turn, then halved `level` times. Always the same grid."""
+        if grid := self._grids.get((refiners, level)):
+            return grid
+        blocks = self._refined_blocks if refiners else self._pyramid_blocks
+        if level:
+            grid = halved(self.level(level - 1, *refiners), blocks)
+        else:
+            grid = _refined_grid(self.refined(*refiners[:-1]), refiners[-1], blocks)
+        return self._grids.setdefault((refiners, level), grid)
 
-    def refined(self, refiner: Refiner, depth: int) -> Grid:
-        """The picture doubled `depth` times."""
-        if depth == 0:
-            return self.grid
-        if (refiner, depth) not in self._refined:
-            doubled = RefinedGrid(self.refined(refiner, depth - 1), refiner, self._refined_blocks)
-            self._refined.setdefault((refiner, depth), doubled)
-        return self._refined[refiner, depth]
+    def refined(self, *refiners: Refiner) -> Grid:
+        """The picture put through each refiner in turn."""
+        return self.level(0, *refiners)
 
     def resampled(self, level: Grid, scale: float, shift: Point) -> Grid:
         """A level filtered onto the pixels of an output. The same arguments soon after give the same grid."""
@@ -73,24 +72,37 @@ class Scene:
     def give_up_grids(self) -> set[GridKey]:
         """The keys of its grids, for freeing their tiles. Resampled ones are dropped, which frees theirs."""
         self._resampled.cache_clear()
-        return {grid.key for grid in (*self._levels, *self._refined.values())}
+        return {grid.key for grid in list(self._grids.values())}
 
 
 class RefinedGrid(DerivedGrid):
-    def __init__(self, coarser: Grid, refiner: Refiner, blocks: Blocks) -> None:
+    """The result of a refiner whose reach is known."""
+
+    def __init__(self, coarser: Grid, refiner: Refiner, reach: int, blocks: Blocks) -> None:
         self.coarser = coarser
         self.refiner = refiner
-        width, height = (2 * side - refiner.cosited for side in coarser.size)
-        x, y = (2 * shift + (0 if refiner.cosited else 0.5) for shift in coarser.shift)
-        build = partial(_doubled, coarser, refiner)
-        super().__init__((width, height), 2 * coarser.scale, (x, y), build, blocks)
+        factor = refiner.factor
+        width, height = (factor * side - (factor - 1) * refiner.cosited for side in coarser.size)
+        x, y = (factor * shift + (0 if refiner.cosited else (factor - 1) / 2) for shift in coarser.shift)
+        build = partial(_refined_block, coarser, refiner, reach)
+        super().__init__((width, height), factor * coarser.scale, (x, y), build, blocks)
 
 
-def _doubled(grid: Grid, refiner: Refiner, box: Box) -> Stored:
-    source = Box(box.left // 2, box.top // 2, (box.right + 1) // 2, (box.bottom + 1) // 2)
-    source = source.grown(refiner.reach)
-    stored = grid.read(source)
-    fine = refiner.double(to_working(stored))[box.within(Box(*(2 * side for side in source)))]
+def _refined_grid(coarser: Grid, refiner: Refiner, blocks: Blocks) -> Grid:
+    if not isinstance(refiner.reach, Sectioning):
+        return RefinedGrid(coarser, refiner, refiner.reach, blocks)
+
+    def enlarge(stored: Stored) -> Stored:
+        return to_stored(refiner.refine(to_working(stored)), stored.dtype)
+
+    return SectionedGrid(coarser, refiner.factor, refiner.reach, enlarge, blocks)
+
+
+def _refined_block(coarser: Grid, refiner: Refiner, reach: int, box: Box) -> Stored:
+    factor = refiner.factor
+    source = Box.around([(x / factor, y / factor) for x, y in box.corners]).grown(reach)
+    stored = coarser.read(source)
+    fine = refiner.refine(to_working(stored))[box.within(Box(*(factor * side for side in source)))]
     return to_stored(fine, stored.dtype)
 
 
@@ -100,7 +112,7 @@ def _sparse_method(mesh: "SparseMesh", name: str) -> Method:
         return Method(surface(interpolate=mesh.sample, flat=True))
     from viewer.sparse.interpolators.table import INTERPOLATORS, interpolator
 
-    check_choice("method", name, [*INTERPOLATORS, *METHODS])
+    check_method(name, INTERPOLATORS)
     if name not in INTERPOLATORS:
         return method_named(name)
     sampler = cache(partial(interpolator, mesh, name))  # It is slow to set up, so whoever paints does that.

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from viewer.mesh.grids import Grid
-from viewer.methods.method import Method
+from viewer.methods.method import Method, Refiner
 from viewer.methods.surface import Surface
 from viewer.methods.surfaces.bilinear import BILINEAR
 from viewer.methods.surfaces.ddt import DDT
@@ -18,7 +18,8 @@ from viewer.rendering.scene import Scene
 Fade = tuple[float, float]  # the footprints at which a layer starts to show, and is opaque
 
 ALWAYS: Fade = (0, 0)
-_REFINER_FADES = [(1 / 1.5, 1.0), (1 / 2.75, 1 / 2.25)]  # of the picture's own grid, and of the doubled one
+_UNREFINED_FADE = (1 / 1.5, 1.0)
+_COARSER_FADE = (4 / 2.75, 4 / 2.25)  # over a refined grid, in that grid's texels
 _SHRINK_FADE = (1.0, 1.25)
 _LEVEL_FADE = (0.95, 1.0)  # in the level's own texels
 
@@ -36,10 +37,10 @@ class Stage(NamedTuple):
 def exact_stages(scene: Scene, method: Method, stretch: float) -> Iterator[Stage]:
     """`stretch` says how many times longer than usual to stay on each level."""
     yield from _magnifying(scene, method)
-    yield Stage(scene.grid, SHRINK, _SHRINK_FADE)
+    yield Stage(scene.level(0, *method.cleaners), SHRINK, _SHRINK_FADE)
     for level in range(1, scene.top_level + 1):
         start, end = (2**level * stretch * share for share in _LEVEL_FADE)
-        yield Stage(scene.level(level), SHRINK, (start, end))
+        yield Stage(scene.level(level, *method.cleaners), SHRINK, (start, end))
 
 
 def draft_stages(scene: Scene, method: Method) -> Iterator[Stage]:
@@ -61,12 +62,19 @@ def draft_stages(scene: Scene, method: Method) -> Iterator[Stage]:
 
 
 def _magnifying(scene: Scene, method: Method) -> Iterator[Stage]:
-    refiner = method.refiner
-    if refiner:
-        for depth in range(refiner.depth, 0, -1):
-            fade = ALWAYS if depth == refiner.depth else _REFINER_FADES[depth]
-            yield Stage(scene.refined(refiner, depth), method.surface, fade)
-    else:
-        yield Stage(scene.grid, method.surface, ALWAYS)
-    if refiner:
-        yield Stage(scene.grid, DDT, _REFINER_FADES[0])
+    unrefined = scene.refined(*method.cleaners)
+    if not method.refiner:
+        yield Stage(unrefined, method.surface, ALWAYS)
+        return
+    fade = ALWAYS
+    for grid in _refined_grids(scene, method.cleaners, method.refiner):
+        yield Stage(grid, method.surface, fade)
+        fade = (_COARSER_FADE[0] / grid.scale, _COARSER_FADE[1] / grid.scale)
+    yield Stage(unrefined, DDT, _UNREFINED_FADE)
+
+
+def _refined_grids(scene: Scene, before: tuple[Refiner, ...], refiner: Refiner) -> Iterator[Grid]:
+    """A refiner's grids, finest first. Above a factor of 2, halved ones fill the gaps, which would alias."""
+    for depth in range(refiner.depth, 0, -1):
+        for level in range((refiner.factor - 1).bit_length()):
+            yield scene.level(level, *before, *[refiner] * depth)

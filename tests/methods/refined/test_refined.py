@@ -21,7 +21,7 @@ def enlarged(pixels, zoom=2):
 
 def doubled(pixels):
     """The part of the refiner's result that the core keeps."""
-    return REFINER.double(pixels)[2 * REACH : -2 * REACH, 2 * REACH : -2 * REACH]
+    return REFINER.refine(pixels)[2 * REACH : -2 * REACH, 2 * REACH : -2 * REACH]
 
 
 def lanczos(pixels, zoom=2):

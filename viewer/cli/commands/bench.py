@@ -1,7 +1,8 @@
 """`ddtview bench`: time fixed scenes on this card, or compare saved results."""
 
 import argparse
-from collections.abc import Callable, Collection
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,7 @@ from viewer.measure.bench.report import report
 from viewer.measure.bench.testbed import in_window, off_screen
 from viewer.measure.plots import check_plot_path
 from viewer.measure.results import write_results
-from viewer.methods.table import METHODS
+from viewer.methods.table import check_method
 from viewer.rendering.drawing import check_size
 from viewer.rendering.gpu.offscreen import card_names
 
@@ -35,21 +36,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("what is timed; lists take commas").add_argument
     add(
         "--scenes",
-        type=_names("scene", routes.ROUTES),
+        type=_names(partial(check_choice, "scene", choices=routes.ROUTES)),
         default=",".join(routes.ROUTES),
         metavar="NAME,...",
         help="default: %(default)s",
     )
     add(
         "--methods",
-        type=_names("method", METHODS),
+        type=_names(check_method),
         default="ddt,bilinear,bicubic",
         metavar="NAME,...",
         help="default: %(default)s",
     )
     add(
         "--renderers",
-        type=_names("renderer", RENDERERS),
+        type=_names(partial(check_choice, "renderer", choices=RENDERERS)),
         default="mesh,pixel",
         metavar="NAME,...",
         help="default: %(default)s",
@@ -134,12 +135,12 @@ def _measure(args: argparse.Namespace) -> dict[str, Any]:
     return {"score": results.score(measured), **measured}
 
 
-def _names(what: str, known: Collection[str]) -> Callable[[str], list[str]]:
+def _names(check: Callable[[str], None]) -> Callable[[str], list[str]]:
     def parse(text: str) -> list[str]:
         names = list(dict.fromkeys(name.strip() for name in text.split(",")))
         try:
             for name in names:
-                check_choice(what, name, known)
+                check(name)
         except UsageError as error:
             raise argparse.ArgumentTypeError(str(error)) from None
         return names

@@ -19,7 +19,7 @@ from viewer.measure.quality import report as quality_report
 from viewer.measure.quality import run as quality
 from viewer.measure.quality.reductions import REDUCTIONS
 from viewer.measure.results import write_results
-from viewer.methods.table import METHODS
+from viewer.methods.table import METHODS, method_named
 
 _MOST_FACTOR = 16
 _RENDERERS = ("auto", "pixel", "cpu")  # Not `mesh`, which draws only the methods that are made of triangles.
@@ -28,7 +28,7 @@ _RENDERERS = ("auto", "pixel", "cpu")  # Not `mesh`, which draws only the method
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("pictures", nargs="+", metavar="PICTURE", help="files, or folders of them")
-    add("--methods", metavar="NAME,...", help=f"default: all of {', '.join(METHODS)}")
+    add("--methods", metavar="NAME,...", help=f"or model files; default: all of {', '.join(METHODS)}")
     add("--factor", type=values.count, metavar="N", help="reduce and enlarge by this much (default: 2)")
     add("--reduction", choices=REDUCTIONS, help="how the small picture is made (default: bicubic)")
     add("--renderer", choices=_RENDERERS, help="what draws the enlargements (default: auto)")
@@ -83,7 +83,10 @@ def _task(args: argparse.Namespace) -> tuple[quality.Task, list[str]]:
         return task, known
     chosen = list(dict.fromkeys(name.strip() for name in args.methods.split(",")))
     for name in chosen:
-        check_choice("method", name, known)
+        if args.demosaic:
+            check_choice("method", name, known)
+        else:
+            method_named(name)  # A model that cannot be used is reported before any picture is read.
     return task, chosen
 
 

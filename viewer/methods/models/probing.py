@@ -1,0 +1,109 @@
+"""Finding what a network does by running it, since files declare their output's size wrongly or never."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from viewer.core.arrays import Floats
+from viewer.core.errors import ViewerError
+from viewer.core.pixels import Size
+from viewer.methods.models.networks import Network, networks_in
+
+_PROBES = (64, 192, 256, 512)  # sides of the test picture, which grows until the network takes it
+_MULTIPLES = (1, 2, 4, 8, 16, 32, 64)  # of which a network that halves inside may need its sides to be
+_NO_MEMORY = re.compile(r"out of memory|bad.alloc|(failed to|can't|cannot) allocate|not enough memory", re.I)
+
+
+class Traits(NamedTuple):
+    factor: int
+    channels: int
+    fixed: tuple[int | None, int | None]  # the only width, and height, that the network takes
+    device: str
+
+
+class ProbedNetwork:
+    """A network that is known to enlarge by a whole factor. Raises ViewerError for one that does not."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._padded: dict[Size, Size] = {}
+        for side in _PROBES:
+            width, height = (fixed or side for fixed in network.fixed)
+            picture = np.random.default_rng(0).uniform(0.4, 0.6, (1, network.channels, height, width))
+            try:
+                result = np.asarray(network.run(picture.astype(np.float32)))
+                factor = _factor(picture.shape, result.shape)
+                break
+            except Exception as error:
+                if side == _PROBES[-1] or is_out_of_memory(error):
+                    raise
+        _checked(result)
+        self._multiples = (*_MULTIPLES, side)
+        self.traits = Traits(factor, network.channels, network.fixed, network.device)
+
+    def enlarge(self, planes: Floats) -> Floats:
+        """(channels, h, w) planes, `factor` times as large. The input is padded only as far as it must be."""
+        channels, height, width = planes.shape
+        factor = self.traits.factor
+        failure: Exception = ViewerError(f"it cannot enlarge {width}x{height} pixels")
+        for across, down in self._paddings((width, height)):
+            padded = np.pad(planes, [(0, 0), (0, down - height), (0, across - width)], "symmetric")
+            try:
+                result = self._network.run(padded[None])
+            except Exception as error:
+                if is_out_of_memory(error):
+                    raise
+                failure = error
+                continue
+            if result.shape == (1, channels, factor * down, factor * across):
+                self._padded[width, height] = across, down
+                return _checked(result[0, :, : factor * height, : factor * width])
+        raise failure
+
+    def _paddings(self, size: Size) -> list[Size]:
+        """The sizes to try for an input of `size`, smallest first."""
+        if size in self._padded:
+            return [self._padded[size]]
+        fixed_width, fixed_height = self._network.fixed
+        sizes = [
+            (fixed_width or size[0] + -size[0] % multiple, fixed_height or size[1] + -size[1] % multiple)
+            for multiple in self._multiples
+        ]
+        return list(dict.fromkeys(sizes))
+
+
+def probed(path: str) -> ProbedNetwork:
+    """The file's network on the best device where it works. Raises what went wrong on the last, the CPU."""
+    failure: Exception = ViewerError("no device can run it")
+    for load in networks_in(path):
+        failures = []
+        try:
+            for network in load():
+                try:
+                    return ProbedNetwork(network)
+                except Exception as error:
+                    failures.append(error)
+        except Exception as error:
+            failures.append(error)
+        failure = failures[0]
+    raise failure
+
+
+def is_out_of_memory(error: Exception) -> bool:
+    """Neither onnxruntime nor torch on the processor has a class of error for it."""
+    return isinstance(error, MemoryError) or bool(_NO_MEMORY.search(str(error)))
+
+
+def _factor(taken: tuple[int, ...], given: tuple[int, ...]) -> int:
+    batch, channels, height, width = taken
+    factor = given[-1] // width if given else 0
+    if not factor or given != (batch, channels, factor * height, factor * width):
+        raise ViewerError(f"not an upscaler by a whole factor: from the shape {taken} it gives {given}")
+    return factor
+
+
+def _checked(result: Floats) -> Floats:
+    if not np.isfinite(result).all():
+        raise ViewerError("the model gives NaN or infinite values")
+    return result.astype(np.float32, copy=False)
