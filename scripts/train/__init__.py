@@ -1,5 +1,6 @@
-"""Training of the two networks. Start at refined.py or demosaic.py; the other files serve those two.
+"""Training of the three networks. Start at refined.py, restoring.py or demosaic.py.
 
-Examples come from photographs.py, drawings.py, refined_pairs.py and demosaic_examples.py. soap.py is the
-optimiser. symmetry.py ties the refiner's kernels, and mirrored.py uses that to train them faster.
+course.py has the command line, the schedule and the checkpoints, and soap.py the optimiser. Examples come
+from photographs.py, drawings.py and the files named for each network. symmetry.py ties the refiner's kernels,
+and mirrored.py trains symmetric kernels faster.
 """

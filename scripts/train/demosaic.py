@@ -1,8 +1,9 @@
-"""Train the network of viewer/demosaicing/learned.py. Needs PyTorch, and about 20 minutes of one core.
+"""Train the network of viewer/demosaicing/learned.py. Needs torch; see docs/sensors.md.
 
-python -m scripts.train.demosaic PHOTOGRAPHS assets/demosaic.npz
+python -m scripts.train.demosaic PHOTOGRAPHS assets/demosaic.npz --checkpoint demosaic.pt
 """
 
+import argparse
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +11,11 @@ import torch
 from torch import Tensor
 from tqdm import trange
 
-from scripts.arguments import parser_of
+from scripts.train import course
 from scripts.train.demosaic_examples import example
 from scripts.train.photographs import read_photographs
 from scripts.train.soap import Soap
 from viewer.core.arrays import Floats
-from viewer.core.files import written_whole
 from viewer.demosaicing.directional import directional
 from viewer.demosaicing.learned import DEPTH, FORMAT_VERSION, MARGIN, MISSING, features, to_quads
 from viewer.measure.quality.demosaicing import mosaic
@@ -24,7 +24,8 @@ WIDTH = 32
 BATCH = 8
 RATE = 3e-3
 WEIGHT_DECAY = 0.01
-WARM_UP = 100
+STEPS = 60_000
+EXAMPLES = 20_000
 NOISE_FLOOR = (1 / 255) ** 2  # Errors smaller than this are not worth chasing.
 
 
@@ -59,43 +60,23 @@ def forward(layers: list[Tensor], planes: Tensor) -> Tensor:
     return planes @ layers[-1].T
 
 
-def train(inputs: Tensor, errors: Tensor, steps: int) -> list[Tensor]:
-    torch.manual_seed(0)
+def train(args: argparse.Namespace) -> None:
+    inputs, errors = training_set(args.photographs, args.examples)
     fan_ins = [4 * inputs.shape[3]] + [4 * WIDTH] * (DEPTH - 1)
-    layers = [torch.randn(WIDTH, fan_in) / fan_in**0.5 for fan_in in fan_ins] + [
-        torch.zeros(len(MISSING), WIDTH)
-    ]
+    layers = [torch.randn(WIDTH, fan_in) / fan_in**0.5 for fan_in in fan_ins]
+    layers.append(torch.zeros(len(MISSING), WIDTH))
     for weights in layers:
         weights.requires_grad_()
     optimisers = [Soap(weights.detach()[None]) for weights in layers]
-    for step in trange(1, steps + 1, desc="steps", disable=None):
-        chosen = torch.randint(len(inputs), (BATCH,))
+    named = {f"layer{depth}": weights for depth, weights in enumerate(layers)}
+    for share, rng in course.steps_left(args, optimisers, FORMAT_VERSION, lambda: named):
+        chosen = torch.from_numpy(rng.integers(len(inputs), size=BATCH))
         squares = (forward(layers, inputs[chosen].float()) - errors[chosen].float()).square()
         # The logarithm makes this the mean PSNR, so that hard examples do not drown the easy ones.
         loss = (squares.mean(dim=(1, 2, 3)) + NOISE_FLOOR).log().mean()
-        rate = RATE * min(step / WARM_UP, 1 - step / steps)
         for optimiser, gradient in zip(optimisers, torch.autograd.grad(loss, layers), strict=True):
-            optimiser.step(gradient[None], rate, WEIGHT_DECAY)
-    return layers
-
-
-def save(layers: list[Tensor], path: Path) -> None:
-    arrays = {f"layer{depth}": weights.detach().numpy() for depth, weights in enumerate(layers)}
-    with written_whole(path) as draft:
-        np.savez_compressed(draft, allow_pickle=False, version=FORMAT_VERSION, **arrays)
-
-
-def main() -> None:
-    parser = parser_of(__doc__)
-    parser.add_argument("photographs", type=Path, help="a folder of PNG pictures, at any depth")
-    parser.add_argument("output", type=Path)
-    parser.add_argument("--examples", type=int, default=20000)
-    parser.add_argument("--steps", type=int, default=48000)
-    args = parser.parse_args()
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
-    save(train(*training_set(args.photographs, args.examples), args.steps), args.output)
+            optimiser.step(gradient[None], RATE * share, WEIGHT_DECAY)
 
 
 if __name__ == "__main__":
-    main()
+    course.run(__doc__, train, steps=STEPS, examples=EXAMPLES)

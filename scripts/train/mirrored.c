@@ -89,9 +89,9 @@ static void correlate_terms(int parity, int start, Vector block[GROUP][TERMS]) {
     }
 }
 
-// Forward, the last three are null and the result is rectified. Backward, `source` is the gradient, `gate` and
-// `partner` are the layer's output and input, and the blocks' gradient is added to `slopes`, lane by lane.
-void convolve(const float *source, const float blocks[4][GROUP][TERMS], float *result,
+// Forward, the last three are null. Backward, `source` is the gradient, `gate` is the layer's output if that was
+// rectified, `partner` is its input, and the blocks' gradient is added to `slopes`, lane by lane.
+void convolve(int rectify, const float *source, const float blocks[4][GROUP][TERMS], float *result,
               const float *gate, const float *partner, Vector slopes[4][GROUP][TERMS]) {
     read_row(rows[0], source, gate, -1);
     read_row(rows[1], source, gate, 0);
@@ -103,6 +103,6 @@ void convolve(const float *source, const float blocks[4][GROUP][TERMS], float *r
             weigh_terms(parity, start, blocks[parity]);
             if (partner) correlate_terms(parity, start, slopes[parity]);
         }
-        write_row(result, !gate, y);
+        write_row(result, rectify, y);
     }
 }

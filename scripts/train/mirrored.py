@@ -1,4 +1,4 @@
-"""The hidden layers of `refined` for training, in a quarter of the multiplications. Needs GCC or Clang.
+"""Mirror-symmetric 3x3 layers for training, in a quarter of the multiplications. Needs GCC or Clang.
 
 Sums and differences of a channel's four mirror images are each even or odd under each mirror. So are sums and
 differences of opposite taps. A symmetric kernel joins only terms of the same parity, so in those terms it is
@@ -9,7 +9,7 @@ import ctypes
 import subprocess
 import tempfile
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Protocol
 
@@ -31,52 +31,71 @@ TO_BLOCKS = torch.einsum(
     PARITIES[torch.arange(4)[:, None] ^ TAP_PARITIES],
     torch.kron(FOLDS, FOLDS),
 )
+FROM_BLOCKS = torch.linalg.pinv(TO_BLOCKS.reshape(144, 36)).reshape(4, 9, 4, 4, 9)
+
+Layer = Callable[[Tensor, bool], Tensor]  # takes (channels, y, x, batch) features, and whether to rectify
 
 
-def rectified_layers(features: Tensor, kernels: Tensor) -> Tensor:
-    """(channels, y, x, batch) features after each (outputs, inputs, 3, 3) kernel and ReLU, padded with zeros.
+def layers(kernels: Tensor) -> list[Layer]:
+    """A convolution, padded with zeros, for each symmetric (outputs, inputs, 3, 3) kernel of a stack.
 
     Channels must be in the order of `symmetry.mirror_order`.
     """
-    layer: Callable[[Tensor, Tensor, Tensor], Tensor] = _Layer.apply
     adjoints = kernels.transpose(1, 2).flip(3, 4)
-    for blocks, adjoint in zip(_blocks(kernels.detach()), _blocks(adjoints), strict=True):
-        features = layer(features, blocks, adjoint)
+    pairs = zip(to_blocks(kernels.detach()), to_blocks(adjoints), strict=True)
+    return [partial(_Layer.apply, blocks, adjoint) for blocks, adjoint in pairs]
+
+
+def residual_blocks(features: Tensor, stack: list[Layer]) -> Tensor:
+    """The features after each pair of layers has added to them. Only the first of a pair is rectified."""
+    for first, second in zip(stack[::2], stack[1::2], strict=True):
+        features = features + second(first(features, True), False)
     return features
 
 
-def _blocks(kernels: Tensor) -> Tensor:
+def to_blocks(kernels: Tensor) -> Tensor:
+    """Symmetric kernels as (layers, parities, outputs, taps, inputs) blocks."""
     group = kernels.shape[1] // 4
     images = kernels.reshape(-1, 4, group, 4, group, 9)
     return torch.einsum("laobis,abspt->lpoti", images, TO_BLOCKS).contiguous()
 
 
+def from_blocks(blocks: Tensor) -> Tensor:
+    """The inverse of `to_blocks`. Any blocks give symmetric kernels."""
+    channels = 4 * blocks.shape[2]
+    return torch.einsum("lpoti,ptabs->laobis", blocks, FROM_BLOCKS).reshape(-1, channels, channels, 3, 3)
+
+
 class _Context(Protocol):
     saved_tensors: tuple[Tensor, ...]
 
-    def save_for_backward(self, *tensors: Tensor) -> None: ...
+    def save_for_backward(self, *tensors: Tensor | None) -> None: ...
 
 
 class _Layer(torch.autograd.Function):
     """The kernel's whole gradient comes by way of its adjoint, whose terms the backward pass has at hand."""
 
     @staticmethod
-    def forward(context: _Context, features: Tensor, blocks: Tensor, adjoint: Tensor) -> Tensor:
-        result = _convolve(features, blocks)
-        context.save_for_backward(features, adjoint, result)
+    def forward(
+        context: _Context, blocks: Tensor, adjoint: Tensor, features: Tensor, rectify: bool
+    ) -> Tensor:
+        result = _convolve(rectify, features, blocks, None, None, None)
+        context.save_for_backward(features, adjoint, result if rectify else None)
         return result
 
     @staticmethod
-    def backward(context: _Context, gradient: Tensor) -> tuple[Tensor, None, Tensor]:
-        features, adjoint, result = context.saved_tensors
+    def backward(context: _Context, gradient: Tensor) -> tuple[None, Tensor, Tensor, None]:
+        features, adjoint, gate = context.saved_tensors
         slopes = torch.zeros(*adjoint.shape, LANES)
-        return _convolve(gradient.contiguous(), adjoint, result, features, slopes), None, slopes.sum(dim=-1)
+        earlier = _convolve(False, gradient.contiguous(), adjoint, gate, features, slopes)
+        return None, slopes.sum(dim=-1), earlier, None
 
 
-def _convolve(source: Tensor, blocks: Tensor, *backward: Tensor) -> Tensor:
+def _convolve(rectify: bool, source: Tensor, blocks: Tensor, *backward: Tensor | None) -> Tensor:
     result = torch.empty_like(source)
-    addresses = [ctypes.c_void_p(tensor.data_ptr()) for tensor in (source, blocks, result, *backward)]
-    _compiled(*source.shape).convolve(*addresses, *[None] * (3 - len(backward)))
+    tensors = (source, blocks, result, *backward)
+    addresses = [None if tensor is None else ctypes.c_void_p(tensor.data_ptr()) for tensor in tensors]
+    _compiled(*source.shape).convolve(rectify, *addresses)
     return result
 
 

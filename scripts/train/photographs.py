@@ -1,4 +1,4 @@
-"""The photographs that both networks learn from, and the scenes that are set aside for choosing."""
+"""The photographs that the networks learn from, and the scenes that are set aside for choosing."""
 
 from pathlib import Path
 

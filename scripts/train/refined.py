@@ -1,42 +1,33 @@
 """Train the network of the `refined` method. Needs torch; see docs/refined.md.
 
-python -m scripts.train.refined PHOTOGRAPHS assets/refined.npz
+python -m scripts.train.refined PHOTOGRAPHS assets/refined.npz --checkpoint refined.pt
 """
 
-import sys
-from pathlib import Path
+import argparse
 
 import numpy as np
 import torch
 from PIL import Image
 from torch.nn import functional
-from tqdm import tqdm
 
-from scripts.arguments import parser_of
-from scripts.train.mirrored import rectified_layers
+from scripts.train import course, mirrored
 from scripts.train.photographs import read_photographs
 from scripts.train.refined_pairs import MIX, Patches, held_out_pairs
 from scripts.train.soap import Soap
 from scripts.train.symmetry import CORNERS, EIGHT_WAYS, SCALAR, Tie, mirror_order
 from viewer.core.arrays import Plane
-from viewer.core.errors import ViewerError
-from viewer.core.files import written_whole
 from viewer.core.inference import CompiledNetwork
 from viewer.methods.refined.network import FORMAT_VERSION, REACH, compiled, read_weights
 
 FIELDS = [EIGHT_WAYS] * 4
 CHANNELS = 8 * len(FIELDS)
 ORDER = torch.from_numpy(mirror_order(FIELDS))
-HIDDEN_LAYERS = 5
+HIDDEN_LAYERS = 8
 BATCH = 12
-STEPS = 67_500
+STEPS = 52_000
 RATE = 2e-3
 WEIGHT_DECAY = 0.01
-WARM_UP = 200
-COOLING = 0.7  # the share of the steps over which the rate falls to zero
 BORDER = 4  # reduced pixels of each patch that are not scored
-STEPS_BETWEEN_SAVES = 500
-STEPS_BETWEEN_SCORES = 2500
 
 
 class Network(torch.nn.Module):
@@ -75,7 +66,8 @@ class Network(torch.nn.Module):
         planes = grey[:, 0].permute(1, 2, 0).contiguous() - 0.5  # From here the batch is the last axis.
         windows = planes.unfold(0, 5, 1).unfold(1, 5, 1).permute(3, 4, 0, 1, 2).flatten(0, 1)
         features = torch.tensordot(first[ORDER].flatten(1), windows, 1).relu_()
-        features = rectified_layers(features, hidden[:, ORDER][:, :, ORDER])
+        for layer in mirrored.layers(hidden[:, ORDER][:, :, ORDER]):
+            features = layer(features, True)
         taps = torch.tensordot(last[:, ORDER].permute(2, 3, 0, 1).flatten(0, 1), features, 1)
         detail = torch.tensordot(first[-4:].flatten(1), windows, 1)[:, 1:-1, 1:-1]
         height, width = detail.shape[1:3]
@@ -108,54 +100,25 @@ def gain(network: CompiledNetwork, coarse: Plane, fine: Plane) -> float:
     return float(10 * np.log10(theirs / mine))
 
 
-def train(folder: Path, output: Path, steps: int, seed: int, checkpoint: Path | None) -> None:
-    torch.manual_seed(seed)
-    patches = Patches(read_photographs(folder, held_out=False))
-    pairs = held_out_pairs(read_photographs(folder, held_out=True))
+def train(args: argparse.Namespace) -> None:
+    patches = Patches(read_photographs(args.photographs, held_out=False))
+    pairs = held_out_pairs(read_photographs(args.photographs, held_out=True))
     network = Network()
     optimisers = [Soap(weights) for weights in network.parameters()]
-    if checkpoint and checkpoint.exists():
-        weights, states = torch.load(checkpoint)
-        network.load_state_dict(weights)
-        for optimiser, state in zip(optimisers, states, strict=True):
-            optimiser.state = state
 
-    for step in tqdm(range(optimisers[0].state["steps"] + 1, steps + 1), disable=None):
-        coarse, fine, drawn = map(torch.from_numpy, patches.batch(BATCH, np.random.default_rng([seed, step])))
+    def score() -> str:
+        saved = compiled(read_weights(args.output))
+        gains = (f"{kind} {np.mean([gain(saved, *pair) for pair in pairs[kind]]):+.3f}" for kind in MIX)
+        return f"held-out dB over Lanczos: {', '.join(gains)}"
+
+    for share, rng in course.steps_left(args, optimisers, FORMAT_VERSION, network.kernels, score):
+        coarse, fine, drawn = map(torch.from_numpy, patches.batch(BATCH, rng))
         loss = loss_of(network(coarse), trim(fine, 2 * BORDER), drawn)
-        rate = RATE * min(step / WARM_UP, 1, ((steps - step + 1) / (COOLING * steps)) ** 1.5)
         gradients = torch.autograd.grad(loss, list(network.parameters()))
         for optimiser, tie, gradient in zip(optimisers, network.ties, gradients, strict=True):
-            optimiser.step(tie(gradient), rate, WEIGHT_DECAY)
+            optimiser.step(tie(gradient), RATE * share, WEIGHT_DECAY)
         network.make_symmetric()
-        if step % STEPS_BETWEEN_SAVES == 0 or step == steps:
-            with written_whole(output) as draft:
-                kernels = {name: kernel.detach().numpy() for name, kernel in network.kernels().items()}
-                np.savez_compressed(draft, allow_pickle=False, version=FORMAT_VERSION, **kernels)
-            if checkpoint:
-                with written_whole(checkpoint) as draft, draft.open("wb") as file:
-                    torch.save((network.state_dict(), [optimiser.state for optimiser in optimisers]), file)
-        if step % STEPS_BETWEEN_SCORES == 0 or step == steps:
-            saved = compiled(read_weights(output))
-            gains = (f"{kind} {np.mean([gain(saved, *pair) for pair in pairs[kind]]):+.3f}" for kind in MIX)
-            tqdm.write(f"step {step}, held-out dB over Lanczos: {', '.join(gains)}")
-
-
-def main() -> None:
-    parser = parser_of(__doc__)
-    parser.add_argument("photographs", type=Path, help="a folder of PNG pictures, at any depth")
-    parser.add_argument("output", type=Path, help="the .npz file of weights, rewritten as training goes")
-    parser.add_argument("--steps", type=int, default=STEPS)
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--checkpoint", type=Path, help="save progress here, and resume from it")
-    args = parser.parse_args()
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
-    try:
-        train(args.photographs, args.output, args.steps, args.seed, args.checkpoint)
-    except ViewerError as error:
-        sys.exit(str(error))
 
 
 if __name__ == "__main__":
-    main()
+    course.run(__doc__, train, steps=STEPS)

@@ -16,7 +16,7 @@ MARGIN = 4  # cut with it, so that its reduction has no border
 DRAWINGS = 12_000
 
 # The share of the patches that each kind takes.
-MIX = {"bicubic": 0.42, "box": 0.26, "linear-box": 0.05, "jpeg": 0.105, "decimate": 0.045, "drawing": 0.12}
+MIX = {"bicubic": 0.46, "box": 0.235, "linear-box": 0.05, "jpeg": 0.1, "decimate": 0.045, "drawing": 0.11}
 
 
 def halved(picture: Image.Image, kind: str, rng: np.random.Generator) -> tuple[Plane, Plane]:
@@ -85,15 +85,19 @@ class Patches:
         # The cap keeps noisy textures, which nothing can restore, from taking over.
         self.odds = np.cumsum(np.concatenate([np.minimum(d, 10.0).ravel() for d in details]), dtype=float)
 
-    def pair(self, kind: str, rng: np.random.Generator) -> tuple[Plane, Plane]:
-        if kind == "drawing":
-            return drawn_pair(int(rng.integers(DRAWINGS)))
+    def cut(self, rng: np.random.Generator) -> Image.Image:
+        """A square of a photograph, with its margins."""
         index, *cell = self.places[np.searchsorted(self.odds, rng.random() * self.odds[-1])]
-        picture = self.photographs[index]
+        picture: Image.Image = self.photographs[index]
         side = SIDE + 2 * MARGIN
         corner = np.array(cell[::-1]) * self.STEP + rng.integers(self.STEP, size=2)
         x, y = np.minimum(corner, np.subtract(picture.size, side))
-        coarse, fine = halved(picture.crop((x, y, x + side, y + side)), kind, rng)
+        return picture.crop((x, y, x + side, y + side))
+
+    def pair(self, kind: str, rng: np.random.Generator) -> tuple[Plane, Plane]:
+        if kind == "drawing":
+            return drawn_pair(int(rng.integers(DRAWINGS)))
+        coarse, fine = halved(self.cut(rng), kind, rng)
         inner = slice(MARGIN, -MARGIN)
         half = slice(MARGIN // 2, -MARGIN // 2)
         return coarse[half, half], fine[inner, inner]

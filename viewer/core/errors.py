@@ -25,6 +25,10 @@ class NoOpenGLError(ViewerError):
     """No OpenGL 3.3 context, or no display, is to be had."""
 
 
+class NoRuntimeError(ViewerError):
+    """onnxruntime cannot be imported, so no trained network runs on the processor."""
+
+
 class ModelError(ViewerError):
     """A user's model file cannot be loaded, or fails as it runs. The message begins with its path."""
 

@@ -15,9 +15,9 @@ from types import ModuleType
 import numpy as np
 
 from viewer.core.arrays import Floats, Integers
-from viewer.core.errors import ViewerError
+from viewer.core.errors import NoRuntimeError, ViewerError
 
-CompiledNetwork = Callable[[Floats], Floats]  # from (channels, h, w) float32 planes to others
+CompiledNetwork = Callable[..., Floats]  # from (channels, h, w) float32 planes, for each input, to others
 Tensor = str  # the name of a value in a graph
 
 _IR_VERSION = 8
@@ -27,7 +27,7 @@ _ELEMENT_TYPES = {"float32": 1, "int64": 7}
 
 
 def runtime() -> ModuleType:
-    """onnxruntime, with its telemetry off. Import it only through this. Raises ViewerError if it is missing.
+    """onnxruntime, with its telemetry off. Import it only through this. Raises NoRuntimeError without it.
 
     It is imported on demand, because that takes longer than a first frame takes to draw.
     """
@@ -36,7 +36,7 @@ def runtime() -> ModuleType:
     try:
         module = importlib.import_module("onnxruntime")
     except ImportError as error:
-        raise ViewerError(f"cannot load onnxruntime, which runs the trained networks: {error}") from error
+        raise NoRuntimeError(f"cannot load onnxruntime, which runs the trained networks: {error}") from error
     module.disable_telemetry_events()
     return module
 
@@ -58,13 +58,18 @@ def read_arrays(path: Traversable, newest: int, names: list[str] | None = None) 
 
 
 class Graph:
-    """Operations on `input`, each of which returns its result for later ones to use."""
-
-    input: Tensor = "input"
+    """Operations on planes, each of which returns its result for later ones to use."""
 
     def __init__(self) -> None:
+        self._inputs: dict[Tensor, int] = {}  # with their channels
         self._nodes: list[bytes] = []
         self._constants: list[bytes] = []
+
+    def input(self, channels: int) -> Tensor:
+        """The network's next argument."""
+        name = f"input{len(self._inputs)}"
+        self._inputs[name] = channels
+        return name
 
     def convolve(self, planes: Tensor, kernel: Floats, before: int = 0, after: int = 0) -> Tensor:
         """Correlation with an (outputs, inputs, y, x) kernel, with zeros before and after each axis."""
@@ -81,8 +86,8 @@ class Graph:
     def add(self, first: Tensor, second: Tensor) -> Tensor:
         return self._node("Add", [first, second])
 
-    def compiled(self, output: Tensor, channels: int) -> CompiledNetwork:
-        """The network from an input of so many channels to `output`.
+    def compiled(self, output: Tensor) -> CompiledNetwork:
+        """The network from the inputs to `output`.
 
         It runs on the thread that calls it, without the GIL, and any number of threads may call it at once.
         """
@@ -90,13 +95,11 @@ class Graph:
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = 1
         options.log_severity_level = 3  # errors only
-        session = onnxruntime.InferenceSession(
-            self._model(output, channels), options, ["CPUExecutionProvider"]
-        )
+        session = onnxruntime.InferenceSession(self._model(output), options, ["CPUExecutionProvider"])
 
-        def run(planes: Floats) -> Floats:
-            batch = np.ascontiguousarray(planes[None], np.float32)
-            result: Floats = session.run(None, {self.input: batch})[0][0]
+        def run(*arguments: Floats) -> Floats:
+            batches = (np.ascontiguousarray(planes[None], np.float32) for planes in arguments)
+            result: Floats = session.run(None, dict(zip(self._inputs, batches, strict=True)))[0][0]
             return result
 
         return run
@@ -116,13 +119,17 @@ class Graph:
         self._constants.append(layout + _field(8, name) + _field(9, array.tobytes()))
         return name
 
-    def _model(self, output: Tensor, channels: int) -> bytes:
+    def _model(self, output: Tensor) -> bytes:
         floats = _field(1, _ELEMENT_TYPES["float32"])
-        shape = _field(1, _field(1, 1), _field(1, channels), _field(2, "height"), _field(2, "width"))
-        takes = _field(1, self.input) + _field(2, _field(1, floats + _field(2, shape)))
+        takes = []
+        for name, channels in self._inputs.items():
+            shape = _field(
+                1, _field(1, 1), _field(1, channels), _field(2, f"{name}_h"), _field(2, f"{name}_w")
+            )
+            takes.append(_field(1, name) + _field(2, _field(1, floats + _field(2, shape))))
         gives = _field(1, output) + _field(2, _field(1, floats))
         graph = _field(1, *self._nodes) + _field(2, "network") + _field(5, *self._constants)
-        graph += _field(11, takes) + _field(12, gives)
+        graph += _field(11, *takes) + _field(12, gives)
         return _field(1, _IR_VERSION) + _field(7, graph) + _field(8, _field(2, _OPERATOR_SET))
 
 

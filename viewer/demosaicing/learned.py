@@ -65,14 +65,12 @@ def compiled(layers: list[Floats]) -> CompiledNetwork:
     Every layer but the first adds to its input. They look forward and back by turns, to stay centred.
     """
     graph = Graph()
-    state = graph.input
+    state = graph.input(channels=layers[0].shape[1] // 4)
     for depth, weights in enumerate(layers[:-1]):
         kernel = weights.reshape(len(weights), 2, 2, -1).transpose(0, 3, 1, 2)
         result = graph.rectify(graph.convolve(state, kernel, before=depth % 2, after=1 - depth % 2))
         state = graph.add(state, result) if depth else result
-    return graph.compiled(
-        graph.convolve(state, layers[-1][..., None, None]), channels=layers[0].shape[1] // 4
-    )
+    return graph.compiled(graph.convolve(state, layers[-1][..., None, None]))
 
 
 def read_layers(path: Traversable) -> list[Floats]:

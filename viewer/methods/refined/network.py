@@ -39,11 +39,12 @@ def shipped_weights() -> Weights:
 def compiled(weights: Weights) -> CompiledNetwork:
     """From one plane to its four quarters' differences, less the weights' reach on every side."""
     graph = Graph()
-    features = graph.rectify(graph.convolve(graph.input, weights.first[:-4]))
+    plane = graph.input(channels=1)
+    features = graph.rectify(graph.convolve(plane, weights.first[:-4]))
     for kernel in weights.hidden:
         features = graph.rectify(graph.convolve(features, kernel))
-    linear = graph.convolve(graph.crop(graph.input, len(weights.hidden) + 1), weights.first[-4:])
-    return graph.compiled(graph.add(graph.convolve(features, weights.last), linear), channels=1)
+    linear = graph.convolve(graph.crop(plane, len(weights.hidden) + 1), weights.first[-4:])
+    return graph.compiled(graph.add(graph.convolve(features, weights.last), linear))
 
 
 @cache
