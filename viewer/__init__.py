@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from viewer.core.errors import ViewerError, ViewerWarning
 
 if TYPE_CHECKING:
-    from viewer.api import Canvas, load, render, show
+    from viewer.api import Canvas, load, render, restore, show
     from viewer.core.view import Lens, View
     from viewer.demosaicing.demosaic import demosaic
     from viewer.images.picture import Picture
@@ -28,6 +28,7 @@ __all__ = [
     "load",
     "pansharpen",
     "render",
+    "restore",
     "save_ply",
     "show",
     "texture",
@@ -36,7 +37,7 @@ __all__ = [
 
 # Each name is imported at its first use, so that a command loads only what it needs.
 _HOMES = {
-    **dict.fromkeys(["Canvas", "load", "render", "show"], "api"),
+    **dict.fromkeys(["Canvas", "load", "render", "restore", "show"], "api"),
     **dict.fromkeys(["Lens", "View"], "core.view"),
     "demosaic": "demosaicing.demosaic",
     "pansharpen": "pansharpening.pansharpen",

@@ -5,8 +5,9 @@ import warnings
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from viewer.core.arguments import check_between
 from viewer.core.arrays import Stored
-from viewer.core.errors import ViewerError, ViewerWarning
+from viewer.core.errors import NoRuntimeError, ViewerError, ViewerWarning
 from viewer.core.pixels import Size
 from viewer.core.view import View
 from viewer.images import load as loader
@@ -29,6 +30,19 @@ def load(source: Source, *, page: int = 0, max_pixels: int = MAX_PIXELS) -> Pict
     for message in picture.warnings:
         warnings.warn(message, ViewerWarning, stacklevel=2)
     return picture
+
+
+def restore(source: Source, strength: float = 1, *, max_pixels: int = MAX_PIXELS) -> Stored:
+    """Like `load(source).pixels`, with a JPEG's compression undone by `strength`, from 0 to 1."""
+    check_between("strength", strength, 0, 1)
+    picture = load(source, max_pixels=max_pixels)
+    if not (picture.restorable and strength):
+        return picture.pixels
+    try:
+        return picture.restorable.whole(picture.pixels, strength)
+    except NoRuntimeError as error:
+        warnings.warn(f"not restoring: {error}", ViewerWarning, stacklevel=2)
+        return picture.pixels
 
 
 class Canvas:
@@ -59,6 +73,7 @@ class Canvas:
         renderer: str = "auto",
         *,
         background: ColourLike | None = None,
+        restore: float | None = None,
     ) -> Stored:
         """A new array in the source's type and channels, top row first."""
         if self._drawing is None:
@@ -66,7 +81,7 @@ class Canvas:
         appearance = (
             self._appearance if background is None else as_appearance(background, self._drawing.picture)
         )
-        pixels = self._drawing.draw(as_view(view), self._size, appearance, method, renderer)
+        pixels = self._drawing.draw(as_view(view), self._size, appearance, method, renderer, restore)
         return pixels[..., 0] if self._flat else pixels
 
     def close(self) -> None:
@@ -91,10 +106,11 @@ def render(
     *,
     background: ColourLike | None = None,
     max_pixels: int = MAX_PIXELS,
+    restore: float | None = None,
 ) -> Stored:
     """One view of a picture. Without `size`, in the smallest box that holds it zoomed and rotated."""
     with Canvas(source, size, background=background, max_pixels=max_pixels) as canvas:
-        return canvas.draw(view, method, renderer)
+        return canvas.draw(view, method, renderer, restore=restore)
 
 
 def show(

@@ -10,8 +10,7 @@ layout(location = 0, index = 0) out vec4 fragment;
 layout(location = 0, index = 1) out vec4 opacity;
 
 void cover(vec4 colour) {
-    if (!in_outline()) discard;
+    fragment = outlined(colour);
     vec2 span = footprint();
     opacity = vec4(clamp((max(span.x, span.y) - fade.x) / (fade.y - fade.x), 0.0, 1.0));
-    fragment = colour;
 }

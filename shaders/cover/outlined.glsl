@@ -5,6 +5,5 @@
 out vec4 fragment;
 
 void cover(vec4 colour) {
-    if (!in_outline()) discard;
-    fragment = colour;
+    fragment = outlined(colour);
 }

@@ -35,7 +35,8 @@ def edge(degrees, width=0.8):
 
 
 def test_every_name_in_the_table_has_a_method_and_a_wrong_one_gets_advice():
-    assert len({method_named(name) for name in METHODS}) == len(METHODS)
+    distinct = [name for name in METHODS if name != "best"]  # which chooses among the others
+    assert len({method_named(name) for name in distinct}) == len(distinct)
     with pytest.raises(viewer.ViewerError, match="did you mean 'lanczos'"):
         method_named("lanzcos")
 

@@ -38,6 +38,12 @@ def add_view_options(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help=f"{methods}, or a model file (default: ddt); for a sparse mesh, {', '.join(INTERPOLATORS)}",
     )
+    add(
+        "--restore",
+        type=_strength,
+        metavar="STRENGTH",
+        help="undo a JPEG's compression first, from 0 to 1 (default: 1 where best magnifies, otherwise 0)",
+    )
     add("--renderer", choices=RENDERERS, help="what draws (default: auto)")
     add(
         "--background",
@@ -85,6 +91,12 @@ def _exposure(text: str) -> float:
     if abs(stops := values.number(text)) > EXPOSURE_LIMIT:
         raise argparse.ArgumentTypeError(f"{text!r} is not from -{EXPOSURE_LIMIT} to {EXPOSURE_LIMIT}")
     return stops
+
+
+def _strength(text: str) -> float:
+    if not 0 <= (strength := values.number(text)) <= 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not from 0 to 1")
+    return strength
 
 
 def _range(text: str) -> tuple[float, float]:

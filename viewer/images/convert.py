@@ -35,6 +35,11 @@ def convert(decoded: Decoded, metadata: Metadata) -> Picture:
     left_out = decoded.left_out
     if conversion and conversion.complaint:
         warnings.append(conversion.complaint)
+    if restorable := decoded.restorable:
+        if conversion and conversion.apply:
+            restorable.to_srgb = conversion.apply  # The samples are about to be overwritten.
+        else:
+            restorable.samples = samples
     if conversion and conversion.apply:
         samples = _converted(samples, model.channels, conversion)
         shown = UNIT
@@ -51,6 +56,7 @@ def convert(decoded: Decoded, metadata: Metadata) -> Picture:
         warnings=tuple(warnings),
         display_range=shown,
         mesh=decoded.mesh,
+        restorable=restorable,
         left_out=left_out,
         to_file_primaries=conversion.to_file_primaries if conversion else None,
         premultiplied_in_file=decoded.premultiplied,

@@ -80,10 +80,14 @@ def to_picture(decoded: Decoded, metadata: Metadata, name: str) -> Picture:
     """Convert, then turn. `name` is for the warnings."""
     picture = convert(decoded, metadata)
     orientation = decoded.orientation or metadata.orientation
-    pixels = turn.upright(turn.square(picture.pixels, metadata.resolution), orientation)
+    squared = turn.square(picture.pixels, metadata.resolution)
+    pixels = turn.upright(squared, orientation)
+    if picture.restorable:
+        picture.restorable.orientation = orientation
     resolution = turn.square_resolution(metadata.resolution, orientation)
     return dataclasses.replace(
         picture,
+        restorable=picture.restorable if squared is picture.pixels else None,  # Stretching smears the blocks.
         pixels=pixels[..., 0] if pixels.shape[2] == 1 else pixels,
         metadata=dataclasses.replace(metadata, resolution=resolution),
         warnings=tuple(f"{name}: {warning}" for warning in picture.warnings),

@@ -11,6 +11,7 @@ from viewer.core.pixels import finite, has_alpha, quantise, srgb_to_linear, whit
 from viewer.images.metadata.record import Metadata
 
 if TYPE_CHECKING:
+    from viewer.images.restorable import Restorable
     from viewer.sparse.mesh import SparseMesh
 
 _NOTEBOOK_SIDE = 1600  # pixels; a notebook stores every picture that it shows
@@ -36,6 +37,7 @@ class Picture:
     to_file_primaries: Matrix | None = None  # if the file holds linear floats, the matrix from linear sRGB
     left_out: str = ""  # what the page holds that these pixels do not, for people: "its layers"
     premultiplied_in_file: bool = False
+    restorable: "Restorable | None" = None  # if the file is a JPEG of a kind that can be restored
 
     @property
     def is_linear(self) -> bool:

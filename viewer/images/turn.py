@@ -3,6 +3,7 @@
 import numpy as np
 
 from viewer.core.arrays import Stored
+from viewer.core.geometry import Box
 from viewer.core.pixels import Size, bands, to_stored, to_working
 from viewer.core.view import View
 from viewer.images.metadata.record import Resolution
@@ -37,6 +38,17 @@ def orientation_after(orientation: int, view: View) -> int:
     corners = np.arange(4).reshape(2, 2)
     wanted = turned(upright(corners, orientation), view)
     return next(each for each in range(1, 9) if np.array_equal(upright(corners, each), wanted))
+
+
+def stored_box(box: Box, size: Size, orientation: int) -> Box:
+    """Where a box of the upright picture lies in pixels of `size` that were stored under `orientation`."""
+    width, height = upright_size(size, orientation)
+    left, top, right, bottom = box
+    if orientation in (2, 3, 6, 7):
+        left, right = width - right, width - left
+    if orientation in (3, 4, 7, 8):
+        top, bottom = height - bottom, height - top
+    return Box(top, left, bottom, right) if orientation > 4 else Box(left, top, right, bottom)
 
 
 def upright_size(size: Size, orientation: int) -> Size:

@@ -27,13 +27,25 @@ class Refiner:
 
 
 @dataclass(frozen=True)
+class Restoring:
+    """Undoes a JPEG's compression, by a share from 0 to 1. It reads the file's blocks, so it comes first."""
+
+    strength: float
+
+
+Step = Refiner | Restoring  # what makes one grid from another
+
+
+@dataclass(frozen=True)
 class Method:
     """A way to interpolate. A refiner's result is drawn with the method's surface."""
 
     surface: Surface
     refiner: Refiner | None = None
-    # Refiners of factor 1. Their result takes the place of the picture's own grid, at every zoom.
-    cleaners: tuple[Refiner, ...] = ()
+    # Steps that keep the size. Their result takes the place of the picture's own grid, at every zoom.
+    cleaners: tuple[Step, ...] = ()
+    # Steps that only the refiner sees, so that the picture's own pixels still show at 1:1 and below.
+    before_refiner: tuple[Step, ...] = ()
 
     @property
     def slow(self) -> bool:

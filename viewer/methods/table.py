@@ -32,6 +32,7 @@ METHODS = {
     "abe": MethodEntry("refiners.abe", "the adaptive bilateral extensor, which keeps to an edge's side"),
     "nedi": MethodEntry("refiners.nedi", "weights fitted to the local covariance"),
     "refined": MethodEntry("refined.doubling", "a small trained network doubles the grid, then triangles"),
+    "best": MethodEntry("best", "restored and refined, crisp squares or ddt, as suits the picture"),
 }
 
 

@@ -4,7 +4,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from viewer.core.arrays import Stored, Working
+from viewer.core.arrays import Floats, Stored, Working
 from viewer.core.geometry import Box, clip
 from viewer.core.pixels import fits_bytes, has_alpha, to_stored
 from viewer.rendering.appearance import Appearance
@@ -43,6 +43,9 @@ def _paint_pass(each: Pass, box: Box, appearance: Appearance, in_bytes: bool, ou
         colour = layer.surface.colours(layer.grid, u, v, spans)
         if appearance.changes(has_alpha(out)):
             colour = appearance.finish(colour, *(axis[where].ravel() for axis in np.broadcast_arrays(x, y)))
+        if each.smooth and not each.filled:
+            coverage = _coverage(each, x, y)[where].reshape(-1, 1)
+            colour = coverage * colour + (1 - coverage) * appearance.background_in(out.shape[2])
         if in_bytes and len(each.layers) > 1:
             colour = colour.clip(0, 1)  # as an integer framebuffer does, before a fade mixes two layers
         if layer.fade:
@@ -50,3 +53,10 @@ def _paint_pass(each: Pass, box: Box, appearance: Appearance, in_bytes: bool, ou
             opacity = ((spans().max(axis=1, keepdims=True) - start) / (end - start)).clip(0, 1)
             colour = opacity * colour + (1 - opacity) * out[where].reshape(colour.shape)
         out[where] = colour.reshape(out.shape) if where is ... else colour
+
+
+def _coverage(each: Pass, x: Floats, y: Floats) -> Floats:
+    """How much of each output pixel lies in the picture. Twin of shaders/outline.glsl."""
+    left, top, right, bottom = (np.minimum(a * x + (b * y + c), 1) for a, b, c in each.edges)
+    coverage: Floats = np.maximum(left + right - 1, 0) * np.maximum(top + bottom - 1, 0)
+    return coverage.astype(np.float32)

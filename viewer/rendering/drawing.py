@@ -2,12 +2,13 @@
 
 import operator
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from viewer.core.arrays import Stored
-from viewer.core.errors import NoOpenGLError, UsageError, ViewerError, ViewerWarning
+from viewer.core.errors import NoOpenGLError, NoRuntimeError, UsageError, ViewerError, ViewerWarning
 from viewer.core.pixels import Size, white_level
 from viewer.core.renderer import Renderer
 from viewer.core.view import View, natural_size
@@ -23,19 +24,36 @@ class Drawing:
 
     def __init__(self, picture: Picture, max_pixels: int) -> None:
         self.picture = picture
-        self.scene = Scene(picture.pixels, picture.mesh)
+        self.scene = Scene.of(picture)
         self._max_pixels = max_pixels
         self._pipeline: Pipeline | None = None
         self._no_gpu = False
+        self._no_networks = False
 
     def draw(
-        self, view: View, size: Size | None, appearance: Appearance, method_name: str, renderer_name: str
+        self,
+        view: View,
+        size: Size | None,
+        appearance: Appearance,
+        method_name: str,
+        renderer_name: str,
+        restore: float | None = None,
     ) -> Stored:
         size = size or natural_size(view, self.scene.size)
         check_size(size, self._max_pixels)
-        method = self.scene.method(method_name)
+        method = self.scene.method(method_name, restore)
         renderer = renderer_for(renderer_name, method, method_name)
         request = DrawRequest(self.scene, view, size, method, appearance, renderer)
+        try:
+            return self._pixels(request)
+        except NoRuntimeError as error:
+            if not self._no_networks:
+                warnings.warn(f"drawing without restoring or refining: {error}", ViewerWarning, stacklevel=3)
+            self._no_networks = True
+            return self._pixels(replace(request, method=Method(method.surface)))
+
+    def _pixels(self, request: DrawRequest) -> Stored:
+        size, renderer = request.size, request.renderer
         pipeline = None if request.on_cpu else self._on_gpu(required=renderer != Renderer.AUTO)
         if pipeline is None:
             return cpu_pixels(request)
@@ -57,7 +75,7 @@ class Drawing:
                 if required:
                     raise
                 self._no_gpu = True
-                warnings.warn(f"drawing on the cpu, which is slower: {error}", ViewerWarning, stacklevel=4)
+                warnings.warn(f"drawing on the cpu, which is slower: {error}", ViewerWarning, stacklevel=5)
         return self._pipeline
 
 
@@ -66,6 +84,8 @@ def renderer_for(name: str, method: Method, method_name: str) -> Renderer:
     renderer = Renderer.named(name)
     if method.cpu_only and renderer in (Renderer.MESH, Renderer.PIXEL):
         raise UsageError(f"the method {method_name!r} runs only on the cpu renderer")
+    if method_name == "best":
+        return renderer  # Its squares are not triangles, and are drawn by `pixel` in place of `mesh`.
     if renderer == Renderer.MESH and Renderer.MESH not in method.surface.renderers:
         raise UsageError(
             f"the method {method_name!r} is not made of triangles; use the pixel or cpu renderer"

@@ -19,6 +19,7 @@ from viewer.mesh.grids import Grid
 from viewer.mesh.tiles import Run, count_cells, visible_runs, visible_tiles
 from viewer.methods.method import Method
 from viewer.methods.surface import SparseSurface, Surface
+from viewer.methods.surfaces.crisp import CRISP
 from viewer.methods.surfaces.nearest import NEAREST
 from viewer.methods.surfaces.shrink import SHRINK
 from viewer.rendering.footprint import Band, FootprintBounds
@@ -28,6 +29,7 @@ from viewer.rendering.stages import Fade, Stage, draft_stages, exact_stages
 _PHASES = 1024  # places within a pixel that a resampled grid can take
 _ROUNDING = 1e-7  # A footprint this near the end of a fade counts as outside it.
 _EVERYWHERE = Band()
+_ANY_OUTPUT = Box(-(1 << 16), -(1 << 16), 1 << 17, 1 << 17)
 
 
 @dataclass(frozen=True)
@@ -80,8 +82,9 @@ class Pass:
     lens: Lens | None
     to_output: Matrix
     to_picture: Matrix
-    edges: list[HalfPlane]  # the picture's four sides, in the output
-    filled: bool  # the layers cover the whole box
+    edges: list[HalfPlane]  # the picture's left, top, right and bottom, as distances in the output's pixels
+    smooth: bool  # The picture fades in over the first pixel inside `edges`. Otherwise it starts at them.
+    filled: bool  # The layers cover the whole box, with no edge in it.
     layers: list[Layer]
 
     @property
@@ -91,8 +94,7 @@ class Pass:
     @property
     def upright(self) -> bool:
         """Whether the picture's rows run along the output's rows, or its columns."""
-        a, b, _, c, d, *_ = self.to_output.ravel().tolist()
-        return not self.tilted and (b == c == 0 or a == d == 0)
+        return _is_upright(self.to_output)
 
     @property
     def shrunk_texels(self) -> float:
@@ -148,10 +150,23 @@ def prefiltered(scene: Scene, each: Pass) -> Pass:
 def _pass(scene: Scene, matrix: Matrix, method: Method, stretch: float, box: Box, lens: Lens | None) -> Pass:
     to_picture = inverse(matrix)
     edges = _edges(to_picture, scene.size)
-    corners = box.corners
+    corners = inner = box.corners
+    smooth = False
+    # Float results are often measurements, which a mix with the background would falsify.
+    if not _is_upright(matrix) and scene.stored.dtype.kind != "f":
+        wider = [(a, b, c + 0.5) for a, b, c in edges]  # which centres the fade on the true edges
+        smooth = not _touches_horizon(wider, to_picture)
+    if smooth:
+        edges = wider
+        inner = clip(corners, [(a, b, c - 1) for a, b, c in edges])
     region = clip(corners, edges)
     layers = _layers(to_picture, region, exact_stages(scene, _needed(method, matrix), stretch))
-    return Pass(box, lens, matrix, to_picture, edges, region == corners, layers)
+    return Pass(box, lens, matrix, to_picture, edges, smooth, region == inner == corners, layers)
+
+
+def _is_upright(to_output: Matrix) -> bool:
+    a, b, _, c, d, _, g, h, _ = to_output.ravel().tolist()
+    return g == h == 0 and (b == c == 0 or a == d == 0)
 
 
 def _layers(to_picture: Matrix, region: Polygon, stages: Iterable[Stage]) -> list[Layer]:
@@ -196,14 +211,23 @@ def _edges(to_picture: Matrix, picture: Size) -> list[HalfPlane]:
     return edges
 
 
+def _touches_horizon(edges: list[HalfPlane], to_picture: Matrix) -> bool:
+    """Whether what the edges enclose comes within a pixel of the horizon, where a pixel is endless."""
+    g, h, i = to_picture[2].tolist()
+    last_pixel = [(g, h, i), (-g, -h, math.hypot(g, h) - i)]
+    return bool(g or h) and bool(clip(_ANY_OUTPUT.corners, [*last_pixel, *edges]))
+
+
 def _needed(method: Method, matrix: Matrix) -> Method:
     """The method, or `nearest` where a grid's vertices lie on the output's pixels: it shows them exactly.
 
-    At 1:1 every method shows the picture's own grid. At a model's factor, the model's grid shows.
+    At 1:1 every method shows the picture's own grid. At a model's factor, the model's grid shows. `best`'s
+    squares need no blending at any whole zoom.
     """
-    for value in matrix.flat:
-        if abs(math.remainder(value, 1)) > 1e-9:
-            return method
+    if method.surface is CRISP and _is_upright(matrix) and _is_whole(abs(matrix[0, :2]).max()):
+        return replace(method, surface=NEAREST)
+    if not all(map(_is_whole, matrix.ravel().tolist())):
+        return method
     *zeros, least, zoom = sorted(abs(round(value)) for value in matrix[:2, :2].flat)
     if any(zeros) or least != zoom or isinstance(method.surface, SparseSurface):
         return method
@@ -212,3 +236,7 @@ def _needed(method: Method, matrix: Matrix) -> Method:
     if (refiner := method.refiner) and (refiner.factor, refiner.depth, refiner.cosited) == (zoom, 1, False):
         return replace(method, surface=NEAREST)
     return method
+
+
+def _is_whole(value: float) -> bool:
+    return abs(math.remainder(value, 1)) <= 1e-9

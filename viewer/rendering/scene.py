@@ -1,20 +1,27 @@
 """A picture with every grid that can be drawn from it."""
 
-from functools import cache, lru_cache, partial
+from dataclasses import replace
+from functools import cache, cached_property, lru_cache, partial
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from viewer.core.arguments import check_between
 from viewer.core.arrays import Stored
 from viewer.core.geometry import Box, Point
 from viewer.core.pixels import as_stored, has_alpha, to_stored, to_working
 from viewer.mesh.grids import Blocks, DerivedGrid, Grid, GridKey, PictureGrid
 from viewer.mesh.pyramid import halved, resampled
 from viewer.mesh.sections import SectionedGrid, Sectioning
-from viewer.methods.method import Method, Refiner
+from viewer.methods.kinds import Kind, kind_of
+from viewer.methods.method import Method, Refiner, Restoring, Step
 from viewer.methods.surface import SparseSurface
 from viewer.methods.surfaces.ddt import DDT
 from viewer.methods.table import check_method, method_named
 
 if TYPE_CHECKING:
+    from viewer.images.picture import Picture
+    from viewer.images.restorable import Restorable
     from viewer.sparse.mesh import SparseMesh
 
 GRID_BUDGET = 512 << 20  # bytes that a scene keeps of its pyramid, and again of its refined grids
@@ -24,9 +31,12 @@ _RESAMPLINGS = 4  # that are remembered: a view and its lens, each of which may 
 class Scene:
     """Costs nothing to make: grids are built when first read. `pixels` is not copied and must not change."""
 
-    def __init__(self, pixels: Stored, mesh: "SparseMesh | None" = None) -> None:
+    def __init__(
+        self, pixels: Stored, mesh: "SparseMesh | None" = None, restorable: "Restorable | None" = None
+    ) -> None:
         self.stored = as_stored(pixels)
         self.mesh = mesh
+        self.restorable = restorable
         self.grid = PictureGrid(self.stored)
         self.size = self.grid.size
         self.has_alpha = has_alpha(self.stored)
@@ -34,36 +44,64 @@ class Scene:
         # Two caches, so that refining never pushes out the levels that drafts fall back on.
         self._pyramid_blocks = Blocks(GRID_BUDGET)
         self._refined_blocks = Blocks(GRID_BUDGET)
-        self._grids: dict[tuple[tuple[Refiner, ...], int], Grid] = {((), 0): self.grid}
+        self._grids: dict[tuple[tuple[Step, ...], int], Grid] = {((), 0): self.grid}
         self._resampled = lru_cache(_RESAMPLINGS)(resampled)
         self._methods: dict[str, Method] = {}
+
+    @classmethod
+    def of(cls, picture: "Picture") -> "Scene":
+        return cls(picture.pixels, picture.mesh, picture.restorable)
+
+    @cached_property
+    def kind(self) -> Kind:
+        """What `best` takes the picture for. Nobody keeps pixel art as a JPEG for its exact squares."""
+        return Kind.CONTINUOUS if self.restorable else kind_of(self.stored)
 
     @property
     def nbytes(self) -> int:
         return self.stored.nbytes + self._pyramid_blocks.nbytes + self._refined_blocks.nbytes
 
-    def method(self, name: str) -> Method:
-        """The named method or, on a sparse mesh, interpolator. There `ddt` means the mesh's own triangles."""
-        if self.mesh is None or not isinstance(name, str):
-            return method_named(name)
-        if name not in self._methods:
-            self._methods[name] = _sparse_method(self.mesh, name)
-        return self._methods[name]
+    def method(self, name: str, restore: float | None = None, best_restores: float = 1) -> Method:
+        """The named method for this picture or, on a sparse mesh, the named interpolator.
 
-    def level(self, level: int, *refiners: Refiner) -> Grid:
-        """The picture put through each refiner in turn, then halved `level` times. Always the same grid."""
-        if grid := self._grids.get((refiners, level)):
+        A JPEG is first restored with the strength `restore`, at every zoom. If that is None, only `best`
+        restores, with the strength `best_restores`, and only where it magnifies.
+        """
+        if restore is not None:
+            check_between("restore", restore, 0, 1)
+        if self.mesh is not None and isinstance(name, str):
+            if name not in self._methods:
+                self._methods[name] = _sparse_method(self.mesh, name)
+            return self._methods[name]
+        method = method_named(name)
+        if name == "best":
+            from viewer.methods.best import BY_KIND
+
+            method = BY_KIND[self.kind]
+            if self.restorable and restore is None and best_restores:
+                return replace(method, before_refiner=(Restoring(best_restores),))
+        if self.restorable and restore:
+            return replace(method, cleaners=(Restoring(float(restore)), *method.cleaners))
+        return method
+
+    def level(self, level: int, *steps: Step) -> Grid:
+        """The picture put through each step in turn, then halved `level` times. Always the same grid."""
+        if grid := self._grids.get((steps, level)):
             return grid
-        blocks = self._refined_blocks if refiners else self._pyramid_blocks
+        blocks = self._refined_blocks if steps else self._pyramid_blocks
         if level:
-            grid = halved(self.level(level - 1, *refiners), blocks)
+            grid = halved(self.level(level - 1, *steps), blocks)
+        elif isinstance(last := steps[-1], Restoring):
+            assert self.restorable and len(steps) == 1
+            build = partial(_restored_block, self.restorable, last.strength, self.stored.shape[2])
+            grid = DerivedGrid(self.size, self.grid.scale, self.grid.shift, build, blocks)
         else:
-            grid = _refined_grid(self.refined(*refiners[:-1]), refiners[-1], blocks)
-        return self._grids.setdefault((refiners, level), grid)
+            grid = _refined_grid(self.refined(*steps[:-1]), last, blocks)
+        return self._grids.setdefault((steps, level), grid)
 
-    def refined(self, *refiners: Refiner) -> Grid:
-        """The picture put through each refiner in turn."""
-        return self.level(0, *refiners)
+    def refined(self, *steps: Step) -> Grid:
+        """The picture put through each step in turn."""
+        return self.level(0, *steps)
 
     def resampled(self, level: Grid, scale: float, shift: Point) -> Grid:
         """A level filtered onto the pixels of an output. The same arguments soon after give the same grid."""
@@ -106,9 +144,15 @@ def _refined_block(coarser: Grid, refiner: Refiner, reach: int, box: Box) -> Sto
     return to_stored(fine, stored.dtype)
 
 
+def _restored_block(restorable: "Restorable", strength: float, channels: int, box: Box) -> Stored:
+    """A grey JPEG is given three channels where it is drawn on a coloured background."""
+    return np.broadcast_to(restorable.restored(box, strength), (*box.size[::-1], channels))
+
+
 def _sparse_method(mesh: "SparseMesh", name: str) -> Method:
+    """`ddt` and `best` mean the mesh's own triangles."""
     surface = partial(SparseSurface, DDT.shader, DDT.sample)
-    if name in ("ddt", "ddt-basic", "linear"):
+    if name in ("ddt", "ddt-basic", "linear", "best"):
         return Method(surface(interpolate=mesh.sample, flat=True))
     from viewer.sparse.interpolators.table import INTERPOLATORS, interpolator
 

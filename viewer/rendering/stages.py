@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from viewer.mesh.grids import Grid
-from viewer.methods.method import Method, Refiner
+from viewer.methods.method import Method, Refiner, Step
 from viewer.methods.surface import Surface
 from viewer.methods.surfaces.bilinear import BILINEAR
 from viewer.methods.surfaces.ddt import DDT
@@ -67,13 +67,13 @@ def _magnifying(scene: Scene, method: Method) -> Iterator[Stage]:
         yield Stage(unrefined, method.surface, ALWAYS)
         return
     fade = ALWAYS
-    for grid in _refined_grids(scene, method.cleaners, method.refiner):
+    for grid in _refined_grids(scene, method.cleaners + method.before_refiner, method.refiner):
         yield Stage(grid, method.surface, fade)
         fade = (_COARSER_FADE[0] / grid.scale, _COARSER_FADE[1] / grid.scale)
     yield Stage(unrefined, DDT, _UNREFINED_FADE)
 
 
-def _refined_grids(scene: Scene, before: tuple[Refiner, ...], refiner: Refiner) -> Iterator[Grid]:
+def _refined_grids(scene: Scene, before: tuple[Step, ...], refiner: Refiner) -> Iterator[Grid]:
     """A refiner's grids, finest first. Above a factor of 2, halved ones fill the gaps, which would alias."""
     for depth in range(refiner.depth, 0, -1):
         for level in range((refiner.factor - 1).bit_length()):

@@ -176,3 +176,18 @@ def test_newer_and_foreign_results_are_refused(tmp_path, text, cause):
     (tmp_path / "q.json").write_text(text)
     with pytest.raises(ViewerError, match=rf"q\.json: .*{cause}"):
         read_results(tmp_path / "q.json", quality.FORMAT, quality.VERSION)
+
+
+def test_each_jpeg_quality_gets_its_rows_and_best_is_given_the_file(picture):
+    several = measured(picture, "--jpeg-quality", "20,85", "--methods", "refined,best")
+    scores = {name: figures["psnr_rgb"] for name, figures in several["means"].items()}
+    assert several["settings"]["jpeg_quality"] == [20, 85]
+    assert scores["refined@20"] < scores["best@20"] < scores["refined@85"]
+    usual = measured(picture, "--reduction", "jpeg", "--methods", "best")
+    assert usual["means"]["best"]["psnr_rgb"] == scores["best@85"]
+
+
+@pytest.mark.parametrize("words", [("0",), ("50,101",), ("50", "--reduction", "box"), ("50", "--demosaic")])
+def test_a_wrong_jpeg_quality_is_a_usage_error(picture, words):
+    result = ddtview("quality", picture, "--jpeg-quality", *words)
+    assert result.returncode == 2 and "--jpeg-quality" in result.stderr

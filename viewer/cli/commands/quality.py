@@ -17,7 +17,7 @@ from viewer.images.load import load
 from viewer.measure.plots import check_plot_path
 from viewer.measure.quality import report as quality_report
 from viewer.measure.quality import run as quality
-from viewer.measure.quality.reductions import REDUCTIONS
+from viewer.measure.quality.reductions import JPEG_QUALITY, REDUCTIONS
 from viewer.measure.results import write_results
 from viewer.methods.table import METHODS, method_named
 
@@ -31,6 +31,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--methods", metavar="NAME,...", help=f"or model files; default: all of {', '.join(METHODS)}")
     add("--factor", type=values.count, metavar="N", help="reduce and enlarge by this much (default: 2)")
     add("--reduction", choices=REDUCTIONS, help="how the small picture is made (default: bicubic)")
+    add(
+        "--jpeg-quality",
+        type=_qualities,
+        metavar="N,...",
+        help=f"use the jpeg reduction, at each of these (default: {JPEG_QUALITY})",
+    )
     add("--renderer", choices=_RENDERERS, help="what draws the enlargements (default: auto)")
     add("--demosaic", action="store_true", help="score the demosaicing methods instead, on RGGB mosaics")
     add("--json", type=Path, metavar="FILE", help="write every picture's figures")
@@ -40,6 +46,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     task, methods = _task(args)
+    methods = quality.at_qualities(methods, args.jpeg_quality or [])
     paths, _ = expand(args.pictures, with_siblings=False)
     if not paths:
         raise ViewerError(f"{', '.join(args.pictures)}: no pictures there")
@@ -68,8 +75,8 @@ def _task(args: argparse.Namespace) -> tuple[quality.Task, list[str]]:
     if args.demosaic:
         from viewer.demosaicing.demosaic import DEMOSAICERS
 
-        for option in ("factor", "reduction", "renderer"):
-            if getattr(args, option):
+        for option in ("factor", "reduction", "jpeg-quality", "renderer"):
+            if getattr(args, option.replace("-", "_")):
                 raise UsageError(f"--{option} is for enlarging, and does not go with --demosaic")
         task = quality.demosaicing()
         known = list(DEMOSAICERS)
@@ -77,7 +84,14 @@ def _task(args: argparse.Namespace) -> tuple[quality.Task, list[str]]:
         factor = args.factor or 2
         if not 2 <= factor <= _MOST_FACTOR:
             raise UsageError(f"--factor must be from 2 to {_MOST_FACTOR}, not {factor}")
-        task = quality.enlarging(render, factor, args.reduction or "bicubic", args.renderer or "auto")
+        reduction = args.reduction or ("jpeg" if args.jpeg_quality else "bicubic")
+        renderer = args.renderer or "auto"
+        if reduction == "jpeg":
+            task = quality.enlarging_jpegs(render, factor, args.jpeg_quality or [JPEG_QUALITY], renderer)
+        elif args.jpeg_quality:
+            raise UsageError(f"--jpeg-quality is for the jpeg reduction, and not for {reduction}")
+        else:
+            task = quality.enlarging(render, factor, reduction, renderer)
         known = list(METHODS)
     if args.methods is None:
         return task, known
@@ -88,6 +102,13 @@ def _task(args: argparse.Namespace) -> tuple[quality.Task, list[str]]:
         else:
             method_named(name)  # A model that cannot be used is reported before any picture is read.
     return task, chosen
+
+
+def _qualities(text: str) -> list[int]:
+    qualities = list(dict.fromkeys(map(values.count, text.split(","))))
+    if max(qualities) > 100:
+        raise argparse.ArgumentTypeError(f"{max(qualities)} is not a quality from 1 to 100")
+    return qualities
 
 
 def _score_all(

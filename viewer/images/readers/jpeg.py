@@ -29,8 +29,10 @@ from viewer.images.metadata.jpeg_segments import (
     XMP_MARK,
     segments,
 )
+from viewer.images.metadata.jpeg_tables import quantisation
 from viewer.images.metadata.record import INCH, Metadata, Note, Resolution
 from viewer.images.readers.reader import CUT_OFF, DAMAGED, EXACT_VALUES, Decoded, Header, Reader
+from viewer.images.restorable import Restorable
 
 _BASELINE = 0xC0
 _EXTENDED = 0xC1
@@ -144,6 +146,8 @@ class JpegReader(Reader):
             np.subtract((1 << found.bits) - 1, samples, out=samples)
         decoded = _decoded(samples, found, damage)
         decoded.left_out = _left_out(found, b"" if damage or page else data[end:])
+        if not damage and (tables := quantisation(segments(self.bytes_at, start))):
+            decoded.restorable = Restorable(tables, functools.partial(imagecodecs.jpeg8_decode, data))
         return decoded
 
     def reduced(self, side: int) -> Decoded | None:

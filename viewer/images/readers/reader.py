@@ -14,6 +14,7 @@ from viewer.images.metadata.record import Metadata
 
 if TYPE_CHECKING:
     from viewer.images.colour.spaces import ColourSpace
+    from viewer.images.restorable import Restorable
     from viewer.sparse.mesh import SparseMesh
 
 CUT_OFF = "the file is cut off"
@@ -41,6 +42,7 @@ class Decoded:
     no_data: float | None = None  # a value that marks gaps in measurements
     display_range: tuple[float, float] | None = None  # where the file states one; 1.0 is the dtype's white
     mesh: "SparseMesh | None" = None
+    restorable: "Restorable | None" = None
     damage: str = ""  # why some samples are missing
     remark: str = ""  # anything else that people should know
     left_out: str = ""  # what else the page holds, which saving over the file would lose: "its layers"

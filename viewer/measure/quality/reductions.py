@@ -14,7 +14,7 @@ from viewer.core.view import View
 # In reduced pixels. Su 2003, §4.4.2, gives no width; this one comes near the error that its Table 4.1 has
 # for pixel replication on an upright edge, which depends on nothing else.
 _GAUSSIAN_SIGMA = 0.4
-_JPEG_QUALITY = 85
+JPEG_QUALITY = 85
 _LIGHT = srgb_to_linear(np.arange(256, dtype=np.float32) / 255)  # of each stored level
 
 
@@ -66,10 +66,14 @@ def _decimate(pixels: Bytes, factor: int) -> Bytes:
     return pixels[::factor, ::factor]
 
 
-def _jpeg(pixels: Bytes, factor: int) -> Bytes:
+def jpeg_file(pixels: Bytes, quality: int) -> bytes:
     file = io.BytesIO()
-    Image.fromarray(_bicubic(pixels, factor)).save(file, "JPEG", quality=_JPEG_QUALITY, subsampling="4:2:0")
-    return np.asarray(Image.open(file))
+    Image.fromarray(pixels).save(file, "JPEG", quality=quality, subsampling="4:2:0")
+    return file.getvalue()
+
+
+def _jpeg(pixels: Bytes, factor: int) -> Bytes:
+    return np.asarray(Image.open(io.BytesIO(jpeg_file(_bicubic(pixels, factor), JPEG_QUALITY))))
 
 
 REDUCTIONS = {

@@ -3,7 +3,7 @@
 import statistics
 import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,8 @@ import numpy as np
 from viewer.core.arrays import Bytes, Stored
 from viewer.core.errors import ViewerError
 from viewer.core.pixels import as_stored, has_alpha, quantise, to_working
-from viewer.measure.quality.reductions import REDUCTIONS
+from viewer.core.view import View
+from viewer.measure.quality.reductions import REDUCTIONS, jpeg_file
 from viewer.measure.quality.scores import SSIM_WINDOW, Scores, luma, score
 
 FORMAT = "ddtview-quality"
@@ -28,8 +29,8 @@ class Task:
 
     settings: Mapping[str, Any]  # as the results record it
     title: str
-    degrade: Callable[[Bytes], Bytes]
-    restore: Callable[[Bytes, str], Bytes]  # from what `degrade` gave, by the method of that name
+    degrade: Callable[[Bytes], Any]
+    restore: Callable[[Any, str], Bytes]  # from what `degrade` gave, by the method of that name
     border: int  # pixels on each side that are not scored
     block: int = 1  # pictures are trimmed to a multiple of this
 
@@ -63,6 +64,32 @@ def enlarging(render: Callable[..., Bytes], factor: int, reduction: str, rendere
     settings = {"task": "enlarge", "factor": factor, "reduction": reduction, "renderer": renderer}
     title = f"Enlarged {factor}x after the {reduction} reduction"
     return Task(settings, title, lambda pixels: way.reduce(pixels, factor), enlarge, factor, factor)
+
+
+def enlarging_jpegs(
+    render: Callable[..., Bytes], factor: int, qualities: Sequence[int], renderer: str
+) -> Task:
+    """The `jpeg` reduction. Methods get the file itself, for its tables, and are named by `at_qualities`."""
+
+    def compress(pixels: Bytes) -> dict[str, bytes]:
+        small = REDUCTIONS["bicubic"].reduce(pixels, factor)
+        return {str(quality): jpeg_file(small, quality) for quality in qualities}
+
+    def enlarge(files: dict[str, bytes], name: str) -> Bytes:
+        method, quality = name.rsplit("@", 1) if len(qualities) > 1 else (name, str(qualities[0]))
+        return render(files[quality], View(zoom=factor), method=method, renderer=renderer)
+
+    plain = enlarging(render, factor, "jpeg", renderer)
+    settings = {**plain.settings, "jpeg_quality": list(qualities)}
+    title = f"{plain.title} at quality {', '.join(map(str, qualities))}"
+    return replace(plain, settings=settings, title=title, degrade=compress, restore=enlarge)
+
+
+def at_qualities(methods: Sequence[str], qualities: Sequence[int]) -> list[str]:
+    """The rows of the results. With several qualities, each method has one for each, as `lanczos@50`."""
+    if len(qualities) < 2:
+        return list(methods)
+    return [f"{method}@{quality}" for quality in qualities for method in methods]
 
 
 def demosaicing() -> Task:

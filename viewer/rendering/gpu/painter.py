@@ -9,7 +9,7 @@ import numpy as np
 
 from viewer.core.geometry import affine, project
 from viewer.methods.surface import SparseSurface
-from viewer.rendering.appearance import Appearance
+from viewer.rendering.appearance import CLEAR, Appearance, Colour
 from viewer.rendering.footprint import Band
 from viewer.rendering.gpu.context import flusher, is_software
 from viewer.rendering.gpu.programs import Program, Programs
@@ -24,7 +24,8 @@ from viewer.rendering.scene import Scene
 # A software driver sorts triangles on this thread, and fills them on others once they are flushed. Small
 # batches keep both busy, and their memory in the cache.
 _BATCH = 4000  # indices
-_NO_EDGES = np.zeros((4, 3))  # half-planes that hold every point
+_NO_EDGES = np.array([(0, 0, 1)] * 4)  # ramps that are 1 everywhere
+_STEEP = 2.0**30  # turns a ramp into a step
 _NEAREST = 1e-3  # the depth at which we cut off what lies behind the eye
 
 OVER = (moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA)
@@ -66,7 +67,10 @@ class Painter:
             elif not (each.filled and each.layers):
                 target.framebuffer.clear(*appearance.background)
             for layer in each.layers:
-                self._paint_layer(scene, layer, each, target, {} if layer.ink else tone)
+                if layer.ink:
+                    self._paint_layer(scene, layer, each, target, {}, CLEAR)
+                else:
+                    self._paint_layer(scene, layer, each, target, tone, appearance.background)
 
     def blend(self, factors: tuple[int, int] | None) -> None:
         """Every draw says how it blends, so that an interrupted frame leaves nothing behind for the next."""
@@ -83,7 +87,7 @@ class Painter:
         program.quad(self.copies)
 
     def _paint_layer(
-        self, scene: Scene, layer: Layer, each: Pass, target: Target, tone: dict[str, Any]
+        self, scene: Scene, layer: Layer, each: Pass, target: Target, tone: dict[str, Any], beyond: Colour
     ) -> None:
         surface = layer.surface
         outlined = layer.fade or each.lens or not each.filled
@@ -112,7 +116,8 @@ class Painter:
         if layer.fade:
             uniforms["fade"] = layer.fade
         if outlined:
-            uniforms |= {"edges": np.dot(each.edges, target.from_fragment), "disc": _disc(each, target)}
+            edges = np.dot(each.edges, target.from_fragment) * (1 if each.smooth else _STEEP)
+            uniforms |= {"edges": edges, "disc": _disc(each, target), "beyond": beyond}
         program.set(**uniforms)
         self.blend(OVER if layer.ink else _BY_SECOND_OUTPUT if layer.fade else None)
         draw(scene, layer, program)
