@@ -235,7 +235,7 @@ LOSSES = {
 def test_a_file_is_not_replaced_where_anything_would_be_lost(run, name):
     data, loss = LOSSES[name]
     Path(name).write_bytes(data)
-    assert_one_line(run("render", name, f"./{name}", "--rotate", "90", *ON_CPU), name, loss, status=2)
+    assert_one_line(run("render", name, f"./{name}", "--zoom", "2", *ON_CPU), name, loss, status=2)
     assert Path(name).read_bytes() == data
     assert sorted(os.listdir()) == sorted(["a.png", name])
 

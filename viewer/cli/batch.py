@@ -3,7 +3,7 @@
 import itertools
 import os
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
@@ -48,10 +48,13 @@ def output_paths(inputs: list[Path], folder: Path, suffix: str | None) -> list[P
     """A name for each input that is no other's, and no input's, even where the file system ignores case."""
     taken = {_identity(path) for path in inputs}
     outputs = []
+    numbers: dict[str, Iterator[int]] = {}  # Each name goes on counting from where it last stopped.
     for path in inputs:
         ending = suffix or (path.suffix if path.suffix.lower() in WRITERS else ".png")
-        stems = itertools.chain([path.stem], (f"{path.stem}-{number}" for number in itertools.count(2)))
-        output = next(name for stem in stems if _identity(name := folder / f"{stem}{ending}") not in taken)
+        output = folder / f"{path.stem}{ending}"
+        count = numbers.setdefault(_identity(output), itertools.count(2))
+        while _identity(output) in taken:
+            output = folder / f"{path.stem}-{next(count)}{ending}"
         taken.add(_identity(output))
         outputs.append(output)
     return outputs

@@ -15,6 +15,7 @@ from typing import NoReturn
 
 from viewer.cli.messages import say
 from viewer.core.errors import NoOpenGLError, UsageError, ViewerError, ViewerWarning
+from viewer.core.termination import tidy_on_signals
 
 # Each is a module of commands/ with `configure(parser)` and `run(args) -> int`, imported only when used.
 COMMANDS = {
@@ -83,8 +84,16 @@ def _run(words: list[str]) -> int:
         _load_driver_while_importing(f"viewer.cli.commands.{name}")
     command = importlib.import_module(f"viewer.cli.commands.{name}")
     command.configure(parser)
-    status: int = command.run(parser.parse_intermixed_args(words))
-    return status
+    parser.set_defaults(parser=parser)
+    with tidy_on_signals():
+        if name in ("show", "desktop"):
+            return int(command.run(parser.parse_intermixed_args(words)))
+        from viewer.cli.replacing import add_overwrite_option, guarding_files
+
+        add_overwrite_option(parser)
+        args = parser.parse_intermixed_args(words)
+        with guarding_files(args):
+            return int(command.run(args))
 
 
 def _load_driver_while_importing(module: str) -> None:

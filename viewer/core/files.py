@@ -4,11 +4,12 @@ import contextlib
 import glob
 import os
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from importlib import resources
 from pathlib import Path
 
 from viewer.core.errors import ViewerError
+from viewer.core.termination import unfinished
 
 PathLike = str | os.PathLike[str]
 
@@ -17,32 +18,63 @@ SAMPLE = ASSETS / "sample.png"
 ICON = ASSETS / "icon.png"
 
 
+# The last step of writing: it is given the finished draft, the file to replace, and people's name for that.
+Placer = Callable[[Path, Path, PathLike], None]
+
+
+def _rename(draft: Path, target: Path, _: PathLike) -> None:
+    if target.exists():
+        shutil.copymode(target, draft)
+    draft.replace(target)
+
+
+_placers: list[Placer] = [_rename]
+
+
 @contextlib.contextmanager
-def written_whole(path: PathLike) -> Iterator[Path]:
+def placing_by(place: Placer) -> Iterator[None]:
+    """Within the block, on every thread, `written_whole` ends with `place` rather than a plain rename."""
+    _placers.append(place)
+    try:
+        yield
+    finally:
+        _placers.pop()
+
+
+@contextlib.contextmanager
+def written_whole(path: PathLike, place: Placer | None = None) -> Iterator[Path]:
     """Yield a temporary path with the same suffix, which replaces `path` if the block succeeds.
 
     On any failure an existing file stays as it was, and an OSError becomes a ViewerError that names `path`.
     A symbolic link is written through, and an existing file keeps its permissions.
     """
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".ddtview-{os.urandom(6).hex()}{Path(path).suffix}")
     try:
         if target.exists() and not target.is_file():
             raise ViewerError(f"{path}: cannot write: it is a {'directory' if target.is_dir() else 'device'}")
         if target.exists() and not os.access(target, os.W_OK):
             raise ViewerError(f"{path}: cannot write: it is read-only")
-        draft.touch(exist_ok=False)
-        yield draft
-        with draft.open("r+b") as file:
-            os.fsync(file.fileno())  # A full disk may show only now.
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
+        with temporary_beside(target, Path(path).suffix) as draft:
+            yield draft
+            flush(draft)
+            (place or _placers[-1])(draft, target, path)
     except OSError as error:
         raise ViewerError(f"{path}: cannot write: {error.strerror or error}") from error
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
+
+
+@contextlib.contextmanager
+def temporary_beside(path: Path, suffix: str = "") -> Iterator[Path]:
+    """Yield a new, empty, hidden file in the folder of `path`. It is gone afterwards, even after SIGTERM."""
+    temporary = path.with_name(f".ddtview-{os.urandom(6).hex()}{suffix}")
+    with unfinished(temporary):
+        yield temporary
+        temporary.unlink(missing_ok=True)
+
+
+def flush(path: Path) -> None:
+    """Wait until the file is on the disk. A full disk may show only now, as an OSError."""
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
 
 
 def expand_wildcards(words: Iterable[str], windows: bool = os.name == "nt") -> list[str]:

@@ -17,6 +17,7 @@ from pathlib import Path
 from send2trash import send2trash
 
 from viewer.core import moving
+from viewer.core.termination import uninterrupted
 
 _FIXED_DRIVE = 3
 
@@ -29,13 +30,36 @@ def trash(path: Path) -> Callable[[], None]:
     if sys.platform in ("darwin", "win32"):
         return _trash_keeping_a_spare(path)
     before = _records_of(path)
-    send2trash(path)
+    discard(path)
     return partial(_restore, path, _records_of(path) - before)
+
+
+def discard(path: Path) -> None:
+    """Move a file to the trash, from which only the system brings it back. Raises OSError."""
+    if sys.platform == "win32":
+        _trash_keeping_a_spare(path)
+        return
+    if sys.platform == "darwin":
+        send2trash(path)
+        return
+    from send2trash import plat_other
+
+    # Send2Trash takes an empty XDG_DATA_HOME for the current folder, and would trash into ./Trash.
+    plat_other.XDG_DATA_HOME = os.fsencode(_data_home())
+    plat_other.HOMETRASH_B = os.fsencode(_data_home() / "Trash")
+    with uninterrupted:  # It writes its record first, and picks a free name with no lock.
+        send2trash(path)
+
+
+def _data_home() -> Path:
+    """By the XDG specification, a value that is empty or relative counts as none."""
+    folder = Path(os.environ.get("XDG_DATA_HOME", "")).expanduser()
+    return folder if folder.is_absolute() else Path("~/.local/share").expanduser()
 
 
 def _records_of(path: Path) -> set[Path]:
     """The records of files that came from `path`, as freedesktop.org's Trash specification has them."""
-    data = Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share").expanduser()
+    data = _data_home()
     volume = next(folder for folder in path.parents if os.path.ismount(folder))
     user = os.getuid()
     trashes = {data / "Trash": data, volume / f".Trash/{user}": volume, volume / f".Trash-{user}": volume}

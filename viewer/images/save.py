@@ -11,7 +11,7 @@ import numpy as np
 
 from viewer.core.arrays import Floats, Stored
 from viewer.core.errors import UsageError, ViewerError, check_choice
-from viewer.core.files import PathLike, written_whole
+from viewer.core.files import PathLike, Placer, written_whole
 from viewer.core.pixels import Size, as_stored, bands, finite, has_alpha, luminance, quantise, white_level
 from viewer.images.colour.ranges import UNIT
 from viewer.images.metadata.record import Metadata
@@ -60,7 +60,10 @@ def save(
 
 
 def save_pages(
-    pages: Iterable[OutputPage], path: PathLike, background: Sequence[float] | None = None
+    pages: Iterable[OutputPage],
+    path: PathLike,
+    background: Sequence[float] | None = None,
+    place: Placer | None = None,
 ) -> None:
     """Write in the format that `path` names, whole or not at all. Only TIFF takes more than one page.
 
@@ -70,7 +73,7 @@ def save_pages(
     check_writable(path)
     writer = writer_for(path)
     paper = np.array((1, 1, 1) if background is None else background[:3], np.float32)
-    with written_whole(path) as draft, draft.open("w+b") as file:
+    with written_whole(path, place) as draft, draft.open("w+b") as file:
         for number, (pixels, label, (black, white)) in enumerate(pages):
             pixels = as_stored(pixels)
             check_writable(path, (pixels.shape[1], pixels.shape[0]))

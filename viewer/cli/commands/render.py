@@ -9,9 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from viewer.cli import values
+from viewer.cli.in_place import pages_to_replace, replace_input
 from viewer.cli.inputs import read_page
 from viewer.cli.messages import say_warnings
-from viewer.cli.outputs import add_metadata_options, is_same_file, label_for, pages_to_replace
+from viewer.cli.outputs import add_metadata_options, is_same_file, label_for
 from viewer.cli.view_options import add_view_options, standard_input, view_from
 from viewer.core.errors import UsageError, ViewerError
 from viewer.core.files import expand_wildcards
@@ -66,13 +67,19 @@ def run(args: argparse.Namespace) -> int:
 
 
 def render_file(args: argparse.Namespace, source: str | Path | bytes, output: Path) -> None:
-    save_pages(_pages(args, Source.of(source), output), output)
+    opened = Source.of(source)
+    replaces = is_same_file(opened.data if isinstance(opened.data, Path) else _STANDARD_INPUT, output)
+    pages = _pages(args, opened, output, replaces)
+    if replaces:
+        replace_input(args, output, pages)
+    else:
+        save_pages(pages, output)
 
 
-def _pages(args: argparse.Namespace, source: Source, output: Path) -> Iterator[OutputPage]:
+def _pages(args: argparse.Namespace, source: Source, output: Path, replaces: bool) -> Iterator[OutputPage]:
     """The input is closed after the last, since Windows cannot replace a file that is open."""
     with ImageFile(source, args.max_pixels) as file:
-        if not is_same_file(source.data if isinstance(source.data, Path) else _STANDARD_INPUT, output):
+        if not replaces:
             picture = read_page(file, args.page)
             yield _drawn(args, picture, label_for(picture.metadata, args), source.name)
             return

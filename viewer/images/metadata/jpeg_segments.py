@@ -29,6 +29,10 @@ class Segment(NamedTuple):
         return self.marker == marker and self.body.startswith(mark)
 
 
+def packed(marker: int, body: bytes) -> bytes:
+    return struct.pack(">BBH", 0xFF, marker, len(body) + 2) + body
+
+
 def segments(read_at: ReadAt, start: int = 0) -> list[Segment]:
     """The segments of the picture at `start`, up to its first scan's. Raises ValueError if it has none."""
     found: list[Segment] = []

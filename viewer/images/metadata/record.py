@@ -174,7 +174,7 @@ class Metadata:
         if self.exif.text(Tag.DESCRIPTION).startswith(_SHAPE_DESCRIPTIONS):
             main.pop(Tag.DESCRIPTION, None)
         exif = self.exif._replace(main=main, photo=photo, thumbnail={})
-        return dataclasses.replace(self, exif=exif, xmp=re.sub(_XMP_ORIENTATION, rb"\g<1>1", self.xmp))
+        return dataclasses.replace(self, exif=exif, xmp=xmp_with_orientation(self.xmp, 1))
 
     def zoomed(self, zoom: float, quarter_turned: bool = False) -> "Metadata":
         """For the picture at `zoom` times the pixels, and the same size on paper."""
@@ -194,6 +194,11 @@ class Metadata:
         primaries = self.exif.field(Tag.PRIMARIES)
         green = [round(value, 2) for value in primaries.numbers[2:4]] if primaries else []
         return index[:3] == b"R03" or green == [0.21, 0.71]
+
+
+def xmp_with_orientation(xmp: bytes, orientation: int) -> bytes:
+    """`xmp`, as long as before, with this in place of any orientation that it names."""
+    return re.sub(_XMP_ORIENTATION, rb"\g<1>%d" % orientation, xmp)
 
 
 def _among(tags: Directory, wanted: tuple[Tag, ...]) -> Directory:

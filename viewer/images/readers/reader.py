@@ -85,6 +85,14 @@ class Reader:
         """Without decoding the page."""
         return Metadata()
 
+    def coding(self, page: int) -> str:
+        """What is lost, for people, if the page's samples are written again exactly: "its JPEG data"."""
+        return ""
+
+    def blocks(self) -> set[str]:
+        """The parts of the file that are neither samples nor `metadata`, for people: "its 'xml ' box"."""
+        return set()
+
     def delay(self, page: int) -> float:
         """The seconds that the file gives to that frame."""
         return 0.0

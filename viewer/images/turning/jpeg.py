@@ -1,6 +1,8 @@
 """Writing an EXIF orientation into a JPEG without touching its picture."""
 
 import struct
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from viewer.core.view import View
 from viewer.images.metadata import exif
@@ -10,49 +12,105 @@ from viewer.images.metadata.jpeg_segments import (
     APP2,
     EXIF_MARK,
     INDEX_MARK,
+    MP_ENTRIES,
     XMP_MARK,
     Segment,
+    packed,
     segments,
 )
-from viewer.images.metadata.record import Metadata
+from viewer.images.metadata.record import Metadata, xmp_with_orientation
 from viewer.images.turn import orientation_after
 
 _EMPTY_EXIF = b"MM\0*\0\0\0\x08" + bytes(6)
 _ENTRY = 12  # bytes
 _LARGEST_BODY = 65533
+_START = b"\xff\xd8"
+_END = b"\xff\xd9"
+_VIEW = 2  # the kind of a stereo or panorama picture in an index
+
+
+class _Entry(NamedTuple):
+    """A picture in the index of an MPO, or of a JPEG with a gain map."""
+
+    is_view: bool
+    size: int
+    offset: int
+    place: int  # of those two numbers in the file
+    order: str  # of their bytes
 
 
 def with_orientation(jpeg: bytes, view: View) -> bytes:
-    """Raises ValueError if the file has no safe place for the tag."""
-    found = segments_of(jpeg)
+    """The file with its picture, and any stereo views, turned by their tags. Every other picture is kept.
+
+    Raises ValueError if it is not whole, or has no safe place for the tag.
+    """
+    index = _first(_segments(jpeg), APP2, INDEX_MARK)
+    table = _table(index) if index else []
+    # An offset counts from the index's own header, except that the first picture's is 0.
+    starts = [index.start + 8 + entry.offset if entry.offset else 0 for entry in table] if index else []
+    views = {0} | {start for start, entry in zip(starts, table, strict=True) if entry.is_view}
+    edits = sorted(edit for start in views for edit in _edits(jpeg, start, view))
+
+    def moved(place: int) -> int:
+        return place + sum(len(new) - (end - start) for start, end, new in edits if start < place)
+
+    result = bytearray(jpeg)
+    for start, entry in zip(starts, table, strict=True):
+        assert index
+        size = moved(start + entry.size) - moved(start)
+        offset = entry.offset and moved(start) - moved(index.start + 8)
+        struct.pack_into(f"{entry.order}II", result, entry.place, size, offset)
+    for start, end, new in reversed(edits):
+        result[start:end] = new
+    return bytes(result)
+
+
+def _table(index: Segment) -> list[_Entry]:
+    """The pictures that an index lists (CIPA DC-007, 5.2.3.3)."""
+    tags = exif.parse(index.body[4:])
+    if not (field := tags.field(MP_ENTRIES)):
+        return []
+    rows = tags.data(MP_ENTRIES)
+    entries = struct.iter_unpack(f"{tags.order}3I4x", rows[: len(rows) // 16 * 16])
+    first = index.start + 8 + field.offset + 4
+    return [
+        _Entry(kind >> 16 & 0xFF == _VIEW, size, offset, first + 16 * row, tags.order)
+        for row, (kind, size, offset) in enumerate(entries)
+    ]
+
+
+def _edits(jpeg: bytes, start: int, view: View) -> Iterator[tuple[int, int, bytes]]:
+    """What turns the picture at `start`: the start and end of each part that changes, and its new bytes."""
+    if start and not jpeg.startswith(_START, start):
+        return  # Editors leave an index of pictures that they have dropped.
+    found = _segments(jpeg, start)
+    if jpeg.find(_END, found[-1].end) < 0:
+        raise ValueError("the file is cut off, or is still being written")
     old = _first(found, APP1, EXIF_MARK)
     xmp = _first(found, APP1, XMP_MARK)
     block = old.body[6:] if old else _EMPTY_EXIF
-    orientation = Metadata.of(exif.parse(block), xmp.body if xmp else b"").orientation
-    block = _tagged(block, orientation_after(orientation, view))
-    body = (old.body[:6] if old else EXIF_MARK + b"\0") + block
+    was = Metadata.of(exif.parse(block), xmp.body if xmp else b"").orientation
+    orientation = orientation_after(was, view)
+    body = (old.body[:6] if old else EXIF_MARK + b"\0") + tagged(block, orientation)
     if len(body) > _LARGEST_BODY:
         raise ValueError("its EXIF data has no room for an orientation")
-    # JFIF's own segments must stay first.
-    start = old.start if old else next(each.start for each in found if each.marker != APP0)
-    end = old.end if old else start
-    index = _first(found, APP2, INDEX_MARK)
-    if index and index.start < start and len(body) + 4 != end - start:
-        raise ValueError("the other pictures in it would be lost")  # They are found by their distance.
-    return jpeg[:start] + struct.pack(">BBH", 0xFF, APP1, len(body) + 2) + body + jpeg[end:]
+    place = next(each.start for each in found if each.marker != APP0)  # JFIF's own segments must stay first.
+    yield (old.start, old.end, packed(APP1, body)) if old else (place, place, packed(APP1, body))
+    if xmp:
+        yield xmp.start, xmp.end, packed(APP1, xmp_with_orientation(xmp.body, orientation))
 
 
-def segments_of(jpeg: bytes) -> list[Segment]:
-    if not jpeg.startswith(b"\xff\xd8"):
+def _segments(jpeg: bytes, start: int = 0) -> list[Segment]:
+    if not jpeg.startswith(_START, start):
         raise ValueError("it is not a JPEG")
-    return segments(lambda start, count: jpeg[start : start + count])
+    return segments(lambda at, count: jpeg[at : at + count], start)
 
 
 def _first(found: list[Segment], marker: int, mark: bytes) -> Segment | None:
     return next((each for each in found if each.is_a(marker, mark)), None)
 
 
-def _tagged(block: bytes, orientation: int) -> bytes:
+def tagged(block: bytes, orientation: int) -> bytes:
     """An EXIF block with that orientation. Nothing in it moves, since makers' notes point into it."""
     try:
         order = {b"II": "<", b"MM": ">"}[block[:2]]

@@ -11,15 +11,12 @@ from viewer.core.arrays import Stored
 from viewer.core.pixels import has_alpha, quantise, srgb_to_linear
 from viewer.images.metadata.record import INCH
 from viewer.images.readers.boxed import boxes
+from viewer.images.readers.boxed.boxes import box
 from viewer.images.readers.reader import Reader
 from viewer.images.writers.labels import Label
 from viewer.images.writers.pillow import by_pillow, plain
 
 _JPEG_XL_START = b"\0\0\0\x0cJXL \r\n\x87\n\0\0\0\x14ftypjxl \0\0\0\0jxl "
-
-
-def _box(kind: bytes, contents: bytes) -> bytes:
-    return (len(contents) + 8).to_bytes(4) + kind + contents
 
 
 def _children(data: bytes) -> list[tuple[bytes, bytes]]:
@@ -59,20 +56,20 @@ def _with_item(encoded: bytes, kind_and_name: bytes, contents: bytes) -> bytes:
     number = max(place[0] for place in places) + 1
     places.append([number, 0, 1, len(encoded), len(contents)])
     count = len(places).to_bytes(2)
-    entry = _box(b"infe", struct.pack(">B3xHH", 2, number, 0) + kind_and_name)
+    entry = box(b"infe", struct.pack(">B3xHH", 2, number, 0) + kind_and_name)
     tables[b"iinf"] = tables[b"iinf"][:4] + count + tables[b"iinf"][6:] + entry
-    reference = _box(b"cdsc", struct.pack(">HH", number, 1) + tables[b"pitm"][4:])
+    reference = box(b"cdsc", struct.pack(">HH", number, 1) + tables[b"pitm"][4:])
     tables[b"iref"] = tables.get(b"iref", bytes(4)) + reference
 
     def packed(shift: int) -> bytes:
         rows = (struct.pack(">3H2I", *place[:3], place[3] + shift, place[4]) for place in places)
         tables[b"iloc"] = tables[b"iloc"][:6] + count + b"".join(rows)
-        return meta[:4] + b"".join(_box(*table) for table in tables.items())
+        return meta[:4] + b"".join(box(*table) for table in tables.items())
 
     return (
-        _box(b"ftyp", brands)
-        + _box(b"meta", packed(len(packed(0)) - len(meta)))
-        + _box(b"mdat", data + contents)
+        box(b"ftyp", brands)
+        + box(b"meta", packed(len(packed(0)) - len(meta)))
+        + box(b"mdat", data + contents)
     )
 
 
@@ -111,12 +108,12 @@ def jp2(pixels: Stored, file: BinaryIO, label: Label) -> None:
             x, y = (dpi / INCH for dpi in label.dpi)
             power = math.ceil(math.log10(max(x, y) / 0xFFFF))
             density = struct.pack(">4H2b", round(y / 10**power), 1, round(x / 10**power), 1, power, power)
-            contents += _box(b"res ", _box(b"resc", density))
+            contents += box(b"res ", box(b"resc", density))
         if kind == b"jp2c" and label.has_tags:
-            file.write(_box(b"uuid", EXIF_UUID + label.exif_block()))
+            file.write(box(b"uuid", EXIF_UUID + label.exif_block()))
         if kind == b"jp2c" and label.metadata.xmp:
-            file.write(_box(b"uuid", XMP_UUID + label.metadata.xmp))
-        file.write(_box(kind, contents))
+            file.write(box(b"uuid", XMP_UUID + label.metadata.xmp))
+        file.write(box(kind, contents))
 
 
 def jpeg_xl(pixels: Stored, file: BinaryIO, label: Label) -> None:
@@ -136,8 +133,6 @@ def jpeg_xl(pixels: Stored, file: BinaryIO, label: Label) -> None:
     codestream, others = unbox(Reader(io.BytesIO(encoded)))
     tags = label.exif_block()
     added = {b"jxll": others.get(b"jxll"), b"Exif": tags and bytes(4) + tags, b"xml ": label.metadata.xmp}
-    file.write(
-        _JPEG_XL_START + b"".join(_box(kind, contents) for kind, contents in added.items() if contents)
-    )
+    file.write(_JPEG_XL_START + b"".join(box(kind, contents) for kind, contents in added.items() if contents))
     # The encoder calls all but 8-bit samples linear.
-    file.write(_box(b"jxlc", codestream if is_linear else ImageHeader(codestream).as_srgb()))
+    file.write(box(b"jxlc", codestream if is_linear else ImageHeader(codestream).as_srgb()))

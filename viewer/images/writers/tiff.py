@@ -16,8 +16,11 @@ _SOFTWARE = 305
 _OWN_ARGUMENTS = (Tag.DESCRIPTION, Tag.X_RESOLUTION, Tag.Y_RESOLUTION, Tag.RESOLUTION_UNIT, _SOFTWARE)
 
 
-def tiff(pixels: Stored, file: BinaryIO, label: Label) -> None:
-    """Add a page to `file`, which is empty or has the pages before."""
+def tiff(pixels: Stored, file: BinaryIO, label: Label, **layout: Any) -> None:
+    """Add a page to `file`, which is empty or has the pages before.
+
+    `layout` holds tifffile's arguments for samples that are not plain grey or RGB with straight alpha.
+    """
     import tifffile
 
     tags = label.tags()._replace(order="<")
@@ -33,6 +36,11 @@ def tiff(pixels: Stored, file: BinaryIO, label: Label) -> None:
         tag for tag, linked in ((Tag.PHOTO_DIRECTORY, tags.photo), (Tag.GPS_DIRECTORY, tags.gps)) if linked
     ]
     main = [row for row in main if row[0] + 1 not in links] + [(tag - 1, Kind.LONG, 1, 0) for tag in links]
+    usual: dict[str, Any] = {
+        "photometric": "rgb" if pixels.shape[2] >= 3 else "minisblack",
+        "planarconfig": "contig" if pixels.shape[2] > 1 else None,
+        "extrasamples": ["unassalpha"] if has_alpha(pixels) else None,
+    }
     is_first = file.seek(0, io.SEEK_END) == 0
     file.seek(0)
     tifffile.imwrite(
@@ -40,11 +48,8 @@ def tiff(pixels: Stored, file: BinaryIO, label: Label) -> None:
         plain(pixels),
         append=not is_first,
         byteorder="<",
-        photometric="rgb" if pixels.shape[2] >= 3 else "minisblack",
-        planarconfig="contig" if pixels.shape[2] > 1 else None,
-        extrasamples=["unassalpha"] if has_alpha(pixels) else None,
         compression="adobe_deflate",
-        predictor=pixels.dtype.kind == "u",
+        predictor=pixels.dtype.kind in "ui",
         bigtiff=pixels.nbytes > _BIG_TIFF,
         metadata=None,
         description=tags.data(Tag.DESCRIPTION).rstrip(b"\0") or None,
@@ -52,6 +57,7 @@ def tiff(pixels: Stored, file: BinaryIO, label: Label) -> None:
         resolution=label.dpi,
         iccprofile=label.profile(pixels),
         extratags=main,
+        **usual | layout,
     )
     if links:
         _link_directories(file, tags)

@@ -15,7 +15,7 @@ from viewer.images.readers.animated import png_chunks
 from viewer.images.readers.animated.composing import ComposingReader, Disposal, Subframe
 from viewer.images.readers.reader import CUT_OFF, DAMAGED, Decoded, Header
 
-_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _COLOUR_TYPES = {0: ("grey", 1), 2: ("RGB", 3), 3: ("palette", 3), 4: ("grey with alpha", 2), 6: ("RGBA", 4)}
 _KEPT = (b"IHDR", b"PLTE", b"tRNS", b"acTL", b"CgBI", *png_chunks.DESCRIPTIVE)
 _DISPOSALS = (Disposal.KEEP, Disposal.CLEAR, Disposal.RESTORE)
@@ -63,15 +63,16 @@ class PngReader(ComposingReader):
         self.animated = len(self.subframes) > 1
         self.transparent |= self.shows_canvas()
 
-    def _chunks(self) -> Iterator[tuple[bytes, int, int]]:
-        at = len(_SIGNATURE)
+    def every_chunk(self) -> Iterator[tuple[bytes, int, int]]:
+        """The type of each chunk before the last, and the start and length of its contents."""
+        at = len(SIGNATURE)
         while len(head := self.bytes_at(at, 8)) == 8 and head[4:].isalpha() and head[4:] != b"IEND":
             length = int.from_bytes(head[:4])
             yield head[4:], at + 8, length
             at += length + 12
 
     def _scan(self) -> None:
-        for kind, start, length in self._chunks():
+        for kind, start, length in self.every_chunk():
             if kind in _KEPT:
                 self.chunks.setdefault(kind, self.bytes_at(start, length))
             elif kind in (b"tEXt", b"zTXt", b"iTXt"):
@@ -106,7 +107,7 @@ class PngReader(ComposingReader):
         chunks |= {kind: self.chunks[kind] for kind in (b"PLTE", b"tRNS") if kind in self.chunks}
         chunks |= {b"IDAT": b"".join(self.bytes_at(*span) for span in subframe.spans), b"IEND": b""}
         pixels, damage = self._decode(
-            _SIGNATURE + b"".join(map(png_chunks.chunk, chunks, chunks.values())), subframe.size
+            SIGNATURE + b"".join(map(png_chunks.chunk, chunks, chunks.values())), subframe.size
         )
         self.damage = self.damage or damage
         return pixels

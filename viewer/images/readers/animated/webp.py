@@ -12,6 +12,8 @@ from viewer.images.metadata.record import Metadata
 from viewer.images.readers.animated.composing import ComposingReader, Disposal, Subframe
 from viewer.images.readers.reader import CUT_OFF, Decoded, Header
 
+_KNOWN = {b"VP8X", b"VP8L", b"ICCP", b"EXIF", b"XMP ", b"ddtv"}  # The last is the mark on our results.
+
 
 class WebpReader(ComposingReader):
     format = "WebP"
@@ -70,6 +72,12 @@ class WebpReader(ComposingReader):
             self.compose(page) if self.subframes else imagecodecs.webp_decode(self.bytes_at(0)),
             icc=self.chunks.get(b"ICCP"),
         )
+
+    def coding(self, page: int) -> str:
+        return "its compressed data" if b"VP8 " in self.chunks else ""
+
+    def blocks(self) -> set[str]:
+        return {f"its {kind.decode('latin-1')!a} chunk" for kind in self.chunks.keys() - _KNOWN}
 
     def decode(self, subframe: Subframe) -> Bytes:
         # A frame's chunks, under a header of their own, are a still.

@@ -176,6 +176,9 @@ class DdsReader(Reader):
             self.layout = _PixelFormat(lambda data, size: palette[_words(data, size)], 1)
         else:
             self.layout = _by_masks(flags, bits, masks)
+        self.is_plain = (
+            not flags & (_FOUR_CC | _INDEXED) and bits >= 24 and max(map(int.bit_count, masks)) == 8
+        )
         self.pages = items * self.slices
 
     def header(self, page: int) -> Header:
@@ -199,6 +202,11 @@ class DdsReader(Reader):
             decoded.space = ColourSpace(curve=LINEAR)
         decoded.left_out = "its mipmaps" if self.levels > 1 else ""
         return decoded
+
+    def coding(self, page: int) -> str:
+        if self.layout.block_side > 1:
+            return "its block compression"
+        return "" if self.is_plain else "its pixel format"
 
 
 def _named(number: int, name: str) -> _PixelFormat:

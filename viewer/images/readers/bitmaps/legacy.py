@@ -42,6 +42,11 @@ class LegacyReader(PillowReader):
             decoded.left_out = "its comment"
         return decoded
 
+    def blocks(self) -> set[str]:
+        footer = self.bytes_at(max(self.length - 26, 0))
+        is_extended = self.format == "TGA" and footer[8:].startswith(b"TRUEVISION") and any(footer[:8])
+        return {"its extension area"} if is_extended else set()
+
     def _mend_tga_alpha(self, decoded: Decoded) -> None:
         alpha = decoded.samples[..., 3]
         is_declared = self.bytes_at(17, 1)[0] & 0x0F

@@ -9,6 +9,7 @@ from viewer.images.metadata.record import Metadata, Resolution
 from viewer.images.readers.reader import Reader
 
 _PREAMBLES = {b"meta": 4, b"stsd": 8, b"av01": 78}  # bytes of a box's own before its children
+_STRUCTURE = (b"ftyp", b"free", b"rreq", b"jxlc", b"jxlp", b"jxll", b"jxli")
 
 
 class Span(NamedTuple):
@@ -20,6 +21,10 @@ class Span(NamedTuple):
     @classmethod
     def whole(cls, reader: Reader) -> "Span":
         return cls(0, reader.length)
+
+
+def box(kind: bytes, contents: bytes) -> bytes:
+    return (len(contents) + 8).to_bytes(4) + kind + contents
 
 
 def children(reader: Reader, span: Span | None) -> Iterator[tuple[bytes, Span]]:
@@ -45,6 +50,18 @@ def find(reader: Reader, *path: bytes) -> Span | None:
 
 def contents(reader: Reader, span: Span | None) -> bytes:
     return reader.bytes_at(span.start, span.end - span.start) if span else b""
+
+
+def named(reader: Reader) -> set[str]:
+    """For people, the outermost boxes that hold more than the picture. Some are told by their first bytes."""
+    names = set()
+    for kind, span in children(reader, Span.whole(reader)):
+        start = reader.bytes_at(span.start, 4)
+        if kind == b"uuid":
+            names.add(f"the metadata in its box {start.hex()}")
+        elif kind not in _STRUCTURE:
+            names.add(f"its {(start if kind == b'brob' else kind).decode('latin-1')!a} box")
+    return names
 
 
 class Link(NamedTuple):

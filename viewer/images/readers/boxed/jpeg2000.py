@@ -71,6 +71,14 @@ class Jpeg2000Reader(PillowReader):
             raise NotImplementedError("its channels are subsampled in an unusual way")
         return dataclasses.replace(super().read(page), icc=self.icc)
 
+    def coding(self, page: int) -> str:
+        style = self.bytes_at(self.stream.start + 42 + 3 * self.channels, 14)  # COD usually follows SIZ.
+        is_reversible = not style.startswith(b"\xff\x52") or style[13] == 1
+        return "its compressed data" if self.coarsest > 1 or not is_reversible else ""
+
+    def blocks(self) -> set[str]:
+        return boxes.named(self) if self.stream.start else set()
+
     def reduced(self, side: int) -> Decoded | None:
         """Leave out the wavelet's finest levels."""
         if self.precision != 7 or self.coarsest > 1:

@@ -92,6 +92,14 @@ class JpegXlReader(Reader):
             decoded.left_out = "its HDR gain map"
         return decoded
 
+    def coding(self, page: int) -> str:
+        if b"jbrd" in self.boxes:
+            return "the JPEG that it was made from"
+        return "its compressed data" if self.image.is_xyb else ""
+
+    def blocks(self) -> set[str]:
+        return boxes.named(self) if self.boxes else set()
+
     @functools.cached_property
     def _codestream(self) -> bytes:
         # Where it cannot give XYB in the profile's colours, libjxl gives linear light, too coarse in 8 bits.

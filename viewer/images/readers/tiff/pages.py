@@ -2,7 +2,7 @@
 
 import io
 import math
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import imagecodecs
 import numpy as np
@@ -100,7 +100,39 @@ class TiffReader(Reader):
         return Metadata.of(own._replace(main=credits | own.main, photo=own.photo or first.photo))
 
     def read(self, page: int) -> Decoded:
-        return self.stack.page(page, self._read_plane) if self.stack else self._read_plane(page)
+        decoded = self.stack.page(page, self._read_plane) if self.stack else self._read_plane(page)
+        decoded.left_out = decoded.left_out or self._left_out(self._directory(page))
+        return decoded
+
+    def _left_out(self, directory: TiffPage) -> str:
+        if self.levels or directory.subifds:
+            return "its pyramid or thumbnail"
+        if len(self.directories) < len(self.tiff.pages):
+            return "its masks"
+        if self.tiff.is_ome:
+            return "its OME description"
+        described = self.first.shaped_description or ""
+        if self.tiff.is_stk or self.tiff.is_fluoview or described.count('":') > 1:
+            return "the description of its stack"
+        return ""
+
+    def coding(self, page: int) -> str:
+        directory = self._directory(page)
+        if directory.compression in _JPEG or _needs_libtiff(directory):
+            return "its compressed data"
+        is_bilevel = directory.bitspersample == 1 and directory.photometric != PHOTOMETRIC.PALETTE
+        return "" if is_bilevel or directory.bitspersample in (8, 16, 32, 64) else "its depth"
+
+    def stored(self, page: int) -> tuple[Stored, dict[str, Any]]:
+        """The page's (H, W, C) samples as they are, and tifffile's arguments for writing them so again."""
+        directory = self._directory(page)
+        samples = _samples(directory) if page < len(self.directories) else self._read_plane(page).samples
+        layout = {
+            "photometric": directory.photometric,
+            "extrasamples": directory.extrasamples or None,
+            "colormap": directory.colormap,
+        }
+        return samples.view(bool) if directory.bitspersample == 1 else samples, layout
 
     def _read_plane(self, plane: int) -> Decoded:
         if plane < len(self.directories):
