@@ -183,3 +183,12 @@ def test_without_onnxruntime_best_is_ddt_with_one_note(monkeypatch):
     assert np.array_equal(frames[1], viewer.render(jpeg(), view))
     with pytest.warns(viewer.ViewerWarning, match="onnxruntime"):
         assert np.array_equal(viewer.restore(jpeg()), viewer.load(jpeg()).pixels)
+
+
+@pytest.mark.parametrize("pixels", [PHOTO, PHOTO[..., 0]], ids=["colour", "grey"])
+def test_the_command_restores_at_zoom_1_only_when_asked(run, tmp_path, pixels):
+    (tmp_path / "in.jpg").write_bytes(jpeg(pixels))
+    for flags, strength in ((["--method", "best"], 0), (["--restore", "0.5", "--background", "red"], 0.5)):
+        assert run("render", "in.jpg", "out.png", *flags).returncode == 0
+        result = np.atleast_3d(viewer.load("out.png").pixels)
+        assert (result == np.atleast_3d(viewer.restore("in.jpg", strength))).all()

@@ -40,19 +40,24 @@ def _is_pixel_art(stored: Stored) -> bool:
         pixels *= pixels[..., -1:] > 0  # What lies under clear pixels is arbitrary.
     planes = pixels.transpose(2, 0, 1)
     across, down = (np.abs(np.diff(planes, axis=axis)).max(axis=0) for axis in (2, 1))
-    if _is_enlarged(across.any(axis=0)) and _is_enlarged(down.any(axis=1)):
-        return True
     steps = np.concatenate([across.ravel(), down.ravel()])
-    changes = int(np.count_nonzero(steps))
-    soft = np.count_nonzero(steps <= SOFT_STEP) - (steps.size - changes)
+    changes = steps[steps > 0]
+    busy = changes.size / max(
+        steps.size, 1
+    )  # the share of neighbours that differ: nearly all, in a photograph
+    soft = int((changes <= SOFT_STEP).sum()) / max(changes.size, 1)  # the share of those that hardly do
+    if soft < 0.5 and _is_enlarged(across.any(axis=0)) and _is_enlarged(down.any(axis=1)):
+        return True
     if max(height, width) <= ICON_SIDE:
-        return bool(cut_out or soft <= 0.1 * changes or (changes < 0.6 * steps.size and soft < 0.5 * changes))
-    if height * width > (SHEET if cut_out else SCREEN) or not changes or soft > 0.25 * changes:
+        return bool(cut_out or (busy < 0.6 and soft < 0.5) or soft < 0.1)
+    if height * width > (SHEET if cut_out else SCREEN) or not busy or soft > 0.25:
         return False
     colours = np.tensordot(256 ** np.arange(len(planes), dtype=np.int64), planes, 1)
-    if len(np.unique(colours)) <= 2:
+    palette = len(np.unique(colours))
+    if palette <= 2:
         return bool(height * width <= ONE_BIT_ART)
-    return changes < 0.6 * steps.size and _blended_share(colours, planes) < 0.1
+    # A busy picture that fits a palette is most likely a dithered photograph.
+    return busy < (0.6 if palette <= 256 else 0.8) and _blended_share(colours, planes) < 0.15
 
 
 def _is_enlarged(changes: Stored) -> bool:

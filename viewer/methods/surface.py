@@ -14,7 +14,7 @@ from viewer.mesh.light import to_light
 
 # Facts about a tile, as (h, w) or (h, w, 1 to 4). A fact about a cell stands at its north-west vertex.
 Guide = Bits | Floats
-# The (n, 2) texels that each sample spans in x and y. Only a surface that shrinks calls it.
+# The (n, 2) texels that each sample spans in x and y. Few surfaces call it, so it is worked out on demand.
 Footprints = Callable[[], Points]
 
 
@@ -72,7 +72,7 @@ class Surface:
 
     def patch(self, stored: Stored, footprints: Footprints) -> Patch:
         texels = np.ascontiguousarray(to_working(stored))
-        return Patch(texels, self.guide(stored)) if self.guide else Patch(texels)
+        return Patch(texels, self.guide(stored) if self.guide else np.empty(0), footprints)
 
     def card_texels(self, stored: Stored) -> Stored:
         """Premultiplied pixels for its shader: in bytes where that loses nothing, otherwise in float32."""

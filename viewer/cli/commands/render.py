@@ -96,7 +96,12 @@ def _drawn(args: argparse.Namespace, picture: Picture, label: Label, name: str) 
     drawing = Drawing(picture, args.max_pixels)
     try:
         pixels = drawing.draw(
-            view_from(args), args.size, appearance, args.method or "ddt", args.renderer or "auto"
+            view_from(args),
+            args.size,
+            appearance,
+            args.method or "ddt",
+            args.renderer or "auto",
+            args.restore,
         )
     except ViewerError as error:
         raise type(error)(f"{name}: {error}") from error
