@@ -13,6 +13,7 @@ from support import SAMPLE, difference, noise
 import viewer
 from viewer import Lens, View
 from viewer.core.geometry import Box
+from viewer.core.workers import Tasks
 from viewer.mesh import grids
 from viewer.methods.method import Method, Refiner
 from viewer.methods.surfaces.ddt import DDT
@@ -22,7 +23,6 @@ from viewer.rendering.gpu.refining.sheets import Sheet
 from viewer.rendering.live import pipeline as live_pipeline
 from viewer.rendering.live.filter_speed import FilterSpeed
 from viewer.rendering.live.pipeline import LivePipeline
-from viewer.rendering.live.preparation import Preparation
 from viewer.rendering.pipeline import DrawRequest, offscreen_pipeline
 from viewer.rendering.scene import Scene
 
@@ -42,7 +42,10 @@ class Window:
         self.now = 0.0
         self.woken = threading.Semaphore(0)
         self.pipeline = offscreen_pipeline()
-        self.live = LivePipeline(self.pipeline, self.woken.release, lambda: self.now)
+        self.messages = []
+        self.tasks = Tasks(self.woken.release)
+        self.tasks.report = lambda problem: self.messages.append(str(problem))
+        self.live = LivePipeline(self.pipeline, self.tasks, lambda: self.now)
 
     def draw(self, request):
         readback = self.pipeline.painter.readback
@@ -72,6 +75,7 @@ def window(monkeypatch):
     made = Window(monkeypatch)
     yield made
     made.pipeline.on_context(made.live.close)
+    made.tasks.close()
 
 
 def on_the_context(test):
@@ -89,7 +93,7 @@ def exact(request, method="ddt"):
 
 def draft_of(window, request):
     request = replace(request, brief=True)
-    window.live.prepare(request, Preparation())
+    window.live.prepare(request)
     frame = window.draw(request)
     assert not window.live.exact
     return frame
@@ -154,7 +158,7 @@ def test_a_draft_gives_no_weight_to_the_colour_of_clear_pixels(window, view):
 @on_the_context
 def test_an_animation_s_frame_is_never_worked_on_until_it_is_paused(window, view):
     request = request_of(noise(600, 700), view, brief=True)
-    window.live.prepare(request, Preparation())
+    window.live.prepare(request)
     window.draw(request)
     before = window.pipeline.painter.uploads.count
     assert len(window.settle(request)) == 1 and window.pipeline.painter.uploads.count == before
@@ -166,7 +170,7 @@ def test_an_animation_s_frame_is_never_worked_on_until_it_is_paused(window, view
 def test_a_device_that_is_fast_enough_gets_no_drafts(window, view):
     window.seconds_a_texel = 0
     request = request_of(noise(600, 700), view)
-    window.live.prepare(request, Preparation())
+    window.live.prepare(request)
     for step in range(3):
         moved = replace(request, view=replace(view, center=(350 + step / 3, 300)))
         assert difference(window.draw(moved), exact(moved)) <= 1 and window.live.exact
@@ -175,7 +179,7 @@ def test_a_device_that_is_fast_enough_gets_no_drafts(window, view):
 @on_the_context
 def test_a_prepared_picture_is_exact_at_once_and_while_dragged_by_whole_pixels(window):
     request = request_of(noise(300, 400), View(0.3))
-    window.live.prepare(request, Preparation())
+    window.live.prepare(request)
     for step in range(4):
         moved = replace(request, view=View(0.3, center=(200 + step / 0.3, 150)))
         assert np.array_equal(window.draw(moved), exact(moved))
@@ -184,7 +188,7 @@ def test_a_prepared_picture_is_exact_at_once_and_while_dragged_by_whole_pixels(w
 @on_the_context
 def test_a_motion_that_has_needed_a_draft_keeps_to_drafts(window):
     request = request_of(noise(300, 400), View(0.3))
-    window.live.prepare(request, Preparation())
+    window.live.prepare(request)
     window.draw(replace(request, view=View(0.31)))
     window.draw(request)
     assert not window.live.exact
@@ -227,7 +231,7 @@ def test_a_refiner_that_raises_is_reported_once_and_ddt_stays(window):
     assert np.array_equal(window.settle(request)[-1], exact(request))
     tried = len(calls)
     window.settle(replace(request, view=View(2, center=(100, 100))))
-    assert window.live.messages == ["cannot refine the picture (no weights); drawing with ddt"]
+    assert window.messages == ["cannot refine the picture (no weights); drawing with ddt"]
     assert len(calls) == tried
 
 
@@ -263,7 +267,7 @@ def refining(window, monkeypatch):
 
 def draw_until_read(window, request):
     window.draw(request)
-    window.live._builder._slow.wait_until_idle()
+    window.tasks.wait()
 
 
 @on_the_context
@@ -316,7 +320,7 @@ def test_the_processor_takes_over_from_a_card_that_fails_and_it_is_said_once(win
     monkeypatch.setattr(Sheet, "draw", refuse)
     request = request_of(noise(30, 200), View(2), "refined")
     assert np.array_equal(window.settle(request)[-1], exact(request, "refined"))
-    assert window.live.messages == ["cannot refine on the graphics card (out of memory); using the processor"]
+    assert window.messages == ["cannot refine on the graphics card (out of memory); using the processor"]
 
 
 @on_the_context

@@ -1,3 +1,4 @@
+import contextlib
 import os
 import select
 import shutil
@@ -10,10 +11,13 @@ import numpy as np
 import pytest
 from PIL import ImageGrab
 
+from viewer.core.workers import Tasks
 from viewer.rendering.pipeline import offscreen_pipeline
 from viewer.window.controller import Controller
 from viewer.window.drawing.composer import Composer
-from viewer.window.drawing.overlays import help, text
+from viewer.window.drawing.overlays import text
+from viewer.window.files.file_ops import SEEING
+from viewer.window.modes import help
 from viewer.window.options import read_options
 from viewer.window.settings.chords import parse_chord
 
@@ -39,54 +43,45 @@ def a_home_of_its_own(tmp_path_factory, monkeypatch):
 class HeadlessApp:
     """A controller with no window, on a clock that moves only when told."""
 
-    def __init__(self, options, size, scale):
-        self.control = Controller(options, lambda: None)
-        self.viewer = self.control.viewer
+    def __init__(self, options, size, scale, tasks=None):
+        self.control = Controller(options, options.start(tasks or Tasks()))
         self.mouse = self.control.mouse
         self.now = 0.0
         self.control.resize(size, scale)
         self.settle()
 
-    @property
-    def state(self):
-        return self.viewer.state
+    def __getattr__(self, name):
+        return getattr(self.control.app, name)
 
     @property
     def name(self):
-        return self.viewer.loaded.item.name
+        return self.loaded.entry.name
 
     @property
     def names(self):
-        return [item.name for item in self.viewer.browser.items]
+        return [entry.name for entry in self.library.entries]
 
     def tick(self, seconds=0.0):
         """Let time pass, and any frame of an animation that is being decoded arrive."""
-        if self.viewer.player:
-            self.viewer.player.wait()
+        if self.document.player:
+            self.document.player._jobs.wait()
         self.now += seconds
         self.control.advance(self.now)
-        if self.viewer.player:
-            self.viewer.player.wait()
+        if self.document.player:
+            self.document.player._jobs.wait()
             self.control.advance(self.now)
-        self.control.drawn()
+        self.control.drawn(self.now - 2 * SEEING)  # as if it had been looked at for a moment
 
     def settle(self, seconds=0.0):
         """Let time pass, and then all the work in the background end."""
-        viewer = self.viewer
         self.tick(seconds)
-        for _ in range(12):
-            for part in (viewer.file_tasks, viewer.tasks, viewer.watcher, viewer.browser):
-                part.wait()
-            if self.state.gallery:
-                viewer.thumbnails.wait()
+        for _ in range(16):
+            self.tasks.wait()
             self.tick()
-        if self.state.inspector:
-            self.control.shapes()
-            self.control.overlay.inspector.measures.wait()
-        if self.viewer.reference:
-            self.control.shapes()
-            self.control.overlay.status.psnr.wait()
         self.control.shapes()
+        self.tasks.wait()
+        self.control.shapes()
+        assert not [line for line in self.messages if line.startswith("internal") and "planted" not in line]
 
     def pixels(self, overlays=False):
         """The exact frame."""
@@ -116,25 +111,32 @@ class HeadlessApp:
         self.mouse.release(chord.key)
 
     def do(self, change, *arguments, **options):
-        self.viewer.change(change(self.state, *arguments, **options))
+        self.change(change(self.state, *arguments, **options))
 
 
 @pytest.fixture
 def viewing(tmp_path_factory):
     apps = []
 
-    def start(*sources, size=(200, 100), scale=1, settings="", **changes):
+    def start(*sources, size=(200, 100), scale=1, settings="", tasks=None, **changes):
         """`settings` is a file, or its text."""
         if isinstance(settings, str):
             lines, settings = settings, tmp_path_factory.mktemp("settings") / "settings.toml"
             settings.write_text(lines if "hint" in lines else f"hint = false\n{lines}", "utf-8")
         options = replace(read_options(sources, settings, size=size), **changes)
-        apps.append(HeadlessApp(options, size, scale))
+        apps.append(HeadlessApp(options, size, scale, tasks))
         return apps[-1]
 
     yield start
     for app in apps:
-        app.control.close()
+        app.tasks.close()
+
+
+@pytest.fixture
+def unsettled():
+    """Starts a controller that has not yet taken a turn."""
+    with contextlib.closing(Tasks()) as tasks:
+        yield lambda sources: Controller(options := read_options(sources), options.start(tasks))
 
 
 @pytest.fixture

@@ -1,99 +1,344 @@
-"""Slow work, kept off the thread that reads input and draws."""
+"""The one task layer: slow work in three lanes, kept off the thread that reads input and draws.
 
+`Tasks.run` does a job once, and calls its completion on the owner's thread. A `Batch` holds keyed jobs that
+its owner restates as its needs change. Inside a job, `checkpoint` obeys cancelling and `spread` uses the
+other cores.
+"""
+
+import atexit
+import contextlib
 import os
+import queue
+import sys
 import threading
-from collections.abc import Callable, Hashable, Mapping
-from typing import Any
+import weakref
+from collections import deque
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum, IntEnum, auto
+from functools import partial
+from typing import Any, TypeVar
 
 from viewer.core.errors import ViewerError
 
 CORES = min(8, os.cpu_count() or 1)  # More threads than this would mostly wait for each other's Python.
 Job = Callable[[], Any]
+_T = TypeVar("_T")
 
 
-class Workers:
-    """Threads that take jobs in order and call `wake` after each. Quitting waits for them only if asked."""
+class Lane(Enum):
+    COMPUTE = auto()
+    IO = auto()  # Jobs that may block for long: folders, dialogs, the clipboard.
+    FILES = auto()  # Changes to files, one at a time and in order. Closing waits for them.
 
-    def __init__(self, threads: int, wake: Callable[[], None]) -> None:
-        self._spare_threads = threads
+
+class Priority(IntEnum):
+    """A job never waits for a less urgent one, so a slow model cannot hold up a step or a pan."""
+
+    QUICK = auto()  # tiles that take a millisecond or two
+    OPEN = auto()  # the picture that was asked for
+    SOON = auto()  # whatever else the screen lacks
+    SLOW = auto()  # refiners, models and exports
+    AHEAD = auto()  # what may never be needed
+
+
+# A job starts while fewer jobs than this, as urgent as it or more, run in its lane.
+_WIDTHS = {
+    Lane.COMPUTE: dict(zip(Priority, (1, CORES + 2, max(2, CORES), CORES, max(1, CORES - 1)), strict=True)),
+    Lane.IO: dict.fromkeys(Priority, 8),
+    Lane.FILES: dict.fromkeys(Priority, 1),
+}
+
+
+class Cancelled(ViewerError):
+    """The outcome of a task that stopped because it was cancelled."""
+
+
+class _Stop(BaseException):
+    """Unwinds a cancelled job. It is no Exception, so that the job's own handlers let it pass."""
+
+
+@dataclass(eq=False)
+class Task:
+    job: Job
+    lane: Lane
+    priority: Priority
+    end: Callable[[Any], bool]  # Files the outcome, under the lock. Returns whether to wake the owner.
+    essential: bool = False  # Closing waits for it.
+    cancelled: bool = False  # Set this to stop the job before it begins, or at its next checkpoint.
+    progress: float = 0  # from 0 to 1, as the job last told `checkpoint`
+
+
+class Tasks:
+    """A job's outcome is its result or a ViewerError; any other exception becomes one."""
+
+    def __init__(self, wake: Callable[[], None] = lambda: None) -> None:
+        self.report: Callable[[ViewerError], None] = _raise  # The owner sets where problems go.
         self._wake = wake
-        self._waiting: dict[Hashable, Job] = {}
-        self._running: set[Hashable] = set()
-        self._done: dict[Hashable, Any] = {}
         self._changed = threading.Condition()
+        self._queues: dict[tuple[Lane, Priority], dict[Task, None]] = {
+            (lane, priority): {} for lane in Lane for priority in Priority
+        }
+        self._running: set[Task] = set()
+        self._starting: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
+        self._completions: deque[Callable[[], None]] = deque()
+        self._threads = 0
         self._closed = False
+        _all_tasks.add(self)
 
     @property
     def idle(self) -> bool:
         with self._changed:
-            return not (self._waiting or self._running)
+            return not self._unfinished()
 
-    def want(self, jobs: Mapping[Hashable, Job]) -> None:
-        """Replace the jobs that have not begun. One that has, under the same key, is not done again."""
-        with self._changed:
-            self._waiting = {}
-            for key, job in jobs.items():
-                self.add(key, job)
+    def run(
+        self,
+        job: Callable[[], _T],
+        then: Callable[[_T], None],
+        otherwise: Callable[[ViewerError], None] | None = None,
+        *,
+        lane: Lane = Lane.COMPUTE,
+        priority: Priority = Priority.SOON,
+        essential: bool = False,
+    ) -> Task:
+        """Queue a job. `collect` passes its result to `then`, or its error to `otherwise` or `report`."""
 
-    def add(self, key: Hashable, job: Job) -> None:
-        with self._changed:
-            if key in self._running or key in self._done:
-                return
-            self._waiting[key] = job
-            if self._spare_threads:
-                self._spare_threads -= 1
-                threading.Thread(target=self._work, daemon=True).start()
-            self._changed.notify_all()
+        def end(outcome: Any) -> bool:
+            failed = isinstance(outcome, ViewerError)
+            self._completions.append(partial((otherwise or self.report) if failed else then, outcome))
+            return True
 
-    def finished(self) -> dict[Any, Any]:
-        """The results since the last call. A ViewerError is a result; any other exception is raised here."""
-        if not self._done:  # as on most frames; a result that comes just now will wake the caller again
-            return {}
+        in_order = lane is Lane.FILES
+        task = Task(job, lane, Priority.SOON if in_order else priority, end, essential or in_order)
         with self._changed:
-            done = self._done
-            self._done = {}
-        for result in done.values():
-            if isinstance(result, Exception) and not isinstance(result, ViewerError):
-                raise result
-        return done
+            self._queues[task.lane, task.priority][task] = None
+            self._start_ready()
+        return task
+
+    def collect(self) -> None:
+        """Call the completions of the jobs that have ended, in that order. One that raises is reported."""
+        while self._completions:
+            if isinstance(problem := attempt(self._completions.popleft()), ViewerError):
+                self.report(problem)
 
     def wait(self, seconds: float | None = None) -> None:
-        """Until there is a result to collect, or nothing left to do."""
-        with self._changed:
-            self._changed.wait_for(lambda: self._done or self.idle, seconds)
-
-    def wait_until_idle(self, seconds: float | None = None) -> None:
+        """Block until no job is left."""
         with self._changed:
             self._changed.wait_for(lambda: self.idle, seconds)
 
-    def close(self, wait: bool = False) -> None:
-        """Let the threads end once the jobs are done."""
+    def close(self) -> None:
+        """Finish the essential jobs and call their completions. The others are cancelled, not waited for."""
         with self._changed:
             self._closed = True
-            self._changed.notify_all()
-        if wait:
-            self.wait_until_idle()
+            for task in self._unfinished():
+                task.cancelled |= not task.essential
+            self._changed.wait_for(lambda: not any(task.essential for task in self._unfinished()))
+            for _ in range(self._threads):
+                self._starting.put(None)
+            self._threads = 0
+        self.collect()
 
-    def _work(self) -> None:
-        while self._work_once():
+    def _unfinished(self) -> list[Task]:
+        return [*self._running, *(task for waiting in self._queues.values() for task in waiting)]
+
+    def _start_ready(self) -> None:
+        for (lane, priority), waiting in self._queues.items():
+            if not waiting:
+                continue
+            rivals = sum(task.lane is lane and task.priority <= priority for task in self._running)
+            for task in list(waiting)[: max(0, _WIDTHS[lane][priority] - rivals)]:
+                del waiting[task]
+                task.cancelled |= self._closed and not task.essential
+                self._running.add(task)
+                self._start(task)
+
+    def _start(self, task: Task) -> None:
+        self._starting.put(task)
+        if len(self._running) > self._threads:
+            self._threads += 1
+            threading.Thread(target=self._serve, name="ddtview-worker", daemon=True).start()
+
+    def _serve(self) -> None:
+        while task := self._starting.get():
+            self._perform(task)
+            del task  # An idle thread must not keep the last picture alive.
+
+    def _perform(self, task: Task) -> None:
+        _here.tasks, _here.task = self, task
+        try:
+            checkpoint()
+            outcome = attempt(task.job)
+        except _Stop:
+            outcome = Cancelled("cancelled")
+        _here.tasks = _here.task = None
+        with self._changed:
+            self._running.remove(task)
+            wakes = task.end(outcome)
+            self._start_ready()
+            self._changed.notify_all()
+        if wakes:
             self._wake()
 
-    def _work_once(self) -> bool:
+
+class Batch:
+    """Keyed jobs, whose owner says which it wants now and polls for their outcomes."""
+
+    def __init__(
+        self,
+        tasks: Tasks,
+        priority: Priority = Priority.SOON,
+        lane: Lane = Lane.COMPUTE,
+        wakes: Callable[[Any], bool] = lambda _: True,
+    ) -> None:
+        """`wakes` says whether an outcome is worth waking the owner for."""
+        self.priority = priority  # of the jobs that the next `want` queues
+        self._tasks = tasks
+        self._lane = lane
+        self._wakes = wakes
+        self._changed = tasks._changed
+        self._unfinished: dict[Hashable, Task] = {}
+        self._done: dict[Hashable, Any] = {}
+
+    @property
+    def idle(self) -> bool:
+        return not self._unfinished
+
+    @property
+    def running(self) -> list[Any]:
+        """The keys of the jobs that have begun, cancelled or not."""
         with self._changed:
-            self._changed.wait_for(lambda: self._waiting or self._closed)
-            if not self._waiting:
-                return False
-            key = next(iter(self._waiting))
-            job = self._waiting.pop(key)
-            self._running.add(key)
+            return [key for key, task in self._unfinished.items() if task in self._tasks._running]
+
+    def want(self, jobs: Mapping[Any, Job]) -> None:
+        """Do these jobs in this order, and cancel the rest. One that has begun or ended is not repeated."""
+        with self._changed:
+            for key, task in list(self._unfinished.items()):
+                task.cancelled = key not in jobs
+                if task not in self._tasks._running:
+                    del self._tasks._queues[task.lane, task.priority][task], self._unfinished[key]
+            for key, job in jobs.items():
+                if key not in self._unfinished and key not in self._done:
+                    self._queue(key, job)
+            if jobs:
+                self._tasks._start_ready()
+
+    def finished(self) -> dict[Any, Any]:
+        """The outcomes since the last call, by key. A job that stopped for being cancelled has none."""
+        with self._changed:
+            done, self._done = self._done, {}
+        return done
+
+    def wait(self, seconds: float | None = None, *, for_any: bool = False) -> None:
+        """Block until the batch is idle or, with `for_any`, has an outcome."""
+        with self._changed:
+            self._changed.wait_for(lambda: self.idle or (for_any and self._done), seconds)
+
+    def _queue(self, key: Hashable, job: Job) -> None:
+        task = self._unfinished[key] = Task(job, self._lane, self.priority, partial(self._end, key))
+        self._tasks._queues[task.lane, task.priority][task] = None
+
+    def _end(self, key: Hashable, outcome: Any) -> bool:
+        task = self._unfinished.pop(key)
+        if not isinstance(outcome, Cancelled):
+            self._done[key] = outcome
+        elif not task.cancelled:  # It was wanted again while it unwound.
+            self._queue(key, task.job)
+        return self._wakes(outcome)
+
+
+def attempt(job: Callable[[], _T]) -> _T | ViewerError:
+    """The job's result, or whatever it raised as a one-line error."""
+    try:
+        return job()
+    except ViewerError as error:
+        return error
+    except MemoryError:
+        return ViewerError("out of memory")
+    except Exception as error:
+        problem = ViewerError(" ".join(f"internal error: {type(error).__name__}: {error}".split()))
+        problem.__cause__ = error
+        return problem
+
+
+def checkpoint(progress: float | None = None) -> None:
+    """Unwind the calling job if it has been cancelled, and record its progress. Outside a job, do nothing."""
+    if task := _here.task:
+        if task.cancelled:
+            raise _Stop
+        if progress is not None:
+            task.progress = progress
+
+
+def spread(work: Callable[[_T], object], items: Sequence[_T]) -> None:
+    """Call `work` on each item, on this thread and on any cores that are free at the calling job's priority.
+
+    There is a checkpoint before each item. The first error stops the rest, and is raised here.
+    """
+    parent = _here.task
+    tasks = _here.tasks or Tasks()
+    left = deque(items)
+    errors: list[BaseException] = []
+
+    def drain() -> None:
+        _here.task = parent
         try:
-            result = job()
-        except MemoryError:
-            result = ViewerError("out of memory")
-        except Exception as error:
-            result = error
-        with self._changed:
-            self._running.remove(key)
-            self._done[key] = result
-            self._changed.notify_all()
-        return True
+            while not errors:
+                checkpoint()
+                try:
+                    item = left.popleft()
+                except IndexError:
+                    return
+                work(item)
+        except BaseException as error:
+            errors.append(error)
+
+    helpers = Batch(tasks, parent.priority if parent else Priority.SLOW, wakes=lambda _: False)
+    helpers.want(dict.fromkeys(range(min(CORES, len(items)) - 1), drain))
+    drain()
+    helpers.want({})
+    helpers.wait()
+    if parent is None:
+        tasks.close()
+    if errors:
+        raise errors.pop(0)
+
+
+def exit_without_waiting(status: int) -> None:
+    """End the process with this status when Python exits, even if a cancelled job still computes."""
+    global _exit_status
+    _exit_status = status
+
+
+class _Here(threading.local):
+    tasks: Tasks | None = None
+    task: Task | None = None
+
+
+def _raise(problem: ViewerError) -> None:
+    raise problem
+
+
+@atexit.register
+def _before_finalizing() -> None:
+    """A thread that returns from C++, such as onnxruntime, into a finalizing Python aborts the process."""
+
+    def computing(tasks: Tasks) -> bool:
+        return any(task.lane is Lane.COMPUTE for task in list(tasks._running))
+
+    for tasks in filter(computing, list(_all_tasks) if os.getpid() == _process else ()):
+        if _exit_status is not None:
+            for stream in filter(None, (sys.stdout, sys.stderr)):
+                with contextlib.suppress(OSError, ValueError):
+                    stream.flush()
+            os._exit(_exit_status)
+        with tasks._changed:
+            for task in tasks._unfinished():
+                task.cancelled = True
+            while computing(tasks):
+                tasks._changed.wait()
+
+
+_here = _Here()
+_all_tasks: weakref.WeakSet[Tasks] = weakref.WeakSet()
+_exit_status: int | None = None
+_process = os.getpid()  # A forked child has none of the threads.

@@ -6,7 +6,6 @@ takes the same three steps, with workers for the second.
 
 import contextlib
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import Any
@@ -19,7 +18,7 @@ from viewer.core.geometry import Box
 from viewer.core.pixels import Size
 from viewer.core.renderer import Renderer
 from viewer.core.view import View
-from viewer.core.workers import CORES
+from viewer.core.workers import checkpoint, spread
 from viewer.methods.method import Method
 from viewer.rendering import cpu
 from viewer.rendering.appearance import Appearance
@@ -121,27 +120,19 @@ class Pipeline:
         has = self.painter.uploads.has
         return [tile for each in passes for layer in each.layers for tile in tiles_of(layer) if not has(tile)]
 
-    def prepare(
-        self, passes: Sequence[Pass], threads: int = CORES, wanted: Callable[[], bool] = lambda: True
-    ) -> None:
-        """Reduce, refine and mesh all that the passes need, for as long as they are `wanted`."""
-
-        def prepare_one(tile: Tile) -> None:
-            if wanted():
-                self.painter.uploads.prepare(tile)
-
+    def prepare(self, passes: Sequence[Pass]) -> None:
+        """Reduce, refine and mesh all that the passes need. Inside a task, it obeys cancelling."""
         tiles = self.missing(passes)
         if for_card := list(filter(self.painter.refining.takes, tiles)):
             for tile in for_card:
-                if wanted():
-                    self.on_context(partial(self.painter.refining.finish, tile))
+                checkpoint()
+                self.on_context(partial(self.painter.refining.finish, tile))
             tiles = self.missing(passes)
-        if threads > 1 and sum(tile.slow for tile in tiles) > 1:
-            with ThreadPoolExecutor(threads) as pool:
-                list(pool.map(prepare_one, tiles))
+        if sum(tile.slow for tile in tiles) > 1:
+            spread(self.painter.uploads.prepare, tiles)
         else:
             for tile in tiles:
-                prepare_one(tile)
+                self.painter.uploads.prepare(tile)
 
     def paint(self, request: DrawRequest, passes: list[Pass], target: Target) -> None:
         self.painter.paint(request.scene, passes, request.appearance, target)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from viewer.core.errors import NoOpenGLError
 from viewer.core.pixels import Size
 from viewer.core.view import extent
+from viewer.core.workers import Tasks
 from viewer.window.options import Options
 
 if TYPE_CHECKING:
@@ -27,11 +28,11 @@ def run(options: Options, say: Callable[[str], None]) -> None:
         if window:
             window.wake()
 
-    browser = options.start_browser(wake)  # The picture decodes while the rest is imported.
+    document = options.start(Tasks(wake))  # The picture decodes while the rest is imported.
     from viewer.window.controller import Controller
     from viewer.window.loop import EventLoop
 
-    control = Controller(options, wake, browser)
+    control = Controller(options, document)
     sized_by_picture = not (options.settings.size or options.settings.fullscreen)
     try:
         try:
@@ -45,26 +46,26 @@ def run(options: Options, say: Callable[[str], None]) -> None:
             raise
         EventLoop(window, control, say).run()
     finally:
-        control.close()
+        document.tasks.close()
         if window:
             window.close()
 
 
 def _await_picture(control: "Controller", seconds: float, say: Callable[[str], None]) -> None:
-    viewer = control.viewer
+    app = control.app
     end = time.perf_counter() + seconds
-    while not (viewer.loaded or viewer.browser.settled) and (left := end - time.perf_counter()) > 0:
-        viewer.browser.wait(left)
+    while not (app.loaded or app.document.settled) and (left := end - time.perf_counter()) > 0:
+        app.document.wait(left)
         control.advance(time.perf_counter())
     control.pass_on_messages(say)
 
 
 def _opening_size(control: "Controller", room: Size) -> Size:
-    """The picture's own size if the screen has room for it, and otherwise its shape; a long one's width."""
+    """The window's first size: the picture's own if the screen has room, and otherwise its shape."""
     from viewer.window.state.fitting import is_long
 
     view = control.options.view
-    loaded = control.viewer.loaded
+    loaded = control.app.loaded
     most = (0.9 * room[0], 0.9 * room[1])
     wanted = extent(view, loaded.size) if loaded else _USUAL_SIZE
     if loaded and is_long(view, loaded.size, room):

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from viewer.core.files import ICON
 from viewer.rendering.gpu.painter import Painter
 from viewer.rendering.gpu.shapes import Shape, ShapePainter
-from viewer.rendering.live.preparation import Preparation
 from viewer.rendering.pipeline import Pipeline
 from viewer.window.controller import Controller
 from viewer.window.drawing.composer import Composer
@@ -25,16 +24,14 @@ class EventLoop:
 
         self._window = window
         self._control = control
-        self._viewer = control.viewer
+        self._app = control.app
         self._say = say
         painter = Painter(window.context)
-        self._composer = Composer(Pipeline(painter), control.options.settings.renderer, window.wake)
+        self._composer = Composer(Pipeline(painter), control.options.settings.renderer, control.app.tasks)
         self._live = self._composer.live
-        self._viewer.browser.prepare = lambda loaded, how: self._composer.prepare(
-            control.frame_for(loaded), how
-        )
+        self._app.prepare = self._composer.prepare
         self._shape_painter = ShapePainter(painter)
-        self._events = Events(window, control.viewer, control.keyboard, control.mouse, control.take_over)
+        self._events = Events(window, control.app, control.keyboard, control.mouse, control.take_over)
         # What the real window has now.
         self._drawn: tuple[Frame, tuple[Shape, ...]] | None = None
         self._title = ""
@@ -45,10 +42,10 @@ class EventLoop:
     def run(self) -> None:
         window = self._window
         control = self._control
-        viewer = self._viewer
+        app = self._app
         control.resize(window.size, window.ui_scale)
-        if viewer.loaded and viewer.loaded.is_preview:  # It came before there was a renderer to prepare it.
-            self._composer.prepare(control.frame(), Preparation())
+        if app.loaded and app.loaded.is_preview:  # It came before there was a renderer to prepare it.
+            self._composer.prepare(control.frame())
         window.show(control.title())
         self._obey()
         control.wake_up(time.perf_counter())
@@ -56,14 +53,14 @@ class EventLoop:
             window.wait(0)
             self._step()
             window.set_icon(ICON)
-            while not (viewer.state.quitting or window.closing):
-                spent = time.perf_counter() - viewer.state.time
+            while not (app.state.quitting or window.closing):
+                spent = time.perf_counter() - app.state.time
                 rest = min(control.rest() - spent, self._live.rest())
                 self._events.wait(max(rest, (0.1 if window.minimised else _SHORTEST_FRAME) - spent))
                 self._step()
         finally:
             self._live.close()
-            viewer.finish_changes()
+            app.tasks.close()
             control.pass_on_messages(self._say)
 
     def _step(self) -> None:
@@ -87,17 +84,16 @@ class EventLoop:
     def _obey(self) -> None:
         """Do what needs the real window."""
         window = self._window
-        viewer = self._viewer
-        if viewer.state.fullscreen != self._fullscreen:
-            self._fullscreen = viewer.state.fullscreen
+        app = self._app
+        if app.state.fullscreen != self._fullscreen:
+            self._fullscreen = app.state.fullscreen
             window.toggle_fullscreen()
         if self._control.pointer_shown != self._pointer_shown:
             self._pointer_shown = not self._pointer_shown
             window.show_pointer(self._pointer_shown)
-        if viewer.text_to_copy is not None:
-            window.copy(viewer.text_to_copy)
-            viewer.text_to_copy = None
-        self._control.save_views(self._composer)
+        if app.text_to_copy is not None:
+            window.copy(app.text_to_copy)
+            app.text_to_copy = None
 
     def _draw(self) -> None:
         window = self._window
@@ -105,7 +101,7 @@ class EventLoop:
         control.resize(window.size, window.ui_scale)  # Going full screen may have changed it.
         frame = control.frame()
         shapes = control.shapes()
-        self._live.focus = self._viewer.state.pointer
+        self._live.focus = self._app.state.pointer
         stale = window.damaged or (frame, shapes) != self._drawn or self._live.improve()
         if stale and not window.minimised:
             target = window.target(frame.size)
@@ -113,9 +109,7 @@ class EventLoop:
             self._shape_painter.draw(shapes, target)
             window.swap()
             self._drawn = frame, shapes
-            control.drawn()
-        while self._live.messages:
-            self._viewer.report(self._live.messages.pop(0))
+            control.drawn(time.perf_counter())
         if (title := control.title()) != self._title:
             window.set_title(title)
             self._title = title

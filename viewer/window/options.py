@@ -1,24 +1,28 @@
 """How the window was asked to open."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from viewer.core.errors import UsageError, check_choice
-from viewer.core.files import SAMPLE, PathLike
+from viewer.core.files import SAMPLE
 from viewer.core.pixels import Size, white_level
 from viewer.core.renderer import RENDERERS
-from viewer.core.view import View
+from viewer.core.view import Lens, View
+from viewer.core.workers import Tasks
 from viewer.images.load import MAX_PIXELS
 from viewer.images.picture import Picture
 from viewer.methods.table import METHODS
 from viewer.rendering.appearance import Colour, ColourLike, parse_colour
 from viewer.sparse.interpolators.table import INTERPOLATORS
-from viewer.window.browsing.browser import Browser
-from viewer.window.browsing.items import Item, Loaded
+from viewer.window.browsing.document import Document
+from viewer.window.browsing.entries import Entry, Loaded
+from viewer.window.browsing.library import Library
 from viewer.window.browsing.listing import Listing, first_listing
+from viewer.window.browsing.sources import FileSource, Named
 from viewer.window.settings.parser import read_settings
 from viewer.window.settings.values import LARGEST_WINDOW, Order, Settings
+from viewer.window.state.state import Comparison, Fit, State
 
 
 @dataclass(frozen=True)
@@ -37,15 +41,40 @@ class Options:
     sample: bool = False  # Nothing was named.
     max_pixels: int = MAX_PIXELS
 
-    def start_browser(self, wake: Callable[[], None]) -> Browser:
-        """It begins to load the first picture at once."""
-        browser = Browser(round(self.settings.memory_mb * 2**20), self.max_pixels, wake)
-        browser.open(self.listing.items, only=self.listing.siblings)
-        return browser
+    def start(self, tasks: Tasks) -> Document:
+        """A Document that has begun to load the first picture."""
+        document = Document(
+            Library(self.listing, tasks), tasks, self.settings.memory_mb * 2**20, self.max_pixels
+        )
+        document.reference = self.against
+        document.update(0)
+        return document
+
+    def first_state(self) -> State:
+        settings = self.settings
+        view = replace(self.view, lens=None)
+        return State(
+            fullscreen=settings.fullscreen,
+            view=view,
+            goal=view,
+            fit=Fit.WHOLE if self.fit else Fit.NONE,
+            largest_fit=settings.enlarge,
+            enlarge=settings.enlarge,
+            keep_view=settings.keep_view,
+            lens=self.view.lens or Lens(0, 0, settings.lens_radius, settings.lens_power),
+            lens_on=self.view.lens is not None,
+            method=settings.method,
+            left_method=self.split or "bilinear",
+            divider=0.5 if self.split or self.against else None,
+            exposure=self.exposure,
+            first_range=self.range,
+            comparison=Comparison.WIPE if self.against else Comparison.CURRENT,
+            slideshow=self.slideshow,
+        )
 
 
 def read_options(
-    sources: Sequence[PathLike | bytes | Picture],
+    sources: Sequence[Named],
     settings_file: Path | None = None,
     *,
     size: Size | None = None,
@@ -56,7 +85,7 @@ def read_options(
     recursive: bool = False,
     fullscreen: bool = False,
 ) -> Options:
-    """For these sources, or for the sample if there are none. Arguments beat settings."""
+    """The options for these sources, or for the sample if there are none. Arguments beat settings."""
     saved = read_settings(settings_file, _action_names)
     settings = replace(
         saved,
@@ -73,8 +102,11 @@ def read_options(
     if size and max(size) > LARGEST_WINDOW:
         raise UsageError(f"a window can be at most {LARGEST_WINDOW} pixels a side, not {size[0]}x{size[1]}")
 
-    listing = first_listing(sources or [Item(SAMPLE)], settings.sort, settings.recursive)
-    first = listing.items[0].source
+    skipped = (*settings.move_to.values(), *settings.copy_to.values())
+    listing = first_listing(
+        sources or [Entry(FileSource(SAMPLE))], settings.sort, settings.recursive, skipped
+    )
+    first = sources[0] if sources else None
     white = white_level(first.pixels.dtype) if isinstance(first, Picture) else 255
     colour = settings.background if background is None else background
     return Options(

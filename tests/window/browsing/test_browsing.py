@@ -13,7 +13,7 @@ from support import SAMPLE, noise
 
 from viewer.core.errors import ViewerError
 from viewer.rendering.pipeline import offscreen_pipeline
-from viewer.window.browsing import items
+from viewer.window.browsing import entries
 from viewer.window.drawing.composer import Composer
 from viewer.window.files import exporting
 from viewer.window.platform import dialog
@@ -26,7 +26,7 @@ def flat(path, value, size=(8, 8)):
 
 
 def value(app):
-    return app.viewer.loaded.picture.pixels.flat[0]
+    return app.loaded.picture.pixels.flat[0]
 
 
 def animation(path, delays, **options):
@@ -54,7 +54,8 @@ def test_a_step_shows_in_the_next_frame_if_the_budget_has_room(viewing, folder, 
     for budget, shown in ((1, 2), (0, 1)):
         app = viewing(folder, settings=f"memory_mb = {budget}")
         app.key("Right")
-        assert app.viewer.browser.shown.picture.pixels.flat[0] == shown
+        app.tick()
+        assert app.document.shown.picture.pixels.flat[0] == shown
         app.settle()
         assert value(app) == 2
 
@@ -63,15 +64,16 @@ def test_bad_files_get_a_message_and_stepping_goes_on(viewing, folder):
     (folder / "3.png").touch()
     (folder / "4.png").write_text("no picture")
     app = viewing(folder / "2.png")
-    assert not app.viewer.messages
+    assert not app.messages
     app.press("Right")
-    assert value(app) == 10 and ["3.png" in m or "4.png" in m for m in app.viewer.messages] == [True] * 2
+    assert value(app) == 10 and ["3.png" in m or "4.png" in m for m in app.messages] == [True] * 2
     app.press("Left")
     assert value(app) == 2
     for name in ("1.png", "2.png", "10.png"):
         (folder / name).write_text("spoilt")
+    app.settle(1)
     app.press("Right")
-    assert app.viewer.browser.settled and value(app) == 2
+    assert app.document.settled and value(app) == 2
 
 
 def test_half_a_jpeg_shows_with_a_warning(viewing, tmp_path):
@@ -113,30 +115,26 @@ def test_during_a_save_the_last_good_picture_stays_and_then_the_new_one_shows(vi
         assert value(app) == 7
     path.write_bytes(new)
     app.settle(1)
-    assert np.array_equal(app.viewer.loaded.picture.pixels, Image.open(SAMPLE)) and app.state.view == view
+    assert np.array_equal(app.loaded.picture.pixels, Image.open(SAMPLE)) and app.state.view == view
 
 
-def test_a_large_file_shows_a_preview_and_takes_input_while_it_decodes(viewing, tmp_path, monkeypatch):
-    from viewer.window.controller import Controller
-    from viewer.window.options import read_options
-
+def test_a_large_file_shows_a_preview_and_takes_input_while_it_decodes(unsettled, tmp_path, monkeypatch):
     Image.new("L", (4000, 3000), 9).save(tmp_path / "a.jpg")
-    decoding, load = threading.Event(), items.load
-    monkeypatch.setattr(items, "load", lambda *a, **k: decoding.wait(60) and load(*a, **k))
-    control = Controller(read_options([tmp_path / "a.jpg"]), lambda: None)
-    control.viewer.browser.wait(60)
+    decoding, load = threading.Event(), entries.load
+    monkeypatch.setattr(entries, "load", lambda *a, **k: decoding.wait(60) and load(*a, **k))
+    control = unsettled([tmp_path / "a.jpg"])
+    control.app.document.wait(60)
     control.advance(0)
     control.keyboard.press(Chord("1"), "1")
     control.advance(1)
     (pane,) = control.frame().panes
-    assert control.viewer.loaded.is_preview and pane.view.zoom * pane.scene.size[0] == 4000
-    control.drawn()
+    assert control.app.loaded.is_preview and pane.view.zoom * pane.scene.size[0] == 4000
+    control.drawn(0)
     control.advance(1)
     decoding.set()
-    control.viewer.browser.wait(60)
+    control.app.document.wait(60)
     control.advance(2)
-    assert not control.viewer.loaded.is_preview and control.frame().panes[0].view.zoom == 1
-    control.close()
+    assert not control.app.loaded.is_preview and control.frame().panes[0].view.zoom == 1
 
 
 @pytest.mark.parametrize("suffix", ["gif", "png", "webp"])
@@ -156,15 +154,15 @@ def test_on_a_slow_device_an_animation_drops_frames_and_keeps_its_rate(viewing, 
     app = viewing(tmp_path / f"a.{suffix}")
     for _ in range(15):
         app.tick(0.1)
-    assert app.viewer.player.page == pytest.approx(1.5 / 0.04, abs=2)
-    assert value(app) == pytest.approx(5 * app.viewer.player.page, abs=2)
+    assert app.document.player.page == pytest.approx(1.5 / 0.04, abs=2)
+    assert value(app) == pytest.approx(5 * app.document.player.page, abs=2)
 
 
 def test_an_animation_stops_after_its_plays_and_pauses_and_steps(viewing, tmp_path):
     app = viewing(animation(tmp_path / "a.png", [100] * 3, loop=2))
     for _ in range(10):
         app.tick(0.101)
-    assert value(app) == 100 and not app.viewer.player.playing
+    assert value(app) == 100 and not app.document.player.playing
     app.press(".", ".")
     assert value(app) == 50 and "frame 2/3" in app.control.title()
     app.press(",")
@@ -182,7 +180,7 @@ def test_an_animation_plays_from_a_named_pipe(viewing, tmp_path):
     threading.Thread(target=pipe.write_bytes, args=[(tmp_path / "a.gif").read_bytes()], daemon=True).start()
     app = viewing(pipe)
     app.tick(0.15)
-    assert app.viewer.player.page == 1 and not app.viewer.messages
+    assert app.document.player.page == 1 and not app.messages
 
 
 def test_pages_step_each_at_its_own_size_and_a_reload_keeps_the_page(viewing, tmp_path):
@@ -197,7 +195,7 @@ def test_pages_step_each_at_its_own_size_and_a_reload_keeps_the_page(viewing, tm
     assert value(app) == 1
     app.press("PageDown")
     assert (value(app), app.state.view.zoom) == (2, 2)
-    assert "--page 2" in exporting.render_command(app.state, app.viewer.loaded, app.viewer.player.page, None)
+    assert "--page 2" in exporting.render_command(app.state, app.loaded, None)
     write(3)
     app.settle(1)
     assert value(app) == 3
@@ -226,10 +224,10 @@ def test_memory_and_gpu_objects_level_off_over_500_steps(viewing, tmp_path, live
     composer = Composer(offscreen_pipeline(), "auto")
     for step in range(1, 501):
         app.key("Right")
-        while not app.viewer.caught_up:
-            app.viewer.browser.wait()
+        while not app.document.caught_up:
+            app.document.wait()
             app.tick()
-        app.viewer.messages.clear()
+        app.messages.clear()
         app.control.shapes()
         composer.pixels(app.control.frame())
         if step in (100, 500):

@@ -99,7 +99,7 @@ def test_a_second_window_takes_them_from_the_disk_until_a_file_changes(viewing, 
     for _ in range(2):
         app.settle(1)
     assert decoded == ["1.png"]
-    assert app.viewer.thumbnails.ready[app.viewer.browser.items[1]].bitmap.pixels[0, 0, 0] == 200
+    assert app.control.modes.top.thumbnails.ready[app.library.entries[1]].bitmap.pixels[0, 0, 0] == 200
 
 
 def test_thumbnails_are_upright_and_a_bad_file_has_none(viewing, tmp_path):
@@ -110,7 +110,7 @@ def test_thumbnails_are_upright_and_a_bad_file_has_none(viewing, tmp_path):
     Image.fromarray(pixels).save(tmp_path / "a.jpg", exif=exif)
     (tmp_path / "b.png").write_text("no picture")
     app = opened(viewing, tmp_path)
-    good, bad = (app.viewer.thumbnails.ready[item].bitmap for item in app.viewer.browser.items)
+    good, bad = (app.control.modes.top.thumbnails.ready[item].bitmap for item in app.library.entries)
     assert (good.size, bad) == ((88, 176), None)
     assert good.pixels[20, 40, :3].tolist() == pytest.approx((200, 30, 30), abs=4)
 

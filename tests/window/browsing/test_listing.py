@@ -40,8 +40,8 @@ def test_added_renamed_and_deleted_files_show_and_the_place_is_kept(viewing, fol
     assert app.names == ["0.png", "2.png", "3.png", "4.png"]
     assert app.control.title().startswith("3.png (3/4)")
     app.press("Right")
-    assert app.viewer.loaded.picture.pixels[0, 0] == 1
-    assert not app.viewer.messages
+    assert app.loaded.picture.pixels[0, 0] == 1
+    assert not app.messages
 
 
 @pytest.mark.parametrize("named", [["2.png"], ["."], ["2.png", "3.png"]])
@@ -62,7 +62,7 @@ def test_when_the_open_file_goes_the_next_shows_and_after_the_last_the_one_befor
         (folder / gone).unlink()
         two_seconds(app)
         assert app.name == shown
-    assert not app.viewer.messages
+    assert not app.messages
 
 
 def test_a_file_that_is_saved_by_deleting_it_first_stays_open(viewing, folder):
@@ -71,7 +71,7 @@ def test_a_file_that_is_saved_by_deleting_it_first_stays_open(viewing, folder):
     app.settle(0.5)
     flat(folder / "2.png", 99)
     two_seconds(app)
-    assert (app.name, app.viewer.loaded.picture.pixels[0, 0]) == ("2.png", 99)
+    assert (app.name, app.loaded.picture.pixels[0, 0]) == ("2.png", 99)
 
 
 def test_a_folder_at_rest_is_not_listed_again_until_it_changes(folder):
@@ -80,20 +80,16 @@ def test_a_folder_at_rest_is_not_listed_again_until_it_changes(folder):
     listing = first_listing([folder], None, False)
     assert rescanned(listing) is listing
     flat(folder / "4.png")
-    assert len(rescanned(listing).items) == 5
+    assert len(rescanned(listing).entries) == 5
 
 
-def test_a_step_taken_before_the_folder_is_listed_is_not_lost(folder):
-    from viewer.window.controller import Controller
-    from viewer.window.options import read_options
-
-    control = Controller(read_options([folder / "2.png"]), lambda: None)
-    control.viewer.step(1)
+def test_a_step_taken_before_the_folder_is_listed_is_not_lost(unsettled, folder):
+    control = unsettled([folder / "2.png"])
+    control.app.library.step(1)
     control.advance(0)
-    control.viewer.watcher.wait()
+    control.app.tasks.wait()
     control.advance(0)
-    assert control.viewer.item.name == "3.png"
-    control.close()
+    assert control.app.entry.name == "3.png"
 
 
 @pytest.mark.parametrize(
@@ -144,7 +140,7 @@ def test_named_files_keep_their_order_and_a_missing_one_is_reported(viewing, fol
     assert app.names == ["3.png", "gone.png", "1.png"]
     app.press("Right")
     assert app.name == "1.png"
-    assert "gone.png" in app.viewer.messages[0]
+    assert "gone.png" in app.messages[0]
 
 
 def test_a_named_file_is_listed_whatever_its_suffix(viewing, folder):

@@ -3,7 +3,7 @@
 import pytest
 from PIL import Image
 
-from viewer.window.browsing import items
+from viewer.window.browsing import entries
 
 
 @pytest.fixture
@@ -12,30 +12,29 @@ def decoded(tmp_path, monkeypatch):
     for number in range(10):
         Image.new("L", (8, 8), number).save(tmp_path / f"{number}.png")
     numbers = []
-    load = items.load
+    load = entries.load
 
     def noting(item, *arguments, **options):
-        numbers.append(int(item.source.stem))
+        numbers.append(int(item.source.path.stem))
         return load(item, *arguments, **options)
 
-    monkeypatch.setattr(items, "load", noting)
+    monkeypatch.setattr(entries, "load", noting)
     return numbers
 
 
-def test_opening_decodes_the_next_file_and_then_the_previous(viewing, tmp_path, decoded):
+def test_opening_decodes_the_next_file_then_the_previous_and_then_four_more_ahead(viewing, tmp_path, decoded):
     viewing(tmp_path / "5.png").settle()
-    assert decoded == [5, 6, 4]
+    assert decoded == [5, 6, 4, 7, 8, 9, 0]
 
 
 @pytest.mark.parametrize(
     ("keys", "expected"),
     [
-        (["Right"], [7]),
-        (["Right", "Right"], [7, 8]),
-        (["Left"], [3]),
-        (["Left", "Left"], [3, 2]),
-        (["Home"], [0, 1, 9]),
-        (["End"], [9, 8, 0]),
+        (["Right"], [1]),
+        (["Right", "Right"], [1, 2]),
+        (["Left"], [3, 2, 1]),
+        (["Home"], [1, 2, 3]),
+        (["End"], []),
     ],
 )
 def test_the_file_in_the_direction_of_travel_is_decoded_first(viewing, tmp_path, decoded, keys, expected):

@@ -12,8 +12,8 @@ from viewer import View
 from viewer.images.picture import Picture
 from viewer.images.save import save
 from viewer.rendering.scene import Scene
+from viewer.window.measuring.psnr import Operand, psnr
 from viewer.window.state import motion
-from viewer.window.tasks.psnr import Operand, psnr
 
 SIZE = (200, 100)
 A, B = noise(100, 200) // 2, noise(100, 200)[::-1] // 2
@@ -34,7 +34,7 @@ def pair(viewing, tmp_path):
 
 
 def psnr_of(first, second, method="ddt"):
-    return psnr(Operand(Scene(first), method), Operand(Scene(second), method), lambda: True)
+    return psnr(Operand(Scene(first), method), Operand(Scene(second), method))
 
 
 def test_a_flick_shows_each_file_under_one_view_and_lens(pair, words):
@@ -130,7 +130,7 @@ def test_a_file_hidden_by_the_reference_is_not_trashed(pair, tmp_path):
 def test_marking_again_moves_the_mark_or_clears_it(pair, words):
     app = pair()
     app.press("j", "y")
-    assert app.viewer.reference.item.name == "b.png" and app.state.divider is None
+    assert app.document.reference.entry.name == "b.png" and app.state.divider is None
     app.press("y", "J")
     assert " ".join(words(app)) == "first mark a picture as the reference"
     assert np.array_equal(app.pixels(), B)

@@ -15,11 +15,10 @@ from viewer import View
 from viewer.core.geometry import Box
 from viewer.images.picture import Picture
 from viewer.rendering.gpu.shapes import PixelGrid, Sprite, Stamps
-from viewer.window.browsing import items
-from viewer.window.controller import Controller
-from viewer.window.drawing.overlays import fonts, help, inspector, text
-from viewer.window.options import read_options
-from viewer.window.tasks import statistics
+from viewer.window.browsing import entries
+from viewer.window.drawing.overlays import fonts, inspector, text
+from viewer.window.measuring import statistics
+from viewer.window.modes import help
 
 
 def inside_the_window(app):
@@ -84,7 +83,7 @@ def test_the_help_is_whole_at_400x300_by_scrolling(viewing, words, scale):
         assert inside_the_window(app)
         said.update(words(app))
         app.press("PageDown")
-    keymap = app.control.dispatcher.keymap
+    keymap = app.control.modes.top.keymap
     labels = {action.label for action in keymap.actions.values() if keymap.keys(action.name)}
     assert said >= {"BROWSE", "F2", "right drag", *labels}
     assert max(text.width(label, 13) for label in labels) <= help._LABELS  # None is shortened.
@@ -204,19 +203,18 @@ def test_the_lens_s_outline_hides_the_steps_of_its_edge(viewing):
     assert len(np.unique(frames[0][off < 1])) > 20
 
 
-def test_a_slow_first_picture_has_a_moving_sign_in_place_of_a_black_window(tmp_path, monkeypatch):
-    decoding, load = threading.Event(), items.load
-    monkeypatch.setattr(items, "load", lambda *a, **k: decoding.wait(60) and load(*a, **k))
+def test_a_slow_first_picture_has_a_moving_sign_in_place_of_a_black_window(unsettled, tmp_path, monkeypatch):
+    decoding, load = threading.Event(), entries.load
+    monkeypatch.setattr(entries, "load", lambda *a, **k: decoding.wait(60) and load(*a, **k))
     Image.new("RGB", (8, 8)).save(tmp_path / "a.png")
-    control = Controller(read_options([tmp_path / "a.png"]), lambda: None)
+    control = unsettled([tmp_path / "a.png"])
     signs = []
     for now in (0, 0.5, 0.8):
         control.advance(now)
         signs.append(control.shapes())
-    assert not signs[0] and signs[1][0].box == Box(0, 0, *control.viewer.state.size) and signs[1] != signs[2]
+    assert not signs[0] and signs[1][0].box == Box(0, 0, *control.app.state.size) and signs[1] != signs[2]
     decoding.set()
-    while not control.viewer.browser.settled:
-        control.viewer.browser.wait(60)
+    while not control.app.document.settled:
+        control.app.document.wait(60)
         control.advance(1)
     assert not control.shapes()
-    control.close()

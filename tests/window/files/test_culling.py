@@ -36,14 +36,14 @@ def test_delete_shows_the_next_and_undo_brings_each_back_down_to_an_empty_folder
         app.press("Delete")
         assert app.name == shown
     app.press("Delete", "Delete", "Right", "Enter", "i")
-    assert (app.viewer.loaded, app.control.title(), contents(folder)) == (None, "ddtview", {})
+    assert (app.loaded, app.control.title(), contents(folder)) == (None, "ddtview", {})
     assert contents(bin / "files") == before
     for shown in ("1.png", "3.png", "2.png"):
         app.press("Ctrl+z")
         assert app.name == shown
     app.press("Ctrl+z")
     assert (contents(folder), contents(bin), app.state.notice) == (before, {}, "nothing to undo")
-    assert not app.viewer.messages
+    assert not app.messages
 
 
 @pytest.mark.parametrize("name", ["a b%20.png", "北京 #1.png", "-\n.x.png", "\udcff.png"])
@@ -88,7 +88,7 @@ def test_where_there_is_no_trash_the_file_stays_and_it_is_said(viewing, folder, 
     app = viewing(folder)
     app.press("Delete")
     assert (app.name, len(contents(folder))) == ("1.png", 3)
-    assert "1.png: cannot move it to the trash" in app.viewer.messages[0]
+    assert "1.png: cannot move it to the trash" in app.messages[0]
 
 
 def test_an_undo_that_fails_says_so_and_does_not_bar_the_one_before(viewing, folder, bin):
@@ -96,7 +96,7 @@ def test_an_undo_that_fails_says_so_and_does_not_bar_the_one_before(viewing, fol
     app.press("Delete", "Delete")
     (bin / "files/2.png").unlink()
     app.press("Ctrl+z", "Ctrl+z")
-    assert "no longer in the trash" in app.viewer.messages[0]
+    assert "no longer in the trash" in app.messages[0]
     assert app.names == ["1.png", "3.png"]
 
 
@@ -143,7 +143,7 @@ def test_no_file_is_copied_or_moved_over_another(viewing, folder, key):
     before, app = contents(folder), viewing(folder, settings=FOLDERS)
     app.press(key)
     assert contents(folder) == before
-    assert "is there already" in app.viewer.messages[0]
+    assert "is there already" in app.messages[0]
 
 
 def test_a_move_to_another_disk_keeps_the_date_and_leaves_nothing_behind(folder, monkeypatch):
@@ -165,6 +165,6 @@ def test_a_move_to_another_disk_keeps_the_date_and_leaves_nothing_behind(folder,
 def test_in_the_gallery_delete_takes_the_chosen_file(viewing, folder):
     app = viewing(folder, size=(640, 480))
     app.press("Enter", "Right", "Delete")
-    assert (app.names, app.viewer.item.name) == (["1.png", "3.png"], "3.png")
+    assert (app.names, app.entry.name) == (["1.png", "3.png"], "3.png")
     app.press("Ctrl+z")
-    assert (app.viewer.item.name, app.state.gallery.files) == ("2.png", 3)
+    assert (app.entry.name, app.state.gallery.files) == ("2.png", 3)

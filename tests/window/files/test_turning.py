@@ -87,7 +87,7 @@ def test_undo_leaves_a_file_that_has_been_changed_since(viewing, tmp_path):
     path.write_bytes(edited := jpeg(make="An editor"))
     app.press("Ctrl+z")
     assert path.read_bytes() == edited
-    assert "has changed since" in app.viewer.messages[0]
+    assert "has changed since" in app.messages[0]
 
 
 def test_another_picture_is_saved_whole_as_a_new_file(viewing, tmp_path):

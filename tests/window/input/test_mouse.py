@@ -6,8 +6,9 @@ from PIL import Image
 from viewer.core.geometry import Box
 from viewer.window.actions.action import Group
 from viewer.window.actions.table import ACTIONS
-from viewer.window.drawing.overlays import menu
+from viewer.window.modes import menu
 from viewer.window.settings.chords import Chord
+from viewer.window.state.state import Help, Menu
 
 SIZE = (800, 600)
 
@@ -21,7 +22,7 @@ def start(viewing, tmp_path):
 
 def row(app, words):
     """The middle of the last row of the menu that has those words."""
-    for panel in reversed(menu.panels(app.state, app.control.dispatcher.keymap)):
+    for panel in reversed(menu.panels(app.state, app.control.modes.top.keymap)):
         for index, box in panel.rows.items():
             entry = panel.entries[index]
             if words == (entry.title if isinstance(entry, Group) else entry.label):
@@ -77,9 +78,9 @@ def test_escape_closes_one_thing_at_a_time_and_a_held_one_never_quits(start):
     for expected in ((False, True, True), (False, False, True), (False, False, False)):
         app.press("Esc")
         app.key("Esc", repeat=True)
-        assert (app.state.help, bool(app.state.gallery), app.state.fullscreen) == expected
+        assert (bool(app.state.mode(Help)), bool(app.state.gallery), app.state.fullscreen) == expected
     app.press("Menu", "Esc")
-    assert not (app.state.quitting or app.state.menu)
+    assert not (app.state.quitting or app.state.mode(Menu))
     app.press("Esc")
     assert app.state.quitting
 
@@ -87,7 +88,7 @@ def test_escape_closes_one_thing_at_a_time_and_a_held_one_never_quits(start):
 @pytest.mark.parametrize(("size", "scale"), [(SIZE, 1), ((400, 300), 1), ((800, 600), 2)])
 def test_the_menu_reaches_each_action_and_stays_in_the_window(start, size, scale):
     app, reached = start(size, scale=scale), set()
-    keymap = app.control.dispatcher.keymap
+    keymap = app.control.modes.top.keymap
     app.click((size[0] - 5, size[1] - 5), "MouseRight")
     for entry in menu.entries_of(keymap):
         if isinstance(entry, Group):
@@ -104,12 +105,12 @@ def test_the_menu_works_by_mouse_and_by_keys_and_a_click_outside_only_closes_it(
     app.click((100, 100), "MouseRight")
     app.mouse.move(row(app, "Turn"))
     app.click(row(app, "quarter turn left"))
-    assert (app.state.view.rotate, app.state.menu) == (90, None)
+    assert (app.state.view.rotate, app.state.mode(Menu)) == (90, None)
     app.press("Menu", "Down", "Down", "Down", "Down", "Right", "Down", "Down", "Down", "Enter")
     assert app.name == "4.png"
     app.click((100, 100), "MouseRight")
     app.click((799, 300))
-    assert (app.name, app.state.menu) == ("4.png", None)
+    assert (app.name, app.state.mode(Menu)) == ("4.png", None)
 
 
 def test_the_wheel_moves_through_the_menu_and_the_help_and_leaves_the_view_alone(start):
@@ -117,12 +118,12 @@ def test_the_wheel_moves_through_the_menu_and_the_help_and_leaves_the_view_alone
     view = app.state.goal
     app.press("Menu")
     app.mouse.wheel(0, -2)
-    assert app.state.menu.row == 1
+    assert app.state.mode(Menu).row == 1
     app.press("?")
     app.mouse.wheel(0, -2)
-    assert (app.state.menu, app.state.help_scroll, app.state.goal) == (None, 6, view)
+    assert (app.state.mode(Menu), app.state.mode(Help).scroll, app.state.goal) == (None, 6, view)
     app.click((200, 150))
-    assert not app.state.help
+    assert not app.state.mode(Help)
 
 
 @pytest.mark.parametrize("send", ["press", "click"])
@@ -133,7 +134,7 @@ def test_a_key_or_a_side_button_closes_the_menu_and_does_its_own_job(start, send
         app.press("End")
     else:
         app.click((5, 5), "MouseBack")
-    assert (app.state.menu, app.name) == (None, "4.png")
+    assert (app.state.mode(Menu), app.name) == (None, "4.png")
 
 
 def test_the_wheel_and_modified_buttons_can_be_bound(start):

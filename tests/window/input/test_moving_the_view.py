@@ -15,15 +15,15 @@ import viewer
 from viewer import View
 from viewer.core.geometry import Box, project
 from viewer.core.view import to_output, to_picture
+from viewer.core.workers import Tasks
 from viewer.images.picture import Picture
 from viewer.window.actions.table import ACTIONS
-from viewer.window.browsing import items
-from viewer.window.browsing.browser import Browser
+from viewer.window.browsing import entries
 from viewer.window.demo import tour
 from viewer.window.drawing.overlays import inspector
 from viewer.window.settings.chords import Chord
 from viewer.window.state import fitting, motion, pointer
-from viewer.window.state.state import State
+from viewer.window.state.state import Menu, State
 
 PICTURE = Picture(noise(300, 400))
 TURNED = [View(2), View(2, 27), View(2, -70, (45, 20), flip="h")]
@@ -62,7 +62,7 @@ def test_ctrl_drag_turns_with_the_pointer_and_right_drag_tilts(viewing):
     app = viewing(PICTURE)
     app.drag((140, 50), (100, 10), button="Ctrl+MouseLeft")
     app.drag((100, 50), (110, 30), button="MouseRight")
-    assert app.state.menu is None
+    assert app.state.mode(Menu) is None
     assert app.state.view.rotate == 90 and app.state.view.tilt[0] == 2 * app.state.view.tilt[1] > 0
 
 
@@ -145,7 +145,7 @@ def test_the_inspector_reads_the_pixel_that_shows_under_the_pointer(viewing, len
     for x in range(1, 31):
         app.do(pointer.moved, (x, 4))
         shown = viewer.render(colours, motion.shown_view(app.state), (32, 8), "nearest")[4, x]
-        assert inspector.reading(app.state, app.viewer.loaded)["value"] == "  ".join(map(str, shown))
+        assert inspector.reading(app.state, app.loaded)["value"] == "  ".join(map(str, shown))
     app.do(pointer.moved, (-9, 4))
     assert inspector.pixel_under_pointer(app.state) is None
 
@@ -227,16 +227,16 @@ def test_the_tour_is_smooth_all_the_way_round():
 )
 def test_input_before_the_first_picture_does_not_lose_it(viewing, tmp_path, monkeypatch, gesture, view):
     Image.new("L", (800, 400)).save(tmp_path / "a.png")
-    decoded, load = threading.Event(), items.load
+    decoded, load = threading.Event(), entries.load
     with monkeypatch.context() as patch:
-        patch.setattr(items, "load", lambda *words, **named: decoded.wait(30) and load(*words, **named))
-        patch.setattr(Browser, "wait", lambda *_: None)
+        patch.setattr(entries, "load", lambda *words, **named: decoded.wait(30) and load(*words, **named))
+        patch.setattr(Tasks, "wait", lambda *_: None)
         app = viewing(tmp_path / "a.png")
         if "Mouse" in gesture:
             app.drag((100, 50), (120, 30), (150, 10), button=gesture)
         else:
             app.press(gesture)
-        assert app.viewer.loaded is None
+        assert app.loaded is None
         decoded.set()
     app.settle(1)
     if view:

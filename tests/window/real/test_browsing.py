@@ -22,7 +22,7 @@ def folder(tmp_path):
 def test_a_folder_is_culled_and_follows_the_disk(window, folder, a_home_of_its_own):
     shown = window(folder, "--sort", "name")
     shown.shows(50)
-    shown.xdo("key", "Delete")
+    shown.xdo("sleep", 1, "key", "Delete")  # A picture must have been seen.
     shown.shows(100, where=MIDDLE)
     assert (a_home_of_its_own / "data/Trash/files/1.png").exists()
     shown.xdo("key", "ctrl+z")

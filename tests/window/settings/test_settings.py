@@ -9,6 +9,7 @@ from viewer.window.actions.table import ACTIONS
 from viewer.window.settings.chords import Chord
 from viewer.window.settings.parser import read_settings
 from viewer.window.settings.values import Order, Settings
+from viewer.window.state.state import Menu
 
 VERSION_1 = Path(__file__).with_name("settings-v1.toml")
 KEYS = {"next_file": (Chord("n"), Chord("Right")), "quit": (Chord("q", ctrl=True),), "fullscreen": ()}
@@ -72,10 +73,10 @@ def test_a_no_break_space_is_named_in_utf_8_too(tmp_path):
 def test_a_binding_of_the_person_s_beats_a_default(viewing):
     app = viewing(SAMPLE, settings="[keys]\ncopy_command = 'Ctrl+C'\nlens = ['Enter', 'MouseRight']")
     app.press("Ctrl+c", "Enter")
-    assert app.viewer.text_to_copy.startswith("ddtview render")
+    assert app.text_to_copy.startswith("ddtview render")
     assert app.state.lens_on and not app.state.gallery
     app.click((50, 50), "MouseRight")
-    assert not app.state.lens_on and not app.state.menu
+    assert not app.state.lens_on and not app.state.mode(Menu)
 
 
 def test_settings_take_effect(viewing):

@@ -8,10 +8,12 @@ from viewer.cli.messages import say
 from viewer.cli.view_options import add_view_options, standard_input, view_from
 from viewer.core.errors import check_choice
 from viewer.core.files import expand_wildcards
+from viewer.core.workers import exit_without_waiting
 from viewer.methods.table import METHODS
 from viewer.sparse.interpolators.table import INTERPOLATORS
 from viewer.window import launch
-from viewer.window.browsing import items
+from viewer.window.browsing import entries
+from viewer.window.browsing.sources import source_of
 from viewer.window.options import read_options
 from viewer.window.settings.values import Order
 
@@ -62,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
         fullscreen=args.fullscreen,
     )
     if args.page:
-        options.listing.items[0].page = args.page - 1
+        options.listing.entries[0].page = args.page - 1
     options = replace(
         options,
         view=view,
@@ -75,9 +77,10 @@ def run(args: argparse.Namespace) -> int:
         max_pixels=args.max_pixels,
     )
     launch.run(options, say)
+    exit_without_waiting(0)
     return 0
 
 
-def _reference(name: str, max_pixels: int) -> items.Loaded:
-    item = items.Item(standard_input() if name == "-" else Path(name))
-    return items.load(item, max_pixels, partial=True)
+def _reference(name: str, max_pixels: int) -> entries.Loaded:
+    source = source_of(standard_input() if name == "-" else name)
+    return entries.load(entries.Entry(source), max_pixels, partial=True)

@@ -8,13 +8,13 @@ from functools import cached_property
 
 from viewer.core.geometry import Point
 from viewer.core.renderer import Renderer
+from viewer.core.workers import Tasks
 from viewer.rendering.gpu.choice import FRAME
 from viewer.rendering.gpu.frame_texture import FrameTexture
 from viewer.rendering.gpu.target import Target
 from viewer.rendering.gpu.tiles import Tile, TileKey, tiles_of
 from viewer.rendering.live.fallback import as_far_as_ready, backdrop
 from viewer.rendering.live.filter_speed import FilterSpeed
-from viewer.rendering.live.preparation import Preparation
 from viewer.rendering.live.slow_frames import SlowFrames
 from viewer.rendering.live.tile_builder import TileBuilder
 from viewer.rendering.pipeline import DrawRequest, Pipeline
@@ -44,10 +44,10 @@ class _Choice:
 
 
 class LivePipeline:
-    """Others reduce, mesh and refine, and call `wake` as they do. A card refines between frames."""
+    """Draws the window's frames. Workers reduce, mesh and refine the tiles; a card refines between frames."""
 
     def __init__(
-        self, pipeline: Pipeline, wake: Callable[[], None], clock: Callable[[], float] = time.perf_counter
+        self, pipeline: Pipeline, tasks: Tasks, clock: Callable[[], float] = time.perf_counter
     ) -> None:
         self.pipeline = pipeline
         self.speed = FilterSpeed(pipeline.painter.software)
@@ -55,7 +55,7 @@ class LivePipeline:
         self.exact = True  # whether the last frame was
         self._clock = clock
         self._uploads = pipeline.painter.uploads
-        self._builder = TileBuilder(pipeline.painter, wake)
+        self._builder = TileBuilder(pipeline.painter, tasks)
         self._slow_frames = SlowFrames(pipeline, self.speed)
         self._requests: list[DrawRequest] = []
         self._since: dict[Hashable, float] = {}  # when each pass of the frame was first drawn
@@ -65,11 +65,6 @@ class LivePipeline:
         self._news = False  # Something has been built since the last frame.
         self._tiles_wanted = False
         self._untimed = 0
-
-    @property
-    def messages(self) -> list[str]:
-        """What could not be built, each said once, for whoever shows them to take away."""
-        return self._builder.messages
 
     def draw(self, requests: Sequence[tuple[DrawRequest, Target]]) -> None:
         """Draw all the requests of one frame."""
@@ -123,12 +118,12 @@ class LivePipeline:
         return self._news and now >= self._drawn_at + _PROGRESS and self._magnifies()
 
     def rest(self) -> float:
-        """The seconds for which `improve` has nothing to do, unless `wake` is called."""
+        """The seconds for which `improve` has nothing to do, unless a job ends."""
         if self._uploads.waiting or self.pipeline.painter.refining.waiting or self._slice_due():
             return 0
         return max(0, self._settles - self._clock())
 
-    def prepare(self, request: DrawRequest, how: Preparation) -> None:
+    def prepare(self, request: DrawRequest) -> None:
         """On any thread: make ready what a request will first show, short of refining and of slow frames."""
         scene = request.scene
         pipeline = self.pipeline
@@ -148,10 +143,10 @@ class LivePipeline:
         passes = pipeline.finished(request, passes)
         if not (request.draft or request.brief):
             passes.append(replace(passes[0], layers=[backdrop(scene)]))
-        pipeline.prepare(passes, how.threads, how.wanted)
+        pipeline.prepare(passes)
 
     def close(self) -> None:
-        self._builder.close()
+        self._builder.want([], {})
         self._slow_frames.want([])
         self._uploads.cache.pinned = ()
 

@@ -12,7 +12,7 @@ import numpy as np
 from viewer.core.arrays import Stored
 from viewer.core.errors import ViewerError
 from viewer.core.geometry import Box
-from viewer.core.workers import Job
+from viewer.core.workers import Job, checkpoint
 from viewer.rendering.gpu.frame_texture import FrameTexture
 from viewer.rendering.live.filter_speed import FilterSpeed
 from viewer.rendering.pipeline import DrawRequest, Pipeline, cpu_pixels
@@ -86,11 +86,10 @@ class SlowFrames:
             request for request in self._wanted if not self.whole(request) and request not in self._failed
         ]
 
-    def _paint_on_cpu(self, request: DrawRequest) -> Stored | None:
+    def _paint_on_cpu(self, request: DrawRequest) -> Stored:
         strips = []
         for strip in request.box.pieces((request.box.size[0], 4 * _ROWS)):
-            if request not in self._wanted:
-                return None
+            checkpoint()
             try:
                 strips.append(cpu_pixels(request.within(strip)))
             except Exception as error:

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from viewer.core.errors import ViewerError
-from viewer.core.workers import CORES, Job, Workers
+from viewer.core.workers import Batch, Job, Priority, Tasks
 from viewer.mesh.grids import GridKey
 from viewer.methods.surface import Surface
 from viewer.rendering.gpu.painter import Painter
@@ -15,26 +15,24 @@ from viewer.rendering.gpu.tiles import Tile
 class TileBuilder:
     """A grid that fails to build is reported once, and never tried again."""
 
-    def __init__(self, painter: Painter, wake: Callable[[], None]) -> None:
-        self.messages: list[str] = []  # for whoever shows them to take away
+    def __init__(self, painter: Painter, tasks: Tasks) -> None:
+        self._tasks = tasks
         self._uploads = painter.uploads
         self._refining = painter.refining
-        self._quick = Workers(1, wake)  # Its own thread, so that a new view never queues behind a refiner.
-        self._slow = Workers(CORES, wake)
+        self._batches = {each: Batch(tasks, each) for each in (Priority.QUICK, Priority.SOON, Priority.SLOW)}
         self._failed: set[tuple[GridKey, Surface]] = set()
         self._said: set[str] = set()
 
     @property
     def idle(self) -> bool:
-        return self._quick.idle and self._slow.idle and not self._refining.waiting
+        return all(batch.idle for batch in self._batches.values()) and not self._refining.waiting
 
     def has_failed(self, tile: Tile) -> bool:
         return (tile.grid.key, tile.surface) in self._failed
 
     def want(self, tiles: Iterable[Tile], others: Mapping[Hashable, Job]) -> None:
         """Replace what has not begun with these tiles, then these other slow jobs."""
-        quick: dict[Hashable, Job] = {}
-        slow: dict[Hashable, Job] = {}
+        jobs: dict[Priority, dict[Hashable, Job]] = {priority: {} for priority in self._batches}
         for_card = []
         for tile in tiles:
             if self.has_failed(tile):
@@ -42,37 +40,34 @@ class TileBuilder:
             if self._refining.takes(tile):
                 for_card.append(tile)
                 if not self._refining.has_read(tile):
-                    slow[tile.key] = partial(self._attempt, self._refining.read, tile)
+                    jobs[Priority.SOON][tile.key] = partial(self._attempt, self._refining.read, tile)
             else:
-                (slow if tile.slow else quick)[tile.key] = partial(self._attempt, self._uploads.prepare, tile)
+                jobs[_priority(tile)][tile.key] = partial(self._attempt, self._uploads.prepare, tile)
         self._refining.want(for_card)
-        self._quick.want(quick)
-        self._slow.want({**slow, **others})
+        jobs[Priority.SLOW].update(others)
+        for priority, batch in self._batches.items():
+            batch.want(jobs[priority])
 
     def refine_for(self, seconds: float) -> bool:
         """Give the card that long for the tiles that it refines. Returns whether any has ended."""
         ended = self._refining.work_for(seconds)
         if ended and (cause := self._refining.failure):
-            self.messages.append(f"cannot refine on the graphics card ({cause}); using the processor")
+            self._tasks.report(
+                ViewerError(f"cannot refine on the graphics card ({cause}); using the processor")
+            )
         return ended
 
     def wait_for_quick(self, seconds: float) -> None:
-        self._quick.wait_until_idle(seconds)
+        self._batches[Priority.QUICK].wait(seconds)
 
     def finished(self) -> dict[Any, Any]:
-        """What has ended since the last call, by key. A failure is among them, and in `messages`."""
-        done = self._quick.finished() | self._slow.finished()
+        """What has ended since the last call, by key. A failure is among them, and is reported."""
+        done = {key: result for batch in self._batches.values() for key, result in batch.finished().items()}
         for result in done.values():
             if isinstance(result, ViewerError) and (message := str(result)) not in self._said:
                 self._said.add(message)
-                self.messages.append(message)
+                self._tasks.report(result)
         return done
-
-    def close(self) -> None:
-        self._refining.want([])
-        for workers in (self._quick, self._slow):
-            workers.want({})
-            workers.close()
 
     def _attempt(self, work: Callable[[Tile], None], tile: Tile) -> None:
         if self.has_failed(tile):
@@ -82,6 +77,14 @@ class TileBuilder:
         except Exception as error:
             self._failed.add((tile.grid.key, tile.surface))
             cause = "out of memory" if isinstance(error, MemoryError) else str(error) or type(error).__name__
-            if tile.grid.scale > 1 or tile.surface.slow_guide:
+            if _refines(tile):
                 raise ViewerError(f"cannot refine the picture ({cause}); drawing with ddt") from error
             raise ViewerError(f"cannot prepare part of the picture ({cause}); drawing a draft") from error
+
+
+def _refines(tile: Tile) -> bool:
+    return tile.grid.scale > 1 or tile.surface.slow_guide
+
+
+def _priority(tile: Tile) -> Priority:
+    return Priority.QUICK if not tile.slow else Priority.SLOW if _refines(tile) else Priority.SOON

@@ -4,15 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from viewer.window.app import App
 from viewer.window.state.state import State
-from viewer.window.viewer import Viewer
 
 
-def never(_: Viewer) -> bool:
+def never(_: App) -> bool:
     return False
 
 
-def always(_: Viewer) -> bool:
+def always(_: App) -> bool:
     return True
 
 
@@ -21,11 +21,12 @@ class Action:
     name: str  # in the settings
     label: str  # in the help and the menu
     keys: str  # by default, with spaces between them
-    run: Callable[[Viewer], None]
-    hold: Callable[[Viewer, float], None] | None = None  # goes on smoothly while held, by so many steps
-    repeats: Callable[[Viewer], bool] = never  # whether a held key should run it again now
-    is_on: Callable[[Viewer], bool] = never  # for the menu's tick
+    run: Callable[[App], None]
+    hold: Callable[[App, float], None] | None = None  # goes on smoothly while held, by so many steps
+    repeats: Callable[[App], bool] = never  # whether a held key should run it again now
+    is_on: Callable[[App], bool] = never  # for the menu's tick
     in_gallery: bool = False  # whether it works there too
+    exact: bool = False  # It changes a file, so no stray modifier is overlooked.
 
 
 class Gesture(NamedTuple):
@@ -46,12 +47,12 @@ def change(
     label: str,
     keys: str,
     changed: Callable[[State], State],
-    repeats: Callable[[Viewer], bool] = never,
-    is_on: Callable[[Viewer], bool] = never,
+    repeats: Callable[[App], bool] = never,
+    is_on: Callable[[App], bool] = never,
     in_gallery: bool = False,
 ) -> Action:
-    def run(viewer: Viewer) -> None:
-        viewer.change(changed(viewer.state))
+    def run(app: App) -> None:
+        app.change(changed(app.state))
 
     return Action(name, label, keys, run, repeats=repeats, is_on=is_on, in_gallery=in_gallery)
 
@@ -59,7 +60,7 @@ def change(
 def move(name: str, label: str, keys: str, moved: Callable[[State, float], State]) -> Action:
     """By one step for a press, and smoothly while held."""
 
-    def hold(viewer: Viewer, steps: float) -> None:
-        viewer.change(moved(viewer.state, steps))
+    def hold(app: App, steps: float) -> None:
+        app.change(moved(app.state, steps))
 
-    return Action(name, label, keys, lambda viewer: hold(viewer, 1), hold)
+    return Action(name, label, keys, lambda app: hold(app, 1), hold)

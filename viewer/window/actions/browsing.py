@@ -1,8 +1,11 @@
 """Actions that choose the file, page or frame that shows."""
 
+from dataclasses import replace
+
+from viewer.window.app import App
 from viewer.window.settings.values import Order
 from viewer.window.state import gallery, motion
-from viewer.window.viewer import Viewer
+from viewer.window.state.state import with_mode
 
 ORDERS = {
     Order.NAME: "by name",
@@ -13,48 +16,52 @@ ORDERS = {
 }
 
 
-def may_step_on(step: int, viewer: Viewer) -> bool:
+def may_step_on(step: int, app: App) -> bool:
     """A held key stops at the ends, and waits for each picture, so none goes by unseen and none is queued."""
-    return viewer.caught_up and 0 <= viewer.browser.index + step < len(viewer.browser.items)
+    return app.document.caught_up and 0 <= app.library.index + step < len(app.library.entries)
 
 
-def step_page(step: int, viewer: Viewer) -> None:
-    """In a file of one page, by a window's height."""
-    if viewer.player and viewer.player.pages > 1:
-        viewer.player.step(step)
+def step_page(step: int, app: App) -> None:
+    """Turn a page; in a file of one page, scroll by a window's height."""
+    if app.document.player:
+        app.document.player.step(step)
     else:
-        viewer.change(motion.scroll_by(viewer.state, 0.9 * step / motion.SCROLL_STEP))
+        app.change(motion.scroll_by(app.state, 0.9 * step / motion.SCROLL_STEP))
 
 
-def page_has_shown(viewer: Viewer) -> bool:
-    return not (viewer.player and viewer.player.waiting)
+def page_has_shown(app: App) -> bool:
+    return not (app.document.player and app.document.player.waiting)
 
 
-def pause(viewer: Viewer) -> None:
-    if viewer.player:
-        viewer.player.toggle(viewer.state.time)
+def pause(app: App) -> None:
+    if app.document.player:
+        app.document.player.toggle(app.state.time)
 
 
-def toggle_slideshow(viewer: Viewer) -> None:
-    viewer.slideshow = not viewer.slideshow
-    viewer.slide_shown_at = viewer.state.time
-    viewer.note(f"slideshow {'on' if viewer.slideshow else 'off'}")
+def toggle_slideshow(app: App) -> None:
+    app.change(replace(app.state, slideshow=not app.state.slideshow, slide_since=app.state.time))
+    app.note(f"slideshow {'on' if app.state.slideshow else 'off'}")
 
 
-def open_gallery(viewer: Viewer) -> None:
-    if viewer.browser.items:
-        viewer.state = gallery.opened(viewer.state, len(viewer.browser.items), viewer.browser.index)
+def open_gallery(app: App) -> None:
+    if app.library.entries:
+        app.change(gallery.opened(app.state, len(app.library.entries), app.library.index))
 
 
-def order_of(viewer: Viewer) -> Order:
-    return viewer.watcher.listing.order or Order.NAME
+def open_selected(app: App) -> None:
+    app.library.go(app.index)
+    app.change(with_mode(app.state, gallery.of(app.state)._replace(opening=True)))
 
 
-def sort(order: Order, viewer: Viewer) -> None:
-    viewer.watcher.edit(viewer.watcher.listing.sorted_by(order))
-    viewer.note(f"ordered {ORDERS[order]}")
+def order_of(app: App) -> Order:
+    return app.library.listing.order or Order.NAME
 
 
-def next_order(viewer: Viewer) -> None:
+def sort(order: Order, app: App) -> None:
+    app.library.edit(app.library.listing.sorted_by(order))
+    app.note(f"ordered {ORDERS[order]}")
+
+
+def next_order(app: App) -> None:
     orders = list(Order)
-    sort(orders[(orders.index(order_of(viewer)) + 1) % len(orders)], viewer)
+    sort(orders[(orders.index(order_of(app)) + 1) % len(orders)], app)

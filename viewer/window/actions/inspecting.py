@@ -1,30 +1,28 @@
 """Actions whose effect depends on what the picture holds."""
 
 from dataclasses import replace
-from functools import partial
 
+from viewer.window.app import App
 from viewer.window.state import display, motion
-from viewer.window.viewer import Viewer
 
 
-def reset(viewer: Viewer) -> None:
-    display_range = viewer.loaded.picture.display_range if viewer.loaded else (0, 1)
-    viewer.state = replace(motion.reset(viewer.state), exposure=0, display_range=display_range, channel=None)
+def reset(app: App) -> None:
+    app.change(replace(motion.reset(app.state), exposure=0, display_range=app.state.own_range, channel=None))
 
 
-def step_method(steps: int, viewer: Viewer) -> None:
-    viewer.change(display.step_method(viewer.state, steps, viewer.loaded.picture if viewer.loaded else None))
+def step_method(steps: int, app: App) -> None:
+    app.change(display.step_method(app.state, steps, app.loaded.picture if app.loaded else None))
 
 
-def stretch(viewer: Viewer) -> None:
-    """To the values present, or from there back to the picture's own range."""
-    from viewer.window.tasks.statistics import range_present
+def stretch(app: App) -> None:
+    """Set the display range to the values present, or from there back to the picture's own."""
+    from viewer.window.measuring.statistics import range_present
 
     def apply(present: tuple[float, float] | None) -> None:
-        if loaded and viewer.loaded and viewer.loaded.item is loaded.item:
-            back = viewer.state.display_range == present
+        if loaded and app.loaded and app.loaded.entry is loaded.entry:
+            back = app.state.display_range == present
             display_range = loaded.picture.display_range if back or present is None else present
-            viewer.change(replace(viewer.state, display_range=display_range))
+            app.change(replace(app.state, display_range=display_range))
 
-    if loaded := viewer.loaded:
-        viewer.tasks.run(partial(range_present, loaded.scene.stored), apply)
+    if loaded := app.loaded:
+        app.tasks.run(lambda: range_present(loaded.whole(app.document.max_pixels).scene.stored), apply)

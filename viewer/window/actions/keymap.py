@@ -5,7 +5,7 @@ from functools import partial
 
 from viewer.window.actions import files
 from viewer.window.actions.action import Action, Group
-from viewer.window.actions.table import ACTIONS, GALLERY, GROUPS
+from viewer.window.actions.table import ACTIONS, GALLERY, GROUPS, QUIT
 from viewer.window.settings.chords import Button, Chord, Key, parse_chord
 from viewer.window.settings.values import Settings
 
@@ -22,12 +22,17 @@ _MOUSE_WORDS: dict[str, str] = {
 
 
 class Keymap:
-    """For the picture, or for the gallery. A key that the settings give away leaves the action it had."""
+    """The keys of the picture, or of the gallery. A key that the settings give away leaves its action."""
 
     def __init__(self, settings: Settings, in_gallery: bool = False) -> None:
         sending = {
             chord: Action(
-                f"{verb} {chord}", f"{verb} to {folder}", "", partial(send, folder), in_gallery=True
+                f"{verb} {chord}",
+                f"{verb} to {folder}",
+                "",
+                partial(send, folder),
+                in_gallery=True,
+                exact=True,
             )
             for verb, send, folders in (
                 ("copy", files.copy_to, settings.copy_to),
@@ -58,16 +63,23 @@ class Keymap:
         if chord in self.bound or is_the_desktop_s or ((chord.ctrl or chord.alt) and is_letter):
             return self.bound.get(chord)
         if len(chord.key) == 1:
-            return self.bound.get(chord._replace(key=chord.key.lower(), shift=False))
-        return self.bound.get(Chord(chord.key, chord.ctrl and not chord.alt))
+            near = self.bound.get(chord._replace(key=chord.key.lower(), shift=False))
+        else:
+            near = self.bound.get(Chord(chord.key, chord.ctrl and not chord.alt))
+        return None if near is None or near.exact else near
 
     def keys(self, name: str) -> list[str]:
         """An action's keys and buttons, as people read them."""
         return [str(c._replace(key=_MOUSE_WORDS.get(c.key, c.key))) for c in self._chords[name]]
 
 
+def backs_out(chord: Chord, keymap: Keymap) -> bool:
+    """Whether the chord is Esc, and the settings have given that no other job than to quit."""
+    return chord == Chord(Key.ESCAPE) and keymap.action(chord) in (None, QUIT)
+
+
 def listed_for(chord: Chord, actions: Iterable[Action]) -> Action | None:
-    """For the menu's and the help's own keys, which the settings do not change. Modifiers mean nothing."""
+    """The action that has the chord's key among its defaults. It is for a mode's own, fixed keys."""
     return next((action for action in actions if chord.key in action.keys.split()), None)
 
 

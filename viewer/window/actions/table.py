@@ -9,7 +9,6 @@ from viewer.window.actions.action import Action, Gesture, Group, always, change,
 from viewer.window.settings.values import Order
 from viewer.window.state import display, fitting, gallery, motion
 from viewer.window.state.state import Comparison
-from viewer.window.viewer import Viewer
 
 
 def _sorting(order: Order) -> Action:
@@ -18,13 +17,15 @@ def _sorting(order: Order) -> Action:
         browsing.ORDERS[order],
         "",
         partial(browsing.sort, order),
-        is_on=lambda viewer: browsing.order_of(viewer) is order,
+        is_on=lambda app: browsing.order_of(app) is order,
         in_gallery=True,
     )
 
 
 def _stepping(name: str, label: str, keys: str, step: int) -> Action:
-    return Action(name, label, keys, lambda v: v.step(step), repeats=partial(browsing.may_step_on, step))
+    return Action(
+        name, label, keys, lambda app: app.library.step(step), repeats=partial(browsing.may_step_on, step)
+    )
 
 
 def _paging(name: str, label: str, keys: str, step: int) -> Action:
@@ -38,31 +39,31 @@ def _channel(channel: Channel) -> Action:
         f"{name} only",
         f"Alt+{name[0]}",
         lambda s: display.toggle_channel(s, channel),
-        is_on=lambda v: v.state.channel is channel,
+        is_on=lambda app: app.state.channel is channel,
     )
 
 
 def _comparing(name: str, label: str, keys: str, comparison: Comparison) -> Action:
     run = partial(comparing.toggle, comparison)
-    return Action(name, label, keys, run, is_on=lambda v: v.state.comparison is comparison)
+    return Action(name, label, keys, run, is_on=lambda app: app.state.comparison is comparison)
 
 
 _BROWSE = (
     _stepping("next_file", "next file", "Right Space MouseForward", 1),
     _stepping("previous_file", "previous file", "Left Backspace MouseBack", -1),
-    Action("first_file", "first file", "Home", lambda v: v.browser.go(0, 1)),
-    Action("last_file", "last file", "End", lambda v: v.browser.go(-1, -1)),
+    Action("first_file", "first file", "Home", lambda app: app.library.go(0, 1)),
+    Action("last_file", "last file", "End", lambda app: app.library.go(-1, -1)),
     Action("gallery", "gallery", "Enter", browsing.open_gallery),
     _paging("next_page", "next page or frame", ". PageDown", 1),
     _paging("previous_page", "previous page or frame", ", PageUp", -1),
     Action("pause", "pause an animation", "p", browsing.pause),
-    Action("slideshow", "slideshow", "F5", browsing.toggle_slideshow, is_on=lambda v: v.slideshow),
+    Action("slideshow", "slideshow", "F5", browsing.toggle_slideshow, is_on=lambda app: app.state.slideshow),
     change(
         "keep_view",
         "keep the view across files",
         "k",
         display.toggle_keep_view,
-        is_on=lambda v: v.state.keep_view,
+        is_on=lambda app: app.state.keep_view,
     ),
 )
 _ORDER = (
@@ -71,12 +72,12 @@ _ORDER = (
 )
 _FILES = (
     Action("open", "open", "Ctrl+O", files.choose_files, in_gallery=True),
-    Action("trash", "move to the trash", "Delete", files.trash, in_gallery=True),
-    Action("undo", "undo", "Ctrl+Z", files.undo, in_gallery=True),
+    Action("trash", "move to the trash", "Delete", files.trash, in_gallery=True, exact=True),
+    Action("undo", "undo", "Ctrl+Z", lambda app: app.files.undo(), in_gallery=True, exact=True),
     Action("copy", "copy the picture", "Ctrl+C", files.copy_picture),
     Action("paste", "paste", "Ctrl+V", files.paste, in_gallery=True),
     Action("save", "save the view", "Ctrl+S", files.save_view),
-    Action("keep_turn", "keep the turn", "Ctrl+Shift+S", files.keep_turn),
+    Action("keep_turn", "save the rotation", "Ctrl+Shift+S", files.save_rotation, exact=True),
     Action("copy_command", "copy the view's command", "Ctrl+Shift+C", files.copy_command),
 )
 _ZOOM = (
@@ -87,7 +88,7 @@ _ZOOM = (
     change("fit_width", "fit to width", "2", fitting.fitted_to_width),
     move("scroll_up", "scroll up", "Up", lambda s, n: motion.scroll_by(s, -n)),
     move("scroll_down", "scroll down", "Down", motion.scroll_by),
-    change("lens", "lens", "l", display.toggle_lens, is_on=lambda v: v.state.lens_on),
+    change("lens", "lens", "l", display.toggle_lens, is_on=lambda app: app.state.lens_on),
 )
 _TURN = (
     change("turn_right", "quarter turn right", "r", lambda s: motion.quarter_turn(s, -1)),
@@ -102,7 +103,7 @@ _TURN = (
     move("tilt_right", "tilt the right away", "d", lambda s, n: motion.tilt_by(s, 0, 5 * n)),
 )
 _INSPECT = (
-    change("inspector", "inspector", "i", display.toggle_inspector, is_on=lambda v: v.state.inspector),
+    change("inspector", "inspector", "i", display.toggle_inspector, is_on=lambda app: app.state.inspector),
     move("brighter", "exposure up", "e", lambda s, n: display.expose(s, n / 2)),
     move("darker", "exposure down", "E", lambda s, n: display.expose(s, -n / 2)),
     move("black_up", "black level up", "b", lambda s, n: display.move_range(s, n / 20, 0)),
@@ -122,7 +123,7 @@ _COMPARE = (
         "mark as the reference",
         "y",
         comparing.mark_reference,
-        is_on=lambda v: v.reference_is_open,
+        is_on=lambda app: app.document.reference_is_open,
     ),
     _comparing("flick", "flick to the reference", "Tab", Comparison.REFERENCE),
     _comparing("wipe", "wipe between the two", "j", Comparison.WIPE),
@@ -138,12 +139,14 @@ _METHODS = (
         "the refined method",
         "z",
         display.toggle_refined,
-        is_on=lambda v: v.state.method == "refined",
+        is_on=lambda app: app.state.method == "refined",
     ),
-    change("split", "split view", "c", display.toggle_split, is_on=lambda v: v.state.split),
+    change("split", "split view", "c", display.toggle_split, is_on=lambda app: app.state.split),
     change("swap_sides", "swap its sides", "C", display.swap_sides),
-    change("wireframe", "wireframe", "t", display.toggle_wireframe, is_on=lambda v: v.state.wireframe > 0),
-    change("marks", "mark outvoted cells", "T", display.toggle_marks, is_on=lambda v: v.state.marks),
+    change(
+        "wireframe", "wireframe", "t", display.toggle_wireframe, is_on=lambda app: app.state.wireframe > 0
+    ),
+    change("marks", "mark outvoted cells", "T", display.toggle_marks, is_on=lambda app: app.state.marks),
 )
 QUIT = change("quit", "quit", "q Esc Ctrl+Q Ctrl+W", lambda s: replace(s, quitting=True), in_gallery=True)
 _WINDOW = (
@@ -152,10 +155,10 @@ _WINDOW = (
         "full screen",
         "f F11 DoubleClick",
         lambda s: replace(s, fullscreen=not s.fullscreen),
-        is_on=lambda v: v.state.fullscreen,
+        is_on=lambda app: app.state.fullscreen,
         in_gallery=True,
     ),
-    change("help", "help", "? F1", lambda s: replace(s, help=not s.help, help_scroll=0), in_gallery=True),
+    change("help", "help", "? F1", display.toggle_help, in_gallery=True),
     change("menu", "menu", "MouseRight Menu", display.open_menu, in_gallery=True),
     QUIT,
 )
@@ -197,8 +200,8 @@ GALLERY = (
     _selecting("next_page", "a page down", pages=1),
     _selecting("previous_page", "a page up", pages=-1),
     change("first_file", "first file", "", lambda s: gallery.selected(s, 0)),
-    change("last_file", "last file", "", lambda s: gallery.selected(s, s.gallery.files if s.gallery else 0)),
+    change("last_file", "last file", "", lambda s: gallery.selected(s, gallery.of(s).files)),
     change("zoom_in", "larger thumbnails", "", lambda s: gallery.resized_thumbnails(s, 1)),
     change("zoom_out", "smaller thumbnails", "", lambda s: gallery.resized_thumbnails(s, -1)),
-    Action("gallery", "show the picture", "", Viewer.open_selected),
+    Action("gallery", "show the picture", "", browsing.open_selected),
 )

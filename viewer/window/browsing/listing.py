@@ -1,11 +1,9 @@
 """The things to browse: found from what was named, put in order, and found again as folders change."""
 
 import bisect
-import contextlib
 import math
 import os
 import random
-import stat
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,12 +12,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from viewer.core.errors import ViewerError
-from viewer.core.files import PathLike
 from viewer.images import load as loader
 from viewer.images.folders import NaturalKey, list_folder, natural_key
-from viewer.images.picture import Picture
-from viewer.images.source import to_path
-from viewer.window.browsing.items import Item
+from viewer.window.browsing.entries import Entry
+from viewer.window.browsing.sources import FileSource, Named, Stamp, source_of
 from viewer.window.settings.values import Order
 
 _COARSEST_CLOCK = 2.5  # seconds. FAT dates a change to two, so a second one that soon may not show.
@@ -36,7 +32,7 @@ class _Identity(NamedTuple):
 
 
 class _ListedFile(NamedTuple):
-    item: Item
+    entry: Entry
     identity: _Identity | None  # None: it was named, and has never been there
     taken: float | None = None  # read only for that order
 
@@ -45,11 +41,12 @@ class _ListedFile(NamedTuple):
 class Listing:
     """What was named, and what was last found of it. Only `rescanned` and `first_listing` touch the disk."""
 
-    named: tuple[Path | Item, ...]  # files, and what has no file
+    named: tuple[Path | Entry, ...]  # files, and what has no file
     folders: frozenset[Path]  # those of `named` that are folders
     order: Order | None
     recursive: bool
-    items: list[Item]
+    skipped: tuple[Path, ...]  # the folders that keys send files to, which `recursive` leaves out
+    entries: list[Entry]
     siblings: bool = False  # One file was named, and brings its folder.
     seed: int = field(default_factory=lambda: random.getrandbits(32))
     files: dict[Path, _ListedFile] = field(default_factory=dict)
@@ -58,37 +55,37 @@ class Listing:
     complete: bool = False  # until the first scan
 
     def sorted_by(self, order: Order) -> "Listing":
-        """To be rescanned. Each random order is a new one."""
+        """A copy that the next scan puts in this order. Each random order is a new one."""
         return replace(self, order=order, seed=self.seed + 1, watched=None)
 
     def doubted(self) -> "Listing":
-        """To be rescanned, whatever the folders' times say."""
+        """A copy that the next scan reads again, whatever the folders' times say."""
         return replace(self, watched=None)
 
-    def without(self, item: Item) -> "Listing":
-        files = {path: file for path, file in self.files.items() if file.item is not item}
+    def without(self, entry: Entry) -> "Listing":
+        files = {path: file for path, file in self.files.items() if file.entry is not entry}
         return replace(
-            self, items=[each for each in self.items if each is not item], files=files, watched=None
+            self, entries=[each for each in self.entries if each is not entry], files=files, watched=None
         )
 
-    def renames(self) -> list[tuple[Item, Path]]:
-        """The items whose files were found under another name."""
-        return [(file.item, path) for path, file in self.files.items() if file.item.source != path]
+    def of_others(self, sources: Sequence[Named]) -> "Listing":
+        """A first listing of other sources, by the same rules."""
+        return first_listing(sources, self.order, self.recursive, self.skipped)
 
 
 def first_listing(
-    sources: Sequence[PathLike | bytes | Picture | Item], order: Order | None, recursive: bool
+    sources: Sequence[Named | Entry], order: Order | None, recursive: bool, skipped: tuple[Path, ...] = ()
 ) -> Listing:
     """Raises ViewerError if there is nothing to show. A single file's folder is left to the first rescan."""
     named = tuple(map(_named, sources))
     folders = frozenset(each for each in named if isinstance(each, Path) and os.path.isdir(each))
-    listing = Listing(named, folders, order, recursive, [])
+    listing = Listing(named, folders, order, recursive, skipped, [])
     first = named[0]
     if len(named) == 1 and isinstance(first, Path) and os.path.isfile(first):
-        file = _ListedFile(Item(first), _identity(first))
-        return replace(listing, items=[file.item], files={first: file}, siblings=True)
+        file = _ListedFile(Entry(FileSource(first)), _identity(first))
+        return replace(listing, entries=[file.entry], files={first: file}, siblings=True)
     listing = rescanned(listing)
-    if not listing.items:
+    if not listing.entries:
         assert isinstance(first, Path)
         list_folder(first)  # If it cannot be listed, that is the thing to say.
         raise ViewerError(f"{first}: no pictures in this folder")
@@ -96,7 +93,7 @@ def first_listing(
 
 
 def rescanned(listing: Listing) -> Listing:
-    """As the disk has it now; the same object if no folder has changed. Files keep their items."""
+    """The listing as the disk has it now, or the same object if nothing changed. Files keep their entries."""
     watched = listing.watched
     if watched is not None and all(_changed(folder) == then for folder, then in watched.items()):
         return listing
@@ -111,17 +108,17 @@ def rescanned(listing: Listing) -> Listing:
     return replace(
         listing,
         named=named,
-        items=[each if isinstance(each, Item) else scan.files[each].item for each in found],
+        entries=[each if isinstance(each, Entry) else scan.files[each].entry for each in found],
         files=scan.files,
         watched=None if any(abs(now - then) < _COARSEST_CLOCK for then in times) else scan.watched,
         complete=True,
     )
 
 
-def place_after(before: Sequence[Item], index: int, after: Sequence[Item]) -> int:
+def place_after(before: Sequence[Entry], index: int, after: Sequence[Entry]) -> int:
     """Where `before[index]` is now; if it has gone, the next that is left, or else the last."""
-    places = {item: place for place, item in enumerate(after)}
-    return next((places[item] for item in before[index:] if item in places), max(0, len(after) - 1))
+    places = {entry: place for place, entry in enumerate(after)}
+    return next((places[entry] for entry in before[index:] if entry in places), max(0, len(after) - 1))
 
 
 class _Scan:
@@ -133,16 +130,16 @@ class _Scan:
         self._before = before
         self._by_identity = {file.identity: path for path, file in before.files.items() if file.identity}
 
-    def followed(self, source: Path | Item) -> Path | Item:
-        """A named file under the name that it has now."""
-        if isinstance(source, Item) or source not in self._before.files or os.path.lexists(source):
+    def followed(self, source: Path | Entry) -> Path | Entry:
+        """The path of a named file now, if it has been renamed within its folder."""
+        if isinstance(source, Entry) or source not in self._before.files or os.path.lexists(source):
             return source
         identity = self._before.files[source].identity
         others = (path for path in self._pictures(source.parent, False) if path not in self._before.files)
         return next((path for path in others if identity and _identity(path) == identity), source)
 
-    def under(self, source: Path | Item) -> Iterable[Path | Item]:
-        if isinstance(source, Item):
+    def under(self, source: Path | Entry) -> Iterable[Path | Entry]:
+        if isinstance(source, Entry):
             return [source]
         if source in self._before.folders:
             return [path for path in self._pictures(source, self._before.recursive) if self._note(path)]
@@ -155,9 +152,9 @@ class _Scan:
             bisect.insort(found, source, key=_name_key)
         return found
 
-    def sort_key(self, order: Order, path: Path | Item) -> tuple[float, _NameKey]:
-        """What has no file comes first."""
-        if isinstance(path, Item):
+    def sort_key(self, order: Order, path: Path | Entry) -> tuple[float, _NameKey]:
+        """The key for `order`. An entry without a file comes first."""
+        if isinstance(path, Entry):
             return -math.inf, _name_key(Path())
         return self._rank(path, order), _name_key(path)
 
@@ -182,11 +179,12 @@ class _Scan:
         except ViewerError:
             return []  # A folder may let us open its files, yet not list them.
         for subfolder in subfolders if recursive else ():
-            pictures += self._pictures(subfolder, recursive)
+            if not any(_is_destination(subfolder, each) for each in self._before.skipped):
+                pictures += self._pictures(subfolder, recursive)
         return pictures
 
     def _note(self, path: Path, named: bool = False) -> bool:
-        """Whether to list it. A named file that was never there is listed, so that loading can say so."""
+        """Record a file, and say whether to list it. A named one that never existed is, to be reported."""
         identity = _identity(path)
         known = self._before.files.get(path)
         if identity is None:
@@ -197,9 +195,9 @@ class _Scan:
         if identity and old_path and not _listed_as(old_path, path):
             known = self._before.files[self._by_identity.pop(identity)]
         if known is None:
-            known = _ListedFile(Item(path), identity)
+            known = _ListedFile(Entry(FileSource(path)), identity)
         self.files.setdefault(
-            path, known if known.identity == identity else _ListedFile(known.item, identity)
+            path, known if known.identity == identity else _ListedFile(known.entry, identity)
         )
         return True
 
@@ -214,24 +212,24 @@ def _folder_key(parts: tuple[str, ...]) -> list[NaturalKey]:
     return [natural_key(part) for part in parts]
 
 
-def _named(source: PathLike | bytes | Picture | Item) -> Path | Item:
-    if isinstance(source, bytes | Picture):
-        return Item(source)
-    if isinstance(source, Item):
-        return source
-    path = to_path(source)
-    with contextlib.suppress(OSError, ValueError):  # Loading will say what is wrong.
-        if path.is_fifo():  # It can be read only once, and an animation is read again for its frames.
-            return Item(path.read_bytes())
-    return path
+def _named(named: Named | Entry) -> Path | Entry:
+    if isinstance(named, Entry):
+        return named
+    source = source_of(named)
+    return source.path or Entry(source)
 
 
 def _identity(path: Path) -> _Identity | None:
-    try:
-        status = os.stat(path)
-    except (OSError, ValueError):
-        return None
-    return _Identity(status.st_ino, status.st_size, status.st_mtime) if stat.S_ISREG(status.st_mode) else None
+    stamp = Stamp.of(path)
+    return stamp and _Identity(stamp.inode, stamp.size, stamp.modified / 1e9)
+
+
+def _is_destination(folder: Path, destination: Path) -> bool:
+    """Whether files could have been sent to `folder`. A relative destination lies beside each picture."""
+    if destination.is_absolute():
+        return folder.resolve() == destination.resolve()
+    names = tuple(name for name in destination.parts if name != os.pardir)
+    return bool(names) and folder.parts[-len(names) :] == names
 
 
 def _changed(folder: Path) -> int | None:
@@ -256,7 +254,7 @@ def _listed_as(old: Path, new: Path) -> bool:
 
 
 def _same_file(listed: Path, named: Path) -> bool:
-    """Where the file system ignores case, the folder may spell the name otherwise."""
+    """Whether the paths are one file, on a file system that ignores the case in which they differ."""
     if listed.name.casefold() != named.name.casefold() or listed.parent != named.parent:
         return False
     return _identity(listed) == _identity(named)

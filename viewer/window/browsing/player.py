@@ -1,17 +1,13 @@
 """The frames of an animation, or the pages of a document, decoded one ahead in the background."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 from viewer.core.errors import ViewerError
-from viewer.core.workers import Workers
-from viewer.images.animation import Animation
-from viewer.images.picture import Picture
-from viewer.rendering.live.preparation import Preparation
-from viewer.window.browsing.items import Loaded, Prepare
+from viewer.core.workers import Batch, Priority, Tasks
+from viewer.window.browsing.entries import Loaded, Prepare
 
 _MOST_DROPPED = 3  # frames in a row. Most must still be decoded, so dropping more would gain little.
 _MOST_LATE = 0.25  # seconds that dropping frames will make up; after a longer stall, time starts afresh
@@ -19,36 +15,31 @@ _BRIEF = 0.25  # A frame that shows for less is in motion.
 
 
 class _ReadyPage(NamedTuple):
-    page: int
     loaded: Loaded
     delay: float
     dropped: float  # the delays of the frames that were passed over to reach it
+    plays: int  # that the file asks for; 0 for ever
 
 
 class Player:
-    """Plays one file. `shown` is its current frame; a still picture is a file of one frame."""
+    """Turns the pages of one file, and hands each to the Document when it is due."""
 
-    def __init__(
-        self, first: Loaded, max_pixels: int, wake: Callable[[], None], after: "Player | None"
-    ) -> None:
-        """Closes the player that it comes after, and stays on its page if this is the same file reloaded."""
-        self.first = self.shown = first
-        self.page = first.item.page or 0
-        self.pages = 1 if first.is_preview or isinstance(first.item.source, Picture) else first.picture.pages
-        self.playing = self.pages > 1 and first.picture.animated and first.item.page is None
-        self.messages: list[str] = []
-        self.prepare: Prepare | None = None
-        self._max_pixels = max_pixels
-        self._workers = Workers(1, wake)
-        self._animation: Animation | None = None
-        self._frames: dict[int, _ReadyPage] = {}  # by the page that was asked for
+    def __init__(self, first: Loaded, tasks: Tasks, max_pixels: int, after: "Player | None") -> None:
+        """If `after` was paused on the same entry, which has now reloaded, this goes to its page."""
+        self.page = first.page
+        self.pages = first.picture.pages
+        self.playing = first.picture.animated and first.entry.page is None
+        self._entry, self._stamp, self._animated = first.entry, first.stamp, first.picture.animated
+        self._file = cache(partial(first.entry.source.pages, max_pixels))
+        self._tasks = tasks
+        self._jobs = Batch(tasks, Priority.OPEN)
+        self._ready: dict[int, _ReadyPage] = {}  # by the page that was asked for
         self._next = self.page  # The first frame is read again, for its delay.
         self._due = -math.inf if self.playing else math.inf  # when the next frame is to show
         self._plays = 0
-        if after:
-            after.close()
-            if after.first.item is first.item and not after.playing and after.page != self.page:
-                self.step(min(after.page, self.pages - 1) - self.page)
+        self._first_play_ends = math.inf
+        if after and after._entry is first.entry and not after.playing and after.page != self.page:
+            self.step(min(after.page, self.pages - 1) - self.page)
 
     @property
     def waiting(self) -> bool:
@@ -58,78 +49,69 @@ class Player:
     @property
     def due(self) -> float:
         """When `update` will next have something to show. A frame being decoded wakes the loop itself."""
-        return self._due if self._next in self._frames else math.inf
+        return self._due if self._next in self._ready else math.inf
+
+    @property
+    def played_at(self) -> float:
+        """When the animation will have played through once. Minus infinity if it is not playing."""
+        return self._first_play_ends if self.playing or self._plays else -math.inf
 
     def toggle(self, now: float) -> None:
-        self.playing = not self.playing and self.first.picture.animated and self.pages > 1
+        self.playing = not self.playing and self._animated
         self._next = (self.page + 1) % self.pages
         self._due = now if self.playing else math.inf
         self._plays = 0
 
     def step(self, pages: int) -> None:
-        if self.pages > 1:
-            self._frames = {asked: frame for asked, frame in self._frames.items() if frame.page == asked}
-            self._next = ((self._next if self.waiting else self.page) + pages) % self.pages
-            self.playing = False
-            self._due = -math.inf
+        self._ready = {asked: ready for asked, ready in self._ready.items() if ready.loaded.page == asked}
+        self._next = ((self._next if self.waiting else self.page) + pages) % self.pages
+        self.playing = False
+        self._due = -math.inf
 
-    def update(self, now: float) -> None:
-        for page, result in self._workers.finished().items():
-            if page == self._next and isinstance(result, ViewerError):
-                self.messages.append(str(result))
-                self.page = self._next
-                self.playing = False
-                self._due = math.inf
-            elif page == self._next:
-                self._frames = {self._next: result}
-        if now >= self._due and self._next in self._frames:
-            self._show(self._frames.pop(self._next), now)
-        if self.shown.brief and not self.playing:
-            self.shown = replace(self.shown, brief=False)
-        if self._due < math.inf and self._next not in self._frames:
+    def update(self, now: float, prepare: Prepare | None) -> Loaded | None:
+        """The page that is due now, if there is a new one."""
+        outcome = self._jobs.finished().get(self._next)
+        if isinstance(outcome, ViewerError):
+            self._tasks.report(outcome)
+            self.page, self.playing, self._due = self._next, False, math.inf
+        elif outcome:
+            self._ready = {self._next: outcome}
+        ready = self._ready.pop(self._next, None) if now >= self._due else None
+        if ready:
+            self._turn_to(ready, now)
+        if self._due < math.inf and self._next not in self._ready:
             late = now - self._due if self.playing and not self.waiting else 0
-            self._workers.want({self._next: partial(self._decode, self._next, late)})
-
-    def wait(self) -> None:
-        self._workers.wait()
+            self._jobs.want({self._next: partial(self._decode, self._next, late, self.playing, prepare)})
+        return ready.loaded if ready else None
 
     def close(self) -> None:
-        self._workers.want({})
-        if self.pages > 1:
-            self._workers.add("close", self._close_file)  # after any frame that is being read from it
-        self._workers.close()
+        self._jobs.want({})
 
-    def _show(self, frame: _ReadyPage, now: float) -> None:
-        self.shown = frame.loaded
-        self.page = frame.page
+    def _turn_to(self, ready: _ReadyPage, now: float) -> None:
+        self.page = ready.loaded.page
         self._next = (self.page + 1) % self.pages
-        if self.playing and self._next == 0 and self._animation:
-            self._plays += 1
-            self.playing = self._plays != self._animation.plays
         # Counted from when this frame was due, so that lateness does not add up.
-        due = self._due + frame.dropped
-        due = due if now - due < max(frame.delay, _MOST_LATE) else now
-        self._due = due + frame.delay if self.playing else math.inf
+        due = self._due + ready.dropped
+        ends = (due if now - due < max(ready.delay, _MOST_LATE) else now) + ready.delay
+        if self.playing and self._next == 0:
+            self._plays += 1
+            self.playing = self._plays != ready.plays
+            self._first_play_ends = min(self._first_play_ends, ends)
+        self._due = ends if self.playing else math.inf
 
-    def _close_file(self) -> None:
-        if self._animation:
-            self._animation.close()
-
-    def _decode(self, page: int, late: float) -> _ReadyPage:
-        """That page; or a later one, if the time of those before it has already passed."""
-        source = self.first.item.source
-        assert not isinstance(source, Picture)
-        if self._animation is None:
-            self._animation = Animation(source, self._max_pixels)
+    def _decode(self, page: int, late: float, playing: bool, prepare: Prepare | None) -> _ReadyPage:
+        """Decode `page`; or a later one, if the player is `late` by more than the delays between them."""
+        file = self._file()
         dropped = 0.0
         for _ in range(_MOST_DROPPED if late > 0 else 0):
-            delay = self._animation.delay(page)
-            if dropped + delay > late or page == self.pages - 1 or not self.playing:
+            delay = file.delay(page)
+            if dropped + delay > late or page == self.pages - 1:
                 break
             dropped += delay
             page += 1
-        picture, delay = self._animation.frame(page)
-        loaded = replace(Loaded.of(self.first.item, picture), brief=self.playing and delay < _BRIEF)
-        if self.prepare:
-            self.prepare(loaded, Preparation())
-        return _ReadyPage(page, loaded, delay, dropped)
+        picture, delay = file.frame(page)
+        loaded = Loaded.of(self._entry, self._stamp, picture, page=page)
+        loaded = replace(loaded, brief=playing and delay < _BRIEF)
+        if prepare:
+            prepare(loaded)
+        return _ReadyPage(loaded, delay, dropped, file.plays)

@@ -12,7 +12,7 @@ from viewer.core.errors import ViewerWarning
 from viewer.images.writers.recording import check_recording, write_recording
 from viewer.rendering.gpu.shapes import Ring, Shape
 from viewer.rendering.pipeline import offscreen_pipeline
-from viewer.window.browsing import items
+from viewer.window.browsing import entries
 from viewer.window.demo import tour
 from viewer.window.drawing.composer import Composer
 from viewer.window.drawing.frame import Frame
@@ -27,7 +27,7 @@ def record(options: Options, path: Path, fps: int, seconds: float) -> None:
     size = options.settings.size or _SIZE
     count = max(1, round(fps * seconds))
     check_recording(path, size, fps)
-    loaded = items.load(options.listing.items[0], options.max_pixels, partial=False)
+    loaded = entries.load(options.listing.entries[0], options.max_pixels, partial=False)
     for message in loaded.picture.warnings:
         warnings.warn(message, ViewerWarning, stacklevel=1)
     focus = tour.find_focus(loaded)

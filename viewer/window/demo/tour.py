@@ -7,7 +7,7 @@ import numpy as np
 from viewer.core.geometry import Point
 from viewer.core.pixels import luminance, to_working
 from viewer.core.view import Lens, View
-from viewer.window.browsing.items import Loaded
+from viewer.window.browsing.entries import Loaded
 from viewer.window.state import fitting, motion
 from viewer.window.state.state import Fit, State
 

@@ -7,11 +7,11 @@ from numpy.typing import DTypeLike
 
 from viewer.core.arrays import Stored
 from viewer.core.renderer import Renderer
+from viewer.core.workers import Tasks
 from viewer.rendering.gpu.frame_texture import FrameTexture
 from viewer.rendering.gpu.shapes import Shape, ShapePainter
 from viewer.rendering.gpu.target import Target
 from viewer.rendering.live.pipeline import LivePipeline
-from viewer.rendering.live.preparation import Preparation
 from viewer.rendering.pipeline import DrawRequest, Pipeline
 from viewer.window.drawing.frame import Frame
 
@@ -19,14 +19,14 @@ Draw = Callable[[Sequence[tuple[DrawRequest, Target]]], None]
 
 
 class Composer:
-    def __init__(self, pipeline: Pipeline, renderer: str, wake: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, pipeline: Pipeline, renderer: str, tasks: Tasks | None = None) -> None:
         self._renderer = Renderer(renderer)
         self._pipeline = pipeline
         self._operands: list[FrameTexture] = []  # of a difference, kept from frame to frame
-        self.live = LivePipeline(self._pipeline, wake)
+        self.live = LivePipeline(self._pipeline, tasks or Tasks())
 
     def draw(self, frame: Frame, target: Target) -> None:
-        """The best that is ready. `live.improve` then says when there is something better."""
+        """Draw the best that is ready. `live.improve` then says when there is something better."""
         if frame.gain is not None:
             self._draw_difference(frame, frame.gain, target, self.live.draw)
             return
@@ -60,10 +60,10 @@ class Composer:
         pipeline.on_context(pipeline.painter.readback.release)
         return out
 
-    def prepare(self, frame: Frame, how: Preparation) -> None:
+    def prepare(self, frame: Frame) -> None:
         """On any thread: build what the frame needs, so that it shows at once when its time comes."""
         for request in self._requests(frame):
-            self.live.prepare(request, how)
+            self.live.prepare(request)
 
     def _requests(self, frame: Frame) -> list[DrawRequest]:
         return [

@@ -8,7 +8,7 @@ from viewer.core.pixels import Size
 from viewer.core.view import LARGEST_ZOOM, View, center_of
 from viewer.rendering.appearance import Appearance, Colour
 from viewer.rendering.scene import Scene
-from viewer.window.browsing.items import Loaded
+from viewer.window.browsing.entries import Loaded
 from viewer.window.state.display import method_for
 from viewer.window.state.fitting import laid_over
 from viewer.window.state.motion import shown_view

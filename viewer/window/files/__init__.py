@@ -1,4 +1,5 @@
-"""What the window does to people's files. All of it is slow, runs in the background and raises ViewerError.
+"""What the window does to people's files. No file is ever deleted outright, or written over by another.
 
-No file is ever deleted outright or written over by another. Start at history.py.
+Start at file_ops.py, which decides whether a change may be made. The functions of changes.py and
+exporting.py make them: they are slow, run on workers and raise ViewerError.
 """

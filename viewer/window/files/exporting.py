@@ -4,8 +4,10 @@ import itertools
 import os
 import shlex
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from viewer.core.arrays import Bytes, Stored
 from viewer.core.errors import ViewerError
@@ -13,34 +15,65 @@ from viewer.core.moving import claimed
 from viewer.core.pixels import white_level
 from viewer.core.view import View, center_of
 from viewer.images import load as loader
-from viewer.images.animation import Animation
 from viewer.images.load import MAX_PIXELS
 from viewer.images.picture import Picture
 from viewer.images.save import OutputPage, save_pages
 from viewer.images.turn import turned
 from viewer.images.writers.labels import Label
-from viewer.window.browsing import items
-from viewer.window.browsing.items import Item, Loaded
+from viewer.rendering.appearance import CLEAR, Colour
+from viewer.rendering.pipeline import offscreen_pipeline
+from viewer.window.browsing.entries import Entry, Loaded
+from viewer.window.drawing.composer import Composer
+from viewer.window.drawing.frame import Frame
+from viewer.window.drawing.overlays.labels import divider
+from viewer.window.settings.values import Settings
 from viewer.window.state.fitting import at_once
 from viewer.window.state.motion import shown_view
 from viewer.window.state.state import State
 
 
-def save_view(pixels: Stored, loaded: Loaded, view: View, folder: Path) -> Path:
+class Shown(NamedTuple):
+    """A snapshot of what the window shows."""
+
+    state: State
+    loaded: Loaded
+    reference: Loaded | None
+    background: Colour | None
+
+
+def view_pixels(shown: Shown, renderer: str) -> Stored:
+    """The view at the picture's depth, with its alpha and any divider. It is drawn off screen."""
+    state, loaded, reference, background = shown
+    frame = Frame.of(state, loaded, background, reference)
+    if frame.gain is None:
+        frame = replace(
+            frame, appearance=replace(frame.appearance, background=background or CLEAR, checker=0)
+        )
+    channels = 4 if frame.gain is None and any(pane.scene.has_alpha for pane in frame.panes) else 3
+    pipeline = offscreen_pipeline()
+    try:
+        shapes = divider(state, loaded, reference)
+        return Composer(pipeline, renderer).pixels(frame, shapes, channels, loaded.scene.stored.dtype)
+    finally:
+        pipeline.on_context(partial(pipeline.painter.uploads.cache.discard, lambda _: True))
+
+
+def save_view(shown: Shown, settings: Settings, max_pixels: int) -> Path:
+    loaded, view = shown.loaded.whole(max_pixels), shown.state.view
+    pixels = view_pixels(shown._replace(loaded=loaded), settings.renderer)
     page = OutputPage(pixels, _label(loaded.picture, view.zoom, view))
     suffix = ".tif" if pixels.dtype.kind == "f" else ".png"
-    return _write_new(loaded.item, folder, "view", suffix, partial(save_pages, [page]))
+    return _write_new(loaded.entry, settings.save_folder, "view", suffix, partial(save_pages, [page]))
 
 
 def save_turned(loaded: Loaded, view: View, folder: Path, max_pixels: int) -> Path:
-    """Every page under the view's quarter turns and flips, with nothing lost to compression."""
-    source = loaded.item.source
+    """Save every page under the view's quarter turns and flips, with nothing lost to compression."""
 
     def pictures() -> Iterator[Picture]:
-        if loaded.picture.pages == 1 or isinstance(source, Picture):
-            yield loaded.picture
+        if loaded.picture.pages == 1:
+            yield loaded.whole(max_pixels).picture
             return
-        with Animation(source, max_pixels) as pages:
+        with loaded.entry.source.pages(max_pixels) as pages:
             yield from (pages.frame(number)[0] for number in range(len(pages)))
 
     def write(path: Path) -> None:
@@ -48,7 +81,7 @@ def save_turned(loaded: Loaded, view: View, folder: Path, max_pixels: int) -> Pa
         save_pages(pages, path)
 
     suffix = ".tif" if loaded.picture.pixels.dtype.kind == "f" or loaded.picture.pages > 1 else ".png"
-    return _write_new(loaded.item, folder, "turned", suffix, write)
+    return _write_new(loaded.entry, folder, "turned", suffix, write)
 
 
 def _label(picture: Picture, zoom: float, view: View) -> Label:
@@ -56,17 +89,14 @@ def _label(picture: Picture, zoom: float, view: View) -> Label:
 
 
 def whole_picture(loaded: Loaded, view: View, max_pixels: int) -> Bytes:
-    """As bytes, under the view's quarter turns and flips."""
-    picture = (
-        items.load(loaded.item, max_pixels, partial=True).picture if loaded.is_preview else loaded.picture
-    )
-    return turned(loader.shown_bytes(picture), view)
+    """The picture in bytes, under the view's quarter turns and flips."""
+    return turned(loader.shown_bytes(loaded.whole(max_pixels).picture), view)
 
 
-def _write_new(item: Item, folder: Path, word: str, suffix: str, write: Callable[[Path], None]) -> Path:
+def _write_new(entry: Entry, folder: Path, word: str, suffix: str, write: Callable[[Path], None]) -> Path:
     """Write under a name that no file has, and return it."""
     while True:
-        path = free_name(item, folder, word, suffix)
+        path = free_name(entry, folder, word, suffix)
         try:
             with claimed(path):
                 write(path)
@@ -77,18 +107,16 @@ def _write_new(item: Item, folder: Path, word: str, suffix: str, write: Callable
             raise ViewerError(f"{path}: cannot write: {error.strerror}") from error
 
 
-def free_name(item: Item, folder: Path, word: str, suffix: str) -> Path:
-    stem = item.source.stem[:50] if isinstance(item.source, Path) else "ddtview"
+def free_name(entry: Entry, folder: Path, word: str, suffix: str) -> Path:
+    stem = entry.source.path.stem[:50] if entry.source.path else "ddtview"
     endings = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
     paths = (folder / f"{stem}-{word}{ending}{suffix}" for ending in endings)
     return next(path for path in paths if not os.path.lexists(path))
 
 
-def render_command(state: State, loaded: Loaded, page: int, background: str | None) -> str:
+def render_command(state: State, loaded: Loaded, background: str | None) -> str:
     """The `ddtview render` command for this view, quoted for the platform's shell."""
-    source = loaded.item.source
-    if not isinstance(source, Path | bytes):
-        raise ViewerError("this picture has no file for a command to read")
+    source = loaded.entry.source.open()
     view = shown_view(at_once(state))
     lens = view.lens
     white = white_level(loaded.picture.pixels.dtype)
@@ -101,14 +129,14 @@ def render_command(state: State, loaded: Loaded, page: int, background: str | No
         "flip": view.flip,
         "lens": lens and _numbers(lens.x, lens.y, lens.radius, lens.power),
         "method": state.method != "ddt" and state.method,
-        "page": page and page + 1,
+        "page": loaded.page and loaded.page + 1,
         "exposure": state.exposure and _numbers(state.exposure),
         "range": {state.display_range, loaded.picture.display_range} != {(0, 1)}
         and _numbers(*(level * white for level in state.display_range)),
         "background": background,
         "max-pixels": (pixels := state.picture[0] * state.picture[1]) > MAX_PIXELS and pixels,
     }
-    output = free_name(loaded.item, Path(), "view", ".png")
+    output = free_name(loaded.entry, Path(), "view", ".png")
     words = ["ddtview", "render", str(source.absolute()) if isinstance(source, Path) else "-"]
     words.append(os.path.join(os.curdir, output) if output.name.startswith("-") else str(output))
     words += [word for name, value in flags.items() if value for word in (f"--{name}", str(value))]

@@ -1,5 +1,1 @@
-"""From glfw's events to actions and changes of state.
-
-Start at events.py. keyboard.py and mouse.py turn events into chords and drags, and dispatch.py gives every
-chord its action: the menu's or the help's while one is open, and otherwise the keymap's.
-"""
+"""From glfw's events to chords, clicks and drags, which go to the top mode. Start at events.py."""

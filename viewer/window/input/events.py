@@ -4,13 +4,13 @@ import sys
 from collections.abc import Callable
 from functools import partial
 
+from viewer.window.app import App
 from viewer.window.input.keyboard import Keyboard
 from viewer.window.input.mouse import Mouse
 from viewer.window.platform.glfw_setup import glfw
 from viewer.window.platform.native import NativeWindow
 from viewer.window.settings.chords import FUNCTION_KEYS, Button, Chord, Key
 from viewer.window.state import pointer
-from viewer.window.viewer import Viewer
 
 _NAMED: dict[int, str] = {
     **{getattr(glfw, f"KEY_{key.name}"): key for key in Key},
@@ -33,14 +33,14 @@ class Events:
     def __init__(
         self,
         window: NativeWindow,
-        viewer: Viewer,
+        app: App,
         keyboard: Keyboard,
         mouse: Mouse,
         on_press: Callable[[], None],
     ) -> None:
         """`on_press` comes before each key, button and turn of the wheel."""
         self._window = window
-        self._viewer = viewer
+        self._app = app
         self._keyboard = keyboard
         self._mouse = mouse
         self._on_press = on_press
@@ -59,25 +59,26 @@ class Events:
         glfw.set_cursor_enter_callback(handle, self._on_enter)
         glfw.set_window_pos_callback(handle, self._on_window_moved)
         glfw.set_scroll_callback(handle, self._on_wheel)
-        glfw.set_drop_callback(handle, lambda _, paths: self._queue.append(partial(viewer.open, paths)))
+        glfw.set_drop_callback(handle, lambda _, paths: self._queue.append(partial(app.open, paths)))
 
     def wait(self, seconds: float) -> None:
         try:
             self._window.wait(seconds)
         except UnicodeDecodeError:  # from glfw's own handling of a drop
-            self._viewer.report("a dropped file's name is not UTF-8; open it from the command line")
+            self._app.report("a dropped file's name is not UTF-8; open it from the command line")
 
     def deliver(self) -> None:
         queue = self._queue
         self._queue = []
         for event in queue:
-            event()
+            self._app.perform(event)
 
     def _take_over(self, event: Callable[[], None]) -> None:
         self._queue += [self._on_press, event]
 
     def _press(self, chord: Chord) -> None:
-        self._take_over(partial(self._keyboard.press, chord, self._scancode, self._repeating))
+        if not self._modifiers & glfw.MOD_SUPER & ~_CTRL:  # Chords with Super are the desktop's.
+            self._take_over(partial(self._keyboard.press, chord, self._scancode, self._repeating))
 
     def _on_key(self, _: object, key: int, scancode: int, action: int, modifiers: int) -> None:
         if action == glfw.RELEASE:  # glfw also releases every key when the window loses the focus.
@@ -128,9 +129,9 @@ class Events:
 
     def _on_enter(self, handle: object, entered: int) -> None:
         x, y = (along * self._window.pixel_ratio for along in glfw.get_cursor_pos(handle))
-        viewer = self._viewer
+        app = self._app
         crossed = partial(pointer.entered, point=(x, y)) if entered else pointer.left
-        self._queue.append(lambda: viewer.change(crossed(viewer.state)))
+        self._queue.append(lambda: app.change(crossed(app.state)))
 
     def _on_wheel(self, handle: object, sideways: float, steps: float) -> None:
         def down(name: str) -> bool:

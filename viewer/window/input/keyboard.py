@@ -3,23 +3,23 @@
 from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
-from viewer.window.input.dispatch import Dispatcher
+from viewer.window.app import App
+from viewer.window.modes.stack import ModeStack
 from viewer.window.settings.chords import Chord
-from viewer.window.viewer import Viewer
 
 _DELAY = 0.25  # seconds before a held key starts to move
 _STEPS_A_SECOND = 10
 
 
 class _Held(NamedTuple):
-    move: Callable[[Viewer, float], None]
+    move: Callable[[App, float], None]
     since: float  # the time up to which it has moved
 
 
 class Keyboard:
-    def __init__(self, viewer: Viewer, dispatcher: Dispatcher) -> None:
-        self._viewer = viewer
-        self._dispatcher = dispatcher
+    def __init__(self, app: App, modes: ModeStack) -> None:
+        self._app = app
+        self._modes = modes
         self._held: dict[Hashable, _Held] = {}
 
     @property
@@ -28,9 +28,9 @@ class Keyboard:
 
     def press(self, chord: Chord, code: Hashable, repeat: bool = False) -> None:
         """`code` names the physical key, whatever it types when let go."""
-        action = self._dispatcher.send(chord, repeat)
+        action = self._modes.send(chord, repeat)
         if action and action.hold:
-            self._held[code] = _Held(action.hold, self._viewer.state.time + _DELAY)
+            self._held[code] = _Held(action.hold, self._app.state.time + _DELAY)
 
     def release(self, code: Hashable) -> None:
         self._held.pop(code, None)
@@ -38,5 +38,5 @@ class Keyboard:
     def advance(self, now: float) -> None:
         for code, held in self._held.items():
             if now > held.since:
-                held.move(self._viewer, (now - held.since) * _STEPS_A_SECOND)
+                held.move(self._app, (now - held.since) * _STEPS_A_SECOND)
                 self._held[code] = held._replace(since=now)

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 from viewer.core.errors import ViewerError
@@ -24,10 +25,20 @@ _POWERSHELL = (
     "$d.InitialDirectory = $env:DDTVIEW_FOLDER; if ($d.ShowDialog() -eq 'OK') { $d.FileNames }"
 )
 _NO_CONSOLE = getattr(subprocess, "CREATE_NO_WINDOW", 0)  # Windows would open one for PowerShell.
+_open = threading.Lock()
 
 
 def choose_files(folder: Path) -> list[str]:
-    """Blocks until the person has chosen. Empty if they cancel."""
+    """Block until the person has chosen. The list is empty if they cancel, or a dialog is open already."""
+    if not _open.acquire(blocking=False):
+        return []
+    try:
+        return _ask(folder)
+    finally:
+        _open.release()
+
+
+def _ask(folder: Path) -> list[str]:
     start = os.path.join(folder.absolute(), "")
     commands = {
         "darwin": [["osascript", "-e", _APPLESCRIPT, start]],

@@ -8,7 +8,7 @@ from viewer.methods.table import METHODS
 from viewer.rendering import wireframe
 from viewer.rendering.appearance import EXPOSURE_LIMIT, Channel
 from viewer.sparse.interpolators.table import INTERPOLATORS
-from viewer.window.state.state import Comparison, Menu, State, noting
+from viewer.window.state.state import Comparison, Help, Menu, State, noting, with_mode, without_mode
 
 
 def toggle_lens(state: State) -> State:
@@ -21,7 +21,11 @@ def toggle_inspector(state: State) -> State:
 
 
 def open_menu(state: State) -> State:
-    return replace(state, menu=Menu(state.pointer or (state.size[0] / 3, state.size[1] / 4)), help=False)
+    return with_mode(without_mode(Help, state), Menu(state.pointer or (state.size[0] / 3, state.size[1] / 4)))
+
+
+def toggle_help(state: State) -> State:
+    return without_mode(Help, state) if state.mode(Help) else with_mode(state, Help())
 
 
 def step_method(state: State, steps: int, picture: Picture | None) -> State:

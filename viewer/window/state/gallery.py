@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from viewer.core.geometry import Box, Point
 from viewer.window.state.motion import GLIDE
-from viewer.window.state.state import Gallery, State, inside
+from viewer.window.state.state import Gallery, State, inside, with_mode
 
 SIDES = (72, 96, 128, 176, 256, 360)  # that a thumbnail may have. These sizes are before scaling.
 PADDING = 8
@@ -67,47 +67,54 @@ class GalleryLayout(NamedTuple):
 
 
 def opened(state: State, count: int, selected: int) -> State:
-    """With the selected row near the middle."""
+    """The state with the gallery as its bottom mode, and the selected row near the middle."""
     layout = GalleryLayout.of(state)
-    state = replace(state, gallery=Gallery(count, selected))
+    state = with_mode(state if state.gallery else replace(state, modes=()), Gallery(count, selected))
     return at_once(scrolled(state, selected // layout.columns - int(layout.page - 1) // 2))
 
 
+def of(state: State) -> Gallery:
+    """The gallery, which must be open."""
+    assert state.gallery
+    return state.gallery
+
+
 def selected(state: State, index: int) -> State:
-    """With that thumbnail chosen, and scrolled into view."""
-    if state.gallery is None:
-        return state
-    layout = GalleryLayout.of(state)
-    index = max(0, min(state.gallery.files - 1, index))
+    """The state with that thumbnail chosen, and scrolled into view."""
+    layout, gallery = GalleryLayout.of(state), of(state)
+    index = max(0, min(gallery.files - 1, index))
     row = index // layout.columns
-    goal = max(row + 1 - layout.page, min(row, state.gallery.goal))
-    return scrolled(replace(state, gallery=state.gallery._replace(selected=index, goal=goal)), 0)
+    goal = max(row + 1 - layout.page, min(row, gallery.goal))
+    return scrolled(with_mode(state, gallery._replace(selected=index, goal=goal)), 0)
+
+
+def relisted(state: State, count: int, index: int) -> State:
+    """The state for a list that has changed. An empty one closes the gallery."""
+    return (
+        selected(with_mode(state, of(state)._replace(files=count)), index)
+        if count
+        else replace(state, modes=())
+    )
 
 
 def stepped(state: State, cells: int = 0, rows: int = 0, pages: int = 0) -> State:
-    if state.gallery is None:
-        return state
-    layout = GalleryLayout.of(state)
-    rows += pages * int(layout.page)
-    row = state.gallery.selected // layout.columns
-    rows = max(-row, min(layout.rows(state.gallery.files) - 1 - row, rows))
-    return selected(state, state.gallery.selected + cells + rows * layout.columns)
+    layout, gallery = GalleryLayout.of(state), of(state)
+    row = gallery.selected // layout.columns
+    rows = max(-row, min(layout.rows(gallery.files) - 1 - row, rows + pages * int(layout.page)))
+    return selected(state, gallery.selected + cells + rows * layout.columns)
 
 
 def scrolled(state: State, rows: float) -> State:
-    if state.gallery is None:
-        return state
-    goal = max(0, min(GalleryLayout.of(state).last_scroll(state.gallery.files), state.gallery.goal + rows))
-    return replace(state, gallery=state.gallery._replace(goal=goal))
+    gallery = of(state)
+    goal = max(0, min(GalleryLayout.of(state).last_scroll(gallery.files), gallery.goal + rows))
+    return with_mode(state, gallery._replace(goal=goal))
 
 
 def scrolled_to(state: State, y: float) -> State:
-    """With the scrollbar's thumb at that height."""
-    if state.gallery is None:
-        return state
-    layout = GalleryLayout.of(state)
-    row = y / layout.area.bottom * layout.rows(state.gallery.files) - layout.page / 2
-    return at_once(scrolled(state, row - state.gallery.goal))
+    """The state with the scrollbar's thumb at that height."""
+    layout, gallery = GalleryLayout.of(state), of(state)
+    row = y / layout.area.bottom * layout.rows(gallery.files) - layout.page / 2
+    return at_once(scrolled(state, row - gallery.goal))
 
 
 def resized_thumbnails(state: State, steps: int) -> State:
@@ -121,8 +128,7 @@ def laid_out_again(state: State) -> State:
 
 
 def at_once(state: State) -> State:
-    gallery = state.gallery
-    return replace(state, gallery=gallery._replace(scroll=gallery.goal)) if gallery else state
+    return with_mode(state, of(state)._replace(scroll=of(state).goal))
 
 
 def glide(state: State, seconds: float) -> State:
@@ -130,4 +136,4 @@ def glide(state: State, seconds: float) -> State:
     if gallery is None or gallery.scroll == gallery.goal:
         return state
     left = (gallery.scroll - gallery.goal) * math.exp(-seconds / GLIDE)
-    return replace(state, gallery=gallery._replace(scroll=gallery.goal + (left if abs(left) > 0.003 else 0)))
+    return with_mode(state, gallery._replace(scroll=gallery.goal + (left if abs(left) > 0.003 else 0)))

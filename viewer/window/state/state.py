@@ -1,9 +1,9 @@
-"""Everything that input can change, as one immutable value."""
+"""How the picture is viewed, and which modes are open, as one immutable value."""
 
 import math
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from viewer.core.geometry import Box, Point
 from viewer.core.pixels import Size
@@ -60,6 +60,14 @@ class Gallery(NamedTuple):
     selected: int
     scroll: float = 0
     goal: float = 0
+    opening: bool = False  # the chosen picture. The gallery stays until that is there to replace it.
+
+
+class Help(NamedTuple):
+    scroll: int = 0  # rows
+
+
+_M = TypeVar("_M")
 
 
 @dataclass(frozen=True)
@@ -76,13 +84,16 @@ class State:
     pointer_moved_at: float = -math.inf
     drag: Drag | None = None
 
+    entry: object = None  # whose picture the view is of; None before the first
     picture: Size = (1, 1)
     view: View = field(default_factory=View)  # what shows now; it glides to the goal. Neither has a lens.
     goal: View = field(default_factory=View)
     anchor: Anchor | None = None  # held during the glide
     fit: Fit = Fit.WHOLE
     largest_fit: float = math.inf  # the zoom at which fitting stops
+    enlarge: float = math.inf  # the largest fit of a picture that has just opened
     keep_view: bool = False
+    rotation_saved: bool = False  # in the file, so the view drops its own when the file has reloaded
 
     lens: Lens = field(default_factory=lambda: Lens(0, 0))
     lens_on: bool = False
@@ -95,25 +106,45 @@ class State:
 
     exposure: float = 0
     display_range: tuple[float, float] = (0, 1)
+    own_range: tuple[float, float] = (0, 1)  # the picture's own display range
+    first_range: tuple[float, float] | None = None  # asked for the first picture, in stored values
     channel: Channel | None = None
     comparison: Comparison = Comparison.CURRENT
     gain: float = 4  # of the difference
 
-    gallery: Gallery | None = None
+    modes: tuple[object, ...] = ()  # open over the picture, bottom first; at most one of each class
+    slideshow: bool = False
+    slide_since: float = 0
     thumbnail_side: int = 176  # before scaling for the screen
-    help: bool = False
-    help_scroll: int = 0  # rows
-    menu: Menu | None = None
     inspector: bool = False
+    caption: str = ""
     notice: str = ""
     notice_until: float = -math.inf
     hint_until: float = -math.inf
     name_until: float = -math.inf
 
+    def mode(self, kind: type[_M]) -> _M | None:
+        """The open mode of this class."""
+        return next((mode for mode in self.modes if isinstance(mode, kind)), None)
+
+    @property
+    def gallery(self) -> Gallery | None:
+        return self.mode(Gallery)
+
     @property
     def split(self) -> bool:
         """Whether the divider lies between two methods."""
         return self.divider is not None and self.comparison is not Comparison.WIPE
+
+
+def with_mode(state: State, mode: object) -> State:
+    """The state with `mode` in place of the open one of its class, or else on top."""
+    modes = {type(each): each for each in (*state.modes, mode)}
+    return replace(state, modes=tuple(modes.values()))
+
+
+def without_mode(kind: type, state: State) -> State:
+    return replace(state, modes=tuple(mode for mode in state.modes if not isinstance(mode, kind)), drag=None)
 
 
 def noting(state: State, notice: str, seconds: float = 1.2) -> State:

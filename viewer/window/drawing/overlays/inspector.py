@@ -1,11 +1,8 @@
 """The inspector: the pixel under the pointer, facts about the file, and a histogram."""
 
-import contextlib
 import math
 import weakref
-from collections.abc import Callable
 from functools import lru_cache, partial
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -13,15 +10,16 @@ import numpy as np
 from viewer.core.geometry import Box
 from viewer.core.pixels import Size, white_level
 from viewer.core.view import to_picture
+from viewer.core.workers import Tasks
 from viewer.rendering.gpu.shapes import Bitmap, Sprite
-from viewer.window.browsing.items import Loaded
+from viewer.window.browsing.entries import Loaded
 from viewer.window.drawing.overlays import style, text
+from viewer.window.measuring.latest import Latest
+from viewer.window.measuring.statistics import Histogram, histogram
 from viewer.window.state.comparing import over_picture
 from viewer.window.state.display import range_text
 from viewer.window.state.motion import shown_view
 from viewer.window.state.state import State
-from viewer.window.tasks.latest import Latest
-from viewer.window.tasks.statistics import Histogram, histogram
 
 _WIDTH = 330  # These sizes are before scaling for the screen.
 _NAMES = 76
@@ -36,29 +34,20 @@ class Measures(NamedTuple):
 
     histogram: Histogram
     white: float  # the stored value of white
-    file_size: int | None
-
-
-class _Measured(NamedTuple):
-    """What the measures depend on."""
-
-    loaded: weakref.ref[Loaded]
-    display_range: tuple[float, float]
-    exposure: float
 
 
 class Inspector:
-    def __init__(self, wake: Callable[[], None]) -> None:
-        self.measures: Latest[Measures] = Latest(wake)
+    def __init__(self, tasks: Tasks) -> None:
+        self._measures: Latest[Measures] = Latest(tasks)
 
     def panel(self, state: State, loaded: Loaded, reference: Loaded | None) -> list[Sprite]:
-        """In a low window, the histogram goes first, and then facts from the middle."""
-        key = _Measured(weakref.ref(loaded), state.display_range, state.exposure)
-        measures = self.measures.get(key, partial(_measure, loaded, state))
+        """The panel's sprites. In a low window the histogram goes first, and then facts from the middle."""
+        key = (weakref.ref(loaded), state.display_range, state.exposure)
+        measures = self._measures.get(key, partial(_measure, loaded, state))
         scale = state.ui_scale
         gap, height, names = (round(each * scale) for each in (style.GAP, _ROW, _NAMES))
         room = state.size[1] - 4 * gap
-        found = facts(loaded, measures.file_size if measures else None) | reading(state, loaded)
+        found = facts(loaded) | reading(state, loaded)
         if reference:
             found["reference"] = reading(over_picture(state, reference.size), reference)["value"]
         rows = list(found.items())
@@ -83,12 +72,12 @@ class Inspector:
         return sprites
 
 
-def facts(loaded: Loaded, file_size: int | None) -> dict[str, str]:
+def facts(loaded: Loaded) -> dict[str, str]:
     picture = loaded.picture
     metadata = loaded.picture.metadata
     rows = {
-        "file": loaded.item.name,
-        "on disk": ", ".join(filter(None, (_bytes_text(file_size), picture.format))),
+        "file": loaded.entry.name,
+        "on disk": ", ".join(filter(None, (_bytes_text(loaded.stamp and loaded.stamp.size), picture.format))),
         "picture": ", ".join(filter(None, ("{}×{}".format(*loaded.size), picture.depth))),
         "profile": picture.profile or "none; taken as sRGB",
         "taken": f"{metadata.taken:%Y-%m-%d %H:%M:%S}" if metadata.taken else "",
@@ -128,13 +117,8 @@ def pixel_under_pointer(state: State) -> tuple[int, int] | None:
 
 
 def _measure(loaded: Loaded, state: State) -> Measures:
-    source = loaded.item.source
-    file_size = len(source) if isinstance(source, bytes) else None
-    if isinstance(source, Path):
-        with contextlib.suppress(OSError):
-            file_size = source.stat().st_size
     found = histogram(loaded.scene.stored, loaded.picture.display_range, state.display_range, state.exposure)
-    return Measures(found, white_level(loaded.picture.pixels.dtype), file_size)
+    return Measures(found, white_level(loaded.picture.pixels.dtype))
 
 
 def _bytes_text(count: int | None) -> str:

@@ -2,7 +2,7 @@
 
 from viewer.core.geometry import Box, Point
 from viewer.rendering.gpu.shapes import Bitmap, Sprite
-from viewer.window.browsing.items import Loaded
+from viewer.window.browsing.entries import Loaded
 from viewer.window.drawing.overlays import style, text
 from viewer.window.state.state import State
 
@@ -54,7 +54,7 @@ def divider(state: State, loaded: Loaded | None = None, reference: Loaded | None
         return []
     left, right = state.left_method, state.method
     if loaded and reference and not state.split:
-        left, right = reference_name(reference), loaded.item.name
+        left, right = reference_name(reference), loaded.entry.name
     x = round(state.divider * state.size[0])
     gap = round(style.GAP * state.ui_scale)
     line = max(1, round(state.ui_scale))
@@ -71,7 +71,7 @@ def divider(state: State, loaded: Loaded | None = None, reference: Loaded | None
 
 
 def reference_name(reference: Loaded) -> str:
-    return f"{reference.item.name} (reference)"
+    return f"{reference.entry.name} (reference)"
 
 
 def _room(state: State) -> float:

@@ -13,7 +13,7 @@ from viewer.core.pixels import Size, luminance, to_working
 from viewer.core.view import View, to_output
 from viewer.rendering.appearance import Appearance
 from viewer.rendering.gpu.shapes import Bitmap, PixelGrid, Shape, Stamps
-from viewer.window.browsing.items import Loaded
+from viewer.window.browsing.entries import Loaded
 from viewer.window.drawing.overlays import fonts, style
 from viewer.window.state.motion import shown_view
 from viewer.window.state.state import Comparison, State

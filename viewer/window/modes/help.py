@@ -1,23 +1,25 @@
 """The help: each task's keys, in as many columns as fit, scrolled if they do not."""
 
 import math
-from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
-from viewer.core.geometry import Box
+from viewer.core.geometry import Box, Point
 from viewer.core.pixels import Size
-from viewer.rendering.gpu.shapes import Sprite
-from viewer.window.actions.action import Group
-from viewer.window.actions.keymap import Keymap
+from viewer.rendering.gpu.shapes import Shape, Sprite
+from viewer.window.actions.action import Action, Group, always, change
+from viewer.window.actions.keymap import Keymap, backs_out, listed_for
 from viewer.window.drawing.overlays import fonts, style, text
-from viewer.window.state.state import State
+from viewer.window.modes.mode import Mode
+from viewer.window.settings.chords import Button, Chord
+from viewer.window.state.state import Help, State, with_mode, without_mode
 
 _KEYS = 128  # These sizes are before scaling for the screen.
 _LABELS = 200
 _GUTTER = 12
 _ROW = 19
 _PADDING = 16
+_CLOSE = change("close_help", "close the help", "Esc", partial(without_mode, Help))
 
 
 class _Row(NamedTuple):
@@ -34,18 +36,44 @@ class HelpPage(NamedTuple):
         return max(map(len, self.columns)) - self.rows
 
 
-def page_of(state: State, keymap: Keymap) -> HelpPage:
-    return _page(keymap, state.size, state.ui_scale)
+class HelpMode(Mode):
+    def action_for(self, chord: Chord) -> Action | None:
+        """Keys that the help has no use for pass through it, so that people can try what they read."""
+        if backs_out(chord, self.keymap) or chord == Chord(Button.LEFT):
+            return _CLOSE
+        page = self._page()
+        rows = {
+            "Up": -1,
+            "Down": 1,
+            "WheelUp": -3,
+            "WheelDown": 3,
+            "PageUp": 1 - page.rows,
+            "PageDown": page.rows - 1,
+        }
+        actions = (
+            change("help", "scroll", key, partial(self._scrolled, by), always) for key, by in rows.items()
+        )
+        return (listed_for(chord, actions) if page.hidden else None) or self.below.action_for(chord)
 
+    def click(self, chord: Chord, at: Point) -> bool:
+        return chord != Chord(Button.LEFT) and self.below.click(chord, at)
 
-def scrolled(state: State, keymap: Keymap, rows: int) -> State:
-    hidden = page_of(state, keymap).hidden
-    return replace(state, help_scroll=max(0, min(hidden, min(hidden, state.help_scroll) + rows)))
+    def wheel(self, notch: Chord, steps: float) -> bool:
+        return False
 
+    def shapes(self) -> list[Shape]:
+        state = self.app.state
+        panel = _sprites(self.keymap, state.size, state.ui_scale, self._scroll(state), fonts.generation())
+        return [*self.below.shapes(), *panel]
 
-def help_panel(state: State, keymap: Keymap) -> list[Sprite]:
-    scroll = min(state.help_scroll, page_of(state, keymap).hidden)
-    return _sprites(keymap, state.size, state.ui_scale, scroll, fonts.generation())
+    def _page(self) -> HelpPage:
+        return _page(self.keymap, self.app.state.size, self.app.state.ui_scale)
+
+    def _scroll(self, state: State) -> int:
+        return min(self._page().hidden, (state.mode(Help) or Help()).scroll)
+
+    def _scrolled(self, rows: int, state: State) -> State:
+        return with_mode(state, Help(max(0, self._scroll(state) + rows)))
 
 
 @lru_cache(maxsize=2)

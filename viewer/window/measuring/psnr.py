@@ -1,7 +1,6 @@
 """How far apart two pictures are. It is slow, so it is worked out in the background."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ from viewer.core.arrays import Working
 from viewer.core.geometry import Box
 from viewer.core.pixels import Size, has_alpha, to_working
 from viewer.core.view import View, center_of
+from viewer.core.workers import checkpoint
 from viewer.rendering.pipeline import DrawRequest, cpu_pixels
 from viewer.rendering.scene import Scene
 
@@ -21,8 +21,8 @@ class Operand(NamedTuple):
     method: str  # that enlarges it, if it is the smaller
 
 
-def psnr(first: Operand, second: Operand, wanted: Callable[[], bool]) -> float | None:
-    """In decibels, over the part that they share, with the smaller enlarged. None once it is not `wanted`."""
+def psnr(first: Operand, second: Operand) -> float:
+    """The PSNR in decibels, over the part that the pictures share, with the smaller enlarged."""
     sizes = first.scene.size, second.scene.size
     scale = min(ours / theirs for ours, theirs in zip(*sizes, strict=True))
     zooms = (1.0, scale) if scale >= 1 else (1 / scale, 1.0)
@@ -30,8 +30,7 @@ def psnr(first: Operand, second: Operand, wanted: Callable[[], bool]) -> float |
     shared = _covered(sizes[0], zooms[0], size).overlap(_covered(sizes[1], zooms[1], size))
     total = 0.0
     for strip in shared.pieces((shared.size[0], max(1, _STRIP // shared.size[0]))):
-        if not wanted():
-            return None
+        checkpoint()
         errors = _colours(first, zooms[0], size, strip) - _colours(second, zooms[1], size, strip)
         total += float(np.square(errors, dtype=np.float64).mean(axis=2).sum())
     return -10 * math.log10(total / math.prod(shared.size)) if total else math.inf

@@ -1,0 +1,146 @@
+"""What actions act upon: the state, the Library, the Document and FileOps, joined to one task layer."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from viewer.core.errors import ViewerError
+from viewer.core.workers import Lane, attempt
+from viewer.rendering.appearance import Colour
+from viewer.window.browsing.arrival import arrived
+from viewer.window.browsing.document import Document
+from viewer.window.browsing.entries import Entry, Loaded, Prepare
+from viewer.window.browsing.listing import Listing, place_after
+from viewer.window.browsing.sources import Named
+from viewer.window.drawing.frame import Frame
+from viewer.window.files.file_ops import FileOps
+from viewer.window.settings.values import Settings
+from viewer.window.state import display, fitting, gallery, motion
+from viewer.window.state.state import Fit, State, noting
+
+
+class App:
+    """The only writer of the State. It has no window, and leaves `messages` and `text_to_copy` for one."""
+
+    def __init__(
+        self, state: State, settings: Settings, document: Document, background: Colour | None
+    ) -> None:
+        self._state = state
+        self.settings = settings
+        self.background = background
+        self.document = document
+        self.library = document.library
+        self.tasks = document.tasks
+        self.tasks.report = self.report
+        self.files = FileOps(document, self.note)
+        self.prepare: Callable[[Frame], None] | None = None  # Builds a frame's tiles, on any thread.
+        self.messages: list[str] = []  # for the terminal as well
+        self.text_to_copy: str | None = None
+
+    @property
+    def state(self) -> State:
+        return self._state
+
+    @property
+    def loaded(self) -> Loaded | None:
+        return self.document.shown
+
+    @property
+    def index(self) -> int:
+        """The place of the entry that is asked for, or chosen in the gallery."""
+        return self.state.gallery.selected if self.state.gallery else self.library.index
+
+    @property
+    def entry(self) -> Entry | None:
+        return self.library.entries[self.index] if self.library.entries else None
+
+    @property
+    def selection(self) -> list[Entry]:
+        """The entries that a culling key is aimed at."""
+        return [self.entry] if self.entry else []
+
+    def change(self, state: State) -> None:
+        """Adopt a state that input led to, keeping the picture in sight."""
+        if state.entry is None and state.size == self.state.size:
+            state = fitting.before_any_picture(self.state, state)
+        if state.goal != self.state.goal:
+            state = fitting.in_sight(state)
+        if state.display_range != self.state.display_range and self.loaded:
+            state = noting(state, display.range_text(state.display_range, self.loaded.picture))
+        self._state = state
+
+    def perform(self, action: Callable[[], object]) -> None:
+        """Call `action`. Whatever it raises becomes one line, and the window goes on."""
+        if isinstance(problem := attempt(action), ViewerError):
+            self.report(problem)
+
+    def note(self, notice: str, seconds: float = 2) -> None:
+        self._state = noting(self.state, notice, seconds)
+
+    def report(self, problem: ViewerError | str) -> None:
+        """Show a problem, and keep it for the terminal. Every message of the window passes through here."""
+        self.messages.append(str(problem))
+        self.note(str(problem), 4)
+
+    def open(self, sources: Sequence[Named]) -> None:
+        """Browse these instead, once they are listed."""
+
+        def start(listing: Listing) -> None:
+            self.library.open(listing)
+            self._state = replace(self.state, modes=(), drag=None)
+
+        if sources:
+            self.tasks.run(partial(self.library.listing.of_others, sources), start, lane=Lane.IO)
+
+    def advance(self, now: float) -> None:
+        """Let time pass, and take in what the background has done."""
+        self._state = gallery.glide(motion.glide(self.state, now), now - self.state.time)
+        listed, shown = self.library.entries, self.loaded
+        self.files.advance(now)
+        self.tasks.collect()
+        revealed = self.library.update(now)
+        if (cells := self.state.gallery) and (revealed or self.library.entries != listed):
+            place = (
+                self.library.index if revealed else place_after(listed, cells.selected, self.library.entries)
+            )
+            self._state = gallery.relisted(self.state, len(self.library.entries), place)
+        slide_ends = now >= self._next_slide
+        if slide_ends:
+            self.library.step(1)
+        if self.state.slideshow and (slide_ends or self.state.modes):
+            self._state = replace(self.state, slide_since=now)
+
+        state, has_reference = self.state, self.document.reference is not None
+        magnified = has_reference or (state.keep_view and state.fit is not Fit.WHOLE)
+        self.document.update(now, None if magnified else state.size, self._preparing(), self.files.busy)
+        if not state.gallery:
+            self.document.play(now, self._preparing())
+        if self.loaded and self.loaded is not shown:
+            self._state = arrived(self.state, self.loaded, has_reference)
+
+    def due(self) -> float:
+        """When `advance` will next have something to do, unless a job ends first."""
+        player = self.document.player
+        page = player.due if player and not self.state.gallery else math.inf
+        return min(self.document.due(self.state.time), self.files.due, self._next_slide, page)
+
+    @property
+    def _next_slide(self) -> float:
+        state, document = self.state, self.document
+        if not (state.slideshow and document.settled and len(self.library.entries) > 1) or state.modes:
+            return math.inf
+        played = document.player.played_at if document.player else -math.inf
+        return max(state.slide_since + self.settings.slideshow_seconds, played)
+
+    def _preparing(self) -> Prepare | None:
+        """A function with which a worker prepares a picture's first frame, from a snapshot of the state."""
+        prepare, state, background, reference = (
+            self.prepare,
+            self.state,
+            self.background,
+            self.document.reference,
+        )
+        if prepare is None:
+            return None
+        return lambda new: prepare(Frame.of(arrived(state, new, bool(reference)), new, background, reference))

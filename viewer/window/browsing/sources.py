@@ -1,0 +1,127 @@
+"""Where a picture comes from: a file, bytes in memory, or pixels that a program gave us.
+
+A new kind, such as an archive's member, subclasses Source and defines `open`.
+"""
+
+import contextlib
+import os
+import stat
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from viewer.core.arrays import Bytes
+from viewer.core.errors import ViewerError
+from viewer.core.files import PathLike
+from viewer.core.pixels import Size
+from viewer.images import load as loader
+from viewer.images.animation import Animation
+from viewer.images.picture import Picture
+from viewer.images.source import to_path
+
+
+class Stamp(NamedTuple):
+    """One version of one file. It changes when the file is written, renamed or replaced."""
+
+    inode: int
+    size: int
+    modified: int  # nanoseconds
+    changed: int
+
+    @classmethod
+    def of(cls, path: Path) -> "Stamp | None":
+        """None unless `path` leads to a regular file."""
+        try:
+            status = os.stat(path)
+        except (OSError, ValueError):
+            return None
+        stamp = cls(status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+        return stamp if stat.S_ISREG(status.st_mode) else None
+
+
+class Source(ABC):
+    """Immutable, so any thread may hold one. Its methods may block, and raise ViewerError for bad input."""
+
+    name: str
+    path: Path | None = None  # if it is a file by itself
+
+    @abstractmethod
+    def open(self) -> Path | bytes:
+        """The encoded picture, as the decoders take it."""
+
+    def stamp(self) -> Stamp | None:
+        """None for a source that cannot change, or has gone."""
+        return None
+
+    def load(self, page: int, max_pixels: int, partial: bool) -> Picture:
+        name = str(self.path or self.name)
+        return loader.load(self.open(), page=page, max_pixels=max_pixels, partial=partial, name=name)
+
+    def pages(self, max_pixels: int) -> Animation:
+        return Animation(self.open(), max_pixels, str(self.path or self.name))
+
+    def preview(self, max_pixels: int) -> tuple[Picture, Size] | None:
+        """A coarse picture and the whole one's size, if the format gives them cheaply."""
+        return loader.preview(self.path, max_pixels=max_pixels) if self.path else None
+
+    def thumbnail(self, side: int, max_pixels: int) -> Bytes:
+        """The first page as it is shown. It may be larger than `side`."""
+        if self.path:
+            return loader.thumbnail(self.path, side, max_pixels=max_pixels)
+        return loader.shown_bytes(self.load(0, max_pixels, partial=True))
+
+    def decoded_bytes(self) -> int:
+        """About how much memory `load` would take; 0 if that is not known."""
+        return loader.measure(self.path) if self.path else 0
+
+
+class FileSource(Source):
+    path: Path
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.name = path.name or str(path)
+
+    def open(self) -> Path:
+        return self.path
+
+    def stamp(self) -> Stamp | None:
+        return Stamp.of(self.path)
+
+
+class BytesSource(Source):
+    def __init__(self, data: bytes, name: str = "standard input") -> None:
+        self._data = data
+        self.name = name
+
+    def open(self) -> bytes:
+        return self._data
+
+
+class PictureSource(Source):
+    def __init__(self, picture: Picture, name: str = "picture") -> None:
+        self._picture = replace(picture, pages=1) if picture.pages > 1 else picture
+        self.name = name
+
+    def open(self) -> bytes:
+        raise ViewerError("this picture has no file to read")
+
+    def load(self, page: int, max_pixels: int, partial: bool) -> Picture:
+        return self._picture
+
+
+Named = PathLike | bytes | Picture | Source  # what a person or a program may ask the window to show
+
+
+def source_of(named: Named) -> Source:
+    """A pipe is read to its end here: it can be read only once, and an animation is read for each frame."""
+    if isinstance(named, Source):
+        return named
+    if isinstance(named, bytes | Picture):
+        return BytesSource(named) if isinstance(named, bytes) else PictureSource(named)
+    path = to_path(named)
+    with contextlib.suppress(OSError, ValueError):  # Loading will say what is wrong.
+        if path.is_fifo():
+            return BytesSource(path.read_bytes())
+    return FileSource(path)

@@ -1,0 +1,123 @@
+"""Each thing that can be done to a file, with the way to undo it."""
+
+import contextlib
+import hashlib
+import os
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from viewer.core import moving
+from viewer.core.errors import ViewerError
+from viewer.core.termination import uninterrupted
+from viewer.core.trash import trash
+from viewer.core.view import View
+from viewer.images import load as loader
+from viewer.window.files.file_ops import Change, Irreversible
+
+_LATELY = 60  # seconds since a cut-off file changed, within which its writer may only have paused
+
+
+def trashed(path: Path) -> Change:
+    with _failing_as(f"{path}: cannot move it to the trash, so it stays"):
+        return Change(
+            path, f"moved {path.name} to the trash", f"restored {path.name}", trash(path), leaves=True
+        )
+
+
+def moved(folder: Path, path: Path) -> Change:
+    """Move the file into `folder`, which lies beside it if relative. A link still leads where it did."""
+    with _failing_as(f"{path}: cannot move it to {folder}"):
+        target = _place_in(folder, path)
+        if path.stat().st_dev != target.parent.stat().st_dev and time.time() - path.stat().st_mtime < _LATELY:
+            _check_whole(path)  # A move to another disk is a copy, which a writer's next bytes would miss.
+        link = Path(os.readlink(path)) if path.is_symlink() else None
+        unchanged = _guard(path, target)
+        _move(path, target, link and _link_from(target, path, link))
+
+    def undo() -> None:
+        unchanged()
+        _move(target, path, link)
+
+    return Change(path, f"moved {path.name} to {folder}", f"moved {path.name} back", undo, leaves=True)
+
+
+def copied(folder: Path, path: Path) -> Change:
+    with _failing_as(f"{path}: cannot copy it to {folder}"):
+        target = _place_in(folder, path)
+        unchanged = _guard(path, target)
+        moving.copy(path, target)
+
+    def undo() -> None:
+        unchanged()
+        trash(target)
+
+    return Change(
+        path, f"copied {path.name} to {folder}", f"moved the copy of {path.name} to the trash", undo
+    )
+
+
+def rotated(view: View, path: Path) -> Change:
+    """Save the view's quarter turns and flips in a JPEG's orientation tag."""
+    from viewer.images.turning.in_place import save_turn
+
+    _check_whole(path)
+    turn_back = save_turn(path, view)
+
+    def undo() -> None:
+        try:
+            turn_back()
+        except ViewerError as error:
+            cause = error.__cause__
+            raise (cause if isinstance(cause, OSError) else Irreversible(cause or error)) from None
+
+    return Change(path, f"saved the rotation of {path.name}", f"turned {path.name} back", undo, rewrites=True)
+
+
+@contextlib.contextmanager
+def _failing_as(subject: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise ViewerError(f"{subject}: {error.strerror or error}") from error
+
+
+def _check_whole(path: Path) -> None:
+    try:
+        loader.load(path)
+    except ViewerError as error:
+        raise ViewerError(f"{error}; it may still be being written, so it is left alone") from error
+
+
+def _place_in(folder: Path, path: Path) -> Path:
+    (path.parent / folder).mkdir(parents=True, exist_ok=True)
+    return path.parent / folder / path.name
+
+
+def _guard(path: Path, target: Path) -> Callable[[], None]:
+    """A check that raises Irreversible unless `target` holds the bytes that `path` holds now."""
+
+    def digest(file: Path) -> bytes:
+        with file.open("rb") as opened:
+            return hashlib.file_digest(opened, "sha256").digest()
+
+    def check(expected: bytes = digest(path)) -> None:
+        if digest(target) != expected:
+            raise Irreversible(f"{target} has changed since")
+
+    return check
+
+
+def _link_from(new: Path, old: Path, link: Path) -> Path:
+    """The text with which a link at `new` leads where the one at `old` does."""
+    leads_to = (old.parent / link).parent.resolve() / link.name
+    return link if link.is_absolute() else Path(os.path.relpath(leads_to, new.parent.resolve()))
+
+
+def _move(path: Path, target: Path, link: Path | None) -> None:
+    if link is None:
+        moving.move(path, target)
+    else:
+        with uninterrupted:
+            target.symlink_to(link)
+            path.unlink()

@@ -1,0 +1,69 @@
+"""Words that show for a while: a notice at the top, and a caption at the bottom."""
+
+import math
+
+from viewer.rendering.gpu.shapes import Sprite
+from viewer.window.app import App
+from viewer.window.drawing.overlays import style
+from viewer.window.state.state import State
+
+_FADE = 0.3  # seconds
+_BEAT = 0.25  # seconds for which each dot of the loading sign is lit
+_SLOW = 0.4  # seconds that a file may take to load before we say that it is loading
+
+
+def notice(state: State) -> list[Sprite]:
+    if not (opacity := _opacity(state, state.notice_until)):
+        return []
+    from viewer.window.drawing.overlays import labels
+
+    corner = (style.GAP * state.ui_scale, top(state))
+    return style.faded(labels.label(state.notice, state, corner, (0, 0), wrap=True), opacity)
+
+
+def caption(app: App, hints: list[tuple[str, str]]) -> list[Sprite]:
+    """One of these, in order: that the list is empty, the loading sign, a caption, the name, the hints."""
+    state, entry = app.state, app.entry
+    loading = state.time >= _loading_sign_at(app)
+    if entry and not (loading or state.caption or max(state.hint_until, state.name_until) > state.time):
+        return []
+    from viewer.window.drawing.overlays import labels
+
+    if entry is None:
+        return labels.label("No pictures are left", state, (state.size[0] / 2, state.size[1] / 2), (0.5, 0.5))
+    if loading and app.loaded:
+        return labels.caption(f"loading {entry.name}", state)
+    if loading:
+        return labels.loading(entry.name, state, int(state.time / _BEAT))
+    if state.caption:
+        return labels.caption(state.caption, state, style.LARGE_LETTERS)
+    if opacity := _opacity(state, state.name_until):
+        name = f"{entry.name}    {app.index + 1:,} of {len(app.library.entries):,}"
+        return style.faded(labels.caption(name, state), opacity)
+    return style.faded(labels.hint(hints, state), _opacity(state, state.hint_until)) if hints else []
+
+
+def due(app: App) -> float:
+    """When a notice or a caption will next change by itself."""
+    state = app.state
+    times = [
+        end - _FADE for end in (state.notice_until, state.hint_until, state.name_until) if end > state.time
+    ]
+    if (sign := _loading_sign_at(app)) > state.time:
+        times.append(sign)
+    elif not app.loaded:
+        times.append((int(state.time / _BEAT) + 1) * _BEAT)
+    return min(times, default=math.inf)
+
+
+def top(state: State) -> float:
+    """The top of a label in a corner: below the divider's names, if there are any."""
+    return style.GAP * state.ui_scale * (1 if state.divider is None or state.gallery else 5)
+
+
+def _loading_sign_at(app: App) -> float:
+    return math.inf if app.document.arrived else app.document.asked_at + _SLOW
+
+
+def _opacity(state: State, until: float) -> float:
+    return max(0, min(1, (until - state.time) / _FADE))

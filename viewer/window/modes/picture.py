@@ -1,0 +1,110 @@
+"""The bottom mode: the open picture. Each part of its overlay is imported when it first shows."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from viewer.core.geometry import Point
+from viewer.rendering.gpu.shapes import Ring, Shape
+from viewer.window.actions.action import Action, change
+from viewer.window.actions.keymap import Keymap, backs_out
+from viewer.window.app import App
+from viewer.window.browsing.entries import Entry
+from viewer.window.browsing.sources import Stamp
+from viewer.window.drawing.frame import Frame
+from viewer.window.drawing.overlays import style
+from viewer.window.modes import arrows, notices
+from viewer.window.modes.mode import Mode
+from viewer.window.settings.chords import Button, Chord
+from viewer.window.state import comparing, pointer
+from viewer.window.state.state import Comparison, Drag
+
+if TYPE_CHECKING:
+    from viewer.window.drawing.overlays.inspector import Inspector
+    from viewer.window.modes.status import Status
+
+_LEAVE_FULL_SCREEN = change("back_out", "leave full screen", "Esc", lambda s: replace(s, fullscreen=False))
+
+
+class PictureMode(Mode):
+    def __init__(self, app: App, sample: bool) -> None:
+        self.app = app
+        self.keymap = Keymap(app.settings)
+        hints = {"help": "keys", "menu": "menu"} | ({"open": "open a picture"} if sample else {})
+        self._hints = [(keys[0], words) for name, words in hints.items() if (keys := self.keymap.keys(name))]
+
+    def action_for(self, chord: Chord) -> Action | None:
+        leaves = self.app.state.fullscreen and backs_out(chord, self.keymap)
+        return _LEAVE_FULL_SCREEN if leaves else self.keymap.action(chord)
+
+    def click(self, chord: Chord, at: Point) -> bool:
+        app = self.app
+        if step := chord == Chord(Button.LEFT) and arrows.step_at(app, at):
+            app.change(replace(app.state, pointer_moved_at=app.state.time))
+            app.library.step(step)
+        return bool(step)
+
+    def wheel(self, notch: Chord, steps: float) -> bool:
+        if notch not in self.keymap.bound:
+            self.app.change(pointer.wheel(self.app.state, steps, notch.shift, notch.ctrl))
+        return notch not in self.keymap.bound
+
+    def grab(self, chord: Chord, at: Point) -> Drag | None:
+        if chord.key == Button.RIGHT or chord.ctrl:
+            return Drag.TILT if chord.key == Button.RIGHT else Drag.ROTATE
+        return Drag.DIVIDER if pointer.on_divider(self.app.state, at) else Drag.PAN
+
+    def move(self, start: Point, end: Point) -> None:
+        self.app.change(pointer.dragged(self.app.state, start, end))
+
+    def advance(self, now: float) -> None:
+        pass
+
+    def frame(self) -> Frame:
+        app = self.app
+        return Frame.of(app.state, app.loaded, app.background, app.document.reference)
+
+    def targets(self) -> dict[Entry, Stamp | None]:
+        loaded = self.app.loaded
+        hidden = self.app.state.comparison is Comparison.REFERENCE
+        return {loaded.entry: loaded.stamp} if loaded and not hidden else {}
+
+    def shapes(self) -> list[Shape]:
+        app = self.app
+        state, loaded, reference = app.state, app.loaded, app.document.reference
+        inspected = (state, loaded, reference) if state.inspector and loaded else None
+        if inspected and reference and state.comparison is Comparison.REFERENCE:
+            inspected = comparing.over_picture(state, reference.size), reference, None
+        shapes: list[Shape] = []
+        if inspected:
+            from viewer.window.drawing.overlays.pixels import pixel_marks
+
+            shapes += pixel_marks(*inspected[:2])
+        if state.lens_on:
+            shapes.append(Ring(state.lens, state.ui_scale))
+        if state.divider is not None and loaded:
+            from viewer.window.drawing.overlays.labels import divider
+
+            shapes += divider(state, loaded, reference)
+        if (reference or state.channel) and (words := self._status.words()):
+            from viewer.window.drawing.overlays.labels import label
+
+            corner = (state.size[0] - style.GAP * state.ui_scale, notices.top(state))
+            shapes += label(words, state, corner, (1, 0))
+        if inspected:
+            shapes += self._inspector.panel(*inspected)
+        if state.time < state.pointer_moved_at + arrows.STILL:
+            shapes += arrows.arrows(app)
+        return [*shapes, *notices.caption(app, self._hints), *notices.notice(state)]
+
+    @cached_property
+    def _inspector(self) -> "Inspector":
+        from viewer.window.drawing.overlays.inspector import Inspector
+
+        return Inspector(self.app.tasks)
+
+    @cached_property
+    def _status(self) -> "Status":
+        from viewer.window.modes.status import Status
+
+        return Status(self.app)

@@ -1,0 +1,41 @@
+"""A line that stays for as long as the window shows something other than the open picture as it is."""
+
+import math
+import weakref
+from functools import partial
+
+from viewer.window.app import App
+from viewer.window.browsing.entries import Loaded
+from viewer.window.drawing.overlays.labels import reference_name
+from viewer.window.measuring.latest import Latest
+from viewer.window.measuring.psnr import Operand, psnr
+from viewer.window.state.display import method_for
+from viewer.window.state.state import Comparison
+
+
+class Status:
+    def __init__(self, app: App) -> None:
+        self._psnr: Latest[float] = Latest(app.tasks)
+        self._app = app
+
+    def words(self) -> str:
+        channel = self._app.state.channel
+        return "  ·  ".join([*self._comparison(), *([f"{channel.name.lower()} only"] if channel else [])])
+
+    def _comparison(self) -> list[str]:
+        state, document = self._app.state, self._app.document
+        loaded, reference = document.shown, document.reference
+        if not (loaded and reference) or state.comparison is Comparison.WIPE:
+            return []
+        if state.comparison is Comparison.DIFFERENCE:
+            return [f"difference ×{state.gain:g}", f"PSNR {self._psnr_text(loaded, reference)}"]
+        if state.comparison is Comparison.REFERENCE or document.reference_is_open:
+            return [reference_name(reference)]
+        return [loaded.entry.name]
+
+    def _psnr_text(self, loaded: Loaded, reference: Loaded) -> str:
+        method = self._app.state.method
+        key = (weakref.ref(loaded), weakref.ref(reference), method)
+        operands = (Operand(each.scene, method_for(method, each.picture)) for each in (loaded, reference))
+        found = None if loaded.is_preview else self._psnr.get(key, partial(psnr, *operands), stand_in=False)
+        return "…" if found is None else "∞, identical" if found == math.inf else f"{found:.2f} dB"

@@ -1,0 +1,17 @@
+"""Whether another program is writing a file."""
+
+import contextlib
+import glob
+import os
+import stat
+from pathlib import Path
+
+
+def is_open_for_writing(path: Path) -> bool:
+    """Known only on Linux, of the person's own programs. Windows itself refuses to move such a file."""
+    real = os.path.realpath(path)
+    for handle in glob.iglob("/proc/[0-9]*/fd/*"):
+        with contextlib.suppress(OSError):  # Handles close as we look.
+            if os.readlink(handle) == real and os.lstat(handle).st_mode & stat.S_IWUSR:
+                return True
+    return False
