@@ -1,7 +1,7 @@
 """The one way to a frame: plan it, prepare its tiles, paint them.
 
-`render`, `Canvas` and the benchmark use this to wait for the exact frame. The window does not wait: live/
-takes the same three steps, with workers for the second.
+`render`, `Canvas` and the benchmark use this to wait for the exact frame. The window, in live/, takes the
+same three steps, but leaves the second to workers and draws what is ready.
 """
 
 import contextlib
@@ -30,6 +30,7 @@ from viewer.rendering.gpu.target import Target
 from viewer.rendering.gpu.tiles import Tile, tiles_of
 from viewer.rendering.plan import Layer, Pass, plan, prefiltered
 from viewer.rendering.scene import Scene
+from viewer.rendering.waiting import Way, way_to_draw
 from viewer.rendering.wireframe import with_wireframe
 
 _FEW_TEXELS = 400_000  # that a processor can put through the shrinking filter, tap by tap, within a frame
@@ -58,8 +59,12 @@ class DrawRequest:
 
     @property
     def on_cpu(self) -> bool:
-        """Only the GPU renderers draw the wireframe."""
+        """Whether the `cpu` renderer paints it. A wireframe needs the GPU."""
         return (self.renderer == Renderer.CPU or self.method.cpu_only) and not self.wireframe
+
+    def plain(self) -> "DrawRequest":
+        """The request with `ddt`, which stands in for any method that is not ready."""
+        return replace(self, method=self.scene.method("ddt"))
 
     def within(self, box: Box) -> "DrawRequest":
         return replace(self, part=self.box.overlap(box))
@@ -76,9 +81,10 @@ def cpu_pixels(request: DrawRequest) -> Stored:
 
 
 def _for_a_processor(scene: Scene, passes: list[Pass]) -> list[Pass]:
+    ways = [way_to_draw(each, too_slow=each.shrunk_texels > _FEW_TEXELS) for each in passes]
     return [
-        prefiltered(scene, each) if each.upright and each.shrunk_texels > _FEW_TEXELS else each
-        for each in passes
+        prefiltered(scene, each) if way is Way.PREFILTERED else each
+        for each, way in zip(passes, ways, strict=True)
     ]
 
 
@@ -91,19 +97,19 @@ class Pipeline:
         self.on_context = on_context
 
     def plan(self, request: DrawRequest) -> list[Pass]:
-        """The exact frame, as this device draws it soonest."""
+        """The passes of the exact frame, in the form that this device draws soonest."""
         passes = self.exact(request)
         if self.painter.software:
             passes = _for_a_processor(request.scene, passes)
         return self.finished(request, passes)
 
     def exact(self, request: DrawRequest) -> list[Pass]:
-        """The first half of `plan`: the passes, with all their shrinking left to the shader."""
-        method = request.scene.method("ddt") if request.method.cpu_only else request.method
+        """The passes of the exact frame, with all their shrinking left to the shader."""
+        method = (request.plain() if request.method.cpu_only else request).method
         return plan(request.scene, request.view, request.size, method, request.box)
 
     def finished(self, request: DrawRequest, passes: list[Pass]) -> list[Pass]:
-        """The second half: the wireframe is added, and each layer given its renderer."""
+        """The passes made ready to paint: with any wireframe, and a renderer for each layer."""
         if request.wireframe:
             passes = with_wireframe(passes, request.wireframe, request.marks)
         if not self.choice.use_mesh(request.renderer, passes):
@@ -138,7 +144,7 @@ class Pipeline:
         self.painter.paint(request.scene, passes, request.appearance, target)
 
     def draw(self, request: DrawRequest, target: Target) -> None:
-        """The exact frame, however long it takes."""
+        """Draw the exact frame, however long it takes."""
         self._job(request).paint(target)
 
     def pixels(

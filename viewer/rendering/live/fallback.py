@@ -16,71 +16,73 @@ _BACKDROP = 10  # The last resort is the level of at most 2 ** 10 texels a side.
 
 
 def backdrop(scene: Scene) -> Layer:
-    """The whole of a level that is small enough to prepare for every picture, whatever the view."""
+    """The layer of last resort: a whole level, small enough to prepare for every picture."""
     grid = scene.level(_backdrop_level(scene))
     return Layer(grid, DRAFT, grid.bounds.grown(1).corners)
 
 
 def as_far_as_ready(
-    pipeline: Pipeline, request: DrawRequest, each: Pass, focus: Point
+    pipeline: Pipeline, request: DrawRequest, render_pass: Pass, focus: Point
 ) -> tuple[Pass, list[Tile]]:
-    """The ready tiles of a pass over the best that can stand in for the rest; and the tiles to prepare.
+    """Return the pass as it can be drawn now, with stand-ins under its gaps, and the tiles to prepare.
 
     Those are in the order of need: the stand-in's, then the pass's own from `focus` outwards.
     """
-    ready, missing, gap = _split(pipeline, each)
+    ready, missing, gap = _split(pipeline, render_pass)
     if not missing:
-        return each, []
-    missing.sort(key=lambda tile: _distance(each, tile, focus))
-    under = replace(each, box=gap)
+        return render_pass, []
+    missing.sort(key=lambda tile: _distance(render_pass, tile, focus))
+    under = replace(render_pass, box=gap)
     plain = None
     if any(tile.slow for tile in missing):
         (plain,) = pipeline.finished(
-            replace(request, wireframe=0), [drafted(request.scene, under, request.scene.method("ddt"))]
+            replace(request, wireframe=0), [drafted(request.scene, under, request.plain().method)]
         )
         plain, lacking, _ = _split(pipeline, plain)
         if not lacking:
-            return replace(each, layers=[*plain.layers, *ready.layers]), missing
+            return replace(render_pass, layers=[*plain.layers, *ready.layers]), missing
         missing = lacking + missing
     coarse, lacking = _coarse(pipeline, request.scene, under)
     layers = [*coarse.layers, *(plain.layers if plain else ()), *ready.layers]
-    return replace(each, layers=layers, filled=each.filled and not lacking), lacking + missing
+    return replace(render_pass, layers=layers, filled=render_pass.filled and not lacking), lacking + missing
 
 
-def _split(pipeline: Pipeline, each: Pass) -> tuple[Pass, list[Tile], Box]:
+def _split(pipeline: Pipeline, render_pass: Pass) -> tuple[Pass, list[Tile], Box]:
     """The pass without its missing tiles, those tiles, and the box of the output around them."""
     has = pipeline.painter.uploads.has
     layers = []
     missing = []
     corners = []
-    for layer in each.layers:
+    for layer in render_pass.layers:
         if lacking := [tile for tile in tiles_of(layer) if not has(tile)]:
             around = Box.around(corner for tile in lacking for corner in tile.cells.corners).grown(1)
             corners += project(
-                each.to_output @ inverse(layer.grid.from_picture), clip(layer.region, around.sides)
+                render_pass.to_output @ inverse(layer.grid.from_picture), clip(layer.region, around.sides)
             )
             layer = replace(layer, left_out=frozenset(tile.cells for tile in lacking))
         layers.append(layer)
         missing += lacking
     if not missing:
-        return each, [], each.box
-    return replace(each, layers=layers), missing, Box.around(corners).grown(1).overlap(each.box)
+        return render_pass, [], render_pass.box
+    return replace(render_pass, layers=layers), missing, Box.around(corners).grown(1).overlap(render_pass.box)
 
 
-def _coarse(pipeline: Pipeline, scene: Scene, each: Pass) -> tuple[Pass, list[Tile]]:
-    """The pass from the finest level that is ready, or else from what there is of the backdrop."""
-    for level in _levels(scene, each):
-        coarse, lacking, _ = _split(pipeline, restaged(each, [Stage(scene.level(level), DRAFT, ALWAYS)]))
+def _coarse(pipeline: Pipeline, scene: Scene, render_pass: Pass) -> tuple[Pass, list[Tile]]:
+    """The pass drafted from the finest level that is ready, or else the backdrop; and the tiles it lacks."""
+    for level in _levels(scene, render_pass):
+        coarse, lacking, _ = _split(
+            pipeline, restaged(render_pass, [Stage(scene.level(level), DRAFT, ALWAYS)])
+        )
         if not lacking:
             break
     return coarse, lacking
 
 
-def _levels(scene: Scene, each: Pass) -> Iterator[int]:
-    """Those worth looking at, with the backdrop last. Far more texels than pixels would alias."""
+def _levels(scene: Scene, render_pass: Pass) -> Iterator[int]:
+    """The levels that could stand in for a pass, finest first. One with far more texels would alias."""
     last = _backdrop_level(scene)
-    pixels = math.prod(each.box.size)
-    texels = sum(layer.texels for layer in restaged(each, [Stage(scene.grid, DRAFT, ALWAYS)]).layers)
+    pixels = math.prod(render_pass.box.size)
+    texels = sum(layer.texels for layer in restaged(render_pass, [Stage(scene.grid, DRAFT, ALWAYS)]).layers)
     yield from (level for level in range(last) if texels / 4**level < 8 * pixels)
     yield last
 
@@ -89,9 +91,9 @@ def _backdrop_level(scene: Scene) -> int:
     return max(0, scene.top_level - _BACKDROP)
 
 
-def _distance(each: Pass, tile: Tile, focus: Point) -> float:
-    """From a point of the output to the middle of a tile, in the picture's pixels."""
-    x, y, w = (each.to_picture @ (*focus, 1)).tolist()
+def _distance(render_pass: Pass, tile: Tile, focus: Point) -> float:
+    """The distance from a point of the output to the middle of a tile, in the picture's pixels."""
+    x, y, w = (render_pass.to_picture @ (*focus, 1)).tolist()
     left, top, right, bottom = tile.cells
     middle = ((left + right) / 2 / tile.grid.scale, (top + bottom) / 2 / tile.grid.scale)
     return math.dist(middle, (x / w, y / w)) if w > 0 else 0

@@ -14,11 +14,11 @@ class FilterSpeed:
         self._rates = deque([_FIRST_GUESS[software]] * 2, maxlen=5)  # Their median ignores one hiccup.
         self._rate = _FIRST_GUESS[software]
 
-    def seconds(self, each: Pass) -> float:
-        return self._rate * each.shrunk_texels
+    def seconds(self, render_pass: Pass) -> float:
+        return self._rate * render_pass.shrunk_texels
 
-    def too_slow(self, each: Pass) -> bool:
-        return self.seconds(each) > FRAME
+    def too_slow(self, render_pass: Pass) -> bool:
+        return self.seconds(render_pass) > FRAME
 
     def report(self, texels: float, seconds: float) -> None:
         """Learn from a draw that uploaded nothing."""

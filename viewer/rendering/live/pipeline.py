@@ -19,6 +19,7 @@ from viewer.rendering.live.slow_frames import SlowFrames
 from viewer.rendering.live.tile_builder import TileBuilder
 from viewer.rendering.pipeline import DrawRequest, Pipeline
 from viewer.rendering.plan import Layer, Pass, drafted, prefiltered
+from viewer.rendering.waiting import Way, way_to_draw
 
 _SETTLE = 0.05  # seconds without change after which a view is at rest
 _GRACE = 0.025  # that a frame waits for quick tiles, so that panning onto them seldom shows a draft
@@ -115,7 +116,7 @@ class LivePipeline:
         if request := self._slice_due():
             self._slow_frames.paint_slice(request)
             return self._slow_frames.whole(request) is not None
-        return self._news and now >= self._drawn_at + _PROGRESS and self._magnifies()
+        return self._news and now >= self._drawn_at + _PROGRESS and self._has_slow_method()
 
     def rest(self) -> float:
         """The seconds for which `improve` has nothing to do, unless a job ends."""
@@ -127,19 +128,16 @@ class LivePipeline:
         """On any thread: make ready what a request will first show, short of refining and of slow frames."""
         scene = request.scene
         pipeline = self.pipeline
-        method = request.method
-        if method.slow or method.cpu_only:
-            method = scene.method("ddt")
-        request = replace(request, method=method)
+        if request.method.slow or request.method.cpu_only:
+            request = request.plain()
         passes = []
         for each in pipeline.exact(request):
-            slow = self.speed.too_slow(each)
-            if not (slow or request.draft):
-                passes.append(each)
-                continue
-            if each.upright and not (request.draft or request.brief):
+            way = way_to_draw(
+                each, self.speed.too_slow(each), preview=request.draft, resting=not request.brief
+            )
+            if way is Way.PREFILTERED:
                 passes.append(prefiltered(scene, each))
-            passes.append(drafted(scene, each, method))
+            passes.append(each if way is Way.EXACT else drafted(scene, each, request.method))
         passes = pipeline.finished(request, passes)
         if not (request.draft or request.brief):
             passes.append(replace(passes[0], layers=[backdrop(scene)]))
@@ -159,8 +157,8 @@ class LivePipeline:
         ready = not (self._tiles_wanted or self._uploads.waiting)
         return self._slow_frames.next_on_card() if ready else None
 
-    def _magnifies(self) -> bool:
-        """Whether tiles come slowly enough to be worth showing one by one."""
+    def _has_slow_method(self) -> bool:
+        """Whether the frame's tiles come slowly enough to be worth showing one by one."""
         return any(request.method.slow for request in self._requests)
 
     def _choose(self) -> list[_Choice]:
@@ -191,7 +189,7 @@ class LivePipeline:
             if choice.texture:
                 return choice
             choice.exact = False
-            request = replace(request, method=request.scene.method("ddt"), renderer=Renderer.AUTO, draft=True)
+            request = replace(request.plain(), renderer=Renderer.AUTO, draft=True)
         best = []
         for each, rests in zip(exact, resting, strict=True):
             if better := self._exact_pass(choice, request, each, rests):
@@ -211,38 +209,43 @@ class LivePipeline:
                 choice.tiles = tiles + choice.tiles  # The lens comes last, and is wanted first.
         return choice
 
-    def _exact_pass(self, choice: _Choice, request: DrawRequest, each: Pass, resting: bool) -> Pass | None:
-        """The pass to draw, unless it must give way to a draft or a slow frame."""
-        if request.draft:
-            return None
-        if not self.speed.too_slow(each):
-            return each
-        if each.upright:
-            if self._drafting and not resting:
-                return None
-            each = prefiltered(request.scene, each)
-            return (
-                each
-                if resting or not self.pipeline.missing(self.pipeline.finished(request, [each]))
-                else None
+    def _exact_pass(
+        self, choice: _Choice, request: DrawRequest, render_pass: Pass, resting: bool
+    ) -> Pass | None:
+        """The pass with its exact pixels; None if a draft or a slow frame must stand in for it."""
+
+        def is_prefiltered() -> bool:
+            return not self._drafting and not self.pipeline.missing(
+                self.pipeline.finished(request, [prefiltered(request.scene, render_pass)])
             )
-        if each.lens:
-            return each if resting else None
-        if resting:
+
+        too_slow = self.speed.too_slow(render_pass)
+        way = way_to_draw(
+            render_pass, too_slow, preview=request.draft, resting=resting, is_prefiltered=is_prefiltered
+        )
+        if way in (Way.EXACT, Way.PREFILTERED):
+            return render_pass if way is Way.EXACT else prefiltered(request.scene, render_pass)
+        if way is Way.SLICED:
             choice.slow_frame = replace(request, view=replace(request.view, lens=None))
             choice.texture = self._slow_frames.whole(choice.slow_frame)
             if not choice.texture:
-                choice.later = self.pipeline.finished(request, [each])
+                choice.later = self.pipeline.finished(request, [render_pass])
                 choice.tiles += self.pipeline.missing(choice.later)
         return None
 
-    def _is_resting(self, request: DrawRequest, each: Pass, since: dict[Hashable, float]) -> bool:
-        key = (request.scene, each.to_output.tobytes(), each.box, request.appearance, request.wireframe)
+    def _is_resting(self, request: DrawRequest, render_pass: Pass, since: dict[Hashable, float]) -> bool:
+        key = (
+            request.scene,
+            render_pass.to_output.tobytes(),
+            render_pass.box,
+            request.appearance,
+            request.wireframe,
+        )
         self._since[key] = since.get(key, math.inf)
         return self._clock() >= self._since[key] + _SETTLE
 
     def _paint(self, choice: _Choice, target: Target) -> None:
-        """Paint, and now and then time it, for the choices between the renderers and of drafts."""
+        """Paint a choice. Now and then it is timed, which tunes the choice of renderer and of drafts."""
         pipeline = self.pipeline
         painter = self.pipeline.painter
         layers = [layer for each in choice.passes for layer in each.layers]

@@ -28,7 +28,7 @@ class _Progress:
 
 
 class SlowFrames:
-    """The card paints its requests a slice a turn. A worker paints those of the `cpu` renderer."""
+    """Frames in progress. The card paints a slice a turn, and a worker paints the `cpu` renderer's."""
 
     def __init__(self, pipeline: Pipeline, speed: FilterSpeed) -> None:
         self._pipeline = pipeline
@@ -42,7 +42,7 @@ class SlowFrames:
         return progress.texture if progress and progress.row >= request.box.bottom else None
 
     def want(self, requests: Iterable[DrawRequest]) -> dict[Hashable, Job]:
-        """Give up all others. Returns the jobs for workers, whose results go to `take`."""
+        """Work on these requests and free the rest. Returns jobs for workers, whose results go to `take`."""
         self._wanted = list(requests)
         self._failed.intersection_update(self._wanted)
         for request in self._begun.keys() - self._wanted:
@@ -65,7 +65,7 @@ class SlowFrames:
         return next((request for request in self._unfinished() if not request.on_cpu), None)
 
     def paint_slice(self, request: DrawRequest) -> None:
-        """Its tiles must be ready."""
+        """Paint the next rows of a request. Its tiles must be ready."""
         pipeline = self._pipeline
         box = request.box
         if request not in self._begun:

@@ -13,7 +13,7 @@ from viewer.rendering.gpu.tiles import Tile
 
 
 class TileBuilder:
-    """A grid that fails to build is reported once, and never tried again."""
+    """Prepares tiles on workers. A grid that fails to build is reported once, and never tried again."""
 
     def __init__(self, painter: Painter, tasks: Tasks) -> None:
         self._tasks = tasks
@@ -31,7 +31,7 @@ class TileBuilder:
         return (tile.grid.key, tile.surface) in self._failed
 
     def want(self, tiles: Iterable[Tile], others: Mapping[Hashable, Job]) -> None:
-        """Replace what has not begun with these tiles, then these other slow jobs."""
+        """Prepare these tiles in this order, run these other slow jobs, and cancel all else."""
         jobs: dict[Priority, dict[Hashable, Job]] = {priority: {} for priority in self._batches}
         for_card = []
         for tile in tiles:
@@ -49,7 +49,7 @@ class TileBuilder:
             batch.want(jobs[priority])
 
     def refine_for(self, seconds: float) -> bool:
-        """Give the card that long for the tiles that it refines. Returns whether any has ended."""
+        """Let the card refine tiles for that long. Returns whether any was finished, or failed."""
         ended = self._refining.work_for(seconds)
         if ended and (cause := self._refining.failure):
             self._tasks.report(
