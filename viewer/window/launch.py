@@ -4,11 +4,17 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from viewer.core.errors import NoOpenGLError
 from viewer.core.pixels import Size
 from viewer.core.view import extent
 from viewer.core.workers import Tasks
+from viewer.images.picture import Picture
+from viewer.window.browsing.listing import first_listing
+from viewer.window.browsing.sources import PictureSource
 from viewer.window.options import Options
+from viewer.window.settings.values import Settings
 
 if TYPE_CHECKING:
     from viewer.window.controller import Controller
@@ -49,6 +55,13 @@ def run(options: Options, say: Callable[[str], None]) -> None:
         document.tasks.close()
         if window:
             window.close()
+
+
+def show_error(message: str) -> None:
+    """Show a line in a small window until that is closed, for a person who has no terminal to read it in."""
+    blank = PictureSource(Picture(np.zeros((1, 1), np.uint8)), "cannot open")
+    settings = Settings(size=(640, 160), hint=False)
+    run(Options(first_listing([blank], None, False), settings, message=message), lambda _: None)
 
 
 def _await_picture(control: "Controller", seconds: float, say: Callable[[str], None]) -> None:

@@ -70,7 +70,7 @@ class EventLoop:
         self._draw()
 
     def _redraw(self) -> None:
-        """A step without `_obey`, which glfw does not allow within its callbacks."""
+        """Take a step from inside a glfw callback, where the window itself may not be changed."""
         self._advance()
         self._draw()
 
@@ -82,7 +82,7 @@ class EventLoop:
         self._control.advance(now)
 
     def _obey(self) -> None:
-        """Do what needs the real window."""
+        """Bring the real window in line with the state: full screen, the pointer and the clipboard."""
         window = self._window
         app = self._app
         if app.state.fullscreen != self._fullscreen:

@@ -1,5 +1,6 @@
 """How the window was asked to open."""
 
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -40,6 +41,7 @@ class Options:
     tour: bool = False
     sample: bool = False  # Nothing was named.
     max_pixels: int = MAX_PIXELS
+    message: str = ""  # to show until the window is closed
 
     def start(self, tasks: Tasks) -> Document:
         """A Document that has begun to load the first picture."""
@@ -70,6 +72,8 @@ class Options:
             first_range=self.range,
             comparison=Comparison.WIPE if self.against else Comparison.CURRENT,
             slideshow=self.slideshow,
+            notice=self.message,
+            notice_until=math.inf if self.message else -math.inf,
         )
 
 

@@ -1,12 +1,13 @@
 """`ddtview [PATH ...]`: the window."""
 
 import argparse
+import contextlib
 from dataclasses import replace
 from pathlib import Path
 
 from viewer.cli.messages import say
 from viewer.cli.view_options import add_view_options, standard_input, view_from
-from viewer.core.errors import check_choice
+from viewer.core.errors import NoOpenGLError, ViewerError, check_choice
 from viewer.core.files import expand_wildcards
 from viewer.core.workers import exit_without_waiting
 from viewer.methods.table import METHODS
@@ -14,7 +15,7 @@ from viewer.sparse.interpolators.table import INTERPOLATORS
 from viewer.window import launch
 from viewer.window.browsing import entries
 from viewer.window.browsing.sources import source_of
-from viewer.window.options import read_options
+from viewer.window.options import Options, read_options
 from viewer.window.settings.values import Order
 
 
@@ -45,9 +46,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--slideshow", action="store_true", help="start the slideshow")
     add("--fullscreen", action="store_true", help="fill the screen")
     add("--settings", type=Path, metavar="FILE", help="instead of settings.toml in the usual place")
+    add("--show-errors", action="store_true", help="if nothing can be shown, say why in a window too")
 
 
 def run(args: argparse.Namespace) -> int:
+    try:
+        launch.run(_options(args), say)
+    except KeyboardInterrupt:
+        exit_without_waiting(130)
+        raise
+    except ViewerError as error:
+        if args.show_errors and not isinstance(error, NoOpenGLError):
+            with contextlib.suppress(NoOpenGLError):
+                launch.show_error(str(error))
+        raise
+    exit_without_waiting(0)
+    return 0
+
+
+def _options(args: argparse.Namespace) -> Options:
     view = view_from(args)
     if args.split is not None:
         check_choice("method", args.split, [*METHODS, *INTERPOLATORS])
@@ -65,7 +82,7 @@ def run(args: argparse.Namespace) -> int:
     )
     if args.page:
         options.listing.entries[0].page = args.page - 1
-    options = replace(
+    return replace(
         options,
         view=view,
         fit=args.zoom is None,
@@ -76,9 +93,6 @@ def run(args: argparse.Namespace) -> int:
         slideshow=args.slideshow,
         max_pixels=args.max_pixels,
     )
-    launch.run(options, say)
-    exit_without_waiting(0)
-    return 0
 
 
 def _reference(name: str, max_pixels: int) -> entries.Loaded:

@@ -58,7 +58,7 @@ def change(
 
 
 def move(name: str, label: str, keys: str, moved: Callable[[State, float], State]) -> Action:
-    """By one step for a press, and smoothly while held."""
+    """An action that moves by one step for a press, and smoothly while its key is held."""
 
     def hold(app: App, steps: float) -> None:
         app.change(moved(app.state, steps))

@@ -17,7 +17,7 @@ ORDERS = {
 
 
 def may_step_on(step: int, app: App) -> bool:
-    """A held key stops at the ends, and waits for each picture, so none goes by unseen and none is queued."""
+    """Whether a held key may step again. It stops at the ends, and waits until each picture has shown."""
     return app.document.caught_up and 0 <= app.library.index + step < len(app.library.entries)
 
 

@@ -1,4 +1,4 @@
-"""Actions on files and the clipboard. What they need is imported only when they run."""
+"""Actions on files and the clipboard. What is slow to import waits until they run."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,30 +7,22 @@ from pathlib import Path
 
 from viewer.core.workers import Lane, Priority
 from viewer.images.turn import is_turned
+from viewer.window.actions.action import Action
 from viewer.window.app import App
+from viewer.window.files import changes
+from viewer.window.files.file_ops import Change
 
 
-def trash(app: App) -> None:
-    from viewer.window.files import changes
-
-    app.files.change(app.selection, changes.trashed)
-
-
-def move_to(folder: Path, app: App) -> None:
-    from viewer.window.files import changes
-
-    app.files.change(app.selection, partial(changes.moved, folder))
-
-
-def copy_to(folder: Path, app: App) -> None:
-    from viewer.window.files import changes
-
-    app.files.change(app.selection, partial(changes.copied, folder))
+def changing(name: str, label: str, keys: str, make: Callable[[Path], Change]) -> Action:
+    """An action that changes each selected file with `make`."""
+    return Action(
+        name, label, keys, lambda app: app.files.change(app.selection, make), in_gallery=True, exact=True
+    )
 
 
 def save_rotation(app: App) -> None:
     """In a JPEG's own orientation tag; for any other picture, as a new file."""
-    from viewer.window.files import changes, exporting
+    from viewer.window.files import exporting
 
     loaded, view = app.loaded, app.state.goal
     if loaded is None or app.state.rotation_saved:  # A second press would turn the file twice.

@@ -6,6 +6,7 @@ from functools import partial
 from viewer.window.actions import files
 from viewer.window.actions.action import Action, Group
 from viewer.window.actions.table import ACTIONS, GALLERY, GROUPS, QUIT
+from viewer.window.files import changes
 from viewer.window.settings.chords import Button, Chord, Key, parse_chord
 from viewer.window.settings.values import Settings
 
@@ -26,17 +27,10 @@ class Keymap:
 
     def __init__(self, settings: Settings, in_gallery: bool = False) -> None:
         sending = {
-            chord: Action(
-                f"{verb} {chord}",
-                f"{verb} to {folder}",
-                "",
-                partial(send, folder),
-                in_gallery=True,
-                exact=True,
-            )
+            chord: files.changing(f"{verb} {chord}", f"{verb} to {folder}", "", partial(send, folder))
             for verb, send, folders in (
-                ("copy", files.copy_to, settings.copy_to),
-                ("move", files.move_to, settings.move_to),
+                ("copy", changes.copied, settings.copy_to),
+                ("move", changes.moved, settings.move_to),
             )
             for chord, folder in folders.items()
         }
@@ -57,7 +51,7 @@ class Keymap:
         self.bound = {chord: self.actions[name] for name in self.actions for chord in self._chords[name]}
 
     def action(self, chord: Chord) -> Action | None:
-        """Shift or Alt is overlooked where it means nothing, so that Q quits and Ctrl+plus needs no care."""
+        """The chord's action. A Shift or Alt that means nothing is overlooked, so that Q quits too."""
         is_letter = len(chord.key) == 1 and chord.key.isalpha()
         is_the_desktop_s = chord.alt and chord.key in (Key.TAB, Key.SPACE)
         if chord in self.bound or is_the_desktop_s or ((chord.ctrl or chord.alt) and is_letter):

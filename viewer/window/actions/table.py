@@ -1,14 +1,16 @@
 """The one table of actions. It feeds the keys, the menu, the help, the settings and the manual."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 from viewer.rendering.appearance import Channel
 from viewer.window.actions import browsing, comparing, files, inspecting
 from viewer.window.actions.action import Action, Gesture, Group, always, change, move
+from viewer.window.files import changes
 from viewer.window.settings.values import Order
 from viewer.window.state import display, fitting, gallery, motion
-from viewer.window.state.state import Comparison
+from viewer.window.state.state import Comparison, State
 
 
 def _sorting(order: Order) -> Action:
@@ -30,6 +32,11 @@ def _stepping(name: str, label: str, keys: str, step: int) -> Action:
 
 def _paging(name: str, label: str, keys: str, step: int) -> Action:
     return Action(name, label, keys, partial(browsing.step_page, step), repeats=browsing.page_has_shown)
+
+
+def _switch(name: str, label: str, keys: str, changed: Callable[[State], State], field: str = "") -> Action:
+    """An action whose tick in the menu shows a field of the state, by default the one of its own name."""
+    return change(name, label, keys, changed, is_on=lambda app: bool(getattr(app.state, field or name)))
 
 
 def _channel(channel: Channel) -> Action:
@@ -58,13 +65,7 @@ _BROWSE = (
     _paging("previous_page", "previous page or frame", ", PageUp", -1),
     Action("pause", "pause an animation", "p", browsing.pause),
     Action("slideshow", "slideshow", "F5", browsing.toggle_slideshow, is_on=lambda app: app.state.slideshow),
-    change(
-        "keep_view",
-        "keep the view across files",
-        "k",
-        display.toggle_keep_view,
-        is_on=lambda app: app.state.keep_view,
-    ),
+    _switch("keep_view", "keep the view across files", "k", display.toggle_keep_view),
 )
 _ORDER = (
     *map(_sorting, Order),
@@ -72,7 +73,7 @@ _ORDER = (
 )
 _FILES = (
     Action("open", "open", "Ctrl+O", files.choose_files, in_gallery=True),
-    Action("trash", "move to the trash", "Delete", files.trash, in_gallery=True, exact=True),
+    files.changing("trash", "move to the trash", "Delete", changes.trashed),
     Action("undo", "undo", "Ctrl+Z", lambda app: app.files.undo(), in_gallery=True, exact=True),
     Action("copy", "copy the picture", "Ctrl+C", files.copy_picture),
     Action("paste", "paste", "Ctrl+V", files.paste, in_gallery=True),
@@ -88,7 +89,7 @@ _ZOOM = (
     change("fit_width", "fit to width", "2", fitting.fitted_to_width),
     move("scroll_up", "scroll up", "Up", lambda s, n: motion.scroll_by(s, -n)),
     move("scroll_down", "scroll down", "Down", motion.scroll_by),
-    change("lens", "lens", "l", display.toggle_lens, is_on=lambda app: app.state.lens_on),
+    _switch("lens", "lens", "l", display.toggle_lens, "lens_on"),
 )
 _TURN = (
     change("turn_right", "quarter turn right", "r", lambda s: motion.quarter_turn(s, -1)),
@@ -103,7 +104,7 @@ _TURN = (
     move("tilt_right", "tilt the right away", "d", lambda s, n: motion.tilt_by(s, 0, 5 * n)),
 )
 _INSPECT = (
-    change("inspector", "inspector", "i", display.toggle_inspector, is_on=lambda app: app.state.inspector),
+    _switch("inspector", "inspector", "i", display.toggle_inspector),
     move("brighter", "exposure up", "e", lambda s, n: display.expose(s, n / 2)),
     move("darker", "exposure down", "E", lambda s, n: display.expose(s, -n / 2)),
     move("black_up", "black level up", "b", lambda s, n: display.move_range(s, n / 20, 0)),
@@ -141,12 +142,10 @@ _METHODS = (
         display.toggle_refined,
         is_on=lambda app: app.state.method == "refined",
     ),
-    change("split", "split view", "c", display.toggle_split, is_on=lambda app: app.state.split),
+    _switch("split", "split view", "c", display.toggle_split),
     change("swap_sides", "swap its sides", "C", display.swap_sides),
-    change(
-        "wireframe", "wireframe", "t", display.toggle_wireframe, is_on=lambda app: app.state.wireframe > 0
-    ),
-    change("marks", "mark outvoted cells", "T", display.toggle_marks, is_on=lambda app: app.state.marks),
+    _switch("wireframe", "wireframe", "t", display.toggle_wireframe),
+    _switch("marks", "mark outvoted cells", "T", display.toggle_marks),
 )
 QUIT = change("quit", "quit", "q Esc Ctrl+Q Ctrl+W", lambda s: replace(s, quitting=True), in_gallery=True)
 _WINDOW = (

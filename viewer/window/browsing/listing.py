@@ -76,7 +76,7 @@ class Listing:
 def first_listing(
     sources: Sequence[Named | Entry], order: Order | None, recursive: bool, skipped: tuple[Path, ...] = ()
 ) -> Listing:
-    """Raises ViewerError if there is nothing to show. A single file's folder is left to the first rescan."""
+    """List the sources, or raise ViewerError. A single file's folder is left to the first rescan."""
     named = tuple(map(_named, sources))
     folders = frozenset(each for each in named if isinstance(each, Path) and os.path.isdir(each))
     listing = Listing(named, folders, order, recursive, skipped, [])

@@ -14,7 +14,7 @@ _VERSION = 1  # Part of every name, so thumbnails of an older kind are never rea
 
 
 class ThumbnailCache:
-    """Thread-safe, and shared with other windows. If the disk fails it, thumbnails are only made again."""
+    """A cache that threads and other windows share. If the disk fails it, thumbnails are made again."""
 
     def __init__(self, budget: float) -> None:
         self._folder = user_cache_path("ddtview", appauthor=False) / "thumbnails"
@@ -37,7 +37,7 @@ class ThumbnailCache:
         return made
 
     def _entry(self, file: Path, side: int) -> Path | None:
-        """Its name changes whenever the file does."""
+        """The path of a file's thumbnail at this size, which changes whenever the file does."""
         try:
             status = file.stat()
         except OSError:

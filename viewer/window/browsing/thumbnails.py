@@ -37,7 +37,7 @@ class Thumbnails:
         self._checked_at = 0.0
 
     def update(self, wanted: Sequence[Entry], side: int, now: float) -> None:
-        """Take in what is done, and work on these, in this order. Files that change are made again."""
+        """Collect finished thumbnails, and make those `wanted`, in order. Changed files get new ones."""
         for (entry, _), made in self._jobs.finished().items():
             self.ready[entry] = made if isinstance(made, Thumbnail) else Thumbnail(None, side, None)
         for changed in self._checks.finished().values():

@@ -10,7 +10,6 @@ from pathlib import Path
 from viewer.core import moving
 from viewer.core.errors import ViewerError
 from viewer.core.termination import uninterrupted
-from viewer.core.trash import trash
 from viewer.core.view import View
 from viewer.images import load as loader
 from viewer.window.files.file_ops import Change, Irreversible
@@ -19,6 +18,8 @@ _LATELY = 60  # seconds since a cut-off file changed, within which its writer ma
 
 
 def trashed(path: Path) -> Change:
+    from viewer.core.trash import trash
+
     with _failing_as(f"{path}: cannot move it to the trash, so it stays"):
         return Change(
             path, f"moved {path.name} to the trash", f"restored {path.name}", trash(path), leaves=True
@@ -50,7 +51,7 @@ def copied(folder: Path, path: Path) -> Change:
 
     def undo() -> None:
         unchanged()
-        trash(target)
+        trashed(target)
 
     return Change(
         path, f"copied {path.name} to {folder}", f"moved the copy of {path.name} to the trash", undo

@@ -27,7 +27,7 @@ class Keyboard:
         return bool(self._held)
 
     def press(self, chord: Chord, code: Hashable, repeat: bool = False) -> None:
-        """`code` names the physical key, whatever it types when let go."""
+        """Send a chord. `code` names the physical key, by which `release` knows it."""
         action = self._modes.send(chord, repeat)
         if action and action.hold:
             self._held[code] = _Held(action.hold, self._app.state.time + _DELAY)

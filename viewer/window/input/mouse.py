@@ -61,7 +61,7 @@ class Mouse:
     def wheel(
         self, sideways: float, steps: float, ctrl: bool = False, alt: bool = False, shift: bool = False
     ) -> None:
-        """Sideways drift does nothing."""
+        """Send a turn of the wheel to the top mode. Sideways drift does nothing."""
         if shift and not steps:
             steps = sideways  # macOS turns the wheel sideways while Shift is down.
         notch = Chord(Button.WHEEL_UP if steps > 0 else Button.WHEEL_DOWN, ctrl, alt, shift)

@@ -23,7 +23,7 @@ class Histogram(NamedTuple):
 
 
 def range_present(stored: Stored) -> Range | None:
-    """From the least value to the greatest, but for a few that lie far from the rest. None if it is flat."""
+    """The range of the picture's values, less a few that lie far from the rest. None if it is flat."""
     values = _sample(stored, 1 << 20)
     values = np.sort(values[np.isfinite(values)], kind="stable")  # a radix sort, for integers
     if not values.size or values[0] == values[-1]:
@@ -37,7 +37,7 @@ def range_present(stored: Stored) -> Range | None:
 
 
 def histogram(stored: Stored, full: Range, shown: Range, exposure: float) -> Histogram:
-    """Over the picture's own range `full`, and as far beyond as the range that shows."""
+    """A histogram over the picture's own range `full`, widened to take in the range that is `shown`."""
     black, white = shown
     white = black + (white - black) * float(linear_to_srgb(srgb_to_linear(np.ones(1)) / 2**exposure)[0])
     unit = white_level(stored.dtype)

@@ -28,7 +28,7 @@ _CLOSE = change("close_gallery", "close the gallery", "Esc", partial(without_mod
 
 
 class GalleryMode(Mode):
-    """It hides the picture, so it passes nothing down."""
+    """The thumbnails. They hide the picture, so no input is passed down."""
 
     def __init__(self, app: App, below: Mode) -> None:
         super().__init__(app, below)
@@ -132,7 +132,7 @@ def _grid(
 def _cell(
     name: str, made: Thumbnail | None, box: Box, side: int, scale: float, selected: bool
 ) -> list[Sprite]:
-    """Pictures of every shape stand on their captions, so that no name seems to be the next row's."""
+    """A thumbnail and its name. Every shape stands on its caption, so no name seems the next row's."""
     size = round(style.SMALL_LETTERS * scale)
     padding = round(PADDING * scale)
     foot = ((box.left + box.right) / 2, box.top + padding + side)

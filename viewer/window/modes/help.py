@@ -78,7 +78,7 @@ class HelpMode(Mode):
 
 @lru_cache(maxsize=2)
 def _page(keymap: Keymap, size: Size, scale: float) -> HelpPage:
-    """The fewest columns that show it all, or else the most that fit."""
+    """Lay the help out in the fewest columns that show it all, or else the most that fit."""
     blocks = [block for group in keymap.groups if len(block := _block(group, keymap)) > 2]
     width, height = (side / scale - 2 * (_PADDING + style.GAP) for side in size)
     room = max(1, int(height // _ROW))
@@ -97,7 +97,7 @@ def _block(group: Group, keymap: Keymap) -> list[_Row]:
 
 
 def _flowed(blocks: list[list[_Row]], length: int) -> list[list[_Row]]:
-    """Whole blocks, in columns of at most that length."""
+    """Pack the blocks, each whole, into columns of at most `length` rows."""
     columns: list[list[_Row]] = [[]]
     for block in blocks:
         if columns[-1] and len(columns[-1]) + len(block) > length:

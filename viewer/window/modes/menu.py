@@ -89,6 +89,7 @@ def entries_of(keymap: Keymap) -> list[MenuEntry]:
 
 def panels(state: State, keymap: Keymap) -> list[MenuPanel]:
     """The menu, and the submenu if one is open."""
+    state = _fitted(state, keymap)
     menu = _menu(state)
     x, y = round(menu.at[0]), round(menu.at[1])
     entries = entries_of(keymap)
@@ -99,8 +100,14 @@ def panels(state: State, keymap: Keymap) -> list[MenuPanel]:
     return [main, _panel(group.actions, menu.subrow, beside, state, keymap)]
 
 
+def _fitted(state: State, keymap: Keymap) -> State:
+    """The state with its scale lowered, though not below 1, until the window has room for every row."""
+    height = len(entries_of(keymap)) * (_TIGHT_ROW + 1) + 2 * _PADDING
+    return replace(state, ui_scale=min(state.ui_scale, max(1, state.size[1] / height)))
+
+
 def _sprites(app: App, keymap: Keymap) -> list[Sprite]:
-    scale = app.state.ui_scale
+    scale = _fitted(app.state, keymap).ui_scale
     sprites = []
     for panel in panels(app.state, keymap):
         sprites += style.panel(panel.box, scale, style.SOLID_PANEL)
@@ -109,7 +116,7 @@ def _sprites(app: App, keymap: Keymap) -> list[Sprite]:
                 sprites += style.rounded(box, 4 * scale, style.HIGHLIGHT)
             elif index and type(panel.entries[index]) is not type(panel.entries[index - 1]):
                 sprites.append(style.filled(box._replace(bottom=box.top + round(scale)), style.RULE))
-            sprites += _row(panel.entries[index], box, app, keymap)
+            sprites += _row(panel.entries[index], box, scale, app, keymap)
     return sprites
 
 
@@ -142,8 +149,7 @@ def _panel(
     return MenuPanel(box, entries, rows, highlighted)
 
 
-def _row(entry: MenuEntry, box: Box, app: App, keymap: Keymap) -> list[Sprite]:
-    scale = app.state.ui_scale
+def _row(entry: MenuEntry, box: Box, scale: float, app: App, keymap: Keymap) -> list[Sprite]:
     size = round(style.LETTERS * scale)
     y = (box.top + box.bottom) / 2
     if isinstance(entry, Group):

@@ -81,7 +81,7 @@ def _files_in(text: str) -> list[str | bytes | Picture]:
 
 
 def _on_wayland() -> bool:
-    """copykitten speaks X11, which a Wayland desktop passes on only if it has XWayland."""
+    """Whether to use wl-clipboard. copykitten speaks X11, which Wayland has only through XWayland."""
     if not os.environ.get("WAYLAND_DISPLAY"):
         return False
     if (

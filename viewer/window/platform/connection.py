@@ -26,7 +26,7 @@ def connect() -> None:
 
 
 def disconnect() -> None:
-    """Raises NoOpenGLError if a Wayland compositor has gone, for which glfw could wait for ever."""
+    """End glfw. Raises NoOpenGLError if a Wayland compositor has gone, as glfw could wait for ever."""
     if wayland.in_use():
         wayland.catch_up()  # libwayland learns of the loss only by reading, not from a write that fails.
         wayland.check_connection()

@@ -20,7 +20,7 @@ _SCALE_PATIENCE = 0.25  # seconds to wait for Wayland to name a new window's sca
 
 
 def room() -> Size:
-    """The screen's own pixels that it has for a window."""
+    """The size of the screen's work area, in its own pixels."""
     connect()
     monitor = glfw.get_primary_monitor()
     _, _, width, height = glfw.get_monitor_workarea(monitor) if monitor else (0, 0, 0, 0)
@@ -29,7 +29,7 @@ def room() -> Size:
 
 
 def refresh_rates() -> list[int]:
-    """Of the screens that name theirs, in frames a second."""
+    """The refresh rates of the screens that name theirs, in frames a second."""
     modes = (glfw.get_video_mode(monitor) for monitor in glfw.get_monitors())
     return [mode.refresh_rate for mode in modes if mode and mode.refresh_rate > 0]
 
@@ -94,7 +94,7 @@ class NativeWindow:
 
     @property
     def size(self) -> Size:
-        """Of the framebuffer, in the screen's own pixels."""
+        """The framebuffer's size, in the screen's own pixels."""
         return self._geometry.size
 
     @property
@@ -159,7 +159,7 @@ class NativeWindow:
         glfw.set_window_title(self.handle, title)
 
     def set_icon(self, path: Path) -> None:
-        """Elsewhere the icon comes from the desktop entry or the application's bundle."""
+        """Set the icon on X11 and Windows. Elsewhere it comes from the desktop entry or the bundle."""
         if glfw.get_platform() in (glfw.PLATFORM_X11, glfw.PLATFORM_WIN32):
             from PIL import Image
 
@@ -203,7 +203,7 @@ class NativeWindow:
 
     @property
     def _geometry(self) -> _Geometry:
-        """Kept until it may have changed: on X11 each question waits for the server's answer."""
+        """The window's geometry, cached: on X11 each question waits for the server's answer."""
         self._known_geometry = self._known_geometry or _Geometry.of(self.handle)
         return self._known_geometry
 
@@ -224,7 +224,7 @@ class NativeWindow:
         glfw.swap_buffers(self.handle)
 
     def _learn_scale(self) -> None:
-        """Wayland names a window's scale once it shows something. The screen's was a guess, rounded up."""
+        """Resize to the scale that Wayland names once a window shows. The screen's was rounded up."""
         end = time.perf_counter() + _SCALE_PATIENCE
         while self.pixel_ratio == 1 and (left := end - time.perf_counter()) > 0:
             self.wait(left)

@@ -13,7 +13,7 @@ def in_use() -> bool:
 
 
 def check_connection() -> None:
-    """Raises NoOpenGLError if it is known to be broken. To glfw, that is a person closing the window."""
+    """Raise NoOpenGLError if the connection is broken, which glfw takes for a closed window."""
     if in_use() and (code := _client().wl_display_get_error(_display())):
         raise NoOpenGLError(f"lost the Wayland display ({os.strerror(code)})")
 

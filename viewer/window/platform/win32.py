@@ -35,7 +35,7 @@ def without_console(program: Callable[[], int]) -> int:
 
 
 def leave_pythons_taskbar_group() -> None:
-    """Otherwise the taskbar shows Python's icon for the window. Call it before there is one."""
+    """Make the taskbar show our icon rather than Python's. Call it before there is a window."""
     ctypes.windll.shell32.SetCurrentProcessExplicitAppUserModelID("ddtview")
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 
 def is_open_for_writing(path: Path) -> bool:
-    """Known only on Linux, of the person's own programs. Windows itself refuses to move such a file."""
+    """Whether one of the person's programs has the file open to write. Only Linux tells."""
     real = os.path.realpath(path)
     for handle in glob.iglob("/proc/[0-9]*/fd/*"):
         with contextlib.suppress(OSError):  # Handles close as we look.

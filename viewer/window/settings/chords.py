@@ -78,7 +78,7 @@ class Chord(NamedTuple):
 
 
 def parse_chord(text: str) -> Chord:
-    """Raises UsageError. With Ctrl or Alt a letter's case means nothing: Shift is spelt out."""
+    """Read a chord, or raise UsageError. With Ctrl or Alt a letter's case means nothing."""
     held = set()
     key = text
     while match := _MODIFIER.match(key):

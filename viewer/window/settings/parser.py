@@ -48,7 +48,7 @@ def read_settings(path: Path | None, actions: Callable[[], Collection[str]]) -> 
 
 
 def _decode(data: bytes) -> str:
-    """As Notepad saves it: UTF-8, UTF-16, or a code page whose own letters stand only in comments."""
+    """Decode text as Notepad saves it: UTF-8, UTF-16, or a code page used only in comments."""
     encoding = "utf-8-sig"
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
@@ -71,7 +71,7 @@ def _parse(text: str) -> dict[str, Any]:
 
 
 def _likely_cause(line: str, column: int) -> str | None:
-    """Slips that are hard to see, and that TOML's own message does not name."""
+    """Name a slip at this column that is hard to see, and that TOML's own message does not name."""
     found = line[column : column + 1] or " "
     if found != " " and unicodedata.category(found) in ("Zs", "Cf"):
         return f"it holds a {unicodedata.name(found, 'hidden character').lower()}; type a plain space"

@@ -10,7 +10,7 @@ _LARGEST_GAIN = 2**16
 
 
 def showing(state: State, comparison: Comparison) -> State:
-    """The wipe has the divider to itself, and the difference has none; a split view stays through a flick."""
+    """The state with this comparison. A wipe takes the divider, and a difference removes it."""
     if comparison is Comparison.WIPE:
         divider = 0.5 if state.divider is None else state.divider
     elif comparison is Comparison.DIFFERENCE or state.comparison is Comparison.WIPE:

@@ -29,7 +29,7 @@ def toggle_help(state: State) -> State:
 
 
 def step_method(state: State, steps: int, picture: Picture | None) -> State:
-    """On a sparse mesh, through its interpolators. There `ddt` is the linear one."""
+    """Step through the methods, or a sparse mesh's interpolators, of which `ddt` is the linear one."""
     names = ["ddt", *INTERPOLATORS[1:]] if picture and picture.mesh else list(METHODS)
     name = names[((names.index(state.method) if state.method in names else 0) + steps) % len(names)]
     if picture and picture.mesh:
@@ -38,7 +38,7 @@ def step_method(state: State, steps: int, picture: Picture | None) -> State:
 
 
 def method_for(name: str, picture: Picture) -> str:
-    """What only a sparse mesh has gives way to `ddt` on other pictures."""
+    """The method to draw `picture` with: `name`, or `ddt` if that is only for sparse meshes."""
     return name if picture.mesh or name in METHODS else "ddt"
 
 

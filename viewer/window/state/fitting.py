@@ -35,7 +35,7 @@ def is_long(view: View, picture: Size, size: Size) -> bool:
 
 
 def opened(state: State, keep_fit: bool = False) -> State:
-    """For a new picture: all of it, or the top of a long one."""
+    """Fit a new picture: all of it, or the top of a long one."""
     plain = state.goal.center is None and not any(state.goal.tilt)
     if plain and is_long(state.goal, state.picture, state.size) and not keep_fit:
         state = replace(state, fit=Fit.WIDTH)
@@ -51,7 +51,7 @@ def before_any_picture(state: State, wanted: State) -> State:
 
 
 def refitted(state: State, top: Anchor | None = None) -> State:
-    """With the goal that `state.fit` asks for. A picture fitted to the width starts at `top`, or its own."""
+    """Set the goal that `state.fit` asks for. A picture fitted to the width starts at `top`, if given."""
     if state.fit is Fit.NONE:
         return state
     if state.fit is Fit.WHOLE:
@@ -71,7 +71,7 @@ def fitted_to_width(state: State) -> State:
 
 
 def resized(state: State, size: Size) -> State:
-    """A fitted view follows at once, and keeps the row that it was scrolled to."""
+    """The state in a window of another size. A fitted view follows at once, and keeps its top row."""
     top = top_anchor(state)
     state = replace(state, size=size)
     return state if state.fit is Fit.NONE else at_once(refitted(state, top))
@@ -102,7 +102,7 @@ def scrolls(state: State) -> bool:
 
 
 def scrolled(state: State, pixels: float) -> State:
-    """Down the picture by so many pixels of the window, but not past either end."""
+    """Scroll down the picture by so many pixels of the window, but not past either end."""
     above, below = overhang(state)
     pixels = max(-above, min(below, pixels))
     if abs(pixels) < 1e-3:
@@ -125,7 +125,7 @@ def pinned(state: State, view: View, anchor: Anchor | None) -> View:
 
 
 def in_sight(state: State) -> State:
-    """With the goal panned back, if it must be, until some of the picture shows."""
+    """Pan the goal back, if need be, until some of the picture shows."""
     goal = state.goal
     center = center_of(goal, state.picture)
     nearest = _clamped(center, (0, 0), state.picture)

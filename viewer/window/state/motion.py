@@ -23,7 +23,7 @@ def reset(state: State) -> State:
 
 
 def actual_size(state: State) -> State:
-    """A long picture that showed whole starts from its top."""
+    """Zoom to 1:1. A long picture that showed whole starts from its top."""
     from_top = state.fit is Fit.WHOLE and fitting.is_long(state.goal, state.picture, state.size)
     state = zoom_to(state, 1)
     return fitting.scrolled(state, -math.inf) if from_top else state
@@ -53,7 +53,7 @@ def rotate_by(state: State, degrees: float) -> State:
 
 
 def quarter_turn(state: State, turns: int) -> State:
-    """To the next right angle that way. A fitted picture stays fitted."""
+    """Turn to the next right angle, anticlockwise if `turns` is positive. A fitted picture stays so."""
     quarters = state.goal.rotate / 90
     goal = replace(
         state.goal, rotate=90 * (math.floor(quarters) + 1 if turns > 0 else math.ceil(quarters) - 1)

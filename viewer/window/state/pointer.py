@@ -12,7 +12,7 @@ _DEGREES_A_WINDOW = 160  # of tilt, for a drag across the window's shorter side
 
 
 def entered(state: State, point: Point) -> State:
-    """A window may open under the pointer, so this leaves a lens where it was put."""
+    """Note the pointer's place, but leave the lens alone: a window may open under the pointer."""
     return state if state.drag else replace(state, pointer=point)
 
 
@@ -44,7 +44,7 @@ def dragged(state: State, start: Point, end: Point) -> State:
 
 
 def wheel(state: State, steps: float, shift: bool = False, ctrl: bool = False) -> State:
-    """Steps may be fractions, from a touchpad."""
+    """Zoom, scroll or change the lens by `steps` of the wheel, which a touchpad gives in fractions."""
     if shift or ctrl:
         return _lens_changed(state, steps, shift) if state.lens_on else state
     if fitting.scrolls(state):
@@ -69,7 +69,7 @@ def _lens_changed(state: State, steps: float, in_power: bool) -> State:
 
 
 def _bearing(state: State, point: Point) -> float:
-    """Degrees anticlockwise about the window's middle."""
+    """The point's angle about the window's middle, in degrees anticlockwise."""
     return math.degrees(math.atan2(state.size[1] / 2 - point[1], point[0] - state.size[0] / 2))
 
 

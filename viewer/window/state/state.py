@@ -72,7 +72,7 @@ _M = TypeVar("_M")
 
 @dataclass(frozen=True)
 class State:
-    """Positions and sizes are in the framebuffer's pixels, which on a HiDPI screen are not the window's."""
+    """The view and the modes. Lengths are in the framebuffer's pixels, not the window's units."""
 
     size: Size = (1280, 800)
     ui_scale: float = 1

@@ -51,7 +51,7 @@ _sought: set[str] = set()
 
 
 def generation() -> int:
-    """Grows as fonts are found. Whatever caches drawn text takes it as an argument, to be drawn again."""
+    """A number that grows as fonts are found. Caches of drawn text take it as part of their key."""
     return len(_known)
 
 
@@ -72,7 +72,7 @@ def search() -> None:
 
 @lru_cache(maxsize=64)
 def font(face: Face, size: int) -> ImageFont.FreeTypeFont:
-    """At that size, or for a font of bitmaps at its own. Raises OSError."""
+    """The face at that size, or a bitmap font at its own. Raises OSError."""
     for fixed in (size, *_BITMAP_SIZES[:-1]):
         with contextlib.suppress(OSError):
             return ImageFont.truetype(face.path, fixed, face.number)
@@ -94,7 +94,7 @@ def _runs(text: str, _generation: int) -> tuple[TextRun, ...]:
 
 
 def _words(text: str) -> Iterator[str]:
-    """Stretches of one script. Letters join only within one font, so each stretch gets one."""
+    """Cut text into stretches of one script. Letters join only within a font, so each stretch gets one."""
     script = ""
 
     def script_of(character: str) -> str:
@@ -117,7 +117,7 @@ def _visible(word: str) -> list[str]:
 
 @cache
 def _has_letter(face: Face, letter: str) -> bool:
-    """Pillow does not say, but it draws every letter that a font lacks as the same box."""
+    """Whether the face has the letter. Pillow does not say, but draws every missing one as the same box."""
 
     def drawn(text: str) -> tuple[float, bytes]:
         return plain.getlength(text), bytes(plain.getmask(text))

@@ -30,7 +30,7 @@ _CLIPPED: style.Rgba = (255, 116, 108, 255)
 
 
 class Measures(NamedTuple):
-    """What takes time to find out."""
+    """The inspector's figures that are worked out in the background."""
 
     histogram: Histogram
     white: float  # the stored value of white
@@ -50,16 +50,20 @@ class Inspector:
         found = facts(loaded) | reading(state, loaded)
         if reference:
             found["reference"] = reading(over_picture(state, reference.size), reference)["value"]
-        rows = list(found.items())
+        size = round(style.LETTERS * scale)
+        width = min(round(_WIDTH * scale), state.size[0] - 2 * gap)
+        rows = [
+            ("" if number else name, line)
+            for name, value in found.items()
+            for number, line in enumerate(text.wrapped(value, size, width - 2 * gap - names, 4))
+        ]
         while len(rows) > 3 and len(rows) * height > room:
             del rows[-3]
         plot = round((_PLOT + _AXIS) * scale)
         plot = plot if len(rows) * height + plot <= room else 0
 
-        extent = (min(round(_WIDTH * scale), state.size[0] - 2 * gap), len(rows) * height + plot + 2 * gap)
-        box = style.box_at(extent, (gap, state.size[1] - gap), (0, 1))
+        box = style.box_at((width, len(rows) * height + plot + 2 * gap), (gap, state.size[1] - gap), (0, 1))
         inner = box.grown(-gap)
-        size = round(style.LETTERS * scale)
         sprites = style.panel(box, scale)
         if plot and measures and not inner.empty:
             sprites += _histogram(measures, inner._replace(bottom=inner.top + round(_PLOT * scale)), scale)
@@ -129,7 +133,7 @@ def _bytes_text(count: int | None) -> str:
 
 
 def _histogram(measures: Measures, box: Box, scale: float) -> list[Sprite]:
-    """What lies outside the range is dimmed. A marker at each end turns red where pixels are clipped."""
+    """The histogram's sprites, dimmed outside the range. Each end's marker turns red if pixels clip."""
     found = measures.histogram
     size = round(style.SMALL_LETTERS * scale)
     line = round(scale)
@@ -151,7 +155,7 @@ def _histogram(measures: Measures, box: Box, scale: float) -> list[Sprite]:
 
 @lru_cache(maxsize=1)
 def _plot(heights: tuple[tuple[float, ...], ...], size: Size) -> Bitmap:
-    """The channels add as light does, so where all three lie the plot is grey."""
+    """The histogram's bars. The channels add as light does, so where all three lie the plot is grey."""
     rows = np.arange(size[1])[::-1, None]
     columns = (np.arange(size[0]) + 0.5) / size[0] * len(heights[0]) - 0.5
     covered = [

@@ -12,7 +12,7 @@ _LINES = 3
 def label(
     words: str, state: State, at: Point, align: Point, letters: float = style.LETTERS, wrap: bool = False
 ) -> list[Sprite]:
-    """Kept inside the window, and shortened if it must be."""
+    """Words on a panel, kept inside the window and shortened if they must be."""
     size = round(letters * state.ui_scale)
     room = _room(state)
     lines = text.wrapped(words, size, room, _LINES) if wrap else [words]
@@ -20,7 +20,7 @@ def label(
 
 
 def hint(parts: list[tuple[str, str]], state: State) -> list[Sprite]:
-    """Inputs, and what each is for: in a row, or one below another where the window is narrow."""
+    """A panel of (key, purpose) pairs: in a row, or stacked where the window is narrow."""
     size = round(style.LETTERS * state.ui_scale)
     rows = [[text.line(keys, size, style.ACCENT), text.line(f"  {words}", size)] for keys, words in parts]
     row = [bitmap for each in rows for bitmap in (text.line(" " * 6, size), *each)][1:]
@@ -29,13 +29,13 @@ def hint(parts: list[tuple[str, str]], state: State) -> list[Sprite]:
 
 
 def caption(words: str, state: State, letters: float = style.LETTERS) -> list[Sprite]:
-    """At the bottom, in the middle."""
+    """A label at the bottom of the window, in the middle."""
     at = (state.size[0] / 2, state.size[1] - 2 * style.GAP * state.ui_scale)
     return label(words, state, at, (0.5, 1), letters)
 
 
 def loading(name: str, state: State, beat: int) -> list[Sprite]:
-    """For a window with no picture yet: the name, over three dots that light in turn."""
+    """The sign for a window with no picture yet: the file's name, over three dots that light in turn."""
     scale = state.ui_scale
     (x, y) = (side / 2 for side in state.size)
     words = text.line(f"loading {name}", round(style.LETTERS * scale), room=_room(state))
@@ -49,7 +49,7 @@ def loading(name: str, state: State, beat: int) -> list[Sprite]:
 
 
 def divider(state: State, loaded: Loaded | None = None, reference: Loaded | None = None) -> list[Sprite]:
-    """With a name each side of it. At the window's edge, one name pushes the other along."""
+    """The divider, with a name on each side. At the window's edge, one name pushes the other along."""
     if state.divider is None:
         return []
     left, right = state.left_method, state.method

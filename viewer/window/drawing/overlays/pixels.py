@@ -53,7 +53,7 @@ def pixel_marks(state: State, loaded: Loaded) -> list[Shape]:
 def _values(
     reference: "weakref.ref[Loaded]", view: View, size: Size, appearance: Appearance, letters: int
 ) -> Stamps | None:
-    """Upright at any turn, in each pixel that has room for them."""
+    """The values of each pixel that has room for them, as glyphs that stay upright at any turn."""
     loaded = reference()
     assert loaded
     stored = loaded.scene.stored
@@ -124,7 +124,7 @@ def _roomy_within(matrix: Matrix, picture: Size, box: Box, side: float) -> tuple
 
 @lru_cache(maxsize=1)
 def _atlas(letters: int) -> tuple[Bitmap, Size, int]:
-    """Each glyph in each ink, with a halo; the size of one; and the step to the next."""
+    """A bitmap of each glyph in each ink, with a halo; the size of one glyph; and their advance."""
     font = fonts.font(fonts.OWN, letters)
     advance = math.ceil(font.getlength("0"))
     outline = max(1, round(letters / 8))

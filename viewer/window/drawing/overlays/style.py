@@ -28,7 +28,7 @@ RADIUS = 7
 
 
 def placed(bitmap: Bitmap, at: Point, align: Point = (0, 0), opacity: float = 1) -> Sprite:
-    """`align` is the bitmap's point that lies at `at`: (0, 0) is its top left, (1, 1) its bottom right."""
+    """A sprite whose point `align` lies at `at`: (0, 0) is its top left, and (1, 1) its bottom right."""
     return Sprite(bitmap, box_at(bitmap.size, at, align), opacity)
 
 
@@ -38,7 +38,7 @@ def box_at(size: Size, at: Point, align: Point = (0, 0)) -> Box:
 
 
 def kept_within(box: Box, outer: Box) -> Box:
-    """Moved, but not made smaller."""
+    """The box moved into `outer`, at its own size."""
     left = max(outer.left, min(box.left, outer.right - box.size[0]))
     top = max(outer.top, min(box.top, outer.bottom - box.size[1]))
     return box_at(box.size, (left, top))
@@ -49,7 +49,7 @@ def filled(box: Box, colour: Rgba, opacity: float = 1) -> Sprite:
 
 
 def rounded(box: Box, radius: float, colour: Rgba, edge: Rgba | None = None, width: int = 1) -> list[Sprite]:
-    """With a line inside its edge, if it has one. Only its ends are painted; one row is stretched."""
+    """A rounded box, outlined in `edge` if given. Only its ends are painted; one row is stretched."""
     radius = min(round(radius), min(box.size) // 2)
     if radius < 1:
         return [] if box.empty else [filled(box, colour)]
@@ -67,7 +67,7 @@ def panel(box: Box, scale: float, colour: Rgba = PANEL) -> list[Sprite]:
 
 
 def scrollbar(track: Box, first: float, shown: float, total: float) -> list[Sprite]:
-    """Its thumb, when `shown` of `total` rows are in view, from `first` on."""
+    """A scrollbar's thumb, when `shown` of `total` rows are in view, from `first` on."""
     length = min(track.size[1], max(6 * track.size[0], round(track.size[1] * shown / total)))
     top = track.top + round((track.size[1] - length) * first / (total - shown))
     return rounded(track._replace(top=top, bottom=top + length), track.size[0], (255, 255, 255, 90))
@@ -79,7 +79,7 @@ def faded(sprites: list[Sprite], opacity: float) -> list[Sprite]:
 
 @lru_cache(maxsize=16)
 def chevron(height: int, direction: int, colour: Rgba, width: float) -> Bitmap:
-    """Like > for a direction of 1, and < for -1."""
+    """An arrowhead: > for a direction of 1, and < for -1."""
     y, x = np.indices((height, height)) + 0.5 - height / 2
     reach = height / 2 - width
     x, y = reach / 2 - x * direction, np.abs(y)  # from the tip, with both strokes folded onto x = y
@@ -88,7 +88,7 @@ def chevron(height: int, direction: int, colour: Rgba, width: float) -> Bitmap:
 
 
 def painted(coverage: Plane, colour: Rgba) -> Floats:
-    """Premultiplied RGBA floats, up to 255."""
+    """The colour at each pixel's coverage, as premultiplied RGBA floats up to 255."""
     premultiplied: Floats = np.multiply((*colour[:3], 255), colour[3] / 255)
     return np.asarray(np.clip(coverage, 0, 1)[..., None] * premultiplied)
 

@@ -19,7 +19,7 @@ _LONGEST = 500  # characters that are ever measured
 
 
 def line(text: str, size: int, colour: Rgba = TEXT, room: float = math.inf) -> Bitmap:
-    """Shortened in the middle if it is wider than `room`, so that a name keeps its number and its suffix."""
+    """A line of text. One wider than `room` loses its middle, so a name keeps its number and suffix."""
     return _line(text, size, colour, room, fonts.generation())
 
 
@@ -32,7 +32,7 @@ def width(text: str, size: int) -> int:
 
 
 def wrapped(text: str, size: int, room: float, most: int) -> list[str]:
-    """Broken at spaces into at most so many lines, the last of which may be too long."""
+    """The text broken at spaces into at most `most` lines, the last of which may be too long."""
     lines = [""]
     for word in printable(text).split(" "):
         longer = f"{lines[-1]} {word}".lstrip()
@@ -75,7 +75,7 @@ def _is_mark(character: str) -> bool:
 
 
 def _right_to_left(text: str) -> bool:
-    """Pillow orders the letters within a run; the runs follow the first letter's direction."""
+    """Whether the line's runs go from the right, as its first letter says. Pillow orders each run."""
     directions = (unicodedata.bidirectional(character) for character in text)
     return next((each for each in directions if each in ("L", "R", "AL")), "L") != "L"
 
@@ -86,7 +86,7 @@ def _advance(run: fonts.TextRun, size: int) -> float:
 
 
 def _draw(image: Image.Image, run: fonts.TextRun, x: float, size: int, colour: Rgba, backwards: bool) -> None:
-    """On a clear image, which then holds premultiplied colours, though its mode says otherwise."""
+    """Draw a run on a clear image, which then holds premultiplied colours, whatever its mode says."""
     font = fonts.font(run.face, size)
     if font.size == size:
         at = (round(x), round(_BASELINE * size))
