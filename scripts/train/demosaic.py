@@ -24,7 +24,7 @@ WIDTH = 32
 BATCH = 8
 RATE = 3e-3
 WEIGHT_DECAY = 0.01
-STEPS = 60_000
+STEPS = 48_000
 EXAMPLES = 20_000
 NOISE_FLOOR = (1 / 255) ** 2  # Errors smaller than this are not worth chasing.
 
