@@ -11,6 +11,7 @@ from PIL import Image
 from viewer.core.errors import ViewerError
 from viewer.images.animation import Animation
 from viewer.images.load import load
+from viewer.images.readers.animated.gif import GifReader
 
 RED, GREEN, CLEAR = (255, 0, 0, 255), (0, 255, 0, 255), (0, 0, 0, 0)
 KINDS = ["GIF", "PNG", "WEBP", "AVIF"]
@@ -180,3 +181,56 @@ def test_a_still_is_one_frame_and_a_closed_file_says_so():
     animation.close()
     with pytest.raises(ViewerError, match="closed"):
         animation.frame(0)
+
+
+def random_gif(count, key_frames):
+    """A GIF of 3x2 with every disposal, and its frames as the specification composes them."""
+    random = np.random.default_rng(3)
+    colours = np.array([(0, 0, 0, 255), RED, GREEN, (0, 0, 255, 255)], np.uint8)
+    canvas, frames, shown = np.zeros((2, 3, 4), np.uint8), [], []
+    for _ in range(count):
+        is_whole = key_frames and random.random() < 0.2
+        top, left, height, width = (0, 0, 2, 3) if is_whole else (*random.integers((2, 3)), 1, 1)
+        indices = random.integers(4, size=(height, width))
+        disposal, clear = random.choice([1, 1, 2, 3]), 0 if random.random() < 0.5 else None
+        frames.append((indices, left, top, disposal, clear))
+        before, area = canvas.copy(), canvas[top : top + height, left : left + width]
+        area[...] = np.where((indices == clear)[..., None], area, colours[indices])
+        shown.append(canvas.copy())
+        if disposal == 2:
+            area[...] = 0
+        canvas = before if disposal == 3 else canvas
+    return gif((3, 2), frames), shown
+
+
+@pytest.mark.parametrize("key_frames", [True, False])
+def test_a_frame_is_the_same_whichever_was_shown_before(key_frames):
+    data, shown = random_gif(120, key_frames)
+    order = [*range(119, -1, -1), *np.random.default_rng(0).integers(120, size=150), 7, 7, 8]
+    with Animation(data) as animation:
+        for index in order:
+            assert_close(animation.frame(int(index))[0].pixels, shown[index])
+
+
+def test_a_step_back_late_in_a_long_animation_composes_few_frames(monkeypatch):
+    data, shown = random_gif(2000, key_frames=False)
+    with Animation(data) as animation:
+        animation.frame(1999)
+        decoded, decode = [], GifReader.decode
+        monkeypatch.setattr(GifReader, "decode", lambda *given: decoded.append(1) or decode(*given))
+        for index in range(1998, 1898, -1):
+            assert_close(animation.frame(index)[0].pixels, shown[index])
+    assert len(decoded) < 100 * 16
+
+
+def test_a_frame_far_larger_than_its_canvas_is_refused():
+    data = gif((8, 8), [([[1]], 0, 0, 0, None)])
+    webp = by_pillow(noise(8, 8, 3), "WEBP", save_all=True, append_images=[Image.new("RGB", (8, 8))])
+    at = webp.index(b"ANMF") + 14
+    for huge in (
+        data.replace(b",\0\0\0\0\1\0\1\0", b",\0\0\0\0\xe0\x2e\xe0\x2e"),
+        data.replace(b",\0\0\0\0", b",\xe0\x2e\xe0\x2e"),
+        webp[:at] + b"\xdf\x2e\0" * 2 + webp[at + 6 :],
+    ):
+        with pytest.raises(ViewerError, match="far larger than its canvas of 8x8"):
+            load(huge, partial=True)

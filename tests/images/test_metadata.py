@@ -17,6 +17,7 @@ from images.makers import (
     centres,
     png,
     tiff,
+    tool,
     with_segment,
 )
 from PIL import Image
@@ -173,3 +174,19 @@ def test_wildcards_are_expanded_on_windows_alone(tmp_path, monkeypatch):
         "*.gif",
         "c.jpg",
     ]
+
+
+@pytest.mark.parametrize("flags", ["a.png", "-bitexact a.jpg", "a.jpg", "-vf lutrgb=0:0:0 flat.png"])
+def test_a_frame_that_ffmpeg_grabbed_has_the_shape_of_its_video(flags, tmp_path):
+    *options, name = flags.split()
+    source = ("-f", "lavfi", "-i", "testsrc=s=720x480,setsar=32/27", "-frames:v", 1)
+    tool("ffmpeg", *source, *options, tmp_path / name)
+    assert load(tmp_path / name).pixels.shape[:2] == (480, 853)
+
+
+def test_other_writers_ratios_keep_the_specifications_reading():
+    picture = np.zeros((480, 720), np.uint8)
+    signed = png(picture, 8, 0, pHYs=struct.pack(">IIB", 32, 27, 0), tEXt=b"Software\0Another")
+    jpeg = by_pillow(picture, "JPEG")
+    for data in (signed, jpeg[:13] + struct.pack(">BHH", 0, 32, 27) + jpeg[18:]):
+        assert load(data).pixels.shape == (569, 720)

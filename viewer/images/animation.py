@@ -17,7 +17,7 @@ _HELD_IN_MEMORY = 1 << 25  # bytes; a file up to this size plays on, whatever be
 
 
 class Animation:
-    """A file of one or more frames. It holds one canvas however long it is, and any thread may use it.
+    """A file of one or more frames. Its memory is bounded however long it is, and any thread may use it.
 
     `plays` is how often the frames are shown in all, 0 for ever. A cut-off file gives the frames that it has.
     The file is open only while a frame is read, so other programs may replace or delete it.

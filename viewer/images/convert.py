@@ -29,7 +29,9 @@ def convert(decoded: Decoded, metadata: Metadata) -> Picture:
     warnings += [decoded.remark] if decoded.remark else []
 
     samples = _full_scale(samples, decoded, model)
+    glows = None
     if decoded.premultiplied and has_alpha:
+        glows = _make_glows_opaque(samples)
         _straighten(samples)
     conversion = _conversion(decoded, metadata, model, samples.dtype)
     left_out = decoded.left_out
@@ -49,6 +51,9 @@ def convert(decoded: Decoded, metadata: Metadata) -> Picture:
         shown = decoded.display_range or UNIT  # A profile says where white is, even if it is sRGB.
     else:
         shown = decoded.display_range or display_range(samples, decoded.no_data)
+    if glows is not None:
+        _thin_glows(samples, glows)
+        left_out = left_out or "its light where alpha is 0"
     return Picture(
         samples,
         depth=depth,
@@ -56,6 +61,8 @@ def convert(decoded: Decoded, metadata: Metadata) -> Picture:
         warnings=tuple(warnings),
         display_range=shown,
         mesh=decoded.mesh,
+        glows=None if glows is None else glows[..., None] * np.uint8(255),
+        layer=decoded.layer,
         restorable=restorable,
         left_out=left_out,
         to_file_primaries=conversion.to_file_primaries if conversion else None,
@@ -80,6 +87,25 @@ def _full_scale(samples: Stored, decoded: Decoded, model: Model) -> Stored:
         is_colour = decoded.icc or model is Model.CMYK
         floats[..., 0 if is_colour else model.channels :] /= np.iinfo(dtype).max
     return floats
+
+
+def _make_glows_opaque(samples: Stored) -> np.ndarray | None:
+    """Find premultiplied floats that have light but no alpha, such as a flame's, and keep that light.
+
+    Returns where they are, or None if there are none.
+    """
+    if samples.dtype.kind != "f" or not (glows := samples[..., -1] == 0).any():
+        return None
+    glows[glows] = (samples[glows][:, :-1] > 0).any(axis=1)
+    samples[glows, -1] = 1
+    return glows if glows.any() else None
+
+
+def _thin_glows(samples: Stored, glows: np.ndarray) -> None:
+    """Give glows the least alpha that carries their colour. They then lighten any background."""
+    colours = samples[glows][:, :-1]
+    alpha = np.fmax.reduce(colours, axis=1, keepdims=True).clip(1e-6, 1)
+    samples[glows] = np.hstack([colours / alpha, alpha])
 
 
 def _straighten(samples: Stored) -> None:

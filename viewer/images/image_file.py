@@ -1,6 +1,7 @@
 """An open picture file of any format, and the steps from its bytes to a Picture."""
 
 import dataclasses
+import math
 import numbers
 from typing import Self
 
@@ -80,6 +81,7 @@ def to_picture(decoded: Decoded, metadata: Metadata, name: str) -> Picture:
     """Convert, then turn. `name` is for the warnings."""
     picture = convert(decoded, metadata)
     orientation = decoded.orientation or metadata.orientation
+    glows = picture.glows
     squared = turn.square(picture.pixels, metadata.resolution)
     pixels = turn.upright(squared, orientation)
     if picture.restorable:
@@ -90,6 +92,7 @@ def to_picture(decoded: Decoded, metadata: Metadata, name: str) -> Picture:
         restorable=picture.restorable if squared is picture.pixels else None,  # Stretching smears the blocks.
         pixels=pixels[..., 0] if pixels.shape[2] == 1 else pixels,
         metadata=dataclasses.replace(metadata, resolution=resolution),
+        glows=None if glows is None else turn.upright(turn.square(glows, metadata.resolution), orientation),
         warnings=tuple(f"{name}: {warning}" for warning in picture.warnings),
     )
 
@@ -110,6 +113,7 @@ def check_size(header: Header, max_pixels: int) -> None:
     width, height = header.size
     if width <= 0 or height <= 0:
         raise ViewerError(f"a picture of {width}x{height} has no pixels")
+    width, height = max(header.size, header.frame, key=math.prod)
     # Hundreds of spectral bands take as much memory as a larger picture would.
     layers = max(header.channels // 4, 1)
     if width * height * layers > max_pixels:

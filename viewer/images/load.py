@@ -17,7 +17,7 @@ from viewer.images.colour.ranges import display_range
 from viewer.images.image_file import MAX_PIXELS, ImageFile, check_limit, check_page, check_size, to_picture
 from viewer.images.metadata.record import Metadata
 from viewer.images.picture import Picture, shown_bytes
-from viewer.images.readers.reader import Header, describe
+from viewer.images.readers.reader import Header, describe, in_stored_type
 from viewer.images.source import Encoded, Source, to_path
 from viewer.images.turn import upright_size
 
@@ -113,7 +113,7 @@ def _regular_file(path: PathLike, max_pixels: int = MAX_PIXELS) -> Iterator[Imag
 
 
 def _from_array(array: Stored, name: str, page: int, max_pixels: int) -> Picture:
-    pixels = as_stored(_in_stored_type(array))
+    pixels = as_stored(in_stored_type(array))
     given_type = array.dtype if array.dtype.kind in "iu" else pixels.dtype
     height, width, channels = pixels.shape
     check_page(name, page, 1)
@@ -124,23 +124,6 @@ def _from_array(array: Stored, name: str, page: int, max_pixels: int) -> Picture
         depth=describe(given_type, Model.of(channels), has_alpha(pixels)),
         display_range=display_range(pixels),
     )
-
-
-def _in_stored_type(array: Stored) -> Stored:
-    """Bools as black and white, and signed or wide integers as float32 of the same values.
-
-    Colours from 0 to 255 become bytes instead, since numpy makes int64 of any list of them.
-    """
-    if array.dtype == bool:
-        return array * np.uint8(255)
-    if array.dtype.kind not in "iu" or array.dtype.newbyteorder("=") in (np.uint8, np.uint16):
-        return array
-    if array.ndim == 3 and array.shape[2] > 1 and array.size and array.min() >= 0 and array.max() <= 255:
-        return array.astype(np.uint8)
-    floats = array.astype(np.float32)
-    if has_alpha(floats):
-        floats[..., -1] /= floats[..., -1].max(initial=1)
-    return floats
 
 
 def _from_image(image: object, name: str | None, page: int, max_pixels: int) -> Picture:

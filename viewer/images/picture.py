@@ -37,6 +37,8 @@ class Picture:
     to_file_primaries: Matrix | None = None  # if the file holds linear floats, the matrix from linear sRGB
     left_out: str = ""  # what the page holds that these pixels do not, for people: "its layers"
     premultiplied_in_file: bool = False
+    glows: Bytes | None = None  # (H, W, 1): 255 where the file has light but no alpha, if it has any such
+    layer: str = ""  # the page's name in a file that names its pages, as OpenEXR does: "diffuse"
     restorable: "Restorable | None" = None  # if the file is a JPEG of a kind that can be restored
 
     @property
@@ -50,11 +52,15 @@ class Picture:
         if self.to_file_primaries is None:
             return values
         colours = 1 if len(values) < 3 else 3
+        glows = self.glows is not None and self.glows[y, x, 0]
+        if glows:
+            values[:colours] *= values[-1]
+            values[-1] = 0
         with np.errstate(all="ignore"):
             light = srgb_to_linear(values[:colours].astype(np.float64))
             if colours == 3 and np.isfinite(light).all():
                 light = self.to_file_primaries @ light
-            if self.premultiplied_in_file and len(values) > colours:
+            if self.premultiplied_in_file and len(values) > colours and not glows:
                 light *= values[-1]
             values[:colours] = light
         return values

@@ -104,6 +104,21 @@ def test_plain_formats_give_their_colours(kind, samples, expected):
     )
 
 
+@pytest.mark.parametrize(
+    ("kind", "level_bytes"), [(61, [32, 8, 2, 1]), (80, [16, 8, 8, 8])], ids=["R8", "BC4"]
+)
+@pytest.mark.parametrize("size", [(8, 4), (4, 8)])
+def test_an_item_is_found_after_mipmaps_that_stop_at_one_pixel_or_one_block(kind, level_bytes, size):
+    def level(value, length):
+        return bytes([value] * length if kind == 61 else [value, value, 0, 0, 0, 0, 0, 0] * (length // 8))
+
+    data = b"".join(
+        level(99 if at else item, length) for item in range(3) for at, length in enumerate(level_bytes)
+    )
+    for item in range(3):
+        assert (load(dds(data, size, kind, levels=4, items=3), page=item).pixels == item).all()
+
+
 def test_a_cubes_faces_are_pages_and_its_mipmaps_are_not():
     data = b"".join(bytes([face] * 4 + [99]) for face in range(6))
     assert [

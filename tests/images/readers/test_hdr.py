@@ -10,6 +10,7 @@ import pytest
 from images.makers import PAINTS, assert_close, blocks, by_ffmpeg, centres, linear, srgb
 from support import DATA, shared
 
+import viewer
 from viewer.core.errors import ViewerError
 from viewer.images.load import load
 from viewer.images.save import save
@@ -261,3 +262,22 @@ def test_jpeg_xr_is_turned_once(transform, expected):
     assert_close(centres(load(data).pixels), expected)
     with pytest.raises(ViewerError, match="cut off"):
         load(data[:-20])
+
+
+def test_light_with_no_alpha_shows_over_the_background_and_the_inspector_gets_it_back():
+    light = np.array([[[0.5, 0.2, 0.05, 0], [0, 0, 0, 0], [0.1, 0.1, 0.1, 1]]], np.float32)
+    picture = load(exr(planes(light, "RGBA")))
+    assert_close(
+        viewer.render(picture, background="black", renderer="cpu")[..., :3], srgb(light[..., :3]), 1e-3
+    )
+    over_grey = viewer.render(picture, background="gray", renderer="cpu")[0, :2, :3]
+    assert (over_grey[0] > srgb(light[0, 0, :3])).all() and np.allclose(over_grey[1], 128 / 255)
+    assert_close([picture.file_values(x, 0) for x in range(3)], light[0], 1e-5)
+
+
+def test_a_page_has_the_name_of_its_layer_part_or_channel():
+    data = exr(planes(LIGHT) | planes(LIGHT, prefix="view.diffuse.") | planes(LIGHT, "Z"))
+    assert [load(data, page=page).layer for page in range(3)] == ["", "view.diffuse", "Z"]
+    parts = [OpenEXR.Part({}, planes(LIGHT, names), name) for name, names in (("left", "RGB"), ("far", "Z"))]
+    data = written(OpenEXR.File(parts))
+    assert [load(data, page=page).layer for page in (0, 1)] == ["left", "far.Z"]

@@ -162,3 +162,29 @@ def test_a_conformance_file_agrees_with_djxl(name, tmp_path):
         assert np.abs(as_seen(picture.pixels) - straight_rgba(theirs)).mean() < 0.5
     else:
         assert np.percentile(np.abs(as_seen(picture.pixels) - as_seen(theirs)), 99.9) <= 2
+
+
+@pytest.mark.parametrize(("scale", "white"), [(1, 1), (100, 300)], ids=["picture", "measurements"])
+def test_floats_in_srgb_are_not_stretched_to_a_highlight(cjxl, scale, white):
+    values = PAINTS.astype("<f4") / 255
+    values[0, 0] = 3
+    data = cjxl(b"PF\n3 2\n-1.0\n" + (values * scale)[::-1].tobytes(), "pfm", "-d", "0")
+    assert load(data).display_range == (0, white)
+
+
+def with_a_layer(side):
+    """A codestream of 8x8 as far as the header of its one frame, which is `side` pixels square."""
+    size, defaults = [(1, 1), (0, 5), (1, 3)], [(1, 1), (1, 1), (0, 5)]
+    frame = [(0, 1), (0, 2), (0, 1), (0, 2), (0, 2), (3, 3), (2, 3), (0, 2)]  # as by default, but for:
+    crop = [(1, 1), (0, 10), (0, 10), *[(2, 2), (side - 2304, 14)] * 2]
+    rest = [(0, 2), (1, 1), (0, 2), (1, 1), (0, 2), (0, 64)]
+    digits = "".join(f"{value:0{bits}b}"[::-1] for value, bits in size + defaults + frame + crop + rest)
+    return b"\xff\x0a" + int(digits[::-1], 2).to_bytes(len(digits) // 8 + 1, "little")
+
+
+def test_a_layer_far_larger_than_its_canvas_is_refused_and_a_lesser_one_counts_towards_the_limit(monkeypatch):
+    with pytest.raises(ViewerError, match="16000x16000 is far larger than its canvas of 8x8"):
+        load(with_a_layer(16000))
+    monkeypatch.setattr("viewer.images.readers.reader._ANY_FRAME", 10**7)
+    with pytest.raises(ViewerError, match="2400x2400 is over the limit"):
+        load(with_a_layer(2400), max_pixels=99)

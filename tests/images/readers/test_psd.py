@@ -187,3 +187,27 @@ def stored(path):
     with ImageFile(Source.of(path)) as file:
         decoded = file.decode(0)
     return decoded.samples * np.uint8(255) if decoded.bits == 1 else decoded.samples
+
+
+def inks(*rows):
+    """Display information, from each channel's colour space, its four numbers, its solidity and its kind."""
+    return {1077: struct.pack(">I", 1) + b"".join(struct.pack(">H4HHB", *row) for row in rows)}
+
+
+CYAN_INK, CLEAR_YELLOW = (0, 0, 65535, 65535, 0, 100, 2), (2, 65535, 65535, 0, 65535, 0, 2)
+
+
+@pytest.mark.parametrize(("mode", "colours"), [(CMYK, 4), (RGB, 3), (GREY, 1), (MULTICHANNEL, 0)])
+def test_spot_inks_print_over_the_paper_and_each_other_but_selections_do_not(mode, colours):
+    coverage = np.array([[(0, 0, 0), (255, 0, 0), (51, 0, 255), (255, 255, 0)]], np.uint8)
+    stored = np.dstack([np.full((1, 4, colours), 255, np.uint8), 255 - coverage])
+    picture = load(psd(stored, mode, SELECTION | inks(CYAN_INK, CLEAR_YELLOW, (0, 65535, 0, 0, 0, 50, 1))))
+    assert picture.pixels.tolist() == [[[255, 255, 255], [0, 255, 255], [204, 255, 255], [0, 255, 0]]]
+
+
+def test_a_solid_ink_hides_the_picture_and_one_from_a_book_takes_its_stand_in():
+    stand_in = {1067: struct.pack(">HHIH4H", 1, 1, 5, 7, 5000, 0, 0, 0)}  # L* = 50
+    data = psd(
+        np.array([[(200, 0, 0, 0)]], np.uint8), RGB, SELECTION | stand_in | inks((3, 1, 2, 3, 4, 100, 2))
+    )
+    assert_close(load(data).pixels, [[[119] * 3]], 1)

@@ -17,9 +17,25 @@ from viewer.images.readers.identify import PICTURE_SUFFIXES
 
 _DESCRIPTION = "Look at pictures, with edges that stay straight when magnified"
 _ARGUMENTS = "-P -m viewer"  # -P: a picture's folder may hold a viewer.py of its own.
+# As freedesktop.org's shared-mime-info names them, with the names that it used before.
+_PICTURES = (
+    "png apng jpeg gif webp avif tiff bmp jp2 jpx qoi heic heif jxl jxr fits svg+xml svg+xml-compressed "
+    "x-exr x-tga x-dds x-dib x-icns x-sgi x-rgb x-sun-raster x-cmu-raster x-xbitmap x-xpixmap x-photo-cd "
+    "x-win-bitmap x-pfm x-jp2-codestream x-portable-anymap x-portable-bitmap x-portable-graymap "
+    "x-portable-pixmap x-portable-arbitrarymap vnd.microsoft.icon vnd.adobe.photoshop vnd.zbrush.pcx "
+    "vnd.radiance"
+)
+_RAW = (
+    "dcraw adobe-dng canon-cr2 canon-cr3 canon-crw epson-erf fuji-raf hasselblad-3fr hasselblad-fff "
+    "kodak-dcr kodak-k25 kodak-kdc leaf-mos mamiya-mef minolta-mdc minolta-mrw nikon-nef nikon-nrw "
+    "olympus-orf panasonic-raw panasonic-raw2 panasonic-rw panasonic-rw2 pentax-pef phaseone-iiq "
+    "samsung-srw sigma-x3f sinar-sti sony-arw sony-sr2 sony-srf"
+)
 _TYPES = (
-    "png apng jpeg gif webp avif tiff bmp jp2 qoi heic heif x-tga vnd.microsoft.icon x-adobe-dng "
-    "x-portable-anymap x-portable-bitmap x-portable-graymap x-portable-pixmap jxl x-exr vnd.adobe.photoshop"
+    *(f"image/{name}" for name in _PICTURES.split()),
+    *(f"image/x-{name}" for name in _RAW.split()),
+    "application/fits",
+    "video/x-flic",
 )
 
 
@@ -96,6 +112,6 @@ def _entry(python: str) -> str:
         "Terminal": "false",
         "Categories": "Graphics;Viewer;",
         "StartupWMClass": "ddtview",
-        "MimeType": "".join(f"image/{name};" for name in _TYPES.split()),
+        "MimeType": "".join(f"{name};" for name in _TYPES),
     }
     return "[Desktop Entry]\n" + "".join(f"{name}={value}\n" for name, value in fields.items())

@@ -32,6 +32,12 @@ def display_range(pixels: Stored, no_data: float | None = None) -> tuple[float, 
     return (low, high) if low < high else UNIT
 
 
+def is_mostly_unit(pixels: Stored) -> bool:
+    """Whether floats look like a picture from 0 to 1 with some highlights, rather than like measurements."""
+    values = _sample(np.atleast_3d(pixels), None)
+    return bool(values.size and values[0] >= -1 and np.mean(values <= 1 + _LEVEL) >= 0.5)
+
+
 def _sample(pixels: Stored, no_data: float | None) -> Floats:
     """The meaningful colour values on an even grid over the picture, sorted."""
     step = math.ceil(math.sqrt(pixels.shape[0] * pixels.shape[1] / _SAMPLES)) | 1

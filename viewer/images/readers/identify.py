@@ -41,6 +41,7 @@ _RAW = Format(
 _TIFF = Format("TIFF", rb"II[*+]\0|MM\0[*+]", "tiff.pages.TiffReader", "tif tiff btf")
 _BRANDS = rb"....ftyp(?:....){0,12}"
 _XML_PROLOGUE = rb"(?:\xef\xbb\xbf)?(?:\s|<\?.*?\?>|<!--.*?-->)*+"
+_SVG = Format("SVG", _XML_PROLOGUE + rb"<(?:!DOCTYPE )?(?:\w+:)?svg", "svg.SvgReader", "svg svgz")
 
 # The first match wins. The commonest come first, since each signature is compiled when it is first tried.
 FORMATS = (
@@ -72,10 +73,11 @@ FORMATS = (
     Format("DDS", rb"DDS \|", "bitmaps.dds.DdsReader", "dds"),
     Format("icon", rb"\0\0[\x01\x02]\0[^\0]\0.{11}\0.{3}\0", "bitmaps.icons.IconReader", "ico cur"),
     Format("PLY", rb"ply\s", "ply.PlyReader", "ply"),
+    Format("NPY", rb"\x93NUMPY", "npy.NpyReader", "npy"),
+    _SVG,
+    _SVG._replace(signature=rb"(?:\xff\xfe|\xfe\xff\0)<\0.*?(?<=<\0)s\0v\0g"),  # in UTF-16
     Format("PostScript", rb"%!PS|\xc5\xd0\xd3\xc6"),
     Format("PDF", rb"%PDF"),
-    Format("SVG", _XML_PROLOGUE + rb"<(?:!DOCTYPE )?(?:\w+:)?svg"),
-    Format("SVG", rb"(?:\xff\xfe|\xfe\xff\0)<\0.*?(?<=<\0)s\0v\0g"),  # in UTF-16
     Format("Windows metafile", rb"\xd7\xcd\xc6\x9a|\x01\0\0\0.{36} EMF"),
     Format("GIMP", rb"gimp xcf "),
     Format("Krita and OpenRaster", rb"PK\x03\x04.{26}mimetype.{0,40}(?:x-krita|openraster)"),
@@ -131,5 +133,7 @@ def identify(source: Source, file: BinaryIO) -> Reader:
     # Most raw files are TIFFs whose first page is only a thumbnail, and some have no signature at all.
     if found in (_TIFF, _OTHERS) and source.suffix in _suffixes(_RAW):
         found = _RAW
+    if found.name == "gzip" and source.suffix in _suffixes(_SVG):
+        found = _SVG
     reader = found.open(source, file)
     return _RAW.open(source, file) if found is _TIFF and reader.is_camera_raw else reader

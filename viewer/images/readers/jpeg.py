@@ -115,6 +115,8 @@ class JpegReader(Reader):
             else:
                 found.add(segment.marker, segment.body)
             found.scan = segment.end
+        if (shape := found.resolution) and not shape.absolute and _is_from_ffmpeg(self.bytes_at, start):
+            found.resolution = Resolution(shape.y, shape.x, absolute=False)
         return found
 
     def header(self, page: int) -> Header:
@@ -182,6 +184,17 @@ class JpegReader(Reader):
         scale = max(max(self.first.size) // side, 2)
         image.draft(None, (max(image.width // scale, 1), max(image.height // scale, 1)))
         return _decoded(np.array(image), self.first)
+
+
+def _is_from_ffmpeg(read_at: exif.ReadAt, start: int) -> bool:
+    """ffmpeg writes a pixel's width and height where JFIF has pixels to a unit.
+
+    It signs with a comment, unless told not to. It also puts its Huffman tables before the frame's header.
+    """
+    found = segments(read_at, start)
+    markers = [segment.marker for segment in found if segment.marker < APP0]
+    has_its_order = markers == [0xDB, 0xC4, _BASELINE, 0xDA] and found[0].is_a(APP0, b"JFIF\0\1\2")
+    return has_its_order or any(segment.is_a(_COMMENT, b"Lavc") for segment in found)
 
 
 def _decoded(samples: Stored, found: _Segments, damage: str = "") -> Decoded:

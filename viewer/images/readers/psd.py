@@ -1,8 +1,10 @@
 """Photoshop's PSD and PSB, by psd-tools: the merged picture, or the layers composed where there is none."""
 
+import contextlib
 import dataclasses
 import struct
 import warnings
+from collections.abc import Callable
 from typing import BinaryIO
 
 import numpy as np
@@ -17,14 +19,16 @@ from viewer.core.arrays import Indices, Stored
 from viewer.core.errors import extra_needed
 from viewer.core.pixels import bands, quantise, white_level
 from viewer.images.colour.models import Model
-from viewer.images.colour.profiles import primaries_of
-from viewer.images.colour.spaces import LINEAR, SRGB, ColourSpace
+from viewer.images.colour.profiles import from_profile, primaries_of
+from viewer.images.colour.spaces import LINEAR, SRGB, ColourSpace, UnusableColoursError, from_cmyk, from_lab
 from viewer.images.metadata import exif
 from viewer.images.metadata.record import Metadata, Resolution
+from viewer.images.readers.psd_inks import inks_of, print_over
 from viewer.images.readers.reader import Decoded, Header, Reader
 
 # Any other mode is shown as grey. A duotone's inks are in a private format, for Photoshop alone.
 _MODELS = {ColorMode.RGB: Model.RGB, ColorMode.CMYK: Model.CMYK, ColorMode.LAB: Model.LAB}
+_WITH_NO_PROFILE = {Model.CMYK: from_cmyk, Model.LAB: from_lab}  # the ways to sRGB
 _WITH_PROFILE = (ColorMode.GRAYSCALE, ColorMode.INDEXED, ColorMode.RGB, ColorMode.CMYK)
 _WITHOUT_LAYERS = (ColorMode.BITMAP, ColorMode.INDEXED, ColorMode.MULTICHANNEL)
 _TYPES = {1: np.uint8, 8: np.uint8, 16: np.uint16, 32: np.float32}
@@ -98,9 +102,36 @@ class PsdReader(Reader):
             decoded.space = ColourSpace(primaries_of(icc or b"") or SRGB, LINEAR)
         else:
             decoded.icc = icc
+        self._add_inks(decoded, record)
         decoded.orientation = 1  # Any in EXIF is left from a photograph that was turned as it was opened.
         decoded.left_out = "its layers"
         return decoded
+
+    def _add_inks(self, decoded: Decoded, record: PSD) -> None:
+        """If the file has spot inks, make `decoded` sRGB, and print them over it."""
+        first = 0 if self.mode == ColorMode.MULTICHANNEL else self.model.channels
+        inks = [ink for ink in inks_of(self.resources) if first + ink.channel < self.channels]
+        if not inks or self.depth not in (8, 16) or self.mode == ColorMode.INDEXED:
+            return
+        samples = np.atleast_3d(decoded.samples)
+        colours, alpha = np.split(samples, [self.model.channels], axis=2)
+        to_srgb: Callable[[Stored], Stored] | None = _WITH_NO_PROFILE.get(self.model)
+        with contextlib.suppress(UnusableColoursError):
+            to_srgb = from_profile(decoded.icc, self.model, self.dtype).apply if decoded.icc else to_srgb
+        pixels = np.full((*samples.shape[:2], 3 + alpha.shape[2]), white_level(self.dtype), self.dtype)
+        pixels[..., 3:] = alpha
+        for rows in bands(*samples.shape[:2]) if first else ():
+            pixels[rows, :, :3] = to_srgb(colours[rows]) if to_srgb else colours[rows]
+        print_over(pixels, self._planes(record)[first:], inks)
+        decoded.depth = f"{self.depth}-bit {f'{self.model} with ' * bool(first)}spot inks"
+        decoded.samples, decoded.model, decoded.icc = pixels, Model.RGB, None
+        decoded.remark = decoded.remark if first else ""
+
+    def _planes(self, record: PSD) -> Stored:
+        """Every channel of the merged picture, as (C, H, W). At one bit, eight pixels share a byte."""
+        data = record.image_data.get_data(record.header, split=False)
+        assert isinstance(data, bytes)
+        return np.frombuffer(data, self.dtype.newbyteorder(">")).reshape(self.channels, self.size[1], -1)
 
     def _merged(self, record: PSD, psd: PSDImage) -> Decoded:
         width, height = self.size
@@ -110,12 +141,9 @@ class PsdReader(Reader):
             )
             if lengths.nbytes + lengths.sum() > len(record.image_data.data):
                 raise ValueError("it ends too soon")
-        data = record.image_data.get_data(record.header, split=False)
-        assert isinstance(data, bytes)
+        planes = self._planes(record)
         if self.depth == 1:
-            bits = np.unpackbits(np.frombuffer(data, np.uint8).reshape(self.channels, height, -1)[0], axis=1)
-            return Decoded(1 - bits[:, :width], bits=1)
-        planes = np.frombuffer(data, self.dtype.newbyteorder(">")).reshape(self.channels, height, width)
+            return Decoded(1 - np.unpackbits(planes[0], axis=1)[:, :width], bits=1)
         if self.mode == ColorMode.INDEXED:
             return self._looked_up(planes[0])
         if self.mode == ColorMode.MULTICHANNEL:

@@ -2,13 +2,15 @@
 
 import io
 import logging
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
 import numpy as np
 
 from viewer.core.arrays import Stored
-from viewer.core.pixels import Size
+from viewer.core.errors import ViewerError
+from viewer.core.pixels import Size, has_alpha
 from viewer.images.colour.models import Model
 from viewer.images.metadata.record import Metadata
 
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
 CUT_OFF = "the file is cut off"
 DAMAGED = "the file is cut off or damaged"
 EXACT_VALUES = "its exact values"  # of a lossless file, in a format that we write with loss
+_MOST_OVERHANG = 16  # a frame's area over its canvas's
+_ANY_FRAME = 1 << 22  # pixels that a frame may have, however small its canvas
 
 # Without a handler, Python would print these libraries' remarks about odd files on standard error.
 for _library in ("imagecodecs", "tifffile", "PIL", "psd_tools"):
@@ -43,6 +47,7 @@ class Decoded:
     display_range: tuple[float, float] | None = None  # where the file states one; 1.0 is the dtype's white
     mesh: "SparseMesh | None" = None
     restorable: "Restorable | None" = None
+    layer: str = ""  # the page's own name
     damage: str = ""  # why some samples are missing
     remark: str = ""  # anything else that people should know
     left_out: str = ""  # what else the page holds, which saving over the file would lose: "its layers"
@@ -54,6 +59,7 @@ class Header(NamedTuple):
     size: Size  # as stored, before any turn
     channels: int
     sample_bytes: int = 1
+    frame: Size = (0, 0)  # the largest part that is decoded, where that may exceed the page
 
 
 class Reader:
@@ -110,6 +116,29 @@ class Reader:
         self.file.seek(min(start, self.length))
         left = max(self.length - start, 0)
         return self.file.read(left if count is None else max(min(count, left), 0))
+
+
+def in_stored_type(array: Stored) -> Stored:
+    """Bools as black and white, and signed or wide integers as float32 of the same values.
+
+    Colours from 0 to 255 become bytes instead, since numpy makes int64 of any list of them.
+    """
+    if array.dtype == bool:
+        return array * np.uint8(255)
+    if array.dtype.kind not in "iu" or array.dtype.newbyteorder("=") in (np.uint8, np.uint16):
+        return array
+    if array.ndim == 3 and array.shape[2] > 1 and array.size and array.min() >= 0 and array.max() <= 255:
+        return array.astype(np.uint8)
+    floats = array.astype(np.float32)
+    if has_alpha(floats):
+        floats[..., -1] /= floats[..., -1].max(initial=1)
+    return floats
+
+
+def check_frame(frame: Size, canvas: Size) -> None:
+    """Refuse a frame or layer that is far larger than its picture, since it would be decoded whole."""
+    if math.prod(frame) > max(_MOST_OVERHANG * math.prod(canvas), _ANY_FRAME):
+        raise ViewerError("a frame of {}x{} is far larger than its canvas of {}x{}".format(*frame, *canvas))
 
 
 def describe(dtype: np.dtype, model: Model, alpha: bool, bits: int = 0) -> str:

@@ -36,8 +36,13 @@ def turned_file(reader: PngReader, view: View) -> bytes:
         b"IHDR": struct.pack(">II", *stored.shape[1::-1]) + header[8:12] + b"\0",  # not interlaced
         b"IDAT": _compressed(stored, bits),
     }
-    if view.rotate % 180 and (density := reader.chunks.get(b"pHYs")):
-        changed[b"pHYs"] = density[4:8] + density[:4] + density[8:]
+    if len(density := reader.chunks.get(b"pHYs", b"")) == 9:
+        x, y, unit = struct.unpack(">IIB", density)
+        shape = reader.metadata(0).resolution
+        is_reversed = shape is not None and not unit and shape.x != x  # as ffmpeg writes it
+        changed[b"pHYs"] = struct.pack(
+            ">IIB", *((y, x) if is_reversed != bool(view.rotate % 180) else (x, y)), unit
+        )
     parts = [SIGNATURE]
     for kind, body in chunks:
         # Apple's iDOT only says where in the old data decoding may start.

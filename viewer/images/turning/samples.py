@@ -58,7 +58,7 @@ def _encoded(file: ImageFile, view: View) -> tuple[bytes, str]:
     if reader.format == "PNG":
         from viewer.images.turning import png
 
-        return png.turned_file(reader, view), first.left_out
+        return (b"", first.left_out) if first.left_out else (png.turned_file(reader, view), "")
     if reader.format == "OpenEXR":
         return _openexr(reader, view)
     if reader.format == "GIF":
@@ -150,7 +150,7 @@ def _loss(old: ImageFile, new: ImageFile, page: int, view: View) -> str:
         return _VALUES
     if _colours(before) != _colours(after):
         return "its colour space"
-    if old.size(page) != old.reader.header(page).size and new.size(page) == new.reader.header(page).size:
+    if sorted(old.size(page)) != sorted(new.size(page)):
         return "the shape of its pixels"
     if not _says_all(says.for_replacement(), said.for_replacement()):
         return "its metadata"

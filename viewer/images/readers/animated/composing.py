@@ -2,12 +2,18 @@
 
 import enum
 from dataclasses import dataclass, field
+from typing import BinaryIO
 
 import numpy as np
 
 from viewer.core.arrays import Stored
 from viewer.core.pixels import Size, bands, has_alpha, to_stored, to_working, white_level
 from viewer.images.readers.reader import Reader
+
+_SAVED_EVERY = 16  # frames
+_SAVED_BYTES = 1 << 25  # for saved canvases, within these two counts
+_FEWEST_SAVED = 6
+_MOST_SAVED = 48
 
 
 class Disposal(enum.Enum):
@@ -34,7 +40,7 @@ class Subframe:
 
 
 class ComposingReader(Reader):
-    """Holds one canvas, so the next frame costs one subframe; an earlier one is composed from a key frame."""
+    """The next frame costs one subframe. Another is composed from a key frame, or from a saved canvas."""
 
     size: Size
     subframes: list[Subframe]
@@ -43,6 +49,10 @@ class ComposingReader(Reader):
     _drawn = -1  # the frame on the canvas
     _canvas: Stored
     _covered: Stored  # what the last subframe hid, if it is to be restored
+
+    def __init__(self, file: BinaryIO) -> None:
+        super().__init__(file)
+        self._saved: dict[int, bytes] = {}  # the canvas as some frames find it, compressed
 
     def decode(self, subframe: Subframe) -> Stored:
         """The subframe's own pixels."""
@@ -53,19 +63,54 @@ class ComposingReader(Reader):
 
     def compose(self, page: int) -> Stored:
         """Frame `page` as a new array. All frames of a file have the same channels."""
-        start = self._drawn + 1 if self._drawn <= page else 0
-        start = next((index for index in range(page, start, -1) if self._is_key(index)), start)
-        fresh = start == 0 or start != self._drawn + 1
+        last = self._drawn
         self._drawn = -1  # If a subframe fails to decode, the canvas is not to be trusted.
-        for index in range(start, page + 1):
-            pixels = _with_alpha(self.decode(self.subframes[index]))
-            if fresh and index == start:
-                self._canvas = np.zeros((self.size[1], self.size[0], pixels.shape[2]), pixels.dtype)
-            else:
-                self._dispose(self.subframes[index - 1])
-            self._draw(self.subframes[index], pixels)
+        if last != page:
+            self._compose_after(last if last < page else -1, page)
         self._drawn = page
         return self._canvas.copy() if self.transparent else _without_alpha(self._canvas)
+
+    def _compose_after(self, last: int, page: int) -> None:
+        """Draw up to `page` from the nearest start. `last` is the frame on the canvas, or -1 for none."""
+        saved = max((index for index in self._saved if index <= page), default=0)
+        start = max(last + 1, saved)
+        start = next((index for index in range(page, start, -1) if self._is_key(index)), start)
+        for index in range(start, page + 1):
+            pixels = _with_alpha(self.decode(self.subframes[index]))
+            if index > start or 0 < index == last + 1:
+                self._dispose(self.subframes[index - 1])
+            elif index in self._saved:
+                self._recall(index)
+            else:
+                self._canvas = np.zeros((self.size[1], self.size[0], pixels.shape[2]), pixels.dtype)
+            if self._is_worth_saving(index):
+                self._save(index)
+            self._draw(self.subframes[index], pixels)
+
+    def _is_worth_saving(self, index: int) -> bool:
+        """Whether frame `index` is far from any that can be composed without those before it."""
+        recent = range(index - _SAVED_EVERY + 1, index + 1)
+        return recent.start > 0 and not any(each in self._saved or self._is_key(each) for each in recent)
+
+    def _recall(self, index: int) -> None:
+        import imagecodecs
+
+        imagecodecs.zstd_decode(self._saved[index], out=self._canvas.data.cast("B"))
+
+    def _save(self, index: int) -> None:
+        """Keep the canvas for frame `index`. To make room, saved frames thin out with distance from it."""
+        import imagecodecs
+
+        self._saved[index] = bytes(imagecodecs.zstd_encode(self._canvas.tobytes(), level=1))
+        room = min(max(_SAVED_BYTES // len(self._saved[index]), _FEWEST_SAVED), _MOST_SAVED)
+        while len(self._saved) > room:
+            frames = [-1, *sorted(self._saved), len(self.subframes)]
+            gaps = {
+                frame: (after - before) / abs(frame - index)
+                for before, frame, after in zip(frames, frames[1:], frames[2:], strict=False)
+                if frame != index
+            }
+            del self._saved[min(gaps, key=gaps.__getitem__)]
 
     def shows_canvas(self) -> bool:
         """Whether the bare canvas can be seen in some frame, even if no subframe replaces colour by alpha."""

@@ -11,7 +11,7 @@ from PIL import Image
 from viewer.core.arrays import Bytes
 from viewer.images.metadata.record import Metadata, Resolution
 from viewer.images.readers.animated.composing import ComposingReader, Disposal, Subframe
-from viewer.images.readers.reader import CUT_OFF, DAMAGED, Decoded, Header
+from viewer.images.readers.reader import CUT_OFF, DAMAGED, Decoded, Header, check_frame
 
 _DISPOSALS = {2: Disposal.CLEAR, 3: Disposal.RESTORE, 4: Disposal.RESTORE}  # Some old encoders wrote 4 for 3.
 _NO_CONTROL = bytes(4)
@@ -49,6 +49,7 @@ class GifReader(ComposingReader):
         self.transparent = self.shows_canvas()
         # A subframe may be larger than the canvas, and is unpacked whole.
         self.largest = max(self.size, *(subframe.size for subframe in self.subframes), key=math.prod)
+        check_frame(self.largest, (width, height))
 
     def _take(self, count: int) -> bytes:
         if len(data := self.file.read(count)) < count:

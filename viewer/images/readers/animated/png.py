@@ -2,6 +2,7 @@
 
 import contextlib
 import struct
+import zlib
 from collections.abc import Iterator
 from typing import BinaryIO
 
@@ -31,8 +32,6 @@ class PngReader(ComposingReader):
         self.texts: list[Note] = []
         self._metadata: Metadata | None = None
         self._scan()
-        if b"CgBI" in self.chunks:
-            raise NotImplementedError("it is Apple's private variant for iOS apps")
         if len(self.chunks.get(b"IHDR", b"")) < 13:
             raise ValueError("it has no header")
         width, height, self.bits, colour_type = struct.unpack_from(">IIBB", self.chunks[b"IHDR"])
@@ -92,25 +91,60 @@ class PngReader(ComposingReader):
         return Header(self.size, self.channels, 2 if self.bits == 16 else 1)
 
     def read(self, page: int) -> Decoded:
+        if b"CgBI" in self.chunks:
+            return self._read_apples()
         pixels, damage = (
             (self.compose(page), "") if self.subframes else self._decode(self.bytes_at(0), self.size)
         )
         icc, space = png_chunks.colours(self.chunks)
         return Decoded(pixels, depth=f"{self.bits}-bit {self.layout}", icc=icc, space=space, damage=damage)
 
+    def _read_apples(self) -> Decoded:
+        """The variant in iOS apps: premultiplied, with blue first, and deflated without zlib's wrapping."""
+        width, height = self.size
+        data = b"".join(self.bytes_at(*span) for kind, *span in self.every_chunk() if kind == b"IDAT")
+        rows = zlib.decompressobj(wbits=-15).decompress(data, height * (8 * width + 2) + 8)
+        pixels, damage = self._decode_rows(zlib.compress(rows, 0), self.size)
+        if self.layout.startswith("RGB"):
+            pixels[..., [0, 2]] = pixels[..., [2, 0]]
+        depth = f"{self.bits}-bit {self.layout}"
+        return Decoded(pixels, depth=depth, premultiplied=True, damage=damage, left_out="its exact values")
+
     def metadata(self, page: int) -> Metadata:
-        self._metadata = self._metadata or png_chunks.metadata(self.chunks, self.texts)
+        if not self._metadata:
+            found = png_chunks.metadata(self.chunks, self.texts)
+            shape = found.resolution
+            is_reversed = shape and not shape.absolute and self._is_from_ffmpeg(shape.x / shape.y)
+            self._metadata = found.zoomed(1, quarter_turned=bool(is_reversed))
         return self._metadata
 
-    def decode(self, subframe: Subframe) -> Stored:
-        chunks = {b"IHDR": struct.pack(">II", *subframe.size) + self.chunks[b"IHDR"][8:]}
-        chunks |= {kind: self.chunks[kind] for kind in (b"PLTE", b"tRNS") if kind in self.chunks}
-        chunks |= {b"IDAT": b"".join(self.bytes_at(*span) for span in subframe.spans), b"IEND": b""}
-        pixels, damage = self._decode(
-            SIGNATURE + b"".join(map(png_chunks.chunk, chunks, chunks.values())), subframe.size
+    def _is_from_ffmpeg(self, wideness: float) -> bool:
+        """ffmpeg writes a pixel's width and height where the specification has pixels to a unit.
+
+        It signs nothing. But it puts pHYs first, and cuts its data into chunks of 4,096 bytes. Where there is
+        too little data to show that, the picture must have a video's shape by ffmpeg's reading alone.
+        """
+        chunks = list(self.every_chunk())
+        *lengths, last = [length for kind, _, length in chunks if kind == b"IDAT"] or [0]
+        if chunks[1][0] != b"pHYs" or self.texts or last > 4096 or set(lengths) - {4096}:
+            return False
+        stored = self.size[0] / max(self.size[1], 1)
+        return bool(lengths) or (
+            _is_video_shape(stored * wideness) and not _is_video_shape(stored / wideness)
         )
+
+    def decode(self, subframe: Subframe) -> Stored:
+        data = b"".join(self.bytes_at(*span) for span in subframe.spans)
+        pixels, damage = self._decode_rows(data, subframe.size)
         self.damage = self.damage or damage
         return pixels
+
+    def _decode_rows(self, data: bytes, size: Size) -> tuple[Stored, str]:
+        """Like `_decode`, from only the contents of IDAT."""
+        chunks = {b"IHDR": struct.pack(">II", *size) + self.chunks[b"IHDR"][8:]}
+        chunks |= {kind: self.chunks[kind] for kind in (b"PLTE", b"tRNS") if kind in self.chunks}
+        chunks |= {b"IDAT": data, b"IEND": b""}
+        return self._decode(SIGNATURE + b"".join(map(png_chunks.chunk, chunks, chunks.values())), size)
 
     def _decode(self, data: bytes, size: Size) -> tuple[Stored, str]:
         """The pixels, and what is wrong if only some could be read."""
@@ -124,3 +158,7 @@ class PngReader(ComposingReader):
             if not pixels.any() and not self.animated:
                 raise
             return pixels, DAMAGED if b"IEND" in data[-12:] else CUT_OFF
+
+
+def _is_video_shape(ratio: float) -> bool:
+    return any(abs(ratio / shape - 1) < 0.03 for shape in (4 / 3, 16 / 9, 1.85, 2.37, 3 / 4, 9 / 16))

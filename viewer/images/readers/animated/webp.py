@@ -1,5 +1,6 @@
 """WebP, still and animated, by libwebp. Pillow would hold a still four times over."""
 
+import math
 import struct
 from typing import BinaryIO
 
@@ -10,7 +11,7 @@ from viewer.core.pixels import Size
 from viewer.images.metadata import exif
 from viewer.images.metadata.record import Metadata
 from viewer.images.readers.animated.composing import ComposingReader, Disposal, Subframe
-from viewer.images.readers.reader import CUT_OFF, Decoded, Header
+from viewer.images.readers.reader import CUT_OFF, Decoded, Header, check_frame
 
 _KNOWN = {b"VP8X", b"VP8L", b"ICCP", b"EXIF", b"XMP ", b"ddtv"}  # The last is the mark on our results.
 
@@ -34,6 +35,8 @@ class WebpReader(ComposingReader):
                 self.chunks.setdefault(kind, self.bytes_at(at + 8, 10 if kind.startswith(b"VP8") else length))
             at += 8 + length + length % 2
         self.size = self._canvas_size()
+        self.largest = max((subframe.size for subframe in self.subframes), key=math.prod, default=self.size)
+        check_frame(self.largest, self.size)
         if self.subframes:
             self.plays = _number(self.chunks.get(b"ANIM", b"")[4:6])
             self.pages = len(self.subframes)
@@ -62,7 +65,7 @@ class WebpReader(ComposingReader):
         raise ValueError("it has no header")
 
     def header(self, page: int) -> Header:
-        return Header(self.size, 4)
+        return Header(self.size, 4, frame=self.largest)
 
     def metadata(self, page: int) -> Metadata:
         return Metadata.of(exif.parse(self.chunks.get(b"EXIF", b"")), self.chunks.get(b"XMP ", b""))

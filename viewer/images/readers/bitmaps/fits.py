@@ -1,4 +1,4 @@
-"""FITS, astronomy's format. Pillow reads its samples in the wrong byte order, and without their offset."""
+"""FITS, astronomy's format. Pillow takes signed 16-bit samples for unsigned, and ignores BZERO and BSCALE."""
 
 import math
 from typing import BinaryIO

@@ -1,13 +1,15 @@
 """AVIF: by Pillow, except for 10 and 12-bit stills, which it would reduce to 8."""
 
 import io
+import re
 import struct
 from typing import BinaryIO
 
 from viewer.core.arrays import Stored
+from viewer.core.errors import ViewerError
 from viewer.images.colour.spaces import ColourSpace
 from viewer.images.metadata.record import Metadata
-from viewer.images.readers.boxed import boxes
+from viewer.images.readers.boxed import boxes, mending
 from viewer.images.readers.pillow import PillowReader
 from viewer.images.readers.reader import EXACT_VALUES, Decoded, Header, Reader
 
@@ -18,7 +20,12 @@ class AvifReader(PillowReader):
     format = "AVIF"
 
     def __init__(self, file: BinaryIO) -> None:
-        super().__init__(_with_essential_transforms(Reader(file)))
+        data = mending.for_libavif(Reader(file))
+        try:
+            super().__init__(io.BytesIO(data))
+        except ViewerError:
+            _explain(data)
+            raise
         self.properties = boxes.primary_properties(self)
         if self.pages > 1:
             self.animated = True
@@ -76,13 +83,19 @@ class AvifReader(PillowReader):
         return decoded
 
 
-def _with_essential_transforms(reader: Reader) -> BinaryIO:
-    """The file with each crop, turn and mirror marked essential. libavif insists, and some writers forget."""
-    data = bytearray(reader.bytes_at(0))
-    for link in boxes.links(reader):
-        if link.kind in (b"clap", b"irot", b"imir"):
-            data[link.flag] |= 0x80
-    return io.BytesIO(data)
+def _explain(data: bytes) -> None:
+    """Raise libavif's own reason for rejecting a whole file's boxes. Pillow keeps it to itself."""
+    import imagecodecs
+
+    reader = Reader(io.BytesIO(data))
+    if max((span.end for _, span in boxes.children(reader, boxes.Span.whole(reader))), default=0) == len(
+        data
+    ):
+        try:
+            imagecodecs.avif_decode(data, 0)
+        except imagecodecs.AvifError as error:
+            if reason := re.search(r"\((.+)\)", str(error)):
+                raise NotImplementedError(f"libavif rejects it: {reason[1]}") from error
 
 
 def _cropped(samples: Stored, aperture: bytes) -> Stored:

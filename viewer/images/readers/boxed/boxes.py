@@ -8,7 +8,7 @@ from typing import NamedTuple
 from viewer.images.metadata.record import Metadata, Resolution
 from viewer.images.readers.reader import Reader
 
-_PREAMBLES = {b"meta": 4, b"stsd": 8, b"av01": 78}  # bytes of a box's own before its children
+_PREAMBLES = {b"meta": 4, b"stsd": 8, b"av01": 78, b"hvc1": 78}  # bytes of a box's own before its children
 _STRUCTURE = (b"ftyp", b"free", b"rreq", b"jxlc", b"jxlp", b"jxll", b"jxli")
 
 
@@ -75,10 +75,14 @@ class Link(NamedTuple):
 
 def links(reader: Reader) -> Iterator[Link]:
     properties = list(children(reader, find(reader, b"meta", b"iprp", b"ipco")))
-    span = find(reader, b"meta", b"iprp", b"ipma")
-    table = contents(reader, span)
+    for kind, span in children(reader, find(reader, b"meta", b"iprp")):
+        if kind == b"ipma":
+            yield from _links_in(contents(reader, span), span, properties)
+
+
+def _links_in(table: bytes, span: Span, properties: list[tuple[bytes, Span]]) -> Iterator[Link]:
     at = 8
-    while span and at < len(table):
+    for _ in range(int.from_bytes(table[4:8])):
         id_bytes = 4 if table[0] else 2
         index_bytes = 2 if table[3] & 1 else 1
         item = int.from_bytes(table[at : at + id_bytes])

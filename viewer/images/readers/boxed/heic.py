@@ -1,5 +1,6 @@
 """HEIC, by pillow-heif, which is optional because its wheels are under the GPL."""
 
+import io
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
@@ -8,7 +9,7 @@ from viewer.core.errors import import_extra
 from viewer.images.colour.spaces import ColourSpace
 from viewer.images.metadata import exif
 from viewer.images.metadata.record import Metadata
-from viewer.images.readers.boxed import boxes
+from viewer.images.readers.boxed import boxes, mending
 from viewer.images.readers.reader import EXACT_VALUES, Decoded, Header, Reader
 
 if TYPE_CHECKING:
@@ -21,7 +22,9 @@ class HeicReader(Reader):
     format = "HEIC"
 
     def __init__(self, file: BinaryIO) -> None:
-        super().__init__(file)
+        still = mending.first_frame_as_still(Reader(file))  # pillow-heif reads no tracks.
+        super().__init__(io.BytesIO(still) if still else file)
+        self.is_sequence = bool(still or boxes.find(self, b"moov"))
         self.library = import_extra("pillow_heif", "heic", "reading HEIC")
         self.images = self._open()  # only for their headers
         self.pages = len(self.images)
@@ -50,7 +53,11 @@ class HeicReader(Reader):
 
     def read(self, page: int) -> Decoded:
         image = self._open()[page]
-        return _decoded(image, image)
+        decoded = _decoded(image, image)
+        if self.is_sequence:
+            decoded.remark = "it is a sequence, and only one frame of it is shown"
+            decoded.left_out = "its other frames"
+        return decoded
 
     def reduced(self, side: int) -> Decoded | None:
         image = self._open()[0]

@@ -73,6 +73,13 @@ class OpenExrReader(Reader):
         }
         return Metadata(resolution=resolution).with_texts(texts)
 
+    def _name(self, layer: _ChannelSet) -> str:
+        """The part's name, and then the channels' shared prefix, or the name of a channel that is alone."""
+        part = self.headers[layer.part].get("name", "") if len(self.headers) > 1 else ""
+        first = next(filter(None, layer.colours))
+        prefix = first.rpartition(".")[0] if layer.is_light or len(layer.colours) > 1 else first
+        return prefix if prefix.startswith(part) else ".".join(filter(None, (part, prefix)))
+
     def read(self, page: int) -> Decoded:
         layer = self.layers[page]
         header = self.headers[layer.part]
@@ -91,7 +98,7 @@ class OpenExrReader(Reader):
         ):  # All zeros would hide it all.
             planes.append(alpha)
 
-        decoded = Decoded(_in_display_window(planes, header), premultiplied=True)
+        decoded = Decoded(_in_display_window(planes, header), premultiplied=True, layer=self._name(layer))
         decoded.bits = 8 * max(channels[name].pixels.itemsize for name in layer.colours if name)
         if layer.is_light:
             # The format's XYZ is absolute: its white of equal energy is only there to make the matrix work.

@@ -1,6 +1,8 @@
-"""The headers of a JPEG XL codestream's frames (annex F), read for their delays."""
+"""The headers of a JPEG XL codestream's frames (annex F), read for their delays and sizes."""
 
+import contextlib
 import enum
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -27,18 +29,36 @@ class _FrameHeader(NamedTuple):
     passes: int = 1
     ticks: int = 0
     is_last: bool = True
+    extent: Size = (0, 0)  # once it is upsampled, if it is not the picture's size
 
 
 def durations(header: ImageHeader) -> Iterator[int]:
     """The ticks of each frame that is shown. Raises EOFError after the last whole one of a cut-off file."""
+    for frame, bits in _frames(header):
+        _skip_contents(bits, frame)
+        if frame.ticks or frame.is_last:  # The others are layers of the next one.
+            yield frame.ticks
+
+
+def largest(header: ImageHeader) -> Size:
+    """The size of the largest frame or layer, as far as the file goes. It may reach beyond the picture."""
+    sizes = [header.size]
+    with contextlib.suppress(EOFError):
+        for frame, bits in _frames(header):
+            sizes.append(frame.extent)
+            if not frame.is_last:
+                _skip_contents(bits, frame)
+    return max(sizes, key=math.prod)
+
+
+def _frames(header: ImageHeader) -> Iterator[tuple[_FrameHeader, BitStream]]:
+    """Each frame's header, and the stream at its contents, which the caller must skip before the next."""
     bits = BitStream(header.codestream, 8 * header.frames_start)
     if header.preview_size:
         _skip_contents(bits, _read_frame(bits, header, header.preview_size))
     while True:
         frame = _read_frame(bits, header, header.size)
-        _skip_contents(bits, frame)
-        if frame.ticks or frame.is_last:  # The others are layers of the next one.
-            yield frame.ticks
+        yield frame, bits
         if frame.is_last:
             return
 
@@ -86,7 +106,8 @@ def _read_frame(bits: BitStream, header: ImageHeader, canvas: Size) -> _FrameHea
     bits.skip_name()
     _skip_filters(bits, is_modular)
     bits.skip_extensions()
-    return _FrameHeader((-(-width // scale), -(-height // scale)), group_side, passes, ticks, is_last)
+    coded = -(-width // scale), -(-height // scale)
+    return _FrameHeader(coded, group_side, passes, ticks, is_last, (width, height))
 
 
 def _read_passes(bits: BitStream) -> int:

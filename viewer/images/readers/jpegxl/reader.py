@@ -9,13 +9,15 @@ import imagecodecs
 import numpy as np
 
 from viewer.core.arrays import Stored
+from viewer.core.pixels import Size
 from viewer.images.colour.models import Model
+from viewer.images.colour.ranges import UNIT, is_mostly_unit
 from viewer.images.metadata import exif
 from viewer.images.metadata.record import Metadata
 from viewer.images.readers.boxed import boxes
 from viewer.images.readers.jpegxl import frames
 from viewer.images.readers.jpegxl.header import ALPHA, BLACK, ImageHeader
-from viewer.images.readers.reader import CUT_OFF, Decoded, Header, Reader
+from viewer.images.readers.reader import CUT_OFF, Decoded, Header, Reader, check_frame
 
 THREADS = min(os.cpu_count() or 1, 8)
 
@@ -51,7 +53,13 @@ class JpegXlReader(Reader):
             self.image.size,
             channels,
             4 if self.image.is_float or self.image.depth > 16 else -(-self.image.depth // 8),
+            self._largest_frame,
         )
+
+    @functools.cached_property
+    def _largest_frame(self) -> Size:
+        check_frame(frame := frames.largest(self.image), self.image.size)
+        return frame
 
     def metadata(self, page: int) -> Metadata:
         block = self.boxes.get(b"Exif", b"")
@@ -62,7 +70,7 @@ class JpegXlReader(Reader):
 
     def read(self, page: int) -> Decoded:
         image = self.image
-        (width, height), channels, sample_bytes = self.header(page)
+        (width, height), channels, sample_bytes, _ = self.header(page)
         at_once = (
             page
             and not self.damage
@@ -79,6 +87,9 @@ class JpegXlReader(Reader):
             space=image.space,
             orientation=image.orientation,  # EXIF's only repeats it.
         )
+        # Every file names a space, even one of measurements, so its values must bear that out.
+        if samples.dtype.kind == "f" and is_mostly_unit(samples):
+            decoded.display_range = UNIT
         if BLACK in self.kinds and not image.is_xyb and not image.is_grey:
             inks = _decode(image.as_srgb(black_as_alpha=True), page)
             paper = (1 << decoded.bits) - 1 if decoded.bits else 1
