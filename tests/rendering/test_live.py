@@ -349,3 +349,12 @@ def test_a_curved_interpolator_is_painted_in_the_background(window):
     first, *_, last = window.settle(request)
     source = replace(viewer.load(picture), mesh=mesh)
     assert difference(last, viewer.render(source, View(2), SIZE, "bezier")) <= 1 < difference(first, last)
+
+
+@on_the_context
+def test_a_slow_frame_s_texture_is_freed_when_the_view_moves_on(window, live_objects):
+    request, counts = request_of(noise(600, 700), View(0.3, 27)), []
+    for rotate in (27, 28, 27, 28):
+        window.settle(replace(request, view=View(0.3, rotate)))
+        counts.append(len(live_objects()))
+    assert counts[3] == counts[1]

@@ -253,3 +253,13 @@ def test_commands_are_quoted_for_each_shell():
     assert exporting.quoted("C:\\a b&c.png", windows=True) == '"C:\\a b&c.png"'
     assert exporting.quoted("1,2", windows=True) == '"1,2"'  # PowerShell would make a list of it.
     assert exporting.quoted("a\n", windows=False) == "$'\\x61\\x0a'"
+
+
+def test_a_slide_that_is_animated_plays_through_once(viewing, tmp_path):
+    animation(tmp_path / "a.gif", [1500] * 4, loop=0)
+    flat(tmp_path / "b.png", 7)
+    app, seen = viewing(tmp_path, slideshow=True, settings="slideshow_seconds = 2"), []
+    for _ in range(7):
+        app.settle(0.9)
+        seen.append(value(app))
+    assert seen == [0, 50, 50, 100, 150, 150, 7]

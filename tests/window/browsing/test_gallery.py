@@ -2,6 +2,7 @@
 
 import os
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -143,3 +144,9 @@ def test_a_spoilt_or_unwritable_cache_only_costs_time(folder, a_home_of_its_own)
     (entry,) = (stored / "thumbnails").iterdir()
     entry.write_bytes(entry.read_bytes()[:200])
     assert ThumbnailCache(1e6).get(folder / "1.png", 256, lambda: image) is image
+
+
+def test_each_size_of_thumbnail_is_cached_by_itself(folder):
+    cache = ThumbnailCache(1e6)
+    for side in (8, 16, 8):
+        assert cache.get(folder / "1.png", side, partial(Image.new, "L", (side, side))).width == side

@@ -1,9 +1,13 @@
 """Which files are decoded before they are asked for."""
 
+import weakref
+
+import numpy as np
 import pytest
 from PIL import Image
+from support import difference, noise
 
-from viewer.window.browsing import entries
+from viewer.window.browsing import document, entries
 
 
 @pytest.fixture
@@ -43,3 +47,56 @@ def test_the_file_in_the_direction_of_travel_is_decoded_first(viewing, tmp_path,
     decoded.clear()
     app.press(*keys)
     assert decoded == expected
+
+
+@pytest.fixture
+def large(tmp_path, monkeypatch):
+    """Eight pictures that count as large, in a window a quarter of their size."""
+    monkeypatch.setattr(document, "_WORTH_REDUCING", 0)
+    for number in range(8):
+        Image.fromarray(np.roll(noise(400, 800), number, 0)).save(tmp_path / f"{number}.png")
+    return tmp_path
+
+
+def test_five_quick_steps_each_show_the_fitted_frame_at_once_and_then_the_whole_picture_comes(viewing, large):
+    app = viewing(large)
+    for number in range(1, 6):
+        app.key("Right")
+        app.tick(0.05)
+        assert (app.name, app.loaded.scene.size, app.state.picture) == (
+            f"{number}.png",
+            (200, 100),
+            (800, 400),
+        )
+    fitted = app.pixels()
+    app.settle(1)
+    assert app.loaded.scene.size == (800, 400) and difference(app.pixels(), fitted) <= 1
+
+
+def test_only_the_open_picture_is_held_whole(viewing, large, monkeypatch):
+    scenes, load = weakref.WeakSet(), entries.load
+    monkeypatch.setattr(entries, "load", lambda *a, **k: scenes.add((new := load(*a, **k)).scene) or new)
+    app = viewing(large)
+    app.press("Right", "Right", "Left")
+    app.settle(1)
+    assert list(scenes) == [app.loaded.scene]
+
+
+def test_while_a_magnified_view_is_kept_the_next_picture_is_ready_whole(viewing, large):
+    app = viewing(large)
+    app.press("k", "1")
+    app.key("Right")
+    app.tick()
+    assert (app.name, app.loaded.is_preview) == ("1.png", False)
+
+
+def test_a_fitted_frame_is_never_what_gets_saved(viewing, large):
+    app = viewing(large)
+    app.key("Right")
+    app.tick()
+    app.key("h")
+    app.key("Ctrl+Shift+s")
+    app.settle()
+    assert np.array_equal(
+        Image.open(large / "1-turned.png"), np.asarray(Image.open(large / "1.png"))[:, ::-1]
+    )

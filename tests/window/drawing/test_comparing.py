@@ -181,3 +181,12 @@ def test_channels_step_in_the_real_window(window, tmp_path):
     for key, expected in (("u", 200), ("u", 100), ("alt+b", 50), ("0", (200, 100, 50))):
         shown.xdo("key", key)
         shown.shows(expected, where=np.s_[80:])
+
+
+def test_the_psnr_of_the_last_pair_is_never_shown_for_the_next(pair, words):
+    app = pair()
+    app.press("J")
+    assert words(app)[0].endswith("dB")
+    app.key("Left")
+    app.tick()
+    assert words(app)[0].endswith("PSNR …")

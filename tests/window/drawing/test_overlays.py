@@ -218,3 +218,11 @@ def test_a_slow_first_picture_has_a_moving_sign_in_place_of_a_black_window(unset
         control.app.document.wait(60)
         control.advance(1)
     assert not control.shapes()
+
+
+def test_a_long_value_in_the_inspector_is_wrapped_and_not_cut(viewing, words):
+    pixels = np.linspace(-2.99997, 2.99997, 400, dtype=np.float32).reshape(20, 20)
+    app = viewing(viewer.load(pixels), size=(640, 480))
+    app.press("i")
+    assert "range -2.99997 to 2.99997, +0.00 stops" in " ".join(filter(None, words(app)))
+    assert max(text.width(line, 13) for line in words(app)) <= inspector._WIDTH - inspector._NAMES - 20

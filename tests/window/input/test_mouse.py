@@ -85,7 +85,7 @@ def test_escape_closes_one_thing_at_a_time_and_a_held_one_never_quits(start):
     assert app.state.quitting
 
 
-@pytest.mark.parametrize(("size", "scale"), [(SIZE, 1), ((400, 300), 1), ((800, 600), 2)])
+@pytest.mark.parametrize(("size", "scale"), [(SIZE, 1), ((400, 300), 1), ((800, 600), 2), ((640, 480), 2)])
 def test_the_menu_reaches_each_action_and_stays_in_the_window(start, size, scale):
     app, reached = start(size, scale=scale), set()
     keymap = app.control.modes.top.keymap

@@ -101,3 +101,19 @@ def test_the_settings_can_start_it_full_screen(window, folder):
     shown.until(lambda: "320%" in shown.title())
     shown.xdo("key", "Escape")
     shown.until(lambda: "100%" in shown.title())
+
+
+def test_quitting_while_the_refiner_works_exits_cleanly(window):
+    shown = window(SAMPLE, "--zoom", 3, size=(1000, 700))
+    shown.xdo("key", "z")
+    shown.until(lambda: "refined" in shown.title())
+    shown.xdo("sleep", 0.5)
+    assert shown.quit() == (0, "")
+
+
+def test_a_bad_file_that_a_file_manager_opens_gets_its_line_in_a_window(window, tmp_path):
+    (tmp_path / "a.png").write_text("no picture")
+    shown = window(tmp_path / "a.png", "--show-errors")
+    shown.until(lambda: shown.title().startswith("cannot open") and shown.screenshot()[:40].max() > 200)
+    status, said = shown.quit()
+    assert status == 1 and "a.png" in said and said.count("\n") == 1

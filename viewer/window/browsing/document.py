@@ -125,7 +125,7 @@ class Document:
         """
         for (held, step), outcome in self._jobs.finished().items():
             self._take(held, step, outcome)
-        for stale in self._checks.finished().values():
+        if isinstance(stale := self._checks.finished().get(None), list):
             self._held = {entry: held for entry, held in self._held.items() if held not in stale}
         while (entry := self.library.entry) and not self._choose(entry, now, prepare, busy):
             pass

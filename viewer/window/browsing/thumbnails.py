@@ -40,10 +40,8 @@ class Thumbnails:
         """Collect finished thumbnails, and make those `wanted`, in order. Changed files get new ones."""
         for (entry, _), made in self._jobs.finished().items():
             self.ready[entry] = made if isinstance(made, Thumbnail) else Thumbnail(None, side, None)
-        for changed in self._checks.finished().values():
-            for entry, made in changed.items():
-                if entry in self.ready and self.ready[entry] is made:
-                    self.ready[entry] = made._replace(stale=True)
+        if isinstance(stale := self._checks.finished().get(None), dict):
+            self.ready |= {entry: made._replace(stale=True) for entry, made in stale.items()}
         shown = {entry: self.ready.pop(entry) for entry in wanted if entry in self.ready}
         self.ready |= shown
         while len(self.ready) > max(len(wanted), _KEPT_BYTES // (4 * side * side)):

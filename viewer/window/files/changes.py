@@ -30,7 +30,7 @@ def moved(folder: Path, path: Path) -> Change:
     """Move the file into `folder`, which lies beside it if relative. A link still leads where it did."""
     with _failing_as(f"{path}: cannot move it to {folder}"):
         target = _place_in(folder, path)
-        if path.stat().st_dev != target.parent.stat().st_dev and time.time() - path.stat().st_mtime < _LATELY:
+        if not _same_disk(path, target.parent) and time.time() - path.stat().st_mtime < _LATELY:
             _check_whole(path)  # A move to another disk is a copy, which a writer's next bytes would miss.
         link = Path(os.readlink(path)) if path.is_symlink() else None
         unchanged = _guard(path, target)
@@ -81,6 +81,10 @@ def _failing_as(subject: str) -> Iterator[None]:
         yield
     except OSError as error:
         raise ViewerError(f"{subject}: {error.strerror or error}") from error
+
+
+def _same_disk(path: Path, folder: Path) -> bool:
+    return path.lstat().st_dev == folder.stat().st_dev
 
 
 def _check_whole(path: Path) -> None:
