@@ -265,10 +265,10 @@ def test_a_pytorch_model_names_its_extra(run, tmp_path):
 @needs_spandrel
 def test_pytorch_weights_give_spandrel_s_own_output(tmp_path):
     import torch
-    from spandrel.architectures.Compact import SRVGGNetCompact
+    from spandrel.architectures.Compact import Compact
 
     torch.manual_seed(0)
-    network = SRVGGNetCompact(num_feat=8, num_conv=2, upscale=2).eval()
+    network = Compact(num_feat=8, num_conv=2, upscale=2).eval()
     torch.save({"params": network.state_dict()}, tmp_path / "a.pth")
     pixels = noise(9, 12, dtype=np.float32)
     expected = network(torch.tensor(pixels).permute(2, 0, 1)[None])[0].clamp(0, 1).permute(1, 2, 0)
