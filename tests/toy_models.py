@@ -32,5 +32,15 @@ def logarithm(path, of_less):
     return write(path, body + repeating(2, "log"))
 
 
+def endless(path):
+    """It answers a probe, whose values stay below 0.9, but never a picture with white in it."""
+    body = """
+        top = ReduceMax <keepdims = 0> (x) limit = Constant <value = float {0.9}> ()
+        bright = Greater (top, limit)
+        same = Loop (, bright, x) <body = round (int64 n, bool going, float[a, b, c, d] old)
+            => (bool again, float[a, b, c, d] new) { again = Identity (going) new = Abs (old) }>"""
+    return write(path, body + repeating(2, "same"))
+
+
 def repeated(pixels, factor):
     return pixels.repeat(factor, axis=0).repeat(factor, axis=1)

@@ -13,6 +13,7 @@ from toy_models import repeated
 
 import viewer
 from viewer.core.inference import runtime
+from viewer.core.workers import Cancelled, Tasks
 from viewer.methods.models import networks, probing
 from viewer.methods.models.process import ModelProcess
 from viewer.methods.table import method_named
@@ -207,6 +208,28 @@ def test_threads_each_get_their_own_answer(inverter):
     for step in (threading.Thread.start, threading.Thread.join):
         list(map(step, threads))
     assert answers == {side: 4 * side for side in range(60, 68)}
+
+
+def test_a_cancelled_job_stops_waiting_for_a_model(tmp_path):
+    process = ModelProcess(toys.endless(tmp_path / "a.onnx"))
+    tasks, outcomes = Tasks(), []
+    white = np.ones((3, 8, 8), np.float32)
+    jobs = [tasks.run(lambda: process.enlarge(white), outcomes.append, outcomes.append) for _ in range(2)]
+    tasks.wait(0.2)
+    for job in jobs:
+        job.cancelled = True
+    tasks.wait()
+    tasks.close()
+    assert list(map(type, outcomes)) == [Cancelled, Cancelled]
+
+
+def test_a_cancelled_job_s_answer_goes_only_to_the_same_request(inverter, monkeypatch):
+    process = ModelProcess(inverter)
+    black, white = np.zeros((3, 8, 8), np.float32), np.ones((3, 8, 8), np.float32)
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+        patch.setattr(process, "_answer", lambda: 1 / 0)
+        process.enlarge(black)
+    assert (process.enlarge(white).max(), process.enlarge(black).min()) == (0, 1)
 
 
 def test_python_files_in_the_current_folder_are_not_run(tmp_path, monkeypatch):

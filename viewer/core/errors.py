@@ -30,7 +30,10 @@ class NoRuntimeError(ViewerError):
 
 
 class ModelError(ViewerError):
-    """A user's model file cannot be loaded, or fails as it runs. The message begins with its path."""
+    """A user's model cannot be loaded, or fails as it runs. The arguments are its path and the cause."""
+
+    def __str__(self) -> str:
+        return ": ".join(self.args)
 
 
 class ViewerWarning(UserWarning):

@@ -38,13 +38,15 @@ class Priority(IntEnum):
     QUICK = auto()  # tiles that take a millisecond or two
     OPEN = auto()  # the picture that was asked for
     SOON = auto()  # whatever else the screen lacks
-    SLOW = auto()  # refiners, models and exports
+    SLOW = auto()  # refiners, and saving a view
     AHEAD = auto()  # what may never be needed
+    LONG = auto()  # users' models and exports, which may take minutes
 
 
 # A job starts while fewer jobs than this, as urgent as it or more, run in its lane.
+_COMPUTE_WIDTHS = (1, CORES + 2, max(2, CORES), CORES, max(1, CORES - 1), CORES + 1)
 _WIDTHS = {
-    Lane.COMPUTE: dict(zip(Priority, (1, CORES + 2, max(2, CORES), CORES, max(1, CORES - 1)), strict=True)),
+    Lane.COMPUTE: dict(zip(Priority, _COMPUTE_WIDTHS, strict=True)),
     Lane.IO: dict.fromkeys(Priority, 8),
     Lane.FILES: dict.fromkeys(Priority, 1),
 }

@@ -36,6 +36,7 @@ class Grid:
         self.bounds = Box(0, 0, *size)
         self.from_picture = affine((scale, scale), shift)
         self.key = GridKey()
+        self.by_model = False  # A user's model makes it, or a grid that it comes from: that may take minutes.
 
     def read(self, box: Box, mirror: bool = False) -> Stored:
         """The (h, w, C) vertices in `box`, not to be written to. Outside, the edge repeats, or mirrors."""

@@ -55,3 +55,10 @@ class Method:
     @property
     def cpu_only(self) -> bool:
         return self.surface.renderers == (Renderer.CPU,)
+
+
+class LoadedModel(str):
+    """A model file's path, as a method's name that carries its method: looking it up never waits or fails."""
+
+    method: Method
+    summary: str  # what it does, such as "enlarges 4 times, on CUDA"

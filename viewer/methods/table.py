@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from viewer.core.errors import UsageError, check_choice
-from viewer.methods.method import Method
+from viewer.methods.method import LoadedModel, Method
 
 
 class MethodEntry(NamedTuple):
@@ -44,6 +44,11 @@ def is_model(name: object) -> bool:
     return isinstance(name, str | os.PathLike) and os.fspath(name).lower().endswith(MODEL_SUFFIXES)
 
 
+def short_name(name: str) -> str:
+    """A method's name for people: a model's has no folder."""
+    return os.path.basename(name)
+
+
 def check_method(name: object, others: Iterable[str] = ()) -> None:
     """Raise UsageError, with the nearest valid name, unless `name` is a method's or among `others`."""
     if is_model(name):
@@ -58,10 +63,12 @@ def method_named(name: str) -> Method:
 
     Raises UsageError for an unknown name, and ViewerError for a model that cannot be used.
     """
+    if isinstance(name, LoadedModel):
+        return name.method
     check_method(name)
     if is_model(name):
-        from viewer.methods.models.upscaler import model_method
+        from viewer.methods.models.upscaler import load_model
 
-        return model_method(name)
+        return load_model(name).method
     method: Method = importlib.import_module(f"viewer.methods.{METHODS[name].module}").METHOD
     return method

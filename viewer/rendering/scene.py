@@ -17,7 +17,7 @@ from viewer.methods.kinds import Kind, kind_of
 from viewer.methods.method import Method, Refiner, Restoring, Step
 from viewer.methods.surface import SparseSurface
 from viewer.methods.surfaces.ddt import DDT
-from viewer.methods.table import check_method, method_named
+from viewer.methods.table import check_method, is_model, method_named
 
 if TYPE_CHECKING:
     from viewer.images.picture import Picture
@@ -69,7 +69,7 @@ class Scene:
         """
         if restore is not None:
             check_between("restore", restore, 0, 1)
-        if self.mesh is not None and isinstance(name, str):
+        if self.mesh is not None and isinstance(name, str) and not is_model(name):
             if name not in self._methods:
                 self._methods[name] = _sparse_method(self.mesh, name)
             return self._methods[name]
@@ -97,6 +97,9 @@ class Scene:
             grid = DerivedGrid(self.size, self.grid.scale, self.grid.shift, build, blocks)
         else:
             grid = _refined_grid(self.refined(*steps[:-1]), last, blocks)
+        grid.by_model = any(
+            isinstance(step, Refiner) and isinstance(step.reach, Sectioning) for step in steps
+        )
         return self._grids.setdefault((steps, level), grid)
 
     def refined(self, *steps: Step) -> Grid:
@@ -105,7 +108,9 @@ class Scene:
 
     def resampled(self, level: Grid, scale: float, shift: Point) -> Grid:
         """A level filtered onto the pixels of an output. The same arguments soon after give the same grid."""
-        return self._resampled(level, self.size, scale, shift)
+        grid = self._resampled(level, self.size, scale, shift)
+        grid.by_model = level.by_model
+        return grid
 
     def give_up_grids(self) -> set[GridKey]:
         """The keys of its grids, for freeing their tiles. Resampled ones are dropped, which frees theirs."""

@@ -5,5 +5,5 @@ That holds the state/, and is browsing/ and changing files/. The Controller then
 drawing/ draws it if it has changed.
 
 From the bottom up, each imports only those before it: platform, settings, state, measuring, browsing,
-drawing, files, app, actions, options, modes, input, demo, controller, loop, launch.
+drawing, files, models, app, actions, options, modes, input, demo, controller, loop, launch.
 """

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from viewer.core.errors import ViewerError
+from viewer.core.errors import ModelError, ViewerError
 from viewer.core.workers import Lane, attempt
 from viewer.rendering.appearance import Colour
 from viewer.window.browsing.arrival import arrived
@@ -15,6 +15,7 @@ from viewer.window.browsing.listing import Listing, place_after
 from viewer.window.browsing.sources import Named
 from viewer.window.drawing.frame import Frame
 from viewer.window.files.file_ops import FileOps
+from viewer.window.models import FALLBACK, Models, without_model
 from viewer.window.settings.values import Settings
 from viewer.window.state import display, fitting, gallery, motion
 from viewer.window.state.state import Fit, State, noting
@@ -34,6 +35,7 @@ class App:
         self.tasks = document.tasks
         self.tasks.report = self.report
         self.files = FileOps(document, self.note)
+        self.models = Models(self.tasks, lambda changed: self.change(changed(self.state)))
         self.prepare: Callable[[Frame], None] | None = None  # Builds a frame's tiles, on any thread.
         self.messages: list[str] = []  # for the terminal as well
         self.text_to_copy: str | None = None
@@ -80,6 +82,11 @@ class App:
 
     def report(self, problem: ViewerError | str) -> None:
         """Show a problem, and keep it for the terminal. Every message of the window passes through here."""
+        if isinstance(problem, ModelError):
+            state, self._state = self.state, without_model(self.state, problem.args[0])
+            if state == self.state:  # It has been given up already.
+                return
+            problem = f"{problem}; going on with {FALLBACK}"
         self.messages.append(str(problem))
         self.note(str(problem), 4)
 
@@ -99,6 +106,7 @@ class App:
         listed, shown = self.library.entries, self.loaded
         self.files.advance(now)
         self.tasks.collect()
+        self.models.load_for(self.state)
         revealed = self.library.update(now)
         if (cells := self.state.gallery) and (revealed or self.library.entries != listed):
             place = (

@@ -11,6 +11,7 @@ from viewer.core.geometry import Point
 from viewer.core.pixels import Size
 from viewer.core.text import printable
 from viewer.core.workers import Batch, Lane
+from viewer.methods.table import short_name
 from viewer.rendering.gpu.shapes import Shape
 from viewer.window.app import App
 from viewer.window.browsing.document import Document
@@ -147,5 +148,5 @@ class Controller:
 def _facts(state: State) -> list[str]:
     """The picture's size, the zoom and the method."""
     zoom = state.goal.zoom * 100
-    method = f"{state.left_method} | {state.method}" if state.split else state.method
+    method = printable(" | ".join(map(short_name, [*[state.left_method] * state.split, state.method])))
     return ["{}x{}".format(*state.picture), f"{zoom:.0f}%" if zoom >= 10 else f"{zoom:.2g}%", method]

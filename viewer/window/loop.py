@@ -100,6 +100,7 @@ class EventLoop:
         control = self._control
         control.resize(window.size, window.ui_scale)  # Going full screen may have changed it.
         frame = control.frame()
+        self._app.models.share_made = self._live.share_made
         shapes = control.shapes()
         self._live.focus = self._app.state.pointer
         stale = window.damaged or (frame, shapes) != self._drawn or self._live.improve()

@@ -13,7 +13,7 @@ from viewer.core.view import Lens, View
 from viewer.core.workers import Tasks
 from viewer.images.load import MAX_PIXELS
 from viewer.images.picture import Picture
-from viewer.methods.table import METHODS
+from viewer.methods.table import check_method
 from viewer.rendering.appearance import Colour, ColourLike, parse_colour
 from viewer.sparse.interpolators.table import INTERPOLATORS
 from viewer.window.browsing.document import Document
@@ -21,6 +21,7 @@ from viewer.window.browsing.entries import Entry, Loaded
 from viewer.window.browsing.library import Library
 from viewer.window.browsing.listing import Listing, first_listing
 from viewer.window.browsing.sources import FileSource, Named
+from viewer.window.settings.models import located
 from viewer.window.settings.parser import read_settings
 from viewer.window.settings.values import LARGEST_WINDOW, Order, Settings
 from viewer.window.state.state import Comparison, Fit, State
@@ -66,7 +67,7 @@ class Options:
             lens=self.view.lens or Lens(0, 0, settings.lens_radius, settings.lens_power),
             lens_on=self.view.lens is not None,
             method=settings.method,
-            left_method=self.split or "bilinear",
+            left_method=located(self.split or "bilinear", settings.models),
             divider=0.5 if self.split or self.against else None,
             exposure=self.exposure,
             first_range=self.range,
@@ -94,14 +95,14 @@ def read_options(
     settings = replace(
         saved,
         size=size or saved.size,
-        method=saved.method if method is None else method,
+        method=saved.method if method is None else located(method, saved.models),
         renderer=saved.renderer if renderer is None else renderer,
         background=background if isinstance(background, str) else saved.background,
         sort=sort or saved.sort,
         recursive=recursive or saved.recursive,
         fullscreen=fullscreen or saved.fullscreen,
     )
-    check_choice("method", settings.method, [*METHODS, *INTERPOLATORS])
+    check_method(settings.method, INTERPOLATORS)
     check_choice("renderer", settings.renderer, RENDERERS)
     if size and max(size) > LARGEST_WINDOW:
         raise UsageError(f"a window can be at most {LARGEST_WINDOW} pixels a side, not {size[0]}x{size[1]}")

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from viewer.cli.messages import say
 from viewer.cli.view_options import add_view_options, standard_input, view_from
-from viewer.core.errors import NoOpenGLError, ViewerError, check_choice
+from viewer.core.errors import NoOpenGLError, ViewerError
 from viewer.core.files import expand_wildcards
 from viewer.core.workers import exit_without_waiting
-from viewer.methods.table import METHODS
+from viewer.methods.table import check_method
 from viewer.sparse.interpolators.table import INTERPOLATORS
 from viewer.window import launch
 from viewer.window.browsing import entries
@@ -67,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
 def _options(args: argparse.Namespace) -> Options:
     view = view_from(args)
     if args.split is not None:
-        check_choice("method", args.split, [*METHODS, *INTERPOLATORS])
+        check_method(args.split, INTERPOLATORS)
     sources = [standard_input() if path == "-" else path for path in expand_wildcards(args.paths)]
     options = read_options(
         sources,

@@ -1,4 +1,4 @@
-"""The process in which one model runs: `python -m viewer.methods.models.host MODEL`.
+"""The process in which one model runs: `python -m viewer.methods.models.host MODEL [polite]`.
 
 It writes the model's `Traits` to standard output, then answers each array of planes on standard input with
 the enlarged ones. All are pickled. In place of any answer it may write a string: what went wrong.
@@ -25,14 +25,17 @@ def serve(path: str, answers: BinaryIO) -> None:
         pickle.dump(value, answers, pickle.HIGHEST_PROTOCOL)
         answers.flush()
 
+    requests: queue.SimpleQueue[Floats] = queue.SimpleQueue()
+    listener = threading.Thread(target=_listen, args=(requests,), daemon=True)
+    if sys.platform != "win32":  # There, loading a library can hang while a thread waits on standard input.
+        listener.start()
     try:
         network = probed(path)
     except Exception as error:
         answer(_cause(error))
         return
-    # Only now: on Windows, loading a library can hang while another thread waits on standard input.
-    requests: queue.SimpleQueue[Floats] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    if sys.platform == "win32":
+        listener.start()
     answer(network.traits)
     while True:
         try:
@@ -63,6 +66,9 @@ def _cause(error: Exception) -> str:
 
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python's handler would wait for the model.
+    if sys.argv[2:] and sys.platform != "win32":
+        os.nice(5)
     with os.fdopen(os.dup(1), "wb") as pipe:
         os.dup2(2, 1)  # What a library prints must not come between the answers.
         serve(sys.argv[1], pipe)
+    os._exit(1)  # Python cannot shut down in good order while a thread waits on standard input.

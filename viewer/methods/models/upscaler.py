@@ -9,8 +9,9 @@ from typing import NamedTuple
 from viewer.core.errors import ModelError
 from viewer.core.files import PathLike
 from viewer.mesh.sections import Sectioning
-from viewer.methods.method import Method, Refiner
+from viewer.methods.method import LoadedModel, Method, Refiner
 from viewer.methods.models.channels import enlarged
+from viewer.methods.models.probing import Traits
 from viewer.methods.models.process import ModelProcess
 from viewer.methods.refined.doubling import REFINER
 from viewer.methods.surfaces.ddt import DDT
@@ -22,31 +23,38 @@ OVERLAP = 16
 _KEPT = 4  # models that stay loaded
 
 
-class _Loaded(NamedTuple):
+class _Kept(NamedTuple):
     process: ModelProcess
-    method: Method
+    model: LoadedModel
 
 
-_loaded: dict[tuple[int, ...], _Loaded] = {}  # by our process and the file's identity; last used last
+_kept: dict[tuple[object, ...], _Kept] = {}  # the last used comes last
 _loading = threading.Lock()
 
 
-def model_method(path: PathLike) -> Method:
-    """The method of a model file. Raises ModelError, which names the file, if it cannot be used.
+def load_model(path: PathLike, polite: bool = False) -> LoadedModel:
+    """Raises ModelError if the file cannot be used. A `polite` model leaves the processor to others first.
 
-    The first call for a file takes seconds. Later ones give the same method, until the file changes.
+    The first call for a file takes seconds. Later ones give the same model, until the file changes.
     """
     path = os.fspath(path)
-    key = (os.getpid(), *_identity(path))  # A forked process must not share its parent's pipes.
+    key = (os.getpid(), path, *_identity(path))  # A forked process must not share its parent's pipes.
     with _loading:
-        loaded = _loaded.pop(key, None)
-        if not (loaded and loaded.process.alive):
-            process = ModelProcess(path)
-            loaded = _Loaded(process, _method_of(process))
-        _loaded[key] = loaded
-        for oldest in list(_loaded)[:-_KEPT]:
-            del _loaded[oldest]
-    return loaded.method
+        kept = _kept.pop(key, None)
+        if not (kept and kept.process.alive):
+            process = ModelProcess(path, polite)
+            kept = _Kept(process, LoadedModel(path))
+            kept.model.method = _method_of(process)
+            kept.model.summary = _summary(process.traits)
+        _kept[key] = kept
+        for oldest in list(_kept)[:-_KEPT]:
+            del _kept[oldest]
+    return kept.model
+
+
+def _summary(traits: Traits) -> str:
+    work = f"enlarges {traits.factor} times" if traits.factor > 1 else "cleans, and refined follows"
+    return f"{work}, on {'the processor' if traits.device.upper() == 'CPU' else traits.device}"
 
 
 def _method_of(process: ModelProcess) -> Method:
@@ -62,8 +70,8 @@ def _identity(path: str) -> tuple[int, ...]:
     try:
         status = os.stat(path)
         if not stat.S_ISREG(status.st_mode):
-            raise ModelError(f"{path}: not a model: it is not a file")
+            raise ModelError(path, "not a model: it is not a file")
         open(path, "rb").close()
     except (OSError, ValueError) as error:
-        raise ModelError(f"{path}: cannot read the model: {getattr(error, 'strerror', error)}") from error
+        raise ModelError(path, f"cannot read the model: {getattr(error, 'strerror', error)}") from error
     return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns

@@ -54,6 +54,7 @@ class LivePipeline:
         self.speed = FilterSpeed(pipeline.painter.software)
         self.focus: Point | None = None  # of the output: tiles near it are built first; None for the middle
         self.exact = True  # whether the last frame was
+        self.share_made: float | None = None  # of a model's tiles in view, while some are missing
         self._clock = clock
         self._uploads = pipeline.painter.uploads
         self._builder = TileBuilder(pipeline.painter, tasks)
@@ -175,6 +176,10 @@ class LivePipeline:
             layer for choice in choices for each in (*choice.passes, *choice.later) for layer in each.layers
         ]
         self._uploads.cache.pinned = _Keys(layers, tiles)
+        self.share_made = None
+        if lacking := sum(tile.grid.by_model for tile in tiles):
+            made = sum(len(layer.tiles) for layer in layers if layer.grid.by_model)
+            self.share_made = made / (made + lacking)
         return choices
 
     def _choice(self, request: DrawRequest, since: dict[Hashable, float]) -> _Choice:

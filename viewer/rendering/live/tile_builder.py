@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
-from viewer.core.errors import ViewerError
+from viewer.core.errors import ModelError, ViewerError
 from viewer.core.workers import Batch, Job, Priority, Tasks
 from viewer.mesh.grids import GridKey
 from viewer.methods.surface import Surface
@@ -19,7 +19,8 @@ class TileBuilder:
         self._tasks = tasks
         self._uploads = painter.uploads
         self._refining = painter.refining
-        self._batches = {each: Batch(tasks, each) for each in (Priority.QUICK, Priority.SOON, Priority.SLOW)}
+        priorities = (Priority.QUICK, Priority.SOON, Priority.SLOW, Priority.LONG)
+        self._batches = {each: Batch(tasks, each) for each in priorities}
         self._failed: set[tuple[GridKey, Surface]] = set()
         self._said: set[str] = set()
 
@@ -40,7 +41,8 @@ class TileBuilder:
             if self._refining.takes(tile):
                 for_card.append(tile)
                 if not self._refining.has_read(tile):
-                    jobs[Priority.SOON][tile.key] = partial(self._attempt, self._refining.read, tile)
+                    priority = Priority.LONG if tile.grid.by_model else Priority.SOON
+                    jobs[priority][tile.key] = partial(self._attempt, self._refining.read, tile)
             else:
                 jobs[_priority(tile)][tile.key] = partial(self._attempt, self._uploads.prepare, tile)
         self._refining.want(for_card)
@@ -64,7 +66,9 @@ class TileBuilder:
         """What has ended since the last call, by key. A failure is among them, and is reported."""
         done = {key: result for batch in self._batches.values() for key, result in batch.finished().items()}
         for result in done.values():
-            if isinstance(result, ViewerError) and (message := str(result)) not in self._said:
+            if isinstance(result, ModelError):  # Each time, since the model may have been chosen again.
+                self._tasks.report(result)
+            elif isinstance(result, ViewerError) and (message := str(result)) not in self._said:
                 self._said.add(message)
                 self._tasks.report(result)
         return done
@@ -76,6 +80,8 @@ class TileBuilder:
             work(tile)
         except Exception as error:
             self._failed.add((tile.grid.key, tile.surface))
+            if isinstance(error, ModelError):
+                raise
             cause = "out of memory" if isinstance(error, MemoryError) else str(error) or type(error).__name__
             if _refines(tile):
                 raise ViewerError(f"cannot refine the picture ({cause}); drawing with ddt") from error
@@ -87,4 +93,6 @@ def _refines(tile: Tile) -> bool:
 
 
 def _priority(tile: Tile) -> Priority:
-    return Priority.QUICK if not tile.slow else Priority.SLOW if _refines(tile) else Priority.SOON
+    if not tile.slow:
+        return Priority.QUICK
+    return Priority.LONG if tile.grid.by_model else Priority.SLOW if _refines(tile) else Priority.SOON

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from functools import partial
 
-from viewer.window.actions import files
+from viewer.window.actions import files, models
 from viewer.window.actions.action import Action, Group
 from viewer.window.actions.table import ACTIONS, GALLERY, GROUPS, QUIT
 from viewer.window.files import changes
@@ -43,6 +43,8 @@ class Keymap:
         self._chords |= {action.name: (chord,) for chord, action in sending.items()}
 
         groups = [*GROUPS[:2], Group("Folders", tuple(sending.values())), *GROUPS[2:]]
+        groups.insert(-1, Group("Models", tuple(map(models.choosing, settings.models))))
+        self._chords |= {action.name: () for action in groups[-2].actions}
         if in_gallery:
             shared = (Group(g.title, tuple(a for a in g.actions if a.in_gallery)) for g in groups)
             groups = [Group("Gallery", GALLERY), *shared]

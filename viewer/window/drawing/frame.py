@@ -9,7 +9,7 @@ from viewer.core.view import LARGEST_ZOOM, View, center_of
 from viewer.rendering.appearance import Appearance, Colour
 from viewer.rendering.scene import Scene
 from viewer.window.browsing.entries import Loaded
-from viewer.window.state.display import method_for
+from viewer.window.state.display import ready_method
 from viewer.window.state.fitting import laid_over
 from viewer.window.state.motion import shown_view
 from viewer.window.state.state import Comparison, State
@@ -70,7 +70,7 @@ def _panes(state: State, loaded: Loaded, reference: Loaded) -> tuple[Pane, ...]:
 def _pane(state: State, loaded: Loaded, method: str, box: Box) -> Pane:
     view = laid_over(shown_view(state), state.picture, loaded.size)
     if not loaded.is_preview:
-        return Pane(loaded.scene, view, method_for(method, loaded.picture), box, False, loaded.brief)
+        return Pane(loaded.scene, view, ready_method(method, loaded.picture), box, False, loaded.brief)
     across, down = (part / full for part, full in zip(loaded.scene.size, loaded.size, strict=True))
     x, y = center_of(view, loaded.size)
     view = replace(view, zoom=min(view.zoom / across, LARGEST_ZOOM), center=(x * across, y * down))

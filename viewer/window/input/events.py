@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable
 from functools import partial
 
+from viewer.window.actions.models import take_dropped
 from viewer.window.app import App
 from viewer.window.input.keyboard import Keyboard
 from viewer.window.input.mouse import Mouse
@@ -59,7 +60,7 @@ class Events:
         glfw.set_cursor_enter_callback(handle, self._on_enter)
         glfw.set_window_pos_callback(handle, self._on_window_moved)
         glfw.set_scroll_callback(handle, self._on_wheel)
-        glfw.set_drop_callback(handle, lambda _, paths: self._queue.append(partial(app.open, paths)))
+        glfw.set_drop_callback(handle, lambda _, paths: self._queue.append(partial(take_dropped, app, paths)))
 
     def wait(self, seconds: float) -> None:
         try:

@@ -13,7 +13,7 @@ from viewer.window.browsing.entries import Entry
 from viewer.window.browsing.sources import Stamp
 from viewer.window.drawing.frame import Frame
 from viewer.window.drawing.overlays import style
-from viewer.window.modes import arrows, notices
+from viewer.window.modes import arrows, notices, progress
 from viewer.window.modes.mode import Mode
 from viewer.window.settings.chords import Button, Chord
 from viewer.window.state import comparing, pointer
@@ -95,6 +95,8 @@ class PictureMode(Mode):
             shapes += self._inspector.panel(*inspected)
         if state.time < state.pointer_moved_at + arrows.STILL:
             shapes += arrows.arrows(app)
+        if bars := progress.panel(app):
+            shapes += bars.sprites
         return [*shapes, *notices.caption(app, self._hints), *notices.notice(state)]
 
     @cached_property

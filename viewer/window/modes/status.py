@@ -9,7 +9,7 @@ from viewer.window.browsing.entries import Loaded
 from viewer.window.drawing.overlays.labels import reference_name
 from viewer.window.measuring.latest import Latest
 from viewer.window.measuring.psnr import Operand, psnr
-from viewer.window.state.display import method_for
+from viewer.window.state.display import ready_method
 from viewer.window.state.state import Comparison
 
 
@@ -36,6 +36,6 @@ class Status:
     def _psnr_text(self, loaded: Loaded, reference: Loaded) -> str:
         method = self._app.state.method
         key = (weakref.ref(loaded), weakref.ref(reference), method)
-        operands = (Operand(each.scene, method_for(method, each.picture)) for each in (loaded, reference))
+        operands = (Operand(each.scene, ready_method(method, each.picture)) for each in (loaded, reference))
         found = None if loaded.is_preview else self._psnr.get(key, partial(psnr, *operands), stand_in=False)
         return "…" if found is None else "∞, identical" if found == math.inf else f"{found:.2f} dB"

@@ -5,6 +5,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,9 +13,10 @@ from typing import Any, TypeVar
 from viewer.core.errors import UsageError, ViewerError, check_choice
 from viewer.core.pixels import Size
 from viewer.core.renderer import RENDERERS
-from viewer.methods.table import METHODS
+from viewer.methods.table import METHODS, is_model
 from viewer.rendering.appearance import parse_colour
 from viewer.window.settings.chords import Chord, parse_chord
+from viewer.window.settings.models import located, models_in
 from viewer.window.settings.values import LARGEST_WINDOW, Order, Settings
 
 _VERSION = 1
@@ -33,7 +35,7 @@ def read_settings(path: Path | None, actions: Callable[[], Collection[str]]) -> 
     if path is None:
         path = usual_path()
         if not os.path.exists(path):
-            return Settings()
+            return _with_models(Settings(), path.parent)
     try:
         table = _parse(_decode(path.read_bytes()))
         _check_version(table.pop("version", _VERSION))
@@ -44,7 +46,13 @@ def read_settings(path: Path | None, actions: Callable[[], Collection[str]]) -> 
         raise ViewerError(f"{path}: cannot read the settings: {error.strerror}") from error
     except UsageError as error:
         raise ViewerError(f"{path}: {error}") from error
-    return settings
+    return _with_models(settings, path.parent)
+
+
+def _with_models(settings: Settings, folder: Path) -> Settings:
+    """The settings with their model files found. Relative paths start from `folder`."""
+    models = models_in(folder / name for name in ("models", settings.models_folder) if name)
+    return replace(settings, models=models, method=located(settings.method, models, folder))
 
 
 def _decode(data: bytes) -> str:
@@ -182,7 +190,7 @@ def _keys(actions: Callable[[], Collection[str]], table: object) -> dict[str, tu
 
 
 _CHECKS: dict[str, Callable[[Any], Any]] = {
-    "method": partial(_one_of, "method", METHODS),
+    "method": lambda value: str(_folder(value)) if is_model(value) else _one_of("method", METHODS, value),
     "renderer": partial(_one_of, "renderer", RENDERERS),
     "background": _colour,
     "keep_view": _switch,
@@ -191,6 +199,7 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
     "slideshow_seconds": partial(_number, 0.05, 86_400),
     "memory_mb": partial(_number, 0, 1e7),
     "save_folder": _folder,
+    "models_folder": _folder,
     "copy_to": _folders,
     "move_to": _folders,
     "sort": lambda value: Order(_one_of("order", [order.value for order in Order], value)),

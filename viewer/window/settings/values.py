@@ -40,3 +40,5 @@ class Settings:
     enlarge: float = 2  # the largest zoom at which a picture opens
     hint: bool = True
     thumbnail_cache_mb: float = 256
+    models_folder: Path | None = None  # in addition to `models`, beside the settings file
+    models: tuple[Path, ...] = ()  # the files in both

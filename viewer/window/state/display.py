@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from viewer.core.pixels import white_level
 from viewer.images.picture import Picture
-from viewer.methods.table import METHODS
+from viewer.methods.method import LoadedModel
+from viewer.methods.table import METHODS, is_model, short_name
 from viewer.rendering import wireframe
 from viewer.rendering.appearance import EXPOSURE_LIMIT, Channel
 from viewer.sparse.interpolators.table import INTERPOLATORS
@@ -39,7 +40,16 @@ def step_method(state: State, steps: int, picture: Picture | None) -> State:
 
 def method_for(name: str, picture: Picture) -> str:
     """The method to draw `picture` with: `name`, or `ddt` if that is only for sparse meshes."""
-    return name if picture.mesh or name in METHODS else "ddt"
+    return name if picture.mesh or name in METHODS or is_model(name) else "ddt"
+
+
+def ready_method(name: str, picture: Picture) -> str:
+    """The method that can draw `picture` at once: `ddt` stands in for a model that is still loading."""
+    return "ddt" if is_loading(name) else method_for(name, picture)
+
+
+def is_loading(name: str) -> bool:
+    return is_model(name) and not isinstance(name, LoadedModel)
 
 
 def toggle_refined(state: State) -> State:
@@ -105,7 +115,8 @@ def range_text(display_range: tuple[float, float], picture: Picture) -> str:
 
 def _with_method(state: State, name: str) -> State:
     return noting(
-        replace(state, method=name), f"{name}: {METHODS[name].summary}" if name in METHODS else name
+        replace(state, method=name),
+        f"{name}: {METHODS[name].summary}" if name in METHODS else short_name(name),
     )
 
 

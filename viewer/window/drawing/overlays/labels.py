@@ -1,6 +1,7 @@
 """A few words on a small panel."""
 
 from viewer.core.geometry import Box, Point
+from viewer.methods.table import short_name
 from viewer.rendering.gpu.shapes import Bitmap, Sprite
 from viewer.window.browsing.entries import Loaded
 from viewer.window.drawing.overlays import style, text
@@ -52,7 +53,7 @@ def divider(state: State, loaded: Loaded | None = None, reference: Loaded | None
     """The divider, with a name on each side. At the window's edge, one name pushes the other along."""
     if state.divider is None:
         return []
-    left, right = state.left_method, state.method
+    left, right = short_name(state.left_method), short_name(state.method)
     if loaded and reference and not state.split:
         left, right = reference_name(reference), loaded.entry.name
     x = round(state.divider * state.size[0])
