@@ -56,9 +56,9 @@ def gains(folder: Path) -> Rows:
     yield ["`best` at 2x, over Lanczos", *(f"{mean:.2f}" for mean in doubled)]
 
 
-def saved(pixels: Stored, **options: Any) -> bytes:
+def saved(pixels: Stored, format: str = "JPEG", **options: Any) -> bytes:
     file = io.BytesIO()
-    Image.fromarray(pixels).save(file, "JPEG", **options)
+    Image.fromarray(pixels).save(file, format, **options)
     return file.getvalue()
 
 
@@ -71,6 +71,10 @@ def once(truth: Bytes, quality: int, subsampling: str) -> float:
 def twice(truth: Bytes, first: int, second: int) -> float:
     crop = np.s_[3:, 5:]
     return restoring_gain(truth[crop], jpeg_file(viewer.load(jpeg_file(truth, first)).pixels[crop], second))
+
+
+def as_webp(truth: Bytes, quality: int) -> float:
+    return restoring_gain(truth, saved(truth, "WEBP", quality=quality))
 
 
 def harm(folder: Path) -> Rows:
@@ -87,6 +91,8 @@ def harm(folder: Path) -> Rows:
     }
     for first, second in ((50, 95), (75, 75), (90, 50)):
         cases[f"{first}, cropped, then {second}"] = partial(twice, first=first, second=second)
+    for quality in (30, 75, 90, 100):
+        cases[f"WebP at {quality}"] = partial(as_webp, quality=quality)
     yield ["compression", "mean gain, dB", "least"]
     for name, case in cases.items():
         each = [case(truth) for truth in truths]

@@ -48,6 +48,20 @@ def test_every_kind_of_jpeg_comes_closer_to_its_original(options):
     assert gain(PHOTO, jpeg(**options)) > 0.5
 
 
+def webp(**options):
+    file = io.BytesIO()
+    Image.fromarray(PHOTO).save(file, "WEBP", **options)
+    return file.getvalue()
+
+
+def test_a_lossy_webp_gains_by_its_own_quantiser_and_a_lossless_one_is_left():
+    steps = [viewer.load(webp(quality=quality)).restorable.tables.luma[0, 0] for quality in (0, 30, 75, 100)]
+    assert steps == sorted(set(steps), reverse=True)
+    assert (steps[0], steps[-1]) == pytest.approx((0.35 * 131, 0.35 * 4))  # the indices 127 and 0
+    assert min(gain(PHOTO, webp(quality=quality)) for quality in (30, 75, 95)) > 0.2
+    assert np.array_equal(viewer.restore(webp(lossless=True)), PHOTO)
+
+
 def test_grey_gains_and_stays_grey():
     grey = PHOTO[..., 1]
     assert viewer.restore(jpeg(grey)).shape == grey.shape
