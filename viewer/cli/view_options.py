@@ -36,7 +36,8 @@ def add_view_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--method",
         metavar="NAME",
-        help=f"{methods}, or a model file (default: ddt); for a sparse mesh, {', '.join(INTERPOLATORS)}",
+        help=f"{methods}, or a model file (default: best in the window, otherwise ddt); "
+        f"for a sparse mesh, {', '.join(INTERPOLATORS)}",
     )
     add(
         "--restore",

@@ -10,6 +10,7 @@ from viewer.core.arguments import check_between
 from viewer.core.arrays import Stored
 from viewer.core.geometry import Box, Point
 from viewer.core.pixels import as_stored, has_alpha, to_stored, to_working
+from viewer.core.workers import checkpoint
 from viewer.mesh.grids import Blocks, DerivedGrid, Grid, GridKey, PictureGrid
 from viewer.mesh.pyramid import halved, resampled
 from viewer.mesh.sections import SectionedGrid, Sectioning
@@ -151,6 +152,7 @@ def _refined_block(coarser: Grid, refiner: Refiner, reach: int, box: Box) -> Sto
 
 def _restored_block(restorable: "Restorable", strength: float, channels: int, box: Box) -> Stored:
     """A grey JPEG is given three channels where it is drawn on a coloured background."""
+    checkpoint()
     return np.broadcast_to(restorable.restored(box, strength), (*box.size[::-1], channels))
 
 

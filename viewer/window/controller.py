@@ -13,6 +13,7 @@ from viewer.core.text import printable
 from viewer.core.workers import Batch, Lane
 from viewer.methods.table import short_name
 from viewer.rendering.gpu.shapes import Shape
+from viewer.window.actions.methods import chosen_by_best
 from viewer.window.app import App
 from viewer.window.browsing.document import Document
 from viewer.window.drawing.frame import Frame
@@ -123,6 +124,8 @@ class Controller:
             facts = ["gallery"]
         elif app.loaded and app.loaded.entry is entry:
             facts = _facts(app.state)
+            if app.state.method == "best" and (chosen := chosen_by_best(app)):
+                facts[-1] += f" ({chosen})"
             if player and not player.playing:
                 kind = "frame" if app.loaded.picture.animated else "page"
                 name += f" ({kind} {player.page + 1}/{player.pages})"

@@ -34,6 +34,7 @@ class Options:
     view: View = field(default_factory=View)
     fit: bool = True  # whatever the view's zoom
     background: Colour | None = None
+    restore: float | None = None  # for every method and zoom
     exposure: float = 0
     range: tuple[float, float] | None = None  # in stored values
     split: str | None = None  # the method on the left
@@ -67,6 +68,8 @@ class Options:
             lens=self.view.lens or Lens(0, 0, settings.lens_radius, settings.lens_power),
             lens_on=self.view.lens is not None,
             method=settings.method,
+            restore=self.restore,
+            best_restores=settings.restore,
             left_method=located(self.split or "bilinear", settings.models),
             divider=0.5 if self.split or self.against else None,
             exposure=self.exposure,

@@ -86,6 +86,7 @@ def _options(args: argparse.Namespace) -> Options:
         options,
         view=view,
         fit=args.zoom is None,
+        restore=args.restore,
         exposure=args.exposure,
         range=args.range,
         split=args.split,

@@ -5,6 +5,7 @@ from functools import partial
 
 from viewer.window.actions import files, models
 from viewer.window.actions.action import Action, Group
+from viewer.window.actions.methods import BY_NAME
 from viewer.window.actions.table import ACTIONS, GALLERY, GROUPS, QUIT
 from viewer.window.files import changes
 from viewer.window.settings.chords import Button, Chord, Key, parse_chord
@@ -88,6 +89,8 @@ def markdown() -> str:
             (" ".join(f"`{key}`" for key in keymap.keys(action.name)), action.label, f"`{action.name}`")
             for action in group.actions
         ]
+        if group.actions is BY_NAME:
+            rows = [("", "one [method](methods.md), by its name", "`method_NAME`")]
         rows += [(f"`{gesture.inputs}`", gesture.label, "") for gesture in group.gestures]
         lines += [f"| {'' if n else group.title} | {' | '.join(row)} |" for n, row in enumerate(rows)]
     return "\n".join(lines)

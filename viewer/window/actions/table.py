@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from viewer.rendering.appearance import Channel
-from viewer.window.actions import browsing, comparing, files, inspecting
+from viewer.window.actions import browsing, comparing, files, inspecting, methods
 from viewer.window.actions.action import Action, Gesture, Group, always, change, move
 from viewer.window.files import changes
 from viewer.window.settings.values import Order
@@ -133,15 +133,12 @@ _COMPARE = (
     Action("gain_down", "less gain", "G", partial(comparing.change_gain, -1)),
 )
 _METHODS = (
+    Action("enhance", "enhance", "z", methods.enhance, is_on=lambda app: app.state.method == "best"),
     Action("next_method", "next method", "m", partial(inspecting.step_method, 1)),
     Action("previous_method", "previous method", "M", partial(inspecting.step_method, -1)),
-    change(
-        "refined",
-        "the refined method",
-        "z",
-        display.toggle_refined,
-        is_on=lambda app: app.state.method == "refined",
-    ),
+    methods.toggling("nearest", "show the pixels as squares", "Z"),
+    methods.toggling("refined", "the refined method", ""),
+    *methods.STRENGTHS,
     _switch("split", "split view", "c", display.toggle_split),
     change("swap_sides", "swap its sides", "C", display.swap_sides),
     _switch("wireframe", "wireframe", "t", display.toggle_wireframe),
@@ -180,7 +177,8 @@ GROUPS = (
     Group("Inspect", _INSPECT),
     Group("Channels", _CHANNELS),
     Group("Compare", _COMPARE),
-    Group("Methods", _METHODS),
+    Group("Magnify", _METHODS),
+    Group("Methods", methods.BY_NAME),
     Group("Window", _WINDOW),
 )
 ACTIONS = {action.name: action for group in GROUPS for action in group.actions}

@@ -44,7 +44,7 @@ class Loaded:
     def of(
         cls, entry: Entry, stamp: Stamp | None, picture: Picture, size: Size | None = None, page: int = 0
     ) -> "Loaded":
-        scene = Scene(picture.pixels, picture.mesh)
+        scene = Scene.of(picture)
         return cls(entry, picture, scene, size or scene.size, stamp, page)
 
     @property
@@ -63,7 +63,9 @@ class Loaded:
         for piece in grid.bounds.pieces((256, 256)):
             checkpoint()
             pixels[piece.within(grid.bounds)] = grid.read(piece)
-        picture = replace(self.picture, pixels=pixels[..., 0] if pixels.shape[2] == 1 else pixels)
+        picture = replace(
+            self.picture, pixels=pixels[..., 0] if pixels.shape[2] == 1 else pixels, restorable=None
+        )
         return Loaded.of(self.entry, self.stamp, picture, self.size, self.page)
 
 

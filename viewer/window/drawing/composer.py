@@ -71,7 +71,7 @@ class Composer:
                 pane.scene,
                 pane.view,
                 frame.size,
-                pane.scene.method(pane.method),
+                pane.choice.method(pane.scene),
                 frame.appearance,
                 self._renderer,
                 pane.box,

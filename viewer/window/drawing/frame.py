@@ -10,6 +10,7 @@ from viewer.rendering.appearance import Appearance, Colour
 from viewer.rendering.scene import Scene
 from viewer.window.browsing.entries import Loaded
 from viewer.window.state.display import ready_method
+from viewer.window.state.enhancing import Choice, choice
 from viewer.window.state.fitting import laid_over
 from viewer.window.state.motion import shown_view
 from viewer.window.state.state import Comparison, State
@@ -22,7 +23,7 @@ class Pane(NamedTuple):
 
     scene: Scene
     view: View
-    method: str
+    choice: Choice
     box: Box
     is_preview: bool  # A reduced scene stands in while the picture decodes.
     brief: bool = False
@@ -47,31 +48,37 @@ class Frame:
         checker = 0 if background else round(10 * state.ui_scale)
         appearance = Appearance(state.display_range, state.exposure, behind, checker, state.channel)
         reference = reference and replace(reference, brief=False)  # It stays, even if it was playing.
-        panes = _panes(state, loaded, reference or loaded) if loaded else ()
+        panes = _panes(state, loaded, reference) if loaded else ()
         gain = state.gain if panes and state.comparison is Comparison.DIFFERENCE else None
         return cls(panes, state.size, appearance, state.wireframe, state.marks, gain)
 
 
-def _panes(state: State, loaded: Loaded, reference: Loaded) -> tuple[Pane, ...]:
+def _panes(state: State, loaded: Loaded, marked: Loaded | None) -> tuple[Pane, ...]:
+    def pane(shown: Loaded, method: str, box: Box) -> Pane:
+        return _pane(
+            state, shown, choice(state, ready_method(method, shown.picture), marked is not None), box
+        )
+
+    reference = marked or loaded
     whole = Box(0, 0, *state.size)
     if state.comparison is Comparison.DIFFERENCE:
-        return _pane(state, reference, state.method, whole), _pane(state, loaded, state.method, whole)
+        return pane(reference, state.method, whole), pane(loaded, state.method, whole)
     shown = reference if state.comparison is Comparison.REFERENCE else loaded
     if state.divider is None:
-        return (_pane(state, shown, state.method, whole),)
+        return (pane(shown, state.method, whole),)
     x = round(state.divider * whole.right)
     left = (reference, state.method) if state.comparison is Comparison.WIPE else (shown, state.left_method)
     return (
-        _pane(state, *left, whole._replace(right=x)),
-        _pane(state, shown, state.method, whole._replace(left=x)),
+        pane(*left, whole._replace(right=x)),
+        pane(shown, state.method, whole._replace(left=x)),
     )
 
 
-def _pane(state: State, loaded: Loaded, method: str, box: Box) -> Pane:
+def _pane(state: State, loaded: Loaded, chosen: Choice, box: Box) -> Pane:
     view = laid_over(shown_view(state), state.picture, loaded.size)
     if not loaded.is_preview:
-        return Pane(loaded.scene, view, ready_method(method, loaded.picture), box, False, loaded.brief)
+        return Pane(loaded.scene, view, chosen, box, False, loaded.brief)
     across, down = (part / full for part, full in zip(loaded.scene.size, loaded.size, strict=True))
     x, y = center_of(view, loaded.size)
     view = replace(view, zoom=min(view.zoom / across, LARGEST_ZOOM), center=(x * across, y * down))
-    return Pane(loaded.scene, view, "bilinear", box, is_preview=True)
+    return Pane(loaded.scene, view, Choice("bilinear"), box, is_preview=True)

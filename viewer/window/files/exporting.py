@@ -27,6 +27,7 @@ from viewer.window.drawing.composer import Composer
 from viewer.window.drawing.frame import Frame
 from viewer.window.drawing.overlays.labels import divider
 from viewer.window.settings.values import Settings
+from viewer.window.state.enhancing import choice
 from viewer.window.state.fitting import at_once
 from viewer.window.state.motion import shown_view
 from viewer.window.state.state import State
@@ -120,6 +121,9 @@ def render_command(state: State, loaded: Loaded, background: str | None) -> str:
     view = shown_view(at_once(state))
     lens = view.lens
     white = white_level(loaded.picture.pixels.dtype)
+    method, restore, best_restores = choice(state, state.method, comparing=False)
+    if method == "best" and restore is None and best_restores != 1 and view.zoom > 1:
+        restore = best_restores
     flags = {
         "size": "{}x{}".format(*state.size),
         "zoom": _numbers(view.zoom),
@@ -128,7 +132,8 @@ def render_command(state: State, loaded: Loaded, background: str | None) -> str:
         "tilt": any(view.tilt) and _numbers(*view.tilt),
         "flip": view.flip,
         "lens": lens and _numbers(lens.x, lens.y, lens.radius, lens.power),
-        "method": state.method != "ddt" and state.method,
+        "method": method != "ddt" and method,
+        "restore": restore is not None and _numbers(restore),
         "page": loaded.page and loaded.page + 1,
         "exposure": state.exposure and _numbers(state.exposure),
         "range": {state.display_range, loaded.picture.display_range} != {(0, 1)}

@@ -10,6 +10,7 @@ from viewer.window.drawing.overlays.labels import reference_name
 from viewer.window.measuring.latest import Latest
 from viewer.window.measuring.psnr import Operand, psnr
 from viewer.window.state.display import ready_method
+from viewer.window.state.enhancing import choice
 from viewer.window.state.state import Comparison
 
 
@@ -34,7 +35,7 @@ class Status:
         return [loaded.entry.name]
 
     def _psnr_text(self, loaded: Loaded, reference: Loaded) -> str:
-        method = self._app.state.method
+        method = choice(self._app.state, self._app.state.method, comparing=True).name
         key = (weakref.ref(loaded), weakref.ref(reference), method)
         operands = (Operand(each.scene, ready_method(method, each.picture)) for each in (loaded, reference))
         found = None if loaded.is_preview else self._psnr.get(key, partial(psnr, *operands), stand_in=False)

@@ -191,6 +191,7 @@ def _keys(actions: Callable[[], Collection[str]], table: object) -> dict[str, tu
 
 _CHECKS: dict[str, Callable[[Any], Any]] = {
     "method": lambda value: str(_folder(value)) if is_model(value) else _one_of("method", METHODS, value),
+    "restore": partial(_number, 0, 1),
     "renderer": partial(_one_of, "renderer", RENDERERS),
     "background": _colour,
     "keep_view": _switch,

@@ -21,7 +21,8 @@ class Order(Enum):
 
 @dataclass(frozen=True)
 class Settings:
-    method: str = "ddt"
+    method: str = "best"
+    restore: float = 1  # the strength for `best`
     renderer: str = "auto"
     background: str | None = None
     keep_view: bool = False

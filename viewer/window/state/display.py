@@ -35,7 +35,7 @@ def step_method(state: State, steps: int, picture: Picture | None) -> State:
     name = names[((names.index(state.method) if state.method in names else 0) + steps) % len(names)]
     if picture and picture.mesh:
         return noting(replace(state, method=name), f"the {'linear' if name == 'ddt' else name} interpolator")
-    return _with_method(state, name)
+    return with_method(state, name)
 
 
 def method_for(name: str, picture: Picture) -> str:
@@ -52,10 +52,10 @@ def is_loading(name: str) -> bool:
     return is_model(name) and not isinstance(name, LoadedModel)
 
 
-def toggle_refined(state: State) -> State:
-    if state.method == "refined":
-        return _with_method(state, state.method_before)
-    return _with_method(replace(state, method_before=state.method), "refined")
+def toggle_method(state: State, name: str) -> State:
+    if state.method == name:
+        return with_method(state, "best" if state.method_before == name else state.method_before)
+    return with_method(replace(state, method_before=state.method), name)
 
 
 def toggle_split(state: State) -> State:
@@ -113,7 +113,7 @@ def range_text(display_range: tuple[float, float], picture: Picture) -> str:
     return f"range {black:.6g} to {white:.6g}"
 
 
-def _with_method(state: State, name: str) -> State:
+def with_method(state: State, name: str) -> State:
     return noting(
         replace(state, method=name),
         f"{name}: {METHODS[name].summary}" if name in METHODS else short_name(name),

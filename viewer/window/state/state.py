@@ -98,7 +98,10 @@ class State:
     lens: Lens = field(default_factory=lambda: Lens(0, 0))
     lens_on: bool = False
     method: str = "ddt"
-    method_before: str = "ddt"  # to return to from `refined`
+    method_before: str = "best"  # to return to from `refined` or `nearest`
+    restore: float | None = None  # the strength that was given for every method and zoom
+    best_restores: float = 1  # the strength for `best`, otherwise
+    changing_until: float = -math.inf  # Until then the picture is playing, or has just been replaced.
     left_method: str = "bilinear"
     divider: float | None = None  # of the split view or the wipe, as a share of the width
     wireframe: float = 0  # opacity

@@ -1,0 +1,92 @@
+"""`best` in the window: the default, its keys, and where it gives way to the file's own pixels."""
+
+import numpy as np
+import pytest
+from PIL import Image
+from skimage import data
+
+import viewer
+from viewer import View
+from viewer.window.actions.table import ACTIONS
+from viewer.window.state.enhancing import PAUSE
+
+SIZE = (96, 64)
+ZOOMED = View(3)
+
+
+@pytest.fixture
+def photo(tmp_path):
+    Image.fromarray(data.astronaut()[100:164, 200:280]).save(tmp_path / "photo.jpg", quality=30)
+    return tmp_path / "photo.jpg"
+
+
+@pytest.fixture
+def zoomed(viewing):
+    return lambda path, view=ZOOMED, **options: viewing(path, size=SIZE, view=view, fit=False, **options)
+
+
+def shows(app, path, method, view=ZOOMED, **options):
+    return np.abs(app.pixels().astype(int) - viewer.render(path, view, SIZE, method, **options)).max() <= 1
+
+
+def test_the_window_opens_with_best_and_z_switches_to_ddt_and_back(zoomed, photo):
+    app = zoomed(photo)
+    assert shows(app, photo, "best") and not shows(app, photo, "refined")
+    assert "best (restored, refined)" in app.control.title()
+    app.press("z")
+    assert shows(app, photo, "ddt")
+    app.press("z")
+    assert (app.state.method, app.state.notice) == ("best", "best: restored, refined")
+
+
+def test_nearest_has_a_key_and_the_menu_ticks_the_method_by_name(zoomed, photo):
+    app = zoomed(photo)
+    app.press("Z")
+    assert [name for name, each in ACTIONS.items() if "method_" in name and each.is_on(app)] == [
+        "method_nearest"
+    ]
+    app.press("Z")
+    assert app.state.method == "best"
+    ACTIONS["method_lanczos"].run(app)
+    assert shows(app, photo, "lanczos")
+
+
+def test_the_settings_and_the_menu_set_best_s_strength_which_leaves_1_to_1_alone(zoomed, photo):
+    app = zoomed(photo, settings="restore = 0.5")
+    assert shows(app, photo, "best", restore=0.5) and ACTIONS["restore_half"].is_on(app)
+    ACTIONS["restore_off"].run(app)
+    assert shows(app, photo, "refined")
+    assert shows(zoomed(photo, View(1), settings="restore = 0.5"), photo, "ddt", View(1))
+
+
+def test_a_strength_from_the_command_line_acts_at_1_to_1(zoomed, photo):
+    assert shows(zoomed(photo, View(1), restore=1), photo, "ddt", View(1), restore=1)
+
+
+@pytest.mark.parametrize("key", ["y", "t"], ids=["a reference", "the wireframe"])
+def test_comparisons_and_the_wireframe_never_use_restored_pixels(zoomed, photo, key):
+    app, plain = zoomed(photo, restore=1), zoomed(photo, settings='method = "ddt"')
+    app.press(key)
+    plain.press(key)
+    assert np.array_equal(app.pixels(), plain.pixels())
+
+
+def test_an_animation_is_drawn_with_ddt_until_it_pauses(zoomed, tmp_path):
+    frames = [Image.fromarray(data.astronaut()[top : top + 80, :80]) for top in (0, 100)]
+    frames[0].save(tmp_path / "a.png", save_all=True, append_images=frames[1:], duration=60_000, loop=0)
+    app = zoomed(tmp_path / "a.png")
+    assert shows(app, frames[0], "ddt")
+    app.press("p")
+    assert shows(app, frames[0], "refined")
+
+
+def test_a_file_that_is_rewritten_is_drawn_with_ddt_for_a_moment(zoomed, photo):
+    app = zoomed(photo)
+    before = app.loaded
+    Image.open(photo).rotate(180).save(photo, quality=40)
+    for _ in range(40):
+        if app.loaded is before:
+            app.settle(0.1)
+    assert shows(app, photo, "ddt") and app.control.rest() <= PAUSE
+    app.settle(PAUSE + 0.01)
+    assert shows(app, photo, "best")
