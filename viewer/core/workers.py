@@ -13,7 +13,7 @@ import sys
 import threading
 import weakref
 from collections import deque
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
 from functools import partial
@@ -24,6 +24,7 @@ from viewer.core.errors import ViewerError
 CORES = min(8, os.cpu_count() or 1)  # More threads than this would mostly wait for each other's Python.
 Job = Callable[[], Any]
 _T = TypeVar("_T")
+_WHOLE = (0.0, 1.0)
 
 
 class Lane(Enum):
@@ -69,6 +70,7 @@ class Task:
     essential: bool = False  # Closing waits for it.
     cancelled: bool = False  # Set this to stop the job before it begins, or at its next checkpoint.
     progress: float = 0  # from 0 to 1, as the job last told `checkpoint`
+    on_progress: Callable[[float], object] = lambda _: None  # called on the job's thread
 
 
 class Tasks:
@@ -166,7 +168,7 @@ class Tasks:
             del task  # An idle thread must not keep the last picture alive.
 
     def _perform(self, task: Task) -> None:
-        _here.tasks, _here.task = self, task
+        _here.tasks, _here.task, _here.span = self, task, _WHOLE
         try:
             checkpoint()
             outcome = attempt(task.job)
@@ -268,24 +270,54 @@ def checkpoint(progress: float | None = None) -> None:
         if task.cancelled:
             raise _Stop
         if progress is not None:
-            task.progress = progress
+            start, width = _here.span
+            task.progress = start + width * progress
+            task.on_progress(task.progress)
+
+
+def in_steps(items: Sequence[_T]) -> Iterator[_T]:
+    """The items, with a checkpoint before each. Progress told during one counts within its share."""
+    start, width = whole = _here.span
+    try:
+        for index, item in enumerate(items):
+            _here.span = start + width * index / len(items), width / len(items)
+            checkpoint(0)
+            yield item
+    finally:
+        _here.span = whole
+
+
+@contextlib.contextmanager
+def telling_progress(on_progress: Callable[[float], object]) -> Iterator[None]:
+    """Outside any job: pass on the progress that the block's checkpoints are told."""
+    _here.task = Task(lambda: None, Lane.COMPUTE, Priority.SLOW, bool, on_progress=on_progress)
+    _here.span = _WHOLE
+    try:
+        yield
+    finally:
+        _here.task = None
+
+
+def in_background() -> bool:
+    """Whether this is a worker, beside which the thread that owns the tasks has input to answer."""
+    return _here.tasks is not None
 
 
 def spread(work: Callable[[_T], object], items: Sequence[_T]) -> None:
     """Call `work` on each item, on this thread and on any cores that are free at the calling job's priority.
 
-    There is a checkpoint before each item. The first error stops the rest, and is raised here.
+    Checkpoints between the items tell the progress. The first error stops the rest, and is raised here.
     """
     parent = _here.task
     tasks = _here.tasks or Tasks()
     left = deque(items)
     errors: list[BaseException] = []
 
-    def drain() -> None:
+    def drain(counts: bool = False) -> None:
         _here.task = parent
         try:
             while not errors:
-                checkpoint()
+                checkpoint(1 - len(left) / len(items) if counts and left else None)
                 try:
                     item = left.popleft()
                 except IndexError:
@@ -296,10 +328,10 @@ def spread(work: Callable[[_T], object], items: Sequence[_T]) -> None:
 
     helpers = Batch(tasks, parent.priority if parent else Priority.SLOW, wakes=lambda _: False)
     helpers.want(dict.fromkeys(range(min(CORES, len(items)) - 1), drain))
-    drain()
+    drain(counts=True)
     helpers.want({})
     helpers.wait()
-    if parent is None:
+    if not in_background():
         tasks.close()
     if errors:
         raise errors.pop(0)
@@ -314,6 +346,7 @@ def exit_without_waiting(status: int) -> None:
 class _Here(threading.local):
     tasks: Tasks | None = None
     task: Task | None = None
+    span = _WHOLE  # the start and the width of the present step, within the job's progress
 
 
 def _raise(problem: ViewerError) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from viewer.core.arrays import Floats, Stored, Working
 from viewer.core.geometry import Box, clip
 from viewer.core.pixels import fits_bytes, has_alpha, to_stored
+from viewer.core.workers import in_steps
 from viewer.rendering.appearance import Appearance
 from viewer.rendering.footprint import footprints
 from viewer.rendering.plan import Pass
@@ -16,7 +17,7 @@ _CHUNK = (160, 128)  # Output pixels worked at a time, so that the temporaries s
 
 def paint(passes: list[Pass], appearance: Appearance, out: Stored, whole: Box) -> None:
     """Draw the passes into `out`, (h, w, C) stored pixels that cover the box `whole` of the output."""
-    for chunk in whole.pieces(_CHUNK):
+    for chunk in in_steps(list(whole.pieces(_CHUNK))):
         working = np.empty((*chunk.size[::-1], out.shape[2]), np.float32)
         for each in passes:
             if not (box := each.box.overlap(chunk)).empty:

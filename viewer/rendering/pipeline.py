@@ -18,7 +18,7 @@ from viewer.core.geometry import Box
 from viewer.core.pixels import Size
 from viewer.core.renderer import Renderer
 from viewer.core.view import View
-from viewer.core.workers import checkpoint, spread
+from viewer.core.workers import checkpoint, in_background, in_steps, spread
 from viewer.methods.method import Method
 from viewer.rendering import cpu
 from viewer.rendering.appearance import Appearance
@@ -34,6 +34,7 @@ from viewer.rendering.waiting import Way, way_to_draw
 from viewer.rendering.wireframe import with_wireframe
 
 _FEW_TEXELS = 400_000  # that a processor can put through the shrinking filter, tap by tap, within a frame
+_BRIEF_PIECE = (1024, 512)  # moderngl holds the interpreter's lock while a piece is drawn and read back.
 OnContext = Callable[[Callable[[], Any]], Any]  # Calls a function where the painter's context is current.
 
 
@@ -165,7 +166,7 @@ class Pipeline:
                 overlay(target)
             readback.read(target, out[piece.within(whole)])
 
-        for piece in whole.pieces(readback.piece):
+        for piece in in_steps(list(whole.pieces(_BRIEF_PIECE if in_background() else readback.piece))):
             jobs = [self._job(part) for request in requests if not (part := request.within(piece)).box.empty]
             self.on_context(partial(paint_piece, piece, jobs))
 

@@ -3,19 +3,18 @@
 import argparse
 import os
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
-
-import numpy as np
 
 from viewer.cli import values
 from viewer.cli.in_place import pages_to_replace, replace_input
 from viewer.cli.inputs import read_page
-from viewer.cli.messages import say_warnings
+from viewer.cli.messages import progress_bar, say_warnings
 from viewer.cli.outputs import add_metadata_options, is_same_file, label_for
 from viewer.cli.view_options import add_view_options, standard_input, view_from
 from viewer.core.errors import UsageError, ViewerError
 from viewer.core.files import expand_wildcards
+from viewer.core.framing import Framing
+from viewer.core.geometry import Box
 from viewer.core.pixels import white_level
 from viewer.images.folders import expand
 from viewer.images.image_file import ImageFile
@@ -23,10 +22,12 @@ from viewer.images.picture import Picture
 from viewer.images.readers.identify import PICTURE_SUFFIXES
 from viewer.images.save import OutputPage, check_writable, save_pages
 from viewer.images.source import Source
+from viewer.images.writers.formats import WRITERS
 from viewer.images.writers.labels import Label
 from viewer.methods.table import method_named
-from viewer.rendering.appearance import CLEAR, Appearance, parse_colour
-from viewer.rendering.drawing import Drawing, check_size, renderer_for
+from viewer.rendering.appearance import CLEAR, parse_colour
+from viewer.rendering.drawing import check_size, renderer_for
+from viewer.rendering.export import Recipe, finished_page
 
 _STANDARD_INPUT = 0
 
@@ -35,6 +36,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("inputs", nargs="+", metavar="IN", help="pictures, folders, or - for standard input")
     parser.add_argument("output", metavar="OUT", help="a file, whose name gives the format; or a folder")
     add_view_options(parser)
+    add = parser.add_argument_group("the result: flipped, rotated, cropped, then scaled").add_argument
+    add("--crop", type=_crop, metavar="X,Y,W,H", help="in the rotated picture's box, at zoom 1")
+    add("--fit", type=values.size, metavar="WxH", help="scale it all into this box, with no bars")
+    add("--quality", type=_quality, metavar="N", help="from 1 to 100, for JPEG, WebP, AVIF, HEIC and PDF")
     add_metadata_options(parser)
     add = parser.add_argument_group("into a folder").add_argument
     add("--format", metavar="SUFFIX", help="such as png (default: each input's own, if it can be written)")
@@ -44,7 +49,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     args.inputs = expand_wildcards(args.inputs)
     # What is wrong whatever the picture is said once, before any is read.
-    view_from(args)
+    _framing(args)
+    _check_quality(args, args.format or Path(args.output).suffix)
     check_size(args.size or (0, 0), args.max_pixels)
     if args.method and not any(name == "-" or name.lower().endswith(".ply") for name in args.inputs):
         renderer_for(args.renderer or "auto", method_named(args.method), args.method)
@@ -90,25 +96,51 @@ def _pages(args: argparse.Namespace, source: Source, output: Path, replaces: boo
 
 
 def _drawn(args: argparse.Namespace, picture: Picture, label: Label, name: str) -> OutputPage:
-    appearance, display_range = _appearance(args, picture)
-    if picture.mesh is None and len(set(appearance.background[:3])) > 1:
-        picture = _in_colour(picture)
-    drawing = Drawing(picture, args.max_pixels)
+    white = white_level(picture.pixels.dtype)
+    recipe = Recipe(
+        _framing(args),
+        args.method or "ddt",
+        args.renderer or "auto",
+        args.restore,
+        levels=args.range and (args.range[0] / white, args.range[1] / white),
+        exposure=args.exposure,
+        background=parse_colour(args.background) if args.background else CLEAR,
+        quality=args.quality,
+    )
     try:
-        pixels = drawing.draw(
-            view_from(args),
-            args.size,
-            appearance,
-            args.method or "ddt",
-            args.renderer or "auto",
-            args.restore,
-        )
+        with progress_bar(name):
+            return finished_page(picture, label, recipe, args.max_pixels)
     except ViewerError as error:
         raise type(error)(f"{name}: {error}") from error
-    finally:
-        drawing.close()
-    metadata = label.metadata.zoomed(args.zoom or 1, quarter_turned=args.rotate % 180 == 90)
-    return OutputPage(pixels, label._replace(metadata=metadata), display_range)
+
+
+def _framing(args: argparse.Namespace) -> Framing:
+    """Raises UsageError for two flags that would decide the same thing."""
+    given = {name for name in ("zoom", "size", "center") if getattr(args, name)}
+    given |= {"tilt"} if any(args.tilt) else set()
+    for flag, rivals in (("fit", {"zoom", "size"}), ("crop", {"size", "center", "tilt"})):
+        if getattr(args, flag) and given & rivals:
+            raise UsageError(f"--{flag} does not go with --{min(given & rivals)}")
+    return Framing(view_from(args), args.size, args.crop, args.fit)
+
+
+def _check_quality(args: argparse.Namespace, suffix: str) -> None:
+    writer = WRITERS.get(f".{suffix.lstrip('.').lower()}")
+    if args.quality and writer and not writer.takes_quality:
+        raise UsageError(f"--quality is for JPEG, WebP, AVIF, HEIC and PDF, not for {writer.name}")
+
+
+def _crop(text: str) -> Box:
+    x, y, width, height = numbers = values.numbers("X,Y,W,H")(text)
+    if any(number % 1 for number in numbers) or min(x, y, width - 1, height - 1) < 0:
+        raise argparse.ArgumentTypeError(f"{text!r} must be whole numbers: X and Y from 0, W and H from 1")
+    return Box(int(x), int(y), int(x + width), int(y + height))
+
+
+def _quality(text: str) -> int:
+    if not (text.strip().isdecimal() and 1 <= int(text) <= 100):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 to 100")
+    return int(text)
 
 
 def _is_folder(output: str, several: bool) -> bool:
@@ -119,26 +151,3 @@ def _is_folder(output: str, several: bool) -> bool:
     if several and not os.path.isdir(output):
         raise UsageError(f"{output}: several inputs need an output folder, and this names a picture")
     return several
-
-
-def _appearance(args: argparse.Namespace, picture: Picture) -> tuple[Appearance, tuple[float, float]]:
-    """The look to draw with, and the display range of the result."""
-    red, green, blue, alpha = background = parse_colour(args.background) if args.background else CLEAR
-    if args.range or args.exposure:
-        black, white = (
-            np.divide(args.range, white_level(picture.pixels.dtype)) if args.range else picture.display_range
-        )
-        return Appearance((float(black), float(white)), args.exposure, background), (0, 1)
-    # The values stay as they are, so the background takes the value that will show as its colour.
-    black, white = picture.display_range
-    red, green, blue = (black * alpha + (white - black) * value for value in (red, green, blue))
-    return Appearance(background=(red, green, blue, alpha)), picture.display_range
-
-
-def _in_colour(picture: Picture) -> Picture:
-    pixels = np.atleast_3d(picture.pixels)
-    return (
-        picture
-        if pixels.shape[2] > 2
-        else replace(picture, pixels=pixels[..., [0, 0, *range(pixels.shape[2])]])
-    )

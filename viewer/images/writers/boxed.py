@@ -30,15 +30,18 @@ def _children(data: bytes) -> list[tuple[bytes, bytes]]:
 
 
 def avif(pixels: Stored, file: BinaryIO, label: Label) -> None:
+    quality = label.quality or 90
     if pixels.dtype == np.uint8:
-        encoded = by_pillow("AVIF", pixels, quality=90, subsampling="4:4:4")
+        encoded = by_pillow("AVIF", pixels, quality=quality, subsampling="4:4:4")
     else:
         import imagecodecs
 
         twelve_bits = quantise(plain(pixels) * np.float32(4095 / 65535**2), np.uint16)
         srgb: dict[str, Any] = {"primaries": 1, "transfer": 13, "matrix": 6}
         encoded = bytes(
-            imagecodecs.avif_encode(twelve_bits, 90, speed=6, bitspersample=12, pixelformat="yuv444", **srgb)
+            imagecodecs.avif_encode(
+                twelve_bits, quality, speed=6, bitspersample=12, pixelformat="yuv444", **srgb
+            )
         )
     if tags := label.exif_block():
         encoded = _with_item(encoded, b"ExifExif\0", bytes(4) + tags)
@@ -85,7 +88,9 @@ def heic(pixels: Stored, file: BinaryIO, label: Label) -> None:
         said["exif"] = b"Exif\0\0" + tags
     if label.metadata.xmp:
         said["xmp"] = label.metadata.xmp
-    pillow_heif.encode(mode, (width, height), pixels.tobytes(), file, quality=90, chroma=444, **said)
+    pillow_heif.encode(
+        mode, (width, height), pixels.tobytes(), file, quality=label.quality or 90, chroma=444, **said
+    )
 
 
 def _jpeg2000(pixels: Stored, container: str) -> bytes:

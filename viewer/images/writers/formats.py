@@ -55,6 +55,10 @@ class Writer:
     holds: Holds = Holds.NOTHING
     import_library: Callable[[str], object] | None = None  # if it is optional; takes words for the error
 
+    @property
+    def takes_quality(self) -> bool:
+        return self.name in ("JPEG", "WebP", "AVIF", "HEIC", "PDF")
+
     def dtype_for(self, pixels: Stored) -> np.dtype:
         """Their own if the format has it, and otherwise its deepest."""
         return pixels.dtype if Depth.of(pixels) in self.depths else np.dtype(_DTYPES[max(self.depths)])

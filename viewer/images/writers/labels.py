@@ -19,6 +19,7 @@ class Label(NamedTuple):
     metadata: Metadata = Metadata()
     icc: bytes | None = None  # the pixels' profile, if they are not sRGB
     says_srgb: bool = True  # whether sRGB is stated, where the format can leave it unsaid
+    quality: int | None = None  # from 1 to 100, for a format that can be lossy; None for its usual one
 
     def profile(self, pixels: Stored) -> bytes | None:
         return self.icc or (_srgb_profile(grey=pixels.shape[2] < 3) if self.says_srgb else None)

@@ -67,12 +67,15 @@ def jpeg(pixels: Stored, file: BinaryIO, label: Label) -> None:
         b"Exif\0\0" + label.exif_block() if label.has_tags or (label.dpi and not label.whole_dpi()) else None
     )
     said = {"icc_profile": label.profile(pixels), "exif": tags, "xmp": label.metadata.xmp, "extra": notes}
-    file.write(by_pillow("JPEG", pixels, quality=95, subsampling=0, dpi=label.whole_dpi(), **said))
+    quality = label.quality or 95
+    file.write(by_pillow("JPEG", pixels, quality=quality, subsampling=0, dpi=label.whole_dpi(), **said))
 
 
 def webp(pixels: Stored, file: BinaryIO, label: Label) -> None:
     said = {"icc_profile": label.profile(pixels), "exif": label.exif_block(), "xmp": label.metadata.xmp}
-    file.write(by_pillow("WEBP", pixels, lossless=True, exact=True, **said))
+    file.write(
+        by_pillow("WEBP", pixels, lossless=not label.quality, quality=label.quality, exact=True, **said)
+    )
 
 
 def pdf(pixels: Stored, file: BinaryIO, label: Label) -> None:
@@ -83,7 +86,7 @@ def pdf(pixels: Stored, file: BinaryIO, label: Label) -> None:
         "creator": metadata.camera or None,
         "creationDate": metadata.taken and f"D:{metadata.taken:%Y%m%d%H%M%S}",
     }
-    encoded = by_pillow("PDF", pixels, quality=95, subsampling=0, dpi=label.dpi, **said)
+    encoded = by_pillow("PDF", pixels, quality=label.quality or 95, subsampling=0, dpi=label.dpi, **said)
     profile = label.profile(pixels)
     file.write(_with_default_colours(encoded, profile, pixels.shape[2]) if profile else encoded)
 
