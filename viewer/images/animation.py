@@ -23,8 +23,10 @@ class Animation:
     The file is open only while a frame is read, so other programs may replace or delete it.
     """
 
-    def __init__(self, source: Encoded, max_pixels: int = MAX_PIXELS, name: str | None = None) -> None:
-        self._file = ImageFile(Source.of(source, name).in_memory(_HELD_IN_MEMORY), max_pixels)
+    def __init__(
+        self, source: Encoded, max_pixels: int = MAX_PIXELS, name: str | None = None, keep_gamut: bool = False
+    ) -> None:
+        self._file = ImageFile(Source.of(source, name).in_memory(_HELD_IN_MEMORY), max_pixels, keep_gamut)
         self._file.release()
         self._lock = threading.Lock()
         self._closed = False

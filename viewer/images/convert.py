@@ -1,4 +1,4 @@
-"""From samples as a file has them to full-scale sRGB with straight alpha.
+"""From samples as a file has them to full-scale sRGB, or their own RGB, with straight alpha.
 
 Each step works in place, a band of rows at a time, so a large picture is held only once.
 """
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from viewer.core.arrays import Stored
-from viewer.core.pixels import bands, quantise, white_level
+from viewer.core.pixels import bands, quantise, srgb_to_linear, white_level
 from viewer.images.colour.models import Model
 from viewer.images.colour.ranges import UNIT, display_range
 from viewer.images.metadata.record import Metadata
@@ -18,9 +18,15 @@ from viewer.images.readers.reader import Decoded, describe
 if TYPE_CHECKING:
     from viewer.images.colour.spaces import Conversion
 
+_CLIPPING_SAMPLES = 256  # along each axis, at least
+_ROUNDING = 0.015  # light by which rounding to bytes in a wide space can put an sRGB colour outside sRGB
 
-def convert(decoded: Decoded, metadata: Metadata) -> Picture:
-    """The picture that `decoded` describes, with (H, W, C) pixels that are not yet turned."""
+
+def convert(decoded: Decoded, metadata: Metadata, keep_gamut: bool = False) -> Picture:
+    """The picture that `decoded` describes, with (H, W, C) pixels that are not yet turned.
+
+    With `keep_gamut`, integer RGB is not clipped to sRGB, and `Picture.icc` says what it is in.
+    """
     samples = np.atleast_3d(decoded.samples)
     model = decoded.model or Model.of(samples.shape[2])
     has_alpha = samples.shape[2] > model.channels
@@ -33,13 +39,13 @@ def convert(decoded: Decoded, metadata: Metadata) -> Picture:
     if decoded.premultiplied and has_alpha:
         glows = _make_glows_opaque(samples)
         _straighten(samples)
-    conversion = _conversion(decoded, metadata, model, samples.dtype)
+    conversion = _conversion(decoded, metadata, model, samples.dtype, keep_gamut)
     left_out = decoded.left_out
     if conversion and conversion.complaint:
         warnings.append(conversion.complaint)
     if restorable := decoded.restorable:
         if conversion and conversion.apply:
-            restorable.to_srgb = conversion.apply  # The samples are about to be overwritten.
+            restorable.conversions = (conversion.apply,)  # The samples are about to be overwritten.
         else:
             restorable.samples = samples
     if conversion and conversion.apply:
@@ -67,7 +73,24 @@ def convert(decoded: Decoded, metadata: Metadata) -> Picture:
         left_out=left_out,
         to_file_primaries=conversion.to_file_primaries if conversion else None,
         premultiplied_in_file=decoded.premultiplied,
+        icc=conversion.icc if conversion else b"",
     )
+
+
+def exceeds_srgb(decoded: Decoded, metadata: Metadata) -> bool:
+    """Whether `convert` would clip visible colours, judged on an even grid of the samples."""
+    samples = np.atleast_3d(decoded.samples)
+    model = decoded.model or Model.of(samples.shape[2])
+    conversion = _conversion(decoded, metadata, model, np.dtype(np.float32))  # Floats are never clipped.
+    if samples.dtype.kind != "u" or model is Model.GREY or not (conversion and conversion.apply):
+        return False
+    down, across = (max(side // _CLIPPING_SAMPLES, 1) for side in samples.shape[:2])
+    some = _full_scale(samples[::down, ::across].copy(), decoded, model)
+    values = some[..., : model.channels] / np.float32(white_level(some.dtype))
+    if model is Model.LAB:
+        values = (values - np.float32((0, 0.5, 0.5))) * np.float32((100, 256, 256))
+    outside = np.abs(srgb_to_linear(conversion.apply(values)) - 0.5) > 0.5 + _ROUNDING
+    return bool((outside & (some[..., -1:] > 0 if some.shape[2] > model.channels else True)).any())
 
 
 def _full_scale(samples: Stored, decoded: Decoded, model: Model) -> Stored:
@@ -117,7 +140,9 @@ def _straighten(samples: Stored) -> None:
         colour[...] = quantise(straight, samples.dtype)
 
 
-def _conversion(decoded: Decoded, metadata: Metadata, model: Model, dtype: np.dtype) -> "Conversion | None":
+def _conversion(
+    decoded: Decoded, metadata: Metadata, model: Model, dtype: np.dtype, keep_gamut: bool = False
+) -> "Conversion | None":
     """The way to sRGB: by a profile, else a named space, else the camera's flag. None if there is none."""
     icc = decoded.icc if model is not Model.LAB else None
     by_flag = model is Model.RGB and metadata.is_adobe_rgb
@@ -128,12 +153,14 @@ def _conversion(decoded: Decoded, metadata: Metadata, model: Model, dtype: np.dt
     plain = {Model.CMYK: spaces.from_cmyk, Model.LAB: spaces.from_lab}.get(model)
     try:
         if icc:
-            return profiles.from_profile(icc, model, dtype)
+            return profiles.from_profile(icc, model, dtype, keep_gamut)
         if plain:
             return spaces.Conversion("", plain)
         if decoded.space:
-            return decoded.space.conversion(dtype)
-        return profiles.from_profile(profiles.adobe_rgb(), model, dtype)._replace(name="Adobe RGB")
+            return decoded.space.conversion(dtype, keep_gamut and model is Model.RGB)
+        return profiles.from_profile(profiles.adobe_rgb(), model, dtype, keep_gamut)._replace(
+            name="Adobe RGB"
+        )
     except spaces.UnusableColoursError as error:
         complaint = f"the colour profile {error}; shown as {'plain CMYK' if plain else 'sRGB'}"
         return spaces.Conversion("", plain, complaint=complaint)

@@ -21,10 +21,13 @@ MAX_PIXELS = 1_000_000_000
 class ImageFile:
     """Every method raises ViewerError for a bad file. Not for several threads at once."""
 
-    def __init__(self, source: Source, max_pixels: int = MAX_PIXELS) -> None:
+    def __init__(self, source: Source, max_pixels: int = MAX_PIXELS, keep_gamut: bool = False) -> None:
         check_limit(max_pixels)
         self.source = source
         self.max_pixels = max_pixels
+        self.keep_gamut = (
+            keep_gamut  # Pictures stay in their own RGB space, rather than being clipped to sRGB.
+        )
         with source.named_in_errors():
             self._file = source.open()
         try:
@@ -54,7 +57,7 @@ class ImageFile:
         """Convert and turn what the reader gave for `page`."""
         reader = self.reader
         with self.source.named_in_errors(reader.format):
-            picture = to_picture(decoded, reader.metadata(page), self.source.name)
+            picture = to_picture(decoded, reader.metadata(page), self.source.name, self.keep_gamut)
         return dataclasses.replace(
             picture, format=reader.format, pages=reader.pages, animated=reader.animated
         )
@@ -77,9 +80,9 @@ class ImageFile:
         self.close()
 
 
-def to_picture(decoded: Decoded, metadata: Metadata, name: str) -> Picture:
+def to_picture(decoded: Decoded, metadata: Metadata, name: str, keep_gamut: bool = False) -> Picture:
     """Convert, then turn. `name` is for the warnings."""
-    picture = convert(decoded, metadata)
+    picture = convert(decoded, metadata, keep_gamut)
     orientation = decoded.orientation or metadata.orientation
     glows = picture.glows
     squared = turn.square(picture.pixels, metadata.resolution)

@@ -18,6 +18,7 @@ from viewer.images.image_file import MAX_PIXELS, ImageFile, check_limit, check_p
 from viewer.images.metadata.record import Metadata
 from viewer.images.picture import Picture, shown_bytes
 from viewer.images.readers.reader import Header, describe, in_stored_type
+from viewer.images.recolour import in_profile
 from viewer.images.source import Encoded, Source, to_path
 from viewer.images.turn import upright_size
 
@@ -38,28 +39,32 @@ def load(
     max_pixels: int = MAX_PIXELS,
     partial: bool = False,
     name: str | None = None,
+    keep_gamut: bool = False,
 ) -> Picture:
     """Decode a path, a file:// address, a file's bytes, a Pillow image or an array. Raises ViewerError.
 
     `page` counts frames or pages from 0. With `partial`, a cut-off file gives what is readable and a
     warning, rather than an error. `name` stands for the source in messages. The source is never modified;
-    an array of uint8, uint16 or floats is not copied, and keeps its dtype.
+    an array of uint8, uint16 or floats is not copied, and keeps its dtype. With `keep_gamut`, a file's
+    integer RGB is not clipped to sRGB, but stays in the colours of `Picture.icc`.
     """
     check_limit(max_pixels)
     if isinstance(source, np.ndarray):
         return _from_array(source, name or "the array", page, max_pixels)
     if isinstance(source, str | os.PathLike | bytes | bytearray | memoryview):
-        with ImageFile(Source.of(source, name), max_pixels) as file:
+        with ImageFile(Source.of(source, name), max_pixels, keep_gamut) as file:
             return file.picture(page, partial)
     return _from_image(source, name, page, max_pixels)
 
 
-def preview(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> tuple[Picture, Size] | None:
+def preview(
+    path: PathLike, *, max_pixels: int = MAX_PIXELS, keep_gamut: bool = False
+) -> tuple[Picture, Size] | None:
     """A coarse picture and the full upright size, if the file is large and its format has a cheap one.
 
     None also for a bad file: `load` says what is wrong with it.
     """
-    with contextlib.suppress(ViewerError), _regular_file(path) as file:
+    with contextlib.suppress(ViewerError), _regular_file(path, keep_gamut=keep_gamut) as file:
         width, height = file.size(0)
         if _WORTH_A_PREVIEW <= width * height <= max_pixels and (
             decoded := file.reader.reduced(_PREVIEW_SIDE)
@@ -69,11 +74,14 @@ def preview(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> tuple[Picture, S
     return None
 
 
-def thumbnail(path: PathLike, side: int, *, max_pixels: int = MAX_PIXELS) -> Bytes:
-    """The first page as it is shown, in (H, W, 3 or 4) bytes of at most `side` a side. Raises ViewerError."""
+def thumbnail(path: PathLike, side: int, *, max_pixels: int = MAX_PIXELS, icc: bytes = b"") -> Bytes:
+    """The first page as it is shown, in (H, W, 3 or 4) bytes of at most `side` a side. Raises ViewerError.
+
+    It is in the colours of the profile `icc`, or else in sRGB.
+    """
     from PIL import Image
 
-    with _regular_file(path, max_pixels) as file:
+    with _regular_file(path, max_pixels, keep_gamut=True) as file:
         check_size(file.reader.header(0), max_pixels)
         decoded = None
         with contextlib.suppress(Exception):  # A bad preview may come with a good page.
@@ -81,7 +89,7 @@ def thumbnail(path: PathLike, side: int, *, max_pixels: int = MAX_PIXELS) -> Byt
         decoded = decoded or file.decode(0, partial=True)
         step = max(max(decoded.samples.shape[:2]) // (_THUMBNAIL_SAMPLES * side), 1)
         decoded.samples = decoded.samples[::step, ::step]
-        image = Image.fromarray(shown_bytes(file.finish(decoded, 0)))
+        image = Image.fromarray(shown_bytes(in_profile(file.finish(decoded, 0), icc)))
     image.thumbnail((side, side), Image.Resampling.LANCZOS)
     return np.asarray(image)
 
@@ -103,12 +111,14 @@ def measure(path: PathLike) -> int:
 
 
 @contextlib.contextmanager
-def _regular_file(path: PathLike, max_pixels: int = MAX_PIXELS) -> Iterator[ImageFile]:
+def _regular_file(
+    path: PathLike, max_pixels: int = MAX_PIXELS, keep_gamut: bool = False
+) -> Iterator[ImageFile]:
     """The open file, for a look at its reader. A pipe is refused, since reading would use it up."""
     if not os.path.isfile(to_path(path)):
         raise ViewerError(f"{path}: not a file")
     source = Source.of(path)
-    with ImageFile(source, max_pixels) as file, source.named_in_errors(file.reader.format):
+    with ImageFile(source, max_pixels, keep_gamut) as file, source.named_in_errors(file.reader.format):
         yield file
 
 

@@ -21,13 +21,14 @@ _NOTEBOOK_SIDE = 1600  # pixels; a notebook stores every picture that it shows
 class Picture:
     """Pixels that are upright, sRGB and at the file's depth, with straight alpha.
 
+    One that was loaded with `keep_gamut` may be in the colours of `icc` instead.
     `pixels` is (H, W) for grey and otherwise (H, W, 2 to 4), in uint8, uint16 or float32, with any strides.
     """
 
     pixels: Stored
     format: str = ""  # "PNG"
     depth: str = ""  # as the file has it, for people: "16-bit RGBA"
-    profile: str = ""  # the colour space that the pixels were converted from
+    profile: str = ""  # the name of the file's colour space
     pages: int = 1  # frames or pages in the file
     animated: bool = False
     warnings: tuple[str, ...] = ()  # one line each, naming the file
@@ -40,6 +41,7 @@ class Picture:
     glows: Bytes | None = None  # (H, W, 1): 255 where the file has light but no alpha, if it has any such
     layer: str = ""  # the page's name in a file that names its pages, as OpenEXR does: "diffuse"
     restorable: "Restorable | None" = None  # if the file is a JPEG of a kind that can be restored
+    icc: bytes = b""  # the pixels' profile; empty for sRGB
 
     @property
     def is_linear(self) -> bool:

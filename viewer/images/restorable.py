@@ -6,7 +6,7 @@ The blocks lie in the stored picture, so restoring comes before converting its c
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -25,20 +25,24 @@ class Restorable:
 
     tables: Quantisation
     samples: Stored | Callable[[], Stored]  # (H, W, 1 or 3) bytes, or how to decode them when first needed
-    to_srgb: Callable[[Stored], Stored] | None = None
+    conversions: tuple[Callable[[Stored], Stored], ...] = ()  # of its colours, in order
     orientation: int = 1
     _decoding: threading.Lock = field(default_factory=threading.Lock)
 
+    def followed_by(self, convert: Callable[[Stored], Stored]) -> "Restorable":
+        """A copy that converts its colours once more."""
+        return replace(self, conversions=(*self.conversions, convert))
+
     def restored(self, box: Box, strength: float) -> Stored:
-        """A box of the upright picture in (h, w, C) sRGB bytes. Raises NoRuntimeError."""
+        """A box of the upright picture in (h, w, C) converted bytes. Raises NoRuntimeError."""
         from viewer.methods.restoring.boxes import restored
 
         with self._decoding:
             samples = self.samples = np.atleast_3d(self.samples()) if callable(self.samples) else self.samples
         box = stored_box(box, (samples.shape[1], samples.shape[0]), self.orientation)
         pixels = restored(samples, self.tables, box, strength)
-        if self.to_srgb:
-            pixels[...] = self.to_srgb(pixels)
+        for convert in self.conversions:
+            pixels[...] = convert(pixels)
         return upright(pixels, self.orientation)
 
     def whole(self, like: Stored, strength: float) -> Stored:

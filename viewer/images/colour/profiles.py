@@ -12,6 +12,7 @@ import numpy as np
 from viewer.core.arrays import Floats, Stored
 from viewer.core.pixels import finite, quantise, white_level
 from viewer.images.colour import spaces
+from viewer.images.colour.describing import undated
 from viewer.images.colour.models import Model
 from viewer.images.colour.spaces import ColourSpace, Conversion, Primaries, UnusableColoursError, encode
 
@@ -22,12 +23,18 @@ _HDR_NAMES = ((r"PQ|PeQ|(?:ST)?2084", spaces.PQ), (r"HLG", spaces.HLG))
 
 @functools.cache
 def adobe_rgb() -> bytes:
-    return imagecodecs.cms_profile("adobergb")
+    return undated(imagecodecs.cms_profile("adobergb"))
+
+
+@functools.cache
+def linear_srgb() -> bytes:
+    primaries = [0.64, 0.33, 1, 0.30, 0.60, 1, 0.15, 0.06, 1]
+    return imagecodecs.cms_profile("rgb", whitepoint=[0.3127, 0.3290, 1], primaries=primaries, gamma=1.0)
 
 
 @functools.lru_cache(maxsize=4)
-def from_profile(icc: bytes, model: Model, dtype: np.dtype) -> Conversion:
-    """Raises UnusableColoursError."""
+def from_profile(icc: bytes, model: Model, dtype: np.dtype, keep_gamut: bool = False) -> Conversion:
+    """With `keep_gamut`, integer RGB stays in its own space. Raises UnusableColoursError."""
     from PIL import ImageCms
 
     try:
@@ -38,11 +45,13 @@ def from_profile(icc: bytes, model: Model, dtype: np.dtype) -> Conversion:
         if space is None or (space is not model and (space, model) != (Model.RGB, Model.GREY)):
             raise UnusableColoursError(f"is for {space or 'other'} pictures, but this one is {model}")
         if space is not Model.CMYK and (hdr := _hdr_space(icc, name)):
-            return hdr.conversion(dtype)
-        if space is not Model.CMYK and _is_srgb(icc, space):
+            return hdr.conversion(dtype, keep_gamut and model is Model.RGB)
+        if space is not Model.CMYK and is_srgb(icc, space):
             return Conversion(name, None)
         if model is Model.GREY:
             return Conversion(name, _grey(icc, space, dtype))
+        if keep_gamut and model is Model.RGB and dtype.kind != "f":
+            return Conversion(name, None, icc=icc)  # `is_srgb` has shown that Little CMS can use it.
         if dtype == np.uint16 and profile.is_matrix_shaper and b"A2B0" not in icc:
             return Conversion(name, _by_tables(icc))
         convert = functools.partial(_transform, icc=icc, space=space)
@@ -95,18 +104,16 @@ def _tag(icc: bytes, wanted: bytes) -> bytes:
 def _transform(band: Stored, icc: bytes, space: Model) -> Stored:
     if band.dtype.kind == "f":
         return encode(_to_linear(finite(band), icc, space), band.dtype)
-    return _little_cms(band, icc, space, imagecodecs.cms_profile("srgb"))
+    return little_cms(band, icc, space, imagecodecs.cms_profile("srgb"))
 
 
 def _to_linear(values: Floats, icc: bytes, space: Model) -> Floats:
-    primaries = [0.64, 0.33, 1, 0.30, 0.60, 1, 0.15, 0.06, 1]
-    linear = imagecodecs.cms_profile("rgb", whitepoint=[0.3127, 0.3290, 1], primaries=primaries, gamma=1.0)
-    return _little_cms(
-        values * 100 if space is Model.CMYK else values, icc, space, linear
-    )  # Ink is in per cent.
+    values = values * 100 if space is Model.CMYK else values  # Ink is in per cent.
+    return little_cms(values, icc, space, linear_srgb())
 
 
-def _little_cms(band: Stored, icc: bytes, space: Model, target: bytes) -> Stored:
+def little_cms(band: Stored, icc: bytes, space: Model, target: bytes, flags: int = 0) -> Stored:
+    """(H, W, C) colours of the profile `icc` as (H, W, 3) colours of the RGB profile `target`."""
     return imagecodecs.cms_transform(
         np.ascontiguousarray(band[..., 0] if space is Model.GREY else band),
         icc,
@@ -114,10 +121,11 @@ def _little_cms(band: Stored, icc: bytes, space: Model, target: bytes) -> Stored
         colorspace="gray" if space is Model.GREY else space.lower(),
         outcolorspace="rgb",
         intent=imagecodecs.CMS.INTENT.PERCEPTUAL,
+        flags=flags,
     )
 
 
-def _is_srgb(icc: bytes, space: Model) -> bool:
+def is_srgb(icc: bytes, space: Model) -> bool:
     """Whether the profile moves no colour by a level of 255. The many sRGB profiles differ by less."""
     levels = np.array([0, 4, 16, 48, 96, 160, 224, 255], np.float32) / 255
     if space is Model.GREY:

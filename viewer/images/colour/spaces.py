@@ -4,7 +4,7 @@ Most formats name both by numbers from ITU-T H.273, its *code points*. The value
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -27,14 +27,15 @@ class UnusableColoursError(Exception):
 
 
 class Conversion(NamedTuple):
-    """A way to sRGB. `apply` takes (H, W, C) colours without alpha, and returns them in the same dtype."""
+    """A way to sRGB, or to `icc`. `apply` takes (H, W, C) colours without alpha, and keeps their dtype."""
 
     name: str
-    apply: Callable[[Stored], Stored] | None  # None if they are sRGB already
+    apply: Callable[[Stored], Stored] | None  # None if they are there already
     band: int = BAND  # pixels to hand it at once
     to_file_primaries: Matrix | None = None  # as in Picture
     complaint: str = ""
     loses_colours: bool = True  # whether some of the file's may be clipped or merged
+    icc: bytes = b""  # the result's profile, if it keeps a gamut of its own
 
 
 class Primaries(NamedTuple):
@@ -177,8 +178,8 @@ class ColourSpace:
             return cls(unknown=f"primaries {primaries}, transfer {transfer}")
         return cls(PRIMARIES[primaries], CURVES[transfer], narrow)
 
-    def conversion(self, dtype: np.dtype) -> Conversion:
-        """Raises UnusableColoursError."""
+    def conversion(self, dtype: np.dtype, keep_gamut: bool = False) -> Conversion:
+        """With `keep_gamut`, integers keep their primaries. Raises UnusableColoursError."""
         if self.unknown:
             raise UnusableColoursError(f"names an unknown space ({self.unknown})")
         if self == ColourSpace():
@@ -193,6 +194,12 @@ class ColourSpace:
                 to_file_primaries=back if self.curve is LINEAR else None,
                 loses_colours=self.curve.is_hdr,
             )
+        if keep_gamut and matrix is not None and self.adapted and self.primaries is not XYZ:
+            from viewer.images.colour.describing import profile_of
+
+            own = self.primaries
+            icc = profile_of(own.name, (own.red, own.green, own.blue), own.white)
+            return replace(self, primaries=SRGB).conversion(dtype)._replace(name=name, icc=icc)
         light = self._light(fractions(np.arange(int(white_level(dtype)) + 1).astype(dtype)), dtype)
         if matrix is None and not self.curve.is_hdr:
             return Conversion(name, encode(light, dtype).take, loses_colours=False)
