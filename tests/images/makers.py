@@ -4,6 +4,7 @@ import io
 import shutil
 import struct
 import subprocess
+import zipfile
 import zlib
 
 import numpy as np
@@ -166,6 +167,12 @@ def gif(size, frames, repeats=None):
         codes = b"".join(bytes([2, 128, index]) for index in np.ravel(indices)) + b"\1\x81\0"
         data += b"," + struct.pack("<4HBB", left, top, *np.shape(indices)[::-1], 0, 7) + codes
     return data + b";"
+
+
+def comic(path, files):
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, contents in files.items():
+            archive.writestr(name, contents)
 
 
 def segment(marker, body):

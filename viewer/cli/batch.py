@@ -11,27 +11,45 @@ from tqdm import tqdm
 
 from viewer.cli.messages import say
 from viewer.core.errors import ViewerError, check_choice
+from viewer.images.archives import Member, is_archive, members
+from viewer.images.source import Source
 from viewer.images.writers.formats import WRITERS
 
 
 def run_batch(
-    inputs: list[Path], folder: Path, suffix: str | None, jobs: int, work: Callable[[Path, Path], None]
+    inputs: list[Path],
+    folder: Path,
+    suffix: str | None,
+    jobs: int,
+    work: Callable[[Path | Source, Path], None],
 ) -> int:
-    """Call `work(input, output)` for each input, and return 1 if any failed."""
+    """Call `work(input, output)` for each input or archive's member, and return 1 if any failed."""
     if suffix:
         suffix = f".{suffix.lstrip('.')}"
         check_choice("--format", suffix.lower(), WRITERS)
-    outputs = output_paths(inputs, folder, suffix)
+    failed = 0
+    named: list[tuple[Path | Member, Path]] = []  # each picture, and the path that its result is named after
+    for path in inputs:
+        try:
+            named += _pages_of(path) if is_archive(path) else [(path, path)]
+        except ViewerError as error:
+            failed += 1
+            say(str(error))
+    outputs = output_paths([path for _, path in named], folder, suffix)
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise ViewerError(f"{folder}: cannot make the output folder: {error.strerror}") from error
 
-    failed = 0
+    def run(source: Path | Member, output: Path) -> None:
+        work(source.read() if isinstance(source, Member) else source, output)
+
     # Threads are enough: decoding, drawing and encoding all let go of the interpreter.
     pool = ThreadPoolExecutor(jobs)
     try:
-        tasks = {pool.submit(work, *pair): pair[0] for pair in zip(inputs, outputs, strict=True)}
+        tasks = {
+            pool.submit(run, each, output): each for (each, _), output in zip(named, outputs, strict=True)
+        }
         for task in tqdm(as_completed(tasks), total=len(tasks), unit="picture", disable=None):
             try:
                 task.result()
@@ -42,6 +60,14 @@ def run_batch(
     finally:
         pool.shutdown(cancel_futures=True)
     return 1 if failed else 0
+
+
+def _pages_of(archive: Path) -> list[tuple[Member, Path]]:
+    """Its pictures, each with a numbered path as if inside it. Their own names may be anything."""
+    return [
+        (member, archive / f"{archive.stem}-{number:03}{os.path.splitext(member.name)[1].lower()}")
+        for number, member in enumerate(members(archive), 1)
+    ]
 
 
 def output_paths(inputs: list[Path], folder: Path, suffix: str | None) -> list[Path]:

@@ -74,7 +74,7 @@ def preview(
     return None
 
 
-def thumbnail(path: PathLike, side: int, *, max_pixels: int = MAX_PIXELS, icc: bytes = b"") -> Bytes:
+def thumbnail(path: PathLike | Source, side: int, *, max_pixels: int = MAX_PIXELS, icc: bytes = b"") -> Bytes:
     """The first page as it is shown, in (H, W, 3 or 4) bytes of at most `side` a side. Raises ViewerError.
 
     It is in the colours of the profile `icc`, or else in sRGB.
@@ -115,7 +115,7 @@ def _regular_file(
     path: PathLike, max_pixels: int = MAX_PIXELS, keep_gamut: bool = False
 ) -> Iterator[ImageFile]:
     """The open file, for a look at its reader. A pipe is refused, since reading would use it up."""
-    if not os.path.isfile(to_path(path)):
+    if not isinstance(path, Source) and not os.path.isfile(to_path(path)):
         raise ViewerError(f"{path}: not a file")
     source = Source.of(path)
     with ImageFile(source, max_pixels, keep_gamut) as file, source.named_in_errors(file.reader.format):

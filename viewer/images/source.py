@@ -35,8 +35,10 @@ class Source:
     name: str
 
     @classmethod
-    def of(cls, source: Encoded, name: str | None = None) -> "Source":
+    def of(cls, source: "Encoded | Source", name: str | None = None) -> "Source":
         """Refuses what cannot be a picture file. A pipe is read to its end, as decoders need to seek."""
+        if isinstance(source, Source):
+            return source
         if isinstance(source, bytes | bytearray | memoryview):
             return cls(bytes(source), name or "standard input")
         if source == "":

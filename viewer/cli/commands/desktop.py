@@ -36,7 +36,12 @@ _TYPES = (
     *(f"image/x-{name}" for name in _RAW.split()),
     "application/fits",
     "video/x-flic",
+    *(
+        f"application/{name}"
+        for name in ("vnd.comicbook+zip", "vnd.comicbook-rar", "x-cbz", "x-cbr", "x-cb7")
+    ),
 )
+_SUFFIXES = PICTURE_SUFFIXES | {".cbz", ".cbr", ".cb7"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -76,9 +81,9 @@ def _on_windows(remove: bool) -> None:
 
         try:
             if remove:
-                win32.unregister(PICTURE_SUFFIXES)
+                win32.unregister(_SUFFIXES)
             else:
-                win32.register(_ARGUMENTS, icon, _DESCRIPTION, PICTURE_SUFFIXES)
+                win32.register(_ARGUMENTS, icon, _DESCRIPTION, _SUFFIXES)
         except OSError as error:
             raise ViewerError(f"cannot change your part of the registry: {error.strerror}") from error
     print("removed ddtview from" if remove else "added ddtview to", "the 'Open with' menu")

@@ -72,7 +72,7 @@ def run(args: argparse.Namespace) -> int:
     )
 
 
-def render_file(args: argparse.Namespace, source: str | Path | bytes, output: Path) -> None:
+def render_file(args: argparse.Namespace, source: str | Path | bytes | Source, output: Path) -> None:
     opened = Source.of(source)
     replaces = is_same_file(opened.data if isinstance(opened.data, Path) else _STANDARD_INPUT, output)
     pages = _pages(args, opened, output, replaces)

@@ -42,6 +42,7 @@ _TIFF = Format("TIFF", rb"II[*+]\0|MM\0[*+]", "tiff.pages.TiffReader", "tif tiff
 _BRANDS = rb"....ftyp(?:....){0,12}"
 _XML_PROLOGUE = rb"(?:\xef\xbb\xbf)?(?:\s|<\?.*?\?>|<!--.*?-->)*+"
 _SVG = Format("SVG", _XML_PROLOGUE + rb"<(?:!DOCTYPE )?(?:\w+:)?svg", "svg.SvgReader", "svg svgz")
+_ARCHIVE = Format("archive", rb"PK\x03\x04|Rar!\x1a\x07|7z\xbc\xaf")
 
 # The first match wins. The commonest come first, since each signature is compiled when it is first tried.
 FORMATS = (
@@ -106,6 +107,7 @@ FORMATS = (
     Format("half-float PFM", rb"P[Hh]\n\d"),
     Format("HDF5", rb"\x89HDF"),
     Format("gzip", rb"\x1f\x8b\x08"),
+    _ARCHIVE,
     Format("video", rb"....ftyp|\x1a\x45\xdf\xa3|RIFF....AVI |\0\0\x01[\xb3\xba]"),
 )
 _OTHERS = Format(
@@ -135,5 +137,7 @@ def identify(source: Source, file: BinaryIO) -> Reader:
         found = _RAW
     if found.name == "gzip" and source.suffix in _suffixes(_SVG):
         found = _SVG
+    if found is _ARCHIVE:
+        raise ViewerError(f"{source.name}: it is an archive, which counts as a folder and not as one picture")
     reader = found.open(source, file)
     return _RAW.open(source, file) if found is _TIFF and reader.is_camera_raw else reader

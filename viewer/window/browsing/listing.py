@@ -13,9 +13,10 @@ from typing import NamedTuple
 
 from viewer.core.errors import ViewerError
 from viewer.images import load as loader
+from viewer.images.archives import is_archive
 from viewer.images.folders import NaturalKey, list_folder, natural_key
 from viewer.window.browsing.entries import Entry
-from viewer.window.browsing.sources import FileSource, Named, Stamp, source_of
+from viewer.window.browsing.sources import FileSource, Named, Stamp, source_of, sources_in
 from viewer.window.settings.values import Order
 
 _COARSEST_CLOCK = 2.5  # seconds. FAT dates a change to two, so a second one that soon may not show.
@@ -77,7 +78,7 @@ def first_listing(
     sources: Sequence[Named | Entry], order: Order | None, recursive: bool, skipped: tuple[Path, ...] = ()
 ) -> Listing:
     """List the sources, or raise ViewerError. A single file's folder is left to the first rescan."""
-    named = tuple(map(_named, sources))
+    named = tuple(each for source in sources for each in _named(source))
     folders = frozenset(each for each in named if isinstance(each, Path) and os.path.isdir(each))
     listing = Listing(named, folders, order, recursive, skipped, [])
     first = named[0]
@@ -212,11 +213,14 @@ def _folder_key(parts: tuple[str, ...]) -> list[NaturalKey]:
     return [natural_key(part) for part in parts]
 
 
-def _named(named: Named | Entry) -> Path | Entry:
+def _named(named: Named | Entry) -> list[Path | Entry]:
+    """The path or the entry for what was named, or an entry for each picture in an archive."""
     if isinstance(named, Entry):
-        return named
+        return [named]
     source = source_of(named)
-    return source.path or Entry(source)
+    if source.path and is_archive(source.path):
+        return [Entry(each) for each in sources_in(source.path)]
+    return [source.path or Entry(source)]
 
 
 def _identity(path: Path) -> _Identity | None:

@@ -1,6 +1,6 @@
-"""Where a picture comes from: a file, bytes in memory, or pixels that a program gave us.
+"""Where a picture comes from: a file, an archive, bytes in memory, or pixels that a program gave us.
 
-A new kind, such as an archive's member, subclasses Source and defines `open`.
+A new kind subclasses Source and defines `open`.
 """
 
 import contextlib
@@ -17,6 +17,7 @@ from viewer.core.files import PathLike
 from viewer.core.pixels import Size
 from viewer.images import load as loader
 from viewer.images.animation import Animation
+from viewer.images.archives import Member, members
 from viewer.images.picture import Picture
 from viewer.images.source import to_path
 
@@ -99,6 +100,35 @@ class BytesSource(Source):
         return self._data
 
 
+class MemberSource(Source):
+    """A picture in an archive. It has no path, so nothing can change it."""
+
+    def __init__(self, member: Member) -> None:
+        self._member = member
+        self.name = member.name
+
+    def open(self) -> Path | bytes:
+        return self._member.read().data
+
+    def load(self, page: int, max_pixels: int, partial: bool) -> Picture:
+        name = str(self._member)
+        return loader.load(self.open(), page=page, max_pixels=max_pixels, partial=partial, name=name)
+
+    def thumbnail(self, side: int, max_pixels: int) -> Bytes:
+        return loader.thumbnail(self._member.read(), side, max_pixels=max_pixels)
+
+
+class BadSource(Source):
+    """Stands in the list for an archive that cannot be listed, and says why when it is reached."""
+
+    def __init__(self, name: str, problem: str) -> None:
+        self.name = name
+        self._problem = problem
+
+    def open(self) -> bytes:
+        raise ViewerError(self._problem)
+
+
 class PictureSource(Source):
     def __init__(self, picture: Picture, name: str = "picture") -> None:
         self._picture = replace(picture, pages=1) if picture.pages > 1 else picture
@@ -125,3 +155,10 @@ def source_of(named: Named) -> Source:
         if path.is_fifo():
             return BytesSource(path.read_bytes())
     return FileSource(path)
+
+
+def sources_in(archive: Path) -> list[Source]:
+    try:
+        return [MemberSource(member) for member in members(archive)]
+    except ViewerError as error:
+        return [BadSource(archive.name, str(error))]
