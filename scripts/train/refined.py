@@ -1,4 +1,4 @@
-"""Train the network of the `refined` method. Needs torch; see docs/refined.md.
+"""Train the network of the `refined` method. Needs torch; see docs/best.md.
 
 python -m scripts.train.refined PHOTOGRAPHS assets/refined.npz --checkpoint refined.pt
 """

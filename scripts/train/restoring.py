@@ -1,4 +1,4 @@
-"""Train the network that restores JPEGs. Needs torch; see docs/refined.md.
+"""Train the network that restores JPEGs. Needs torch; see docs/best.md.
 
 python -m scripts.train.restoring PHOTOGRAPHS assets/restoring.npz --checkpoint restoring.pt
 """

@@ -94,7 +94,7 @@ def test_the_split_s_labels_stay_inside_the_window(viewing, words, divider):
     app = viewing(SAMPLE, size=(400, 300), split="directional-sharp")
     app.do(replace, divider=divider)
     assert inside_the_window(app)
-    assert words(app) == ["directional-sharp", "ddt"]
+    assert words(app) == ["directional-sharp", "best"]
 
 
 def test_the_hint_shows_on_opening_and_goes_by_itself_or_at_a_key(viewing, words):

@@ -22,7 +22,6 @@ class Order(Enum):
 @dataclass(frozen=True)
 class Settings:
     method: str = "best"
-    restore: float = 1  # the strength for `best`
     renderer: str = "auto"
     background: str | None = None
     keep_view: bool = False
@@ -41,5 +40,6 @@ class Settings:
     enlarge: float = 2  # the largest zoom at which a picture opens
     hint: bool = True
     thumbnail_cache_mb: float = 256
+    restore: float = 1  # the strength for `best`
     models_folder: Path | None = None  # in addition to `models`, beside the settings file
     models: tuple[Path, ...] = ()  # the files in both
