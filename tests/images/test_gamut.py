@@ -16,6 +16,8 @@ from viewer.images.colour import gamut
 from viewer.images.load import load, thumbnail
 from viewer.images.picture import Picture
 from viewer.images.recolour import in_profile, levels_in_profile
+from viewer.images.save import OutputPage, save_pages
+from viewer.images.writers.labels import Label
 
 COLOURS = noise(32, 32)
 P3_BY_NUMBERS = bytes([12, 13, 0, 1])
@@ -105,3 +107,8 @@ def test_a_bad_profile_is_refused_with_its_name(tmp_path, data, cause):
         (tmp_path / "bad.icc").write_bytes(data)
     with pytest.raises(ViewerError, match=rf"bad\.icc: .*{cause}"):
         gamut.read_profile(tmp_path / "bad.icc")
+
+
+def test_a_format_without_profiles_is_saved_in_srgb(tmp_path):
+    save_pages([OutputPage(COLOURS, Label(icc=ADOBE))], tmp_path / "a.bmp")
+    assert_close(load(tmp_path / "a.bmp").pixels, directly(COLOURS, ADOBE, SRGB), 1)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from viewer.cli.colours import SOURCE
 from viewer.cli.messages import say
 from viewer.cli.replacing import placer_over_input
 from viewer.core.errors import UsageError
@@ -39,7 +40,11 @@ _HARMLESS = {
     "jobs",
     "overwrite",
 }
-_NO_CHANGE = {"zoom": (1,), "method": ("ddt", "nearest", "bilinear", "bicubic", "lanczos")}
+_NO_CHANGE = {
+    "zoom": (1,),
+    "profile": (SOURCE,),
+    "method": ("ddt", "nearest", "bilinear", "bicubic", "lanczos"),
+}
 
 
 def replace_input(args: argparse.Namespace, output: Path, pages: Iterable[OutputPage]) -> None:
@@ -78,6 +83,8 @@ def pages_to_replace(
     A page keeps its own profile, unless it is to be `recoloured`, which is done in sRGB.
     """
     writer = writer_for(output)
+    if args.profile not in (None, SOURCE):
+        raise _refusal(output, "its own colours")
 
     reader = file.reader
     if reader.pages > 1 and (args.page or reader.animated or Holds.PAGES not in writer.holds):

@@ -15,7 +15,9 @@ from viewer.core.files import PathLike, Placer, written_whole
 from viewer.core.pixels import Size, as_stored, bands, finite, has_alpha, luminance, quantise, white_level
 from viewer.images.colour.ranges import UNIT
 from viewer.images.metadata.record import Metadata
+from viewer.images.picture import Picture
 from viewer.images.readers.identify import PICTURE_SUFFIXES
+from viewer.images.recolour import in_profile
 from viewer.images.writers.formats import WRITERS, Holds, Writer
 from viewer.images.writers.labels import Label
 
@@ -68,6 +70,7 @@ def save_pages(
     """Write in the format that `path` names, whole or not at all. Only TIFF takes more than one page.
 
     Floats go unchanged into a format that holds floats. Otherwise the display range becomes black to white.
+    A format without a profile gets sRGB.
     A format without alpha gets the picture on `background` (red, green and blue from 0 to 1), or on white.
     """
     check_writable(path)
@@ -81,6 +84,11 @@ def save_pages(
                 raise ViewerError(f"{path}: only one page can be written as {writer.name}; use TIFF")
             if not math.isfinite(white - black) or black == white:
                 raise UsageError(f"a display range needs two different finite values, not {black}, {white}")
+            if label.icc and Holds.PROFILE not in writer.holds:
+                pixels, label = (
+                    in_profile(Picture(pixels, icc=label.icc), b"").pixels,
+                    label._replace(icc=None),
+                )
             fitted = _fitted(pixels, writer, (black, white), paper)
             if _are_measurements(pixels, writer, (black, white)):
                 label = label._replace(says_srgb=False)

@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from viewer.core.framing import Framing
+from viewer.core.pixels import premultiply, unpremultiply
 from viewer.images.picture import Picture
+from viewer.images.recolour import in_profile
 from viewer.images.save import OutputPage
 from viewer.images.writers.labels import Label
 from viewer.rendering.appearance import CLEAR, Appearance, Colour
@@ -24,6 +26,7 @@ class Recipe:
     exposure: float = 0
     background: Colour = CLEAR
     quality: int | None = None  # in a lossy format; None for the format's usual one
+    profile: bytes | None = None  # the ICC profile to convert to, last; None to stay in the picture's own
 
 
 def finished_page(picture: Picture, label: Label, recipe: Recipe, max_pixels: int) -> OutputPage:
@@ -37,19 +40,32 @@ def finished_page(picture: Picture, label: Label, recipe: Recipe, max_pixels: in
         pixels = drawing.draw(view, size, appearance, recipe.method, recipe.renderer, recipe.restore)
     finally:
         drawing.close()
+    if recipe.profile:
+        pixels = in_profile(_in_colour(Picture(pixels, icc=picture.icc)), recipe.profile).pixels
+    label = label._replace(icc=recipe.profile or picture.icc or label.icc)
     metadata = label.metadata.zoomed(view.zoom, quarter_turned=view.rotate % 180 == 90)
     return OutputPage(pixels, label._replace(metadata=metadata, quality=recipe.quality), display_range)
 
 
 def _appearance(recipe: Recipe, picture: Picture) -> tuple[Appearance, tuple[float, float]]:
     """The look to draw with, and the display range of the result."""
-    if recipe.levels or recipe.exposure:
-        return Appearance(recipe.levels or picture.display_range, recipe.exposure, recipe.background), (0, 1)
+    background = _from_srgb(recipe.background, picture.icc)
+    if recipe.levels or recipe.exposure or recipe.profile:
+        return Appearance(recipe.levels or picture.display_range, recipe.exposure, background), (0, 1)
     # The values stay as they are, so the background takes the value that will show as its colour.
     black, white = picture.display_range
-    *colour, alpha = recipe.background
+    *colour, alpha = background
     red, green, blue = (black * alpha + (white - black) * value for value in colour)
     return Appearance(background=(red, green, blue, alpha)), picture.display_range
+
+
+def _from_srgb(colour: Colour, icc: bytes) -> Colour:
+    """A colour that a person named, in the values of this profile."""
+    if not (icc and colour[3]):
+        return colour
+    straight = Picture(unpremultiply(np.array([[colour]], np.float32)))
+    red, green, blue, alpha = premultiply(in_profile(straight, icc).pixels)[0, 0].tolist()
+    return red, green, blue, alpha
 
 
 def _in_colour(picture: Picture) -> Picture:

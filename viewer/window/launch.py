@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,6 +15,7 @@ from viewer.images.picture import Picture
 from viewer.window.browsing.listing import first_listing
 from viewer.window.browsing.sources import PictureSource
 from viewer.window.options import Options
+from viewer.window.platform.monitor import system_profile
 from viewer.window.settings.values import Settings
 
 if TYPE_CHECKING:
@@ -34,6 +36,8 @@ def run(options: Options, say: Callable[[str], None]) -> None:
         if window:
             window.wake()
 
+    if options.settings.monitor_profile is None:
+        options = replace(options, settings=replace(options.settings, monitor_profile=system_profile(say)))
     document = options.start(Tasks(wake))  # The picture decodes while the rest is imported.
     from viewer.window.controller import Controller
     from viewer.window.loop import EventLoop

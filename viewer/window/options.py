@@ -47,10 +47,11 @@ class Options:
 
     def start(self, tasks: Tasks) -> Document:
         """A Document that has begun to load the first picture."""
+        monitor = self.settings.monitor_profile or b""
         document = Document(
-            Library(self.listing, tasks), tasks, self.settings.memory_mb * 2**20, self.max_pixels
+            Library(self.listing, tasks), tasks, self.settings.memory_mb * 2**20, self.max_pixels, monitor
         )
-        document.reference = self.against
+        document.reference = self.against and self.against.shown_in(monitor)
         document.update(0)
         return document
 

@@ -5,9 +5,8 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from viewer.cli import values
+from viewer.cli import colours, values
 from viewer.cli.in_place import pages_to_replace, replace_input
-from viewer.cli.inputs import read_page
 from viewer.cli.messages import progress_bar, say_warnings
 from viewer.cli.outputs import add_metadata_options, is_same_file, label_for
 from viewer.cli.view_options import add_view_options, standard_input, view_from
@@ -40,6 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--crop", type=_crop, metavar="X,Y,W,H", help="in the rotated picture's box, at zoom 1")
     add("--fit", type=values.size, metavar="WxH", help="scale it all into this box, with no bars")
     add("--quality", type=_quality, metavar="N", help="from 1 to 100, for JPEG, WebP, AVIF, HEIC and PDF")
+    colours.add_profile_option(parser)
     add_metadata_options(parser)
     add = parser.add_argument_group("into a folder").add_argument
     add("--format", metavar="SUFFIX", help="such as png (default: each input's own, if it can be written)")
@@ -50,6 +50,7 @@ def run(args: argparse.Namespace) -> int:
     args.inputs = expand_wildcards(args.inputs)
     # What is wrong whatever the picture is said once, before any is read.
     _framing(args)
+    colours.target_profile(args)
     _check_quality(args, args.format or Path(args.output).suffix)
     check_size(args.size or (0, 0), args.max_pixels)
     if args.method and not any(name == "-" or name.lower().endswith(".ply") for name in args.inputs):
@@ -84,9 +85,10 @@ def render_file(args: argparse.Namespace, source: str | Path | bytes | Source, o
 
 def _pages(args: argparse.Namespace, source: Source, output: Path, replaces: bool) -> Iterator[OutputPage]:
     """The input is closed after the last, since Windows cannot replace a file that is open."""
-    with ImageFile(source, args.max_pixels) as file:
+    keep_gamut = not replaces and colours.keeps_gamut(args, output)
+    with ImageFile(source, args.max_pixels, keep_gamut) as file:
         if not replaces:
-            picture = read_page(file, args.page)
+            picture = colours.read_for_output(file, args, output)
             yield _drawn(args, picture, label_for(picture.metadata, args), source.name)
             return
         recoloured = bool(args.background or args.range or args.exposure)
@@ -106,6 +108,7 @@ def _drawn(args: argparse.Namespace, picture: Picture, label: Label, name: str) 
         exposure=args.exposure,
         background=parse_colour(args.background) if args.background else CLEAR,
         quality=args.quality,
+        profile=colours.target_profile(args),
     )
     try:
         with progress_bar(name):

@@ -51,10 +51,13 @@ class _Held:
 class Document:
     """`shown` is the window's one current picture. It lags behind the Library while a file loads."""
 
-    def __init__(self, library: Library, tasks: Tasks, budget: float, max_pixels: int) -> None:
+    def __init__(
+        self, library: Library, tasks: Tasks, budget: float, max_pixels: int, monitor: bytes
+    ) -> None:
         self.library = library
         self.tasks = tasks
         self.max_pixels = max_pixels
+        self.monitor = monitor  # its colour profile; empty for sRGB
         self.shown: Loaded | None = None
         self.reference: Loaded | None = None  # to compare the open picture with
         self.player: Player | None = None  # of a file with several pages
@@ -212,7 +215,7 @@ class Document:
         jobs: dict[tuple[_Held, _Step], Job] = {}
         if not (self.arrived or held.previewed):
             jobs[held, _Step.PREVIEW] = _stamped(
-                held, partial(_preview, held.entry, self.max_pixels, prepare)
+                held, partial(_preview, held.entry, self.max_pixels, self.monitor, prepare)
             )
         # A decoder cannot be stopped, and each holds a whole picture. Behind a preview, they take turns.
         decoding = sum(step is _Step.DECODE and other is not held for other, step in self._jobs.running)
@@ -220,7 +223,7 @@ class Document:
         lingering = held.fitted_to and now < self.asked_at + _LINGER
         if not ((decoding or launching or lingering) if jobs or held.preview else decoding > 2):
             # A file that is being saved again is refused until it is whole, and its last picture stays.
-            decode = partial(entries.load, held.entry, self.max_pixels, partial=not self.settled)
+            decode = partial(entries.load, held.entry, self.max_pixels, not self.settled, self.monitor)
             jobs[held, _Step.DECODE] = _stamped(held, decode)
         return jobs
 
@@ -233,8 +236,8 @@ class Document:
                 kept = (
                     loaded for each in self._held.values() for loaded in (each.whole, each.preview) if loaded
                 )
-                spare = self._budget - sum(loaded.scene.nbytes for loaded in kept)
-                decode = partial(_load_within, held.entry, self.max_pixels, spare)
+                spare = self._budget - sum(loaded.nbytes for loaded in kept)
+                decode = partial(_load_within, held.entry, self.max_pixels, self.monitor, spare)
                 return {(held, _Step.DECODE): _stamped(held, decode)}
             if window and _fitted_zoom(held.whole, window) < 0.75:
                 return {(held, _Step.REDUCE): partial(_reduced, held.whole, window, prepare)}
@@ -253,17 +256,17 @@ def _stale(stamps: dict[_Held, tuple[Stamp | None, ...]]) -> list[_Held]:
     return [held for held, read in stamps.items() if read and read != (held.entry.source.stamp(),)]
 
 
-def _preview(entry: Entry, max_pixels: int, prepare: Prepare | None) -> Loaded | None:
-    loaded = entries.load_preview(entry, max_pixels)
+def _preview(entry: Entry, max_pixels: int, monitor: bytes, prepare: Prepare | None) -> Loaded | None:
+    loaded = entries.load_preview(entry, max_pixels, monitor)
     if loaded and prepare:
         prepare(loaded)
     return loaded
 
 
-def _load_within(entry: Entry, max_pixels: int, spare: float) -> Loaded | None:
+def _load_within(entry: Entry, max_pixels: int, monitor: bytes, spare: float) -> Loaded | None:
     """None if the picture and its pyramid would take more than `spare` bytes."""
     fits = entry.source.decoded_bytes() * 4 / 3 <= spare
-    return entries.load(entry, max_pixels, partial=True) if fits else None
+    return entries.load(entry, max_pixels, partial=True, monitor=monitor) if fits else None
 
 
 def _fitted_zoom(loaded: Loaded, window: Size) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from viewer.core.pixels import Size
 from viewer.core.workers import checkpoint
 from viewer.images.picture import Picture
+from viewer.images.recolour import in_profile, levels_in_profile
 from viewer.mesh.pyramid import resampled
 from viewer.rendering.scene import Scene
 from viewer.window.browsing.sources import Source, Stamp
@@ -30,7 +31,10 @@ class Entry:
 
 @dataclass(frozen=True, eq=False)
 class Loaded:
-    """One page of one version of an entry, ready to draw."""
+    """One page of one version of an entry, ready to draw.
+
+    `picture` and `scene` have the file's own values and gamut. `on_monitor` is what the window draws.
+    """
 
     entry: Entry
     picture: Picture
@@ -39,6 +43,8 @@ class Loaded:
     stamp: Stamp | None  # taken before reading, so that a file that changed meanwhile is seen to be stale
     page: int = 0
     brief: bool = False  # a frame of an animation that is playing quickly
+    monitor: bytes = b""  # the profile that `shown_in` was given
+    converted: Scene | None = None  # the scene in that profile, unless it needed no conversion
 
     @classmethod
     def of(
@@ -47,6 +53,24 @@ class Loaded:
         scene = Scene.of(picture)
         return cls(entry, picture, scene, size or scene.size, stamp, page)
 
+    def shown_in(self, monitor: bytes) -> "Loaded":
+        """A copy that is drawn in this profile's colours. Converting is slow, so call it on a worker."""
+        picture = in_profile(self.picture, monitor)
+        converted = None if picture is self.picture else Loaded.of(self.entry, self.stamp, picture).scene
+        return replace(self, monitor=monitor, converted=converted)
+
+    @property
+    def on_monitor(self) -> Scene:
+        return self.converted or self.scene
+
+    def levels_on_monitor(self, levels: tuple[float, float]) -> tuple[float, float]:
+        """A display range of the file's values, as values of `on_monitor`."""
+        return levels_in_profile(levels, self.picture.icc, self.monitor) if self.converted else levels
+
+    @property
+    def nbytes(self) -> int:
+        return self.scene.nbytes + (self.converted.nbytes if self.converted else 0)
+
     @property
     def is_preview(self) -> bool:
         """Whether a reduced picture stands in for the whole one."""
@@ -54,7 +78,7 @@ class Loaded:
 
     def whole(self, max_pixels: int) -> "Loaded":
         """The picture at its full size. For a preview this decodes the file, so call it on a worker."""
-        return load(self.entry, max_pixels, partial=True) if self.is_preview else self
+        return load(self.entry, max_pixels, partial=True, monitor=self.monitor) if self.is_preview else self
 
     def reduced(self, zoom: float) -> "Loaded":
         """A preview with the pixels that the window shows at `zoom`, which is below 1."""
@@ -66,18 +90,25 @@ class Loaded:
         picture = replace(
             self.picture, pixels=pixels[..., 0] if pixels.shape[2] == 1 else pixels, restorable=None
         )
-        return Loaded.of(self.entry, self.stamp, picture, self.size, self.page)
+        return Loaded.of(self.entry, self.stamp, picture, self.size, self.page).shown_in(self.monitor)
 
 
-def load(entry: Entry, max_pixels: int, partial: bool) -> Loaded:
+def as_numbers(one: Loaded, other: Loaded) -> tuple[Loaded, Loaded]:
+    """The two, to be drawn with their files' own values; or as they are, if those are of two profiles."""
+    if one.picture.icc != other.picture.icc:
+        return one, other
+    return replace(one, converted=None), replace(other, converted=None)
+
+
+def load(entry: Entry, max_pixels: int, partial: bool, monitor: bytes = b"") -> Loaded:
     """Decode the entry's opening page. With `partial`, a cut-off file gives what it has."""
     source, page = entry.source, entry.page or 0
     stamp = source.stamp()
-    return Loaded.of(entry, stamp, source.load(page, max_pixels, partial), page=page)
+    return Loaded.of(entry, stamp, source.load(page, max_pixels, partial), page=page).shown_in(monitor)
 
 
-def load_preview(entry: Entry, max_pixels: int) -> Loaded | None:
+def load_preview(entry: Entry, max_pixels: int, monitor: bytes) -> Loaded | None:
     source = entry.source
     stamp = source.stamp()
     found = source.preview(max_pixels)
-    return Loaded.of(entry, stamp, *found) if found else None
+    return Loaded.of(entry, stamp, *found).shown_in(monitor) if found else None

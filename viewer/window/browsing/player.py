@@ -31,6 +31,7 @@ class Player:
         self.playing = first.picture.animated and first.entry.page is None
         self._entry, self._stamp, self._animated = first.entry, first.stamp, first.picture.animated
         self._file = cache(partial(first.entry.source.pages, max_pixels))
+        self._monitor = first.monitor
         self._tasks = tasks
         self._jobs = Batch(tasks, Priority.OPEN)
         self._ready: dict[int, _ReadyPage] = {}  # by the page that was asked for
@@ -110,7 +111,7 @@ class Player:
             dropped += delay
             page += 1
         picture, delay = file.frame(page)
-        loaded = Loaded.of(self._entry, self._stamp, picture, page=page)
+        loaded = Loaded.of(self._entry, self._stamp, picture, page=page).shown_in(self._monitor)
         loaded = replace(loaded, brief=playing and delay < _BRIEF)
         if prepare:
             prepare(loaded)

@@ -19,6 +19,7 @@ from viewer.images import load as loader
 from viewer.images.animation import Animation
 from viewer.images.archives import Member, members
 from viewer.images.picture import Picture
+from viewer.images.recolour import in_profile
 from viewer.images.source import to_path
 
 
@@ -56,21 +57,24 @@ class Source(ABC):
         return None
 
     def load(self, page: int, max_pixels: int, partial: bool) -> Picture:
+        """The page in its own gamut, as `pages` and `preview` give theirs."""
         name = str(self.path or self.name)
-        return loader.load(self.open(), page=page, max_pixels=max_pixels, partial=partial, name=name)
+        return loader.load(
+            self.open(), page=page, max_pixels=max_pixels, partial=partial, name=name, keep_gamut=True
+        )
 
     def pages(self, max_pixels: int) -> Animation:
-        return Animation(self.open(), max_pixels, str(self.path or self.name))
+        return Animation(self.open(), max_pixels, str(self.path or self.name), keep_gamut=True)
 
     def preview(self, max_pixels: int) -> tuple[Picture, Size] | None:
         """A coarse picture and the whole one's size, if the format gives them cheaply."""
-        return loader.preview(self.path, max_pixels=max_pixels) if self.path else None
+        return loader.preview(self.path, max_pixels=max_pixels, keep_gamut=True) if self.path else None
 
-    def thumbnail(self, side: int, max_pixels: int) -> Bytes:
-        """The first page as it is shown. It may be larger than `side`."""
+    def thumbnail(self, side: int, max_pixels: int, monitor: bytes) -> Bytes:
+        """The first page as it is shown on a monitor of this profile. It may be larger than `side`."""
         if self.path:
-            return loader.thumbnail(self.path, side, max_pixels=max_pixels)
-        return loader.shown_bytes(self.load(0, max_pixels, partial=True))
+            return loader.thumbnail(self.path, side, max_pixels=max_pixels, icc=monitor)
+        return loader.shown_bytes(in_profile(self.load(0, max_pixels, partial=True), monitor))
 
     def decoded_bytes(self) -> int:
         """About how much memory `load` would take; 0 if that is not known."""
@@ -112,10 +116,12 @@ class MemberSource(Source):
 
     def load(self, page: int, max_pixels: int, partial: bool) -> Picture:
         name = str(self._member)
-        return loader.load(self.open(), page=page, max_pixels=max_pixels, partial=partial, name=name)
+        return loader.load(
+            self.open(), page=page, max_pixels=max_pixels, partial=partial, name=name, keep_gamut=True
+        )
 
-    def thumbnail(self, side: int, max_pixels: int) -> Bytes:
-        return loader.thumbnail(self._member.read(), side, max_pixels=max_pixels)
+    def thumbnail(self, side: int, max_pixels: int, monitor: bytes) -> Bytes:
+        return loader.thumbnail(self._member.read(), side, max_pixels=max_pixels, icc=monitor)
 
 
 class BadSource(Source):

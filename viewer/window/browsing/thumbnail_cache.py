@@ -16,7 +16,9 @@ _VERSION = 1  # Part of every name, so thumbnails of an older kind are never rea
 class ThumbnailCache:
     """A cache that threads and other windows share. If the disk fails it, thumbnails are made again."""
 
-    def __init__(self, budget: float) -> None:
+    def __init__(self, budget: float, monitor: bytes = b"") -> None:
+        """`monitor` is the profile whose colours the thumbnails are in."""
+        self._monitor = hashlib.sha256(monitor).digest()
         self._folder = user_cache_path("ddtview", appauthor=False) / "thumbnails"
         self._budget = budget
         self._used: float | None = None  # bytes, once counted
@@ -43,7 +45,8 @@ class ThumbnailCache:
         except OSError:
             return None
         key = (_VERSION, os.path.abspath(file), status.st_size, status.st_mtime_ns, status.st_ctime_ns, side)
-        return self._folder / hashlib.sha256(ascii(key).encode()).hexdigest()[:32] if self._budget else None
+        name = hashlib.sha256(self._monitor + ascii(key).encode()).hexdigest()[:32]
+        return self._folder / name if self._budget else None
 
     def _store(self, entry: Path, image: Image.Image) -> None:
         self._folder.mkdir(0o700, parents=True, exist_ok=True)  # Thumbnails are as private as the pictures.

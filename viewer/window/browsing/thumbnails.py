@@ -28,9 +28,10 @@ class Thumbnail(NamedTuple):
 
 
 class Thumbnails:
-    def __init__(self, tasks: Tasks, cache_bytes: float, max_pixels: int) -> None:
+    def __init__(self, tasks: Tasks, cache_bytes: float, max_pixels: int, monitor: bytes) -> None:
         self.ready: dict[Entry, Thumbnail] = {}  # the most recently wanted last
-        self._cache = ThumbnailCache(cache_bytes)
+        self._cache = ThumbnailCache(cache_bytes, monitor)
+        self._monitor = monitor
         self._max_pixels = max_pixels
         self._jobs = Batch(tasks)
         self._checks = Batch(tasks, lane=Lane.IO, wakes=bool)
@@ -62,7 +63,7 @@ class Thumbnails:
         stored_side = next((each for each in _STORED_SIDES if each >= side), side)
 
         def decode() -> Image.Image:
-            return Image.fromarray(source.thumbnail(stored_side, self._max_pixels))
+            return Image.fromarray(source.thumbnail(stored_side, self._max_pixels, self._monitor))
 
         try:
             image = self._cache.get(source.path, stored_side, decode) if source.path else decode()

@@ -8,7 +8,7 @@ from viewer.core.pixels import Size
 from viewer.core.view import LARGEST_ZOOM, View, center_of
 from viewer.rendering.appearance import Appearance, Colour
 from viewer.rendering.scene import Scene
-from viewer.window.browsing.entries import Loaded
+from viewer.window.browsing.entries import Loaded, as_numbers
 from viewer.window.state.display import ready_method
 from viewer.window.state.enhancing import Choice, choice
 from viewer.window.state.fitting import laid_over
@@ -46,7 +46,11 @@ class Frame:
     ) -> "Frame":
         behind = (*background[:3], 1.0) if background else _BLACK
         checker = 0 if background else round(10 * state.ui_scale)
-        appearance = Appearance(state.display_range, state.exposure, behind, checker, state.channel)
+        if loaded and (state.channel or state.comparison is Comparison.DIFFERENCE):
+            loaded, other = as_numbers(loaded, reference or loaded)
+            reference = reference and other
+        levels = loaded.levels_on_monitor(state.display_range) if loaded else state.display_range
+        appearance = Appearance(levels, state.exposure, behind, checker, state.channel)
         reference = reference and replace(reference, brief=False)  # It stays, even if it was playing.
         panes = _panes(state, loaded, reference) if loaded else ()
         gain = state.gain if panes and state.comparison is Comparison.DIFFERENCE else None
@@ -77,8 +81,8 @@ def _panes(state: State, loaded: Loaded, marked: Loaded | None) -> tuple[Pane, .
 def _pane(state: State, loaded: Loaded, chosen: Choice, box: Box) -> Pane:
     view = laid_over(shown_view(state), state.picture, loaded.size)
     if not loaded.is_preview:
-        return Pane(loaded.scene, view, chosen, box, False, loaded.brief)
+        return Pane(loaded.on_monitor, view, chosen, box, False, loaded.brief)
     across, down = (part / full for part, full in zip(loaded.scene.size, loaded.size, strict=True))
     x, y = center_of(view, loaded.size)
     view = replace(view, zoom=min(view.zoom / across, LARGEST_ZOOM), center=(x * across, y * down))
-    return Pane(loaded.scene, view, Choice("bilinear"), box, is_preview=True)
+    return Pane(loaded.on_monitor, view, Choice("bilinear"), box, is_preview=True)

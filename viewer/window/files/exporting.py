@@ -17,6 +17,7 @@ from viewer.core.view import View, center_of
 from viewer.images import load as loader
 from viewer.images.load import MAX_PIXELS
 from viewer.images.picture import Picture
+from viewer.images.recolour import in_profile
 from viewer.images.save import OutputPage, save_pages
 from viewer.images.turn import turned
 from viewer.images.writers.labels import Label
@@ -43,8 +44,10 @@ class Shown(NamedTuple):
 
 
 def view_pixels(shown: Shown, renderer: str) -> Stored:
-    """The view at the picture's depth, with its alpha and any divider. It is drawn off screen."""
+    """The view at the picture's depth and in its profile, with its alpha and any divider."""
     state, loaded, reference, background = shown
+    own = loaded.picture.icc
+    loaded, reference = loaded.shown_in(own), reference and reference.shown_in(own)
     frame = Frame.of(state, loaded, background, reference)
     if frame.gain is None:
         frame = replace(
@@ -86,12 +89,14 @@ def save_turned(loaded: Loaded, view: View, folder: Path, max_pixels: int) -> Pa
 
 
 def _label(picture: Picture, zoom: float, view: View) -> Label:
-    return Label(picture.metadata.for_copy().zoomed(zoom, quarter_turned=view.rotate % 180 == 90))
+    return Label(
+        picture.metadata.for_copy().zoomed(zoom, quarter_turned=view.rotate % 180 == 90), picture.icc
+    )
 
 
 def whole_picture(loaded: Loaded, view: View, max_pixels: int) -> Bytes:
-    """The picture in bytes, under the view's quarter turns and flips."""
-    return turned(loader.shown_bytes(loaded.whole(max_pixels).picture), view)
+    """The picture in sRGB bytes, as a clipboard takes it, under the view's quarter turns and flips."""
+    return turned(loader.shown_bytes(in_profile(loaded.whole(max_pixels).picture, b"")), view)
 
 
 def _write_new(entry: Entry, folder: Path, word: str, suffix: str, write: Callable[[Path], None]) -> Path:
@@ -139,6 +144,7 @@ def render_command(state: State, loaded: Loaded, background: str | None) -> str:
         "range": {state.display_range, loaded.picture.display_range} != {(0, 1)}
         and _numbers(*(level * white for level in state.display_range)),
         "background": background,
+        "profile": loaded.picture.icc and "source",
         "max-pixels": (pixels := state.picture[0] * state.picture[1]) > MAX_PIXELS and pixels,
     }
     output = free_name(loaded.entry, Path(), "view", ".png")

@@ -34,7 +34,7 @@ class GalleryMode(Mode):
         super().__init__(app, below)
         self.keymap = Keymap(app.settings, in_gallery=True)
         self.thumbnails = Thumbnails(
-            app.tasks, app.settings.thumbnail_cache_mb * 2**20, app.document.max_pixels
+            app.tasks, app.settings.thumbnail_cache_mb * 2**20, app.document.max_pixels, app.document.monitor
         )
 
     def action_for(self, chord: Chord) -> Action | None:

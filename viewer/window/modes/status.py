@@ -5,7 +5,7 @@ import weakref
 from functools import partial
 
 from viewer.window.app import App
-from viewer.window.browsing.entries import Loaded
+from viewer.window.browsing.entries import Loaded, as_numbers
 from viewer.window.drawing.overlays.labels import reference_name
 from viewer.window.measuring.latest import Latest
 from viewer.window.measuring.psnr import Operand, psnr
@@ -37,6 +37,9 @@ class Status:
     def _psnr_text(self, loaded: Loaded, reference: Loaded) -> str:
         method = choice(self._app.state, self._app.state.method, comparing=True).name
         key = (weakref.ref(loaded), weakref.ref(reference), method)
-        operands = (Operand(each.scene, ready_method(method, each.picture)) for each in (loaded, reference))
+        operands = (
+            Operand(each.on_monitor, ready_method(method, each.picture))
+            for each in as_numbers(loaded, reference)
+        )
         found = None if loaded.is_preview else self._psnr.get(key, partial(psnr, *operands), stand_in=False)
         return "…" if found is None else "∞, identical" if found == math.inf else f"{found:.2f} dB"

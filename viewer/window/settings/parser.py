@@ -39,7 +39,10 @@ def read_settings(path: Path | None, actions: Callable[[], Collection[str]]) -> 
     try:
         table = _parse(_decode(path.read_bytes()))
         _check_version(table.pop("version", _VERSION))
-        checks = _CHECKS | {"keys": partial(_keys, actions)}
+        checks = _CHECKS | {
+            "keys": partial(_keys, actions),
+            "monitor_profile": partial(_profile, path.parent),
+        }
         settings = Settings(**{name: _checked(name, value, checks) for name, value in table.items()})
         _check_each_key_has_one_job(settings)
     except OSError as error:
@@ -170,6 +173,18 @@ def _folder(value: object) -> Path:
     # Windows has no such variable, and there expandvars alone would leave a folder called $HOME.
     text = re.sub(r"^\$(HOME|\{HOME\})(?=$|[/\\])", "~", text)
     return Path(os.path.expanduser(os.path.expandvars(text)))
+
+
+def _profile(folder: Path, value: object) -> bytes:
+    """The profile in the named file, whose path starts from `folder`. Empty for sRGB."""
+    if _typed(value, str, 'a file\'s name in quotes, or "srgb"').strip().lower() == "srgb":
+        return b""
+    from viewer.images.colour import gamut
+
+    try:
+        return gamut.for_monitor(gamut.read_profile(folder / _folder(value)))
+    except ViewerError as error:
+        raise UsageError(str(error)) from error
 
 
 def _folders(table: object) -> dict[Chord, Path]:

@@ -40,6 +40,7 @@ class Settings:
     enlarge: float = 2  # the largest zoom at which a picture opens
     hint: bool = True
     thumbnail_cache_mb: float = 256
+    monitor_profile: bytes | None = None  # the ICC profile itself; empty for sRGB, None for the system's
     restore: float = 1  # the strength for `best`
     models_folder: Path | None = None  # in addition to `models`, beside the settings file
     models: tuple[Path, ...] = ()  # the files in both

@@ -1,0 +1,88 @@
+"""`render --profile`, and the line that says when sRGB clips."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from images.makers import png
+from PIL import Image
+from profiles import ADOBE, MONITOR, P3, SRGB, TWO_REDS, directly, saved
+from support import assert_one_line, difference, noise
+
+COLOURS = noise(12, 16)
+
+
+def written(name):
+    with Image.open(name) as image:
+        return np.asarray(image), image.info.get("icc_profile")
+
+
+def test_the_default_is_srgb_with_a_line_when_that_clips(run):
+    done = run("render", saved("p3.png", TWO_REDS, P3), "out.png")
+    assert_one_line(done, "p3.png", "clipped", "--profile source", status=0)
+    assert written("out.png")[0].tolist() == [[[255, 0, 0]] * 2]
+    assert run("render", "p3.png", "out.png", "--profile", "sRGB").stderr == ""
+
+
+def test_primaries_given_as_numbers_are_seen_to_clip_too(run):
+    Path("p3.png").write_bytes(png(TWO_REDS, 8, 2, cICP=bytes([12, 13, 0, 1])))
+    assert_one_line(run("render", "p3.png", "out.png"), "clipped", status=0)
+
+
+@pytest.mark.parametrize("icc", [P3, ADOBE], ids=["P3", "Adobe"])
+def test_nothing_is_said_of_a_wide_file_whose_visible_colours_fit(run, icc):
+    vivid = np.where(COLOURS > 127, 255, 0).astype(np.uint8)  # the corners of sRGB
+    pixels = np.dstack([directly(np.vstack([COLOURS, vivid]), SRGB, icc), np.full((24, 16), 255, np.uint8)])
+    pixels[0, 0] = (0, 255, 0, 0)
+    assert run("render", saved("wide.png", pixels, icc), "out.png").stderr == ""
+
+
+@pytest.mark.parametrize("suffix", ["png", "tif", "jpg", "webp"])
+def test_source_keeps_the_profile_and_the_values(run, suffix):
+    flat = np.full_like(COLOURS, (250, 10, 10))
+    done = run("render", saved("p3.png", flat, P3), f"out.{suffix}", "--profile", "source", "--strip")
+    pixels, icc = written(f"out.{suffix}")
+    assert (done.stderr, icc) == ("", P3) and difference(pixels, flat) <= 2 * (suffix in ("jpg", "webp"))
+
+
+@pytest.mark.parametrize(("pixels", "icc"), [(COLOURS, ADOBE), (COLOURS, None), (COLOURS[..., 0], None)])
+def test_a_profile_s_file_is_converted_to_and_embedded(run, pixels, icc):
+    Path("wide.icc").write_bytes(MONITOR)
+    assert run("render", saved("in.png", pixels, icc), "out.png", "--profile", "wide.icc").stderr == ""
+    expected = directly(np.broadcast_to(np.atleast_3d(pixels), COLOURS.shape).copy(), icc or SRGB, MONITOR)
+    assert written("out.png")[1] == MONITOR and difference(written("out.png")[0], expected) <= 1
+
+
+def test_a_named_background_keeps_its_colour_in_a_wide_output(run):
+    run(
+        "render",
+        saved("p3.png", COLOURS, P3),
+        "out.png",
+        "--profile",
+        "source",
+        "--size",
+        "40x40",
+        "--background",
+        "red",
+    )
+    assert written("out.png")[0][0, 0].tolist() == pytest.approx([234, 51, 35], abs=1)  # sRGB's red, in P3
+
+
+def test_a_format_without_profiles_gets_srgb_or_is_refused(run):
+    Path("wide.icc").write_bytes(MONITOR)
+    done = run("render", saved("p3.png", TWO_REDS, P3), "out.bmp", "--profile", "source")
+    assert_one_line(done, "clipped", "PNG", status=0)
+    assert written("out.bmp")[0].tolist() == [[[255, 0, 0]] * 2]
+    assert_one_line(run("render", "p3.png", "no.bmp", "--profile", "wide.icc"), "no.bmp", "PNG", status=2)
+    assert not Path("no.bmp").exists()
+
+
+def test_a_bad_profile_is_said_once_and_nothing_is_written(run):
+    assert_one_line(run("render", "a.png", "a.png", "out/", "--profile", "a.png"), "not an ICC profile")
+    assert not Path("out").exists()
+
+
+def test_a_file_is_not_converted_in_place(run):
+    before = Path(saved("p3.png", COLOURS, P3)).read_bytes()
+    assert_one_line(run("render", "p3.png", "p3.png", "--profile", "srgb"), "its own colours", status=2)
+    assert Path("p3.png").read_bytes() == before
