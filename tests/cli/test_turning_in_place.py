@@ -124,6 +124,8 @@ LOSSES = {
     "recompressed.jxl": (bytes(imagecodecs.jpegxl_encode_jpeg(JPEG)), "the JPEG"),
     "palette.bmp": (by_pillow(Image.fromarray(PAINTS).quantize(), "BMP"), "palette"),
     "ten-bits.pgm": (b"P5 2 1 1023\n\0\1\3\0", "depth"),
+    "tagged.tga": (by_pillow(PAINTS, "TGA")[:-26] + b"\1" + bytes(7) + b"TRUEVISION-XFILE.\0", "extension"),
+    "noted.pfm": (b"Pf\n# 20 um\n1 1\n-1.0\n" + bytes(4), "metadata"),
     "frames.gif": (by_pillow(PAINTS, "GIF", save_all=True, append_images=[opened(JPEG)]), "2 frames"),
 }
 
@@ -134,6 +136,11 @@ def test_a_loss_is_named_and_the_file_is_left(run, name):
     Path(name).write_bytes(data)
     assert_one_line(run("render", name, name, "--flip", "h"), name, "would lose", loss, status=2)
     assert Path(name).read_bytes() == data and len(os.listdir()) == 2
+
+
+def test_a_slant_is_no_quarter_turn(run):
+    run("render", "a.png", "a.png", "--rotate", 80, "--overwrite", "--renderer", "cpu")
+    assert Image.open("a.png").size == (15, 18)  # 16 cos 80 + 12 sin 80 by 16 sin 80 + 12 cos 80, rounded up
 
 
 def test_a_writer_that_changes_one_value_is_found_out(run, monkeypatch):

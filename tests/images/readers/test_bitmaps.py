@@ -119,6 +119,13 @@ def test_an_item_is_found_after_mipmaps_that_stop_at_one_pixel_or_one_block(kind
         assert (load(dds(data, size, kind, levels=4, items=3), page=item).pixels == item).all()
 
 
+def test_a_volumes_mipmaps_halve_its_slices_too():
+    data = b"".join(bytes([10 * item] * 4 + [10 * item + 1] * 4 + [99]) for item in range(2))
+    volume = bytearray(dds(data, (2, 2), 61, levels=2, items=2))
+    volume[24], volume[114] = 2, 0x20  # its depth, and the flag of a volume
+    assert [load(volume, page=page).pixels.max() for page in range(4)] == [0, 1, 10, 11]
+
+
 def test_a_cubes_faces_are_pages_and_its_mipmaps_are_not():
     data = b"".join(bytes([face] * 4 + [99]) for face in range(6))
     assert [
