@@ -25,6 +25,7 @@ def nobody_s_settings(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         for variable in ("XDG_CONFIG_HOME", "WIN_PD_OVERRIDE_APPDATA"):  # platformdirs's, for Windows
             patch.setenv(variable, str(tmp_path_factory.mktemp("config")))
+        patch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
         patch.setenv("XDG_DATA_HOME", str(tmp_path_factory.mktemp("data")))  # where the trash is
         yield
 

@@ -33,6 +33,7 @@ class Screen:
             **{key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"},
             **dict.fromkeys(["HOME", "XDG_CONFIG_HOME", "XDG_CACHE_HOME", "XDG_RUNTIME_DIR"], str(folder)),
             "DISPLAY": name,
+            "XDG_STATE_HOME": os.devnull,  # Nothing is remembered, so every launch is alike.
             "XDG_SESSION_TYPE": "x11",
         }
         with open(folder / "Xvfb_screen0", "rb") as file:

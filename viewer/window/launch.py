@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,6 +17,7 @@ from viewer.window.browsing.listing import first_listing
 from viewer.window.browsing.sources import PictureSource
 from viewer.window.options import Options
 from viewer.window.platform.monitor import system_profile
+from viewer.window.settings.remembered import Remembered, recall, remember
 from viewer.window.settings.values import Settings
 
 if TYPE_CHECKING:
@@ -28,8 +30,13 @@ _USUAL_SIZE = (1280, 800)
 _SMALLEST_SIZE = (640, 480)
 
 
-def run(options: Options, say: Callable[[str], None]) -> None:
-    """Show the window until it is closed. Raises ViewerError if there is none, or no picture for it."""
+def run(options: Options, say: Callable[[str], None], state_file: Path | None = None) -> None:
+    """Show the window until it is closed. Raises ViewerError if there is none, or no picture for it.
+
+    With `state_file`, it opens as that remembers it, and is remembered there.
+    """
+    recalled = recall(state_file) if state_file else Remembered()
+    options = replace(options, remembered=recalled.under(options.settings))
     window: NativeWindow | None = None
 
     def wake() -> None:
@@ -43,18 +50,26 @@ def run(options: Options, say: Callable[[str], None]) -> None:
     from viewer.window.loop import EventLoop
 
     control = Controller(options, document)
-    sized_by_picture = not (options.settings.size or options.settings.fullscreen)
+    sized_by_picture = not (options.settings.size or options.remembered.size or control.app.state.fullscreen)
     try:
         try:
-            from viewer.window.platform import native
+            from viewer.window.platform import native, placement
 
             room = native.room()
             _await_picture(control, _PATIENCE if sized_by_picture else _GLANCE, say)
-            window = native.NativeWindow(options.settings.size or _opening_size(control, room))
+            size = options.settings.size or _opening_size(control, room)
+            window = native.NativeWindow(size)
+            placement.restore(window, options.remembered)
         except NoOpenGLError:
             _await_picture(control, 10, say)  # If the file is bad as well, that is the thing to say.
             raise
         EventLoop(window, control, say).run()
+        if state_file:
+            state = control.app.state
+            chosen = options.settings.size or recalled.size
+            now = placement.noted(window, recalled, picture_size=None if chosen else size)
+            fullscreen = state.fullscreen and not options.settings.fullscreen  # A flag is for one run.
+            remember(state_file, now._replace(fullscreen=fullscreen, inspector=state.inspector))
     finally:
         document.tasks.close()
         if window:
@@ -78,9 +93,11 @@ def _await_picture(control: "Controller", seconds: float, say: Callable[[str], N
 
 
 def _opening_size(control: "Controller", room: Size) -> Size:
-    """The window's first size: the picture's own if the screen has room, and otherwise its shape."""
+    """The window's first size: the last one, or the picture's own if there is room, or its shape."""
     from viewer.window.state.fitting import is_long
 
+    if last := control.options.remembered.size:
+        return min(last[0], room[0]), min(last[1], room[1])
     view = control.options.view
     loaded = control.app.loaded
     most = (0.9 * room[0], 0.9 * room[1])

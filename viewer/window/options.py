@@ -23,6 +23,7 @@ from viewer.window.browsing.listing import Listing, first_listing
 from viewer.window.browsing.sources import FileSource, Named
 from viewer.window.settings.models import located
 from viewer.window.settings.parser import read_settings
+from viewer.window.settings.remembered import Remembered
 from viewer.window.settings.values import LARGEST_WINDOW, Order, Settings
 from viewer.window.state.state import Comparison, Fit, State
 
@@ -44,6 +45,7 @@ class Options:
     sample: bool = False  # Nothing was named.
     max_pixels: int = MAX_PIXELS
     message: str = ""  # to show until the window is closed
+    remembered: Remembered = Remembered()  # noqa: RUF009
 
     def start(self, tasks: Tasks) -> Document:
         """A Document that has begun to load the first picture."""
@@ -59,7 +61,8 @@ class Options:
         settings = self.settings
         view = replace(self.view, lens=None)
         return State(
-            fullscreen=settings.fullscreen,
+            fullscreen=bool(settings.fullscreen or self.remembered.fullscreen),
+            inspector=self.remembered.inspector,
             view=view,
             goal=view,
             fit=Fit.WHOLE if self.fit else Fit.NONE,

@@ -16,6 +16,7 @@ from viewer.window import launch
 from viewer.window.browsing import entries
 from viewer.window.browsing.sources import source_of
 from viewer.window.options import Options, read_options
+from viewer.window.settings import remembered
 from viewer.window.settings.values import Order
 
 
@@ -51,7 +52,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     try:
-        launch.run(_options(args), say)
+        launch.run(_options(args), say, remembered.usual_path())
     except KeyboardInterrupt:
         exit_without_waiting(130)
         raise

@@ -117,6 +117,11 @@ class NativeWindow:
     def minimised(self) -> bool:
         return self._geometry.minimised
 
+    @property
+    def windowed_geometry(self) -> tuple[int, ...]:
+        """Its left, top, width and height in the desktop's units; if full screen, as they were before."""
+        return self._windowed or (*glfw.get_window_pos(self.handle), *glfw.get_window_size(self.handle))
+
     def show(self, title: str) -> None:
         self.set_title(title)
         glfw.show_window(self.handle)
@@ -180,10 +185,7 @@ class NativeWindow:
                 # Until it has agreed, the compositor takes a frame larger than the screen for an error.
                 wayland.catch_up()
         elif monitors := glfw.get_monitors():
-            x, y, width, height = self._windowed = (
-                *glfw.get_window_pos(self.handle),
-                *glfw.get_window_size(self.handle),
-            )
+            x, y, width, height = self._windowed = self.windowed_geometry
 
             def distance(monitor: Any) -> float:
                 left, top, across, down = glfw.get_monitor_workarea(monitor)

@@ -36,7 +36,7 @@ class Settings:
     sort: Order | None = None  # None: as named, and each folder by name
     recursive: bool = False
     size: Size | None = None
-    fullscreen: bool = False
+    fullscreen: bool | None = None  # None: as it was last time
     enlarge: float = 2  # the largest zoom at which a picture opens
     hint: bool = True
     thumbnail_cache_mb: float = 256
