@@ -26,10 +26,10 @@ PATIENCE = 30  # seconds; only a failing test waits this long
 
 @pytest.fixture(autouse=True)
 def a_home_of_its_own(tmp_path_factory, monkeypatch):
-    """For the trash, the thumbnails and the settings, which turn off the opening hint."""
+    """For the trash, the thumbnails and the settings, which keep the real window's picture bare."""
     home = tmp_path_factory.mktemp("home")
     (home / "config/ddtview").mkdir(parents=True)
-    (home / "config/ddtview/settings.toml").write_text("hint = false")
+    (home / "config/ddtview/settings.toml").write_text("hint = false\ntoolbar = false\nmap = false")
     for name in ("config", "cache", "data", "state"):
         monkeypatch.setenv(f"XDG_{name.upper()}_HOME", str(home / name))
     monkeypatch.setenv("WIN_PD_OVERRIDE_APPDATA", str(home / "config"))  # platformdirs's, for Windows

@@ -20,10 +20,11 @@ from viewer.window.drawing.frame import Frame
 from viewer.window.input.keyboard import Keyboard
 from viewer.window.input.mouse import Mouse
 from viewer.window.modes import notices
-from viewer.window.modes.arrows import STILL
 from viewer.window.modes.stack import ModeStack
 from viewer.window.options import Options
 from viewer.window.state import fitting, gallery
+from viewer.window.state.display import zoom_text
+from viewer.window.state.pointer import STILL
 from viewer.window.state.state import State
 
 _HINT = 2.5  # seconds
@@ -89,8 +90,7 @@ class Controller:
     def rest(self) -> float:
         """The seconds for which nothing will change, unless there is input or a job ends."""
         state = self.app.state
-        still = state.pointer_moved_at + STILL
-        due = min(self.app.due(), notices.due(self.app), still if still > state.time else math.inf)
+        due = min(self.app.due(), notices.due(self.app))
         return 0 if self.moving else max(0, due - state.time)
 
     def frame(self) -> Frame:
@@ -150,6 +150,5 @@ class Controller:
 
 def _facts(state: State) -> list[str]:
     """The picture's size, the zoom and the method."""
-    zoom = state.goal.zoom * 100
     method = printable(" | ".join(map(short_name, [*[state.left_method] * state.split, state.method])))
-    return ["{}x{}".format(*state.picture), f"{zoom:.0f}%" if zoom >= 10 else f"{zoom:.2g}%", method]
+    return ["{}x{}".format(*state.picture), zoom_text(state), method]

@@ -112,7 +112,7 @@ def test_thumbnails_are_upright_and_a_bad_file_has_none(viewing, tmp_path):
     (tmp_path / "b.png").write_text("no picture")
     app = opened(viewing, tmp_path)
     good, bad = (app.control.modes.top.thumbnails.ready[item].bitmap for item in app.library.entries)
-    assert (good.size, bad) == ((88, 176), None)
+    assert (good.size, bad) == ((84, 168), None)
     assert good.pixels[20, 40, :3].tolist() == pytest.approx((200, 30, 30), abs=4)
 
 
@@ -150,3 +150,14 @@ def test_each_size_of_thumbnail_is_cached_by_itself(folder):
     cache = ThumbnailCache(1e6)
     for side in (8, 16, 8):
         assert cache.get(folder / "1.png", side, partial(Image.new, "L", (side, side))).width == side
+
+
+@pytest.mark.parametrize("shape", [(600, 400), (400, 600), (640, 360), (500, 500)])
+def test_only_the_names_lie_between_rows_of_pictures_of_one_shape(viewing, tmp_path, shape):
+    for number in range(12):
+        Image.new("L", shape).save(tmp_path / f"{number}.png")
+    app = opened(viewing, tmp_path)
+    made = {each.bitmap for each in app.control.modes.top.thumbnails.ready.values()}
+    first, second, *others = (sprite.box for sprite in app.control.shapes() if sprite.bitmap in made)
+    below = next(box for box in others if box.left == first.left)
+    assert second.left - first.right <= 16 and below.top - first.bottom <= 32

@@ -171,7 +171,9 @@ def test_stretching_keeps_the_ends_of_an_ordinary_picture_and_a_few_stars():
 
 def test_deep_zoom_adds_a_grid_and_then_values(viewing):
     for zoom, kinds in ((4, set()), (25, {PixelGrid}), (80, {PixelGrid, Stamps})):
-        app = viewing(Picture(noise(50, 50)), size=(400, 300), view=View(zoom), fit=False)
+        app = viewing(
+            Picture(noise(50, 50)), size=(400, 300), view=View(zoom), fit=False, settings="map = false"
+        )
         assert not app.control.shapes()
         app.press("i")
         assert set(map(type, app.control.shapes())) - {Sprite} == kinds
@@ -225,4 +227,4 @@ def test_a_long_value_in_the_inspector_is_wrapped_and_not_cut(viewing, words):
     app = viewing(viewer.load(pixels), size=(640, 480))
     app.press("i")
     assert "range -2.99997 to 2.99997, +0.00 stops" in " ".join(filter(None, words(app)))
-    assert max(text.width(line, 13) for line in words(app)) <= inspector._WIDTH - inspector._NAMES - 20
+    assert max(text.width(line, 13) for line in words(app)) <= inspector.WIDTH - inspector._NAMES - 20

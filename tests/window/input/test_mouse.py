@@ -42,7 +42,7 @@ def test_side_buttons_and_the_arrows_step_however_quickly_they_are_clicked(start
 
 
 def test_an_arrow_shows_only_while_the_pointer_moves_near_its_edge(start):
-    app = start()
+    app = start(settings="toolbar = false")
     app.mouse.move((400, 300))
     assert not app.control.shapes()
     app.mouse.move((760, 100))
@@ -104,7 +104,7 @@ def test_the_menu_works_by_mouse_and_by_keys_and_a_click_outside_only_closes_it(
     app = start()
     app.click((100, 100), "MouseRight")
     app.mouse.move(row(app, "Turn"))
-    app.click(row(app, "quarter turn left"))
+    app.click(row(app, "rotate left"))
     assert (app.state.view.rotate, app.state.mode(Menu)) == (90, None)
     app.press("Menu", "Down", "Down", "Down", "Down", "Right", "Down", "Down", "Down", "Enter")
     assert app.name == "4.png"
@@ -119,7 +119,7 @@ def test_the_wheel_moves_through_the_menu_and_the_help_and_leaves_the_view_alone
     app.press("Menu")
     app.mouse.wheel(0, -2)
     assert app.state.mode(Menu).row == 1
-    app.press("?")
+    app.press("?", "Down")
     app.mouse.wheel(0, -2)
     assert (app.state.mode(Menu), app.state.mode(Help).scroll, app.state.goal) == (None, 6, view)
     app.click((200, 150))

@@ -10,7 +10,7 @@ from viewer.window.actions.action import Action, Gesture, Group, always, change,
 from viewer.window.files import changes
 from viewer.window.settings.values import Order
 from viewer.window.state import display, fitting, gallery, motion
-from viewer.window.state.state import Comparison, State
+from viewer.window.state.state import Comparison, Details, State
 
 
 def _sorting(order: Order) -> Action:
@@ -85,6 +85,7 @@ _ZOOM = (
     move("zoom_in", "zoom in", "+ = Ctrl++ Ctrl+=", motion.zoom_by),
     move("zoom_out", "zoom out", "- Ctrl+-", lambda s, n: motion.zoom_by(s, -n)),
     Action("reset", "reset and fit", "0 Ctrl+0", inspecting.reset),
+    change("fit", "fit to window", "", motion.fit_whole),
     change("actual_size", "actual size", "1", motion.actual_size),
     change("fit_width", "fit to width", "2", fitting.fitted_to_width),
     move("scroll_up", "scroll up", "Up", lambda s, n: motion.scroll_by(s, -n)),
@@ -92,18 +93,25 @@ _ZOOM = (
     _switch("lens", "lens", "l", display.toggle_lens, "lens_on"),
 )
 _TURN = (
-    change("turn_right", "quarter turn right", "r", lambda s: motion.quarter_turn(s, -1)),
-    change("turn_left", "quarter turn left", "R", lambda s: motion.quarter_turn(s, 1)),
+    change("turn_right", "rotate right", "r", lambda s: motion.quarter_turn(s, -1)),
+    change("turn_left", "rotate left", "R", lambda s: motion.quarter_turn(s, 1)),
     change("flip_horizontal", "flip horizontally", "h", lambda s: motion.flipped(s, "h")),
     change("flip_vertical", "flip vertically", "v", lambda s: motion.flipped(s, "v")),
-    move("rotate_left", "rotate left", "[", lambda s, n: motion.rotate_by(s, 5 * n)),
-    move("rotate_right", "rotate right", "]", lambda s, n: motion.rotate_by(s, -5 * n)),
+    move("rotate_left", "rotate a little left", "[", lambda s, n: motion.rotate_by(s, 5 * n)),
+    move("rotate_right", "rotate a little right", "]", lambda s, n: motion.rotate_by(s, -5 * n)),
     move("tilt_up", "tilt the top away", "w", lambda s, n: motion.tilt_by(s, 5 * n, 0)),
     move("tilt_down", "tilt the bottom away", "s", lambda s, n: motion.tilt_by(s, -5 * n, 0)),
     move("tilt_left", "tilt the left away", "a", lambda s, n: motion.tilt_by(s, 0, -5 * n)),
     move("tilt_right", "tilt the right away", "d", lambda s, n: motion.tilt_by(s, 0, 5 * n)),
 )
 _INSPECT = (
+    change(
+        "details",
+        "details: all metadata",
+        "Ctrl+I I Alt+Enter",
+        display.toggle_details,
+        is_on=lambda app: app.state.mode(Details) is not None,
+    ),
     _switch("inspector", "inspector", "i", display.toggle_inspector),
     move("brighter", "exposure up", "e", lambda s, n: display.expose(s, n / 2)),
     move("darker", "exposure down", "E", lambda s, n: display.expose(s, -n / 2)),

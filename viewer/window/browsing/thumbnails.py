@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 from viewer.core.errors import ViewerError
-from viewer.core.pixels import as_rgba
+from viewer.core.pixels import Size, as_rgba
 from viewer.core.workers import Batch, Lane, Tasks
 from viewer.rendering.gpu.shapes import Bitmap
 from viewer.window.browsing.entries import Entry
@@ -22,7 +22,7 @@ _CHECKER = 8
 
 class Thumbnail(NamedTuple):
     bitmap: Bitmap | None  # None: the file cannot be read
-    side: int  # that it was made for
+    well: Size  # that it was made to fit
     stamp: Stamp | None
     stale: bool = False  # It stands in until the changed file's is made.
 
@@ -37,30 +37,30 @@ class Thumbnails:
         self._checks = Batch(tasks, lane=Lane.IO, wakes=bool)
         self._checked_at = 0.0
 
-    def update(self, wanted: Sequence[Entry], side: int, now: float) -> None:
+    def update(self, wanted: Sequence[Entry], well: Size, now: float) -> None:
         """Collect finished thumbnails, and make those `wanted`, in order. Changed files get new ones."""
         for (entry, _), made in self._jobs.finished().items():
-            self.ready[entry] = made if isinstance(made, Thumbnail) else Thumbnail(None, side, None)
+            self.ready[entry] = made if isinstance(made, Thumbnail) else Thumbnail(None, well, None)
         if isinstance(stale := self._checks.finished().get(None), dict):
             self.ready |= {entry: made._replace(stale=True) for entry, made in stale.items()}
         shown = {entry: self.ready.pop(entry) for entry in wanted if entry in self.ready}
         self.ready |= shown
-        while len(self.ready) > max(len(wanted), _KEPT_BYTES // (4 * side * side)):
+        while len(self.ready) > max(len(wanted), _KEPT_BYTES // (4 * well[0] * well[1])):
             del self.ready[next(iter(self.ready))]
 
         if now >= self._checked_at + 1:
             self._checked_at = now
             self._checks.want({None: partial(_changed, shown)})
-        good = {entry for entry, made in shown.items() if made.side == side and not made.stale}
+        good = {entry for entry, made in shown.items() if made.well == well and not made.stale}
         lacking = (entry for entry in wanted if entry not in good)
-        self._jobs.want({(entry, side): partial(self._make, entry.source, side) for entry in lacking})
+        self._jobs.want({(entry, well): partial(self._make, entry.source, well) for entry in lacking})
 
     def rest(self) -> None:
         self._jobs.want({})
 
-    def _make(self, source: Source, side: int) -> Thumbnail:
+    def _make(self, source: Source, well: Size) -> Thumbnail:
         stamp = source.stamp()
-        stored_side = next((each for each in _STORED_SIDES if each >= side), side)
+        stored_side = next((each for each in _STORED_SIDES if each >= max(well)), max(well))
 
         def decode() -> Image.Image:
             return Image.fromarray(source.thumbnail(stored_side, self._max_pixels, self._monitor))
@@ -68,16 +68,16 @@ class Thumbnails:
         try:
             image = self._cache.get(source.path, stored_side, decode) if source.path else decode()
         except ViewerError:
-            return Thumbnail(None, side, stamp)
-        image.thumbnail((side, side), Image.Resampling.LANCZOS, reducing_gap=None)
-        return Thumbnail(_on_checkerboard(image), side, stamp)
+            return Thumbnail(None, well, stamp)
+        image.thumbnail(well, Image.Resampling.LANCZOS, reducing_gap=None)
+        return Thumbnail(on_checkerboard(image), well, stamp)
 
 
 def _changed(thumbnails: dict[Entry, Thumbnail]) -> dict[Entry, Thumbnail]:
     return {entry: made for entry, made in thumbnails.items() if entry.source.stamp() != made.stamp}
 
 
-def _on_checkerboard(image: Image.Image) -> Bitmap:
+def on_checkerboard(image: Image.Image) -> Bitmap:
     if image.has_transparency_data:
         rows, columns = np.indices(image.size[::-1]) // _CHECKER
         checker = Image.fromarray(np.where((rows + columns) % 2, 102, 153).astype(np.uint8))

@@ -7,7 +7,6 @@ from viewer.window.drawing.overlays import style
 from viewer.window.state import pointer
 from viewer.window.state.state import State, inside
 
-STILL = 2  # seconds without movement after which they go, as the pointer does in full screen
 _NEAR = 96  # These sizes are before scaling for the screen.
 _BUTTON = 44
 
@@ -28,7 +27,7 @@ def arrows(app: App) -> list[Sprite]:
     mark = style.chevron(round(20 * scale), step, style.TEXT, 2.2 * scale)
     middle = ((box.left + box.right) / 2 + step * scale, (box.top + box.bottom) / 2)
     sprites = [*style.rounded(box, box.size[0], style.PANEL), style.placed(mark, middle, (0.5, 0.5))]
-    return style.faded(sprites, 1 if step_at(app, state.pointer) else 0.6)
+    return style.faded(sprites, pointer.controls_opacity(state) * (1 if step_at(app, state.pointer) else 0.6))
 
 
 def _side(app: App, point: Point) -> int:

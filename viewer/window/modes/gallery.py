@@ -3,6 +3,7 @@
 from functools import lru_cache, partial
 
 from viewer.core.geometry import Box, Point
+from viewer.core.pixels import Size
 from viewer.rendering.appearance import Colour
 from viewer.rendering.gpu.shapes import Shape, Sprite
 from viewer.window.actions.action import Action, change
@@ -24,6 +25,7 @@ from viewer.window.state.state import Drag, Gallery, with_mode, without_mode
 _PLACEHOLDER: style.Rgba = (255, 255, 255, 10)
 _BACKGROUND: Colour = (0.07, 0.075, 0.09, 1)
 _SCROLLBAR = 14  # how near the right edge a press takes hold of it, before scaling for the screen
+_ENOUGH = 9  # thumbnails to judge their usual shape by
 _CLOSE = change("close_gallery", "close the gallery", "Esc", partial(without_mode, Gallery))
 
 
@@ -36,6 +38,7 @@ class GalleryMode(Mode):
         self.thumbnails = Thumbnails(
             app.tasks, app.settings.thumbnail_cache_mb * 2**20, app.document.max_pixels, app.document.monitor
         )
+        self._shaped_for: object = None  # what was named, when the wells were last given their shape
 
     def action_for(self, chord: Chord) -> Action | None:
         if chord.ctrl and chord.key in (Button.WHEEL_UP, Button.WHEEL_DOWN):
@@ -78,7 +81,8 @@ class GalleryMode(Mode):
         below = range(visible.stop, min(cells.files, visible.stop + len(visible)))
         above = range(visible.start - 1, max(0, visible.start - len(visible)) - 1, -1)
         wanted = [app.library.entries[index] for index in (*visible, *below, *above)]
-        self.thumbnails.update(wanted, layout.side, now)
+        self.thumbnails.update(wanted, layout.well, now)
+        self._shape_wells()
         if cells.opening and app.document.arrived:
             _CLOSE.run(app)
 
@@ -102,6 +106,16 @@ class GalleryMode(Mode):
         grid = _grid(cells, gallery.of(state), layout, state.ui_scale, fonts.generation())
         return [*grid, *_status(self.app, Box(0, layout.area.bottom, *state.size)), *notices.notice(state)]
 
+    def _shape_wells(self) -> None:
+        """Suit the wells to the first few thumbnails. Later ones move nothing under the pointer."""
+        listing = self.app.library.listing
+        if self._shaped_for == listing.named or not listing.complete:
+            return
+        made = [self.thumbnails.ready.get(entry) for entry in self._visible()[:_ENOUGH]]
+        if all(made) and (sizes := [each.bitmap.size for each in made if each and each.bitmap]):
+            self._shaped_for = listing.named
+            self.app.change(gallery.shaped_for(self.app.state, sizes))
+
     def _visible(self) -> list[Entry]:
         cells = gallery.of(self.app.state)
         visible = GalleryLayout.of(self.app.state).visible(cells.files, cells.scroll)
@@ -119,7 +133,7 @@ def _grid(
     count, selected, scroll, *_rest = shown
     sprites = []
     for index, (name, made) in zip(layout.visible(count, scroll), cells, strict=True):
-        sprites += _cell(name, made, layout.box(index, scroll), layout.side, scale, index == selected)
+        sprites += _cell(name, made, layout.box(index, scroll), layout.well, scale, index == selected)
     if layout.last_scroll(count):
         track = layout.area.grown(-round(3 * scale))
         track = track._replace(left=track.right - round(5 * scale))
@@ -130,26 +144,27 @@ def _grid(
 
 
 def _cell(
-    name: str, made: Thumbnail | None, box: Box, side: int, scale: float, selected: bool
+    name: str, made: Thumbnail | None, box: Box, well: Size, scale: float, selected: bool
 ) -> list[Sprite]:
     """A thumbnail and its name. Every shape stands on its caption, so no name seems the next row's."""
     size = round(style.SMALL_LETTERS * scale)
     padding = round(PADDING * scale)
-    foot = ((box.left + box.right) / 2, box.top + padding + side)
+    foot = ((box.left + box.right) / 2, box.top + padding + well[1])
     caption = text.line(name, size, style.TEXT if selected else style.DIM, box.size[0] - 2 * padding)
     sprites = [style.placed(caption, (foot[0], foot[1] + padding / 2), (0.5, 0))]
     if made and made.bitmap:
-        share = 1 if made.side == side else min(side / made.side, side / max(made.bitmap.size))
+        fitting = (room / length for room, length in zip(well, made.bitmap.size, strict=True))
+        share = min(max(well) / max(made.well), *fitting)
         width, height = (max(1, round(share * length)) for length in made.bitmap.size)
         sprites.append(Sprite(made.bitmap, style.box_at((width, height), foot, (0.5, 1))))
     else:
-        sprites.append(style.filled(style.box_at((side, side * 2 // 3), foot, (0.5, 1)), _PLACEHOLDER))
+        sprites.append(style.filled(style.box_at(well, foot, (0.5, 1)), _PLACEHOLDER))
     if made and not made.bitmap:
-        words = text.line("unreadable", size, style.DIM, side)
-        sprites.append(style.placed(words, (foot[0], foot[1] - side / 3), (0.5, 0.5)))
+        words = text.line("unreadable", size, style.DIM, well[0])
+        sprites.append(style.placed(words, (foot[0], foot[1] - well[1] / 2), (0.5, 0.5)))
     if not selected:
         return sprites
-    frame = box._replace(top=sprites[1].box.top - padding).grown(-round(scale))
+    frame = box.grown(-round(scale))
     edge = round(1.5 * scale)
     return [*style.rounded(frame, style.RADIUS * scale, style.HIGHLIGHT, style.ACCENT, edge), *sprites]
 

@@ -5,15 +5,15 @@ import math
 from viewer.rendering.gpu.shapes import Sprite
 from viewer.window.app import App
 from viewer.window.drawing.overlays import style
-from viewer.window.state.state import State
+from viewer.window.state.pointer import STILL
+from viewer.window.state.state import FADE, State, fading
 
-_FADE = 0.3  # seconds
 _BEAT = 0.25  # seconds for which each dot of the loading sign is lit
 _SLOW = 0.4  # seconds that a file may take to load before we say that it is loading
 
 
 def notice(state: State) -> list[Sprite]:
-    if not (opacity := _opacity(state, state.notice_until)):
+    if not (opacity := fading(state, state.notice_until)):
         return []
     from viewer.window.drawing.overlays import labels
 
@@ -37,18 +37,17 @@ def caption(app: App, hints: list[tuple[str, str]]) -> list[Sprite]:
         return labels.loading(entry.name, state, int(state.time / _BEAT))
     if state.caption:
         return labels.caption(state.caption, state, style.LARGE_LETTERS)
-    if opacity := _opacity(state, state.name_until):
+    if opacity := fading(state, state.name_until):
         name = f"{entry.name}    {app.index + 1:,} of {len(app.library.entries):,}"
         return style.faded(labels.caption(name, state), opacity)
-    return style.faded(labels.hint(hints, state), _opacity(state, state.hint_until)) if hints else []
+    return style.faded(labels.hint(hints, state), fading(state, state.hint_until)) if hints else []
 
 
 def due(app: App) -> float:
-    """When a notice or a caption will next change by itself."""
+    """When a notice, a caption or the controls will next change by themselves."""
     state = app.state
-    times = [
-        end - _FADE for end in (state.notice_until, state.hint_until, state.name_until) if end > state.time
-    ]
+    ends = (state.notice_until, state.hint_until, state.name_until, state.pointer_moved_at + STILL)
+    times = [end - FADE for end in ends if end > state.time]
     if (sign := _loading_sign_at(app)) > state.time:
         times.append(sign)
     elif not app.loaded:
@@ -63,7 +62,3 @@ def top(state: State) -> float:
 
 def _loading_sign_at(app: App) -> float:
     return math.inf if app.document.arrived else app.document.asked_at + _SLOW
-
-
-def _opacity(state: State, until: float) -> float:
-    return max(0, min(1, (until - state.time) / _FADE))

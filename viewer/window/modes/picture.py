@@ -1,5 +1,6 @@
 """The bottom mode: the open picture. Each part of its overlay is imported when it first shows."""
 
+import math
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -16,12 +17,14 @@ from viewer.window.drawing.overlays import style
 from viewer.window.modes import arrows, notices, progress
 from viewer.window.modes.mode import Mode
 from viewer.window.settings.chords import Button, Chord
-from viewer.window.state import comparing, pointer
-from viewer.window.state.state import Comparison, Drag
+from viewer.window.state import comparing, fitting, pointer
+from viewer.window.state.state import Comparison, Drag, Fit, inside
 
 if TYPE_CHECKING:
     from viewer.window.drawing.overlays.inspector import Inspector
+    from viewer.window.modes.overview import Overview
     from viewer.window.modes.status import Status
+    from viewer.window.modes.toolbar import Toolbar
 
 _LEAVE_FULL_SCREEN = change("back_out", "leave full screen", "Esc", lambda s: replace(s, fullscreen=False))
 
@@ -39,6 +42,11 @@ class PictureMode(Mode):
 
     def click(self, chord: Chord, at: Point) -> bool:
         app = self.app
+        if (bar := self._bar) and bar.click(chord, at):
+            return True
+        if self._on_map(chord, at):
+            app.change(self._overview.centred_on(at))
+            return True
         if step := chord == Chord(Button.LEFT) and arrows.step_at(app, at):
             app.change(replace(app.state, pointer_moved_at=app.state.time))
             app.library.step(step)
@@ -50,15 +58,23 @@ class PictureMode(Mode):
         return notch not in self.keymap.bound
 
     def grab(self, chord: Chord, at: Point) -> Drag | None:
+        if (bar := self._bar) and bar.holds(at):
+            return None
+        if self._on_map(chord, at):
+            return Drag.MAP
         if chord.key == Button.RIGHT or chord.ctrl:
             return Drag.TILT if chord.key == Button.RIGHT else Drag.ROTATE
         return Drag.DIVIDER if pointer.on_divider(self.app.state, at) else Drag.PAN
 
     def move(self, start: Point, end: Point) -> None:
-        self.app.change(pointer.dragged(self.app.state, start, end))
+        if self.app.state.drag is Drag.MAP:
+            self.app.change(fitting.at_once(self._overview.centred_on(end)))
+        else:
+            self.app.change(pointer.dragged(self.app.state, start, end))
 
     def advance(self, now: float) -> None:
-        pass
+        if bar := self._bar:
+            bar.stay_under_the_pointer()
 
     def frame(self) -> Frame:
         app = self.app
@@ -91,13 +107,51 @@ class PictureMode(Mode):
 
             corner = (state.size[0] - style.GAP * state.ui_scale, notices.top(state))
             shapes += label(words, state, corner, (1, 0))
+        if self._has_map:
+            shapes += self._overview.sprites()
         if inspected:
-            shapes += self._inspector.panel(*inspected)
-        if state.time < state.pointer_moved_at + arrows.STILL:
+            from viewer.window.drawing.overlays.inspector import WIDTH
+            from viewer.window.modes.toolbar import floor
+
+            shapes += self._inspector.panel(*inspected, floor(app, 0, (style.GAP + WIDTH) * state.ui_scale))
+        if pointer.controls_opacity(state) and not ((bar := self._bar) and bar.holds(state.pointer)):
             shapes += arrows.arrows(app)
         if bars := progress.panel(app):
             shapes += bars.sprites
-        return [*shapes, *notices.caption(app, self._hints), *notices.notice(state)]
+        caption = notices.caption(app, self._hints)
+        if (bar := self._bar) and bar.shows:
+            caption = [*style.raised(caption, bar.height), *bar.sprites()]
+        return [*shapes, *caption, *notices.notice(state)]
+
+    @property
+    def _bar(self) -> "Toolbar | None":
+        """None under any other mode, and until the first picture has shown and the pointer has moved."""
+        app = self.app
+        wanted = app.document.has_shown and math.isfinite(app.state.pointer_moved_at)
+        return self._toolbar if wanted and not app.state.modes else None
+
+    @property
+    def _has_map(self) -> bool:
+        app = self.app
+        return (
+            app.settings.map and app.state.fit is Fit.NONE and app.document.has_shown and not app.state.modes
+        )
+
+    def _on_map(self, chord: Chord, at: Point) -> bool:
+        box = self._overview.box() if self._has_map and chord == Chord(Button.LEFT) else None
+        return box is not None and inside(at, box)
+
+    @cached_property
+    def _toolbar(self) -> "Toolbar":
+        from viewer.window.modes.toolbar import Toolbar
+
+        return Toolbar(self.app, self.keymap)
+
+    @cached_property
+    def _overview(self) -> "Overview":
+        from viewer.window.modes.overview import Overview
+
+        return Overview(self.app)
 
     @cached_property
     def _inspector(self) -> "Inspector":

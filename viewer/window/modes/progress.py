@@ -14,9 +14,10 @@ def panel(app: App) -> "Widget | None":
     if not (busy := app.models.progress(state)):
         return None
     from viewer.window.drawing.overlays.widgets import Widgets
+    from viewer.window.modes.toolbar import floor
 
     widgets = Widgets(state)
     words, share = busy
     gap = style.GAP * state.ui_scale
     row = widgets.row([widgets.bar(share), widgets.space(), widgets.label(words)])
-    return widgets.panel(row, (gap, state.size[1] - gap), (0, 1))
+    return widgets.panel(row, (gap, floor(app, 0, row.box.right + 3 * gap) - gap), (0, 1))

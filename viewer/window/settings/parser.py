@@ -224,5 +224,7 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
     "fullscreen": _switch,
     "enlarge": partial(_number, 1, 4096),
     "hint": _switch,
+    "toolbar": _switch,
+    "map": _switch,
     "thumbnail_cache_mb": partial(_number, 0, 1e6),
 }

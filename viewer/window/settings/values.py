@@ -39,6 +39,8 @@ class Settings:
     fullscreen: bool | None = None  # None: as it was last time
     enlarge: float = 2  # the largest zoom at which a picture opens
     hint: bool = True
+    toolbar: bool = True
+    map: bool = True
     thumbnail_cache_mb: float = 256
     monitor_profile: bytes | None = None  # the ICC profile itself; empty for sRGB, None for the system's
     restore: float = 1  # the strength for `best`

@@ -9,7 +9,7 @@ from viewer.methods.table import METHODS, is_model, short_name
 from viewer.rendering import wireframe
 from viewer.rendering.appearance import EXPOSURE_LIMIT, Channel
 from viewer.sparse.interpolators.table import INTERPOLATORS
-from viewer.window.state.state import Comparison, Help, Menu, State, noting, with_mode, without_mode
+from viewer.window.state.state import Comparison, Details, Help, Menu, State, noting, with_mode, without_mode
 
 
 def toggle_lens(state: State) -> State:
@@ -27,6 +27,20 @@ def open_menu(state: State) -> State:
 
 def toggle_help(state: State) -> State:
     return without_mode(Help, state) if state.mode(Help) else with_mode(state, Help())
+
+
+def toggle_details(state: State) -> State:
+    """The details lie just over the picture, so they replace the help."""
+    return (
+        without_mode(Details, state)
+        if state.mode(Details)
+        else with_mode(without_mode(Help, state), Details())
+    )
+
+
+def zoom_text(state: State) -> str:
+    percent = state.goal.zoom * 100
+    return f"{percent:.0f}%" if percent >= 10 else f"{percent:.2g}%"
 
 
 def step_method(state: State, steps: int, picture: Picture | None) -> State:

@@ -1,25 +1,30 @@
 """Where the gallery's thumbnails lie, and moving among them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from viewer.core.geometry import Box, Point
+from viewer.core.pixels import Size
 from viewer.window.state.motion import GLIDE
 from viewer.window.state.state import Gallery, State, inside, with_mode
 
 SIDES = (72, 96, 128, 176, 256, 360)  # that a thumbnail may have. These sizes are before scaling.
-PADDING = 8
-_CAPTION = 20
+PADDING = 6
+_CAPTION = 18
 _MARGIN = 10
 _BAR = 30
+_STEP = 4  # pixels. A window that is being resized remakes its thumbnails only in such steps.
+_ASPECTS = (2 / 3, 3 / 4, 1, 4 / 3, 3 / 2, 16 / 9)
 
 
 class GalleryLayout(NamedTuple):
-    """The cells, each a square for the thumbnail with a caption below."""
+    """The cells, each a well for the thumbnail with a caption below."""
 
     area: Box  # the window above the status bar
-    side: int
+    side: int  # one of SIDES. The wells are near that size, and fill the window's width.
+    well: Size
     columns: int
     cell: tuple[int, int]
     corner: tuple[int, int]  # of the first cell, before scrolling
@@ -31,13 +36,19 @@ class GalleryLayout(NamedTuple):
         )
         area = Box(0, 0, state.size[0], max(1, state.size[1] - bar))
         # Even a small window holds two columns and two rows.
-        room = min((area.right - 2 * margin) // 2, (area.bottom - 2 * margin) // 2 - caption) - 2 * padding
+        across, down = min(1, state.thumbnail_aspect), min(1, 1 / state.thumbnail_aspect)
+        room = min(
+            ((area.right - 2 * margin) // 2 - 2 * padding) / across,
+            ((area.bottom - 2 * margin) // 2 - 2 * padding - caption) / down,
+        )
         fitting = [side for side in SIDES if side <= state.thumbnail_side and side * state.ui_scale <= room]
-        side = round(max(fitting, default=SIDES[0]) * state.ui_scale)
-        columns = max(1, (area.right - 2 * margin) // (side + 2 * padding))
-        width = max(side + 2 * padding, (area.right - 2 * margin) // columns)
+        side = max(fitting, default=SIDES[0])
+        columns = max(1, round((area.right - 2 * margin) / (side * state.ui_scale * across + 2 * padding)))
+        width = max(_STEP + 2 * padding, (area.right - 2 * margin) // columns)
+        well_width = (width - 2 * padding) // _STEP * _STEP
+        well = well_width, round(well_width / state.thumbnail_aspect)
         corner = ((area.right - columns * width) // 2, margin)
-        return cls(area, side, columns, (width, side + 2 * padding + caption), corner)
+        return cls(area, side, well, columns, (width, well[1] + 2 * padding + caption), corner)
 
     @property
     def page(self) -> float:
@@ -118,9 +129,17 @@ def scrolled_to(state: State, y: float) -> State:
 
 
 def resized_thumbnails(state: State, steps: int) -> State:
-    shown = min(SIDES, key=lambda side: abs(side * state.ui_scale - GalleryLayout.of(state).side))
-    side = SIDES[max(0, min(len(SIDES) - 1, SIDES.index(shown) + steps))]
+    side = SIDES[max(0, min(len(SIDES) - 1, SIDES.index(GalleryLayout.of(state).side) + steps))]
     return laid_out_again(replace(state, thumbnail_side=side))
+
+
+def shaped_for(state: State, pictures: Sequence[Size]) -> State:
+    """The state with wells of the shape that suits the median of these pictures, which then leave no gaps."""
+    usual = sorted(width / height for width, height in pictures)[len(pictures) // 2]
+    aspect = min(_ASPECTS, key=lambda each: abs(math.log(each / usual)))
+    return (
+        state if aspect == state.thumbnail_aspect else laid_out_again(replace(state, thumbnail_aspect=aspect))
+    )
 
 
 def laid_out_again(state: State) -> State:

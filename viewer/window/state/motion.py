@@ -22,6 +22,12 @@ def reset(state: State) -> State:
     return fitting.refitted(replace(state, view=view, goal=View(), fit=Fit.WHOLE, largest_fit=math.inf))
 
 
+def fit_whole(state: State) -> State:
+    """Show all of the picture, as it is turned."""
+    goal = replace(state.goal, center=None)
+    return fitting.refitted(replace(state, goal=goal, fit=Fit.WHOLE, largest_fit=math.inf))
+
+
 def actual_size(state: State) -> State:
     """Zoom to 1:1. A long picture that showed whole starts from its top."""
     from_top = state.fit is Fit.WHOLE and fitting.is_long(state.goal, state.picture, state.size)

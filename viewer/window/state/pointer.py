@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from viewer.core.geometry import Point
 from viewer.window.state import fitting, motion
-from viewer.window.state.state import Drag, Fit, State, noting
+from viewer.window.state.state import Drag, Fit, State, fading, noting
 
+STILL = 2  # seconds without movement after which the controls go, as the pointer does in full screen
 _GRIP = 8  # how near the divider a press takes hold of it, before scaling for the screen
 _DEGREES_A_WINDOW = 160  # of tilt, for a drag across the window's shorter side
 
@@ -23,6 +24,11 @@ def left(state: State) -> State:
 def moved(state: State, point: Point) -> State:
     lens = replace(state.lens, x=point[0], y=point[1])
     return replace(state, pointer=point, pointer_moved_at=state.time, lens=lens)
+
+
+def controls_opacity(state: State) -> float:
+    """The opacity of the toolbar and the arrows, which fade once the pointer is still."""
+    return fading(state, state.pointer_moved_at + STILL)
 
 
 def dragged(state: State, start: Point, end: Point) -> State:

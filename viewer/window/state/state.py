@@ -10,6 +10,8 @@ from viewer.core.pixels import Size
 from viewer.core.view import Lens, View
 from viewer.rendering.appearance import Channel
 
+FADE = 0.3  # seconds
+
 
 class Anchor(NamedTuple):
     """A point of the picture that is held at a point of the window."""
@@ -33,6 +35,8 @@ class Drag(Enum):
     DIVIDER = auto()
     GALLERY = auto()
     SCROLLBAR = auto()
+    MAP = auto()
+    DETAILS = auto()
 
 
 class Comparison(Enum):
@@ -65,6 +69,11 @@ class Gallery(NamedTuple):
 
 class Help(NamedTuple):
     scroll: int = 0  # rows
+    whole: bool = False  # It lists every key, and not only the main ones.
+
+
+class Details(NamedTuple):
+    scroll: float = 0  # lines
 
 
 _M = TypeVar("_M")
@@ -119,6 +128,7 @@ class State:
     slideshow: bool = False
     slide_since: float = 0
     thumbnail_side: int = 176  # before scaling for the screen
+    thumbnail_aspect: float = 3 / 2  # the width of each one's place, over its height
     inspector: bool = False
     caption: str = ""
     notice: str = ""
@@ -153,6 +163,11 @@ def without_mode(kind: type, state: State) -> State:
 def noting(state: State, notice: str, seconds: float = 1.2) -> State:
     """Show a line for a moment."""
     return replace(state, notice=notice, notice_until=state.time + seconds)
+
+
+def fading(state: State, until: float) -> float:
+    """The opacity of something that shows until that time."""
+    return max(0, min(1, (until - state.time) / FADE))
 
 
 def inside(point: Point, box: Box) -> bool:

@@ -21,7 +21,7 @@ from viewer.window.state.display import range_text
 from viewer.window.state.motion import shown_view
 from viewer.window.state.state import State
 
-_WIDTH = 330  # These sizes are before scaling for the screen.
+WIDTH = 330  # These sizes are before scaling for the screen.
 _NAMES = 76
 _ROW = 19
 _PLOT = 64
@@ -40,18 +40,18 @@ class Inspector:
     def __init__(self, tasks: Tasks) -> None:
         self._measures: Latest[Measures] = Latest(tasks)
 
-    def panel(self, state: State, loaded: Loaded, reference: Loaded | None) -> list[Sprite]:
-        """The panel's sprites. In a low window the histogram goes first, and then facts from the middle."""
+    def panel(self, state: State, loaded: Loaded, reference: Loaded | None, floor: int) -> list[Sprite]:
+        """The panel, above the row `floor`. A low window loses the histogram, and then the middle facts."""
         key = (weakref.ref(loaded), state.display_range, state.exposure)
         measures = self._measures.get(key, partial(_measure, loaded, state))
         scale = state.ui_scale
         gap, height, names = (round(each * scale) for each in (style.GAP, _ROW, _NAMES))
-        room = state.size[1] - 4 * gap
+        room = floor - 4 * gap
         found = facts(loaded) | reading(state, loaded)
         if reference:
             found["reference"] = reading(over_picture(state, reference.size), reference)["value"]
         size = round(style.LETTERS * scale)
-        width = min(round(_WIDTH * scale), state.size[0] - 2 * gap)
+        width = min(round(WIDTH * scale), state.size[0] - 2 * gap)
         rows = [
             ("" if number else name, line)
             for name, value in found.items()
@@ -62,7 +62,7 @@ class Inspector:
         plot = round((_PLOT + _AXIS) * scale)
         plot = plot if len(rows) * height + plot <= room else 0
 
-        box = style.box_at((width, len(rows) * height + plot + 2 * gap), (gap, state.size[1] - gap), (0, 1))
+        box = style.box_at((width, len(rows) * height + plot + 2 * gap), (gap, floor - gap), (0, 1))
         inner = box.grown(-gap)
         sprites = style.panel(box, scale)
         if plot and measures and not inner.empty:

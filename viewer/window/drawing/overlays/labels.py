@@ -29,6 +29,21 @@ def hint(parts: list[tuple[str, str]], state: State) -> list[Sprite]:
     return _on_panel([row] if _width(row) <= _room(state) else rows, state, at, (0.5, 1))
 
 
+def tooltip(words: str, key: str, state: State, above: Point) -> list[Sprite]:
+    """What a button does, and its key if it has one."""
+    size = round(style.LETTERS * state.ui_scale)
+    keys = [text.line(f"   {key}", size, style.ACCENT)] if key else []
+    return _on_panel([[text.line(words, size), *keys]], state, above, (0.5, 1))
+
+
+def heading(title: str, box: Box, scale: float) -> list[Sprite]:
+    """A title in small capitals, with a rule to the box's end."""
+    words = style.placed(text.line(title.upper(), round(style.SMALL_LETTERS * scale), style.DIM), box[:2])
+    y = (words.box.top + words.box.bottom) // 2
+    rule = Box(words.box.right + round(8 * scale), y, box.right - round(8 * scale), y + round(scale))
+    return [words, style.filled(rule, style.RULE)]
+
+
 def caption(words: str, state: State, letters: float = style.LETTERS) -> list[Sprite]:
     """A label at the bottom of the window, in the middle."""
     at = (state.size[0] / 2, state.size[1] - 2 * style.GAP * state.ui_scale)

@@ -73,6 +73,12 @@ def scrollbar(track: Box, first: float, shown: float, total: float) -> list[Spri
     return rounded(track._replace(top=top, bottom=top + length), track.size[0], (255, 255, 255, 90))
 
 
+def raised(sprites: list[Sprite], pixels: int) -> list[Sprite]:
+    return [
+        each._replace(box=box_at(each.box.size, (each.box.left, each.box.top - pixels))) for each in sprites
+    ]
+
+
 def faded(sprites: list[Sprite], opacity: float) -> list[Sprite]:
     return [sprite._replace(opacity=sprite.opacity * opacity) for sprite in sprites]
 
