@@ -1,5 +1,6 @@
 """From the options to the open window, in the order that shows the first picture soonest."""
 
+import contextlib
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -44,7 +45,7 @@ def run(options: Options, say: Callable[[str], None], state_file: Path | None = 
             window.wake()
 
     if options.settings.monitor_profile is None:
-        options = replace(options, settings=replace(options.settings, monitor_profile=system_profile(say)))
+        options = replace(options, settings=replace(options.settings, monitor_profile=_monitor_profile(say)))
     document = options.start(Tasks(wake))  # The picture decodes while the rest is imported.
     from viewer.window.controller import Controller
     from viewer.window.loop import EventLoop
@@ -81,6 +82,14 @@ def show_error(message: str) -> None:
     blank = PictureSource(Picture(np.zeros((1, 1), np.uint8)), "cannot open")
     settings = Settings(size=(640, 160), hint=False)
     run(Options(first_listing([blank], None, False), settings, message=message), lambda _: None)
+
+
+def _monitor_profile(say: Callable[[str], None]) -> bytes:
+    with contextlib.suppress(NoOpenGLError):  # The window will say so.
+        from viewer.window.platform.connection import connect
+
+        connect()  # An X server resets when its only client leaves, which the next call would be.
+    return system_profile(say)
 
 
 def _await_picture(control: "Controller", seconds: float, say: Callable[[str], None]) -> None:
