@@ -17,7 +17,7 @@ from viewer.window.settings.values import Settings
         ("Q", "quit"),
         ("Ctrl++", "zoom_in"),
         ("Ctrl+Shift+=", "zoom_in"),
-        ("Shift+Right", "next_file"),
+        ("Shift+Space", "next_file"),
         ("Ctrl+Shift+C", "copy_command"),
         ("Ctrl+Shift+Z", None),
         ("Ctrl+Alt+Q", None),  # AltGr+Q types @ on a German keyboard.

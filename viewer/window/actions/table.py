@@ -88,8 +88,10 @@ _ZOOM = (
     change("fit", "fit to window", "", motion.fit_whole),
     change("actual_size", "actual size", "1", motion.actual_size),
     change("fit_width", "fit to width", "2", fitting.fitted_to_width),
-    move("scroll_up", "scroll up", "Up", lambda s, n: motion.scroll_by(s, -n)),
-    move("scroll_down", "scroll down", "Down", motion.scroll_by),
+    move("scroll_up", "scroll up", "Up Shift+Up", lambda s, n: motion.scroll_by(s, -n)),
+    move("scroll_down", "scroll down", "Down Shift+Down", motion.scroll_by),
+    move("scroll_left", "scroll left", "Shift+Left", lambda s, n: motion.scroll_right(s, -n)),
+    move("scroll_right", "scroll right", "Shift+Right", motion.scroll_right),
     _switch("lens", "lens", "l", display.toggle_lens, "lens_on"),
 )
 _TURN = (
@@ -177,8 +179,8 @@ GROUPS = (
         (
             Gesture("wheel", "zoom about the pointer"),
             Gesture("drag", "pan"),
-            Gesture("Shift+wheel", "the lens's power"),
-            Gesture("Ctrl+wheel", "the lens's radius"),
+            Gesture("Shift+wheel", "pan sideways, or the lens's power"),
+            Gesture("Ctrl+wheel", "zoom, or the lens's radius"),
         ),
     ),
     Group("Turn", _TURN, (Gesture("Ctrl+drag", "rotate"), Gesture("right drag", "tilt"))),

@@ -9,7 +9,7 @@ from viewer.window.app import App
 from viewer.window.modes.mode import Mode
 from viewer.window.modes.stack import ModeStack
 from viewer.window.settings.chords import Button, Chord
-from viewer.window.state import pointer
+from viewer.window.state import motion, pointer
 
 _SLACK = 4  # how far the pointer may stray during a click, before scaling for the screen
 _DOUBLE_CLICK = 0.4  # seconds
@@ -61,9 +61,13 @@ class Mouse:
     def wheel(
         self, sideways: float, steps: float, ctrl: bool = False, alt: bool = False, shift: bool = False
     ) -> None:
-        """Send a turn of the wheel to the top mode. Sideways drift does nothing."""
+        """Send a turn of the wheel to the top mode. A mostly sideways one pans; drift does nothing."""
         if shift and not steps:
             steps = sideways  # macOS turns the wheel sideways while Shift is down.
+        if abs(sideways) > abs(steps):
+            if not self._app.state.modes:
+                self._app.change(motion.scroll_right(self._app.state, -sideways))
+            return
         notch = Chord(Button.WHEEL_UP if steps > 0 else Button.WHEEL_DOWN, ctrl, alt, shift)
         if steps and not self._modes.top.wheel(notch, steps):
             whole, self._wheel_left = divmod(self._wheel_left + min(abs(steps), 20), 1)

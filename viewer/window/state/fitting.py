@@ -88,12 +88,13 @@ def top_anchor(state: State) -> Anchor | None:
     return Anchor(point, under) if under else None
 
 
-def overhang(state: State) -> tuple[float, float]:
-    """How far the picture reaches above and below the window."""
-    _, y, w = _corners(state.goal, state.picture, state.size)
+def overhang(state: State, sideways: bool = False) -> tuple[float, float]:
+    """How far the picture reaches above and below the window, or to its left and right."""
+    x, y, w = _corners(state.goal, state.picture, state.size)
+    along, side = (x, state.size[0]) if sideways else (y, state.size[1])
     if w.min() <= 0:
-        return state.size[1], state.size[1]  # A corner is behind the eye, and has no place.
-    return max(0, -float((y / w).min())), max(0, float((y / w).max()) - state.size[1])
+        return side, side  # A corner is behind the eye, and has no place.
+    return max(0, -float((along / w).min())), max(0, float((along / w).max()) - side)
 
 
 def scrolls(state: State) -> bool:
@@ -101,14 +102,14 @@ def scrolls(state: State) -> bool:
     return state.fit is Fit.WIDTH and sum(overhang(state)) > 1
 
 
-def scrolled(state: State, pixels: float) -> State:
-    """Scroll down the picture by so many pixels of the window, but not past either end."""
-    above, below = overhang(state)
-    pixels = max(-above, min(below, pixels))
+def scrolled(state: State, pixels: float, sideways: bool = False) -> State:
+    """Scroll down the picture, or to its right, by so many pixels of the window, but not past either end."""
+    before, after = overhang(state, sideways)
+    pixels = max(-before, min(after, pixels))
     if abs(pixels) < 1e-3:
         return state
     x, y = state.size[0] / 2, state.size[1] / 2
-    anchor = Anchor((x, y - pixels), center_of(state.goal, state.picture))
+    anchor = Anchor((x - pixels, y) if sideways else (x, y - pixels), center_of(state.goal, state.picture))
     fit = Fit.WIDTH if state.fit is Fit.WIDTH else Fit.NONE
     return replace(state, goal=pinned(state, state.goal, anchor), anchor=None, fit=fit)
 

@@ -39,6 +39,11 @@ def scroll_by(state: State, steps: float) -> State:
     return fitting.scrolled(state, steps * SCROLL_STEP * state.size[1])
 
 
+def scroll_right(state: State, steps: float) -> State:
+    """A step is as long as one down, so that a slanting motion keeps its angle."""
+    return fitting.scrolled(state, steps * SCROLL_STEP * state.size[1], sideways=True)
+
+
 def zoom_by(state: State, steps: float, about: Point | None = None) -> State:
     return zoom_to(state, state.goal.zoom * ZOOM_STEP ** max(-100, min(100, steps)), about)
 

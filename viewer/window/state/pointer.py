@@ -51,9 +51,11 @@ def dragged(state: State, start: Point, end: Point) -> State:
 
 def wheel(state: State, steps: float, shift: bool = False, ctrl: bool = False) -> State:
     """Zoom, scroll or change the lens by `steps` of the wheel, which a touchpad gives in fractions."""
-    if shift or ctrl:
-        return _lens_changed(state, steps, shift) if state.lens_on else state
-    if fitting.scrolls(state):
+    if state.lens_on and (shift or ctrl):
+        return _lens_changed(state, steps, shift)
+    if shift:
+        return motion.scroll_right(state, -steps)
+    if fitting.scrolls(state) and not ctrl:  # Many touchpads send a pinch as Ctrl and the wheel.
         return motion.scroll_by(state, -steps)
     return motion.zoom_by(state, steps, state.pointer)
 
