@@ -69,11 +69,12 @@ def first_answers(screen: Screen, path: Path) -> tuple[float, float]:
     """The seconds in which ddtview answers a zoom as soon as its first picture shows, and then a drag."""
     fitted = screen.fitted(path)
     x, y = screen.size[0] / 2, screen.size[1] / 2
-    screen.point(x, y)
+    screen.point(0, 0)
     with screen.running([*VIEWERS["ddtview"].command, path]):
         screen.seconds_until(partial(screen.shows, fitted))
         left = int(fitted.any(axis=(0, 2)).argmax()) * screen.size[0] // fitted.shape[1]
         margin = screen.pixels[::8, left // 2]  # black beside the fitted picture, until that is enlarged
+        screen.point(x, y)
         screen.button(WHEEL_UP)
         zoom = screen.seconds_until(lambda: bool(margin.any()))
         screen.button(LEFT, down=True)
