@@ -3,6 +3,8 @@
 import os
 import sys
 from functools import partial
+from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -161,3 +163,13 @@ def test_only_the_names_lie_between_rows_of_pictures_of_one_shape(viewing, tmp_p
     first, second, *others = (sprite.box for sprite in app.control.shapes() if sprite.bitmap in made)
     below = next(box for box in others if box.left == first.left)
     assert second.left - first.right <= 16 and below.top - first.bottom <= 32
+
+
+def test_a_file_that_changes_only_in_length_gets_a_new_thumbnail(folder, monkeypatch):
+    cache, path, stat = ThumbnailCache(1e6), folder / "1.png", Path.stat
+    for length in (1, 2):
+        status = SimpleNamespace(st_size=length, st_mtime_ns=0, st_ctime_ns=0)  # as on a coarse clock
+        monkeypatch.setattr(
+            Path, "stat", lambda at, status=status, **k: status if at == path else stat(at, **k)
+        )
+        assert cache.get(path, 8, partial(Image.new, "L", (length, 1))).width == length

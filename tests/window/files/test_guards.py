@@ -147,17 +147,6 @@ def test_undo_leaves_a_sent_file_that_has_changed_since_and_goes_on_to_the_step_
     assert (folder / "1.png").exists()
 
 
-def test_several_files_are_one_step_of_undo(viewing, folder):
-    app = viewing(folder)
-    app.files.drawn({entry: entry.source.stamp() for entry in app.library.entries}, 0)
-    app.files.advance(1)
-    app.files.change(app.library.entries[:2], changes.trashed)
-    app.settle()
-    assert names(folder) == ["3.png"]
-    app.press("Ctrl+z")
-    assert names(folder) == ["1.png", "2.png", "3.png"]
-
-
 def test_a_moved_file_leaves_a_recursive_list(viewing, folder):
     app = viewing(folder, settings="recursive = true\n" + FOLDERS)
     app.press("5", "6", "6", "6", "6")
@@ -267,3 +256,34 @@ def test_sigterm_during_a_save_leaves_nothing_behind(window, folder):
     shown.until(lambda: len(names(folder)) == 5)
     shown.process.terminate()
     assert shown.process.wait(30) == -signal.SIGTERM and names(folder) == ["1.png", "2.png", "3.png"]
+
+
+def test_after_a_step_of_several_files_is_undone_the_next_undo_takes_the_step_before(viewing, folder):
+    app = viewing(folder)
+    app.press("Delete")
+    app.files.drawn({entry: entry.source.stamp() for entry in app.library.entries}, 0)
+    app.files.advance(1)
+    app.files.change(app.library.entries, changes.trashed)
+    app.settle()
+    assert names(folder) == []
+    app.press("Ctrl+z")
+    assert names(folder) == ["2.png", "3.png"]
+    app.press("Ctrl+z")
+    assert names(folder) == ["1.png", "2.png", "3.png"]
+
+
+def test_a_chosen_thumbnail_that_is_scrolled_out_of_sight_is_left_alone(viewing, tmp_path):
+    for number in range(30):
+        Image.new("L", (8, 8), number).save(tmp_path / f"{number}.png")
+    app = viewing(tmp_path, size=(640, 480))
+    app.press("Enter")
+    app.mouse.wheel(0, -4)
+    app.settle(1)
+    app.press("Delete")
+    assert len(names(tmp_path)) == 30
+
+
+def test_a_file_moved_to_an_absolute_folder_in_the_tree_leaves_the_list(viewing, folder):
+    app = viewing(folder, settings=f"recursive = true\n[move_to]\n6 = '{folder / 'rest'}'")
+    app.press("6")
+    assert app.names == ["2.png", "3.png"]
