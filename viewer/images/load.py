@@ -58,16 +58,17 @@ def load(
 
 
 def preview(
-    path: PathLike, *, max_pixels: int = MAX_PIXELS, keep_gamut: bool = False
+    path: PathLike, side: int | None = None, *, max_pixels: int = MAX_PIXELS, keep_gamut: bool = False
 ) -> tuple[Picture, Size] | None:
     """A coarse picture and the full upright size, if the file is large and its format has a cheap one.
 
+    `side` asks for about that many pixels along the longer side, or more.
     None also for a bad file: `load` says what is wrong with it.
     """
     with contextlib.suppress(ViewerError), _regular_file(path, keep_gamut=keep_gamut) as file:
         width, height = file.size(0)
         if _WORTH_A_PREVIEW <= width * height <= max_pixels and (
-            decoded := file.reader.reduced(_PREVIEW_SIDE)
+            decoded := file.reader.reduced(side or _PREVIEW_SIDE)
         ):
             orientation = decoded.orientation or file.reader.metadata(0).orientation
             return file.finish(decoded, 0), upright_size((width, height), orientation)

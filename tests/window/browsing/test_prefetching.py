@@ -1,11 +1,12 @@
 """Which files are decoded before they are asked for."""
 
+import pickle
 import weakref
 
 import numpy as np
 import pytest
 from PIL import Image
-from support import difference, noise
+from support import SAMPLE, difference, noise
 
 from viewer.window.browsing import document, entries
 
@@ -60,6 +61,7 @@ def large(tmp_path, monkeypatch):
 
 def test_five_quick_steps_each_show_the_fitted_frame_at_once_and_then_the_whole_picture_comes(viewing, large):
     app = viewing(large)
+    app.settle()
     for number in range(1, 6):
         app.key("Right")
         app.tick(0.05)
@@ -100,3 +102,20 @@ def test_a_fitted_frame_is_never_what_gets_saved(viewing, large):
     assert np.array_equal(
         Image.open(large / "1-turned.png"), np.asarray(Image.open(large / "1.png"))[:, ::-1]
     )
+
+
+def test_jpeg_neighbours_are_fitted_from_reduced_decodings_and_keep_no_more(viewing, tmp_path, monkeypatch):
+    monkeypatch.setattr(document, "_WORTH_REDUCING", 0)
+    monkeypatch.setattr("viewer.images.load._WORTH_A_PREVIEW", 0)
+    for number in range(3):
+        Image.open(SAMPLE).save(tmp_path / f"{number}.jpg", quality=95)
+    wholes, load = [], entries.load
+    monkeypatch.setattr(entries, "load", lambda *a, **k: wholes.append(a[0].name) or load(*a, **k))
+    app = viewing(tmp_path, size=(180, 150))
+    app.key("Right")
+    app.tick()
+    assert (wholes, app.name, app.loaded.scene.size) == (["0.jpg"], "1.jpg", (180, 120))
+    assert len(pickle.dumps(app.loaded.picture)) < 2 * 180 * 120 * 3
+    fitted = app.pixels()
+    app.settle(1)
+    assert not app.loaded.is_preview and np.abs(app.pixels() - fitted.astype(int)).mean() < 4

@@ -51,7 +51,10 @@ def test_later_pages_and_reduced_stand_ins_are_converted_too(on_monitor, tmp_pat
     app.press(".")
     expected = directly(flat, SRGB, MONITOR)
     assert difference(app.pixels(), expected) <= 1
-    assert difference(app.loaded.reduced(0.5).on_monitor.stored, expected[::2, ::2]) <= 1
+    assert (
+        difference(app.loaded.fitted(expected[::2, ::2].shape[1::-1]).on_monitor.stored, expected[::2, ::2])
+        <= 1
+    )
 
 
 def test_the_inspector_and_a_single_channel_give_the_file_s_numbers(on_monitor, words, tmp_path):

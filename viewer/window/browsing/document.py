@@ -1,10 +1,9 @@
 """The open picture, its pages, the reference, and the neighbours that are ready.
 
 The entry that the Library asks for comes first: a preview if it has a cheap one, its pixels, then its first
-frame's tiles. Each neighbour is then decoded, and a large one is kept only as the pixels that fit the window.
+frame's tiles. Then come the neighbours, of which a large one is kept only as the pixels that fit the window.
 """
 
-import math
 from collections.abc import Container
 from dataclasses import dataclass, replace
 from enum import Enum, auto
@@ -21,7 +20,7 @@ from viewer.window.browsing.player import Player
 from viewer.window.browsing.sources import Stamp
 
 _POLL = 0.25  # seconds between checks that the files which are held have not changed
-_LINGER = 0.1  # seconds on a fitted frame before the whole picture decodes, so quick steps waste nothing
+_LINGER = 0.1  # seconds on a preview before the whole picture decodes, so quick steps waste nothing
 _NEAR = (0, 1, -1, 2, 3, 4, 5)  # steps in the direction of travel. Only the first three are held magnified.
 _WORTH_REDUCING = 8 << 20  # bytes
 
@@ -42,10 +41,12 @@ class _Held:
     preview: Loaded | None = None
     whole: Loaded | None = None
     problem: ViewerError | None = None
-    previewed: bool = False
+    no_preview: bool = False  # Its format gave none that would do.
     prepared: bool = False  # The whole picture's first frame is.
-    fitted_to: Size | None = None  # the window that the preview was reduced for
     too_large: bool = False  # to load ahead
+
+    def fits(self, window: Size | None) -> bool:
+        return bool(window and self.preview and self.preview.fitted_to == window)
 
 
 class Document:
@@ -72,6 +73,8 @@ class Document:
         self._settled: Entry | None = None
         self._drawn: Entry | None = None
         self._checked_at = 0.0
+        self._hurried = False  # The last step was taken before its picture had loaded whole.
+        self._lingers_until = 0.0
 
     @property
     def settled(self) -> bool:
@@ -98,8 +101,7 @@ class Document:
 
     def due(self, now: float) -> float:
         """When `update` will next have something to do, unless a job ends first."""
-        lingers = not self.settled and now < self.asked_at + _LINGER
-        return self.asked_at + _LINGER if lingers else now + _POLL
+        return self._lingers_until if now < self._lingers_until else now + _POLL
 
     def drawn(self) -> None:
         """Note that `shown` is on the screen. Until the first picture is, nothing is loaded ahead."""
@@ -138,7 +140,8 @@ class Document:
         near = self.library.near(_NEAR if window else _NEAR[:3])
         self._held = {each: self._held.get(each) or _Held(each) for each in near}
         for held in self._held.values():
-            if window and held.fitted_to == window and held.entry is not entry and held is not self._open:
+            cheap = held.fits(window) or (window and held.preview and not held.no_preview)
+            if cheap and held.entry is not entry and held is not self._open:
                 held.whole, held.prepared = None, False
         jobs = self._opening(self._held[entry], now, prepare) if entry else {}
         self._jobs.priority = Priority.OPEN if jobs else Priority.AHEAD
@@ -158,15 +161,15 @@ class Document:
         if step is _Step.PREPARE:
             held.prepared = True  # even after an error: the renderer will meet it again, and report it
         elif isinstance(outcome, ViewerError):  # A preview that fails is only missed.
-            held.previewed = held.too_large = True
+            held.no_preview = held.too_large = True
         elif step is _Step.REDUCE:
-            held.preview, held.fitted_to = outcome
+            held.preview = outcome
         else:
             stamp, found = outcome
             held.stamps += (stamp,) * (stamp not in held.stamps)
             if step is _Step.PREVIEW:
-                held.previewed = True
-                held.preview = held.preview or (found if isinstance(found, Loaded) else None)
+                held.no_preview = not isinstance(found, Loaded)
+                held.preview = held.preview if held.no_preview else found
             elif isinstance(found, ViewerError):
                 held.problem = found
             else:
@@ -175,6 +178,7 @@ class Document:
     def _choose(self, entry: Entry, now: float, prepare: Prepare | None, busy: Container[Entry]) -> bool:
         """Show what there is of the entry. Returns False if it is bad, and the Library has gone on."""
         if entry is not self._asked:
+            self._hurried = self._settled is not self._asked
             self._asked, self._settled, self.asked_at = entry, None, now
         held = self._held.setdefault(entry, _Held(entry))
         if held.problem and not self.settled:
@@ -193,6 +197,7 @@ class Document:
             self._open, self._settled = held, entry
         elif held.preview and not self.arrived:
             self._show(held.preview)
+            self._lingers_until = now + _LINGER * bool(self._hurried or held.preview.fitted_to)
             self._open = None
         return True
 
@@ -213,14 +218,12 @@ class Document:
                 {(held, _Step.PREPARE): partial(prepare, held.whole)} if prepare and not held.prepared else {}
             )
         jobs: dict[tuple[_Held, _Step], Job] = {}
-        if not (self.arrived or held.previewed):
-            jobs[held, _Step.PREVIEW] = _stamped(
-                held, partial(_preview, held.entry, self.max_pixels, self.monitor, prepare)
-            )
+        if not (self.arrived or held.preview or held.no_preview):
+            jobs[held, _Step.PREVIEW] = _stamped(held, partial(self._preview, held.entry, None, prepare))
         # A decoder cannot be stopped, and each holds a whole picture. Behind a preview, they take turns.
         decoding = sum(step is _Step.DECODE and other is not held for other, step in self._jobs.running)
         launching = CORES <= 2 and not self.has_shown  # Both cores are busy with the preview and the window.
-        lingering = held.fitted_to and now < self.asked_at + _LINGER
+        lingering = self._hurried if jobs else now < self._lingers_until
         if not ((decoding or launching or lingering) if jobs or held.preview else decoding > 2):
             # A file that is being saved again is refused until it is whole, and its last picture stays.
             decode = partial(entries.load, held.entry, self.max_pixels, not self.settled, self.monitor)
@@ -229,21 +232,33 @@ class Document:
 
     def _ahead(self, window: Size | None, prepare: Prepare | None) -> dict[tuple[_Held, _Step], Job]:
         """The one next job for the neighbours, nearest first."""
-        for held in list(self._held.values())[1:]:
-            if held.problem or held.too_large or (window and held.fitted_to == window):
+        kept = (loaded for held in self._held.values() for loaded in (held.whole, held.preview) if loaded)
+        spare = self._budget - sum(loaded.nbytes for loaded in kept)
+        for held in list(self._held.values())[1:] if spare > 0 else ():
+            if held.problem or held.too_large or held.fits(window):
                 continue
+            if held.whole is None and window and not held.no_preview:
+                return {
+                    (held, _Step.PREVIEW): _stamped(held, partial(self._preview, held.entry, window, prepare))
+                }
             if held.whole is None:
-                kept = (
-                    loaded for each in self._held.values() for loaded in (each.whole, each.preview) if loaded
-                )
-                spare = self._budget - sum(loaded.nbytes for loaded in kept)
-                decode = partial(_load_within, held.entry, self.max_pixels, self.monitor, spare)
-                return {(held, _Step.DECODE): _stamped(held, decode)}
-            if window and _fitted_zoom(held.whole, window) < 0.75:
-                return {(held, _Step.REDUCE): partial(_reduced, held.whole, window, prepare)}
+                return {(held, _Step.DECODE): _stamped(held, partial(self._load_within, held.entry, spare))}
+            if window and _worth_fitting(held.whole, window):
+                return {(held, _Step.REDUCE): partial(_ready, held.whole, window, prepare)}
             if prepare and not held.prepared:
                 return {(held, _Step.PREPARE): partial(prepare, held.whole)}
         return {}
+
+    def _preview(self, entry: Entry, window: Size | None, prepare: Prepare | None) -> Loaded | None:
+        """On a worker: a reduced decoding. Given a window, it is fine enough to fit that, and is fitted."""
+        loaded = entries.load_preview(entry, self.max_pixels, self.monitor, window and max(window))
+        usable = loaded and (window is None or _worth_fitting(loaded, window))
+        return _ready(loaded, window, prepare) if loaded and usable else None
+
+    def _load_within(self, entry: Entry, spare: float) -> Loaded | None:
+        """On a worker: the whole picture, unless it and its pyramid would take more than `spare` bytes."""
+        fits = entry.source.decoded_bytes() * 4 / 3 <= spare
+        return entries.load(entry, self.max_pixels, partial=True, monitor=self.monitor) if fits else None
 
 
 def _stamped(held: _Held, read: Job) -> Job:
@@ -256,29 +271,17 @@ def _stale(stamps: dict[_Held, tuple[Stamp | None, ...]]) -> list[_Held]:
     return [held for held, read in stamps.items() if read and read != (held.entry.source.stamp(),)]
 
 
-def _preview(entry: Entry, max_pixels: int, monitor: bytes, prepare: Prepare | None) -> Loaded | None:
-    loaded = entries.load_preview(entry, max_pixels, monitor)
-    if loaded and prepare:
-        prepare(loaded)
-    return loaded
-
-
-def _load_within(entry: Entry, max_pixels: int, monitor: bytes, spare: float) -> Loaded | None:
-    """None if the picture and its pyramid would take more than `spare` bytes."""
-    fits = entry.source.decoded_bytes() * 4 / 3 <= spare
-    return entries.load(entry, max_pixels, partial=True, monitor=monitor) if fits else None
-
-
-def _fitted_zoom(loaded: Loaded, window: Size) -> float:
-    """The zoom at which the picture opens. Infinite for one that is better held whole."""
+def _worth_fitting(loaded: Loaded, window: Size) -> bool:
+    """Whether the picture is large, and opens shrunken to fit the window. A long one opens at its width."""
     width, height = loaded.size
-    if loaded.scene.stored.nbytes < _WORTH_REDUCING or loaded.picture.mesh or height > 4 * width:
-        return math.inf
-    return min(window[0] / width, window[1] / height)
+    large = width * height * loaded.scene.stored[0, 0].nbytes >= _WORTH_REDUCING
+    shrunken = min(window[0] / width, window[1] / height) < 0.75
+    return large and shrunken and height <= 4 * width and not loaded.picture.mesh
 
 
-def _reduced(loaded: Loaded, window: Size, prepare: Prepare | None) -> tuple[Loaded, Size]:
-    fitted = loaded.reduced(_fitted_zoom(loaded, window))
-    if prepare:
-        prepare(fitted)
-    return fitted, window
+def _ready(loaded: Loaded, window: Size | None, prepare: Prepare | None) -> Loaded | None:
+    """The picture, fitted to the window if one is given, with its first frame prepared."""
+    ready = loaded.fitted(window) if window else loaded
+    if ready and prepare:
+        prepare(ready)
+    return ready

@@ -43,6 +43,7 @@ class Loaded:
     stamp: Stamp | None  # taken before reading, so that a file that changed meanwhile is seen to be stale
     page: int = 0
     brief: bool = False  # a frame of an animation that is playing quickly
+    fitted_to: Size | None = None  # the window whose pixels a preview has
     monitor: bytes = b""  # the profile that `shown_in` was given
     converted: Scene | None = None  # the scene in that profile, unless it needed no conversion
 
@@ -80,17 +81,24 @@ class Loaded:
         """The picture at its full size. For a preview this decodes the file, so call it on a worker."""
         return load(self.entry, max_pixels, partial=True, monitor=self.monitor) if self.is_preview else self
 
-    def reduced(self, zoom: float) -> "Loaded":
-        """A preview with the pixels that the window shows at `zoom`, which is below 1."""
-        grid = resampled(self.scene.level(math.floor(-math.log2(zoom))), self.size, zoom, (-0.5, -0.5))
+    def fitted(self, window: Size) -> "Loaded | None":
+        """A preview with the pixels that fit the window. None if this one has too few to make them from."""
+        zoom = min(room / side for room, side in zip(window, self.scene.size, strict=True))
+        if zoom >= 1:
+            return replace(self, fitted_to=window) if zoom < 1.1 else None
+        grid = resampled(self.scene.level(math.floor(-math.log2(zoom))), self.scene.size, zoom, (-0.5, -0.5))
         pixels = np.empty((*grid.size[::-1], self.scene.stored.shape[2]), self.scene.stored.dtype)
         for piece in grid.bounds.pieces((256, 256)):
             checkpoint()
             pixels[piece.within(grid.bounds)] = grid.read(piece)
         picture = replace(
-            self.picture, pixels=pixels[..., 0] if pixels.shape[2] == 1 else pixels, restorable=None
+            self.picture,
+            pixels=pixels[..., 0] if pixels.shape[2] == 1 else pixels,
+            restorable=None,
+            glows=None,
         )
-        return Loaded.of(self.entry, self.stamp, picture, self.size, self.page).shown_in(self.monitor)
+        small = Loaded.of(self.entry, self.stamp, picture, self.size, self.page)
+        return replace(small, fitted_to=window).shown_in(self.monitor)
 
 
 def as_numbers(one: Loaded, other: Loaded) -> tuple[Loaded, Loaded]:
@@ -107,8 +115,8 @@ def load(entry: Entry, max_pixels: int, partial: bool, monitor: bytes = b"") -> 
     return Loaded.of(entry, stamp, source.load(page, max_pixels, partial), page=page).shown_in(monitor)
 
 
-def load_preview(entry: Entry, max_pixels: int, monitor: bytes) -> Loaded | None:
+def load_preview(entry: Entry, max_pixels: int, monitor: bytes, side: int | None = None) -> Loaded | None:
     source = entry.source
     stamp = source.stamp()
-    found = source.preview(max_pixels)
+    found = source.preview(max_pixels, side)
     return Loaded.of(entry, stamp, *found).shown_in(monitor) if found else None

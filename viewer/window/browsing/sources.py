@@ -66,9 +66,9 @@ class Source(ABC):
     def pages(self, max_pixels: int) -> Animation:
         return Animation(self.open(), max_pixels, str(self.path or self.name), keep_gamut=True)
 
-    def preview(self, max_pixels: int) -> tuple[Picture, Size] | None:
+    def preview(self, max_pixels: int, side: int | None) -> tuple[Picture, Size] | None:
         """A coarse picture and the whole one's size, if the format gives them cheaply."""
-        return loader.preview(self.path, max_pixels=max_pixels, keep_gamut=True) if self.path else None
+        return loader.preview(self.path, side, max_pixels=max_pixels, keep_gamut=True) if self.path else None
 
     def thumbnail(self, side: int, max_pixels: int, monitor: bytes) -> Bytes:
         """The first page as it is shown on a monitor of this profile. It may be larger than `side`."""
