@@ -113,7 +113,7 @@ def measure(path: PathLike) -> int:
 
 @contextlib.contextmanager
 def _regular_file(
-    path: PathLike, max_pixels: int = MAX_PIXELS, keep_gamut: bool = False
+    path: PathLike | Source, max_pixels: int = MAX_PIXELS, keep_gamut: bool = False
 ) -> Iterator[ImageFile]:
     """The open file, for a look at its reader. A pipe is refused, since reading would use it up."""
     if not isinstance(path, Source) and not os.path.isfile(to_path(path)):
