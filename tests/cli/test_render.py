@@ -169,7 +169,8 @@ def test_the_desktop_entry_starts_this_viewer_and_can_be_removed(run, tmp_path, 
     monkeypatch.setattr(sys, "executable", "/opt/my $env 100%/python")
     assert run("desktop").returncode == 0
     entry = (tmp_path / "share/applications/ddtview.desktop").read_text()
-    assert 'Exec="/opt/my \\\\$env 100%%/python" -P -m viewer %F\n' in entry and "image/jpeg;" in entry
+    assert 'Exec="/opt/my \\\\$env 100%%/python" -P -m viewer --show-errors %F\n' in entry
+    assert "image/jpeg;" in entry
     assert opened(tmp_path / "share/icons/hicolor/128x128/apps/ddtview.png").shape == (128, 128, 4)
     run("desktop", "--remove")
     assert not list((tmp_path / "share").rglob("ddtview*"))

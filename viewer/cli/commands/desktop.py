@@ -112,7 +112,7 @@ def _entry(python: str) -> str:
         "Name": "ddtview",
         "GenericName": "Image Viewer",
         "Comment": _DESCRIPTION,
-        "Exec": f'"{quoted}" {_ARGUMENTS} %F',
+        "Exec": f'"{quoted}" {_ARGUMENTS} --show-errors %F',
         "Icon": "ddtview",
         "Terminal": "false",
         "Categories": "Graphics;Viewer;",
