@@ -1,7 +1,9 @@
 """The flags that describe a view, which the window and `render` share."""
 
 import argparse
+import contextlib
 import sys
+from collections.abc import Iterator
 
 from viewer.cli import values
 from viewer.core.errors import UsageError, ViewerError
@@ -10,6 +12,9 @@ from viewer.core.view import FLIPS, Lens, View
 from viewer.images.load import MAX_PIXELS
 from viewer.methods.table import METHODS
 from viewer.rendering.appearance import EXPOSURE_LIMIT, parse_colour
+from viewer.rendering.colormaps import COLORMAPS, check_colormap
+from viewer.rendering.relief import check_relief
+from viewer.rendering.wireframe import Wires
 from viewer.sparse.interpolators.table import INTERPOLATORS
 
 
@@ -61,6 +66,34 @@ def add_view_options(parser: argparse.ArgumentParser) -> None:
         help="the stored values that show as black and as white",
     )
     add(
+        "--colormap",
+        type=_colormap,
+        metavar="NAME",
+        help=f"false colour: {', '.join(COLORMAPS)}, or another of matplotlib's",
+    )
+    add(
+        "--relief",
+        type=_relief,
+        default=0,
+        metavar="HEIGHT",
+        help="lift the mesh: white stands this many picture pixels above black",
+    )
+    # A flag for each value, since an optional value would swallow a file's name after it.
+    for flag, wires, meaning in (
+        ("--wireframe", Wires.PLAIN, "show the triangles, from about zoom 3"),
+        (
+            "--wireframe=directions",
+            Wires.DIRECTIONS,
+            "the same, with each diagonal coloured by its direction",
+        ),
+        (
+            "--wireframe=outvoted",
+            Wires.OUTVOTED,
+            "the same, with a tint on cells that their neighbours overruled",
+        ),
+    ):
+        add(flag, dest="wireframe", action="store_const", const=wires, help=meaning)
+    add(
         "--max-pixels",
         type=values.count,
         default=MAX_PIXELS,
@@ -80,12 +113,31 @@ def standard_input() -> bytes:
     return sys.stdin.buffer.read()
 
 
-def _colour(text: str) -> str:
+@contextlib.contextmanager
+def _as_argument_error() -> Iterator[None]:
+    """argparse would replace a UsageError's message with its own."""
     try:
-        parse_colour(text)
+        yield
     except UsageError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _colour(text: str) -> str:
+    with _as_argument_error():
+        parse_colour(text)
     return text
+
+
+def _colormap(name: str) -> str:
+    with _as_argument_error():
+        check_colormap(name)
+    return name
+
+
+def _relief(text: str) -> float:
+    with _as_argument_error():
+        check_relief(values.number(text))
+    return values.number(text)
 
 
 def _exposure(text: str) -> float:

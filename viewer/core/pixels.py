@@ -100,6 +100,12 @@ def unpremultiply(values: Working) -> Floats:
     return straight
 
 
+def in_colour(pixels: Stored) -> Stored:
+    """Pixels whose last axis is their channels, with grey repeated as R, G and B."""
+    channels = pixels.shape[-1]
+    return pixels if channels > 2 else pixels[..., [0, 0, *range(channels)]]
+
+
 def as_rgba(pixels: Stored) -> Stored:
     """Grey or colour pixels with four channels."""
     channels = pixels.shape[-1]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from viewer.core.arrays import Bytes, Matrix, Stored
-from viewer.core.pixels import finite, has_alpha, quantise, srgb_to_linear, white_level
+from viewer.core.pixels import finite, has_alpha, in_colour, quantise, srgb_to_linear, white_level
 from viewer.images.metadata.record import Metadata
 
 if TYPE_CHECKING:
@@ -88,4 +88,4 @@ def shown_bytes(picture: Picture) -> Bytes:
         colour = values[..., :-1] if has_alpha(values) else values
         colour[...] = (colour - black) / (white - black)
         pixels = quantise(values, np.uint8)
-    return pixels if pixels.shape[2] > 2 else pixels[..., [0, 0, *range(pixels.shape[2])]]
+    return in_colour(pixels)

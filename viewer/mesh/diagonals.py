@@ -1,5 +1,7 @@
 """One bit a cell: which diagonal follows the edge there (Su 2003, §3.2.4 and §3.2.6)."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from viewer.core.arrays import Bits, Integers, Mask, Stored
@@ -23,13 +25,41 @@ def diagonals(pixels: Stored, extended: bool = True) -> Bits:
     return _with_neighbours(votes) if extended else votes >= 0
 
 
+class Explanation(NamedTuple):
+    """Why one cell has its diagonal. Values are in the pixels' own units, premultiplied by any alpha."""
+
+    luminances: tuple[float, ...]  # NW, NE, SW, SE
+    differences: tuple[float, ...]  # along NW-SE and NE-SW, with any difference in alpha added
+    votes: tuple[
+        int, ...
+    ]  # of the 3x3 cells around it, row by row: +1 for NW-SE, -1 for NE-SW, 0 for neither
+    falls: bool  # whether the diagonal is NW-SE
+
+
+def explain(stored: Stored, extended: bool) -> Explanation:
+    """The middle cell of (4, 4, C) vertices, by the very arithmetic that `diagonals` uses."""
+    planes = _planes(stored[1:3, 1:3])
+    unit = sum(LUMINANCE) * (white_level(stored.dtype) if has_alpha(stored) else 1)
+    return Explanation(
+        tuple((planes[0].ravel() / unit).tolist()),
+        tuple(difference.item() / unit for difference in _differences(planes)),
+        tuple(_votes(stored).ravel().tolist()),
+        bool(diagonals(stored, extended)[1, 1]),
+    )
+
+
 def _votes(stored: Stored) -> Integers:
     """+1 for NW-SE, -1 for NE-SW, and 0 for a cell that abstains."""
-    planes = _planes(stored)
-    falling = sum(np.abs(plane[:-1, :-1] - plane[1:, 1:]) for plane in planes)
-    rising = sum(np.abs(plane[:-1, 1:] - plane[1:, :-1]) for plane in planes)
+    falling, rising = _differences(_planes(stored))
     votes: Integers = np.less(falling, rising).view(np.int8) - np.greater(falling, rising).view(np.int8)
     return votes
+
+
+def _differences(planes: list[Stored]) -> tuple[Stored, Stored]:
+    """How much the ends of each cell's NW-SE diagonal differ, and those of its NE-SW one."""
+    falling = sum(np.abs(plane[:-1, :-1] - plane[1:, 1:]) for plane in planes)
+    rising = sum(np.abs(plane[:-1, 1:] - plane[1:, :-1]) for plane in planes)
+    return np.asarray(falling), np.asarray(rising)
 
 
 def _planes(stored: Stored) -> list[Stored]:

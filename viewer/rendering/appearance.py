@@ -1,4 +1,4 @@
-"""What happens to a colour after it is interpolated: display range, exposure, and what lies behind it."""
+"""What happens to an interpolated colour: display range, exposure, false colour, and what lies behind it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,6 +17,7 @@ from viewer.core.pixels import (
     srgb_to_linear,
     unpremultiply,
 )
+from viewer.rendering.colormaps import false_colour
 
 Colour = tuple[float, float, float, float]  # premultiplied, 1.0 for white
 ColourLike = str | float | Sequence[float]
@@ -41,11 +42,16 @@ class Appearance:
     background: Colour = CLEAR  # outside the picture, and behind its alpha
     checker: int = 0  # if not 0, squares of this size show behind alpha instead
     channel: Channel | None = None  # Alpha shows as it is, opaque, whatever the levels and exposure.
+    colormap: str | None = None  # Shows the channel, or else luminance, in false colour.
+
+    @property
+    def shown_alone(self) -> Channel | None:
+        return self.channel or (Channel.LUMINANCE if self.colormap else None)
 
     def changes(self, picture_has_alpha: bool) -> bool:
         """Whether `finish` would do anything."""
         backed = picture_has_alpha and (self.background != CLEAR or self.checker > 0)
-        return backed or self.levels != (0, 1) or self.exposure != 0 or self.channel is not None
+        return backed or self.levels != (0, 1) or self.exposure != 0 or self.shown_alone is not None
 
     def background_in(self, channels: int) -> Working:
         """The background as one working pixel of a grey or colour picture, with or without alpha."""
@@ -54,12 +60,15 @@ class Appearance:
         return np.append(colour, rgba[3:] if channels in (2, 4) else rgba[:0])
 
     def finish(self, working: Working, x: Floats, y: Floats) -> Working:
-        """(n, C) working pixels as they show at (x, y) in the output. Twin of shaders/finish/toned.glsl."""
+        """(n, C) working pixels as they show at (x, y) in the output. Twin of shaders/finish/toned.glsl.
+
+        False colour needs C to be 3 or 4.
+        """
         alpha = has_alpha(working[None])
         straight = unpremultiply(working[None])[0]
         colour: Floats = straight[:, :-1] if alpha else straight
-        if self.channel:
-            alone = as_rgba(straight) @ np.array(self.channel.value, np.float32)
+        if self.shown_alone:
+            alone = as_rgba(straight) @ np.array(self.shown_alone.value, np.float32)
             colour = np.broadcast_to(alone[:, None], colour.shape)
         if self.channel is Channel.ALPHA:
             return np.hstack([colour, np.ones_like(straight[:, colour.shape[1] :])])
@@ -67,6 +76,8 @@ class Appearance:
         colour = (colour - black) / (white - black)
         if self.exposure:
             colour = linear_to_srgb(srgb_to_linear(colour) * 2**self.exposure)
+        if self.colormap:
+            colour = false_colour(self.colormap, colour[:, 0])
         if not alpha:
             return colour
         opacity: Floats = straight[:, -1:]

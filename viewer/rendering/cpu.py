@@ -1,12 +1,13 @@
 """The `cpu` renderer: the numpy twin of the shaders. It knows nothing of tiles, so it is a check on them."""
 
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
 from viewer.core.arrays import Floats, Stored, Working
 from viewer.core.geometry import Box, clip
-from viewer.core.pixels import fits_bytes, has_alpha, to_stored
+from viewer.core.pixels import fits_bytes, has_alpha, in_colour, to_stored
 from viewer.core.workers import in_steps
 from viewer.rendering.appearance import Appearance
 from viewer.rendering.footprint import footprints
@@ -41,7 +42,13 @@ def _paint_pass(each: Pass, box: Box, appearance: Appearance, in_bytes: bool, ou
         u, v, w = ((a * x + (b * y + c))[where].ravel() for a, b, c in to_grid)
         u, v = u / w, v / w
         spans = cache(partial(footprints, to_grid, u, v, w))
+        if layer.ink:
+            twin = replace(layer.surface, sample=partial(layer.surface.sample, **layer.ink))
+            out[where] = _inked(out[where], twin.colours(layer.grid, u, v, spans))
+            continue
         colour = layer.surface.colours(layer.grid, u, v, spans)
+        if colour.shape[1] < out.shape[2]:
+            colour = in_colour(colour)
         if appearance.changes(has_alpha(out)):
             colour = appearance.finish(colour, *(axis[where].ravel() for axis in np.broadcast_arrays(x, y)))
         if each.smooth and not each.filled:
@@ -61,3 +68,10 @@ def _coverage(each: Pass, x: Floats, y: Floats) -> Floats:
     left, top, right, bottom = (np.minimum(a * x + (b * y + c), 1) for a, b, c in each.edges)
     coverage: Floats = np.maximum(left + right - 1, 0) * np.maximum(top + bottom - 1, 0)
     return coverage.astype(np.float32)
+
+
+def _inked(under: Working, ink: Working) -> Working:
+    """Working pixels of any channels, with as many pixels of premultiplied RGBA over them."""
+    ink = ink.reshape(*under.shape[:-1], 4)
+    channels = under.shape[-1]
+    return ink[..., [0, 3] if channels == 2 else slice(channels)] + (1 - ink[..., 3:]) * under

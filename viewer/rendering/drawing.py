@@ -9,14 +9,16 @@ import numpy as np
 
 from viewer.core.arrays import Stored
 from viewer.core.errors import NoOpenGLError, NoRuntimeError, UsageError, ViewerError, ViewerWarning
-from viewer.core.pixels import Size, white_level
+from viewer.core.pixels import Size, in_colour, white_level
 from viewer.core.renderer import Renderer
 from viewer.core.view import View, natural_size
 from viewer.images.picture import Picture
 from viewer.methods.method import Method
 from viewer.rendering.appearance import CLEAR, Appearance, ColourLike, parse_colour
 from viewer.rendering.pipeline import DrawRequest, Pipeline, cpu_pixels, offscreen_pipeline
+from viewer.rendering.relief import check_relief
 from viewer.rendering.scene import Scene
+from viewer.rendering.wireframe import ZOOMS, Wires, has_triangles
 
 
 class Drawing:
@@ -38,28 +40,47 @@ class Drawing:
         method_name: str,
         renderer_name: str,
         restore: float | None = None,
+        *,
+        wires: Wires | None = None,
+        split: str | None = None,
+        relief: float = 0,
     ) -> Stored:
+        """`split` names the method for the output's left half."""
         size = size or natural_size(view, self.scene.size)
         check_size(size, self._max_pixels)
-        method = self.scene.method(method_name, restore)
+        check_relief(relief)
+
+        def method_for(name: str) -> Method:
+            if wires:  # The wireframe is of the file's own pixels.
+                return self.scene.method("ddt" if name == "best" else name)
+            return self.scene.method(name, restore)
+
+        method = method_for(method_name)
         renderer = renderer_for(renderer_name, method, method_name)
-        request = DrawRequest(self.scene, view, size, method, appearance, renderer)
+        request = DrawRequest(self.scene, view, size, method, appearance, renderer, relief=float(relief))
+        if wires:
+            request = replace(request, wireframe=1, wires=wires)
+            _warn_if_no_wires_show(request)
+        if request.needs_gpu and renderer == Renderer.CPU:
+            raise UsageError(f"{_gpu_feature(request)} needs OpenGL, so the cpu renderer cannot draw it")
+        requests = [request] if split is None else _halves(request, method_for(split))
         try:
-            return self._pixels(request)
+            return self._pixels(requests)
         except NoRuntimeError as error:
             if not self._no_networks:
                 warnings.warn(f"drawing without restoring or refining: {error}", ViewerWarning, stacklevel=3)
             self._no_networks = True
-            return self._pixels(replace(request, method=Method(method.surface)))
+            return self._pixels([replace(each, method=Method(each.method.surface)) for each in requests])
 
-    def _pixels(self, request: DrawRequest) -> Stored:
-        size, renderer = request.size, request.renderer
-        pipeline = None if request.on_cpu else self._on_gpu(required=renderer != Renderer.AUTO)
-        if pipeline is None:
-            return cpu_pixels(request)
-        out = np.empty((size[1], size[0], self.scene.stored.shape[2]), self.scene.stored.dtype)
-        pipeline.pixels([request], out)
-        return out
+    def _pixels(self, requests: list[DrawRequest]) -> Stored:
+        """The output of requests that lie side by side."""
+        channels = max(request.channels for request in requests)
+        if not all(request.on_cpu for request in requests) and (pipeline := self._on_gpu(requests[0])):
+            out = np.empty((*requests[0].size[::-1], channels), self.scene.stored.dtype)
+            pipeline.pixels(requests, out)
+            return out
+        parts = [part if part.shape[2] == channels else in_colour(part) for part in map(cpu_pixels, requests)]
+        return parts[0] if len(parts) == 1 else np.hstack(parts)
 
     def close(self) -> None:
         """Free what the picture holds on the GPU."""
@@ -67,16 +88,45 @@ class Drawing:
             self._pipeline.forget(self.scene)
             self._pipeline = None
 
-    def _on_gpu(self, required: bool) -> Pipeline | None:
+    def _on_gpu(self, request: DrawRequest) -> Pipeline | None:
+        """None if there is no OpenGL, and the request can do without."""
+        required = request.needs_gpu or request.renderer != Renderer.AUTO
         if self._pipeline is None and (required or not self._no_gpu):
             try:
                 self._pipeline = offscreen_pipeline()
             except NoOpenGLError as error:
+                if request.needs_gpu:
+                    raise NoOpenGLError(f"{_gpu_feature(request)} needs OpenGL: {error}") from error
                 if required:
                     raise
                 self._no_gpu = True
                 warnings.warn(f"drawing on the cpu, which is slower: {error}", ViewerWarning, stacklevel=5)
         return self._pipeline
+
+
+def _halves(request: DrawRequest, left_method: Method) -> list[DrawRequest]:
+    """The two sides of a split. Each shows only its own triangles, if it has any."""
+    middle = round(request.size[0] / 2)
+    sides = (
+        (left_method, request.box._replace(right=middle)),
+        (request.method, request.box._replace(left=middle)),
+    )
+    return [
+        replace(request, method=method, part=box, wireframe=request.wireframe * has_triangles(method))
+        for method, box in sides
+        if not box.empty
+    ]
+
+
+def _gpu_feature(request: DrawRequest) -> str:
+    return "the relief" if request.relief else "a sparse mesh's wireframe"
+
+
+def _warn_if_no_wires_show(request: DrawRequest) -> None:
+    view = request.view
+    zoom = view.zoom * (max(1, view.lens.power) if view.lens else 1)
+    if zoom <= ZOOMS[0] and not (any(view.tilt) or request.scene.mesh):
+        warnings.warn(f"the wireframe shows only above zoom {ZOOMS[0]:g}", ViewerWarning, stacklevel=4)
 
 
 def renderer_for(name: str, method: Method, method_name: str) -> Renderer:

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from viewer.core.framing import Framing
-from viewer.core.pixels import premultiply, unpremultiply
+from viewer.core.pixels import in_colour, premultiply, unpremultiply
 from viewer.images.picture import Picture
 from viewer.images.recolour import in_profile
 from viewer.images.save import OutputPage
 from viewer.images.writers.labels import Label
 from viewer.rendering.appearance import CLEAR, Appearance, Colour
 from viewer.rendering.drawing import Drawing
+from viewer.rendering.wireframe import Wires
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,10 @@ class Recipe:
     background: Colour = CLEAR
     quality: int | None = None  # in a lossy format; None for the format's usual one
     profile: bytes | None = None  # the ICC profile to convert to, last; None to stay in the picture's own
+    colormap: str | None = None
+    wires: Wires | None = None
+    split: str | None = None  # the method for the left half
+    relief: float = 0
 
 
 def finished_page(picture: Picture, label: Label, recipe: Recipe, max_pixels: int) -> OutputPage:
@@ -37,12 +42,23 @@ def finished_page(picture: Picture, label: Label, recipe: Recipe, max_pixels: in
     drawing = Drawing(picture, max_pixels)
     try:
         view, size = recipe.framing.placed(drawing.scene.size)
-        pixels = drawing.draw(view, size, appearance, recipe.method, recipe.renderer, recipe.restore)
+        pixels = drawing.draw(
+            view,
+            size,
+            appearance,
+            recipe.method,
+            recipe.renderer,
+            recipe.restore,
+            wires=recipe.wires,
+            split=recipe.split,
+            relief=recipe.relief,
+        )
     finally:
         drawing.close()
+    icc = b"" if recipe.colormap else picture.icc  # False colours are sRGB.
     if recipe.profile:
-        pixels = in_profile(_in_colour(Picture(pixels, icc=picture.icc)), recipe.profile).pixels
-    label = label._replace(icc=recipe.profile or picture.icc or label.icc)
+        pixels = in_profile(_in_colour(Picture(pixels, icc=icc)), recipe.profile).pixels
+    label = label._replace(icc=recipe.profile or icc or label.icc)
     metadata = label.metadata.zoomed(view.zoom, quarter_turned=view.rotate % 180 == 90)
     return OutputPage(pixels, label._replace(metadata=metadata, quality=recipe.quality), display_range)
 
@@ -50,8 +66,9 @@ def finished_page(picture: Picture, label: Label, recipe: Recipe, max_pixels: in
 def _appearance(recipe: Recipe, picture: Picture) -> tuple[Appearance, tuple[float, float]]:
     """The look to draw with, and the display range of the result."""
     background = _from_srgb(recipe.background, picture.icc)
-    if recipe.levels or recipe.exposure or recipe.profile:
-        return Appearance(recipe.levels or picture.display_range, recipe.exposure, background), (0, 1)
+    if any((recipe.levels, recipe.exposure, recipe.profile, recipe.colormap, recipe.wires, recipe.relief)):
+        levels = recipe.levels or picture.display_range
+        return Appearance(levels, recipe.exposure, background, colormap=recipe.colormap), (0, 1)
     # The values stay as they are, so the background takes the value that will show as its colour.
     black, white = picture.display_range
     *colour, alpha = background
@@ -69,7 +86,4 @@ def _from_srgb(colour: Colour, icc: bytes) -> Colour:
 
 
 def _in_colour(picture: Picture) -> Picture:
-    pixels = np.atleast_3d(picture.pixels)
-    if pixels.shape[2] > 2:
-        return picture
-    return replace(picture, pixels=pixels[..., [0, 0, *range(pixels.shape[2])]])
+    return replace(picture, pixels=in_colour(np.atleast_3d(picture.pixels)))

@@ -20,8 +20,10 @@ from viewer.core.renderer import Renderer
 from viewer.core.view import View
 from viewer.core.workers import checkpoint, in_background, in_steps, spread
 from viewer.methods.method import Method
+from viewer.methods.surface import TriangleSurface
 from viewer.rendering import cpu
 from viewer.rendering.appearance import Appearance
+from viewer.rendering.gaps import with_gaps_marked
 from viewer.rendering.gpu import offscreen
 from viewer.rendering.gpu.choice import RendererChoice
 from viewer.rendering.gpu.frame_texture import FrameTexture
@@ -29,9 +31,10 @@ from viewer.rendering.gpu.painter import Painter
 from viewer.rendering.gpu.target import Target
 from viewer.rendering.gpu.tiles import Tile, tiles_of
 from viewer.rendering.plan import Layer, Pass, plan, prefiltered
+from viewer.rendering.relief import MOST_CELLS, plan_relief
 from viewer.rendering.scene import Scene
 from viewer.rendering.waiting import Way, way_to_draw
-from viewer.rendering.wireframe import with_wireframe
+from viewer.rendering.wireframe import Wires, with_wireframe
 
 _FEW_TEXELS = 400_000  # that a processor can put through the shrinking filter, tap by tap, within a frame
 _BRIEF_PIECE = (1024, 512)  # moderngl holds the interpreter's lock while a piece is drawn and read back.
@@ -50,7 +53,8 @@ class DrawRequest:
     renderer: Renderer = Renderer.AUTO
     part: Box | None = None  # of the output that it fills; None for all
     wireframe: float = 0  # the opacity of the triangles' lines
-    marks: bool = False  # on the cells that the extended model overruled
+    wires: Wires = Wires.PLAIN
+    relief: float = 0  # how many picture pixels white stands above black
     draft: bool = False  # The scene only stands in for another, so the window spends nothing on it.
     brief: bool = False  # It shows for only a moment, so the window treats it as a view in motion.
 
@@ -59,9 +63,20 @@ class DrawRequest:
         return self.part or Box(0, 0, *self.size)
 
     @property
+    def channels(self) -> int:
+        """Those of the scene, or two more where a grey one shows in colour."""
+        channels: int = self.scene.stored.shape[2]
+        coloured = self.appearance.colormap or (self.wireframe and self.wires is not Wires.PLAIN)
+        return channels + 2 if coloured and channels < 3 else channels
+
+    @property
+    def needs_gpu(self) -> bool:
+        """The `cpu` renderer draws neither the relief nor a sparse mesh's wireframe."""
+        return bool(self.relief or (self.wireframe and self.scene.mesh))
+
+    @property
     def on_cpu(self) -> bool:
-        """Whether the `cpu` renderer paints it. A wireframe needs the GPU."""
-        return (self.renderer == Renderer.CPU or self.method.cpu_only) and not self.wireframe
+        return (self.renderer == Renderer.CPU or self.method.cpu_only) and not self.needs_gpu
 
     def plain(self) -> "DrawRequest":
         """The request with `ddt`, which stands in for any method that is not ready."""
@@ -72,13 +87,19 @@ class DrawRequest:
 
 
 def cpu_pixels(request: DrawRequest) -> Stored:
-    """The request's box by the `cpu` renderer, in the scene's type and channels. It needs no OpenGL."""
+    """The request's box by the `cpu` renderer, in the scene's type. It needs no OpenGL."""
     box = request.box
-    stored = request.scene.stored
-    out = np.empty((*box.size[::-1], stored.shape[2]), stored.dtype)
+    out = np.empty((*box.size[::-1], request.channels), request.scene.stored.dtype)
     passes = plan(request.scene, request.view, request.size, request.method, box)
-    cpu.paint(_for_a_processor(request.scene, passes), request.appearance, out, box)
+    cpu.paint(_inked(request, _for_a_processor(request.scene, passes)), request.appearance, out, box)
     return out
+
+
+def _inked(request: DrawRequest, passes: list[Pass]) -> list[Pass]:
+    """The passes with what the request lays over the picture: marks on its gaps, then the wireframe."""
+    if request.appearance.colormap:
+        passes = with_gaps_marked(request.scene, passes)
+    return with_wireframe(passes, request.wireframe, request.wires) if request.wireframe else passes
 
 
 def _for_a_processor(scene: Scene, passes: list[Pass]) -> list[Pass]:
@@ -104,16 +125,23 @@ class Pipeline:
             passes = _for_a_processor(request.scene, passes)
         return self.finished(request, passes)
 
-    def exact(self, request: DrawRequest) -> list[Pass]:
-        """The passes of the exact frame, with all their shrinking left to the shader."""
+    def exact(self, request: DrawRequest, most_cells: int = MOST_CELLS) -> list[Pass]:
+        """The passes of the exact frame, with all their shrinking left to the shader.
+
+        A relief is drawn from the finest grid that needs at most `most_cells` cells.
+        """
+        scene, view, size = request.scene, request.view, request.size
+        if request.relief:
+            has_own_wires = isinstance(request.method.surface, TriangleSurface)
+            method = (request.plain() if request.wireframe and not has_own_wires else request).method
+            return plan_relief(scene, view, size, method, request.relief, request.box, most_cells)
         method = (request.plain() if request.method.cpu_only else request).method
-        return plan(request.scene, request.view, request.size, method, request.box)
+        return plan(scene, view, size, method, request.box)
 
     def finished(self, request: DrawRequest, passes: list[Pass]) -> list[Pass]:
-        """The passes made ready to paint: with any wireframe, and a renderer for each layer."""
-        if request.wireframe:
-            passes = with_wireframe(passes, request.wireframe, request.marks)
-        if not self.choice.use_mesh(request.renderer, passes):
+        """The passes with their ink added, and each layer given its renderer."""
+        passes = _inked(request, passes)
+        if request.relief or not self.choice.use_mesh(request.renderer, passes):
             return passes
 
         def meshed(layer: Layer) -> Layer:
@@ -175,7 +203,7 @@ class Pipeline:
 
         def free() -> None:
             self.painter.uploads.forget(scene.give_up_grids())
-            self.painter.readback.release()
+            self.painter.release_framebuffers()
 
         with contextlib.suppress(NoOpenGLError):  # If Python is exiting, all is freed anyway.
             self.on_context(free)

@@ -1,5 +1,6 @@
 """A picture with every grid that can be drawn from it."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import cache, cached_property, lru_cache, partial
 from typing import TYPE_CHECKING
@@ -45,7 +46,7 @@ class Scene:
         # Two caches, so that refining never pushes out the levels that drafts fall back on.
         self._pyramid_blocks = Blocks(GRID_BUDGET)
         self._refined_blocks = Blocks(GRID_BUDGET)
-        self._grids: dict[tuple[tuple[Step, ...], int], Grid] = {((), 0): self.grid}
+        self._grids: dict[Hashable, Grid] = {((), 0): self.grid}
         self._resampled = lru_cache(_RESAMPLINGS)(resampled)
         self._methods: dict[str, Method] = {}
 
@@ -112,6 +113,10 @@ class Scene:
         grid = self._resampled(level, self.size, scale, shift)
         grid.by_model = level.by_model
         return grid
+
+    def derived(self, key: Hashable, make: Callable[[], Grid]) -> Grid:
+        """Any other grid of this picture, made at the first call with its key and kept with the scene."""
+        return self._grids.get(key) or self._grids.setdefault(key, make())
 
     def give_up_grids(self) -> set[GridKey]:
         """The keys of its grids, for freeing their tiles. Resampled ones are dropped, which frees theirs."""

@@ -122,9 +122,9 @@ class App:
 
         state, has_reference = self.state, self.document.reference is not None
         magnified = has_reference or (state.keep_view and state.fit is not Fit.WHOLE)
-        self.document.update(now, None if magnified else state.size, self._preparing(), self.files.busy)
+        self.document.update(now, None if magnified else state.size, self.preparing(), self.files.busy)
         if not state.gallery:
-            self.document.play(now, self._preparing())
+            self.document.play(now, self.preparing())
         if self.loaded and self.loaded is not shown:
             self._state = arrived(self.state, self.loaded, has_reference)
         self._state = replace(self.state, changing_until=self._changing_until(shown))
@@ -155,7 +155,7 @@ class App:
         played = document.player.played_at if document.player else -math.inf
         return max(state.slide_since + self.settings.slideshow_seconds, played)
 
-    def _preparing(self) -> Prepare | None:
+    def preparing(self) -> Prepare | None:
         """A function with which a worker prepares a picture's first frame, from a snapshot of the state."""
         prepare, state, background, reference = (
             self.prepare,

@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import partial
 
 from viewer.core.errors import ViewerError
-from viewer.core.geometry import Point
 from viewer.core.pixels import Size
 from viewer.core.text import printable
 from viewer.core.workers import Batch, Lane
@@ -22,10 +21,11 @@ from viewer.window.input.mouse import Mouse
 from viewer.window.modes import notices
 from viewer.window.modes.stack import ModeStack
 from viewer.window.options import Options
-from viewer.window.state import fitting, gallery
+from viewer.window.pairing import Pairing
+from viewer.window.state import fitting, gallery, touring
 from viewer.window.state.display import zoom_text
 from viewer.window.state.pointer import STILL
-from viewer.window.state.state import State
+from viewer.window.state.state import State, Touring
 
 _HINT = 2.5  # seconds
 
@@ -39,14 +39,15 @@ class Controller:
         self.keyboard = Keyboard(self.app, self.modes)
         self.mouse = Mouse(self.app, self.modes)
         self._font_search = Batch(document.tasks, lane=Lane.IO)
-        self._touring = options.tour
-        self._tour: tuple[float, Point] | None = None  # when it began, and its focus
-        self._hinting = options.settings.hint and not options.tour
+        self._pairing = Pairing(self.app, options.pairs) if options.pairs else None
+        self._hinting = options.settings.hint and not options.tour.stops
 
     @property
     def pointer_shown(self) -> bool:
         state = self.app.state
-        watching = (state.fullscreen or state.slideshow) and not state.modes
+        watching = (state.fullscreen or state.slideshow) and all(
+            isinstance(mode, Touring) for mode in state.modes
+        )
         pointing = state.drag or state.inspector or state.time < state.pointer_moved_at + STILL
         return bool(pointing or not watching)
 
@@ -54,13 +55,13 @@ class Controller:
     def moving(self) -> bool:
         state = self.app.state
         scrolling = state.gallery is not None and state.gallery.scroll != state.gallery.goal
-        return state.view != state.goal or scrolling or self.keyboard.moving or self._touring
+        gliding = state.view != state.goal or state.relief != state.relief_goal
+        return gliding or scrolling or self.keyboard.moving
 
     def take_over(self) -> None:
-        """End the hint, and the tour where it is. Call before each key, button and turn of the wheel."""
-        state = self.app.state
-        self.app.change(replace(state, hint_until=-math.inf, wireframe=round(state.wireframe), caption=""))
-        self._hinting = self._touring = False
+        """End the hint. Call before each key, button and turn of the wheel."""
+        self.app.change(replace(self.app.state, hint_until=-math.inf))
+        self._hinting = False
 
     def resize(self, size: Size, ui_scale: float) -> None:
         state = self.app.state
@@ -80,17 +81,13 @@ class Controller:
         self.keyboard.advance(now)
         app.advance(now)
         self.modes.advance(now)
-        if self._touring and app.loaded and app.document.has_shown:
-            from viewer.window.demo import tour
-
-            began, focus = self._tour = self._tour or (now, tour.find_focus(app.loaded))
-            state, caption = tour.at(app.state, focus, now - began)
-            app.change(replace(state, caption=caption))
+        if self._pairing:
+            self._pairing.advance()
 
     def rest(self) -> float:
         """The seconds for which nothing will change, unless there is input or a job ends."""
         state = self.app.state
-        due = min(self.app.due(), notices.due(self.app))
+        due = min(self.app.due(), notices.due(self.app), touring.due(state))
         return 0 if self.moving else max(0, due - state.time)
 
     def frame(self) -> Frame:
@@ -119,7 +116,7 @@ class Controller:
         entry, player, count = app.entry, app.document.player, len(app.library.entries)
         if entry is None:
             return "ddtview"
-        name = printable(entry.name) + f" ({app.index + 1}/{count})" * (count > 1)
+        name = printable(app.library.name_of(entry)) + f" ({app.index + 1}/{count})" * (count > 1)
         if app.state.gallery:
             facts = ["gallery"]
         elif app.loaded and app.loaded.entry is entry:

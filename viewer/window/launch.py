@@ -22,6 +22,7 @@ from viewer.window.settings.remembered import Remembered, recall, remember
 from viewer.window.settings.values import Settings
 
 if TYPE_CHECKING:
+    from viewer.window.app import App
     from viewer.window.controller import Controller
     from viewer.window.platform.native import NativeWindow
 
@@ -31,10 +32,16 @@ _USUAL_SIZE = (1280, 800)
 _SMALLEST_SIZE = (640, 480)
 
 
-def run(options: Options, say: Callable[[str], None], state_file: Path | None = None) -> None:
+def run(
+    options: Options,
+    say: Callable[[str], None],
+    state_file: Path | None = None,
+    attach: Callable[["App"], object] = lambda _: None,
+) -> None:
     """Show the window until it is closed. Raises ViewerError if there is none, or no picture for it.
 
     With `state_file`, it opens as that remembers it, and is remembered there.
+    `attach` is given the App once the window is there, and may start tasks on it.
     """
     recalled = recall(state_file) if state_file else Remembered()
     options = replace(options, remembered=recalled.under(options.settings))
@@ -64,7 +71,9 @@ def run(options: Options, say: Callable[[str], None], state_file: Path | None = 
         except NoOpenGLError:
             _await_picture(control, 10, say)  # If the file is bad as well, that is the thing to say.
             raise
-        EventLoop(window, control, say).run()
+        loop = EventLoop(window, control, say)
+        attach(control.app)
+        loop.run()
         if state_file:
             state = control.app.state
             chosen = options.settings.size or recalled.size

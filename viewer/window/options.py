@@ -15,6 +15,7 @@ from viewer.images.load import MAX_PIXELS
 from viewer.images.picture import Picture
 from viewer.methods.table import check_method
 from viewer.rendering.appearance import Colour, ColourLike, parse_colour
+from viewer.rendering.wireframe import Wires
 from viewer.sparse.interpolators.table import INTERPOLATORS
 from viewer.window.browsing.document import Document
 from viewer.window.browsing.entries import Entry, Loaded
@@ -25,7 +26,8 @@ from viewer.window.settings.models import located
 from viewer.window.settings.parser import read_settings
 from viewer.window.settings.remembered import Remembered
 from viewer.window.settings.values import LARGEST_WINDOW, Order, Settings
-from viewer.window.state.state import Comparison, Fit, State
+from viewer.window.state.state import Comparison, Fit, State, Touring
+from viewer.window.state.tour import Tour
 
 
 @dataclass(frozen=True)
@@ -39,9 +41,13 @@ class Options:
     exposure: float = 0
     range: tuple[float, float] | None = None  # in stored values
     split: str | None = None  # the method on the left
+    wireframe: Wires | None = None
+    relief: float = 0
+    colormap: str | None = None
     against: Loaded | None = None  # the reference
+    pairs: Path | None = None  # a folder that has a reference for each file
     slideshow: bool = False
-    tour: bool = False
+    tour: Tour = field(default_factory=Tour)  # It plays at once, if it has stops.
     sample: bool = False  # Nothing was named.
     max_pixels: int = MAX_PIXELS
     message: str = ""  # to show until the window is closed
@@ -68,7 +74,7 @@ class Options:
             fit=Fit.WHOLE if self.fit else Fit.NONE,
             largest_fit=settings.enlarge,
             enlarge=settings.enlarge,
-            keep_view=settings.keep_view,
+            keep_view=settings.keep_view or self.pairs is not None,
             lens=self.view.lens or Lens(0, 0, settings.lens_radius, settings.lens_power),
             lens_on=self.view.lens is not None,
             method=settings.method,
@@ -76,6 +82,13 @@ class Options:
             best_restores=settings.restore,
             left_method=located(self.split or "bilinear", settings.models),
             divider=0.5 if self.split or self.against else None,
+            wireframe=float(self.wireframe is not None),
+            wires=self.wireframe or Wires.PLAIN,
+            relief=self.relief,
+            relief_goal=self.relief,
+            colormap=self.colormap,
+            tour=self.tour,
+            modes=(Touring(0, seconds=0),) if self.tour.stops else (),
             exposure=self.exposure,
             first_range=self.range,
             comparison=Comparison.WIPE if self.against else Comparison.CURRENT,

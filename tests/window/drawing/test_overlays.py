@@ -188,7 +188,7 @@ def test_each_value_is_written_in_its_own_pixel(viewing, view):
     assert len(stamps.corners) > 20
     for x, y, glyph, _ in stamps.corners:
         middle = (x + stamps.size[0] / 2, y + stamps.size[1] / 2)
-        column, row = inspector.pixel_under_pointer(replace(app.state, pointer=middle))
+        column, row = inspector.pixel_under_pointer(replace(app.state, pointer=middle), app.loaded.scene)
         assert pixels[row, column] == glyph / stamps.size[0]
 
 

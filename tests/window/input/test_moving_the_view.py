@@ -19,7 +19,6 @@ from viewer.core.workers import Tasks
 from viewer.images.picture import Picture
 from viewer.window.actions.table import ACTIONS
 from viewer.window.browsing import entries
-from viewer.window.demo import tour
 from viewer.window.drawing.overlays import inspector
 from viewer.window.settings.chords import Chord
 from viewer.window.state import fitting, motion, pointer
@@ -144,7 +143,7 @@ def test_the_inspector_reads_the_pixel_that_shows_under_the_pointer(viewing, len
         shown = viewer.render(colours, motion.shown_view(app.state), (32, 8), "nearest")[4, x]
         assert inspector.reading(app.state, app.loaded)["value"] == "  ".join(map(str, shown))
     app.do(pointer.moved, (-9, 4))
-    assert inspector.pixel_under_pointer(app.state) is None
+    assert inspector.pixel_under_pointer(app.state, app.loaded.scene) is None
 
 
 def test_range_keys_stretch_deep_data_and_reset_undoes_them(viewing):
@@ -179,7 +178,7 @@ def test_a_notice_fades_and_then_the_window_rests(viewing):
     assert app.control.rest() > 0.2
 
 
-OUTSIDE = {"open", "copy", "paste", "save", "keep_turn", "copy_command"}  # These reach beyond the window.
+OUTSIDE = {"open", "copy", "paste", "save", "keep_turn", "copy_command", "save_tour"}  # of the window
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -200,16 +199,6 @@ def test_no_input_leads_to_a_frame_that_cannot_be_drawn_or_has_lost_the_picture(
         app.control.shapes()
         view = replace(app.state.view, lens=None)
         assert viewer.render(white, view, app.state.size, renderer="cpu").any(), view
-
-
-def test_the_tour_is_smooth_all_the_way_round():
-    start = State((640, 400), picture=(768, 512))
-    states = [tour.at(start, (400, 300), frame / 100)[0] for frame in range(round(tour.SECONDS * 100) + 2)]
-    middles = [project(to_output(s.view, s.picture, s.size), [(420, 310)])[0] for s in states]
-    assert np.abs(np.diff(middles, axis=0)).max() < 6
-    assert all(
-        any(map(shows, states)) for shows in (lambda s: s.lens_on, lambda s: s.divider, lambda s: s.marks)
-    )
 
 
 @pytest.mark.parametrize(

@@ -40,6 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--fit", type=values.size, metavar="WxH", help="scale it all into this box, with no bars")
     add("--quality", type=_quality, metavar="N", help="from 1 to 100, for JPEG, WebP, AVIF, HEIC and PDF")
     colours.add_profile_option(parser)
+    parser.add_argument("--split", metavar="NAME", help="draw the left half with this method")
     add_metadata_options(parser)
     add = parser.add_argument_group("into a folder").add_argument
     add("--format", metavar="SUFFIX", help="such as png (default: each input's own, if it can be written)")
@@ -91,7 +92,8 @@ def _pages(args: argparse.Namespace, source: Source, output: Path, replaces: boo
             picture = colours.read_for_output(file, args, output)
             yield _drawn(args, picture, label_for(picture.metadata, args), source.name)
             return
-        recoloured = bool(args.background or args.range or args.exposure)
+        looks = args.background, args.range, args.exposure, args.colormap, args.wireframe, args.relief
+        recoloured = any(looks)
         for picture, label in pages_to_replace(file, output, args, recoloured):
             say_warnings(picture.warnings)
             yield _drawn(args, picture, label, source.name)
@@ -109,6 +111,10 @@ def _drawn(args: argparse.Namespace, picture: Picture, label: Label, name: str) 
         background=parse_colour(args.background) if args.background else CLEAR,
         quality=args.quality,
         profile=colours.target_profile(args),
+        colormap=args.colormap,
+        wires=args.wireframe,
+        split=args.split,
+        relief=args.relief,
     )
     try:
         with progress_bar(name):

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import os
 from dataclasses import replace
 from pathlib import Path
 
@@ -41,7 +42,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = window.add_argument
     divided = window.add_mutually_exclusive_group().add_argument
     divided("--split", metavar="NAME", help="start in the split view, with this method on the left")
-    divided("--against", metavar="FILE", help="start in a wipe, with this picture as the reference")
+    divided(
+        "--against",
+        metavar="PATH",
+        help="start in a wipe against this picture, or against its namesake in this folder",
+    )
     add("--sort", choices=[order.value for order in Order], help="the order of the files (default: name)")
     add("--recursive", action="store_true", help="take in subfolders")
     add("--slideshow", action="store_true", help="start the slideshow")
@@ -83,6 +88,7 @@ def _options(args: argparse.Namespace) -> Options:
     )
     if args.page:
         options.listing.entries[0].page = args.page - 1
+    pairs = Path(args.against) if args.against and os.path.isdir(args.against) else None
     return replace(
         options,
         view=view,
@@ -91,7 +97,11 @@ def _options(args: argparse.Namespace) -> Options:
         exposure=args.exposure,
         range=args.range,
         split=args.split,
-        against=None if args.against is None else _reference(args.against, args.max_pixels),
+        wireframe=args.wireframe,
+        relief=args.relief,
+        colormap=args.colormap,
+        against=None if args.against is None or pairs else _reference(args.against, args.max_pixels),
+        pairs=pairs,
         slideshow=args.slideshow,
         max_pixels=args.max_pixels,
     )

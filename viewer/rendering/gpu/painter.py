@@ -1,24 +1,28 @@
 """The two GPU renderers: painting a plan from strips, or pixel by pixel."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import moderngl
 import numpy as np
 
-from viewer.core.geometry import affine, project
+from viewer.core.geometry import Box, affine
 from viewer.methods.surface import SparseSurface
 from viewer.rendering.appearance import CLEAR, Appearance, Colour
 from viewer.rendering.footprint import Band
 from viewer.rendering.gpu.context import flusher, is_software
+from viewer.rendering.gpu.finish import Finish
 from viewer.rendering.gpu.programs import Program, Programs
 from viewer.rendering.gpu.readback import Readback
 from viewer.rendering.gpu.refining.queue import RefiningQueue
+from viewer.rendering.gpu.relief import ReliefPainter
 from viewer.rendering.gpu.target import Target
 from viewer.rendering.gpu.tiles import tiles_of
 from viewer.rendering.gpu.uploads import Uploads
 from viewer.rendering.plan import Layer, Pass
+from viewer.rendering.relief import ReliefPass
 from viewer.rendering.scene import Scene
 
 # A software driver sorts triangles on this thread, and fills them on others once they are flushed. Small
@@ -53,14 +57,19 @@ class Painter:
         self.readback = Readback(context, self.idle)
         # A software driver runs the network many times slower than onnxruntime does.
         self.refining = RefiningQueue(self.uploads, self.programs, self.idle, on=not self.software)
+        self.relief = ReliefPainter(context, self.programs, self.uploads, self.idle)
         self.drawn = Drawn()
         self.copies = 1  # of each draw. The benchmark times the processor with none, and the card with many.
+        self._finish = Finish(context)
         self._flush = flusher(context)
 
     def paint(self, scene: Scene, passes: list[Pass], appearance: Appearance, target: Target) -> None:
         self.uploads.sweep()
-        tone = _tone(appearance, target) if appearance.changes(scene.has_alpha) else {}
+        tone = self._finish.use(appearance, target) if appearance.changes(scene.has_alpha) else {}
         for each in passes:
+            if isinstance(each, ReliefPass):
+                self.relief.paint(scene, each, appearance, tone, target, self._draw_mesh)
+                continue
             target.use(each.box)
             if each.lens:
                 self._fill_lens(each, appearance, target)
@@ -72,6 +81,11 @@ class Painter:
                 else:
                     self._paint_layer(scene, layer, each, target, tone, appearance.background)
 
+    def release_framebuffers(self) -> None:
+        """Free those that are kept from frame to frame. They are made again when they are needed."""
+        self.readback.release()
+        self.relief.release()
+
     def blend(self, factors: tuple[int, int] | None) -> None:
         """Every draw says how it blends, so that an interrupted frame leaves nothing behind for the next."""
         self.context.enable_only(moderngl.BLEND if factors else moderngl.NOTHING)
@@ -81,7 +95,7 @@ class Painter:
     def _fill_lens(self, each: Pass, appearance: Appearance, target: Target) -> None:
         program = self.programs.get("screen", "fill", cover="cover/outlined")
         program.set(
-            edges=_NO_EDGES, disc=_disc(each, target), rectangle=(-1, -1, 2, 2), ink=appearance.background
+            edges=_NO_EDGES, disc=target.disc(each.lens), rectangle=(-1, -1, 2, 2), ink=appearance.background
         )
         self.blend(None)
         program.quad(self.copies)
@@ -98,7 +112,7 @@ class Painter:
             blend = "blend/tilted" if each.tilted else "blend/flat"
             fragment = "fill" if layer.ink else "mesh"
             program = self.programs.get("mesh", fragment, blend=blend, cover=cover, finish=finish)
-            draw = self._draw_sparse if sparse else self._draw_strips
+            draw: Callable[[Scene, Layer, Program], None] = self._draw_mesh
         else:
             shader = f"surfaces/{surface.shader_for(scene.stored)}"
             program = self.programs.get("pixel", "pixel", surface=shader, cover=cover, finish=finish)
@@ -117,17 +131,27 @@ class Painter:
             uniforms["fade"] = layer.fade
         if outlined:
             edges = np.dot(each.edges, target.from_fragment) * (1 if each.smooth else _STEEP)
-            uniforms |= {"edges": edges, "disc": _disc(each, target), "beyond": beyond}
+            uniforms |= {"edges": edges, "disc": target.disc(each.lens), "beyond": beyond}
         program.set(**uniforms)
         self.blend(OVER if layer.ink else _BY_SECOND_OUTPUT if layer.fade else None)
         draw(scene, layer, program)
 
-    def _draw_strips(self, scene: Scene, layer: Layer, program: Program) -> None:
+    def _draw_mesh(
+        self,
+        scene: Scene,
+        layer: Layer,
+        program: Program,
+        before_tile: Callable[[Box], None] = lambda _: None,
+    ) -> None:
+        if isinstance(layer.surface, SparseSurface):
+            self._draw_sparse(scene, layer, program)
+            return
         x, y = layer.origin
         unflushed = 0
         for tile, runs in zip(tiles_of(layer), layer.runs.values(), strict=True):
             buffers = self.uploads.buffers(tile)
             assert buffers.strips
+            before_tile(tile.cells)
             program.set(corner=(tile.cells.left - x, tile.cells.top - y))
             array = buffers.array(program)
             for first, count in buffers.strips.ranges(runs, merge=not self.software):
@@ -174,21 +198,3 @@ def _to_z(band: Band) -> tuple[float, float]:
     if far == math.inf:
         return 0, -near
     return (far + near) / (far - near), -2 * far * near / (far - near)
-
-
-def _disc(each: Pass, target: Target) -> tuple[float, float, float]:
-    if not each.lens:
-        return 0, 0, 1e30
-    ((x, y),) = project(target.to_fragment, [(each.lens.x, each.lens.y)])
-    return x, y, each.lens.radius**2
-
-
-def _tone(appearance: Appearance, target: Target) -> dict[str, Any]:
-    return {
-        "levels": appearance.levels,
-        "gain": 2**appearance.exposure,
-        "background": appearance.background,
-        "checker": appearance.checker,
-        "from_fragment": target.from_fragment,
-        "channel": appearance.channel.value if appearance.channel else (0, 0, 0, 0),
-    }

@@ -10,7 +10,7 @@ import numpy as np
 
 _INCLUDE = re.compile(r'^#include "(\$?)(.+)"', re.MULTILINE)
 _UNIFORM = re.compile(r"^(?:uniform|CONSTANT) \w+ (?:given_)?(\w+)", re.MULTILINE)
-_TEXTURE_UNITS = {"texels": 0, "guides": 1}
+TEXTURE_UNITS = {"texels": 0, "guides": 1, "palette": 2}
 
 
 def source(name: str, **slots: str) -> str:
@@ -66,7 +66,7 @@ class Program:
         self._uniforms: dict[str, Any] = {
             name.removeprefix("given_"): gl[name] for name in gl if isinstance(gl[name], moderngl.Uniform)
         }
-        self.set(**{name: unit for name, unit in _TEXTURE_UNITS.items() if name in self._uniforms})
+        self.set(**{name: unit for name, unit in TEXTURE_UNITS.items() if name in self._uniforms})
         self._square = square
         self._quad: moderngl.VertexArray | None = None
 

@@ -6,7 +6,8 @@ from functools import cached_property
 import moderngl
 
 from viewer.core.arrays import Matrix
-from viewer.core.geometry import Box, affine
+from viewer.core.geometry import Box, affine, project
+from viewer.core.view import Lens
 
 # The viewport overhangs the framebuffer, so that triangles at its border need no clipping, which is slow.
 _GUARD = 256
@@ -50,6 +51,13 @@ class Target:
         safe = self.framebuffer.ctx.info["GL_RENDERER"] != "softpipe"
         guard = _GUARD if safe and max(width, height) <= _LARGEST_GUARDED else 0
         return -guard, -guard, width + 2 * guard, height + 2 * guard
+
+    def disc(self, lens: Lens | None) -> tuple[float, float, float]:
+        """A lens's centre in gl_FragCoord, and its radius squared. Without a lens, a disc that holds all."""
+        if not lens:
+            return 0, 0, 1e30
+        ((x, y),) = project(self.to_fragment, [(lens.x, lens.y)])
+        return x, y, lens.radius**2
 
     def use(self, within: Box) -> None:
         """Draw here from now on, but only within a box of the output."""

@@ -15,6 +15,7 @@ from viewer.rendering.gpu.target import Target
 from viewer.rendering.gpu.tiles import Tile, TileKey, tiles_of
 from viewer.rendering.live.fallback import as_far_as_ready, backdrop
 from viewer.rendering.live.filter_speed import FilterSpeed
+from viewer.rendering.live.relief import best_relief, relief_passes
 from viewer.rendering.live.slow_frames import SlowFrames
 from viewer.rendering.live.tile_builder import TileBuilder
 from viewer.rendering.pipeline import DrawRequest, Pipeline
@@ -131,6 +132,9 @@ class LivePipeline:
         pipeline = self.pipeline
         if request.method.slow or request.method.cpu_only:
             request = request.plain()
+        if request.relief:
+            pipeline.prepare(relief_passes(pipeline, request, resting=False))
+            return
         passes = []
         for each in pipeline.exact(request):
             way = way_to_draw(
@@ -188,6 +192,16 @@ class LivePipeline:
         exact = pipeline.exact(request)
         passing = request.draft or request.brief
         resting = [self._is_resting(request, each, since) and not passing for each in exact]
+        if request.relief:
+            relief = best_relief(pipeline, request, resting=all(resting))
+            if relief.passes:
+                choice.passes = relief.passes
+            else:  # The flat picture stands in.
+                choice = self._choice(replace(request, relief=0), since)
+            choice.exact = not (relief.tiles or relief.reduced)
+            choice.drafted = relief.reduced and not passing
+            choice.tiles = relief.tiles + choice.tiles
+            return choice
         if request.on_cpu:
             choice.slow_frame = request if all(resting) else None
             choice.texture = self._slow_frames.whole(request)
@@ -245,6 +259,7 @@ class LivePipeline:
             render_pass.box,
             request.appearance,
             request.wireframe,
+            request.relief,
         )
         self._since[key] = since.get(key, math.inf)
         return self._clock() >= self._since[key] + _SETTLE
@@ -259,7 +274,7 @@ class LivePipeline:
         )
         texels = sum(each.shrunk_texels for each in choice.passes)
         self._untimed -= 1
-        if self._untimed > 0 or not (only_mesh or texels):
+        if self._untimed > 0 or choice.request.relief or not (only_mesh or texels):
             pipeline.paint(choice.request, choice.passes, target)
             return
         painter.context.finish()

@@ -38,7 +38,7 @@ def save_rotation(app: App) -> None:
         app.files.change([loaded.entry], partial(changes.rotated, view), saved)
     else:
         folder = path.parent if path else app.settings.save_folder
-        _export(app, partial(exporting.save_turned, loaded, view, folder, app.document.max_pixels))
+        export(app, partial(exporting.save_turned, loaded, view, folder, app.document.max_pixels))
 
 
 def save_view(app: App) -> None:
@@ -46,7 +46,7 @@ def save_view(app: App) -> None:
 
     if app.loaded:
         shown = exporting.Shown(app.state, app.loaded, app.document.reference, app.background)
-        _export(app, partial(exporting.save_view, shown, app.settings, app.document.max_pixels))
+        export(app, partial(exporting.save_view, shown, app.settings, app.document.max_pixels))
 
 
 def choose_files(app: App) -> None:
@@ -86,7 +86,7 @@ def copy_command(app: App) -> None:
         )
 
 
-def _export(app: App, save: Callable[[], Path]) -> None:
+def export(app: App, save: Callable[[], Path]) -> None:
     """Write a new file in the background. Quitting waits for it."""
     app.tasks.run(
         save, lambda path: app.note(f"saved {path.absolute()}", 3), priority=Priority.SLOW, essential=True

@@ -5,11 +5,12 @@ from dataclasses import replace
 from functools import partial
 
 from viewer.rendering.appearance import Channel
-from viewer.window.actions import browsing, comparing, files, inspecting, methods
+from viewer.rendering.wireframe import Wires
+from viewer.window.actions import browsing, comparing, files, inspecting, methods, tours
 from viewer.window.actions.action import Action, Gesture, Group, always, change, move
 from viewer.window.files import changes
 from viewer.window.settings.values import Order
-from viewer.window.state import display, fitting, gallery, motion
+from viewer.window.state import display, fitting, gallery, motion, touring
 from viewer.window.state.state import Comparison, Details, State
 
 
@@ -37,6 +38,13 @@ def _paging(name: str, label: str, keys: str, step: int) -> Action:
 def _switch(name: str, label: str, keys: str, changed: Callable[[State], State], field: str = "") -> Action:
     """An action whose tick in the menu shows a field of the state, by default the one of its own name."""
     return change(name, label, keys, changed, is_on=lambda app: bool(getattr(app.state, field or name)))
+
+
+def _wires(name: str, label: str, keys: str, wires: Wires) -> Action:
+    toggle = partial(display.toggle_wires, wires)
+    return change(
+        name, label, keys, toggle, is_on=lambda app: app.state.wireframe > 0 and app.state.wires is wires
+    )
 
 
 def _channel(channel: Channel) -> Action:
@@ -127,6 +135,7 @@ _CHANNELS = (
     *map(_channel, Channel),
     change("next_channel", "next channel", "u", lambda s: display.step_channel(s, 1)),
     change("previous_channel", "previous channel", "U", lambda s: display.step_channel(s, -1)),
+    _switch("colormap", "next false colour", "F", display.step_colormap),
 )
 _COMPARE = (
     Action(
@@ -151,8 +160,17 @@ _METHODS = (
     *methods.STRENGTHS,
     _switch("split", "split view", "c", display.toggle_split),
     change("swap_sides", "swap its sides", "C", display.swap_sides),
+)
+_TEACH = (
     _switch("wireframe", "wireframe", "t", display.toggle_wireframe),
-    _switch("marks", "mark outvoted cells", "T", display.toggle_marks),
+    _wires("directions", "colour by direction", "D", Wires.DIRECTIONS),
+    _wires("marks", "tint outvoted cells", "T", Wires.OUTVOTED),
+    _switch("relief", "relief", "3", display.toggle_relief, "relief_goal"),
+    move("relief_higher", "higher relief", "}", display.scale_relief),
+    move("relief_lower", "lower relief", "{", lambda s, n: display.scale_relief(s, -n)),
+    Action("add_stop", "add the view as a stop", "K", tours.add_stop),
+    change("play_tour", "play or pause the tour", "P", touring.toggled),
+    Action("save_tour", "save the tour", "Ctrl+K", tours.save_tour),
 )
 QUIT = change("quit", "quit", "q Esc Ctrl+Q Ctrl+W", lambda s: replace(s, quitting=True), in_gallery=True)
 _WINDOW = (
@@ -189,6 +207,7 @@ GROUPS = (
     Group("Compare", _COMPARE),
     Group("Magnify", _METHODS),
     Group("Methods", methods.BY_NAME),
+    Group("Teach", _TEACH),
     Group("Window", _WINDOW),
 )
 ACTIONS = {action.name: action for group in GROUPS for action in group.actions}

@@ -24,6 +24,7 @@ def arrived(state: State, loaded: Loaded, has_reference: bool) -> State:
         display_range = state.first_range[0] / white, state.first_range[1] / white
     elif other_file and not (first or keep_view):
         state = replace(state, goal=View(), fit=Fit.WHOLE, exposure=0, largest_fit=state.enlarge)
+        state = replace(state, relief=0, relief_goal=0)
     elif not first and (has_reference or state.display_range != state.own_range):
         display_range = state.display_range
     reoriented = state.rotation_saved and not other_file

@@ -4,6 +4,7 @@ The entry that the Library asks for comes first: a preview if it has a cheap one
 frame's tiles. Then come the neighbours, of which a large one is kept only as the pixels that fit the window.
 """
 
+import math
 from collections.abc import Container
 from dataclasses import dataclass, replace
 from enum import Enum, auto
@@ -21,6 +22,7 @@ from viewer.window.browsing.sources import Stamp
 
 _POLL = 0.25  # seconds between checks that the files which are held have not changed
 _LINGER = 0.1  # seconds on a preview before the whole picture decodes, so quick steps waste nothing
+_PAUSE = 0.25  # seconds without a new picture from a program, after which the last is drawn at its best
 _NEAR = (0, 1, -1, 2, 3, 4, 5)  # steps in the direction of travel. Only the first three are held magnified.
 _WORTH_REDUCING = 8 << 20  # bytes
 
@@ -75,6 +77,7 @@ class Document:
         self._checked_at = 0.0
         self._hurried = False  # The last step was taken before its picture had loaded whole.
         self._lingers_until = 0.0
+        self._put_at = -math.inf
 
     @property
     def settled(self) -> bool:
@@ -111,6 +114,15 @@ class Document:
     def reload(self, entry: Entry) -> None:
         """Read the entry again, whatever its stamp says: on a memory card, a saved rotation keeps that."""
         self._held.pop(entry, None)
+
+    def put(self, loaded: Loaded, now: float) -> None:
+        """Take a new version of an entry that a program has given us, with its first frame prepared."""
+        self._held[loaded.entry] = _Held(loaded.entry, whole=loaded, prepared=True)
+        self._put_at = now
+
+    def is_changing(self, now: float) -> bool:
+        """Whether a program is giving us pictures so quickly that each shows for only a moment."""
+        return now < self._put_at + _PAUSE
 
     def wait(self, seconds: float | None = None) -> None:
         """Block until `update` has something to take in."""
@@ -154,8 +166,12 @@ class Document:
         """Show the page that is due."""
         if self.player and self.shown:
             self.shown = self.player.update(now, prepare) or self.shown
-            if self.shown.brief and not self.player.playing:
-                self.shown = replace(self.shown, brief=False)
+        if (
+            self.shown
+            and self.shown.brief
+            and not (self.player.playing if self.player else self.is_changing(now))
+        ):
+            self.shown = replace(self.shown, brief=False)
 
     def _take(self, held: _Held, step: _Step, outcome: Any) -> None:
         if step is _Step.PREPARE:

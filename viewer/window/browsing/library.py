@@ -8,6 +8,7 @@ from typing import NamedTuple
 from viewer.core.workers import Batch, Lane, Tasks
 from viewer.window.browsing.entries import Entry
 from viewer.window.browsing.listing import Listing, place_after, rescanned
+from viewer.window.browsing.naming import distinct_names
 from viewer.window.browsing.sources import FileSource
 
 _INTERVAL = 0.5  # seconds between scans
@@ -27,6 +28,8 @@ class Library:
     def __init__(self, listing: Listing, tasks: Tasks) -> None:
         self._scans = Batch(tasks, lane=Lane.IO, wakes=lambda found: bool(getattr(found, "listing", None)))
         self._edits = 0  # A scan that began before the last edit is out of date.
+        self._named: Listing | None = None  # that `_names` were made for
+        self._names: dict[Entry, str] = {}
         self.open(listing)
 
     @property
@@ -42,6 +45,12 @@ class Library:
         """The entries so many steps away in the direction of travel, each once."""
         places = (self.index + step * self._direction for step in steps if self.entries)
         return list(dict.fromkeys(self.entries[place % len(self.entries)] for place in places))
+
+    def name_of(self, entry: Entry) -> str:
+        """The entry's name, with enough of its path to tell it from any other of that name."""
+        if self._named is not self.listing:
+            self._named, self._names = self.listing, distinct_names(self.entries)
+        return self._names.get(entry, entry.name)
 
     def own_path(self, entry: Entry) -> Path | None:
         """The entry's file, if it is the person's own: not the sample, a pipe or a pasted picture."""

@@ -69,7 +69,7 @@ class Listing:
             self, entries=[each for each in self.entries if each is not entry], files=files, watched=None
         )
 
-    def of_others(self, sources: Sequence[Named]) -> "Listing":
+    def of_others(self, sources: Sequence[Named | Entry]) -> "Listing":
         """A first listing of other sources, by the same rules."""
         return first_listing(sources, self.order, self.recursive, self.skipped)
 

@@ -1,1 +1,4 @@
-"""The looping tour. Start at tour.py, which the window plays live and recording.py writes to a file."""
+"""Tours: lists of stops, which modes/touring.py plays in the window and recording.py writes as a video.
+
+Start at state/tour.py. tour_file.py reads and writes the format, and staging.py turns stops into a State.
+"""

@@ -13,6 +13,7 @@ from viewer.rendering.gpu.shapes import Shape, ShapePainter
 from viewer.rendering.gpu.target import Target
 from viewer.rendering.live.pipeline import LivePipeline
 from viewer.rendering.pipeline import DrawRequest, Pipeline
+from viewer.rendering.wireframe import has_triangles
 from viewer.window.drawing.frame import Frame
 
 Draw = Callable[[Sequence[tuple[DrawRequest, Target]]], None]
@@ -57,7 +58,7 @@ class Composer:
 
         out = np.empty((frame.size[1], frame.size[0], channels), dtype)
         pipeline.pixels(self._requests(frame) if frame.gain is None else [], out, finish)
-        pipeline.on_context(pipeline.painter.readback.release)
+        pipeline.on_context(pipeline.painter.release_framebuffers)
         return out
 
     def prepare(self, frame: Frame) -> None:
@@ -71,12 +72,13 @@ class Composer:
                 pane.scene,
                 pane.view,
                 frame.size,
-                pane.choice.method(pane.scene),
+                method := pane.choice.method(pane.scene),
                 frame.appearance,
                 self._renderer,
                 pane.box,
-                frame.wireframe,
-                frame.marks,
+                frame.wireframe if has_triangles(method) or not frame.split else 0,
+                frame.wires,
+                pane.relief,
                 draft=pane.is_preview,
                 brief=pane.brief,
             )

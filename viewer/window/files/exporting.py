@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from viewer.core.arrays import Bytes, Stored
 from viewer.core.errors import ViewerError
+from viewer.core.files import written_whole
 from viewer.core.moving import claimed
 from viewer.core.pixels import white_level
 from viewer.core.view import View, center_of
@@ -23,6 +24,7 @@ from viewer.images.turn import turned
 from viewer.images.writers.labels import Label
 from viewer.rendering.appearance import CLEAR, Colour
 from viewer.rendering.pipeline import offscreen_pipeline
+from viewer.rendering.wireframe import Wires
 from viewer.window.browsing.entries import Entry, Loaded
 from viewer.window.drawing.composer import Composer
 from viewer.window.drawing.frame import Frame
@@ -32,6 +34,7 @@ from viewer.window.state.enhancing import choice
 from viewer.window.state.fitting import at_once
 from viewer.window.state.motion import shown_view
 from viewer.window.state.state import State
+from viewer.window.state.tour import Tour
 
 
 class Shown(NamedTuple):
@@ -86,6 +89,20 @@ def save_turned(loaded: Loaded, view: View, folder: Path, max_pixels: int) -> Pa
 
     suffix = ".tif" if loaded.picture.pixels.dtype.kind == "f" or loaded.picture.pages > 1 else ".png"
     return _write_new(loaded.entry, folder, "turned", suffix, write)
+
+
+def save_tour(tour: Tour, entry: Entry, folder: Path) -> Path:
+    from viewer.window.demo.tour_file import tour_text
+
+    def write(path: Path) -> None:
+        try:
+            text = tour_text(tour, folder).encode()
+        except UnicodeEncodeError as error:
+            raise ViewerError(f"{path}: a picture's name is not UTF-8, so TOML cannot hold it") from error
+        with written_whole(path) as draft:
+            draft.write_bytes(text)
+
+    return _write_new(entry, folder, "tour", ".toml", write)
 
 
 def _label(picture: Picture, zoom: float, view: View) -> Label:
@@ -143,6 +160,9 @@ def render_command(state: State, loaded: Loaded, background: str | None) -> str:
         "exposure": state.exposure and _numbers(state.exposure),
         "range": {state.display_range, loaded.picture.display_range} != {(0, 1)}
         and _numbers(*(level * white for level in state.display_range)),
+        "colormap": state.colormap,
+        "relief": state.relief_goal and _numbers(state.relief_goal),
+        "split": state.split and state.left_method,
         "background": background,
         "profile": loaded.picture.icc and "source",
         "max-pixels": (pixels := state.picture[0] * state.picture[1]) > MAX_PIXELS and pixels,
@@ -151,6 +171,8 @@ def render_command(state: State, loaded: Loaded, background: str | None) -> str:
     words = ["ddtview", "render", str(source.absolute()) if isinstance(source, Path) else "-"]
     words.append(os.path.join(os.curdir, output) if output.name.startswith("-") else str(output))
     words += [word for name, value in flags.items() if value for word in (f"--{name}", str(value))]
+    if state.wireframe:
+        words.append("--wireframe" if state.wires is Wires.PLAIN else f"--wireframe={state.wires.value}")
     return " ".join(map(quoted, words))
 
 

@@ -102,7 +102,9 @@ class GalleryMode(Mode):
 
     def shapes(self) -> list[Shape]:
         state, layout = self.app.state, GalleryLayout.of(self.app.state)
-        cells = tuple((entry.name, self.thumbnails.ready.get(entry)) for entry in self._visible())
+        cells = tuple(
+            (self.app.library.name_of(entry), self.thumbnails.ready.get(entry)) for entry in self._visible()
+        )
         grid = _grid(cells, gallery.of(state), layout, state.ui_scale, fonts.generation())
         return [*grid, *_status(self.app, Box(0, layout.area.bottom, *state.size)), *notices.notice(state)]
 
@@ -177,7 +179,7 @@ def _status(app: App, box: Box) -> list[Sprite]:
     y = (box.top + box.bottom) / 2
     place = f"{app.index + 1:,} of {len(app.library.entries):,}, {ORDERS[order_of(app)]}"
     right = text.line(place, size, style.DIM)
-    left = text.line(app.entry.name, size, room=box.size[0] - right.size[0] - 3 * gap)
+    left = text.line(app.library.name_of(app.entry), size, room=box.size[0] - right.size[0] - 3 * gap)
     return [
         style.filled(box, style.SOLID_PANEL),
         style.filled(box._replace(bottom=box.top + round(scale)), style.RULE),

@@ -21,7 +21,9 @@ from viewer.window.state import comparing, fitting, pointer
 from viewer.window.state.state import Comparison, Drag, Fit, inside
 
 if TYPE_CHECKING:
+    from viewer.window.drawing.overlays.cell import CellExplainer
     from viewer.window.drawing.overlays.inspector import Inspector
+    from viewer.window.drawing.overlays.legend import GapCounter
     from viewer.window.modes.overview import Overview
     from viewer.window.modes.status import Status
     from viewer.window.modes.toolbar import Toolbar
@@ -109,11 +111,20 @@ class PictureMode(Mode):
             shapes += label(words, state, corner, (1, 0))
         if self._has_map:
             shapes += self._overview.sprites()
+        if state.colormap and loaded and state.comparison is not Comparison.DIFFERENCE:
+            from viewer.window.drawing.overlays.legend import legend
+
+            shown = reference if reference and state.comparison is Comparison.REFERENCE else loaded
+            shapes += legend(state, shown.picture, self._gaps.of(shown))
         if inspected:
             from viewer.window.drawing.overlays.inspector import WIDTH
             from viewer.window.modes.toolbar import floor
 
-            shapes += self._inspector.panel(*inspected, floor(app, 0, (style.GAP + WIDTH) * state.ui_scale))
+            bottom = floor(app, 0, (style.GAP + WIDTH) * state.ui_scale)
+            shapes += self._inspector.panel(*inspected, bottom, self._gaps.of(inspected[1]))
+        if inspected and state.wireframe and state.pointer:
+            for pane in [pane for pane in self.frame().panes if inside(state.pointer, pane.box)][-1:]:
+                shapes += self._cells.sprites(inspected[0], pane)
         if pointer.controls_opacity(state) and not ((bar := self._bar) and bar.holds(state.pointer)):
             shapes += arrows.arrows(app)
         if bars := progress.panel(app):
@@ -158,6 +169,18 @@ class PictureMode(Mode):
         from viewer.window.drawing.overlays.inspector import Inspector
 
         return Inspector(self.app.tasks)
+
+    @cached_property
+    def _cells(self) -> "CellExplainer":
+        from viewer.window.drawing.overlays.cell import CellExplainer
+
+        return CellExplainer(self.app.tasks)
+
+    @cached_property
+    def _gaps(self) -> "GapCounter":
+        from viewer.window.drawing.overlays.legend import GapCounter
+
+        return GapCounter(self.app.tasks)
 
     @cached_property
     def _status(self) -> "Status":

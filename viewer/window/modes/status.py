@@ -6,7 +6,7 @@ from functools import partial
 
 from viewer.window.app import App
 from viewer.window.browsing.entries import Loaded, as_numbers
-from viewer.window.drawing.overlays.labels import reference_name
+from viewer.window.drawing.overlays.labels import compared_names
 from viewer.window.measuring.latest import Latest
 from viewer.window.measuring.psnr import Operand, psnr
 from viewer.window.state.display import ready_method
@@ -30,9 +30,12 @@ class Status:
             return []
         if state.comparison is Comparison.DIFFERENCE:
             return [f"difference ×{state.gain:g}", f"PSNR {self._psnr_text(loaded, reference)}"]
-        if state.comparison is Comparison.REFERENCE or document.reference_is_open:
-            return [reference_name(reference)]
-        return [loaded.entry.name]
+        of_reference, of_loaded = compared_names(reference, loaded)
+        return [
+            of_reference
+            if state.comparison is Comparison.REFERENCE or document.reference_is_open
+            else of_loaded
+        ]
 
     def _psnr_text(self, loaded: Loaded, reference: Loaded) -> str:
         method = choice(self._app.state, self._app.state.method, comparing=True).name

@@ -8,8 +8,13 @@ from viewer.methods.method import LoadedModel
 from viewer.methods.table import METHODS, is_model, short_name
 from viewer.rendering import wireframe
 from viewer.rendering.appearance import EXPOSURE_LIMIT, Channel
+from viewer.rendering.colormaps import COLORMAPS
+from viewer.rendering.relief import HIGHEST
+from viewer.rendering.wireframe import Wires
 from viewer.sparse.interpolators.table import INTERPOLATORS
 from viewer.window.state.state import Comparison, Details, Help, Menu, State, noting, with_mode, without_mode
+
+_RELIEF = 0.12  # of the shorter side of what is in view
 
 
 def toggle_lens(state: State) -> State:
@@ -85,11 +90,32 @@ def swap_sides(state: State) -> State:
 
 
 def toggle_wireframe(state: State) -> State:
-    return _with_wireframe(replace(state, wireframe=0 if state.wireframe else 1, marks=False))
+    return _with_wireframe(replace(state, wireframe=0 if state.wireframe else 1, wires=Wires.PLAIN))
 
 
-def toggle_marks(state: State) -> State:
-    return _with_wireframe(replace(state, wireframe=1, marks=not state.marks))
+def toggle_wires(wires: Wires, state: State) -> State:
+    """Show the wireframe in these colours or, if it has them already, in plain ones."""
+    has_them = state.wireframe and state.wires is wires
+    return _with_wireframe(replace(state, wireframe=1, wires=Wires.PLAIN if has_them else wires))
+
+
+def toggle_relief(state: State) -> State:
+    """Raise the relief to a height that suits what is in view, or lay it flat."""
+    if state.relief_goal:
+        return replace(state, relief_goal=0)
+    return _with_relief(state, _RELIEF * min(*state.picture, min(state.size) / state.goal.zoom))
+
+
+def scale_relief(state: State, steps: float) -> State:
+    if not state.relief_goal:
+        return toggle_relief(state) if steps > 0 else state
+    return _with_relief(state, state.relief_goal * 1.2**steps)
+
+
+def step_colormap(state: State) -> State:
+    choices = [None, *COLORMAPS]
+    name = choices[(choices.index(state.colormap) + 1) % len(choices)] if state.colormap in choices else None
+    return noting(replace(state, colormap=name), f"false colour: {name or 'off'}")
 
 
 def toggle_keep_view(state: State) -> State:
@@ -131,6 +157,16 @@ def with_method(state: State, name: str) -> State:
     return noting(
         replace(state, method=name),
         f"{name}: {METHODS[name].summary}" if name in METHODS else short_name(name),
+    )
+
+
+def _with_relief(state: State, height: float) -> State:
+    height = max(1e-3, min(HIGHEST, height))
+    advice = "" if any(state.goal.tilt) else "; tilt with a right drag"
+    return noting(
+        replace(state, relief_goal=height),
+        f"relief {height:.{0 if height >= 10 else 2}f} pixels high{advice}",
+        2,
     )
 
 

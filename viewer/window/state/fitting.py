@@ -13,6 +13,7 @@ from viewer.window.state.state import Anchor, Fit, State
 
 DEEPEST_ZOOM = 4096
 _FARTHEST = 1e8  # pixels that the view may stray from the picture
+_DEEPEST = 2  # times as far from the eye as the view's centre, that the picture may recede
 _LONG = 4  # times its width; a picture that is taller is for scrolling, as a web page is
 _MARGIN = 48  # how far the picture always reaches into the window, before scaling for the screen
 
@@ -135,6 +136,12 @@ def in_sight(state: State) -> State:
     x, y, w = (to_output(goal, state.picture, state.size) @ (*nearest, 1)).tolist()
     if w < 0.1:
         return replace(state, goal=replace(goal, center=nearest), anchor=None)
+    if w > 1.001 * _DEEPEST:  # Nearer the horizon, the picture could be in view and cover no pixel.
+        share = (_DEEPEST - 1) / (w - 1)
+        center = nearest[0] + share * (center[0] - nearest[0]), nearest[1] + share * (center[1] - nearest[1])
+        goal = replace(goal, center=center)
+        view = goal if state.view == state.goal else state.view
+        return in_sight(replace(state, view=view, goal=goal, anchor=None))
     margin = min(_MARGIN * state.ui_scale, min(state.size) / 4)
     allowed = _clamped((x / w, y / w), (margin, margin), (state.size[0] - margin, state.size[1] - margin))
     if math.dist(allowed, (x / w, y / w)) < 1e-3:

@@ -14,12 +14,15 @@ ZOOM_STEP = 2**0.25
 STEEPEST_TILT = 80
 SCROLL_STEP = 1 / 8  # of the window's height
 GLIDE = 0.045  # seconds in which the way left shrinks to 1/e
+_RISE = 0.12  # the same, for the relief
 
 
 def reset(state: State) -> State:
     # The view loses its whole turns and its flip at once, and glides the rest of the way.
     view = replace(state.view, rotate=(state.view.rotate + 180) % 360 - 180, flip="")
-    return fitting.refitted(replace(state, view=view, goal=View(), fit=Fit.WHOLE, largest_fit=math.inf))
+    return fitting.refitted(
+        replace(state, view=view, goal=View(), relief_goal=0, fit=Fit.WHOLE, largest_fit=math.inf)
+    )
 
 
 def fit_whole(state: State) -> State:
@@ -97,6 +100,9 @@ def anchor_at(state: State, point: Point) -> Anchor | None:
 
 def glide(state: State, now: float) -> State:
     """The state at a later time."""
+    if state.relief != state.relief_goal:
+        left = (state.relief - state.relief_goal) * math.exp((state.time - now) / _RISE)
+        state = replace(state, relief=state.relief_goal + left * (abs(left) * state.goal.zoom >= 0.25))
     if state.view == state.goal:
         return state if state.time == now else replace(state, time=now)
     view = between(state.goal, state.view, math.exp((state.time - now) / GLIDE), state.picture)

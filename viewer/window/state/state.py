@@ -9,6 +9,8 @@ from viewer.core.geometry import Box, Point
 from viewer.core.pixels import Size
 from viewer.core.view import Lens, View
 from viewer.rendering.appearance import Channel
+from viewer.rendering.wireframe import Wires
+from viewer.window.state.tour import Tour
 
 FADE = 0.3  # seconds
 
@@ -76,6 +78,24 @@ class Details(NamedTuple):
     scroll: float = 0  # lines
 
 
+class Pace(Enum):
+    PLAYING = auto()
+    STEPPING = auto()  # to one stop, to pause there
+    PAUSED = auto()
+    YIELDED = auto()  # Paused, and the view is the person's.
+
+
+class Touring(NamedTuple):
+    """The tour that is open, on its way to a stop or at it."""
+
+    stop: int
+    seconds: float  # that the move takes
+    start: "State | None" = None  # of the move; None for the stop before
+    pace: Pace = Pace.PLAYING
+    clock: float = 0  # seconds of the move, and then of the hold, that have passed
+    ticked: float = 0  # the time at which the clock was read
+
+
 _M = TypeVar("_M")
 
 
@@ -114,17 +134,21 @@ class State:
     left_method: str = "bilinear"
     divider: float | None = None  # of the split view or the wipe, as a share of the width
     wireframe: float = 0  # opacity
-    marks: bool = False
+    wires: Wires = Wires.PLAIN
+    relief: float = 0  # how many picture pixels white stands above black now; it glides to the goal
+    relief_goal: float = 0
 
     exposure: float = 0
     display_range: tuple[float, float] = (0, 1)
     own_range: tuple[float, float] = (0, 1)  # the picture's own display range
     first_range: tuple[float, float] | None = None  # asked for the first picture, in stored values
     channel: Channel | None = None
+    colormap: str | None = None
     comparison: Comparison = Comparison.CURRENT
     gain: float = 4  # of the difference
 
     modes: tuple[object, ...] = ()  # open over the picture, bottom first; at most one of each class
+    tour: Tour = field(default_factory=Tour)
     slideshow: bool = False
     slide_since: float = 0
     thumbnail_side: int = 176  # before scaling for the screen

@@ -9,16 +9,17 @@ import numpy as np
 
 from viewer.core.geometry import Box
 from viewer.core.pixels import Size, white_level
-from viewer.core.view import to_picture
 from viewer.core.workers import Tasks
+from viewer.rendering.gaps import Gaps
 from viewer.rendering.gpu.shapes import Bitmap, Sprite
+from viewer.rendering.scene import Scene
 from viewer.window.browsing.entries import Loaded
 from viewer.window.drawing.overlays import style, text
+from viewer.window.drawing.overlays.pointing import point_under_pointer
 from viewer.window.measuring.latest import Latest
 from viewer.window.measuring.statistics import Histogram, histogram
 from viewer.window.state.comparing import over_picture
 from viewer.window.state.display import range_text
-from viewer.window.state.motion import shown_view
 from viewer.window.state.state import State
 
 WIDTH = 330  # These sizes are before scaling for the screen.
@@ -40,14 +41,19 @@ class Inspector:
     def __init__(self, tasks: Tasks) -> None:
         self._measures: Latest[Measures] = Latest(tasks)
 
-    def panel(self, state: State, loaded: Loaded, reference: Loaded | None, floor: int) -> list[Sprite]:
+    def panel(
+        self, state: State, loaded: Loaded, reference: Loaded | None, floor: int, gaps: Gaps
+    ) -> list[Sprite]:
         """The panel, above the row `floor`. A low window loses the histogram, and then the middle facts."""
         key = (weakref.ref(loaded), state.display_range, state.exposure)
         measures = self._measures.get(key, partial(_measure, loaded, state))
         scale = state.ui_scale
         gap, height, names = (round(each * scale) for each in (style.GAP, _ROW, _NAMES))
         room = floor - 4 * gap
-        found = facts(loaded) | reading(state, loaded)
+        found = facts(loaded)
+        if any(gaps):
+            found["not finite"] = f"{gaps.nan:,} NaN, {gaps.infinite:,} infinite"
+        found |= reading(state, loaded)
         if reference:
             found["reference"] = reading(over_picture(state, reference.size), reference)["value"]
         size = round(style.LETTERS * scale)
@@ -97,7 +103,7 @@ def reading(state: State, loaded: Loaded) -> dict[str, str]:
     if state.display_range != (0, 1) or state.exposure:
         rows["shown"] = f"{range_text(state.display_range, loaded.picture)}, {state.exposure:+.2f} stops"
     rows |= {"position": "–", "value": "–"}
-    if (pixel := pixel_under_pointer(state)) and not loaded.is_preview:
+    if not loaded.is_preview and (pixel := pixel_under_pointer(state, loaded.scene)):
         rows["position"] = "{}, {}".format(*pixel)
         values = loaded.picture.file_values(*pixel)
         rows["value"] = "  ".join(f"{value:.6g}" for value in values.tolist())
@@ -105,15 +111,8 @@ def reading(state: State, loaded: Loaded) -> dict[str, str]:
     return rows
 
 
-def pixel_under_pointer(state: State) -> tuple[int, int] | None:
-    if state.pointer is None:
-        return None
-    # The pointer is on a whole pixel of the screen, which shows what lies at its centre.
-    x, y = (math.floor(along) + 0.5 for along in state.pointer)
-    view = shown_view(state)
-    if view.lens and view.lens.holds(x, y):
-        x, y, _ = np.linalg.solve(view.lens.matrix(), (x, y, 1))
-    point = to_picture(view, state.picture, state.size, (x, y))
+def pixel_under_pointer(state: State, scene: Scene) -> tuple[int, int] | None:
+    point = point_under_pointer(state, scene)
     if point is None:
         return None
     column, row = (math.floor(along + 1 / 2048) for along in point)  # the same nudge as `nearest`

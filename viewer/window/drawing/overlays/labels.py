@@ -4,6 +4,7 @@ from viewer.core.geometry import Box, Point
 from viewer.methods.table import short_name
 from viewer.rendering.gpu.shapes import Bitmap, Sprite
 from viewer.window.browsing.entries import Loaded
+from viewer.window.browsing.naming import distinct_names
 from viewer.window.drawing.overlays import style, text
 from viewer.window.state.state import State
 
@@ -16,7 +17,9 @@ def label(
     """Words on a panel, kept inside the window and shortened if they must be."""
     size = round(letters * state.ui_scale)
     room = _room(state)
-    lines = text.wrapped(words, size, room, _LINES) if wrap else [words]
+    lines = [words]
+    if wrap:
+        lines = [line for part in words.split("\n") for line in text.wrapped(part, size, room, _LINES)]
     return _on_panel([[text.line(line, size, room=room)] for line in lines], state, at, align)
 
 
@@ -44,10 +47,10 @@ def heading(title: str, box: Box, scale: float) -> list[Sprite]:
     return [words, style.filled(rule, style.RULE)]
 
 
-def caption(words: str, state: State, letters: float = style.LETTERS) -> list[Sprite]:
+def caption(words: str, state: State, letters: float = style.LETTERS, wrap: bool = False) -> list[Sprite]:
     """A label at the bottom of the window, in the middle."""
     at = (state.size[0] / 2, state.size[1] - 2 * style.GAP * state.ui_scale)
-    return label(words, state, at, (0.5, 1), letters)
+    return label(words, state, at, (0.5, 1), letters, wrap)
 
 
 def loading(name: str, state: State, beat: int) -> list[Sprite]:
@@ -70,7 +73,7 @@ def divider(state: State, loaded: Loaded | None = None, reference: Loaded | None
         return []
     left, right = short_name(state.left_method), short_name(state.method)
     if loaded and reference and not state.split:
-        left, right = reference_name(reference), loaded.entry.name
+        left, right = compared_names(reference, loaded)
     x = round(state.divider * state.size[0])
     gap = round(style.GAP * state.ui_scale)
     line = max(1, round(state.ui_scale))
@@ -86,8 +89,9 @@ def divider(state: State, loaded: Loaded | None = None, reference: Loaded | None
     ]
 
 
-def reference_name(reference: Loaded) -> str:
-    return f"{reference.entry.name} (reference)"
+def compared_names(reference: Loaded, loaded: Loaded) -> tuple[str, str]:
+    names = distinct_names([reference.entry, loaded.entry])
+    return f"{names[reference.entry]} (reference)", names[loaded.entry]
 
 
 def _room(state: State) -> float:

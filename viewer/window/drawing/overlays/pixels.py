@@ -39,9 +39,11 @@ def pixel_marks(state: State, loaded: Loaded) -> list[Shape]:
     scale = state.ui_scale
     # Tilted, pixels at the window's edge can be up to four times the size of those at its middle.
     largest = view.zoom * (view.lens.power if view.lens else 1) * (4 if any(view.tilt) else 1)
-    if largest <= _GRID[0] * scale or loaded.is_preview:
+    if largest <= _GRID[0] * scale or loaded.is_preview or state.relief:
         return []
     grid = PixelGrid(view, state.picture, state.size, (_GRID[0] * scale, _GRID[1] * scale), round(scale))
+    if state.wireframe:  # The wires run through the pixels' centres, so a second grid would only confuse.
+        return []
     if state.comparison in (Comparison.WIPE, Comparison.DIFFERENCE):  # The values would be of one file only.
         return [grid]
     appearance = Appearance(state.display_range, state.exposure, channel=state.channel)

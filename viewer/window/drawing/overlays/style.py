@@ -1,5 +1,6 @@
 """The overlays' colours, and the plain shapes that they are built from."""
 
+from collections.abc import Sequence
 from functools import cache, lru_cache
 
 import numpy as np
@@ -25,6 +26,11 @@ SMALL_LETTERS = 11
 LARGE_LETTERS = 17
 GAP = 10
 RADIUS = 7
+
+
+def opaque(colour: Sequence[float]) -> Rgba:
+    """A colour of the renderer's, whose white is 1, for an overlay."""
+    return round(255 * colour[0]), round(255 * colour[1]), round(255 * colour[2]), 255
 
 
 def placed(bitmap: Bitmap, at: Point, align: Point = (0, 0), opacity: float = 1) -> Sprite:

@@ -1,0 +1,121 @@
+"""The window's side of `viewer.show(block=False)`: the whole of its process."""
+
+import contextlib
+import io
+import shutil
+import sys
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from viewer.core.errors import ViewerError
+from viewer.core.workers import Lane, Priority, exit_without_waiting
+from viewer.images import load as loader
+from viewer.images.picture import Picture
+from viewer.window import launch
+from viewer.window.app import App
+from viewer.window.browsing.entries import Entry, Loaded
+from viewer.window.browsing.sources import PictureSource
+from viewer.window.remote import protocol
+
+
+class Caller:
+    """The program that opened the window."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        # Unbuffered: Python cannot exit while a thread waits in a buffered read.
+        self._lines = io.FileIO(0, closefd=False)
+        self._replies = io.FileIO(1, "w", closefd=False)
+
+    def receive(self) -> Any:
+        """Wait for the next parcel. Returns None if the window is to close, or the caller has gone."""
+        if self._lines.readline() != protocol.PARCEL:
+            return None
+        parcel = protocol.read_parcel(self._folder)
+        self.tell(protocol.TAKEN)
+        return parcel
+
+    def tell(self, kind: str, text: str = "") -> None:
+        with contextlib.suppress(OSError):  # `receive` will find that it has gone.
+            protocol.reply(self._replies, kind, text)
+
+
+class Feed:
+    """Shows the caller's pictures. One is read while the last one's tiles are built and a third is drawn."""
+
+    def __init__(self, caller: Caller, app: App) -> None:
+        self._caller = caller
+        self._app = app
+        # An entry of its own, so that no key can act on a file whose pixels have left the screen.
+        self._entry: Entry | None = None
+        self._waiting: Picture | None = None
+        self._preparing = False
+        self._read_next()
+
+    def _read_next(self) -> None:
+        def read() -> Picture | None:
+            parcel = self._caller.receive()
+            return (
+                parcel if isinstance(parcel, Picture | None) else loader.load(parcel, max_pixels=max_pixels)
+            )
+
+        def failed(error: ViewerError) -> None:
+            self._app.report(error)
+            self._read_next()
+
+        max_pixels = self._app.document.max_pixels
+        self._app.tasks.run(read, self._take, failed, lane=Lane.IO)
+
+    def _take(self, picture: Picture | None) -> None:
+        if picture is None:
+            self._app.change(replace(self._app.state, quitting=True))
+        self._waiting = picture
+        self._prepare_next()
+
+    def _prepare_next(self) -> None:
+        if self._preparing or self._waiting is None:
+            return
+        app, picture = self._app, self._waiting
+        self._waiting, self._preparing = None, True
+        self._entry = self._entry or Entry(PictureSource(picture))
+        loaded = replace(
+            Loaded.of(self._entry, None, picture), brief=app.document.is_changing(app.state.time)
+        )
+        prepare = app.preparing() or (lambda _: None)
+        monitor = app.document.monitor
+
+        def prepared() -> Loaded:
+            prepare(converted := loaded.shown_in(monitor))
+            return converted
+
+        # It is shown even after an error, which the renderer will meet again, and report.
+        app.tasks.run(prepared, self._show, lambda _: self._show(loaded), priority=Priority.OPEN)
+        self._read_next()
+
+    def _show(self, loaded: Loaded) -> None:
+        app, entry = self._app, loaded.entry
+        entry.source = PictureSource(loaded.picture)
+        if app.library.entry is not entry:
+            app.library.open(app.library.listing.of_others([entry]))
+            if app.state.entry:  # It takes the open picture's place, and so its view.
+                app.change(replace(app.state, entry=entry))
+        app.document.put(loaded, app.state.time)
+        self._preparing = False
+        self._prepare_next()
+
+
+def main() -> None:
+    folder = Path(sys.argv[2])
+    caller = Caller(folder)
+    try:
+        if request := caller.receive():
+            launch.run(
+                request.options(), partial(caller.tell, protocol.WARNING), attach=partial(Feed, caller)
+            )
+    except ViewerError as error:
+        caller.tell(protocol.FAILED, str(error))
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)  # The caller may have been killed.
+    exit_without_waiting(0)

@@ -1,0 +1,166 @@
+"""The caller's side of a window that does not block."""
+
+import atexit
+import contextlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from viewer.core.errors import NoOpenGLError, ViewerError, ViewerWarning
+from viewer.window.remote import protocol
+
+# The child takes our import path, and never imports the caller's script, which so needs no __main__ guard.
+_CHILD = f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); import {__package__}.child as c; c.main()"
+_PATIENCE = 10  # seconds for the window to finish with its files and close, before it is killed
+_INTERRUPT_CHECK = 0.1  # seconds; on Windows, Ctrl+C does not end a wait
+
+
+class Window:
+    """An open window, as `viewer.show(block=False)` returns it. It closes when Python exits.
+
+    Any thread may call its methods.
+    """
+
+    def __init__(self, request: object, snapshot: Callable[[Any], object]) -> None:
+        """`snapshot` checks a source, and gives a copy that no later change of the caller's can reach."""
+        if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY"))):
+            raise NoOpenGLError("no display; run it on a desktop, or use viewer.render, which needs none")
+        self._snapshot = snapshot
+        self._changed = threading.Condition()
+        self._newest: object | None = None  # of the pictures that have not been sent
+        self._taken = False  # whether the window is ready for another
+        self._closing = False
+        self._failure: str | None = None
+        self._ended = threading.Event()
+        self._owner = os.getpid()
+        try:
+            self._folder = Path(tempfile.mkdtemp(prefix="ddtview-"))
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _CHILD, json.dumps(list(map(str, sys.path))), self._folder],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                # Ctrl+C in a REPL, or a notebook's interrupt, is meant for the caller alone.
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+            )
+        except OSError as error:
+            raise ViewerError(f"cannot start the window's process: {error.strerror}") from error
+        self._sender = threading.Thread(target=self._send, args=[request], name="ddtview-sender", daemon=True)
+        self._sender.start()
+        threading.Thread(target=self._listen, name="ddtview-listener", daemon=True).start()
+        atexit.register(self.close)
+
+    @property
+    def closed(self) -> bool:
+        """Whether the window has gone, by `close`, by its user's hand, or by failing."""
+        return self._ended.is_set()
+
+    def update(self, source: Any) -> None:
+        """Show another picture in the open one's place, and keep the view.
+
+        It copies the source and returns. Of pictures that come faster than the screen, only the newest shows.
+        It does nothing once the window is closed, and raises ViewerError if the window has failed.
+        """
+        self._raise_any_failure()
+        if self._closing:
+            return
+        parcel = self._snapshot(source)
+        with self._changed:
+            self._newest = parcel
+            self._changed.notify()
+
+    def wait(self) -> None:
+        """Return when the window has been closed. Raises ViewerError if it has failed."""
+        while not self._ended.wait(_INTERRUPT_CHECK):
+            pass
+        self._raise_any_failure()
+
+    def close(self) -> None:
+        """Close the window, and return when it has gone. Closing twice is harmless."""
+        if os.getpid() != self._owner:  # A forked worker is exiting.
+            return
+        self._stop_sending()
+        if not self._ended.wait(_PATIENCE):
+            self._process.kill()
+            self._ended.wait()
+
+    def __enter__(self) -> "Window":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<ddtview window, {'closed' if self.closed else 'open'}>"
+
+    def _raise_any_failure(self) -> None:
+        if self._failure:
+            raise ViewerError(self._failure)
+
+    def _stop_sending(self) -> None:
+        with self._changed:
+            self._closing = True
+            self._changed.notify()
+
+    def _send(self, request: object) -> None:
+        """On a thread: send the request, and then the newest picture whenever the window is ready for one."""
+        assert self._process.stdin
+        parcel = request
+        with contextlib.suppress(OSError), self._process.stdin as pipe:  # The window may go at any moment.
+            while not self._closing:
+                try:
+                    protocol.write_parcel(self._folder, parcel)
+                except OSError as error:
+                    if self._process.poll() is None:
+                        self._fail(
+                            f"cannot pass the picture to the window through {self._folder}: {error.strerror}"
+                        )
+                    break
+                pipe.write(protocol.PARCEL)
+                pipe.flush()
+                with self._changed:
+                    self._changed.wait_for(
+                        lambda: self._closing or (self._taken and self._newest is not None)
+                    )
+                    parcel, self._newest, self._taken = self._newest, None, False
+            pipe.write(protocol.CLOSE)  # A forked worker may hold the pipe open.
+
+    def _listen(self) -> None:
+        """On a thread: take the window's replies until its process ends, and then tidy up."""
+        assert self._process.stdout
+        try:
+            with self._process.stdout as pipe:
+                for kind, text in map(protocol.parse_reply, pipe):
+                    if kind == protocol.TAKEN:
+                        with self._changed:
+                            self._taken = True
+                            self._changed.notify()
+                    elif kind == protocol.WARNING:
+                        _warn(text)
+                    elif kind == protocol.FAILED:
+                        self._fail(text)
+            if self._process.wait() and not (self._closing or self._failure):
+                self._fail(f"the window's process ended with status {self._process.returncode}")
+        finally:
+            self._stop_sending()
+            self._sender.join()
+            shutil.rmtree(self._folder, ignore_errors=True)
+            atexit.unregister(self.close)
+            self._ended.set()
+
+    def _fail(self, message: str) -> None:
+        self._failure = message
+        _warn(message)  # The caller may never call again.
+
+
+def _warn(message: str) -> None:
+    with contextlib.suppress(ViewerWarning):  # Where warnings are errors, this thread has no one to raise to.
+        warnings.warn(message, ViewerWarning, stacklevel=1)

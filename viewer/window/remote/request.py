@@ -1,0 +1,63 @@
+"""What `viewer.show` was asked for, in a form that can pass to another process."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from viewer.core.arrays import Stored
+from viewer.core.pixels import Size
+from viewer.core.view import View
+from viewer.images import load as loader
+from viewer.images.picture import Picture
+from viewer.rendering.appearance import ColourLike
+from viewer.rendering.wireframe import Wires
+from viewer.window.options import Options, read_options
+
+
+@dataclass(frozen=True)
+class Request:
+    sources: list[Path | Picture]
+    view: View | None
+    size: Size | None
+    method: str | None
+    renderer: str | None
+    background: ColourLike | None
+    max_pixels: int
+    wireframe: Wires | None
+    split: str | None
+    relief: float
+    colormap: str | None
+
+    def options(self) -> Options:
+        """Reads the settings and lists the files. Raises ViewerError."""
+        options = read_options(
+            self.sources,
+            size=self.size,
+            method=self.method,
+            renderer=self.renderer,
+            background=self.background,
+        )
+        return replace(
+            options,
+            view=self.view or View(),
+            fit=self.view is None,
+            max_pixels=self.max_pixels,
+            wireframe=self.wireframe,
+            split=self.split,
+            relief=self.relief,
+            colormap=self.colormap,
+        )
+
+
+def snapshot(source: Any, max_pixels: int) -> Stored | Picture:
+    """A checked copy of a source. An array is only copied: finding its range is left to the window."""
+    if isinstance(source, np.ndarray):
+        # A stand-in of the same shape and type costs nothing, and is refused for the same faults.
+        loader.load(np.broadcast_to(np.uint8(0), source.shape), max_pixels=max_pixels)
+        loader.load(np.zeros((1, 1), source.dtype))
+        return np.array(source)
+    if isinstance(source, Picture):
+        return replace(source, pixels=np.array(source.pixels))
+    return loader.load(source, max_pixels=max_pixels)
