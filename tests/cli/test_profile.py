@@ -68,6 +68,12 @@ def test_a_named_background_keeps_its_colour_in_a_wide_output(run):
     assert written("out.png")[0][0, 0].tolist() == pytest.approx([234, 51, 35], abs=1)  # sRGB's red, in P3
 
 
+def test_lab_is_said_to_clip_only_where_it_does(run):
+    for colour, lines in (((128, 10, 10), 0), ((128, 127, 0), 1)):  # Pillow holds a* and b* with their signs.
+        Image.frombytes("LAB", (1, 1), bytes(colour)).save("lab.tif")
+        assert len(run("render", "lab.tif", "out.png", "--overwrite").stderr.splitlines()) == lines
+
+
 def test_a_format_without_profiles_gets_srgb_or_is_refused(run):
     Path("wide.icc").write_bytes(MONITOR)
     done = run("render", saved("p3.png", TWO_REDS, P3), "out.bmp", "--profile", "source")

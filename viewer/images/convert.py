@@ -88,7 +88,7 @@ def exceeds_srgb(decoded: Decoded, metadata: Metadata) -> bool:
     some = _full_scale(samples[::down, ::across].copy(), decoded, model)
     values = some[..., : model.channels] / np.float32(white_level(some.dtype))
     if model is Model.LAB:
-        values = (values - np.float32((0, 0.5, 0.5))) * np.float32((100, 256, 256))
+        values = ((values - (0, 0.5, 0.5)) * (100, 256, 256)).astype(np.float32)
     outside = np.abs(srgb_to_linear(conversion.apply(values)) - 0.5) > 0.5 + _ROUNDING
     return bool((outside & (some[..., -1:] > 0 if some.shape[2] > model.channels else True)).any())
 

@@ -35,7 +35,7 @@ def in_profile(picture: Picture, icc: bytes) -> Picture:
             out[rows, :, :colours] = convert(stored[rows, :, :colours])
             out[rows, :, colours:] = stored[rows, :, colours:]
 
-        spread(fill, list(bands(*stored.shape[:2], BAND if stored.dtype.kind == "f" else _BAND)))
+        spread(fill, list(bands(len(stored), stored.shape[1], BAND if stored.dtype.kind == "f" else _BAND)))
         return out
 
     mesh, restorable = picture.mesh, picture.restorable
