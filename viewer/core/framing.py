@@ -7,6 +7,7 @@ picture at zoom 1.
 import math
 from dataclasses import dataclass, field, replace
 
+from viewer.core.arrays import Matrix
 from viewer.core.errors import UsageError
 from viewer.core.geometry import Box, inverse, project
 from viewer.core.pixels import Size
@@ -39,7 +40,7 @@ class Framing:
             )
         if self.crop:
             middle = (crop.left + crop.right) / 2, (crop.top + crop.bottom) / 2
-            (center,) = project(inverse(to_output(_turn(view), picture, whole.size)), [middle])
+            (center,) = project(from_rotated_box(view, picture), [middle])
             view = replace(view, center=center)
         if self.fit:
             view = replace(view, zoom=min(self.fit[0] / crop.size[0], self.fit[1] / crop.size[1]))
@@ -53,12 +54,16 @@ def rotated_box(view: View, picture: Size) -> Box:
     return Box(0, 0, *natural_size(_turn(view), picture))
 
 
+def from_rotated_box(view: View, picture: Size) -> Matrix:
+    """The homography from the rotated box to the picture."""
+    return inverse(to_output(_turn(view), picture, rotated_box(view, picture).size))
+
+
 def is_filled(crop: Box, view: View, picture: Size) -> bool:
     """Whether the picture covers all of a crop, so that no pixel has any background."""
-    to_picture = inverse(to_output(_turn(view), picture, rotated_box(view, picture).size))
     return all(
         -_SLACK <= x <= picture[0] + _SLACK and -_SLACK <= y <= picture[1] + _SLACK
-        for x, y in project(to_picture, crop.corners)
+        for x, y in project(from_rotated_box(view, picture), crop.corners)
     )
 
 

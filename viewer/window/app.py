@@ -14,6 +14,7 @@ from viewer.window.browsing.entries import Entry, Loaded, Prepare
 from viewer.window.browsing.listing import Listing, place_after
 from viewer.window.browsing.sources import Named
 from viewer.window.drawing.frame import Frame
+from viewer.window.files.exports import Exports
 from viewer.window.files.file_ops import FileOps
 from viewer.window.models import FALLBACK, Models, without_model
 from viewer.window.settings.values import Settings
@@ -36,6 +37,7 @@ class App:
         self.tasks = document.tasks
         self.tasks.report = self.report
         self.files = FileOps(document, self.note)
+        self.exports = Exports(self.tasks, self.note)
         self.models = Models(self.tasks, lambda changed: self.change(changed(self.state)))
         self.prepare: Callable[[Frame], None] | None = None  # Builds a frame's tiles, on any thread.
         self.messages: list[str] = []  # for the terminal as well

@@ -60,6 +60,7 @@ class EventLoop:
                 self._step()
         finally:
             self._live.close()
+            app.exports.close()
             app.tasks.close()
             control.pass_on_messages(self._say)
 

@@ -6,7 +6,7 @@ from functools import partial
 
 from viewer.rendering.appearance import Channel
 from viewer.rendering.wireframe import Wires
-from viewer.window.actions import browsing, comparing, files, inspecting, methods, tours
+from viewer.window.actions import browsing, comparing, editing, files, inspecting, methods, tours
 from viewer.window.actions.action import Action, Gesture, Group, always, change, move
 from viewer.window.files import changes
 from viewer.window.settings.values import Order
@@ -85,6 +85,7 @@ _FILES = (
     Action("undo", "undo", "Ctrl+Z", lambda app: app.files.undo(), in_gallery=True, exact=True),
     Action("copy", "copy the picture", "Ctrl+C", files.copy_picture),
     Action("paste", "paste", "Ctrl+V", files.paste, in_gallery=True),
+    editing.EXPORT,
     Action("save", "save the view", "Ctrl+S", files.save_view),
     Action("keep_turn", "save the rotation", "Ctrl+Shift+S", files.save_rotation, exact=True),
     Action("copy_command", "copy the view's command", "Ctrl+Shift+C", files.copy_command),
@@ -103,6 +104,7 @@ _ZOOM = (
     _switch("lens", "lens", "l", display.toggle_lens, "lens_on"),
 )
 _TURN = (
+    *editing.TOOLS,
     change("turn_right", "rotate right", "r", lambda s: motion.quarter_turn(s, -1)),
     change("turn_left", "rotate left", "R", lambda s: motion.quarter_turn(s, 1)),
     change("flip_horizontal", "flip horizontally", "h", lambda s: motion.flipped(s, "h")),

@@ -1,5 +1,6 @@
-"""What the window does to people's files. No file is ever deleted outright, or written over by another.
+"""What the window does to people's files. No file is deleted outright, or written over unasked.
 
 Start at file_ops.py, which decides whether a change may be made. The functions of changes.py and
-exporting.py make them: they are slow, run on workers and raise ViewerError.
+exporting.py make them: they are slow, run on workers and raise ViewerError. "Export as" is an order
+(orders.py), which exports.py runs.
 """

@@ -70,7 +70,9 @@ def save_view(shown: Shown, settings: Settings, max_pixels: int) -> Path:
     pixels = view_pixels(shown._replace(loaded=loaded), settings.renderer)
     page = OutputPage(pixels, _label(loaded.picture, view.zoom, view))
     suffix = ".tif" if pixels.dtype.kind == "f" else ".png"
-    return _write_new(loaded.entry, settings.save_folder, "view", suffix, partial(save_pages, [page]))
+    return write_new(
+        name_for(loaded.entry, settings.save_folder, "view", suffix), partial(save_pages, [page])
+    )
 
 
 def save_turned(loaded: Loaded, view: View, folder: Path, max_pixels: int) -> Path:
@@ -88,7 +90,7 @@ def save_turned(loaded: Loaded, view: View, folder: Path, max_pixels: int) -> Pa
         save_pages(pages, path)
 
     suffix = ".tif" if loaded.picture.pixels.dtype.kind == "f" or loaded.picture.pages > 1 else ".png"
-    return _write_new(loaded.entry, folder, "turned", suffix, write)
+    return write_new(name_for(loaded.entry, folder, "turned", suffix), write)
 
 
 def save_tour(tour: Tour, entry: Entry, folder: Path) -> Path:
@@ -102,7 +104,7 @@ def save_tour(tour: Tour, entry: Entry, folder: Path) -> Path:
         with written_whole(path) as draft:
             draft.write_bytes(text)
 
-    return _write_new(entry, folder, "tour", ".toml", write)
+    return write_new(name_for(entry, folder, "tour", ".toml"), write)
 
 
 def _label(picture: Picture, zoom: float, view: View) -> Label:
@@ -116,10 +118,10 @@ def whole_picture(loaded: Loaded, view: View, max_pixels: int) -> Bytes:
     return turned(loader.shown_bytes(in_profile(loaded.whole(max_pixels).picture, b"")), view)
 
 
-def _write_new(entry: Entry, folder: Path, word: str, suffix: str, write: Callable[[Path], None]) -> Path:
-    """Write under a name that no file has, and return it."""
+def write_new(wanted: Path, write: Callable[[Path], None]) -> Path:
+    """Write under the wanted name, or a numbered one if a file has that. Returns the name."""
     while True:
-        path = free_name(entry, folder, word, suffix)
+        path = free_name(wanted)
         try:
             with claimed(path):
                 write(path)
@@ -130,11 +132,14 @@ def _write_new(entry: Entry, folder: Path, word: str, suffix: str, write: Callab
             raise ViewerError(f"{path}: cannot write: {error.strerror}") from error
 
 
-def free_name(entry: Entry, folder: Path, word: str, suffix: str) -> Path:
+def name_for(entry: Entry, folder: Path, word: str, suffix: str) -> Path:
     stem = entry.source.path.stem[:50] if entry.source.path else "ddtview"
-    endings = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
-    paths = (folder / f"{stem}-{word}{ending}{suffix}" for ending in endings)
-    return next(path for path in paths if not os.path.lexists(path))
+    return folder / f"{stem}-{word}{suffix}"
+
+
+def free_name(wanted: Path) -> Path:
+    numbered = (wanted.with_stem(f"{wanted.stem}-{number}") for number in itertools.count(2))
+    return next(path for path in itertools.chain([wanted], numbered) if not os.path.lexists(path))
 
 
 def render_command(state: State, loaded: Loaded, background: str | None) -> str:
@@ -167,7 +172,7 @@ def render_command(state: State, loaded: Loaded, background: str | None) -> str:
         "profile": loaded.picture.icc and "source",
         "max-pixels": (pixels := state.picture[0] * state.picture[1]) > MAX_PIXELS and pixels,
     }
-    output = free_name(loaded.entry, Path(), "view", ".png")
+    output = free_name(name_for(loaded.entry, Path(), "view", ".png"))
     words = ["ddtview", "render", str(source.absolute()) if isinstance(source, Path) else "-"]
     words.append(os.path.join(os.curdir, output) if output.name.startswith("-") else str(output))
     words += [word for name, value in flags.items() if value for word in (f"--{name}", str(value))]

@@ -12,6 +12,7 @@ from viewer.window.platform.glfw_setup import glfw
 from viewer.window.platform.native import NativeWindow
 from viewer.window.settings.chords import FUNCTION_KEYS, Button, Chord, Key
 from viewer.window.state import pointer
+from viewer.window.state.typing import Prompt
 
 _NAMED: dict[int, str] = {
     **{getattr(glfw, f"KEY_{key.name}"): key for key in Key},
@@ -97,7 +98,8 @@ class Events:
 
     def _on_character(self, _: object, codepoint: int) -> None:
         character = chr(codepoint)
-        if self._modifiers & glfw.MOD_CAPS_LOCK:  # Only Shift makes a capital.
+        if self._modifiers & glfw.MOD_CAPS_LOCK and not self._app.state.mode(Prompt):
+            # As a command, only Shift makes a capital.
             character = character.upper() if self._modifiers & glfw.MOD_SHIFT else character.lower()
         if character != " ":
             self._press(Chord(character))

@@ -53,7 +53,8 @@ class Mouse:
         last = app.state.pointer or point
         app.change(pointer.moved(app.state, point))
         if down and not app.state.drag and math.dist(down.at, point) > _SLACK * app.state.ui_scale:
-            app.change(replace(app.state, drag=mode.grab(down.chord, down.at)))
+            drag = mode.grab(down.chord, down.at)  # It may change the state.
+            app.change(replace(app.state, drag=drag))
             last = down.at
         if last != point or not app.state.drag:
             mode.move(last, point)

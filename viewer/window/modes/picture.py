@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from viewer.core.geometry import Point
 from viewer.rendering.gpu.shapes import Ring, Shape
 from viewer.window.actions.action import Action, change
+from viewer.window.actions.editing import CANCEL_EXPORT
 from viewer.window.actions.keymap import Keymap, backs_out
 from viewer.window.app import App
 from viewer.window.browsing.entries import Entry
@@ -39,11 +40,15 @@ class PictureMode(Mode):
         self._hints = [(keys[0], words) for name, words in hints.items() if (keys := self.keymap.keys(name))]
 
     def action_for(self, chord: Chord) -> Action | None:
+        if self.app.exports.running and backs_out(chord, self.keymap):
+            return CANCEL_EXPORT
         leaves = self.app.state.fullscreen and backs_out(chord, self.keymap)
         return _LEAVE_FULL_SCREEN if leaves else self.keymap.action(chord)
 
     def click(self, chord: Chord, at: Point) -> bool:
         app = self.app
+        if chord == Chord(Button.LEFT) and (bars := progress.panel(app)) and bars.click(at):
+            return True
         if (bar := self._bar) and bar.click(chord, at):
             return True
         if self._on_map(chord, at):

@@ -46,6 +46,16 @@ def paste() -> list[str | bytes | Picture]:
     return found
 
 
+def paste_text() -> str:
+    """The copied text; empty if there is none."""
+    if _on_wayland():
+        return os.fsdecode(_read_on_wayland("--type", "text"))
+    kitten = _copykitten()
+    with contextlib.suppress(kitten.CopykittenError):
+        return str(kitten.paste())
+    return ""
+
+
 def _paste(kitten: ModuleType) -> list[str | bytes | Picture]:
     with contextlib.suppress(kitten.CopykittenError):
         if files := _files_in("\n".join(map(str, kitten.paste_paths()))):
@@ -60,19 +70,20 @@ def _paste(kitten: ModuleType) -> list[str | bytes | Picture]:
     return []
 
 
-def _paste_on_wayland() -> list[str | bytes | Picture]:
-    def read(*words: str) -> bytes:
-        try:
-            command = ["wl-paste", "--no-newline", *words]
-            return subprocess.run(command, capture_output=True, timeout=_PATIENCE, check=False).stdout
-        except subprocess.TimeoutExpired:
-            raise ViewerError("cannot paste: the clipboard did not answer") from None
+def _read_on_wayland(*words: str) -> bytes:
+    try:
+        command = ["wl-paste", "--no-newline", *words]
+        return subprocess.run(command, capture_output=True, timeout=_PATIENCE, check=False).stdout
+    except subprocess.TimeoutExpired:
+        raise ViewerError("cannot paste: the clipboard did not answer") from None
 
-    if files := _files_in(os.fsdecode(read("--type", "text/uri-list"))):
+
+def _paste_on_wayland() -> list[str | bytes | Picture]:
+    if files := _files_in(os.fsdecode(_read_on_wayland("--type", "text/uri-list"))):
         return files
-    if picture := read("--type", "image/png") or read("--type", "image"):
+    if picture := _read_on_wayland("--type", "image/png") or _read_on_wayland("--type", "image"):
         return [picture]
-    return _files_in(os.fsdecode(read("--type", "text")))
+    return _files_in(os.fsdecode(_read_on_wayland("--type", "text")))
 
 
 def _files_in(text: str) -> list[str | bytes | Picture]:

@@ -1,4 +1,4 @@
-"""The platform's own dialog for opening files, run as a separate program so that the window goes on."""
+"""The platform's own dialogs for opening and saving. Each is a separate program, so the window goes on."""
 
 import os
 import shutil
@@ -6,11 +6,12 @@ import subprocess
 import sys
 import threading
 from pathlib import Path
+from typing import NamedTuple
 
 from viewer.core.errors import ViewerError
 
 # The folder reaches each script as an argument or a variable, never as part of its text.
-_APPLESCRIPT = """on run arguments
+_OPEN_ON_MACOS = """on run arguments
 set found to ""
 set start to POSIX file (item 1 of arguments) as alias
 repeat with picked in (choose file default location start with multiple selections allowed)
@@ -18,9 +19,15 @@ set found to found & POSIX path of picked & linefeed
 end repeat
 return found
 end run"""
-_POWERSHELL = (
-    "Add-Type -AssemblyName System.Windows.Forms;"
-    "[Console]::OutputEncoding = [Text.UTF8Encoding]::new($false);"
+_SAVE_ON_MACOS = """on run arguments
+set start to POSIX file (item 1 of arguments) as alias
+return POSIX path of (choose file name default location start default name (item 2 of arguments))
+end run"""
+_SAVE_ON_WINDOWS = (
+    "$d = New-Object Windows.Forms.SaveFileDialog; $d.FileName = $env:DDTVIEW_NAME;"
+    "$d.InitialDirectory = $env:DDTVIEW_FOLDER; if ($d.ShowDialog() -eq 'OK') { $d.FileName }"
+)
+_OPEN_ON_WINDOWS = (
     "$d = New-Object Windows.Forms.OpenFileDialog; $d.Multiselect = $true;"
     "$d.InitialDirectory = $env:DDTVIEW_FOLDER; if ($d.ShowDialog() -eq 'OK') { $d.FileNames }"
 )
@@ -28,31 +35,64 @@ _NO_CONSOLE = getattr(subprocess, "CREATE_NO_WINDOW", 0)  # Windows would open o
 _open = threading.Lock()
 
 
+class _Dialog(NamedTuple):
+    commands: list[list[str]]  # of which the first that is installed runs
+    folder: str
+    name: str = ""
+
+
 def choose_files(folder: Path) -> list[str]:
     """Block until the person has chosen. The list is empty if they cancel, or a dialog is open already."""
-    if not _open.acquire(blocking=False):
-        return []
-    try:
-        return _ask(folder)
-    finally:
-        _open.release()
-
-
-def _ask(folder: Path) -> list[str]:
     start = os.path.join(folder.absolute(), "")
     commands = {
-        "darwin": [["osascript", "-e", _APPLESCRIPT, start]],
-        "win32": [["powershell", "-NoProfile", "-STA", "-Command", _POWERSHELL]],
+        "darwin": [["osascript", "-e", _OPEN_ON_MACOS, start]],
+        "win32": [_powershell(_OPEN_ON_WINDOWS)],
     }.get(sys.platform) or [
         ["zenity", "--file-selection", "--multiple", "--separator=\n", f"--filename={start}"],
         ["kdialog", "--multiple", "--separate-output", "--getopenfilename", start],
     ]
-    for command in commands:
+    chosen = _ask_alone(_Dialog(commands, start))
+    if chosen is None:
+        names = " or ".join(command[0] for command in commands)
+        raise ViewerError(f"the open dialog needs {names}; you can also drop files on the window")
+    return chosen
+
+
+def choose_name(suggested: Path) -> list[str] | None:
+    """As `choose_files`, for one file to write. It asks before replacing one. None if there is no dialog."""
+    folder, path = str(suggested.absolute().parent), str(suggested.absolute())
+    commands = {
+        "darwin": [["osascript", "-e", _SAVE_ON_MACOS, folder, suggested.name]],
+        "win32": [_powershell(_SAVE_ON_WINDOWS)],
+    }.get(sys.platform) or [
+        ["zenity", "--file-selection", "--save", "--confirm-overwrite", f"--filename={path}"],
+        ["kdialog", "--getsavefilename", path],
+    ]
+    return _ask_alone(_Dialog(commands, folder, suggested.name))
+
+
+def _powershell(script: str) -> list[str]:
+    start = "Add-Type -AssemblyName System.Windows.Forms;"
+    start += "[Console]::OutputEncoding = [Text.UTF8Encoding]::new($false);"
+    return ["powershell", "-NoProfile", "-STA", "-Command", start + script]
+
+
+def _ask_alone(dialog: _Dialog) -> list[str] | None:
+    if not _open.acquire(blocking=False):
+        return []
+    try:
+        return _ask(dialog)
+    finally:
+        _open.release()
+
+
+def _ask(dialog: _Dialog) -> list[str] | None:
+    """The lines that the dialog prints, or None if none of its commands is installed."""
+    for command in dialog.commands:
         if shutil.which(command[0]):
-            environment = os.environ | {"DDTVIEW_FOLDER": start}
+            environment = os.environ | {"DDTVIEW_FOLDER": dialog.folder, "DDTVIEW_NAME": dialog.name}
             chosen = subprocess.run(
                 command, capture_output=True, env=environment, creationflags=_NO_CONSOLE, check=False
             ).stdout
             return [os.fsdecode(line) for line in chosen.splitlines() if line]
-    names = " or ".join(command[0] for command in commands)
-    raise ViewerError(f"the open dialog needs {names}; you can also drop files on the window")
+    return None

@@ -38,6 +38,7 @@ class Drag(Enum):
     GALLERY = auto()
     SCROLLBAR = auto()
     MAP = auto()
+    CROP = auto()
     DETAILS = auto()
 
 

@@ -1,0 +1,272 @@
+"""Cropping, straightening and "Export as", from the keys and the mouse to the file."""
+
+import os
+import pkgutil
+import sys
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+import toy_models as toys
+from PIL import Image
+from support import SAMPLE, difference, noise
+
+import viewer
+from viewer.core.framing import is_filled
+from viewer.core.geometry import Box
+from viewer.rendering.gpu.shapes import Sprite
+from viewer.window.drawing.overlays import text
+from viewer.window.platform import dialog
+from viewer.window.state import cropping
+from viewer.window.state.export import Export
+from viewer.window.state.typing import Prompt
+
+PIXELS = noise(200, 300)
+DRAWING = "viewer.rendering.export.Drawing.draw"
+choose_name = dialog.choose_name
+
+
+@pytest.fixture(autouse=True)
+def a_folder_and_no_system_dialog(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(dialog, "choose_name", lambda _: None)
+    Image.fromarray(PIXELS).save("a.png")
+
+
+@pytest.fixture
+def opened(viewing):
+    return lambda name="a.png", method="ddt": viewing(name, size=(800, 600), settings=f"method = '{method}'")
+
+
+@pytest.fixture
+def app(opened):
+    return opened()
+
+
+@pytest.fixture
+def push(words):
+    """Click the last thing on the screen that has these words."""
+
+    def click(app, wanted):
+        assert wanted in words(app)
+        size = text.line(wanted, 13).pixels[..., 3] > 0
+        sprites = [s for s in app.control.shapes() if isinstance(s, Sprite)]
+        sprites = [s for s in sprites if np.array_equal(s.bitmap.pixels[..., 3] > 0, size)]
+        app.click((sprites[-1].box.left + 2, sprites[-1].box.top + 8))
+
+    return click
+
+
+def crop(app):
+    return cropping.of(app.state).box
+
+
+def at(app, x, y):
+    """The window's point for one of the upright picture."""
+    across, down, _ = viewer.core.view.to_output(app.state.goal, app.state.picture, app.state.size) @ (
+        x,
+        y,
+        1,
+    )
+    return float(across), float(down)
+
+
+def read(name):
+    return viewer.load(name).pixels
+
+
+def test_a_dragged_crop_is_exported_from_the_file_s_own_pixels(app):
+    app.press("Ctrl+X")
+    app.drag(at(app, 50, 40), at(app, 100, 100), at(app, 170, 130))
+    app.press("Enter", "Enter", "Enter")
+    assert difference(read("a-edited.png"), PIXELS[40:130, 50:170]) == 0
+
+
+def test_a_crop_is_drawn_in_any_direction_resized_and_moved_but_stays_on_the_picture(app):
+    app.press("Ctrl+X")
+    app.drag(at(app, 200, 150), at(app, 100, 50))
+    assert crop(app) == Box(100, 50, 200, 150)
+    app.drag(at(app, 100, 90), at(app, 80, 10))
+    assert crop(app) == Box(80, 50, 200, 150)
+    app.drag(at(app, 200, 150), at(app, 900, 170))
+    assert crop(app) == Box(80, 50, 300, 170)
+    app.drag(at(app, 150, 100), at(app, -500, 110))
+    assert crop(app) == Box(0, 60, 220, 180)
+
+
+def test_a_proportion_holds_through_a_drag(app, push):
+    app.press("Ctrl+X")
+    push(app, "1:1")
+    assert crop(app) == Box(50, 0, 250, 200)
+    app.drag(at(app, 250, 200), at(app, 150, 60))
+    assert crop(app) == Box(50, 0, 150, 100)
+    push(app, "3:2")
+    app.press("x")
+    assert crop(app).size == (133, 200)
+
+
+def test_straightening_goes_in_tenths_and_leaves_no_background(opened, words):
+    Image.new("RGB", (300, 200), "white").save("white.png")
+    app = opened("white.png")
+    app.press("Ctrl+L", "Shift+Left", "Shift+Left", "Left", "Left", "Left", "Right")
+    assert " +2.2°" in words(app)
+    app.press("Enter", "Enter", "Enter")
+    result = read("white-edited.png")
+    assert result.min() == 255
+    assert result.shape[:2] == pytest.approx(
+        (189, 293), abs=2
+    )  # (200 cos - 300 sin, 300 cos - 200 sin) / cos 2a
+
+
+def test_a_drag_straightens_and_no_crop_can_then_reach_the_background(app):
+    app.press("Ctrl+L")
+    app.drag((300, 200), (551, 200))
+    assert app.state.goal.rotate == -10
+    app.press("Ctrl+X")
+    for start, end in (((5, 5), (795, 450)), ((400, 250), (0, 0)), ((790, 10), (300, 300))):
+        before = crop(app)
+        app.drag(start, end)
+        assert crop(app) != before and is_filled(crop(app), app.state.goal, app.state.picture)
+
+
+def test_while_cropping_no_key_leaves_the_picture_or_changes_its_file(opened):
+    Image.fromarray(PIXELS).save("b.png")
+    app = opened()
+    app.press("Ctrl+X", "Space", "End", "Delete", "Esc")
+    assert (app.name, app.state.modes, app.state.quitting) == ("a.png", (), False)
+    assert os.path.exists("a.png")
+
+
+def test_a_crop_does_not_pass_to_another_picture(app):
+    app.press("Ctrl+X", "Enter")
+    app.open([SAMPLE])
+    app.settle()
+    assert app.state.modes == ()
+
+
+def test_an_export_is_what_render_gives_whatever_the_zoom_tilt_and_lens(opened, push):
+    app = opened(method="lanczos")
+    app.press("h", "r", "+", "w", "l", "Ctrl+E")
+    push(app, "3×")
+    app.press("Enter", "Enter")
+    expected = viewer.render(PIXELS, viewer.View(3, -90, flip="h"), method="lanczos")
+    assert difference(read("a-edited.png"), expected) <= 1
+
+
+def test_a_model_enlarges_an_export(opened):
+    app = opened(method=toys.inverter(Path("negative.onnx").absolute()))
+    app.press("Ctrl+E", "Right", "Enter", "Enter")
+    assert difference(read("a-edited.png"), toys.repeated(255 - PIXELS, 2)) == 0
+
+
+@pytest.mark.parametrize(("size", "mailed"), [((3200, 40), (1600, 20)), ((90, 60), (90, 60))])
+def test_for_mail_shrinks_but_never_enlarges(opened, size, mailed):
+    Image.new("L", size).save("b.png")
+    opened("b.png").press("Ctrl+E", "Left", "Enter", "Enter")
+    assert Image.open("b-edited.png").size == mailed
+
+
+def test_a_jpeg_is_restored_if_asked_at_the_chosen_quality_and_keeps_its_credits(opened, push):
+    tags = Image.Exif()
+    tags[315] = "An Author"
+    tags.get_ifd(0x8825)[1] = "N"
+    Image.open(SAMPLE).convert("RGB").crop((200, 100, 296, 164)).save("b.jpg", quality=20, exif=tags)
+    app = opened("b.jpg")
+    app.press("Ctrl+E")
+    push(app, "70")
+    app.press("Enter", "Enter")
+    Image.open("b.jpg").save("c.jpg", quality=70)
+    result = Image.open("b-edited.jpg")
+    assert result.quantization == Image.open("c.jpg").quantization
+    assert result.getexif()[315] == "An Author" and not result.getexif().get_ifd(0x8825)
+
+    for answer, expected in (("Yes", viewer.restore("b.jpg")), ("No", read("b.jpg"))):
+        app.press("Ctrl+E")
+        push(app, answer)
+        push(app, "PNG")
+        app.press("Enter", *answer, "Enter")
+        assert difference(read(f"{answer}.png"), expected) == 0
+
+
+@pytest.mark.parametrize(("typed", "name"), [("q é.v2", "q é.v2.png"), ("b.TIF", "b.TIF"), ("-", "-.png")])
+def test_the_typed_name_is_used_and_its_suffix_decides(app, typed, name):
+    app.press("Ctrl+E", "Enter", "Ctrl+A", *typed, "Enter")
+    assert difference(read(name), PIXELS) == 0
+
+
+def test_a_file_is_replaced_only_after_a_question(app, words):
+    Path("b.png").write_text("mine")
+    app.press("Ctrl+E", "Enter", "b", "Enter")
+    assert "b.png exists. Replace it?" in words(app) and Path("b.png").read_text() == "mine"
+    app.press("Enter")
+    assert difference(read("b.png"), PIXELS) == 0
+
+
+@pytest.mark.parametrize(
+    ("typed", "cause"), [("a", "the original"), ("no/b", "no such folder"), ("a/", "name")]
+)
+def test_a_name_that_will_not_do_gets_one_line_and_can_be_mended(app, typed, cause):
+    app.press("Ctrl+E", "Enter", "Ctrl+A", *typed, "Enter")
+    (line,) = app.messages
+    assert cause in line and app.state.mode(Prompt).line.text == typed
+    assert os.listdir() == ["a.png"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="stands in for zenity")
+@pytest.mark.parametrize("answer", ["b.png", "b", ""])
+def test_the_system_s_dialog_names_the_file(app, tmp_path, monkeypatch, answer):
+    zenity = tmp_path / "zenity"
+    zenity.write_text(f'#!/bin/sh\necho "$@" > asked\necho {answer and tmp_path / answer}')
+    zenity.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setattr(dialog, "choose_name", choose_name)
+    Path("b.png").write_text("mine")
+    app.press("Ctrl+E", "Enter")
+    assert "--save" in (asked := Path("asked").read_text()) and str(tmp_path / "a-edited.png") in asked
+    # It has asked about replacing only the very name that it gave.
+    assert (Path("b.png").read_bytes() != b"mine") == (answer == "b.png")
+    assert app.state.mode(Export if answer == "" else Prompt) or answer == "b.png"
+
+
+@pytest.fixture(params=[DRAWING, "viewer.images.save._fitted"])
+def stalled(request, app, monkeypatch):
+    """An export that stands in its drawing, or in its writing, until the event is set."""
+    begun, gate = threading.Event(), threading.Event()
+    owner, _, name = request.param.rpartition(".")
+    real = getattr(pkgutil.resolve_name(owner), name)
+    monkeypatch.setattr(request.param, lambda *a, **k: (begun.set(), gate.wait(), real(*a, **k))[2])
+    app.press("Ctrl+E", "Enter")
+    app.key("Enter")
+    while not begun.wait(0.01):
+        app.tick()
+    yield gate
+    gate.set()
+
+
+def test_an_export_shows_progress_and_esc_cancels_it_leaving_no_file(app, stalled, words):
+    assert any(line.endswith("ing a-edited.png") for line in words(app))
+    app.key("Esc")
+    stalled.set()
+    app.settle()
+    assert (os.listdir(), app.messages, app.state.quitting) == (["a.png"], [], False)
+
+
+def test_quitting_finishes_an_export_that_is_being_written_and_says_if_one_is_lost(app, stalled, monkeypatch):
+    monkeypatch.setattr("viewer.window.files.exports.PATIENCE", 0)
+    writing = app.exports.running.drawn.is_set()
+    app.exports.close()
+    stalled.set()
+    app.tasks.close()
+    app.tasks.wait()
+    assert sorted(os.listdir()) == ["a-edited.png"] * writing + ["a.png"]
+    assert app.messages == ["a-edited.png was not exported: the window was closed first"] * (not writing)
+
+
+@pytest.mark.parametrize("stalled", [DRAWING], indirect=True)
+def test_a_file_that_takes_the_name_meanwhile_is_kept(app, stalled):
+    Path("a-edited.png").write_text("mine")
+    stalled.set()
+    app.settle()
+    assert Path("a-edited.png").read_text() == "mine"
+    assert difference(read("a-edited-2.png"), PIXELS) == 0

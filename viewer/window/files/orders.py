@@ -1,0 +1,63 @@
+"""An order for a finished picture: checking its name, and carrying it out. All of it runs on workers."""
+
+import os
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from viewer.core.errors import ViewerError
+from viewer.core.workers import checkpoint
+from viewer.images.readers.identify import PICTURE_SUFFIXES
+from viewer.images.save import OutputPage, check_writable, save_pages
+from viewer.images.writers.formats import WRITERS
+from viewer.images.writers.labels import Label
+from viewer.rendering.drawing import check_size
+from viewer.rendering.export import Recipe, finished_page
+from viewer.window.browsing.entries import Loaded
+from viewer.window.files.exporting import free_name, name_for, write_new
+
+
+class Order(NamedTuple):
+    loaded: Loaded
+    recipe: Recipe
+    folder: Path  # where a bare name lies
+    suffix: str  # for a name that has none
+    max_pixels: int
+
+    def suggested_path(self) -> Path:
+        return free_name(name_for(self.loaded.entry, self.folder, "edited", self.suffix))
+
+    def path_for(self, name: str) -> tuple[Path, bool]:
+        """The path that a name means, and whether a file is there. Raises ViewerError if it will not do."""
+        if "\0" in name or not os.path.basename(name):
+            raise ViewerError(f"{name}: this is not a file's name")
+        path = self.folder / os.path.expanduser(name)
+        if path.suffix.lower() not in {*WRITERS, *PICTURE_SUFFIXES}:
+            path = Path(f"{path}{self.suffix}")
+        _, size = self.recipe.framing.placed(self.loaded.size)
+        check_size(size, self.max_pixels)
+        check_writable(path, size)
+        source = self.loaded.entry.source.path
+        if source and os.path.exists(source) and os.path.exists(path) and source.samefile(path):
+            raise ViewerError(f"{path}: will not replace the original; give the export another name")
+        return path, os.path.lexists(path)
+
+    def carry_out(self, path: Path, replaces: bool, on_drawn: Callable[[], None]) -> Path:
+        """Write the picture and return its path, which is numbered if another file has taken it meanwhile."""
+        picture = self.loaded.whole(self.max_pixels).picture
+        page = finished_page(picture, Label(picture.metadata.for_copy()), self.recipe, self.max_pixels)
+        on_drawn()
+        checkpoint(1)
+
+        def write(path: Path) -> None:
+            save_pages(_unless_cancelled(page), path)
+
+        if not replaces:
+            return write_new(path, write)
+        write(path)
+        return path
+
+
+def _unless_cancelled(page: OutputPage) -> Iterator[OutputPage]:
+    yield page
+    checkpoint()  # The page is now encoded, but the file has not yet taken its name.
