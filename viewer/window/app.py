@@ -11,7 +11,7 @@ from viewer.rendering.appearance import Colour
 from viewer.window.browsing.arrival import arrived
 from viewer.window.browsing.document import Document
 from viewer.window.browsing.entries import Entry, Loaded, Prepare
-from viewer.window.browsing.listing import Listing, place_after
+from viewer.window.browsing.listing import Listing
 from viewer.window.browsing.sources import Named
 from viewer.window.drawing.frame import Frame
 from viewer.window.files.exports import Exports
@@ -62,7 +62,9 @@ class App:
 
     @property
     def selection(self) -> list[Entry]:
-        """The entries that a culling key is aimed at."""
+        """The entries that a culling key is aimed at, in the list's order."""
+        if (cells := self.state.gallery) and cells.marked:
+            return [entry for entry in self.library.entries if entry in cells.marked]
         return [self.entry] if self.entry else []
 
     def change(self, state: State) -> None:
@@ -112,10 +114,8 @@ class App:
         self.models.load_for(self.state)
         revealed = self.library.update(now)
         if (cells := self.state.gallery) and (revealed or self.library.entries != listed):
-            place = (
-                self.library.index if revealed else place_after(listed, cells.selected, self.library.entries)
-            )
-            self._state = gallery.relisted(self.state, len(self.library.entries), place)
+            place = self.library.index if revealed else self.library.listing.place_of(listed, cells.selected)
+            self._state = gallery.relisted(self.state, self.library.entries, place)
         slide_ends = now >= self._next_slide
         if slide_ends:
             self.library.step(1)

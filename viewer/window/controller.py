@@ -116,7 +116,7 @@ class Controller:
         entry, player, count = app.entry, app.document.player, len(app.library.entries)
         if entry is None:
             return "ddtview"
-        name = printable(app.library.name_of(entry)) + f" ({app.index + 1}/{count})" * (count > 1)
+        name = printable(app.library.title_of(entry)) + f" ({app.index + 1}/{count})" * (count > 1)
         if app.state.gallery:
             facts = ["gallery"]
         elif app.loaded and app.loaded.entry is entry:

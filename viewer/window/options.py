@@ -129,7 +129,7 @@ def read_options(
 
     skipped = (*settings.move_to.values(), *settings.copy_to.values())
     listing = first_listing(
-        sources or [Entry(FileSource(SAMPLE))], settings.sort, settings.recursive, skipped
+        sources or [Entry(FileSource(SAMPLE))], settings.sort, settings.recursive, skipped, settings.pairs
     )
     first = sources[0] if sources else None
     white = white_level(first.pixels.dtype) if isinstance(first, Picture) else 255

@@ -1,6 +1,7 @@
 """A model-based test of culling: keys, frames, jobs, failures and other programs, in a seeded random order.
 
-Each picture is one flat grey, which names it wherever it goes and however it is turned.
+Each file is one flat grey, which names it wherever it goes and however it is turned. That goes for raw files
+and sidecars too, which are JPEGs under other suffixes.
 """
 
 import io
@@ -15,12 +16,17 @@ from PIL import Image
 
 from viewer.core.workers import Lane, Tasks
 from viewer.window.files.file_ops import SEEING
+from viewer.window.state.state import Gallery
+from viewer.window.state.typing import Prompt
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="would use the person's own trash")
 
 SETTINGS = "recursive = true\n[copy_to]\n5 = 'best'\n[move_to]\n6 = 'rest'"
 CULLING = ("Delete", "5", "6", "Ctrl+Shift+s")
 OTHER_KEYS = ("Right", "Right", "Left", "End", "Enter", "r", "r", "o", "F5", "Ctrl+z", "Ctrl+z")
+SHOOT_KEYS = ("F2", "F2", "Ctrl+j", "Enter", "Ctrl+a", "Shift+Right", "Shift+Left")
+TYPING = ("x", "y", "Enter", "Enter")
+COMPANIONS = ((), (".nef",), (".xmp",), (".nef", ".xmp"))
 
 
 class SteppedTasks(Tasks):
@@ -50,40 +56,64 @@ def contents(*folders):
 
 
 class World:
-    def __init__(self, viewing, folder, trash, seed):
+    def __init__(self, viewing, folder, trash, seed, shoot):
         self.chance = random.Random(seed)
         self.folder, self.trash = folder, trash
         self.greys = set()  # of the pictures that must still exist
         self.made = 0
+        self.other_keys = OTHER_KEYS + SHOOT_KEYS * shoot
+        self.families = []  # the greys of each picture and its companions
+        self.marked = {}  # for each marked entry, the greys that the person may take it for
         for _ in range(6):
             self.write()
+            first = self.made
+            for suffix in self.chance.choice(COMPANIONS) if shoot else ():
+                self.write(folder / f"{first}{suffix}")
+            self.families.append(set(range(first, self.made + 1)))
         self.tasks = SteppedTasks()
-        self.app = viewing(folder, size=(640, 480), settings=SETTINGS, tasks=self.tasks)
+        self.app = viewing(
+            folder, size=(320, 240) if shoot else (640, 480), settings=SETTINGS, tasks=self.tasks
+        )
         self.seen, self.seen_since = self.on_screen(), -1.0
-        self.aimed_at = {}  # for each job that a culling key queued, the grey that the person was looking at
+        self.aimed_at = {}  # for each job that a culling key queued, the greys that the person was looking at
         self.changes = 0
 
     def write(self, path=None):
         self.made += 1
         path = path or self.folder / f"{self.made}.jpg"
-        Image.new("L", (16, 8), self.made).save(path, quality=100)
+        Image.new("L", (16, 8), self.made).save(path, "JPEG", quality=100)
         os.utime(path, (0, 1e9 + self.made))
         self.greys.add(self.made)
 
     def on_screen(self):
-        """The grey that the frame shows as chosen, from its pixels."""
+        """The greys that the frame shows as chosen, from its pixels."""
         app = self.app
         if not app.state.gallery:
-            return next((int(pane.scene.stored.flat[0]) for pane in app.control.frame().panes), None)
-        made = app.control.modes.top.thumbnails.ready.get(app.entry)
-        return made and made.bitmap and int(made.bitmap.pixels.flat[0])
+            return {int(pane.scene.stored.flat[0]) for pane in app.control.frame().panes[:1]}
+        return set().union(*self.marked.values()) if app.state.gallery.marked else self.thumbnail(app.entry)
+
+    def thumbnail(self, entry):
+        made = self.app.control.modes._mode((Gallery,)).thumbnails.ready.get(entry)
+        return {int(made.bitmap.pixels.flat[0])} if made and made.bitmap else set()
+
+    def follow_the_marks(self):
+        """A marked entry stands for the file that had its name when it was marked, or for its thumbnail."""
+        app = self.app
+        cells = app.control.modes._mode((Gallery,))
+        marked = app.selection if app.state.gallery and app.state.gallery.marked else []
+        self.marked = {entry: self.marked[entry] for entry in marked if entry in self.marked}
+        for entry in marked if marked and cells.targets() else ():
+            path = entry.source.path
+            greys = self.marked.setdefault(entry, {grey_of(path.read_bytes())} if path.exists() else set())
+            greys |= self.thumbnail(entry) if entry in cells._visible() else set()
 
     def press(self, key):
         before = set(self.tasks._unfinished())
+        key = self.chance.choice(TYPING) if self.app.state.mode(Prompt) and key != "Esc" else key
         self.app.key(key)
         self.app.control.keyboard.release(key)
         for task in set(self.tasks._unfinished()) - before:
-            if task.lane is Lane.FILES and key in CULLING:
+            if task.lane is Lane.FILES and key != "Ctrl+z":
                 assert self.app.now >= self.seen_since + SEEING, "the picture had only just appeared"
                 self.aimed_at[task] = self.seen
 
@@ -91,6 +121,7 @@ class World:
         app = self.app
         app.now += self.chance.choice([0, 0.01, 0.1, 0.3, 0.3, 2])
         app.control.advance(app.now)
+        self.follow_the_marks()
         if self.chance.random() < 0.9:
             app.control.drawn(app.now)
             if self.on_screen() != self.seen:
@@ -108,21 +139,31 @@ class World:
         assert self.greys <= set(map(grey_of, after.values())), "a picture is lost"
         touched = {grey_of(data) for _, data in before.items() ^ after.items()}
         if task in self.aimed_at:
-            assert touched <= {self.aimed_at[task]}, "a key took a picture that was not on the screen"
+            seen = {
+                path.with_suffix("") for path, data in before.items() if grey_of(data) in self.aimed_at[task]
+            }
+            allowed = {grey_of(data) for path, data in before.items() if path.with_suffix("") in seen}
+            assert touched <= allowed, "a key took a picture that was not on the screen"
             self.changes += bool(touched)
         elif task.lane is not Lane.FILES:
             assert not touched
 
+    def check_that_companions_are_together(self):
+        shots = {}
+        for path, data in contents(self.folder).items():
+            shots.setdefault(path.with_suffix(""), set()).add(grey_of(data))
+        assert all(greys in self.families for greys in shots.values())
+
     def meddle(self):
         """Do what another program might, to the open file more often than not."""
-        paths = sorted(self.folder.rglob("*.jpg"))
+        paths = sorted(contents(self.folder))
         shown = self.app.entry and self.app.entry.source.path
         if not paths:
             return self.write()
         path = shown if shown in paths and self.chance.random() < 0.6 else self.chance.choice(paths)
         deed = self.chance.choice(["add", "rename", "displace", "overwrite", "take a name"])
         if deed in ("rename", "displace"):
-            path.rename(self.folder / f"renamed-{self.chance.getrandbits(32)}.jpg")
+            path.rename(self.folder / f"renamed-{self.chance.getrandbits(32)}{path.suffix}")
         if deed == "overwrite":
             self.greys.discard(grey_of(path.read_bytes()))
         if deed in ("displace", "overwrite"):
@@ -135,28 +176,33 @@ class World:
     def run(self, steps, meddling):
         moves = {
             lambda: self.press(self.chance.choice(CULLING)): 2,
-            lambda: self.press(self.chance.choice(OTHER_KEYS)): 2,
+            lambda: self.press(self.chance.choice(self.other_keys)): 2,
             self.turn_the_loop: 7,
             self.perform_a_job: 10,
             self.meddle: meddling,
         }
         for move in self.chance.choices(list(moves), list(moves.values()), k=steps):
             move()
+            if move == self.perform_a_job and not meddling:
+                self.check_that_companions_are_together()
         self.app.settle()
         assert self.changes and not self.app.files.busy
 
     def undo_everything(self):
+        if self.app.state.mode(Prompt):
+            self.press("Esc")
         for _ in range(self.changes + 1):
             self.press("Ctrl+z")
             self.app.settle()
 
 
-@pytest.fixture
-def world(viewing, tmp_path, a_home_of_its_own):
+@pytest.fixture(params=[False, True], ids=["pictures", "a shoot"])
+def world(request, viewing, tmp_path, a_home_of_its_own):
     made = []
     yield (
         lambda seed: (
-            made.append(World(viewing, tmp_path, a_home_of_its_own / "data/Trash/files", seed)) or made[0]
+            made.append(World(viewing, tmp_path, a_home_of_its_own / "data/Trash/files", seed, request.param))
+            or made[0]
         )
     )
     made[0].tasks.wait()

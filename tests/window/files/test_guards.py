@@ -263,7 +263,7 @@ def test_after_a_step_of_several_files_is_undone_the_next_undo_takes_the_step_be
     app.press("Delete")
     app.files.drawn({entry: entry.source.stamp() for entry in app.library.entries}, 0)
     app.files.advance(1)
-    app.files.change(app.library.entries, changes.trashed)
+    app.files.send(dict.fromkeys(app.library.entries, changes.trashed))
     app.settle()
     assert names(folder) == []
     app.press("Ctrl+z")

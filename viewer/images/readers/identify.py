@@ -123,6 +123,7 @@ def _suffixes(*formats: Format) -> frozenset[str]:
 
 
 PICTURE_SUFFIXES = _suffixes(*FORMATS, _OTHERS)
+RAW_SUFFIXES = _suffixes(_RAW)
 
 
 def identify(source: Source, file: BinaryIO) -> Reader:
@@ -133,7 +134,7 @@ def identify(source: Source, file: BinaryIO) -> Reader:
         raise ViewerError(f"{source.name}: the file is empty")
     found = next((each for each in FORMATS if each.matches(head)), _OTHERS)
     # Most raw files are TIFFs whose first page is only a thumbnail, and some have no signature at all.
-    if found in (_TIFF, _OTHERS) and source.suffix in _suffixes(_RAW):
+    if found in (_TIFF, _OTHERS) and source.suffix in RAW_SUFFIXES:
         found = _RAW
     if found.name == "gzip" and source.suffix in _suffixes(_SVG):
         found = _SVG

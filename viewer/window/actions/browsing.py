@@ -43,6 +43,14 @@ def toggle_slideshow(app: App) -> None:
     app.note(f"slideshow {'on' if app.state.slideshow else 'off'}")
 
 
+def switch_raw(app: App) -> None:
+    listing = app.library.listing
+    if app.entry and app.entry in listing.partners:
+        app.library.edit(listing.switched(app.entry))
+    else:
+        app.note("this picture is not half of a RAW+JPEG pair")
+
+
 def open_gallery(app: App) -> None:
     if app.library.entries:
         app.change(gallery.opened(app.state, len(app.library.entries), app.library.index))

@@ -10,13 +10,18 @@ from viewer.images.turn import is_turned
 from viewer.window.actions.action import Action
 from viewer.window.app import App
 from viewer.window.files import changes
-from viewer.window.files.file_ops import Change
+from viewer.window.files.together import Make
 
 
-def changing(name: str, label: str, keys: str, make: Callable[[Path], Change]) -> Action:
-    """An action that changes each selected file with `make`."""
+def changing(name: str, label: str, keys: str, make: Make) -> Action:
+    """An action that changes each selected file and its companions with `make`."""
     return Action(
-        name, label, keys, lambda app: app.files.change(app.selection, make), in_gallery=True, exact=True
+        name,
+        label,
+        keys,
+        lambda app: app.files.send(dict.fromkeys(app.selection, make)),
+        in_gallery=True,
+        exact=True,
     )
 
 
@@ -35,7 +40,7 @@ def save_rotation(app: App) -> None:
     if view.rotate % 90 or not is_turned(view):
         app.note("only quarter turns and flips can be saved" if view.rotate % 90 else "it is not turned")
     elif path and loaded.picture.format in ("JPEG", "MPO") and not loaded.page:
-        app.files.change([loaded.entry], partial(changes.rotated, view), saved)
+        app.files.change(loaded.entry, partial(changes.rotated, view), saved)
     else:
         folder = path.parent if path else app.settings.save_folder
         export(app, partial(exporting.save_turned, loaded, view, folder, app.document.max_pixels))

@@ -6,7 +6,7 @@ from functools import partial
 from viewer.window.actions import files, models
 from viewer.window.actions.action import Action, Group
 from viewer.window.actions.methods import BY_NAME
-from viewer.window.actions.table import ACTIONS, GALLERY, GROUPS, QUIT
+from viewer.window.actions.table import ACTIONS, GALLERY, GALLERY_GESTURES, GROUPS, QUIT
 from viewer.window.files import changes
 from viewer.window.settings.chords import Button, Chord, Key, parse_chord
 from viewer.window.settings.values import Settings
@@ -48,7 +48,7 @@ class Keymap:
         self._chords |= {action.name: () for action in groups[-2].actions}
         if in_gallery:
             shared = (Group(g.title, tuple(a for a in g.actions if a.in_gallery)) for g in groups)
-            groups = [Group("Gallery", GALLERY), *shared]
+            groups = [Group("Gallery", GALLERY, GALLERY_GESTURES), *shared]
         self.groups = tuple(group for group in groups if group.actions)
         self.actions = {action.name: action for group in self.groups for action in group.actions}
         self.bound = {chord: self.actions[name] for name in self.actions for chord in self._chords[name]}

@@ -6,7 +6,17 @@ from functools import partial
 
 from viewer.rendering.appearance import Channel
 from viewer.rendering.wireframe import Wires
-from viewer.window.actions import browsing, comparing, editing, files, inspecting, methods, tours
+from viewer.window.actions import (
+    browsing,
+    comparing,
+    editing,
+    files,
+    filing,
+    inspecting,
+    methods,
+    selecting,
+    tours,
+)
 from viewer.window.actions.action import Action, Gesture, Group, always, change, move
 from viewer.window.files import changes
 from viewer.window.settings.values import Order
@@ -69,6 +79,8 @@ _BROWSE = (
     Action("first_file", "first file", "Home", lambda app: app.library.go(0, 1)),
     Action("last_file", "last file", "End", lambda app: app.library.go(-1, -1)),
     Action("gallery", "gallery", "Enter", browsing.open_gallery),
+    Action("select_all", "select all in the gallery", "Ctrl+A", selecting.select_all, in_gallery=True),
+    Action("switch_raw", "switch RAW and JPEG", "Ctrl+J", browsing.switch_raw),
     _paging("next_page", "next page or frame", ". PageDown", 1),
     _paging("previous_page", "previous page or frame", ", PageUp", -1),
     Action("pause", "pause an animation", "p", browsing.pause),
@@ -82,6 +94,9 @@ _ORDER = (
 _FILES = (
     Action("open", "open", "Ctrl+O", files.choose_files, in_gallery=True),
     files.changing("trash", "move to the trash", "Delete", changes.trashed),
+    Action("rename", "rename", "F2", filing.rename, in_gallery=True, exact=True),
+    Action("move_to_folder", "move to…", "F7", partial(filing.send, "Move", changes.moved), in_gallery=True),
+    Action("copy_to_folder", "copy to…", "F8", partial(filing.send, "Copy", changes.copied), in_gallery=True),
     Action("undo", "undo", "Ctrl+Z", lambda app: app.files.undo(), in_gallery=True, exact=True),
     Action("copy", "copy the picture", "Ctrl+C", files.copy_picture),
     Action("paste", "paste", "Ctrl+V", files.paste, in_gallery=True),
@@ -232,4 +247,9 @@ GALLERY = (
     change("zoom_in", "larger thumbnails", "", lambda s: gallery.resized_thumbnails(s, 1)),
     change("zoom_out", "smaller thumbnails", "", lambda s: gallery.resized_thumbnails(s, -1)),
     Action("gallery", "show the picture", "", browsing.open_selected),
+)
+GALLERY_GESTURES = (
+    Gesture("Shift+arrows", "select a range"),
+    Gesture("Shift+click", "select a range"),
+    Gesture("Ctrl+click", "select one more, or fewer"),
 )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from viewer.core.workers import Batch, Lane, Tasks
 from viewer.window.browsing.entries import Entry
-from viewer.window.browsing.listing import Listing, place_after, rescanned
+from viewer.window.browsing.listing import Listing, rescanned
 from viewer.window.browsing.naming import distinct_names
 from viewer.window.browsing.sources import FileSource
 
@@ -52,6 +52,10 @@ class Library:
             self._named, self._names = self.listing, distinct_names(self.entries)
         return self._names.get(entry, entry.name)
 
+    def title_of(self, entry: Entry) -> str:
+        """The entry's name, with the mark of a pair if it is one."""
+        return self.name_of(entry) + f" ({self.listing.label(entry)})" * (entry in self.listing.partners)
+
     def own_path(self, entry: Entry) -> Path | None:
         """The entry's file, if it is the person's own: not the sample, a pipe or a pasted picture."""
         file = self.listing.files.get(entry.source.path) if entry.source.path else None
@@ -62,6 +66,7 @@ class Library:
         self.listing = listing
         self._awaited: Path | None = None
         self._missed: Entry | None = None
+        self._bad_halves: set[Entry] = set()  # of pairs
         self._steps_ahead = 0  # taken before the folder was listed
         self.go(0)
         self.edit(listing)
@@ -79,7 +84,12 @@ class Library:
             self._steps_ahead += files
 
     def pass_over(self) -> bool:
-        """Go on from a bad entry. Returns False once all have been tried."""
+        """Go on from a bad entry, first to its partner. Returns False once all have been tried."""
+        partner = self.listing.partners.get(entry := self.entries[self.index])
+        if partner and partner not in self._bad_halves:
+            self._bad_halves.add(entry)
+            self.edit(self.listing.switched(entry))
+            return True
         if self._tries <= 0:
             return False
         self._tries -= 1
@@ -113,6 +123,8 @@ class Library:
             self._steps_ahead = 0
         if file := self._awaited and self.listing.files.get(self._awaited):
             self._awaited = None
+            if file.entry not in self.entries:
+                self.edit(self.listing.switched(self.listing.partners[file.entry]))
             self.go(self.entries.index(file.entry))
         return bool(file)
 
@@ -130,7 +142,7 @@ class Library:
 
     def _adopt(self, listing: Listing) -> None:
         entry = self.entry
-        self.index = place_after(self.entries, self.index, listing.entries)
+        self.index = listing.place_of(self.entries, self.index)
         self.listing = listing
         if self.entry is not entry:
             self.go(self.index)

@@ -5,7 +5,7 @@ import math
 import os
 import random
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -16,6 +16,7 @@ from viewer.images import load as loader
 from viewer.images.archives import is_archive
 from viewer.images.folders import NaturalKey, list_folder, natural_key
 from viewer.window.browsing.entries import Entry
+from viewer.window.browsing.pairs import is_raw, pair_label, pairs_among
 from viewer.window.browsing.sources import FileSource, Named, Stamp, source_of, sources_in
 from viewer.window.settings.values import Order
 
@@ -40,7 +41,7 @@ class _ListedFile(NamedTuple):
 
 @dataclass(frozen=True)
 class Listing:
-    """What was named, and what was last found of it. Only `rescanned` and `first_listing` touch the disk."""
+    """What was named, and what was last found of it. Only scans and `is_current` touch the disk."""
 
     named: tuple[Path | Entry, ...]  # files, and what has no file
     folders: frozenset[Path]  # those of `named` that are folders
@@ -54,6 +55,9 @@ class Listing:
     # When each folder changed; None if that is not to be trusted.
     watched: dict[Path, int | None] | None = None
     complete: bool = False  # until the first scan
+    pairing: bool = True  # A raw file and its JPEG take one place in `entries`.
+    partners: dict[Entry, Entry] = field(default_factory=dict)  # each half of such a pair, by the other
+    raws_shown: frozenset[Entry] = frozenset()  # the raw files that hold their pair's place
 
     def sorted_by(self, order: Order) -> "Listing":
         """A copy that the next scan puts in this order. Each random order is a new one."""
@@ -63,28 +67,61 @@ class Listing:
         """A copy that the next scan reads again, whatever the folders' times say."""
         return replace(self, watched=None)
 
-    def without(self, entry: Entry) -> "Listing":
-        files = {path: file for path, file in self.files.items() if file.entry is not entry}
+    def without(self, entries: Collection[Entry]) -> "Listing":
+        """A copy that lacks these entries and their partners."""
+        gone = {*entries, *map(self.partners.get, entries)}
+        files = {path: file for path, file in self.files.items() if file.entry not in gone}
         return replace(
-            self, entries=[each for each in self.entries if each is not entry], files=files, watched=None
+            self, entries=[each for each in self.entries if each not in gone], files=files, watched=None
         )
+
+    def switched(self, entry: Entry) -> "Listing":
+        """A copy in which the entry's partner has its place."""
+        partner = self.partners[entry]
+        raws = self.raws_shown - {entry} if entry in self.raws_shown else self.raws_shown | {partner}
+        entries = [partner if each is entry else each for each in self.entries]
+        return replace(self, entries=entries, raws_shown=raws)
+
+    def label(self, entry: Entry) -> str:
+        """The mark of a pair, such as "RAW+JPEG". It is empty for any other entry."""
+        return pair_label(entry.name, self.partners[entry].name) if entry in self.partners else ""
+
+    def place_of(self, before: Sequence[Entry], index: int) -> int:
+        """Where `before[index]` or its partner is now; if it has gone, the next that is left, or the last."""
+        places = {
+            each: place
+            for place, entry in enumerate(self.entries)
+            for each in (entry, self.partners.get(entry))
+        }
+        return next(
+            (places[entry] for entry in before[index:] if entry in places), max(0, len(self.entries) - 1)
+        )
+
+    def is_current(self, path: Path) -> bool:
+        """Whether the disk has the file that was listed under this name. It may block."""
+        return path in self.files and self.files[path].identity == _identity(path)
 
     def of_others(self, sources: Sequence[Named | Entry]) -> "Listing":
         """A first listing of other sources, by the same rules."""
-        return first_listing(sources, self.order, self.recursive, self.skipped)
+        return first_listing(sources, self.order, self.recursive, self.skipped, self.pairing)
 
 
 def first_listing(
-    sources: Sequence[Named | Entry], order: Order | None, recursive: bool, skipped: tuple[Path, ...] = ()
+    sources: Sequence[Named | Entry],
+    order: Order | None,
+    recursive: bool,
+    skipped: tuple[Path, ...] = (),
+    pairing: bool = True,
 ) -> Listing:
     """List the sources, or raise ViewerError. A single file's folder is left to the first rescan."""
     named = tuple(each for source in sources for each in _named(source))
     folders = frozenset(each for each in named if isinstance(each, Path) and os.path.isdir(each))
-    listing = Listing(named, folders, order, recursive, skipped, [])
+    listing = Listing(named, folders, order, recursive, skipped, [], pairing=pairing)
     first = named[0]
     if len(named) == 1 and isinstance(first, Path) and os.path.isfile(first):
         file = _ListedFile(Entry(FileSource(first)), _identity(first))
-        return replace(listing, entries=[file.entry], files={first: file}, siblings=True)
+        raws = frozenset([file.entry] if is_raw(first) else [])
+        return replace(listing, entries=[file.entry], files={first: file}, siblings=True, raws_shown=raws)
     listing = rescanned(listing)
     if not listing.entries:
         assert isinstance(first, Path)
@@ -101,25 +138,27 @@ def rescanned(listing: Listing) -> Listing:
     scan = _Scan(listing)
     named = tuple(scan.followed(each) for each in listing.named)
     found = [each for source in named for each in scan.under(source)]
+    pairs = pairs_among(path for path, file in scan.files.items() if file.identity and listing.pairing)
+    raws = {scan.files[jpeg].entry: scan.files[raw].entry for jpeg, raw in pairs.items()}
+    hidden = set(pairs.values())
+    found = [
+        each for each in found if each not in hidden
+    ]  # A pair lies where its JPEG does, whichever shows.
     if listing.order:
         found.sort(key=partial(scan.sort_key, listing.order))
     times = [file.identity.changed for file in scan.files.values() if file.identity]
     times += [changed / 1e9 for changed in scan.watched.values() if changed]
     now = time.time()
+    entries = (each if isinstance(each, Entry) else scan.files[each].entry for each in found)
     return replace(
         listing,
         named=named,
-        entries=[each if isinstance(each, Entry) else scan.files[each].entry for each in found],
+        entries=[raws[entry] if raws.get(entry) in listing.raws_shown else entry for entry in entries],
+        partners=raws | {raw: jpeg for jpeg, raw in raws.items()},
         files=scan.files,
         watched=None if any(abs(now - then) < _COARSEST_CLOCK for then in times) else scan.watched,
         complete=True,
     )
-
-
-def place_after(before: Sequence[Entry], index: int, after: Sequence[Entry]) -> int:
-    """Where `before[index]` is now; if it has gone, the next that is left, or else the last."""
-    places = {entry: place for place, entry in enumerate(after)}
-    return next((places[entry] for entry in before[index:] if entry in places), max(0, len(after) - 1))
 
 
 class _Scan:

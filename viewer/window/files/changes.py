@@ -12,7 +12,8 @@ from viewer.core.errors import ViewerError
 from viewer.core.termination import uninterrupted
 from viewer.core.view import View
 from viewer.images import load as loader
-from viewer.window.files.file_ops import Change, Irreversible
+from viewer.window.browsing.pairs import is_sidecar
+from viewer.window.files.together import Change, Irreversible
 
 _LATELY = 60  # seconds since a cut-off file changed, within which its writer may only have paused
 
@@ -21,16 +22,15 @@ def trashed(path: Path) -> Change:
     from viewer.core.trash import trash
 
     with _failing_as(f"{path}: cannot move it to the trash, so it stays"):
-        return Change(
-            path, f"moved {path.name} to the trash", f"restored {path.name}", trash(path), leaves=True
-        )
+        return Change(path, "moved {} to the trash", "restored {}", trash(path), leaves=True)
 
 
 def moved(folder: Path, path: Path) -> Change:
     """Move the file into `folder`, which lies beside it if relative. A link still leads where it did."""
     with _failing_as(f"{path}: cannot move it to {folder}"):
         target = _place_in(folder, path)
-        if not _same_disk(path, target.parent) and time.time() - path.stat().st_mtime < _LATELY:
+        fresh = time.time() - path.stat().st_mtime < _LATELY and not is_sidecar(path)
+        if fresh and not _same_disk(path, target.parent):
             _check_whole(path)  # A move to another disk is a copy, which a writer's next bytes would miss.
         link = Path(os.readlink(path)) if path.is_symlink() else None
         unchanged = _guard(path, target)
@@ -40,7 +40,7 @@ def moved(folder: Path, path: Path) -> Change:
         unchanged()
         _move(target, path, link)
 
-    return Change(path, f"moved {path.name} to {folder}", f"moved {path.name} back", undo, leaves=True)
+    return Change(path, f"moved {{}} to {folder}", "moved {} back", undo, leaves=True)
 
 
 def copied(folder: Path, path: Path) -> Change:
@@ -53,9 +53,23 @@ def copied(folder: Path, path: Path) -> Change:
         unchanged()
         trashed(target)
 
-    return Change(
-        path, f"copied {path.name} to {folder}", f"moved the copy of {path.name} to the trash", undo
-    )
+    return Change(path, f"copied {{}} to {folder}", "moved the copy of {} to the trash", undo)
+
+
+def renamed(picture: Path, name: str, path: Path) -> Change:
+    """Rename `path` as `picture` takes `name`. It is that picture, or a companion that keeps its ending."""
+    whole = path.name == picture.name or path.name.startswith(f"{picture.name}.")
+    old, new = (picture.name, name) if whole else (picture.stem, Path(name).stem)
+    target = path.with_name(new + path.name.removeprefix(old))
+    with _failing_as(f"{path}: cannot rename it"):
+        unchanged = _guard(path, target)
+        _rename(path, target)
+
+    def undo() -> None:
+        unchanged()
+        _rename(target, path)
+
+    return Change(path, "renamed {}", "undid the renaming of {}", undo)
 
 
 def rotated(view: View, path: Path) -> Change:
@@ -72,7 +86,7 @@ def rotated(view: View, path: Path) -> Change:
             cause = error.__cause__
             raise (cause if isinstance(cause, OSError) else Irreversible(cause or error)) from None
 
-    return Change(path, f"saved the rotation of {path.name}", f"turned {path.name} back", undo, rewrites=True)
+    return Change(path, "saved the rotation of {}", "turned {} back", undo, rewrites=True)
 
 
 @contextlib.contextmanager
@@ -117,6 +131,15 @@ def _link_from(new: Path, old: Path, link: Path) -> Path:
     """The text with which a link at `new` leads where the one at `old` does."""
     leads_to = (old.parent / link).parent.resolve() / link.name
     return link if link.is_absolute() else Path(os.path.relpath(leads_to, new.parent.resolve()))
+
+
+def _rename(path: Path, target: Path) -> None:
+    # Where case is ignored, a name that differs only in case seems taken, though it is the file's own.
+    alike = path.name.casefold() == target.name.casefold() and os.path.lexists(target)
+    if alike and (path.name == target.name or target.name not in os.listdir(path.parent)):
+        os.rename(path, target)
+    else:
+        moving.move(path, target)
 
 
 def _move(path: Path, target: Path, link: Path | None) -> None:

@@ -1,14 +1,20 @@
 """The gallery: thumbnails with their names, over a status bar."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache, partial
+from typing import NamedTuple
 
 from viewer.core.geometry import Box, Point
 from viewer.core.pixels import Size
+from viewer.core.workers import Batch, Lane
 from viewer.rendering.appearance import Colour
 from viewer.rendering.gpu.shapes import Shape, Sprite
+from viewer.window.actions import selecting
 from viewer.window.actions.action import Action, change
 from viewer.window.actions.browsing import ORDERS, open_selected, order_of
 from viewer.window.actions.keymap import Keymap, backs_out
+from viewer.window.actions.table import GALLERY
 from viewer.window.app import App
 from viewer.window.browsing.entries import Entry
 from viewer.window.browsing.sources import Stamp
@@ -27,6 +33,16 @@ _BACKGROUND: Colour = (0.07, 0.075, 0.09, 1)
 _SCROLLBAR = 14  # how near the right edge a press takes hold of it, before scaling for the screen
 _ENOUGH = 9  # thumbnails to judge their usual shape by
 _CLOSE = change("close_gallery", "close the gallery", "Esc", partial(without_mode, Gallery))
+_CLEAR = Action("select_none", "select none", "Esc", selecting.clear)
+_KEEP_THE_MARKS = ("zoom_in", "zoom_out", "gallery")  # The gallery's other actions move the cursor.
+_MARKED: style.Rgba = (*style.ACCENT[:3], 70)
+
+
+class _Cell(NamedTuple):
+    name: str
+    label: str  # of a pair
+    thumbnail: Thumbnail | None
+    marked: bool
 
 
 class GalleryMode(Mode):
@@ -39,23 +55,39 @@ class GalleryMode(Mode):
             app.tasks, app.settings.thumbnail_cache_mb * 2**20, app.document.max_pixels, app.document.monitor
         )
         self._shaped_for: object = None  # what was named, when the wells were last given their shape
+        self._stamps: dict[Entry, Stamp | None] = {}  # of the marked entries
+        self._stamping = Batch(app.tasks, lane=Lane.IO)
 
     def action_for(self, chord: Chord) -> Action | None:
         if chord.ctrl and chord.key in (Button.WHEEL_UP, Button.WHEEL_DOWN):
             return self.keymap.actions["zoom_in" if chord.key == Button.WHEEL_UP else "zoom_out"]
-        return _CLOSE if backs_out(chord, self.keymap) else self.keymap.action(chord)
+        if backs_out(chord, self.keymap):
+            return _CLEAR if gallery.of(self.app.state).marked else _CLOSE
+        action = self.keymap.action(chord)
+        if action and action in GALLERY and action.name not in _KEEP_THE_MARKS:
+            return replace(action, run=partial(_move_cursor, action, chord.shift))
+        return action
 
     def click(self, chord: Chord, at: Point) -> bool:
-        """A click chooses a thumbnail, and one on the chosen thumbnail shows its picture."""
-        state, cells = self.app.state, gallery.of(self.app.state)
-        left = chord == Chord(Button.LEFT)
+        """A click chooses a thumbnail, and a second shows its picture. Shift and Ctrl select several."""
+        app, state, cells = self.app, self.app.state, gallery.of(self.app.state)
+        left, several = chord.key == Button.LEFT, chord.ctrl or chord.shift
         index = GalleryLayout.of(state).index_at(cells, at)
         if left and self.grab(chord, at) is Drag.SCROLLBAR:
             self.app.change(gallery.scrolled_to(state, at[1]))
-        elif left and index == cells.selected:
+        elif left and index == cells.selected and not (several or cells.marked):
             open_selected(self.app)
         elif index is not None:  # It does not scroll, so that a second click finds the same one.
-            self.app.change(with_mode(state, cells._replace(selected=index)))
+            start, before = app.entry, app.selection
+            app.change(with_mode(state, cells._replace(selected=index)))
+            if left and chord.shift:
+                selecting.extend(app, start)
+            elif left and chord.ctrl:
+                selecting.toggle(app, before)
+            elif left or app.entry not in before:  # A right click on the selection keeps it, for the menu.
+                selecting.clear(app)
+        elif left and not several:
+            selecting.clear(app)
         return left
 
     def wheel(self, notch: Chord, steps: float) -> bool:
@@ -83,30 +115,46 @@ class GalleryMode(Mode):
         wanted = [app.library.entries[index] for index in (*visible, *below, *above)]
         self.thumbnails.update(wanted, layout.well, now)
         self._shape_wells()
+        self._stamp_the_marked()
         if cells.opening and app.document.arrived:
             _CLOSE.run(app)
 
     def leave(self) -> None:
         self.thumbnails.rest()
+        self._stamps = {}
 
     def frame(self) -> Frame:
         return Frame.of(self.app.state, None, _BACKGROUND)
 
     def targets(self) -> dict[Entry, Stamp | None]:
-        ready = self.thumbnails.ready
-        return {
-            each: ready[each].stamp
-            for each in self.app.selection
-            if each in ready and each in self._visible()
-        }
+        cells, entry = gallery.of(self.app.state), self.app.entry
+        if cells.marked:
+            return self._stamps if self._stamps.keys() == cells.marked else {}
+        return {each: stamp for each, stamp in self._seen().items() if each is entry}
 
     def shapes(self) -> list[Shape]:
         state, layout = self.app.state, GalleryLayout.of(self.app.state)
+        library, ready, marked = self.app.library, self.thumbnails.ready, gallery.of(state).marked
         cells = tuple(
-            (self.app.library.name_of(entry), self.thumbnails.ready.get(entry)) for entry in self._visible()
+            _Cell(library.name_of(each), library.listing.label(each), ready.get(each), each in marked)
+            for each in self._visible()
         )
         grid = _grid(cells, gallery.of(state), layout, state.ui_scale, fonts.generation())
-        return [*grid, *_status(self.app, Box(0, layout.area.bottom, *state.size)), *notices.notice(state)]
+        status = _status(self.app, Box(0, layout.area.bottom, *state.size), self._stamps.keys() == marked)
+        return [*grid, *status, *notices.notice(state)]
+
+    def _seen(self) -> dict[Entry, Stamp | None]:
+        ready = self.thumbnails.ready
+        return {entry: ready[entry].stamp for entry in self._visible() if entry in ready}
+
+    def _stamp_the_marked(self) -> None:
+        """Keep each marked file's stamp: of its thumbnail when that last showed, or else from its marking."""
+        marked = gallery.of(self.app.state).marked
+        found = self._stamping.finished().get(marked)
+        known = (found if isinstance(found, dict) else {}) | self._stamps | self._seen()
+        self._stamps = {entry: stamp for entry, stamp in known.items() if entry in marked}
+        lacking = len(self._stamps) < len(marked)
+        self._stamping.want({marked: partial(_stamps, self.app.selection)} if lacking else {})
 
     def _shape_wells(self) -> None:
         """Suit the wells to the first few thumbnails. Later ones move nothing under the pointer."""
@@ -124,9 +172,22 @@ class GalleryMode(Mode):
         return self.app.library.entries[visible.start : visible.stop]
 
 
+def _move_cursor(action: Action, extends: bool, app: App) -> None:
+    start = app.entry
+    action.run(app)
+    if extends:
+        selecting.extend(app, start)
+    else:
+        selecting.clear(app)
+
+
+def _stamps(entries: Iterable[Entry]) -> dict[Entry, Stamp | None]:
+    return {entry: entry.source.stamp() for entry in entries}
+
+
 @lru_cache(maxsize=1)
 def _grid(
-    cells: tuple[tuple[str, Thumbnail | None], ...],
+    cells: tuple[_Cell, ...],
     shown: Gallery,
     layout: GalleryLayout,
     scale: float,
@@ -134,8 +195,16 @@ def _grid(
 ) -> list[Sprite]:
     count, selected, scroll, *_rest = shown
     sprites = []
-    for index, (name, made) in zip(layout.visible(count, scroll), cells, strict=True):
-        sprites += _cell(name, made, layout.box(index, scroll), layout.well, scale, index == selected)
+    for index, cell in zip(layout.visible(count, scroll), cells, strict=True):
+        box = layout.box(index, scroll)
+        target = cell.marked if shown.marked else index == selected
+        if target or index == selected:  # Among marks, a cursor on an unmarked cell is only outlined.
+            fill = _MARKED if cell.marked else style.HIGHLIGHT if target else (0, 0, 0, 0)
+            edge = (style.ACCENT if target else style.DIM) if index == selected else fill
+            sprites += style.rounded(
+                box.grown(-round(scale)), style.RADIUS * scale, fill, edge, round(1.5 * scale)
+            )
+        sprites += _cell(cell, box, layout.well, scale, target)
     if layout.last_scroll(count):
         track = layout.area.grown(-round(3 * scale))
         track = track._replace(left=track.right - round(5 * scale))
@@ -145,10 +214,9 @@ def _grid(
     return sprites
 
 
-def _cell(
-    name: str, made: Thumbnail | None, box: Box, well: Size, scale: float, selected: bool
-) -> list[Sprite]:
+def _cell(cell: _Cell, box: Box, well: Size, scale: float, selected: bool) -> list[Sprite]:
     """A thumbnail and its name. Every shape stands on its caption, so no name seems the next row's."""
+    name, label, made, _ = cell
     size = round(style.SMALL_LETTERS * scale)
     padding = round(PADDING * scale)
     foot = ((box.left + box.right) / 2, box.top + padding + well[1])
@@ -164,14 +232,15 @@ def _cell(
     if made and not made.bitmap:
         words = text.line("unreadable", size, style.DIM, well[0])
         sprites.append(style.placed(words, (foot[0], foot[1] - well[1] / 2), (0.5, 0.5)))
-    if not selected:
-        return sprites
-    frame = box.grown(-round(scale))
-    edge = round(1.5 * scale)
-    return [*style.rounded(frame, style.RADIUS * scale, style.HIGHLIGHT, style.ACCENT, edge), *sprites]
+    if label:
+        badge = style.placed(
+            text.line(f" {label} ", round(9 * scale), room=well[0]), (foot[0], foot[1] - 3 * scale), (0.5, 1)
+        )
+        sprites += [*style.rounded(badge.box, 3 * scale, style.PANEL), badge]
+    return sprites
 
 
-def _status(app: App, box: Box) -> list[Sprite]:
+def _status(app: App, box: Box, stamped: bool) -> list[Sprite]:
     assert app.entry
     scale = app.state.ui_scale
     size = round(style.LETTERS * scale)
@@ -179,7 +248,9 @@ def _status(app: App, box: Box) -> list[Sprite]:
     y = (box.top + box.bottom) / 2
     place = f"{app.index + 1:,} of {len(app.library.entries):,}, {ORDERS[order_of(app)]}"
     right = text.line(place, size, style.DIM)
-    left = text.line(app.library.name_of(app.entry), size, room=box.size[0] - right.size[0] - 3 * gap)
+    count = len(gallery.of(app.state).marked)
+    words = (f"{count:,} selected" if stamped else "selecting…") if count else app.library.title_of(app.entry)
+    left = text.line(words, size, room=box.size[0] - right.size[0] - 3 * gap)
     return [
         style.filled(box, style.SOLID_PANEL),
         style.filled(box._replace(bottom=box.top + round(scale)), style.RULE),

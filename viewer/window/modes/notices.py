@@ -38,7 +38,7 @@ def caption(app: App, hints: list[tuple[str, str]]) -> list[Sprite]:
     if state.caption:
         return labels.caption(state.caption, state, style.LARGE_LETTERS, wrap=True)
     if opacity := fading(state, state.name_until):
-        name = f"{app.library.name_of(entry)}    {app.index + 1:,} of {len(app.library.entries):,}"
+        name = f"{app.library.title_of(entry)}    {app.index + 1:,} of {len(app.library.entries):,}"
         return style.faded(labels.caption(name, state), opacity)
     return style.faded(labels.hint(hints, state), fading(state, state.hint_until)) if hints else []
 

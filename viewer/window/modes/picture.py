@@ -109,7 +109,8 @@ class PictureMode(Mode):
             from viewer.window.drawing.overlays.labels import divider
 
             shapes += divider(state, loaded, reference)
-        if (reference or state.channel) and (words := self._status.words()):
+        paired = app.library.listing.partners and app.document.has_shown
+        if (reference or state.channel or paired) and (words := self._status.words()):
             from viewer.window.drawing.overlays.labels import label
 
             corner = (state.size[0] - style.GAP * state.ui_scale, notices.top(state))

@@ -1,4 +1,4 @@
-"""A line that stays for as long as the window shows something other than the open picture as it is."""
+"""A line that stays while the window shows half of a pair, or something other than the picture as it is."""
 
 import math
 import weakref
@@ -21,7 +21,16 @@ class Status:
 
     def words(self) -> str:
         channel = self._app.state.channel
-        return "  ·  ".join([*self._comparison(), *([f"{channel.name.lower()} only"] if channel else [])])
+        return "  ·  ".join(
+            [*self._pair(), *self._comparison(), *([f"{channel.name.lower()} only"] if channel else [])]
+        )
+
+    def _pair(self) -> list[str]:
+        """Full screen and the slideshow leave it to the caption."""
+        state, loaded, listing = self._app.state, self._app.loaded, self._app.library.listing
+        if not loaded or loaded.entry not in listing.partners or state.fullscreen or state.slideshow:
+            return []
+        return [listing.label(loaded.entry) + ", showing the raw" * (loaded.entry in listing.raws_shown)]
 
     def _comparison(self) -> list[str]:
         state, document = self._app.state, self._app.document

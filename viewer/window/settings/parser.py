@@ -129,6 +129,7 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
     "move_to": _folders,
     "sort": lambda value: Order(toml.one_of("order", [order.value for order in Order], value)),
     "recursive": toml.switch,
+    "pairs": toml.switch,
     "size": toml.size,
     "fullscreen": toml.switch,
     "enlarge": partial(toml.number, 1, 4096),

@@ -35,6 +35,7 @@ class Settings:
     move_to: Mapping[Chord, Path] = field(default_factory=dict)
     sort: Order | None = None  # None: as named, and each folder by name
     recursive: bool = False
+    pairs: bool = True  # A raw file, its JPEG and their sidecars are one entry.
     size: Size | None = None
     fullscreen: bool | None = None  # None: as it was last time
     enlarge: float = 2  # the largest zoom at which a picture opens

@@ -80,7 +80,9 @@ class GalleryLayout(NamedTuple):
 def opened(state: State, count: int, selected: int) -> State:
     """The state with the gallery as its bottom mode, and the selected row near the middle."""
     layout = GalleryLayout.of(state)
-    state = with_mode(state if state.gallery else replace(state, modes=()), Gallery(count, selected))
+    before = state.gallery or Gallery(count, selected)
+    gallery = Gallery(count, selected, marked=before.marked, anchor=before.anchor)
+    state = with_mode(state if state.gallery else replace(state, modes=()), gallery)
     return at_once(scrolled(state, selected // layout.columns - int(layout.page - 1) // 2))
 
 
@@ -99,13 +101,10 @@ def selected(state: State, index: int) -> State:
     return scrolled(with_mode(state, gallery._replace(selected=index, goal=goal)), 0)
 
 
-def relisted(state: State, count: int, index: int) -> State:
+def relisted(state: State, entries: Sequence[object], index: int) -> State:
     """The state for a list that has changed. An empty one closes the gallery."""
-    return (
-        selected(with_mode(state, of(state)._replace(files=count)), index)
-        if count
-        else replace(state, modes=())
-    )
+    gallery = of(state)._replace(files=len(entries), marked=of(state).marked.intersection(entries))
+    return selected(with_mode(state, gallery), index) if entries else replace(state, modes=())
 
 
 def stepped(state: State, cells: int = 0, rows: int = 0, pages: int = 0) -> State:

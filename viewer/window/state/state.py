@@ -68,6 +68,8 @@ class Gallery(NamedTuple):
     scroll: float = 0
     goal: float = 0
     opening: bool = False  # the chosen picture. The gallery stays until that is there to replace it.
+    marked: frozenset[object] = frozenset()  # the entries that actions take, if not just the selected one
+    anchor: object = None  # the entry from which Shift marks
 
 
 class Help(NamedTuple):
@@ -154,6 +156,7 @@ class State:
     slide_since: float = 0
     thumbnail_side: int = 176  # before scaling for the screen
     thumbnail_aspect: float = 3 / 2  # the width of each one's place, over its height
+    last_folder: str = ""  # as it was typed for "move to" or "copy to"
     inspector: bool = False
     caption: str = ""
     notice: str = ""

@@ -1,0 +1,264 @@
+"""A raw file, its JPEG and their sidecars as one entry; selecting several; and typed names and folders."""
+
+import os
+import sys
+from pathlib import Path
+
+import pytest
+from PIL import Image
+
+from viewer.core import moving
+from viewer.window.modes.gallery import _grid
+from viewer.window.state.gallery import GalleryLayout
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="would use the person's own trash")
+
+FOLDERS = "[copy_to]\n5 = 'best'\n[move_to]\n6 = 'rest'"
+A = ["a.CR2", "a.CR2.pp3", "a.JPG", "a.xmp"]
+OTHERS = ["b.jpg", "c.jpg", "c.nef"]
+
+
+def write(folder, *names):
+    """Files are told by their content, so a PNG can stand for a raw file, and is quick to read."""
+    for name in names:
+        Image.new("L", (30, 20), sum(name.encode()) % 256).save(
+            folder / name, "JPEG" if "jpg" in name.lower() else "PNG"
+        )
+
+
+def names(folder):
+    return sorted(str(path.relative_to(folder)) for path in folder.rglob("*") if not path.is_dir())
+
+
+@pytest.fixture
+def shoot(tmp_path):
+    write(tmp_path, *A, *OTHERS)
+    return tmp_path
+
+
+def gallery(viewing, folder, **options):
+    app = viewing(folder, size=(640, 500), **options)
+    app.press("Enter")
+    return app
+
+
+def click(app, index, button="MouseLeft"):
+    box = GalleryLayout.of(app.state).box(index, app.state.gallery.scroll)
+    app.click((box.left + 40, box.top + 40), button)
+
+
+def selected(app):
+    return [entry.name for entry in app.selection]
+
+
+def test_a_pair_is_one_marked_entry_that_shows_its_jpeg_until_a_key_switches(viewing, shoot, words):
+    app = viewing(shoot, size=(640, 500))
+    assert app.names == ["a.JPG", "b.jpg", "c.jpg"] and words(app) == ["RAW+JPEG"]
+    app.press("Ctrl+j")
+    assert app.control.title().startswith("a.CR2 (RAW+JPEG) (1/3)") and words(app) == [
+        "RAW+JPEG, showing the raw"
+    ]
+    app.press("Right")
+    assert not words(app)
+    app.press("Left", "Ctrl+j", "Enter")
+    _grid.cache_clear()
+    assert app.name == "a.JPG" and words(app).count(" RAW+JPEG ") == 2
+
+
+def test_a_raw_file_that_was_named_shows_and_a_setting_turns_pairing_off(viewing, shoot):
+    assert viewing(shoot / "c.nef").names == ["a.JPG", "b.jpg", "c.nef"]
+    app = viewing(shoot, settings="pairs = false")
+    assert app.names == ["a.CR2", "a.JPG", *OTHERS]
+    app.press("Delete")
+    assert names(shoot) == [*A[1:], *OTHERS]
+
+
+def test_a_bad_half_gives_way_to_the_good_one_and_two_bad_ones_are_passed_over(viewing, shoot):
+    for name in ("a.JPG", "c.jpg", "c.nef"):
+        (shoot / name).write_text("no picture")
+    app = viewing(shoot)
+    assert app.name == "a.CR2"
+    app.press("Right", "Right")
+    assert app.name == "a.CR2" and len(app.messages) == 3
+
+
+def test_the_window_stays_on_a_raw_file_s_entry_when_its_jpeg_arrives(viewing, shoot):
+    write(shoot, "b2.nef")
+    app = viewing(shoot)
+    app.press("Right", "Right")
+    write(shoot, "b2.jpg")
+    for _ in range(4):
+        app.settle(1)
+    assert (app.name, len(app.names)) == ("b2.jpg", 4)
+
+
+@pytest.mark.parametrize(
+    ("keys", "after", "note"),
+    [
+        (["Delete"], [], "moved a.JPG (4 files) to the trash"),
+        (["Ctrl+j", "Delete"], [], "moved a.CR2 (4 files) to the trash"),
+        (["6"], [f"rest/{name}" for name in A], "moved a.JPG (4 files) to rest"),
+        (["5"], [*A, *(f"best/{name}" for name in A)], "copied a.JPG (4 files) to best"),
+        (["F7", *"{}", "Enter"], [f"{{}}/{name}" for name in A], "moved a.JPG (4 files) to {}"),
+        (["F8", "x", "Enter"], [*A, *(f"x/{name}" for name in A)], "copied a.JPG (4 files) to x"),
+        (["F2", *"z.1", "Enter"], [f"z.1{name[1:]}" for name in A], "renamed a.JPG (4 files)"),
+    ],
+)
+def test_each_action_and_its_undo_take_every_file_of_the_entry(viewing, shoot, keys, after, note):
+    app = viewing(shoot, settings=FOLDERS)
+    app.press(*keys)
+    assert (names(shoot), app.state.notice) == (sorted([*after, *OTHERS]), note)
+    app.press("Ctrl+z")
+    assert names(shoot) == [*A, *OTHERS] and "(4 files)" in app.state.notice
+    assert app.name in note and len(app.names) == 3 and not app.messages
+
+
+@pytest.mark.parametrize("taken", A)
+@pytest.mark.parametrize("key", ["5", "6"])
+def test_one_taken_name_keeps_them_all_where_they_are(viewing, shoot, key, taken):
+    for folder in ("best", "rest"):
+        (shoot / folder).mkdir()
+        (shoot / folder / taken).write_text("in the way")
+    before = names(shoot)
+    app = viewing(shoot, settings=FOLDERS)
+    app.press(key)
+    assert names(shoot) == before and "is there already" in app.messages[0]
+
+
+@pytest.mark.parametrize("taken", ["a.JPG", "a.CR2.pp3"])
+def test_an_undo_that_meets_one_taken_name_brings_none_back_until_it_is_free(viewing, shoot, taken):
+    app = viewing(shoot)
+    app.press("Delete")
+    write(shoot, taken)
+    app.press("Ctrl+z")
+    assert names(shoot) == [taken, *OTHERS]
+    (shoot / taken).unlink()
+    app.press("Ctrl+z")
+    assert names(shoot) == [*A, *OTHERS]
+
+
+def test_a_file_that_cannot_be_put_back_is_named_and_undo_brings_it_later(viewing, shoot, monkeypatch):
+    def move_once(source, target, move=moving.move):
+        if source.name != "a.JPG" or source.parent != shoot:
+            raise OSError(5, "the card was pulled out")
+        move(source, target)
+
+    app = viewing(shoot, settings=FOLDERS)
+    with monkeypatch.context() as patch:
+        patch.setattr(moving, "move", move_once)
+        app.press("6")
+    assert "a.JPG could not be put back" in app.messages[0]
+    app.press("Ctrl+z")
+    assert names(shoot) == [*A, *OTHERS]
+
+
+def test_a_pair_stays_while_a_companion_is_being_written_or_has_just_been_replaced(viewing, shoot):
+    app = viewing(shoot)
+    with (shoot / "a.xmp").open("ab"):
+        app.press("Delete")
+    (shoot / "a.CR2").write_text("another shot")
+    app.press("Delete")
+    assert names(shoot) == [*A, *OTHERS] and len(app.messages) == 2
+
+
+@pytest.mark.parametrize(
+    ("files", "left"),
+    [
+        (["a.jpg", "a.jpg.xmp", "a.XMP", "a.txt", "ab.xmp"], ["a.txt", "ab.xmp"]),
+        (["a.jpg", "a.png", "a.xmp", "a.png.xmp"], ["a.png", "a.png.xmp", "a.xmp"]),
+        (["a.cr2", "a.jpg", "a.tif", "a.xmp"], ["a.tif"]),
+        (["a.cr2", "a.dng", "a.jpg", "a.xmp"], ["a.dng", "a.jpg", "a.xmp"]),
+    ],
+)
+def test_a_sidecar_that_another_picture_may_own_stays(viewing, tmp_path, files, left):
+    write(tmp_path, *files)
+    viewing(tmp_path).press("Delete")
+    assert names(tmp_path) == left
+
+
+def test_saving_a_rotation_leaves_the_companions_alone(viewing, shoot):
+    before = {name: (shoot / name).read_bytes() for name in A}
+    viewing(shoot).press("r", "Ctrl+Shift+s")
+    assert [name for name in A if (shoot / name).read_bytes() != before[name]] == ["a.JPG"]
+
+
+def test_shift_and_ctrl_select_as_in_a_file_manager(viewing, tmp_path):
+    write(tmp_path, *(f"{number}.png" for number in range(9)))
+    app = gallery(viewing, tmp_path)
+    app.press("Right", "Shift+Down", "Shift+Left")
+    assert selected(app) == ["1.png", "2.png", "3.png"]
+    click(app, 2, "Ctrl+MouseLeft")
+    click(app, 7, "Ctrl+MouseLeft")
+    app.press("-", "+")
+    assert selected(app) == ["1.png", "3.png", "7.png"]
+    click(app, 3, "MouseRight")
+    app.press("Esc")
+    click(app, 5, "Shift+MouseLeft")
+    assert selected(app) == ["5.png", "6.png", "7.png"]
+    app.press("Esc")
+    assert selected(app) == ["5.png"] and app.state.gallery
+    app.press("Ctrl+a", "Left")
+    assert selected(app) == ["4.png"]
+
+
+def test_select_all_takes_what_is_out_of_sight_too_but_not_a_file_replaced_since(viewing, tmp_path):
+    write(tmp_path, *(f"{number}.png" for number in range(40)), "0.xmp")
+    app = gallery(viewing, tmp_path, settings=FOLDERS)
+    app.press("Ctrl+a")
+    Image.new("L", (9, 9)).save(tmp_path / "38.png")
+    app.press("6")
+    assert app.names == ["38.png"] and len(names(tmp_path / "rest")) == 40
+    assert app.state.notice.startswith("moved 39 pictures (40 files) to rest; 1 could not be: ")
+    app.press("Ctrl+z")
+    assert len(app.names) == 40 and not names(tmp_path / "rest")
+
+
+def test_several_are_renamed_with_numbers_in_one_step(viewing, shoot):
+    app = gallery(viewing, shoot)
+    app.press("Right", "Shift+Right", "F2", *"sea", "Enter")
+    assert names(shoot) == [*A, "sea-1.jpg", "sea-2.jpg", "sea-2.nef"]
+    assert app.names == ["a.JPG", "sea-1.jpg", "sea-2.jpg"]
+    app.press("Ctrl+z")
+    assert names(shoot) == [*A, *OTHERS]
+
+
+def test_a_renamed_picture_stays_on_the_screen_and_may_change_its_suffix(viewing, shoot):
+    app = viewing(shoot)
+    app.press("F2", "Ctrl+a", *"a.jpeg", "Enter", "F2", "Ctrl+a", "z", "Enter")
+    app.settle(1)
+    assert names(shoot) == [*OTHERS, "z.CR2", "z.CR2.pp3", "z.jpeg", "z.xmp"]
+    assert (app.name, app.index, app.messages) == ("z.jpeg", 2, [])
+
+
+@pytest.mark.parametrize("typed", ["../x", ".x", "c.jpg", "x" * 300], ids=["path", "hidden", "taken", "long"])
+def test_a_name_that_will_not_do_is_one_line_and_changes_nothing(viewing, shoot, typed):
+    app = viewing(shoot)
+    app.press("F2", "Ctrl+a")
+    for key in typed:
+        app.key(key)
+    app.press("Enter")
+    assert names(shoot) == [*A, *OTHERS] and len(app.messages) == 1
+
+
+def test_a_name_may_change_only_its_case_where_case_is_ignored(viewing, shoot, monkeypatch):
+    app = viewing(shoot / "b.jpg")
+    app.press("F2", "B")
+    monkeypatch.setattr(
+        os.path, "lexists", lambda path: Path(path).name.lower() in map(str.lower, names(shoot))
+    )
+    monkeypatch.setattr(moving, "move", None)  # It would find the name taken.
+    app.press("Enter")
+    assert names(shoot) == ["B.jpg", *A, *OTHERS[1:]]
+
+
+def test_the_last_folder_is_offered_again_and_a_picture_that_went_meanwhile_is_not_replaced(viewing, shoot):
+    app = viewing(shoot)
+    app.press("F7", "x", "Enter", "F7", "Enter", "F7")
+    assert app.names == ["c.jpg"]
+    write(shoot, "d.png")
+    for name in OTHERS[1:]:
+        (shoot / name).unlink()
+    for _ in range(4):
+        app.settle(1)
+    app.press("Enter")
+    assert app.name == "d.png" and names(shoot / "x") == [*A, "b.jpg"]
