@@ -11,7 +11,6 @@ import pytest
 from PIL import Image
 from support import SAMPLE, noise
 
-from viewer.core.errors import ViewerError
 from viewer.rendering.pipeline import offscreen_pipeline
 from viewer.window.browsing import entries
 from viewer.window.drawing.composer import Composer
@@ -240,10 +239,9 @@ def test_memory_and_gpu_objects_level_off_over_500_steps(viewing, tmp_path, live
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="stands in for zenity")
-def test_the_open_dialog_returns_what_was_chosen_or_names_what_is_missing(tmp_path, monkeypatch):
+def test_the_open_dialog_returns_what_was_chosen_or_that_there_is_none(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
-    with pytest.raises(ViewerError, match="zenity or kdialog"):
-        dialog.choose_files(tmp_path)
+    assert dialog.choose_files(tmp_path) is None
     (tmp_path / "zenity").write_text("#!/bin/sh\nprintf '/a b.png\\n/c|d.png\\n'")
     (tmp_path / "zenity").chmod(0o755)
     assert dialog.choose_files(tmp_path) == ["/a b.png", "/c|d.png"]

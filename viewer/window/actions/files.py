@@ -54,13 +54,6 @@ def save_view(app: App) -> None:
         export(app, partial(exporting.save_view, shown, app.settings, app.document.max_pixels))
 
 
-def choose_files(app: App) -> None:
-    from viewer.window.platform import dialog
-
-    path = app.entry and app.entry.source.path
-    app.tasks.run(partial(dialog.choose_files, path.parent if path else Path()), app.open, lane=Lane.IO)
-
-
 def copy_picture(app: App) -> None:
     from viewer.window.files.exporting import whole_picture
     from viewer.window.platform import clipboard

@@ -14,6 +14,7 @@ from viewer.window.actions import (
     filing,
     inspecting,
     methods,
+    opening,
     selecting,
     tours,
 )
@@ -92,7 +93,7 @@ _ORDER = (
     Action("next_order", "next order", "o", browsing.next_order, in_gallery=True),
 )
 _FILES = (
-    Action("open", "open", "Ctrl+O", files.choose_files, in_gallery=True),
+    Action("open", "open", "Ctrl+O", opening.choose_files, in_gallery=True),
     files.changing("trash", "move to the trash", "Delete", changes.trashed),
     Action("rename", "rename", "F2", filing.rename, in_gallery=True, exact=True),
     Action("move_to_folder", "move to…", "F7", partial(filing.send, "Move", changes.moved), in_gallery=True),

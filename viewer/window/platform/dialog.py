@@ -8,8 +8,6 @@ import threading
 from pathlib import Path
 from typing import NamedTuple
 
-from viewer.core.errors import ViewerError
-
 # The folder reaches each script as an argument or a variable, never as part of its text.
 _OPEN_ON_MACOS = """on run arguments
 set found to ""
@@ -41,8 +39,11 @@ class _Dialog(NamedTuple):
     name: str = ""
 
 
-def choose_files(folder: Path) -> list[str]:
-    """Block until the person has chosen. The list is empty if they cancel, or a dialog is open already."""
+def choose_files(folder: Path) -> list[str] | None:
+    """Block until the person has chosen. None if the system has no dialog.
+
+    The list is empty if they cancel, or a dialog is open already.
+    """
     start = os.path.join(folder.absolute(), "")
     commands = {
         "darwin": [["osascript", "-e", _OPEN_ON_MACOS, start]],
@@ -51,15 +52,11 @@ def choose_files(folder: Path) -> list[str]:
         ["zenity", "--file-selection", "--multiple", "--separator=\n", f"--filename={start}"],
         ["kdialog", "--multiple", "--separate-output", "--getopenfilename", start],
     ]
-    chosen = _ask_alone(_Dialog(commands, start))
-    if chosen is None:
-        names = " or ".join(command[0] for command in commands)
-        raise ViewerError(f"the open dialog needs {names}; you can also drop files on the window")
-    return chosen
+    return _ask_alone(_Dialog(commands, start))
 
 
 def choose_name(suggested: Path) -> list[str] | None:
-    """As `choose_files`, for one file to write. It asks before replacing one. None if there is no dialog."""
+    """As `choose_files`, for one file to write. It asks before replacing one."""
     folder, path = str(suggested.absolute().parent), str(suggested.absolute())
     commands = {
         "darwin": [["osascript", "-e", _SAVE_ON_MACOS, folder, suggested.name]],

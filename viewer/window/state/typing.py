@@ -38,6 +38,8 @@ class Prompt(NamedTuple):
     line: Line
     accept: Callable[[str], None]
     verb: str = "OK"  # on its button
+    complete: Callable[[str], None] | None = None  # Tab calls it with the text.
+    hints: tuple[str, ...] = ()  # lines under the text, until that changes
 
 
 def edited(line: Line, chord: Chord) -> Line:
