@@ -95,6 +95,13 @@ def test_a_crop_is_drawn_in_any_direction_resized_and_moved_but_stays_on_the_pic
     assert crop(app) == Box(0, 60, 220, 180)
 
 
+def test_a_drag_counts_even_before_the_first_frame_of_the_crop(app):
+    app.key("Ctrl+X")
+    app.drag(at(app, 50, 40), at(app, 170, 130))
+    app.press("Enter")
+    assert crop(app) == Box(50, 40, 170, 130)
+
+
 def test_a_proportion_holds_through_a_drag(app, push):
     app.press("Ctrl+X")
     push(app, "1:1")
@@ -124,6 +131,7 @@ def test_a_drag_straightens_and_no_crop_can_then_reach_the_background(app):
     app.drag((300, 200), (551, 200))
     assert app.state.goal.rotate == -10
     app.press("Ctrl+X")
+    assert not cropping.of(app.state).straightening
     for start, end in (((5, 5), (795, 450)), ((400, 250), (0, 0)), ((790, 10), (300, 300))):
         before = crop(app)
         app.drag(start, end)

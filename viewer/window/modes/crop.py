@@ -14,6 +14,7 @@ from viewer.window.modes.mode import Mode
 from viewer.window.settings.chords import Button, Chord
 from viewer.window.state import cropping
 from viewer.window.state.cropping import PROPORTIONS, Crop
+from viewer.window.state.export import Export
 from viewer.window.state.state import Drag, State, inside
 
 _SHADE: style.Rgba = (0, 0, 0, 150)
@@ -36,7 +37,9 @@ def _next_proportion(state: State) -> State:
 
 
 def _crosswise(state: State) -> State:
-    return cropping.changed(state, crosswise=not cropping.of(state).crosswise)
+    crop = cropping.of(state)
+    proportion = "Original" if crop.proportion == "Free" else crop.proportion
+    return cropping.changed(state, proportion=proportion, crosswise=not crop.crosswise)
 
 
 class CropMode(Mode):
@@ -64,7 +67,8 @@ class CropMode(Mode):
             Action("export_crop", "export", "Enter", EXPORT.run),
         )
         usual = self.keymap.action(chord)
-        return listed_for(chord, own) or (usual if usual and usual.name in _PASSED else None)
+        passed = usual if usual and usual.name in _PASSED else None
+        return passed if chord.ctrl or chord.alt else listed_for(chord, own) or passed
 
     def click(self, chord: Chord, at: Point) -> bool:
         return chord.key == Button.LEFT and (self._bar().click(at) or self.below.click(chord, at))
@@ -90,7 +94,9 @@ class CropMode(Mode):
             app.change(cropping.fitted_above(app.state, self._bar().box.top))
 
     def shapes(self) -> list[Shape]:
-        return [*_marks(self.app.state), *self.below.shapes(), *self._bar().sprites]
+        state = self.app.state
+        bar = () if state.mode(Export) else self._bar().sprites
+        return [*_marks(state), *self.below.shapes(), *bar]
 
     def _bar(self) -> Widget:
         app, state = self.app, self.app.state
@@ -104,7 +110,7 @@ class CropMode(Mode):
                 button(name, partial(cropping.changed, proportion=name), crop.proportion == name)
                 for name in PROPORTIONS
             ),
-            button("Swap sides", _crosswise, crop.crosswise),
+            button("Swap sides", _crosswise),
             widgets.space(),
             widgets.label("{} × {}".format(*crop.box.size), style.DIM, width=84),
         ]

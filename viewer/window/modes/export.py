@@ -46,7 +46,8 @@ class ExportMode(Dialog):
             Action("export_now", "export", "Enter", _ask_for_name),
             Action("close_export", "cancel", "Esc", _close),
         )
-        return listed_for(chord, own) or (QUIT if self.keymap.action(chord) is QUIT else None)
+        passed = QUIT if self.keymap.action(chord) is QUIT else None
+        return passed if chord.alt else listed_for(chord, own) or passed
 
     def advance(self, now: float) -> None:
         self.below.advance(now)
@@ -57,7 +58,7 @@ class ExportMode(Dialog):
         app, export = self.app, _export(self.app)
         rows = [widgets.label("Export as")]
         for row, question in enumerate(self._questions()):
-            title = widgets.label(question.title, style.ACCENT if row == export.row else style.DIM, width=84)
+            title = widgets.label(question.title, style.ACCENT if row == export.row else style.DIM, width=96)
             buttons = (
                 widgets.button(words, partial(self._answer, row, answer), answer == question.chosen)
                 for words, answer in question.answers.items()

@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from viewer.core.geometry import Box, Point
+from viewer.methods.table import is_model
 from viewer.rendering.gpu.shapes import Shape, Sprite
 from viewer.window.actions.action import Action, Group, always, change, never
 from viewer.window.actions.keymap import Keymap, listed_for
@@ -167,7 +168,9 @@ def _row(entry: MenuEntry, box: Box, scale: float, app: App, keymap: Keymap) -> 
 
 
 def _label(entry: MenuEntry) -> str:
-    return entry.title if isinstance(entry, Group) else entry.label[0].upper() + entry.label[1:]
+    if isinstance(entry, Group):
+        return entry.title
+    return entry.label if is_model(entry.label) else entry.label[0].upper() + entry.label[1:]
 
 
 def _key(entry: MenuEntry, keymap: Keymap) -> str:
