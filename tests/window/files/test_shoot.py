@@ -2,12 +2,14 @@
 
 import os
 import sys
+import threading
 from pathlib import Path
 
 import pytest
 from PIL import Image
 
 from viewer.core import moving
+from viewer.window.modes import exportall
 from viewer.window.modes.gallery import _grid
 from viewer.window.state.gallery import GalleryLayout
 
@@ -262,3 +264,28 @@ def test_the_last_folder_is_offered_again_and_a_picture_that_went_meanwhile_is_n
         app.settle(1)
     app.press("Enter")
     assert app.name == "d.png" and names(shoot / "x") == [*A, "b.jpg"]
+
+
+def test_a_selection_is_exported_whole_past_a_bad_file_and_over_no_other(viewing, shoot):
+    (shoot / "b.jpg").write_text("no picture")
+    (shoot / "exported").mkdir()
+    (shoot / "exported/a-edited.jpg").write_text("in the way")
+    app = viewing(shoot, size=(640, 500), settings="method = 'ddt'")
+    app.press("r", "Enter", "Ctrl+a", "Ctrl+e", "Right", "Enter", "Enter")
+    assert names(shoot / "exported") == ["a-edited-2.jpg", "a-edited.jpg", "c-edited.jpg"]
+    assert Image.open(shoot / "exported/c-edited.jpg").size == (60, 40)
+    assert [line.partition(":")[0] for line in app.messages] == ["b.jpg (2 of 3) was not exported"]
+
+
+def test_escape_cancels_the_rest_of_a_selection_s_export(viewing, shoot, monkeypatch):
+    go_on = threading.Event()
+    monkeypatch.setattr(
+        exportall, "load", lambda *a, load=exportall.load, **k: go_on.wait(30) and load(*a, **k)
+    )
+    app = gallery(viewing, shoot, settings="method = 'ddt'")
+    app.press("Ctrl+a", "Ctrl+e", "Enter")
+    app.key("Enter")
+    app.key("Esc")
+    go_on.set()
+    app.settle()
+    assert names(shoot) == [*A, *OTHERS] and len(app.selection) == 3

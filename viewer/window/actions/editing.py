@@ -5,7 +5,7 @@ from functools import partial
 from viewer.window.actions.action import Action
 from viewer.window.app import App
 from viewer.window.state import cropping
-from viewer.window.state.export import FORMATS, Export
+from viewer.window.state.export import FORMATS, Export, ExportAll
 from viewer.window.state.state import Help, with_mode, without_mode
 
 CANCEL_EXPORT = Action("cancel_export", "cancel the export", "Esc", lambda app: app.exports.cancel())
@@ -26,7 +26,9 @@ def _toggle(straightening: bool, app: App) -> None:
 
 def _export_as(app: App) -> None:
     """The format starts as the picture's own, or else as one that loses nothing."""
-    if loaded := app.loaded:
+    if app.state.gallery:
+        app.change(with_mode(without_mode(Help, app.state), ExportAll(None, FORMATS["JPEG"])))
+    elif loaded := app.loaded:
         picture = loaded.picture
         lossless = ".tif" if picture.pixels.dtype.kind == "f" else ".png"
         suffix = FORMATS.get("JPEG" if picture.format in ("MPO", "HEIC") else picture.format, lossless)
@@ -37,4 +39,4 @@ TOOLS = (
     _tool("crop", "crop", "Ctrl+X", straightening=False),
     _tool("straighten", "straighten", "Ctrl+L", straightening=True),
 )
-EXPORT = Action("export", "export as", "Ctrl+E", _export_as)
+EXPORT = Action("export", "export as", "Ctrl+E", _export_as, in_gallery=True)

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,11 +11,14 @@ from viewer.core.workers import Cancelled, Priority, Task, Tasks
 
 PATIENCE = 2  # seconds for which quitting waits for an export to be drawn
 
+Job = Callable[[Callable[[], None]], Path]
+
 
 class Running(NamedTuple):
     name: str
     task: Task
     drawn: threading.Event  # Only the writing is left.
+    batch: object  # shared by exports that were started together
 
 
 class Exports:
@@ -23,16 +26,24 @@ class Exports:
 
     def __init__(self, tasks: Tasks, note: Callable[[str, float], None]) -> None:
         self.running: Running | None = None
-        self._waiting: list[tuple[Callable[[Callable[[], None]], Path], str]] = []
+        self._waiting: list[tuple[Job, str, object]] = []
         self._tasks = tasks
         self._note = note
 
-    def start(self, job: Callable[[Callable[[], None]], Path], name: str) -> None:
+    def start(self, job: Job, name: str) -> None:
         """`job` returns the file that it wrote. It calls its argument once only the writing is left."""
-        if self.running:
-            self._waiting.append((job, name))
-            self._note(f"{name} will follow {self.running.name}", 3)
-            return
+        self.start_all([(job, name)])
+
+    def start_all(self, jobs: Sequence[tuple[Job, str]]) -> None:
+        """Start several named jobs. One that fails stops no other, but cancelling one drops the rest."""
+        batch = object()
+        self._waiting += [(job, name, batch) for job, name in jobs]
+        if self.running is None:
+            self._start_next()
+        elif jobs:
+            self._note(f"{jobs[0][1]} will follow {self.running.name}", 3)
+
+    def _run(self, job: Job, name: str, batch: object) -> None:
         drawn = threading.Event()
 
         def ended(outcome: Path | ViewerError) -> None:
@@ -44,19 +55,20 @@ class Exports:
                 self._start_next()
 
         task = self._tasks.run(lambda: job(drawn.set), ended, ended, priority=Priority.LONG)
-        self.running = Running(name, task, drawn)
+        self.running = Running(name, task, drawn, batch)
 
     def cancel(self) -> None:
         """Stop the running export. It leaves no file."""
         if running := self.running:
             running.task.cancelled = True
             running.task.essential = running.drawn.is_set()  # It has a temporary file to remove.
+            self._waiting = [each for each in self._waiting if each[2] is not running.batch]
             self._note(f"cancelled {running.name}", 2)
             self._start_next()
 
     def close(self) -> None:
         """Let the running export finish if it soon comes to its writing. Give up any other, with a line."""
-        names = [name for _, name in self._waiting]
+        names = [name for _, name, _ in self._waiting]
         self._waiting = []
         if running := self.running:
             end = time.monotonic() + PATIENCE
@@ -73,4 +85,4 @@ class Exports:
     def _start_next(self) -> None:
         self.running = None
         if self._waiting:
-            self.start(*self._waiting.pop(0))
+            self._run(*self._waiting.pop(0))

@@ -22,7 +22,16 @@ from viewer.window.modes.dialog import Dialog
 from viewer.window.platform import dialog
 from viewer.window.settings.chords import Chord
 from viewer.window.state.display import method_for
-from viewer.window.state.export import FORMATS, QUALITIES, ZOOMS, Export, crop_of, framing_of, is_restored
+from viewer.window.state.export import (
+    FORMATS,
+    QUALITIES,
+    ZOOMS,
+    Export,
+    crop_of,
+    framing_of,
+    is_restored,
+    restore_strength,
+)
 from viewer.window.state.state import with_mode, without_mode
 from viewer.window.state.typing import Line, Prompt
 
@@ -43,7 +52,7 @@ class ExportMode(Dialog):
             Action("row_down", "a row down", "Down Tab", lambda _: self._step(rows=1), repeats=always),
             Action("choice_left", "the choice before", "Left", lambda _: self._step(answers=-1)),
             Action("choice_right", "the next choice", "Right", lambda _: self._step(answers=1)),
-            Action("export_now", "export", "Enter", _ask_for_name),
+            Action("export_now", "export", "Enter", lambda _: self.go_on()),
             Action("close_export", "cancel", "Esc", _close),
         )
         passed = QUIT if self.keymap.action(chord) is QUIT else None
@@ -64,23 +73,39 @@ class ExportMode(Dialog):
                 for words, answer in question.answers.items()
             )
             rows.append(widgets.row([title, *buttons]))
-        size = framing_of(app.state, export).placed(app.state.picture)[1]
         ending = [
-            widgets.button("Export…", partial(_ask_for_name, app), on=True),
+            widgets.button("Export…", self.go_on, on=True),
             widgets.button("Cancel", partial(_close, app)),
             widgets.space(),
-            widgets.label("{} × {} pixels, by {}".format(*size, short_name(app.state.method)), style.DIM),
+            widgets.label(f"{self.outcome()}, by {short_name(app.state.method)}", style.DIM),
         ]
         return [*rows, widgets.row(ending)]
 
+    def has_crop(self) -> bool:
+        return crop_of(self.app.state) is not None
+
+    def may_restore(self) -> bool:
+        loaded = self.app.loaded
+        return bool(
+            loaded and (loaded.picture.restorable or (loaded.is_preview and loaded.picture.format == "JPEG"))
+        )
+
+    def outcome(self) -> str:
+        """What the choices will make, in a few words."""
+        state = self.app.state
+        return "{} × {} pixels".format(*framing_of(state, _export(self.app)).placed(state.picture)[1])
+
+    def go_on(self) -> None:
+        _ask_for_name(self.app)
+
     def _questions(self) -> list[_Question]:
-        state, export, loaded = self.app.state, _export(self.app), self.app.loaded
+        state, export = self.app.state, _export(self.app)
         questions = [_Question("Size", "zoom", ZOOMS, export.zoom)]
-        if crop_of(state):
+        if self.has_crop():
             questions.append(
                 _Question("Part", "whole", {"The crop": False, "Whole picture": True}, export.whole)
             )
-        if loaded and (loaded.picture.restorable or (loaded.is_preview and loaded.picture.format == "JPEG")):
+        if self.may_restore():
             questions.append(
                 _Question("Restore JPEG", "restored", {"Yes": True, "No": False}, is_restored(state, export))
             )
@@ -121,7 +146,7 @@ def _order(app: App) -> Order:
     recipe = Recipe(
         framing_of(state, export),
         method_for(state.method, loaded.picture),
-        restore=(state.restore or state.best_restores or 1) if is_restored(state, export) else 0,
+        restore=restore_strength(state, export),
         levels=state.display_range if toned else None,
         exposure=state.exposure,
         colormap=state.colormap,

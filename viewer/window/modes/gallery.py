@@ -13,6 +13,7 @@ from viewer.rendering.gpu.shapes import Shape, Sprite
 from viewer.window.actions import selecting
 from viewer.window.actions.action import Action, change
 from viewer.window.actions.browsing import ORDERS, open_selected, order_of
+from viewer.window.actions.editing import CANCEL_EXPORT
 from viewer.window.actions.keymap import Keymap, backs_out
 from viewer.window.actions.table import GALLERY
 from viewer.window.app import App
@@ -21,7 +22,8 @@ from viewer.window.browsing.sources import Stamp
 from viewer.window.browsing.thumbnails import Thumbnail, Thumbnails
 from viewer.window.drawing.frame import Frame
 from viewer.window.drawing.overlays import fonts, style, text
-from viewer.window.modes import notices
+from viewer.window.drawing.overlays.widgets import Widget
+from viewer.window.modes import notices, progress
 from viewer.window.modes.mode import Mode
 from viewer.window.settings.chords import Button, Chord
 from viewer.window.state import gallery
@@ -62,7 +64,8 @@ class GalleryMode(Mode):
         if chord.ctrl and chord.key in (Button.WHEEL_UP, Button.WHEEL_DOWN):
             return self.keymap.actions["zoom_in" if chord.key == Button.WHEEL_UP else "zoom_out"]
         if backs_out(chord, self.keymap):
-            return _CLEAR if gallery.of(self.app.state).marked else _CLOSE
+            closing = _CLEAR if gallery.of(self.app.state).marked else _CLOSE
+            return CANCEL_EXPORT if self.app.exports.running else closing
         action = self.keymap.action(chord)
         if action and action in GALLERY and action.name not in _KEEP_THE_MARKS:
             return replace(action, run=partial(_move_cursor, action, chord.shift))
@@ -73,6 +76,8 @@ class GalleryMode(Mode):
         app, state, cells = self.app, self.app.state, gallery.of(self.app.state)
         left, several = chord.key == Button.LEFT, chord.ctrl or chord.shift
         index = GalleryLayout.of(state).index_at(cells, at)
+        if left and (bars := self._progress()) and bars.click(at):
+            return True
         if left and self.grab(chord, at) is Drag.SCROLLBAR:
             self.app.change(gallery.scrolled_to(state, at[1]))
         elif left and index == cells.selected and not (several or cells.marked):
@@ -141,7 +146,11 @@ class GalleryMode(Mode):
         )
         grid = _grid(cells, gallery.of(state), layout, state.ui_scale, fonts.generation())
         status = _status(self.app, Box(0, layout.area.bottom, *state.size), self._stamps.keys() == marked)
-        return [*grid, *status, *notices.notice(state)]
+        bars = self._progress()
+        return [*grid, *status, *(bars.sprites if bars else ()), *notices.notice(state)]
+
+    def _progress(self) -> Widget | None:
+        return progress.panel(self.app) if self.app.exports.running else None
 
     def _seen(self) -> dict[Entry, Stamp | None]:
         ready = self.thumbnails.ready

@@ -26,6 +26,10 @@ class Export(NamedTuple):
     row: int = 0  # that the arrow keys change
 
 
+class ExportAll(Export):
+    """The same choices, for each picture that is selected in the gallery."""
+
+
 def crop_of(state: State) -> Box | None:
     """The crop, or for a slanted picture without one its largest upright rectangle. None if that is all."""
     crop = state.mode(Crop)
@@ -39,6 +43,10 @@ def framing_of(state: State, export: Export) -> Framing:
     framing = Framing(view, crop=None if export.whole else crop_of(state))
     too_large = export.zoom == MAIL and max(framing.placed(state.picture)[1]) > MAIL_SIDE
     return replace(framing, fit=(MAIL_SIDE, MAIL_SIDE)) if too_large else framing
+
+
+def restore_strength(state: State, export: Export) -> float:
+    return (state.restore or state.best_restores or 1) if is_restored(state, export) else 0
 
 
 def is_restored(state: State, export: Export) -> bool:
