@@ -124,7 +124,7 @@ def compare() -> None:
 
 
 def demo() -> None:
-    flags = "--size 480x270 --fps 12 --seconds 13"
+    flags = "--size 480x270 --fps 9 --seconds 15"
     subprocess.run([*DDTVIEW, "demo", "--record", IMAGES / "demo.webp", *flags.split()], check=True)
 
 

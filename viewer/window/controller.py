@@ -126,6 +126,8 @@ class Controller:
             if player and not player.playing:
                 kind = "frame" if app.loaded.picture.animated else "page"
                 name += f" ({kind} {player.page + 1}/{player.pages})"
+            if app.loaded.picture.layer:
+                name += f" [{printable(app.loaded.picture.layer)}]"
         else:
             facts = ["unreadable" if app.document.settled else "loading"]
         return " - ".join([name, *facts, "ddtview"])

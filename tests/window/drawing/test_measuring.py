@@ -1,6 +1,7 @@
 """The relief's key, a cell's explanation, false colour's legend, and comparing with a folder."""
 
 import numpy as np
+import OpenEXR
 import pytest
 from PIL import Image
 from support import difference, noise
@@ -95,6 +96,16 @@ def test_the_legend_gives_the_values_and_counts_the_gaps(viewing, words):
     assert words(app) == ["-40", "-15", "10", "35", "60", "3 NaN", "1 infinite"]
     app.press("i")
     assert "3 NaN, 1 infinite" in words(app)
+
+
+def test_an_openexr_layer_is_named_in_the_title_and_the_inspector(viewing, words, tmp_path):
+    planes = {
+        name: np.ones((4, 4), np.float32) for name in ("R", "G", "B", "diffuse.R", "diffuse.G", "diffuse.B")
+    }
+    OpenEXR.File({}, planes).write(str(tmp_path / "a.exr"))
+    app = viewing(tmp_path / "a.exr", size=(500, 400))
+    app.press("PageDown", "i")
+    assert "a.exr (page 2/2) [diffuse]" in app.control.title() and "diffuse" in words(app)
 
 
 @pytest.fixture

@@ -149,10 +149,10 @@ class PictureMode(Mode):
 
     @property
     def _has_map(self) -> bool:
-        app = self.app
-        return (
-            app.settings.map and app.state.fit is Fit.NONE and app.document.has_shown and not app.state.modes
-        )
+        app, state = self.app, self.app.state
+        if state.modes or (state.inspector and state.wireframe):  # A cell's explanation takes its corner.
+            return False
+        return app.settings.map and state.fit is Fit.NONE and app.document.has_shown
 
     def _on_map(self, chord: Chord, at: Point) -> bool:
         box = self._overview.box() if self._has_map and chord == Chord(Button.LEFT) else None

@@ -87,6 +87,7 @@ def facts(loaded: Loaded) -> dict[str, str]:
     metadata = loaded.picture.metadata
     rows = {
         "file": loaded.entry.name,
+        "layer": picture.layer,
         "on disk": ", ".join(filter(None, (_bytes_text(loaded.stamp and loaded.stamp.size), picture.format))),
         "picture": ", ".join(filter(None, ("{}×{}".format(*loaded.size), picture.depth))),
         "profile": picture.profile or "none; taken as sRGB",
