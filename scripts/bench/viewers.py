@@ -45,7 +45,7 @@ class Run(NamedTuple):
 
 
 def browse(screen: Screen, peer: Peer, pictures: dict[Path, Bytes]) -> Run:
-    def waits(pauses: list[float]) -> tuple[list[float], float]:
+    def waits(pauses: list[int]) -> tuple[list[float], float]:
         """The seconds to the first picture, and to each next one after a pause; and the peak memory."""
         first, *others = pictures.values()
         with screen.running([*peer.command, *pictures]) as program:

@@ -5,20 +5,12 @@ import os
 import sys
 
 import pytest
-from PIL import Image
 
 from viewer.core import moving, trash
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="would use the person's own trash")
 
 FOLDERS = "[copy_to]\n5 = 'best'\n[move_to]\n6 = 'rest'"
-
-
-@pytest.fixture
-def folder(tmp_path):
-    for number in (1, 2, 3):
-        Image.new("L", (8, 8), number).save(tmp_path / f"{number}.png")
-    return tmp_path
 
 
 @pytest.fixture

@@ -21,13 +21,6 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="would use the p
 FOLDERS = "[copy_to]\n5 = 'best'\n[move_to]\n6 = 'rest'"
 
 
-@pytest.fixture
-def folder(tmp_path):
-    for number in (1, 2, 3):
-        Image.new("L", (8, 8), number).save(tmp_path / f"{number}.png")
-    return tmp_path
-
-
 def names(folder):
     return sorted(str(path.relative_to(folder)) for path in folder.rglob("*") if not path.is_dir())
 
