@@ -80,7 +80,6 @@ _BROWSE = (
     Action("first_file", "first file", "Home", lambda app: app.library.go(0, 1)),
     Action("last_file", "last file", "End", lambda app: app.library.go(-1, -1)),
     Action("gallery", "gallery", "Enter", browsing.open_gallery),
-    Action("select_all", "select all in the gallery", "Ctrl+A", selecting.select_all, in_gallery=True),
     Action("switch_raw", "switch RAW and JPEG", "Ctrl+J", browsing.switch_raw),
     _paging("next_page", "next page or frame", ". PageDown", 1),
     _paging("previous_page", "previous page or frame", ", PageUp", -1),
@@ -95,6 +94,7 @@ _ORDER = (
 _FILES = (
     Action("open", "open", "Ctrl+O", opening.choose_files, in_gallery=True),
     files.changing("trash", "move to the trash", "Delete", changes.trashed),
+    Action("select_all", "select all in the gallery", "Ctrl+A", selecting.select_all, in_gallery=True),
     Action("rename", "rename", "F2", filing.rename, in_gallery=True, exact=True),
     Action("move_to_folder", "move to…", "F7", partial(filing.send, "Move", changes.moved), in_gallery=True),
     Action("copy_to_folder", "copy to…", "F8", partial(filing.send, "Copy", changes.copied), in_gallery=True),

@@ -137,7 +137,8 @@ class PictureMode(Mode):
             shapes += bars.sprites
         caption = notices.caption(app, self._hints)
         if (bar := self._bar) and bar.shows:
-            caption = [*style.raised(caption, bar.height), *bar.sprites()]
+            rows = 2 if bar.holds(state.pointer) else 1  # A tooltip takes the second.
+            caption = [*style.raised(caption, rows * bar.height), *bar.sprites()]
         return [*shapes, *caption, *notices.notice(state)]
 
     @property

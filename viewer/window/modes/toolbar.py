@@ -45,8 +45,6 @@ _BUTTONS = (
     _Button("enhance", "sparkle", "Enhance", 2, 1),
     _Button("crop", "crop", "Crop and straighten", 2, 5),
     _Button("export", "export", "Export as", 2, 5),
-    _Button("crop", "crop", "Crop", 2, 5),
-    _Button("export", "export", "Export as", 2, 5),
     _Button("details", "information", "Details", 3, 3),
     _Button("fullscreen", "expand", "Full screen", 3, 1),
 )
