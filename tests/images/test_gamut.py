@@ -6,7 +6,7 @@ import imagecodecs
 import numpy as np
 import pytest
 from images.makers import BLACK_PRESS, assert_close, by_pillow, png, tiff
-from PIL import ImageCms
+from PIL import Image, ImageCms
 from profiles import ADOBE, MONITOR, P3, SRGB, TWO_REDS, directly, mean_delta_e, saved
 from support import noise
 
@@ -14,6 +14,7 @@ from viewer.core.errors import ViewerError
 from viewer.core.geometry import Box
 from viewer.images.colour import gamut
 from viewer.images.load import load, thumbnail
+from viewer.images.metadata.record import Metadata, Resolution
 from viewer.images.picture import Picture
 from viewer.images.recolour import in_profile, levels_in_profile
 from viewer.images.save import OutputPage, save_pages
@@ -112,3 +113,15 @@ def test_a_bad_profile_is_refused_with_its_name(tmp_path, data, cause):
 def test_a_format_without_profiles_is_saved_in_srgb(tmp_path):
     save_pages([OutputPage(COLOURS, Label(icc=ADOBE))], tmp_path / "a.bmp")
     assert_close(load(tmp_path / "a.bmp").pixels, directly(COLOURS, ADOBE, SRGB), 1)
+
+
+@pytest.mark.parametrize("channels", [3, 4])
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
+def test_avif_holds_a_profile_at_both_depths(tmp_path, dtype, channels):
+    flat = np.broadcast_to(noise(1, 1, channels, dtype), (16, 16, channels))
+    dense = Metadata(resolution=Resolution(300, 300, absolute=True))  # EXIF is added after the profile.
+    save_pages([OutputPage(flat, Label(dense, P3))], tmp_path / "a.avif")
+    picture = load(tmp_path / "a.avif", keep_gamut=True)
+    with Image.open(tmp_path / "a.avif") as image:
+        assert image.info["icc_profile"] == picture.icc == P3
+    assert_close(picture.pixels, flat, np.iinfo(dtype).max / 100)

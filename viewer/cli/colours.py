@@ -15,7 +15,7 @@ from viewer.images.writers.formats import Holds
 
 SOURCE = "source"
 SRGB = "srgb"
-_WITH_PROFILES = "PNG, JPEG, TIFF, WebP or HEIC"
+_WITH_PROFILES = "PNG, JPEG, TIFF, WebP, AVIF or HEIC"
 
 
 def add_profile_option(parser: argparse.ArgumentParser) -> None:

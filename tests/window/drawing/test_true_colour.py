@@ -11,6 +11,7 @@ from support import difference, noise
 from viewer.core.errors import ViewerError
 from viewer.core.view import View
 from viewer.window.files.exporting import whole_picture
+from viewer.window.platform import dialog
 
 COLOURS = noise(40, 60)
 SIZE = (60, 40)
@@ -104,3 +105,11 @@ def test_a_saved_view_keeps_the_profile_and_the_clipboard_gets_srgb(on_monitor, 
 def test_a_bad_monitor_profile_is_named_with_its_setting(on_monitor):
     with pytest.raises(ViewerError, match=r"monitor_profile: .*monitor\.icc: .* not an ICC profile"):
         on_monitor(profile=b"words")
+
+
+def test_an_export_keeps_the_picture_s_profile_whatever_the_monitor_s(on_monitor, tmp_path, monkeypatch):
+    monkeypatch.setattr(dialog, "choose_name", lambda _: [str(tmp_path / "out.png")])
+    app = on_monitor(saved(tmp_path / "a.png", COLOURS, P3), size=(800, 600))
+    app.press("Ctrl+X", "Enter", "Enter")
+    with Image.open(tmp_path / "out.png") as written:
+        assert (written.info["icc_profile"], difference(np.asarray(written), COLOURS)) == (P3, 0)

@@ -32,17 +32,21 @@ def _children(data: bytes) -> list[tuple[bytes, bytes]]:
 def avif(pixels: Stored, file: BinaryIO, label: Label) -> None:
     quality = label.quality or 90
     if pixels.dtype == np.uint8:
-        encoded = by_pillow("AVIF", pixels, quality=quality, subsampling="4:4:4")
+        encoded = by_pillow(
+            "AVIF", pixels, quality=quality, subsampling="4:4:4", icc_profile=label.icc or b""
+        )
     else:
         import imagecodecs
 
         twelve_bits = quantise(plain(pixels) * np.float32(4095 / 65535**2), np.uint16)
-        srgb: dict[str, Any] = {"primaries": 1, "transfer": 13, "matrix": 6}
+        primaries, transfer = (2, 2) if label.icc else (1, 13)  # unspecified, or sRGB
+        space: dict[str, Any] = {"primaries": primaries, "transfer": transfer, "matrix": 6}
         encoded = bytes(
             imagecodecs.avif_encode(
-                twelve_bits, quality, speed=6, bitspersample=12, pixelformat="yuv444", **srgb
+                twelve_bits, quality, speed=6, bitspersample=12, pixelformat="yuv444", **space
             )
         )
+        encoded = _with_profile(encoded, label.icc) if label.icc else encoded
     if tags := label.exif_block():
         encoded = _with_item(encoded, b"ExifExif\0", bytes(4) + tags)
     if label.metadata.xmp:
@@ -52,10 +56,7 @@ def avif(pixels: Stored, file: BinaryIO, label: Label) -> None:
 
 def _with_item(encoded: bytes, kind_and_name: bytes, contents: bytes) -> bytes:
     """An AVIF file from libavif, with one more item that describes its picture."""
-    brands, meta, data = (body for _, body in _children(encoded))
-    tables = dict(_children(meta[4:]))
-    # Each item has a number, a reference, a count of pieces, and its one piece's offset and length.
-    places = [list(place) for place in struct.iter_unpack(">3H2I", tables[b"iloc"][8:])]
+    tables, places = _unpacked(encoded)
     number = max(place[0] for place in places) + 1
     places.append([number, 0, 1, len(encoded), len(contents)])
     count = len(places).to_bytes(2)
@@ -63,6 +64,37 @@ def _with_item(encoded: bytes, kind_and_name: bytes, contents: bytes) -> bytes:
     tables[b"iinf"] = tables[b"iinf"][:4] + count + tables[b"iinf"][6:] + entry
     reference = box(b"cdsc", struct.pack(">HH", number, 1) + tables[b"pitm"][4:])
     tables[b"iref"] = tables.get(b"iref", bytes(4)) + reference
+    return _repacked(encoded, tables, places, contents)
+
+
+def _with_profile(encoded: bytes, icc: bytes) -> bytes:
+    """An AVIF file from libavif, with an ICC profile as one more property of its picture."""
+    tables, places = _unpacked(encoded)
+    parts = dict(_children(tables[b"iprp"]))
+    parts[b"ipco"] += box(b"colr", b"prof" + icc)
+    # The picture is the first item. Byte 10 counts its properties, whose numbers follow.
+    links = bytearray(parts[b"ipma"])
+    links.insert(11 + links[10], len(_children(parts[b"ipco"])))
+    links[10] += 1
+    parts[b"ipma"] = bytes(links)
+    tables[b"iprp"] = b"".join(box(*part) for part in parts.items())
+    return _repacked(encoded, tables, places)
+
+
+def _unpacked(encoded: bytes) -> tuple[dict[bytes, bytes], list[list[int]]]:
+    """The boxes inside an AVIF file's `meta`, and the places of its items."""
+    _, meta, _ = (body for _, body in _children(encoded))
+    tables = dict(_children(meta[4:]))
+    # Each item has a number, a reference, a count of pieces, and its one piece's offset and length.
+    return tables, [list(place) for place in struct.iter_unpack(">3H2I", tables[b"iloc"][8:])]
+
+
+def _repacked(
+    encoded: bytes, tables: dict[bytes, bytes], places: list[list[int]], contents: bytes = b""
+) -> bytes:
+    """The file with what `_unpacked` gave, now changed, and with `contents` after its data."""
+    brands, meta, data = (body for _, body in _children(encoded))
+    count = len(places).to_bytes(2)
 
     def packed(shift: int) -> bytes:
         rows = (struct.pack(">3H2I", *place[:3], place[3] + shift, place[4]) for place in places)

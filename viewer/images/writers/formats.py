@@ -90,7 +90,7 @@ _ROWS = {
     "jpg jpeg jpe jfif": Writer("JPEG", pillow.jpeg, (1, 3), _BYTES, 65500, _ALL),
     "tif tiff": Writer("TIFF", tiff, depths=tuple(Depth), holds=_ALL | Holds.PAGES | Holds.MEASUREMENTS),
     "webp": Writer("WebP", pillow.webp, (3, 4), _BYTES, 16383, _ALL),
-    "avif": Writer("AVIF", boxed.avif, (1, 3, 4), _INTEGERS, 32768, _TAGS),
+    "avif": Writer("AVIF", boxed.avif, (1, 3, 4), _INTEGERS, 32768, _ALL),
     "heic heif": Writer(
         "HEIC", boxed.heic, (3, 4), _INTEGERS, 16384, _ALL, partial(import_extra, "pillow_heif", "heic")
     ),
