@@ -101,7 +101,7 @@ def gallery() -> None:
             Image.fromarray(detail).save(f"{folder}/{name}.png")
         for name, picture in (("boat", SAMPLE), ("icon", SAMPLE.with_name("icon.png"))):
             Image.open(picture).save(f"{folder}/{name}.png")
-        with running((1000, 690), folder) as (screen, photograph):
+        with running((1000, 510), folder) as (screen, photograph):
             for key in ("Return", "Down", "Right"):
                 screen.key(key)
             photograph().save(IMAGES / "gallery.jpg", quality=90, subsampling=0)

@@ -266,6 +266,12 @@ def test_the_last_folder_is_offered_again_and_a_picture_that_went_meanwhile_is_n
     assert app.name == "d.png" and names(shoot / "x") == [*A, "b.jpg"]
 
 
+def test_tab_completes_a_folder_s_name_and_passes_over_pictures(viewing, shoot):
+    (shoot / "best of all").mkdir()
+    viewing(shoot).press("F7", "b", "Tab", "Enter")
+    assert names(shoot / "best of all") == A
+
+
 def test_a_selection_is_exported_whole_past_a_bad_file_and_over_no_other(viewing, shoot):
     (shoot / "b.jpg").write_text("no picture")
     (shoot / "exported").mkdir()

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from viewer.core.errors import ViewerError
 from viewer.images.readers.identify import PICTURE_SUFFIXES
-from viewer.window.actions import selecting
+from viewer.window.actions import opening, selecting
 from viewer.window.app import App
 from viewer.window.browsing.entries import Entry
 from viewer.window.files import changes
@@ -33,7 +33,9 @@ def send(verb: str, change: Callable[[Path, Path], Change], app: App) -> None:
     last = app.state.last_folder
     if _may_ask(app, entries):
         title = f"{verb} {_subject(app, entries)} to the folder"
-        _ask(app, Prompt(title, Line(last, 0, len(last)), accept, verb))
+        beside = (entries[0].source.path or Path()).parent
+        on_tab = partial(opening.complete, app, beside, only_folders=True)
+        _ask(app, Prompt(title, Line(last, 0, len(last)), accept, verb, on_tab))
 
 
 def rename(app: App) -> None:

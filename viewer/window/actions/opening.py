@@ -31,8 +31,8 @@ def choose_files(app: App) -> None:
 
 def _ask(app: App, folder: Path, text: str, hints: tuple[str, ...] = ()) -> None:
     """Open the prompt, with the caret at the end of `text`. A relative path starts from `folder`."""
-    accept, complete = (partial(step, app, folder) for step in (_accept, _complete))
-    prompt = Prompt(_TITLE, Line(text, len(text), len(text)), accept, "Open", complete, hints)
+    accept, on_tab = (partial(step, app, folder) for step in (_accept, complete))
+    prompt = Prompt(_TITLE, Line(text, len(text), len(text)), accept, "Open", on_tab, hints)
     app.change(with_mode(app.state, prompt))
 
 
@@ -45,14 +45,20 @@ def _accept(app: App, folder: Path, text: str) -> None:
     app.tasks.run(lambda: [existing(text, folder)], app.open, refused, lane=Lane.IO)
 
 
-def _complete(app: App, folder: Path, text: str) -> None:
+def complete(app: App, folder: Path, text: str, only_folders: bool = False) -> None:
+    """Lengthen the open prompt's path as far as the disk allows, and list the ways that it could go on."""
     from viewer.window.files.typed_paths import completed
 
     def found(completion: tuple[str, list[str]]) -> None:
         longer, names = completion
         more = [f"and {len(names) - _MOST_HINTS} more"] * (len(names) > _MOST_HINTS)
-        hints = (*names[:_MOST_HINTS], *more) or ("no picture or folder starts with that",)
+        hints = (*names[:_MOST_HINTS], *more) or (
+            f"no {'picture or ' * (not only_folders)}folder starts with that",
+        )
         if (prompt := app.state.mode(Prompt)) and prompt.line.text == text:  # Typing may have gone on.
-            _ask(app, folder, longer, () if len(names) == 1 else hints)
+            line = Line(longer, len(longer), len(longer))
+            app.change(
+                with_mode(app.state, prompt._replace(line=line, hints=() if len(names) == 1 else hints))
+            )
 
-    app.tasks.run(partial(completed, text, folder), found, lane=Lane.IO)
+    app.tasks.run(partial(completed, text, folder, only_folders), found, lane=Lane.IO)

@@ -25,9 +25,9 @@ def pairs_among(paths: Iterable[Path]) -> dict[Path, Path]:
     raws: dict[Path, set[Path]] = defaultdict(set)
     developed = []
     for path in paths:
-        if is_raw(path):
+        if (suffix := path.suffix.lower()) in RAW_SUFFIXES:
             raws[path.with_suffix("")].add(path)
-        elif path.suffix.lower() in _DEVELOPED:
+        elif suffix in _DEVELOPED:
             developed.append(path)
     jpegs: dict[Path, set[Path]] = defaultdict(set)
     for path in developed if raws else ():

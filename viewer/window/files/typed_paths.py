@@ -25,7 +25,7 @@ def existing(text: str, folder: Path) -> Path:
     raise ViewerError(f"{path.name}: no such file or folder")
 
 
-def completed(text: str, folder: Path) -> tuple[str, list[str]]:
+def completed(text: str, folder: Path, only_folders: bool = False) -> tuple[str, list[str]]:
     """`text` as far as the pictures and folders that start with it agree, and their names, in order.
 
     Case is overlooked if no name starts exactly as typed.
@@ -33,6 +33,7 @@ def completed(text: str, folder: Path) -> tuple[str, list[str]]:
     start = os.path.basename(text)
     parent = text.removesuffix(start)
     names = [name for name in _openable(folder / os.path.expanduser(parent)) if start or name[0] != "."]
+    names = [name for name in names if name.endswith(os.sep) or not only_folders]
     names = [name for name in names if name.startswith(start)] or [
         name for name in names if name.lower().startswith(start.lower())
     ]
