@@ -167,7 +167,7 @@ def _ask_for_name(app: App) -> None:
 
     def answered(answer: tuple[Path, list[str] | None]) -> None:
         suggested, chosen = answer
-        if chosen is None and app.state.mode(Export):
+        if chosen is None and app.state.mode(Export) is not None:
             _prompt(app, order, suggested.name)
         elif chosen:  # The system's dialog has asked before replacing a file.
             _check(app, order, chosen[0], replaced=Path(chosen[0]), typed=False)
