@@ -82,6 +82,12 @@ def test_the_built_in_tour_is_a_smooth_loop_that_shows_everything():
     assert {state.method for state in states} == {"ddt", "best"}
 
 
+def test_the_focus_lies_on_an_edge_and_not_between_two():
+    y, x = np.indices((960, 960)) - 480
+    ring = (np.abs(np.hypot(x, y) - 30) < 2).astype(np.float32)
+    assert math.dist(Detail(Scene(ring)).focus, (480, 480)) == pytest.approx(30, abs=4)
+
+
 @pytest.mark.parametrize("turned", [False, True])
 def test_the_built_in_tour_s_lens_stays_over_detail(turned):
     sky = np.zeros((600, 600, 3), np.uint8)

@@ -1,6 +1,7 @@
 """Tours in the window, and recorded."""
 
 import gc
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,8 @@ from viewer import View
 from viewer.images.writers.recording import write_recording
 from viewer.window.demo import recording
 from viewer.window.demo.tour_file import read_tour
+from viewer.window.options import read_options
+from viewer.window.state import touring
 from viewer.window.state.state import Touring
 from viewer.window.state.tour import Stop, Tour
 
@@ -50,6 +53,17 @@ def test_a_tour_plays_to_its_last_stop_and_rests_there(app, words):
     assert (app.state.view, words(app)) == (VIEWS[1], ["second"])
     play(app, 9)
     assert (app.state.view, app.state.relief) == (VIEWS[2], 3) and app.control.rest() > 0
+
+
+def test_a_tour_starts_at_its_first_stop_whatever_the_clock_reads():
+    state = replace(read_options([]), tour=TOUR).first_state()
+    assert touring.ticked(state, state.mode(Touring), now=5000)[:5] == state.mode(Touring)[:5]
+
+
+def test_a_stop_that_is_added_during_a_tour_has_the_person_s_view(app):
+    app.drag((90, 50), (130, 60))
+    tap(app, "K")
+    assert app.state.tour.stops[-1].center == (0, 15)
 
 
 @pytest.mark.parametrize("key", ["Space", "p", "F5"])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -14,6 +15,7 @@ _LEVEL = 10  # Detail is measured on the level of at most 2 ** 10 texels a side.
 _PLACES = list(
     product(np.linspace(0.25, 0.75, 21).tolist(), np.linspace(0.32, 0.6, 8).tolist())
 )  # for a lens
+_BLOCKS = 24  # The first search is over squares that reach this share of the shorter side each way.
 _SWEEP = 0.15  # the least share of the window by which a lens moves on
 
 
@@ -28,7 +30,7 @@ class Detail:
         twist = np.minimum(twist, np.quantile(twist, 0.999))  # An infinity would swamp every sum.
         self._sums = np.pad(twist.cumsum(0).cumsum(1), (1, 0))
         self._scale = grid.scale
-        self.focus = self._richest(scene.size)
+        self.focus = self._narrowed(self._richest(scene.size), min(scene.size) / _BLOCKS)
 
     def around(self, point: Point | None, reach: float) -> float:
         """How much there is within `reach` pixels of a point of the picture, each way."""
@@ -57,6 +59,13 @@ class Detail:
 
         return max((place for place in _PLACES if math.dist(place, start) >= _SWEEP), key=leanest)
 
+    def _narrowed(self, point: Point, reach: float) -> Point:
+        """The richest spot near a point. A rich square's middle may be blank, and deep zooms show no more."""
+        while (reach := reach / 2) * self._scale >= 2:
+            nearby = product(*((along, along - reach, along + reach) for along in point))
+            point = max(nearby, key=partial(self.around, reach=reach))
+        return point
+
     def _richest(self, picture: Size) -> Point:
         """The richest place that is not too near the picture's edge; the middle of a blank picture."""
 
@@ -64,7 +73,7 @@ class Detail:
             central = math.prod(
                 math.sin(math.pi * along / side) for along, side in zip(point, picture, strict=True)
             )
-            return float((self.around(point, min(picture) / 24) + 1e-9) * central**1.4)
+            return float((self.around(point, min(picture) / _BLOCKS) + 1e-9) * central**1.4)
 
         columns, rows = (((np.arange(25) + 0.5) * side / 25).tolist() for side in picture)
         return max(product(columns, rows), key=worth)

@@ -96,7 +96,7 @@ class Touring(NamedTuple):
     start: "State | None" = None  # of the move; None for the stop before
     pace: Pace = Pace.PLAYING
     clock: float = 0  # seconds of the move, and then of the hold, that have passed
-    ticked: float = 0  # the time at which the clock was read
+    ticked: float = math.inf  # the time at which the clock was read; it starts at the first reading
 
 
 _M = TypeVar("_M")

@@ -59,7 +59,7 @@ def left(state: State) -> State:
 def ticked(state: State, touring: Touring, now: float) -> Touring:
     """The tour's place at a later time. It passes at most one stop, so that each one shows."""
     stops = state.tour.stops
-    touring = touring._replace(clock=touring.clock + now - touring.ticked, ticked=now)
+    touring = touring._replace(clock=touring.clock + max(0, now - touring.ticked), ticked=now)
     if touring.pace is Pace.STEPPING:
         return (
             touring
