@@ -23,6 +23,8 @@ from viewer.rendering.scene import Scene
 # Draws a layer's triangles with a program. It calls the last argument with each tile's cells first.
 DrawMesh = Callable[[Scene, Layer, Program, Callable[[Box], None]], None]
 
+Uniforms = dict[str, Any]
+
 _TOWARDS_THE_EYE = -2.0, -2.0  # the polygon offset that keeps a sparse mesh's lines above its triangles
 
 
@@ -43,7 +45,7 @@ class ReliefPainter:
         scene: Scene,
         render_pass: ReliefPass,
         appearance: Appearance,
-        tone: dict[str, Any],
+        tone: Uniforms,
         target: Target,
         draw: DrawMesh,
     ) -> None:
@@ -52,7 +54,9 @@ class ReliefPainter:
         replace(target, framebuffer=framebuffer).use(render_pass.box)
         framebuffer.clear(*appearance.background)
         if render_pass.layers:
-            self._paint_layers(scene, render_pass, appearance, tone, target, draw)
+            self._paint_layers(
+                scene, render_pass, _lifting(scene, render_pass, appearance, target), tone, draw
+            )
 
         target.use(render_pass.box)
         colours.use(0)
@@ -70,17 +74,10 @@ class ReliefPainter:
             self._buffers = None
 
     def _paint_layers(
-        self,
-        scene: Scene,
-        render_pass: ReliefPass,
-        appearance: Appearance,
-        tone: dict[str, Any],
-        target: Target,
-        draw: DrawMesh,
+        self, scene: Scene, render_pass: ReliefPass, lifting: Uniforms, tone: Uniforms, draw: DrawMesh
     ) -> None:
         context = self._context
         mesh, *inks = render_pass.layers
-        lifting = _lifting(scene, render_pass, appearance, target)
         program = self._programs.get(
             "relief/relief", "relief/lit", finish=f"finish/{'toned' if tone else 'plain'}"
         )
@@ -124,7 +121,7 @@ class ReliefPainter:
         return self._buffers
 
 
-def _lifting(scene: Scene, render_pass: ReliefPass, appearance: Appearance, target: Target) -> dict[str, Any]:
+def _lifting(scene: Scene, render_pass: ReliefPass, appearance: Appearance, target: Target) -> Uniforms:
     """The uniforms of relief.vert. As in a flat frame, positions count from a vertex in view."""
     layer = render_pass.layers[0]
     from_picture = affine(shift=(-layer.origin[0], -layer.origin[1])) @ layer.grid.from_picture

@@ -27,7 +27,8 @@ class Detail:
         grey = luminance(to_working(grid.read(grid.bounds))).astype(np.float64)
         # Triangles and bilinear differ in proportion to a cell's twist.
         twist = np.abs(np.diff(np.diff(np.pad(grey, (0, 1), mode="edge"), axis=0), axis=1))
-        twist = np.minimum(twist, np.quantile(twist, 0.999))  # An infinity would swamp every sum.
+        if twist.any():  # An infinity would swamp every sum.
+            twist = np.minimum(twist, np.quantile(twist[twist > 0], 0.99))
         self._sums = np.pad(twist.cumsum(0).cumsum(1), (1, 0))
         self._scale = grid.scale
         self.focus = self._narrowed(self._richest(scene.size), min(scene.size) / _BLOCKS)
