@@ -22,6 +22,7 @@ from viewer.window.options import read_options
 from viewer.window.settings.chords import parse_chord
 
 PATIENCE = 30  # seconds; only a failing test waits this long
+PLAIN_WINDOW = "hint = false\ntoolbar = false\nmap = false\nmethod = 'ddt'"  # as `render` draws
 
 
 @pytest.fixture(autouse=True)
@@ -29,7 +30,7 @@ def a_home_of_its_own(tmp_path_factory, monkeypatch):
     """For the trash, the thumbnails and the settings, which keep the real window's picture bare."""
     home = tmp_path_factory.mktemp("home")
     (home / "config/ddtview").mkdir(parents=True)
-    (home / "config/ddtview/settings.toml").write_text("hint = false\ntoolbar = false\nmap = false")
+    (home / "config/ddtview/settings.toml").write_text(PLAIN_WINDOW)
     for name in ("config", "cache", "data", "state"):
         monkeypatch.setenv(f"XDG_{name.upper()}_HOME", str(home / name))
     monkeypatch.setenv("WIN_PD_OVERRIDE_APPDATA", str(home / "config"))  # platformdirs's, for Windows

@@ -2,6 +2,7 @@
 
 import io
 import subprocess
+from functools import partial
 
 import numpy as np
 import pytest
@@ -36,9 +37,14 @@ def test_the_gallery_shows_thumbnails_and_a_double_click_opens_one(window, folde
     shown = window(folder)
     shown.shows(50)
     shown.xdo("key", "Return")
-    for x, value in ((60, 50), (160, 100), (260, 150)):
-        shown.shows(value, where=np.s_[45:65, x - 20 : x + 20])
-    shown.xdo("mousemove", 260, 55, "click", "--repeat", 2, "--delay", 30, 1, "mousemove", 160, 100)
+
+    def place_of(value):
+        found = np.argwhere((shown.screenshot() == value).all(axis=2))
+        return len(found) > 1000 and tuple(np.median(found, axis=0).astype(int))[::-1]
+
+    places = [shown.until(partial(place_of, value)) for value in (150, 100, 50)]
+    assert places == sorted(places, reverse=True)
+    shown.xdo("mousemove", *places[0], "click", "--repeat", 2, "--delay", 30, 1, "mousemove", 160, 100)
     shown.shows(150)
 
 
