@@ -63,8 +63,8 @@ class Detail:
     def _narrowed(self, point: Point, reach: float) -> Point:
         """The richest spot near a point. A rich square's middle may be blank, and deep zooms show no more."""
         while (reach := reach / 2) * self._scale >= 2:
-            nearby = product(*((along, along - reach, along + reach) for along in point))
-            point = max(nearby, key=partial(self.around, reach=reach))
+            columns, rows = ((along, along - reach, along + reach) for along in point)
+            point = max(product(columns, rows), key=partial(self.around, reach=reach))
         return point
 
     def _richest(self, picture: Size) -> Point:
