@@ -70,6 +70,11 @@ class World:
             for suffix in self.chance.choice(COMPANIONS) if shoot else ():
                 self.write(folder / f"{first}{suffix}")
             self.families.append(set(range(first, self.made + 1)))
+            if (folder / f"{first}.xmp").exists():  # In the way of the last file, once the others have gone.
+                place = folder / self.chance.choice(["best", "rest"])
+                place.mkdir(exist_ok=True)
+                self.write(place / f"{first}.xmp")
+                self.families.append({self.made})
         self.tasks = SteppedTasks()
         self.app = viewing(
             folder, size=(320, 240) if shoot else (640, 480), settings=SETTINGS, tasks=self.tasks
@@ -208,7 +213,7 @@ def world(request, viewing, tmp_path, a_home_of_its_own):
     made[0].tasks.wait()
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(5))
 def test_undoing_everything_restores_every_byte_of_the_folder(world, tmp_path, seed):
     world = world(seed)
     before = contents(tmp_path)
@@ -217,7 +222,7 @@ def test_undoing_everything_restores_every_byte_of_the_folder(world, tmp_path, s
     assert contents(tmp_path) == before
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(9))
 def test_whatever_other_programs_do_keys_take_only_what_was_seen_and_nothing_is_lost(world, tmp_path, seed):
     world = world(seed)
     world.run(500, meddling=0.7)

@@ -208,6 +208,7 @@ def test_select_all_takes_what_is_out_of_sight_too_but_not_a_file_replaced_since
     app = gallery(viewing, tmp_path, settings=FOLDERS)
     app.press("Ctrl+a")
     Image.new("L", (9, 9)).save(tmp_path / "38.png")
+    app.settle(1)
     app.press("6")
     assert app.names == ["38.png"] and len(names(tmp_path / "rest")) == 40
     assert app.state.notice.startswith("moved 39 pictures (40 files) to rest; 1 could not be: ")
