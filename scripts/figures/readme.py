@@ -18,6 +18,7 @@ from scripts.bench.gallery import last_change
 from scripts.bench.screen import Screen, virtual_screen
 from viewer.core.files import SAMPLE
 from viewer.core.pixels import Size
+from viewer.measure.quality.reductions import jpeg_file
 from viewer.window.drawing.overlays import fonts
 
 IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
@@ -69,14 +70,18 @@ def julia_set(constant: complex, colours: str, size: Size) -> Image.Image:
 
 
 def crops() -> None:
+    """NASA's portrait of Eileen Collins, which is in the public domain, as a JPEG of quality 60."""
+    from skimage import data
+
+    file = jpeg_file(data.astronaut(), 60)
     panels = []
-    for method in ("bilinear", "ddt", "refined"):
-        views = (viewer.View(9, center=(641, 140)), viewer.View(9, center=(549, 474)))
-        halves = [viewer.render(SAMPLE, view, (280, 140), method) for view in views]
+    for method, name in (("bilinear", "bilinear"), ("lanczos", "Lanczos"), ("best", "ddtview")):
+        views = (viewer.View(6, center=(203, 104)), viewer.View(6, center=(170, 347)))
+        halves = [viewer.render(file, view, (280, 190), method) for view in views]
         panel = Image.fromarray(np.pad(np.vstack(halves), ((0, 0), (2, 2), (0, 0)), constant_values=255))
         draw, font = ImageDraw.Draw(panel), fonts.font(fonts.OWN, 14)
-        draw.rounded_rectangle((8, 6, 24 + font.getlength(method), 34), 6, (24, 26, 32))
-        draw.text((16, 20), method, "white", font, "lm")
+        draw.rounded_rectangle((8, 6, 24 + font.getlength(name), 34), 6, (24, 26, 32))
+        draw.text((16, 20), name, "white", font, "lm")
         panels.append(np.asarray(panel))
     Image.fromarray(np.hstack(panels)).save(IMAGES / "crops.png", optimize=True)
 
