@@ -111,12 +111,25 @@ def motion(photograph: Path) -> None:
             with showing(screen, photograph, *words):
                 return [rate(move(screen, _SECONDS)) for move in MOTIONS.values()]
 
-        magnified = rates("--zoom", "4", "--renderer", "pixel")
+        magnified = rates("--zoom", "4", "--renderer", "pixel", "--method", "ddt")
         rows.append(["4, on `pixel`", *(f"{each:.0f}" for each in magnified)])
         for zoom in _ZOOMS:
             rows.append(
                 [zoom, *(f"{each:.0f} ({each / magnified[0]:.2f})" for each in rates("--zoom", zoom))]
             )
+    print(markdown(rows))
+
+
+def enhancing(photograph: Path) -> None:
+    """A drag with `ddt`, and one that starts as `z` is pressed, with all of `best`'s tiles still to make."""
+    rows = [["dragging at zoom", "`ddt`, frames a second", "while `best` makes tiles", "share"]]
+    with virtual_screen() as screen:
+        for zoom in ("2", "4", "8"):
+            with showing(screen, photograph, "--zoom", zoom, "--method", "ddt"):
+                plain = rate(MOTIONS["panning"](screen, _SECONDS))
+                screen.key("z")
+                busy = rate(MOTIONS["panning"](screen, _SECONDS))
+            rows.append([zoom, f"{plain:.0f}", f"{busy:.0f}", f"{busy / plain:.2f}"])
     print(markdown(rows))
 
 
@@ -226,7 +239,7 @@ def memory(photograph: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (motion, rest, render, heavy, animation, memory)}
+    parts = {part.__name__: part for part in (motion, enhancing, rest, render, heavy, animation, memory)}
     parser = parser_with_kodak(__doc__)
     add_names(parser, parts)
     args = parser.parse_args()
