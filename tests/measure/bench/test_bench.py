@@ -1,6 +1,5 @@
 import json
 import os
-import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,14 +9,17 @@ from PIL import Image
 from support import SAMPLE, assert_one_line, ddtview, noise
 
 import viewer
+from viewer.core.errors import NoRuntimeError
 from viewer.core.view import to_output
-from viewer.measure.bench import peers, routes
+from viewer.measure.bench import networks, peers, routes
 from viewer.measure.bench import run as bench
-from viewer.measure.bench.plot import write_plot
 from viewer.measure.bench.report import report
 from viewer.measure.bench.results import score
-from viewer.measure.bench.testbed import in_step
+from viewer.measure.bench.testbed import in_step, off_screen
+from viewer.methods.refined.doubling import REFINER
 from viewer.rendering.gpu.painter import Painter
+from viewer.rendering.gpu.refining.refiner import read_source
+from viewer.rendering.scene import Scene
 
 VERSION_1 = Path(__file__).with_name("results-v1.json")
 VERSION_2 = Path(__file__).with_name("results-v2.json")
@@ -48,8 +50,34 @@ def test_a_run_scores_every_scene_and_writes_results_that_compare(run, tmp_path)
     assert results["version"] == 2 and results["score"] is None and "score: none" in done.stdout
     whole = next(case for case in results["cases"] if case["scene"] == "whole")
     assert whole["triangles"] == 2 * (99 + 6) * (79 + 6) and whole["gpu_bytes"] > 100 * 80 * 4
+    speeds = {each["network"]: each["megapixels_a_second"] for each in results["networks"]}
+    assert speeds["refined"] > 0 and speeds["restoring"] > 0 and "megapixels a second" in done.stdout
+    assert "p99" not in done.stdout and "needs 200 frames" in done.stdout
     assert Image.open(tmp_path / "r.png").width > 500
     assert run("bench", "--compare", "r.json", "r.json").returncode == 0
+
+
+def test_the_networks_can_be_timed_alone_and_without_onnxruntime(run, tmp_path, monkeypatch):
+    def missing(*_):
+        raise NoRuntimeError("no onnxruntime")
+
+    monkeypatch.setattr("viewer.methods.refined.network.predict", missing)
+    done = run(*QUICK, "--scenes", "networks", "--json", "r.json")
+    assert "refined, on the processor: cannot run" in done.stdout
+    done = run("bench", "--compare", "r.json", "r.json", "--plot", "r.svg")
+    assert done.returncode == 0 and "B megapixels/s" in done.stdout
+
+
+def test_the_card_s_network_is_timed_only_if_it_is_right(monkeypatch):
+    def seconds():
+        with off_screen((16, 16), None) as testbed:
+            return testbed.on_context(lambda: networks.on_card(testbed.painter, noise(12, 12)))
+
+    monkeypatch.setattr(networks, "_ROUNDS", 1)
+    assert seconds() > 0
+    monkeypatch.setattr(networks, "read_source", lambda grid, box: read_source(other, box))
+    other = Scene(255 - noise(12, 12)).refined(REFINER)
+    assert seconds() is None
 
 
 def test_a_sweep_has_a_case_for_each_combination(run, tmp_path):
@@ -60,8 +88,8 @@ def test_a_sweep_has_a_case_for_each_combination(run, tmp_path):
 
 
 def test_a_fast_wrong_picture_earns_no_score(run, tmp_path, monkeypatch):
-    monkeypatch.setattr(Painter, "_draw_strips", lambda *_: None)
-    done = run(*QUICK, "--scenes", "zoom,whole", "--no-peers", "--json", "r.json")
+    monkeypatch.setattr(Painter, "_draw_mesh", lambda *_: None)
+    done = run(*QUICK, "--scenes", "zoom,whole,relief", "--no-peers", "--json", "r.json")
     assert_one_line(done, "wrong picture")
     for case in json.loads((tmp_path / "r.json").read_text())["cases"]:
         assert case["correct"] == ("median_ms" in case) == (case["renderer"] == "pixel")
@@ -107,6 +135,10 @@ def test_version_1_results_compare_with_a_card_twice_as_fast(run, tmp_path):
         (lambda results: [case.update(size="1x1") for case in results["cases"]], "not comparable"),
         (lambda results: results.update(version=3), "newer"),
         (lambda results: results.pop("machine"), "damaged"),
+        (lambda results: results.update(frames="many"), "damaged"),
+        (lambda results: results.update(networks=[{"network": "refined"}]), "damaged"),
+        (lambda results: results["cases"][0].update(p99_ms=0), "damaged"),
+        (lambda results: results["cases"][0].update(frames_a_second=-1), "damaged"),
         (lambda results: results["cases"][0].update(median_ms="fast"), "damaged"),
         (lambda results: results["cases"][0].update(median_ms=0), "damaged"),
     ],
@@ -169,20 +201,6 @@ def test_version_1_results_compare_with_a_new_run_by_frame_time(run):
 def test_a_damaged_card_time_is_named(run, tmp_path, value):
     other = changed(tmp_path / "b.json", lambda results: results["cases"][0].update(card_ms=value), VERSION_2)
     assert_one_line(run("bench", "--compare", VERSION_2, other), "b.json", "damaged")
-
-
-def test_the_plot_has_a_colour_for_each_method(tmp_path):
-    def colours(method):
-        stored = json.loads(VERSION_2.read_text())
-        stored["cases"] = [
-            case for case in stored["cases"] if case["scene"] == "zoom" and method(case["method"])
-        ]
-        write_plot(tmp_path / "a.svg", [stored])
-        found = set(re.findall(r"stroke: #(\w\w)(\w\w)(\w\w)", (tmp_path / "a.svg").read_text()))
-        return {colour for colour in found if len(set(colour)) > 1}  # without the greys
-
-    assert len(colours(lambda name: name == "ddt")) == 1
-    assert len(colours(lambda name: True)) == 3
 
 
 @pytest.mark.parametrize(

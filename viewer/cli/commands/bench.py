@@ -19,8 +19,10 @@ from viewer.images.load import MAX_PIXELS
 from viewer.measure.bench import machine, peers, results, routes
 from viewer.measure.bench import run as bench
 from viewer.measure.bench.comparison import comparison, read
+from viewer.measure.bench.networks import network_speeds
 from viewer.measure.bench.plot import write_plot
 from viewer.measure.bench.report import report
+from viewer.measure.bench.spreadsheet import write_csv
 from viewer.measure.bench.testbed import in_window, off_screen
 from viewer.measure.plots import check_plot_path
 from viewer.measure.results import write_results
@@ -29,6 +31,8 @@ from viewer.rendering.drawing import check_size
 from viewer.rendering.gpu.offscreen import card_names
 
 _LARGEST_SIDE = 8192  # A frame is timed in one piece.
+_NETWORKS = "networks"  # is asked for like a scene
+_SCENES = (*routes.ROUTES, _NETWORKS)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -36,8 +40,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("what is timed; lists take commas").add_argument
     add(
         "--scenes",
-        type=_names(partial(check_choice, "scene", choices=routes.ROUTES)),
-        default=",".join(routes.ROUTES),
+        type=_names(partial(check_choice, "scene", choices=_SCENES)),
+        default=",".join(_SCENES),
         metavar="NAME,...",
         help="default: %(default)s",
     )
@@ -63,7 +67,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="WxH,...",
         help="of the output (default: %(default)s)",
     )
-    add("--frames", type=values.count, default=30, metavar="N", help="a case (default: %(default)s)")
+    add(
+        "--frames",
+        type=values.count,
+        default=30,
+        metavar="N",
+        help=f"a case (default: %(default)s); 1%% lows need {results.FRAMES_NEEDED['p99']}",
+    )
     add("--no-peers", action="store_true", help="leave out OpenCV and Pillow")
     add = parser.add_argument_group("where").add_argument
     add("--window", action="store_true", help="in a window with vsync off, not off screen")
@@ -71,8 +81,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--list-cards", action="store_true", help="number the cards, and exit")
     add = parser.add_argument_group("results").add_argument
     add("--json", type=Path, metavar="FILE", help="write them")
-    add("--plot", type=Path, metavar="FILE", help="draw them")
-    add("--compare", nargs=2, type=Path, metavar=("A.json", "B.json"), help="compare saved ones instead")
+    add("--plot", type=Path, metavar="FILE", help="chart the score, and frames a second by scene")
+    add("--csv", type=Path, metavar="FILE", help="write the full table for a spreadsheet")
+    add("--compare", nargs="+", type=Path, metavar="FILE", help="show any number of saved ones instead")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -85,19 +96,21 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError("--compare reads saved results; it takes no picture, and writes no --json")
     if args.plot:
         check_plot_path(args.plot)
-    check_outputs((args.json, args.plot), args.compare or [args.picture or SAMPLE])
+    check_outputs((args.json, args.plot, args.csv), args.compare or [args.picture or SAMPLE])
 
     if args.compare:
         runs = [read(path) for path in args.compare]
-        print(comparison(runs[0], runs[1], args.compare), flush=True)
     else:
-        runs = [_measure(args)]
-        print(report(runs[0]), flush=True)
+        runs = [results.Run(str(args.json or ""), _measure(args))]
+    first = runs[0].results
+    print(comparison(runs) if len(runs) > 1 else report(first), flush=True)
     if args.json:
-        write_results(args.json, results.FORMAT, results.VERSION, runs[0])
+        write_results(args.json, results.FORMAT, results.VERSION, first)
+    if args.csv:
+        write_csv(args.csv, runs)
     if args.plot:
         write_plot(args.plot, runs)
-    if not args.compare and (wrong := sum(case.get("correct") is False for case in runs[0]["cases"])):
+    if not args.compare and (wrong := sum(case.get("correct") is False for case in first["cases"])):
         raise ViewerError(f"cases that drew a wrong picture, and so earned no score: {wrong}")
     return 0
 
@@ -110,10 +123,12 @@ def _measure(args: argparse.Namespace) -> dict[str, Any]:
     pixels = bench.as_rgb(load(args.picture or SAMPLE))
     picture_sizes = args.picture_sizes or [(pixels.shape[1], pixels.shape[0])]
     with_peers = peers.available() and not args.no_peers
+    scenes = [scene for scene in args.scenes if scene != _NETWORKS]
     sweep = bench.Sweep(
-        args.scenes, args.methods, args.renderers, picture_sizes, args.sizes, args.frames, with_peers
+        scenes, args.methods, args.renderers, picture_sizes, args.sizes, args.frames, with_peers
     )
     cases: list[dict[str, Any]] = []
+    networks: list[dict[str, Any]] = []
     vsync_forced = False
     with tqdm(total=sweep.total_frames(), unit="frame", leave=False, disable=None) as progress:
         for size in sweep.sizes:
@@ -121,6 +136,8 @@ def _measure(args: argparse.Namespace) -> dict[str, Any]:
                 described = machine.describe(testbed)
                 vsync_forced |= testbed.vsync_forced
                 cases += bench.run(sweep, pixels, testbed, progress.update)
+                if _NETWORKS in args.scenes and size == sweep.sizes[-1]:
+                    networks = network_speeds(bench.at_size(pixels, picture_sizes[0]), testbed)
     measured = {
         "machine": described,
         "picture": Path(args.picture or SAMPLE).name,
@@ -131,6 +148,7 @@ def _measure(args: argparse.Namespace) -> dict[str, Any]:
         "frames": args.frames,
         "peak_memory_bytes": machine.peak_memory(),
         "cases": cases,
+        "networks": networks,
     }
     return {"score": results.score(measured), **measured}
 

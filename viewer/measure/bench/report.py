@@ -4,14 +4,17 @@ from typing import NamedTuple
 
 from viewer.core.text import markdown, printable
 from viewer.measure.bench.results import (
+    FRAMES_NEEDED,
     Case,
     CaseKey,
     Results,
     cost_beside_bilinear,
     has_own_picture,
     key_of,
+    networks,
     score,
     shares_of_plain_grid,
+    supports,
     timed,
     varying,
 )
@@ -37,33 +40,19 @@ _COLUMNS = (
     _Column("GPU MB", "gpu_bytes", 1e6),
 )
 _LEGEND = (
-    "card: the card alone. cpu: planning and sending a frame. frame: one after the other. All are medians,",
-    "but p99, the 99th percentile. bits, strips, upload: once, for all of a scene's tiles.",
+    "card: the card alone. cpu: planning and sending a frame. frame: one after the other. These are medians.",
+    "bits, strips, upload: once, for all of a scene's tiles.",
 )
 _RENDERERS = {"pixel": "with the pixel renderer", "mesh": "as a mesh of triangles"}
 
 
 def report(results: Results) -> str:
-    keys = [key_of(case) for case in results["cases"]]
-    names = varying(keys)
-    rows = [[*(case[name] for name in names), *_figures(case)] for case in results["cases"]]
-    lines = [
-        *_headlines(results),
-        "",
-        markdown([[*names, *(column.heading for column in _COLUMNS)], *rows], words=len(names)),
-        "",
-        *_LEGEND,
-        *(
-            printable(f"The {key.method} mesh of {key.picture} into {key.size} has ")
-            + f"{share:.2f} of the plain grid's triangle rate."
-            for key, share in shares_of_plain_grid(results).items()
-        ),
-        "",
-        _conditions(results, keys, names),
+    footer = [
         *machine_lines(results["machine"]),
         f"peak memory: {results['peak_memory_bytes'] / 1e6:.0f} MB",
     ]
-    return "\n".join(lines)
+    parts = [_headlines(results), _cases(results) if results["cases"] else [], _networks(results), footer]
+    return "\n\n".join("\n".join(lines) for lines in parts if lines)
 
 
 def figure(value: float) -> str:
@@ -107,6 +96,36 @@ def _headlines(results: Results) -> list[str]:
     return lines
 
 
+def _cases(results: Results) -> list[str]:
+    keys = [key_of(case) for case in results["cases"]]
+    names = varying(keys)
+    columns = [column for column in _COLUMNS if supports(results, column.key)]
+    rows = [[*(case[name] for name in names), *_figures(case, columns)] for case in results["cases"]]
+    needed = FRAMES_NEEDED["p99"]
+    return [
+        markdown([[*names, *(column.heading for column in columns)], *rows], words=len(names)),
+        "",
+        *_LEGEND,
+        "p99: the 99th percentile."
+        if supports(results, "p99_ms")
+        else f"The slowest frames are left out: a 1% low needs {needed} frames a case (--frames {needed}).",
+        *(
+            printable(f"The {key.method} mesh of {key.picture} into {key.size} has ")
+            + f"{share:.2f} of the plain grid's triangle rate."
+            for key, share in shares_of_plain_grid(results).items()
+        ),
+        _conditions(results, keys, names),
+    ]
+
+
+def _networks(results: Results) -> list[str]:
+    return [
+        printable(f"network: {each['network']}, on the {each['device']}: ")
+        + (f"{figure(speed)} megapixels a second" if (speed := each["megapixels_a_second"]) else "cannot run")
+        for each in networks(results)
+    ]
+
+
 def _conditions(results: Results, keys: list[CaseKey], names: list[str]) -> str:
     parts = [f"picture: {results['picture']}"]
     if "picture" not in names:
@@ -120,7 +139,7 @@ def _conditions(results: Results, keys: list[CaseKey], names: list[str]) -> str:
     return printable("; ".join(parts))
 
 
-def _figures(case: Case) -> list[str]:
+def _figures(case: Case, columns: list[_Column]) -> list[str]:
     if case.get("correct") is False:
-        return ["WRONG", *["-"] * (len(_COLUMNS) - 1)]
-    return [figure(case[each.key] / each.unit) if case.get(each.key) else "-" for each in _COLUMNS]
+        return ["WRONG", *["-"] * (len(columns) - 1)]
+    return [figure(case[each.key] / each.unit) if case.get(each.key) else "-" for each in columns]

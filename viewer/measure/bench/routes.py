@@ -20,6 +20,7 @@ ROUTES_VERSION = 1  # Results from other routes are not comparable.
 
 @dataclass(frozen=True)
 class Route:
+    title: str  # in a chart
     view: Callable[
         [float, Size, Size], View
     ]  # at a position from 0 to 1, for a picture's and an output's size
@@ -27,6 +28,7 @@ class Route:
     cold: bool = False  # Nothing is uploaded beforehand, so it meets new tiles as a person's pan does.
     unculled: bool = False  # Every triangle of the picture is sent, however small or far off.
     shrinks: Size | None = None  # a picture of this size. No method takes part in that, so it has one case.
+    relief: float = 0  # how many picture pixels white stands above black
 
 
 def _swing(position: float) -> float:
@@ -64,14 +66,19 @@ def _photo(position: float, picture: Size, size: Size) -> View:
     return View(zoom=fitted / 4**position)
 
 
+def _relief(position: float, picture: Size, size: Size) -> View:
+    return View(zoom=3, rotate=27 + 360 * position, tilt=(50, 0))
+
+
 ROUTES = {
-    "zoom": Route(_zoom, peers=True),
-    "rotation": Route(_rotation, peers=True),
-    "perspective": Route(_perspective, peers=True),
-    "lens": Route(_lens),
-    "pan": Route(_pan, cold=True),
-    "whole": Route(_whole, unculled=True),
-    "photo": Route(_photo, shrinks=(6000, 4000)),
+    "zoom": Route("Zooming", _zoom, peers=True),
+    "rotation": Route("Rotating", _rotation, peers=True),
+    "perspective": Route("Perspective", _perspective, peers=True),
+    "lens": Route("Magnifying lens", _lens),
+    "pan": Route("Panning", _pan, cold=True),
+    "whole": Route("Full triangle mesh", _whole, unculled=True),
+    "photo": Route("24-megapixel photo", _photo, shrinks=(6000, 4000)),
+    "relief": Route("3D relief", _relief, relief=20),
 }
 
 

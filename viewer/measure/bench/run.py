@@ -49,9 +49,9 @@ class Sweep:
 
     def total_frames(self) -> int:
         cases = sum(len(subjects) for _, _, subjects in self.groups())
-        if not cases:
+        if self.scenes and not cases:
             raise UsageError(
-                "nothing to time: the mesh renderer, and the scene 'whole', need triangles, "
+                "nothing to time: the mesh renderer, and the scenes 'whole' and 'relief', need triangles, "
                 "and the scene 'photo' has none"
             )
         return cases * len(self.sizes) * self.frames
@@ -65,11 +65,11 @@ class Sweep:
             for renderer in self.renderers
             if renderer != "mesh" or "mesh" in method_named(name).surface.renderers
         ]
-        if route.unculled:
+        if route.unculled or route.relief:
             meshes = [
                 each for each in ours if each.renderer == "mesh" and not method_named(each.method).refiner
             ]
-            return [*meshes, Subject("mesh", PLAIN_GRID)] if meshes else []
+            return [*meshes, Subject("mesh", PLAIN_GRID)] if meshes and route.unculled else meshes
         with_peers = ours and self.with_peers and route.peers
         return ours + [Subject(*peer) for peer in peers.NAMES if with_peers]
 

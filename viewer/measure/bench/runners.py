@@ -12,7 +12,7 @@ import numpy as np
 from viewer.core.arrays import Bytes
 from viewer.core.pixels import Size
 from viewer.core.renderer import Renderer
-from viewer.core.view import to_output
+from viewer.core.view import View, to_output
 from viewer.measure.bench.card_clock import CardClock, CardTime
 from viewer.measure.bench.peers import Warp
 from viewer.measure.bench.routes import Route, passes_for
@@ -26,8 +26,15 @@ from viewer.rendering.plan import Pass
 from viewer.rendering.scene import Scene
 
 _CHECKED_AT = 0.37  # of the way along a route
+_NO_HEIGHT = 1e-6  # of a relief that is drawn as one, but looks flat
 _LEVELS = 2  # that a pixel may be off
 _STRAYS = 0.001  # share of pixels that may be further off: where a surface jumps, rounding picks the side
+
+
+def matches(drawn: Bytes, expected: Bytes, levels: float = _LEVELS) -> bool:
+    """Whether all but a few stray pixels are within so many levels of those expected."""
+    error = np.abs(drawn.astype(np.int16) - expected).max(axis=2)
+    return bool(np.mean(error > levels) <= _STRAYS)
 
 
 class FrameTime(NamedTuple):
@@ -145,15 +152,16 @@ class CardRunner:
         return {"correct": correct, **facts, "gpu_bytes": held - self._painter.uploads.cache.nbytes}
 
     def _ready(self, position: float) -> list[Pass]:
-        """Plan a frame, and put its tiles on the card."""
-        size = self._testbed.size
+        """Plan the frame at a position along the route, and put its tiles on the card."""
+        view = self._route.view(position, self._scene.size, self._testbed.size)
+        return self._ready_view(view, self._route.relief)
+
+    def _ready_view(self, view: View, relief: float) -> list[Pass]:
         uploads = self._painter.uploads
-        view = self._route.view(position, self._scene.size, size)
-        passes = passes_for(
-            self._route,
-            self._pipeline,
-            DrawRequest(self._scene, view, size, self._method, renderer=self._renderer),
+        request = DrawRequest(
+            self._scene, view, self._testbed.size, self._method, renderer=self._renderer, relief=relief
         )
+        passes = passes_for(self._route, self._pipeline, request)
         before = dict(uploads.seconds)
         self._pipeline.prepare(passes)
         uploads.upload_for(math.inf)
@@ -168,14 +176,20 @@ class CardRunner:
         self._painter.uploads.forget(self._scene.give_up_grids())
 
     def _draws_rightly(self) -> bool:
-        """Whether a frame matches the `cpu` renderer's."""
-        passes = self._ready(_CHECKED_AT)
+        """Whether a frame matches the `cpu` renderer's.
+
+        That renderer draws no relief, so one is checked with no height, at a zoom that hides its outline.
+        """
+        if self._route.relief:
+            filling = 1.1 * math.hypot(*self._testbed.size) / min(self._scene.size)
+            passes = self._ready_view(View(zoom=max(4, filling), rotate=27), _NO_HEIGHT)
+        else:
+            passes = self._ready(_CHECKED_AT)
         target = self._testbed.target
         drawn, expected = np.empty((2, *target.box.size[::-1], 3), np.uint8)
         self._paint(passes, target)
         self._painter.readback.read(target, drawn)
         cpu.paint(passes, Appearance(), expected, target.box)
-        error = np.abs((drawn[::-1] if target.upwards else drawn).astype(np.int16) - expected).max(axis=2)
         # Rasterisers round vertices to 1/256 of a pixel, which counts for more the smaller the triangles.
         zoom = np.hypot(*passes[0].to_output[0, :2]) if self._route.unculled else 1
-        return bool(np.mean(error > _LEVELS / min(1, zoom)) <= _STRAYS)
+        return matches(drawn[::-1] if target.upwards else drawn, expected, _LEVELS / min(1, zoom))
