@@ -1,6 +1,10 @@
 """Measure the papers' claims again, and Tables 4.1 and 4.2 of Su's thesis, for docs/methods.md.
 
 python -m scripts.bench.claims KODAK_FOLDER
+
+The thesis's figures are in brackets. It gives neither its Gaussian's width nor how its edges were drawn; ours
+are not antialiased, and our errors on slanting ones are about three times its own. Its photographs are twenty
+unnamed ones of 768x512, and ours are Kodak's 24.
 """
 
 import dataclasses

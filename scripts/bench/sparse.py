@@ -1,6 +1,9 @@
 """Measure sparse meshes, and print the tables of docs/sparse-meshes.md.
 
 python -m scripts.bench.sparse TABLE PICTURES...
+
+`interpolators`, `colours` and `drawing` follow Janák's §6.1 and §6.2. For the last, at 10,000 vertices on a
+Core 2 Duo, the thesis reports 0.09, 0.13, 24, 83, 0.68 and 3.5 seconds.
 """
 
 import io

@@ -1,6 +1,9 @@
 """Measure texture synthesis, and print the tables of docs/textures.md.
 
 python -m scripts.bench.texture TABLE SAMPLES...
+
+Match error is the RMS difference over the overlaps, and colour shift the largest change in a channel's mean,
+both in levels of 255. Su's Table 6.1 has the swarm four times as fast as an exact search, which had no FFT.
 """
 
 from pathlib import Path

@@ -1,6 +1,7 @@
 """The two interpolators on the Voronoi diagram (Janák, §3.5 and §3.6).
 
-The diagram depends on the vertices alone, so neither sees a mesh's flipped diagonals.
+The diagram depends on the vertices alone, so neither sees a mesh's flipped diagonals. The thesis falls back
+to linear interpolation at the border; we cut the cells to the mesh's rectangle, and so reach it.
 """
 
 from dataclasses import replace
