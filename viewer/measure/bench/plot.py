@@ -194,8 +194,10 @@ def _style(number: int) -> dict[str, Any]:
 def _draw_scores(axes: "Axes", names: list[str], scores: list[float | None]) -> None:
     for number, points in enumerate(scores):
         axes.barh(number, points or 0, 0.72, **_style(number))
-        label = figure(points) if points else "no score: that needs the standard scenes and size"
-        _label(axes, label, points or 0, number, **({"size": 12, "weight": "bold"} if points else {}))
+        if points:
+            _label(axes, figure(points), points, number, size=12, weight="bold")
+        else:
+            _label(axes, "no score: that needs the standard scenes and size", 0, number)
     labels = [textwrap.fill(name, 40) for name in names]
     longest = max(points or 0 for points in scores)
     _frame(axes, "Score: frames a second at 1280x720, by the card alone", labels, 1.12 * longest)
@@ -217,10 +219,8 @@ def _draw_panel(axes: "Axes", panel: Panel) -> None:
     _frame(axes, panel.title, list(panel.rows), 1.35 * longest)
 
 
-def _label(axes: "Axes", text: str, x: float, y: float, **style: Any) -> None:
-    axes.annotate(
-        text, (x, y), (4, 0), textcoords="offset points", va="center_baseline", **({"size": 9} | style)
-    )
+def _label(axes: "Axes", text: str, x: float, y: float, size: float = 9, **style: Any) -> None:
+    axes.annotate(text, (x, y), (4, 0), textcoords="offset points", va="center_baseline", size=size, **style)
 
 
 def _frame(axes: "Axes", title: str, labels: list[str], right: float) -> None:

@@ -80,6 +80,7 @@ class NativeWindow:
         self._target: Target | None = None
         self._known_geometry: _Geometry | None = None
         connect()
+        # Mesa gives the first frame the size that the window was made with, so make it at its opening size.
         self.handle = hidden_window(_in_units(size, _screen_ratio()))
         glfw.set_window_refresh_callback(self.handle, self._on_damage)
         glfw.set_framebuffer_size_callback(self.handle, self._forget_geometry)
