@@ -14,7 +14,7 @@ import numpy as np
 from PIL import Image
 
 from viewer.core.arrays import Bytes
-from viewer.core.errors import NoRuntimeError
+from viewer.core.errors import NoRuntimeError, ViewerError
 from viewer.core.geometry import Box
 from viewer.core.workers import CORES
 from viewer.images.load import load
@@ -78,7 +78,7 @@ def on_card(painter: Painter, pixels: Bytes) -> float | None:
     try:
         refiner = CardRefiner(painter.programs, painter.idle)
         first = np.frombuffer(refine(keep=True)[0], np.uint8).reshape(*boxes[0].size[::-1], 4)
-    except moderngl.Error:
+    except (moderngl.Error, ViewerError):
         return None
     with contextlib.suppress(NoRuntimeError):
         if not matches(first[..., :3], grid.read(boxes[0])):
