@@ -4,7 +4,10 @@ x runs right and y down, in the picture and in the output. Pixel (i, j) has its 
 """
 
 import math
+import warnings
 from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -17,6 +20,7 @@ from viewer.core.pixels import Size
 SMALLEST_ZOOM = 1e-6
 LARGEST_ZOOM = 1e6
 _FARTHEST = 1e9  # pixels; beyond this a float64 no longer resolves a deep zoom
+_FLAT_AXES = [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]
 FLIPS = ("", "h", "v", "hv")
 
 
@@ -86,19 +90,52 @@ def _homography(view: View, picture: Size, output: Size) -> tuple[float, ...]:
         view = snapped(view, picture, output)
     x, y = center_of(view, picture)
     (a, b), (c, d) = _upright_axes(view)
-    # Tip the plane about the horizontal axis, then about the vertical one. z runs away from the eye.
-    cos_x, sin_x = _cos_sin(view.tilt[0])
-    cos_y, sin_y = _cos_sin(view.tilt[1])
-    distance = math.hypot(*output)
+    across, down = _tilted_axes(view.tilt, (output[0], output[1])) if any(view.tilt) else _FLAT_AXES
     middle_x, middle_y = output[0] / 2, output[1] / 2
 
-    def column(right: float, down: float) -> tuple[float, float, float]:
-        away = -sin_x * down
-        w = (sin_y * right + cos_y * away) / distance
-        return cos_y * right - sin_y * away + w * middle_x, cos_x * down + w * middle_y, w
+    def column(x: float, y: float) -> list[float]:
+        return [x * first + y * second for first, second in zip(across, down, strict=True)]
 
     (a, c, g), (b, d, h) = column(a, c), column(b, d)
     return a, b, middle_x - a * x - b * y, c, d, middle_y - c * x - d * y, g, h, 1 - g * x - h * y
+
+
+def perspective(tilt: Point, output: Size, near: float, far: float) -> Matrix:
+    """The 4x4 matrix that tilts a point and projects it to (x, y, depth, 1) in the output, times a divisor.
+
+    Like all pyrr's it acts on rows, so products apply from left to right. The point is measured from the
+    middle of the output, with y down and z towards the eye. Depth runs from -1 at `near` to 1 at `far`.
+    """
+    matrices = matrix44()
+    distance = math.hypot(*output)
+    right, bottom = (side / 2 * near / distance for side in output)
+    matrix: Matrix = (
+        matrices.create_from_x_rotation(-math.radians(tilt[0]), float)
+        @ matrices.create_from_y_rotation(-math.radians(tilt[1]), float)
+        @ matrices.create_from_translation([0, 0, -distance], float)
+        @ matrices.create_perspective_projection_from_bounds(-right, right, -bottom, bottom, near, far, float)
+        @ matrices.create_from_translation([1, 1, 0], float)
+        @ matrices.create_from_scale([output[0] / 2, output[1] / 2, 1], float)
+    )
+    return matrix / distance
+
+
+@cache
+def matrix44() -> ModuleType:
+    """pyrr's module of that name. It is imported at the first tilt or relief, so no flat picture waits."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "invalid escape sequence")  # in a docstring, when it is compiled
+        import pyrr
+
+    module: ModuleType = pyrr.matrix44
+    return module
+
+
+@lru_cache(maxsize=8)
+def _tilted_axes(tilt: Point, output: Size) -> tuple[list[float], list[float]]:
+    """What a step right, and a step down, in the tilted plane add to the output's (x, y, divisor)."""
+    across, down = perspective(tilt, output, near=1, far=2)[:2, [0, 1, 3]].tolist()
+    return across, down
 
 
 def to_picture(view: View, picture: Size, output: Size, point: Point) -> Point | None:

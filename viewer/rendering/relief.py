@@ -5,12 +5,10 @@ since two levels would not meet in height.
 """
 
 import math
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from itertools import product
-from types import ModuleType
 
 import numpy as np
 
@@ -19,7 +17,7 @@ from viewer.core.arrays import Floats, Matrix, Stored
 from viewer.core.errors import UsageError
 from viewer.core.geometry import Box, Point, Polygon, area, clip, inverse, project
 from viewer.core.pixels import Size, as_rgba, to_stored, to_working
-from viewer.core.view import Lens, View, center_of, snapped
+from viewer.core.view import Lens, View, center_of, matrix44, perspective, snapped
 from viewer.mesh.grids import DerivedGrid, Grid
 from viewer.methods.method import Method
 from viewer.methods.surface import ShrinkingSurface, SparseSurface, Surface, TriangleSurface, split
@@ -60,7 +58,7 @@ def camera(view: View, picture: Size, size: Size, height: float) -> Matrix:
 
     Brightness runs from 0 to 1, and depth from -1 to 1. The view's lens is left out.
     """
-    matrices = _pyrr().matrix44
+    matrices = matrix44()
     x, y = center_of(view if view.center else snapped(view, picture, size), picture)
     tilt_x, tilt_y = map(math.radians, view.tilt)
     distance = math.hypot(*size)
@@ -68,21 +66,14 @@ def camera(view: View, picture: Size, size: Size, height: float) -> Matrix:
     sunk = max(0, height * view.zoom - _HEADROOM * eye_height)
     near = max(eye_height / 8, distance / 1000)
     far = 2 * (distance + view.zoom * (math.hypot(x, y) + math.hypot(*picture) + height))
-    right, bottom = (side / 2 * near / distance for side in size)
-    # pyrr's matrices act on rows, so they apply from left to right. z runs towards the eye, and y stays down.
     matrix: Matrix = (
         matrices.create_from_translation([-x, -y, 0], float)
         @ matrices.create_from_scale([view.zoom, view.zoom, view.zoom * height], float)
         @ _turn(view)
         @ matrices.create_from_translation([0, 0, -sunk], float)
-        @ matrices.create_from_x_rotation(-tilt_x, float)
-        @ matrices.create_from_y_rotation(-tilt_y, float)
-        @ matrices.create_from_translation([0, 0, -distance], float)
-        @ matrices.create_perspective_projection_from_bounds(-right, right, -bottom, bottom, near, far, float)
-        @ matrices.create_from_translation([1, 1, 0], float)
-        @ matrices.create_from_scale([size[0] / 2, size[1] / 2, 1], float)
+        @ perspective(view.tilt, size, near, far)
     )
-    return matrix.T / distance
+    return matrix.T
 
 
 def plan_relief(
@@ -166,7 +157,7 @@ def in_space(homography: Matrix) -> Matrix:
 
 def _turn(view: View) -> Matrix:
     """The view's flip and rotation, as a matrix of pyrr's."""
-    matrices = _pyrr().matrix44
+    matrices = matrix44()
     mirror = matrices.create_from_scale([-1 if axis in view.flip else 1 for axis in "hvz"], float)
     turn: Matrix = mirror @ matrices.create_from_z_rotation(math.radians(view.rotate % 360), float)
     return turn
@@ -226,14 +217,3 @@ def _sampled(scene: Scene, grid: Grid, surface: Surface, fineness: int) -> Grid:
 
     width, height = (round(side * scale) + 1 for side in scene.size)
     return DerivedGrid((width, height), scale, (0, 0), build, None)
-
-
-@cache
-def _pyrr() -> ModuleType:
-    """Imported at the first relief, which a flat picture need not wait for."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "invalid escape sequence")  # in a docstring, when it is compiled
-        import pyrr
-
-    module: ModuleType = pyrr
-    return module
