@@ -15,6 +15,7 @@ from viewer.rendering.gpu.target import Target
 from viewer.window.platform import wayland
 from viewer.window.platform.connection import connect, disconnect, hidden_window
 from viewer.window.platform.glfw_setup import glfw
+from viewer.window.platform.pacing import Metronome, nap_instead
 
 _SCALE_PATIENCE = 0.25  # seconds to wait for Wayland to name a new window's scale
 
@@ -88,7 +89,9 @@ class NativeWindow:
         glfw.set_window_content_scale_callback(self.handle, self._forget_geometry)
         glfw.set_window_iconify_callback(self.handle, self._forget_geometry)
         glfw.make_context_current(self.handle)
-        glfw.swap_interval(int(vsync))
+        # Wayland never asks for a hidden window's next frame, so vsync would hang the swap (glfw/glfw#1350).
+        self._metronome = Metronome(refresh_rates()) if vsync and wayland.in_use() else None
+        glfw.swap_interval(int(vsync and not self._metronome))
         self.context = window_context(glfw.get_proc_address)
         self._nothing = Programs(self.context).get("screen", "fill", cover="cover/whole")  # of no area
         self._open = True
@@ -144,12 +147,14 @@ class NativeWindow:
     def swap(self) -> None:
         self.damaged = False
         glfw.swap_buffers(self.handle)
+        if self._metronome:
+            self._metronome.wait()
 
     def wait(self, seconds: float) -> None:
         """Run the callbacks of any events, waiting at most this long for the first."""
         self._waiting = True
         try:
-            if seconds > 0:
+            if seconds > 0 and not nap_instead(seconds):
                 glfw.wait_events_timeout(seconds)
             else:
                 glfw.poll_events()
