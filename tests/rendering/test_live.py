@@ -16,6 +16,7 @@ from viewer.core.geometry import Box
 from viewer.core.workers import Tasks
 from viewer.mesh import grids
 from viewer.methods.method import Method, Refiner
+from viewer.methods.refined.network import shipped_weights
 from viewer.methods.surfaces.ddt import DDT
 from viewer.rendering.appearance import Appearance
 from viewer.rendering.gpu import offscreen, uploads
@@ -32,7 +33,10 @@ SHRUNKEN = [View(0.3), View(0.93), View(0.49, 90, flip="h"), View(0.3, 27), View
 
 
 class Window:
-    """A live renderer with a clock that moves only when told, on a device that is slow unless told."""
+    """A live renderer with a clock that moves only when told, on a driver that is slow unless told.
+
+    It is taken for software, whatever it is. test_cards.py has the cards.
+    """
 
     def __init__(self, monkeypatch):
         monkeypatch.setattr(live_pipeline, "_GRACE", 60)
@@ -42,6 +46,8 @@ class Window:
         self.now = 0.0
         self.woken = threading.Semaphore(0)
         self.pipeline = offscreen_pipeline()
+        monkeypatch.setattr(self.pipeline.painter, "software", True)  # so `exact` also shrinks by rows
+        monkeypatch.setattr(self.pipeline.painter.refining, "on", False)
         self.messages = []
         self.tasks = Tasks(self.woken.release)
         self.tasks.report = lambda problem: self.messages.append(str(problem))
@@ -261,6 +267,7 @@ def refining(window, monkeypatch):
     """The queue of a card that is taken for a real one, and has time for one slice a turn."""
     monkeypatch.setattr(window.pipeline.painter.refining, "on", True)
     monkeypatch.setattr(window.pipeline.painter.refining, "failure", "")
+    monkeypatch.setattr(window.pipeline.painter.refining, "race", None)
     monkeypatch.setattr(live_pipeline, "_REFINING", 0)
     return window.pipeline.painter.refining
 
@@ -283,10 +290,11 @@ def test_a_card_refines_a_view_that_never_rests_a_slice_a_frame(window, refining
     request = request_of(noise(30, 40), View(2), "refined")
     draw_until_read(window, request)
     exact_frames = []
-    for angle in range(12):
+    layers = len(shipped_weights().hidden)
+    for angle in range(layers + 7):
         window.draw(replace(request, view=View(2, angle)))
         exact_frames.append(window.live.exact)
-    assert not any(exact_frames[:6]) and exact_frames[-1]
+    assert not any(exact_frames[:layers]) and exact_frames[-1]
 
 
 @pytest.mark.parametrize(("lens", "focus"), [(None, (799, 0)), (Lens(760, 40, 20, 1.1), (0, 799))])

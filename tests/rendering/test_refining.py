@@ -25,6 +25,7 @@ def painter(monkeypatch):
     painter = offscreen_pipeline().painter
     monkeypatch.setattr(painter.refining, "on", True)
     monkeypatch.setattr(painter.refining, "failure", "")
+    monkeypatch.setattr(painter.refining, "race", None)
     return painter
 
 

@@ -64,6 +64,7 @@ def test_the_renderers_agree_on_shrunken_and_fading_views(view):
 def test_shrinking_by_rows_and_columns_gives_what_the_shader_does(monkeypatch, view, channels):
     pixels = noise(701, 603, channels, np.float32)
     monkeypatch.setattr("viewer.rendering.pipeline._FEW_TEXELS", 0)
+    monkeypatch.setattr(offscreen_pipeline().painter, "software", True)
     by_rows = viewer.render(pixels, view, (300, 260), renderer="pixel", background="grey")
     monkeypatch.setattr(offscreen_pipeline().painter, "software", False)
     by_shader = viewer.render(pixels, view, (300, 260), renderer="pixel", background="grey")

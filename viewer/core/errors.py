@@ -25,6 +25,10 @@ class NoOpenGLError(ViewerError):
     """No OpenGL 3.3 context, or no display, is to be had."""
 
 
+class ShaderError(ViewerError):
+    """The card's driver will not compile or link one of our shaders."""
+
+
 class NoRuntimeError(ViewerError):
     """onnxruntime cannot be imported, so no trained network runs on the processor."""
 

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from viewer.core.arrays import Stored
-from viewer.core.errors import NoOpenGLError, NoRuntimeError, UsageError, ViewerError, ViewerWarning
+from viewer.core.errors import NoOpenGLError, UsageError, ViewerError, ViewerWarning
 from viewer.core.pixels import Size, in_colour, white_level
 from viewer.core.renderer import Renderer
 from viewer.core.view import View, natural_size
 from viewer.images.picture import Picture
 from viewer.methods.method import Method
 from viewer.rendering.appearance import CLEAR, Appearance, ColourLike, parse_colour
+from viewer.rendering.making_do import making_do
 from viewer.rendering.pipeline import DrawRequest, Pipeline, cpu_pixels, offscreen_pipeline
 from viewer.rendering.relief import check_relief
 from viewer.rendering.scene import Scene
@@ -30,7 +31,7 @@ class Drawing:
         self._max_pixels = max_pixels
         self._pipeline: Pipeline | None = None
         self._no_gpu = False
-        self._no_networks = False
+        self._said: set[str] = set()
 
     def draw(
         self,
@@ -64,13 +65,12 @@ class Drawing:
         if request.needs_gpu and renderer == Renderer.CPU:
             raise UsageError(f"{_gpu_feature(request)} needs OpenGL, so the cpu renderer cannot draw it")
         requests = [request] if split is None else _halves(request, method_for(split))
-        try:
-            return self._pixels(requests)
-        except NoRuntimeError as error:
-            if not self._no_networks:
-                warnings.warn(f"drawing without restoring or refining: {error}", ViewerWarning, stacklevel=3)
-            self._no_networks = True
-            return self._pixels([replace(each, method=Method(each.method.surface)) for each in requests])
+        pixels, notes = making_do(self._pixels, requests)
+        for note in notes:
+            if note not in self._said:
+                self._said.add(note)
+                warnings.warn(note, ViewerWarning, stacklevel=3)
+        return pixels
 
     def _pixels(self, requests: list[DrawRequest]) -> Stored:
         """The output of requests that lie side by side."""
@@ -100,7 +100,7 @@ class Drawing:
                 if required:
                     raise
                 self._no_gpu = True
-                warnings.warn(f"drawing on the cpu, which is slower: {error}", ViewerWarning, stacklevel=5)
+                warnings.warn(f"drawing on the cpu, which is slower: {error}", ViewerWarning, stacklevel=6)
         return self._pipeline
 
 

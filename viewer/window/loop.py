@@ -107,8 +107,10 @@ class EventLoop:
         stale = window.damaged or (frame, shapes) != self._drawn or self._live.improve()
         if stale and not window.minimised:
             target = window.target(frame.size)
-            self._composer.draw(frame, target)
-            self._shape_painter.draw(shapes, target)
+            with self._live.refusals.tolerated():
+                self._composer.draw(frame, target)
+            with self._live.refusals.tolerated():
+                self._shape_painter.draw(shapes, target)
             window.swap()
             self._drawn = frame, shapes
             control.drawn(time.perf_counter())

@@ -10,7 +10,7 @@ from typing import Any
 
 import moderngl
 
-from viewer.core.errors import DRIVER_ADVICE, NoOpenGLError
+from viewer.core.errors import DRIVER_ADVICE, NoOpenGLError, check_choice
 
 _SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render", "gdi generic")
 _user: int | None = None  # the process that first used OpenGL
@@ -54,13 +54,25 @@ def window_context(find_function: Callable[[str], int | None]) -> moderngl.Conte
 
 
 def is_software(context: moderngl.Context) -> bool:
+    """Whether the processor does the driver's drawing, going by DDTVIEW_DEVICE or else by the driver's name.
+
+    Raises UsageError if that variable holds anything but `card` or `software`.
+    """
+    if device := os.environ.get("DDTVIEW_DEVICE"):
+        check_choice("DDTVIEW_DEVICE", device, ("card", "software"))
+        return device == "software"
     return any(name in context.info["GL_RENDERER"].lower() for name in _SOFTWARE)
 
 
-def flusher(context: moderngl.Context) -> Callable[[], None]:
-    """The context's glFlush, which moderngl does not wrap."""
+def address_of(context: moderngl.Context, function: str) -> int:
+    """The address of an OpenGL function that moderngl does not wrap; 0 if it cannot be found."""
     loader = getattr(context.mglo, "_context", None)
-    address = loader.load_opengl_function("glFlush") if loader else 0
+    return loader.load_opengl_function(function) if loader else 0
+
+
+def flusher(context: moderngl.Context) -> Callable[[], None]:
+    """The context's glFlush."""
+    address = address_of(context, "glFlush")
     return ctypes.CFUNCTYPE(None)(address) if address else lambda: None
 
 

@@ -1,6 +1,7 @@
 """The two GPU renderers: painting a plan from strips, or pixel by pixel."""
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +19,7 @@ from viewer.rendering.gpu.programs import Program, Programs
 from viewer.rendering.gpu.readback import Readback
 from viewer.rendering.gpu.refining.queue import RefiningQueue
 from viewer.rendering.gpu.relief import ReliefPainter
+from viewer.rendering.gpu.stopwatch import Stopwatch
 from viewer.rendering.gpu.target import Target
 from viewer.rendering.gpu.tiles import tiles_of
 from viewer.rendering.gpu.uploads import Uploads
@@ -47,16 +49,19 @@ class Drawn:
 class Painter:
     """Owns the programs and tiles of one context, which must be current whenever it is used."""
 
-    def __init__(self, context: moderngl.Context) -> None:
+    def __init__(self, context: moderngl.Context, clock: Callable[[], float] = time.perf_counter) -> None:
         self.context = context
         self.software = is_software(context)
         self.programs = Programs(context)
         self.uploads = Uploads(context)
         # moderngl goes on binding the framebuffer that was used last, even once it is released.
         self.idle = context.simple_framebuffer((1, 1))
+        self.stopwatch = Stopwatch(self.idle, clock)
         self.readback = Readback(context, self.idle)
         # A software driver runs the network many times slower than onnxruntime does.
-        self.refining = RefiningQueue(self.uploads, self.programs, self.idle, on=not self.software)
+        self.refining = RefiningQueue(
+            self.uploads, self.programs, self.idle, self.stopwatch, on=not self.software
+        )
         self.relief = ReliefPainter(context, self.programs, self.uploads, self.idle)
         self.drawn = Drawn()
         self.copies = 1  # of each draw. The benchmark times the processor with none, and the card with many.

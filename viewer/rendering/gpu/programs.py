@@ -8,6 +8,8 @@ from typing import Any
 import moderngl
 import numpy as np
 
+from viewer.core.errors import ShaderError
+
 _INCLUDE = re.compile(r'^#include "(\$?)(.+)"', re.MULTILINE)
 _UNIFORM = re.compile(r"^(?:uniform|CONSTANT) \w+ (?:given_)?(\w+)", re.MULTILINE)
 TEXTURE_UNITS = {"texels": 0, "guides": 1, "palette": 2}
@@ -98,14 +100,29 @@ class Programs:
         self._context = context
         self._square = context.buffer(np.array([0, 0, 1, 0, 0, 1, 1, 1], np.float32))
         self._programs: dict[tuple[str, ...], Program] = {}
+        self._refused: dict[tuple[str, ...], str] = {}  # with the message, so that each is compiled once
 
     def __len__(self) -> int:
         return len(self._programs)
 
     def get(self, vertex: str, fragment: str, **slots: str) -> Program:
+        """Raises ShaderError if the driver refuses it."""
         key = (vertex, fragment, *slots.values())
+        if key in self._refused:
+            raise ShaderError(self._refused[key])
         if key not in self._programs:
             files = (f"{vertex}.vert", f"{fragment}.frag")
-            gl = self._context.program(source(files[0], **slots), source(files[1], **slots))
+            try:
+                gl = self._context.program(source(files[0], **slots), source(files[1], **slots))
+            except moderngl.Error as error:
+                card = self._context.info["GL_RENDERER"]
+                self._refused[key] = f"{card} refuses the shader {' + '.join(files)} ({_complaint(error)})"
+                raise ShaderError(self._refused[key]) from error
             self._programs[key] = Program(gl, self._square, files)
         return self._programs[key]
+
+
+def _complaint(error: moderngl.Error) -> str:
+    """The first line of the driver's log, which moderngl puts under a heading that it underlines."""
+    log = re.split(r"(?m)^=+$", str(error), maxsplit=1)[-1]
+    return log.strip().partition("\n")[0].strip() or "no reason given"

@@ -6,7 +6,8 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from viewer.core.geometry import Point
+from viewer.core.errors import ShaderError
+from viewer.core.geometry import Box, Point
 from viewer.core.renderer import Renderer
 from viewer.core.workers import Tasks
 from viewer.rendering.gpu.choice import FRAME
@@ -15,6 +16,7 @@ from viewer.rendering.gpu.target import Target
 from viewer.rendering.gpu.tiles import Tile, TileKey, tiles_of
 from viewer.rendering.live.fallback import as_far_as_ready, backdrop
 from viewer.rendering.live.filter_speed import FilterSpeed
+from viewer.rendering.live.refusals import Refusals
 from viewer.rendering.live.relief import best_relief, relief_passes
 from viewer.rendering.live.slow_frames import SlowFrames
 from viewer.rendering.live.tile_builder import TileBuilder
@@ -56,6 +58,7 @@ class LivePipeline:
         self.focus: Point | None = None  # of the output: tiles near it are built first; None for the middle
         self.exact = True  # whether the last frame was
         self.share_made: float | None = None  # of a model's tiles in view, while some are missing
+        self.refusals = Refusals(lambda error: tasks.report(error))  # Its owner may set that later.
         self._clock = clock
         self._uploads = pipeline.painter.uploads
         self._builder = TileBuilder(pipeline.painter, tasks)
@@ -73,19 +76,12 @@ class LivePipeline:
         """Draw all the requests of one frame."""
         self._builder.refine_for(_REFINING)
         self._collect()
-        scenes = [request.scene for request in self._requests]
-        self._requests = [request for request, _ in requests]
-        if scenes != [request.scene for request in self._requests]:
+        if self._drafting:
+            self.speed.drafting(self._clock())
+        if [request.scene for request in self._requests] != [request.scene for request, _ in requests]:
             self._drafting = False
-        choices = self._choose()
-        if any(choice.urgent for choice in choices):
-            self._builder.wait_for_quick(_GRACE)
-            self._collect()
-            choices = self._choose()
-        for choice, (_, target) in zip(choices, requests, strict=True):
-            if choice.texture:
-                choice.texture.show(target)
-            self._paint(choice, target)
+        while (choices := self._try_to_draw(requests)) is None:
+            pass
         self.exact = all(choice.exact for choice in choices)
         self._drafting = any(choice.drafted for choice in choices)
         self._drawn_at = self._clock()
@@ -116,7 +112,11 @@ class LivePipeline:
             self._news = False
             self._choose()
         if request := self._slice_due():
-            self._slow_frames.paint_slice(request)
+            try:
+                self._slow_frames.paint_slice(request)
+            except ShaderError as error:
+                self.refusals.learn(request, error)
+                return True
             return self._slow_frames.whole(request) is not None
         return self._news and now >= self._drawn_at + _PROGRESS and self._has_slow_method()
 
@@ -128,6 +128,7 @@ class LivePipeline:
 
     def prepare(self, request: DrawRequest) -> None:
         """On any thread: make ready what a request will first show, short of refining and of slow frames."""
+        request = self.refusals.usable(request)
         scene = request.scene
         pipeline = self.pipeline
         if request.method.slow or request.method.cpu_only:
@@ -152,6 +153,26 @@ class LivePipeline:
         self._builder.want([], {})
         self._slow_frames.want([])
         self._uploads.cache.pinned = ()
+
+    def _try_to_draw(self, requests: Sequence[tuple[DrawRequest, Target]]) -> list[_Choice] | None:
+        """What was drawn; None if the driver refused a shader, which the next try will do without."""
+        self._requests = [self.refusals.usable(request) for request, _ in requests]
+        choices = self._choose()
+        if any(choice.urgent for choice in choices):
+            self._builder.wait_for_quick(_GRACE)
+            self._collect()
+            choices = self._choose()
+        for choice, (_, target) in zip(choices, requests, strict=True):
+            try:
+                if choice.texture:
+                    choice.texture.show(target)
+                elif not choice.passes:
+                    _clear(target, choice.request.box, choice.request)
+                self._paint(choice, target)
+            except ShaderError as error:
+                self.refusals.learn(choice.request, error)
+                return None
+        return choices
 
     def _collect(self) -> None:
         if done := self._builder.finished():
@@ -197,7 +218,7 @@ class LivePipeline:
             if relief.passes:
                 choice.passes = relief.passes
             else:  # The flat picture stands in.
-                choice = self._choice(replace(request, relief=0), since)
+                choice = self._choice(self.refusals.usable(replace(request, relief=0)), since)
             choice.exact = not (relief.tiles or relief.reduced)
             choice.drafted = relief.reduced and not passing
             choice.tiles = relief.tiles + choice.tiles
@@ -208,7 +229,9 @@ class LivePipeline:
             if choice.texture:
                 return choice
             choice.exact = False
-            request = replace(request.plain(), renderer=Renderer.AUTO, draft=True)
+            if not (stand_in := self.refusals.stand_in(request)):
+                return choice
+            request = stand_in
         best = []
         for each, rests in zip(exact, resting, strict=True):
             if better := self._exact_pass(choice, request, each, rests):
@@ -277,18 +300,25 @@ class LivePipeline:
         if self._untimed > 0 or choice.request.relief or not (only_mesh or texels):
             pipeline.paint(choice.request, choice.passes, target)
             return
-        painter.context.finish()
+        if not choice.texture:
+            # A driver may put off its wait for the screen until the window's own buffer is touched.
+            left, top, _, _ = choice.request.box
+            _clear(target, Box(left, top, left + 1, top + 1), choice.request)
         before = (self._uploads.count, len(painter.programs))
         triangles = painter.drawn.triangles
-        start = time.perf_counter()
+        start = painter.stopwatch.start()
         pipeline.paint(choice.request, choice.passes, target)
-        painter.context.finish()
-        seconds = time.perf_counter() - start
+        seconds = painter.stopwatch.when_done() - start
         if before == (self._uploads.count, len(painter.programs)):
             self._untimed = 0 if seconds > FRAME else _TIMED_EVERY
             self.speed.report(texels, seconds)
             if only_mesh:
                 pipeline.choice.report(painter.drawn.triangles - triangles, seconds)
+
+
+def _clear(target: Target, box: Box, request: DrawRequest) -> None:
+    target.use(box)
+    target.framebuffer.clear(*request.appearance.background)
 
 
 class _Keys:

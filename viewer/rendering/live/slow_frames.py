@@ -1,7 +1,6 @@
 """Exact frames that take too long for one turn of the window's loop, and are kept once they are whole."""
 
 import math
-import time
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -74,11 +73,11 @@ class SlowFrames:
         row_seconds = sum(map(self._speed.seconds, pipeline.exact(request))) / box.size[1]
         rows = _ROWS * math.ceil(_SLICE / max(row_seconds * _ROWS, 1e-6))
         part = request.within(Box(box.left, progress.row, box.right, progress.row + rows))
-        start = time.perf_counter()
+        stopwatch = pipeline.painter.stopwatch
+        start = stopwatch.start()
         passes = pipeline.finished(part, pipeline.exact(part))
         pipeline.paint(part, passes, progress.texture.target)
-        pipeline.painter.context.finish()
-        self._speed.report(sum(each.shrunk_texels for each in passes), time.perf_counter() - start)
+        self._speed.report(sum(each.shrunk_texels for each in passes), stopwatch.when_done() - start)
         progress.row += rows
 
     def _unfinished(self) -> list[DrawRequest]:

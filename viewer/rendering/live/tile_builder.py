@@ -4,12 +4,13 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
-from viewer.core.errors import ModelError, ViewerError
+from viewer.core.errors import ModelError, NoRuntimeError, ViewerError
 from viewer.core.workers import Batch, Job, Priority, Tasks
 from viewer.mesh.grids import GridKey
 from viewer.methods.surface import Surface
 from viewer.rendering.gpu.painter import Painter
 from viewer.rendering.gpu.tiles import Tile
+from viewer.rendering.making_do import runtime_note
 
 
 class TileBuilder:
@@ -51,7 +52,7 @@ class TileBuilder:
             batch.want(jobs[priority])
 
     def refine_for(self, seconds: float) -> bool:
-        """Let the card refine tiles for that long. Returns whether any was finished, or failed."""
+        """Let the card refine tiles for that long. Returns whether any was finished, or given up."""
         ended = self._refining.work_for(seconds)
         if ended and (cause := self._refining.failure):
             self._tasks.report(
@@ -82,6 +83,8 @@ class TileBuilder:
             self._failed.add((tile.grid.key, tile.surface))
             if isinstance(error, ModelError):
                 raise
+            if isinstance(error, NoRuntimeError):
+                raise ViewerError(runtime_note(error)) from error
             cause = "out of memory" if isinstance(error, MemoryError) else str(error) or type(error).__name__
             if _refines(tile):
                 raise ViewerError(f"cannot refine the picture ({cause}); drawing with ddt") from error
