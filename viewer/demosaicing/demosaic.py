@@ -1,9 +1,7 @@
 """From a Bayer mosaic to a colour picture, tile by tile."""
 
 import itertools
-import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import NamedTuple
 
@@ -14,6 +12,7 @@ from viewer.core.arrays import Floats, Indices, Stored
 from viewer.core.errors import UsageError, check_choice
 from viewer.core.pixels import as_stored
 from viewer.core.samples import as_type
+from viewer.core.workers import spread
 from viewer.demosaicing import thesis
 from viewer.demosaicing.learned import learned
 
@@ -30,7 +29,6 @@ DEMOSAICERS: dict[str, Callable[[Floats], Floats]] = {
 
 _TILE = 256  # Small enough for the temporaries to stay in the processor's cache.
 _MARGIN = 16  # The farthest that any method reads.
-_MOST_THREADS = 8
 
 
 class _TileSide(NamedTuple):
@@ -69,8 +67,7 @@ def demosaic(mosaic: ArrayLike, pattern: str = "RGGB", method: str = DEFAULT_MET
         for channel, plane in enumerate(colours):
             result[rows.filled, columns.filled, channel] = plane[rows.kept, columns.kept]
 
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
-        list(pool.map(fill, tiles))
+    spread(fill, list(tiles))
     for site, channel in sites(pattern):
         result[(*site, channel)] = samples[site]
     return result

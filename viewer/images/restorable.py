@@ -5,7 +5,6 @@ The blocks lie in the stored picture, so restoring comes before converting its c
 
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,7 +12,7 @@ import numpy as np
 from viewer.core.arrays import Stored
 from viewer.core.geometry import Box
 from viewer.core.quantisation import Quantisation
-from viewer.core.workers import CORES
+from viewer.core.workers import spread
 from viewer.images.turn import stored_box, upright
 
 _PIECE = (256, 256)
@@ -53,6 +52,5 @@ class Restorable:
         def fill(box: Box) -> None:
             np.atleast_3d(pixels)[box.within(bounds)] = self.restored(box, strength)
 
-        with ThreadPoolExecutor(CORES) as pool:
-            list(pool.map(fill, bounds.pieces(_PIECE)))
+        spread(fill, list(bounds.pieces(_PIECE)))
         return pixels
