@@ -203,12 +203,21 @@ def test_the_typed_name_is_used_and_its_suffix_decides(app, typed, name):
     assert difference(read(name), PIXELS) == 0
 
 
-def test_a_file_is_replaced_only_after_a_question(app, words):
+@pytest.mark.skipif(sys.platform != "linux", reason="would use the person's own trash")
+@pytest.mark.parametrize("has_trash", [True, False])
+def test_a_file_is_replaced_only_after_a_question_and_can_be_had_back(
+    app, words, a_home_of_its_own, has_trash
+):
+    trash = a_home_of_its_own / "data/Trash"
+    if not has_trash:
+        trash.parent.touch()
     Path("b.png").write_text("mine")
     app.press("Ctrl+E", "Enter", "b", "Enter")
     assert "b.png exists. Replace it?" in words(app) and Path("b.png").read_text() == "mine"
     app.press("Enter")
     assert difference(read("b.png"), PIXELS) == 0
+    assert (trash / "files/b.png" if has_trash else Path("b-old.png")).read_text() == "mine"
+    assert app.state.notice.endswith("to the trash" if has_trash else "is now b-old.png")
 
 
 @pytest.mark.parametrize(

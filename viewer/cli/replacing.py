@@ -6,7 +6,6 @@ A file goes without a word only if it is empty, is our own unchanged result, or 
 import argparse
 import contextlib
 import filecmp
-import itertools
 import os
 import shutil
 from functools import partial
@@ -27,7 +26,7 @@ def add_overwrite_option(parser: argparse.ArgumentParser) -> None:
 
 
 def guarding_files(args: argparse.Namespace) -> contextlib.AbstractContextManager[None]:
-    """Within the block, every file that is written follows the rule. A window writes only to free names."""
+    """Within the block, every file that is written follows the rule. A window guards its own."""
     opens_window = getattr(args, "record", True) is None
     return contextlib.nullcontext() if opens_window else placing_by(partial(_place_result, args))
 
@@ -66,25 +65,9 @@ def _is_worth_keeping(args: argparse.Namespace, draft: Path, target: Path) -> bo
 
 
 def _set_aside(target: Path, name: PathLike) -> None:
-    """Move `target` to the trash, or failing that to a free name beside it, and say which."""
-    from viewer.core.trash import discard
+    from viewer.core.trash import set_aside
 
-    try:
-        discard(target)
-    except OSError:
-        say(f"{name}: there is no trash here, so the file that was there is now {_renamed(target).name}")
-    else:
-        say(f"{name}: moved the file that was there to the trash")
-
-
-def _renamed(target: Path) -> Path:
-    stem = os.fsdecode(os.fsencode(target.stem)[:230])  # A name holds 255 bytes.
-    endings = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
-    while True:
-        free = target.with_name(f"{stem}-old{next(endings)}{target.suffix}")
-        with contextlib.suppress(FileExistsError):
-            moving.move(target, free)
-            return free
+    say(f"{name}: {set_aside(target)}")
 
 
 def _set_copy_aside(target: Path, name: PathLike, read_as: os.stat_result) -> None:

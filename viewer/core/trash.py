@@ -4,6 +4,7 @@ import atexit
 import contextlib
 import ctypes
 import errno
+import itertools
 import os
 import re
 import shutil
@@ -49,6 +50,20 @@ def discard(path: Path) -> None:
     plat_other.HOMETRASH_B = os.fsencode(_data_home() / "Trash")
     with uninterrupted:  # It writes its record first, and picks a free name with no lock.
         send2trash(path)
+
+
+def set_aside(path: Path) -> str:
+    """Move a file to the trash, or failing that to a free name beside it. Returns words that say which."""
+    with contextlib.suppress(OSError):
+        discard(path)
+        return "moved the file that was there to the trash"
+    stem = os.fsdecode(os.fsencode(path.stem)[:230])  # A name holds 255 bytes.
+    endings = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
+    while True:
+        free = path.with_name(f"{stem}-old{next(endings)}{path.suffix}")
+        with contextlib.suppress(FileExistsError):
+            moving.move(path, free)
+            return f"there is no trash here, so the file that was there is now {free.name}"
 
 
 def _data_home() -> Path:

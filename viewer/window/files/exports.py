@@ -3,7 +3,6 @@
 import threading
 import time
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 from viewer.core.errors import ViewerError
@@ -11,7 +10,7 @@ from viewer.core.workers import Cancelled, Priority, Task, Tasks
 
 PATIENCE = 2  # seconds for which quitting waits for an export to be drawn
 
-Job = Callable[[Callable[[], None]], Path]
+Job = Callable[[Callable[[], None]], str]
 
 
 class Running(NamedTuple):
@@ -31,7 +30,7 @@ class Exports:
         self._note = note
 
     def start(self, job: Job, name: str) -> None:
-        """`job` returns the file that it wrote. It calls its argument once only the writing is left."""
+        """`job` returns a line for the user. It calls its argument once only the writing is left."""
         self.start_all([(job, name)])
 
     def start_all(self, jobs: Sequence[tuple[Job, str]]) -> None:
@@ -46,9 +45,9 @@ class Exports:
     def _run(self, job: Job, name: str, batch: object) -> None:
         drawn = threading.Event()
 
-        def ended(outcome: Path | ViewerError) -> None:
-            if isinstance(outcome, Path):
-                self._note(f"exported {outcome}", 4)
+        def ended(outcome: str | ViewerError) -> None:
+            if isinstance(outcome, str):
+                self._note(outcome, 4)
             elif not isinstance(outcome, Cancelled):
                 self._tasks.report(ViewerError(f"{name} was not exported: {outcome}"))
             if self.running and self.running.drawn is drawn:

@@ -1,11 +1,14 @@
 """An order for a finished picture: checking its name, and carrying it out. All of it runs on workers."""
 
 import os
+import shutil
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from viewer.core.errors import ViewerError
+from viewer.core.termination import uninterrupted
 from viewer.core.workers import checkpoint
 from viewer.images.readers.identify import PICTURE_SUFFIXES
 from viewer.images.save import OutputPage, check_writable, save_pages
@@ -42,20 +45,32 @@ class Order(NamedTuple):
             raise ViewerError(f"{path}: will not replace the original; give the export another name")
         return path, os.path.lexists(path)
 
-    def carry_out(self, path: Path, replaces: bool, on_drawn: Callable[[], None]) -> Path:
-        """Write the picture and return its path, which is numbered if another file has taken it meanwhile."""
+    def carry_out(self, path: Path, replaces: bool, on_drawn: Callable[[], None]) -> str:
+        """Write the picture, and return a line that says where.
+
+        With `replaces`, a file at `path` is first set aside. Without, the name is numbered if it is taken.
+        """
         picture = self.loaded.whole(self.max_pixels).picture
         page = finished_page(picture, Label(picture.metadata.for_copy()), self.recipe, self.max_pixels)
         on_drawn()
         checkpoint(1)
 
-        def write(path: Path) -> None:
-            save_pages(_unless_cancelled(page), path)
-
+        pages = _unless_cancelled(page)
         if not replaces:
-            return write_new(path, write)
-        write(path)
-        return path
+            return f"exported {write_new(path, partial(save_pages, pages))}"
+        lines = [f"exported {path}"]
+
+        def place(draft: Path, target: Path, _: object) -> None:
+            from viewer.core.trash import set_aside
+
+            with uninterrupted:
+                if target.exists():
+                    shutil.copymode(target, draft)
+                    lines.append(set_aside(target))
+                draft.replace(target)
+
+        save_pages(pages, path, place=place)
+        return "; ".join(lines)
 
 
 def _unless_cancelled(page: OutputPage) -> Iterator[OutputPage]:

@@ -66,7 +66,7 @@ class ExportAllMode(ExportMode):
         app.exports.start_all(jobs)
 
 
-def _export(entry: Entry, folder: Path, choices: _Choices, on_drawn: Callable[[], None]) -> Path:
+def _export(entry: Entry, folder: Path, choices: _Choices, on_drawn: Callable[[], None]) -> str:
     """Write the whole picture under a name that no file has."""
     export = choices.export
     loaded = load(entry, choices.max_pixels, partial=False)
