@@ -52,16 +52,16 @@ class Sidecars:
         """The sidecars of one entry's pictures, which share a folder and a stem.
 
         `a.jpg.xmp` is plainly `a.jpg`'s. `a.xmp` stays if a picture outside the entry has as good a claim to
-        it; a raw file's claim beats any other's.
+        it; a raw file's claim beats any other's. So `a.cr2.xmp` stays with `a.cr2` when `a.cr2.jpg` goes.
         """
         by_stem = self._listed(pictures[0].parent)
         namesakes = by_stem.get(pictures[0].stem, [])
         rivals = [
             path
-            for path in namesakes
+            for path in (*namesakes, pictures[0].with_suffix(""))
             if path.suffix.lower() in PICTURE_SUFFIXES
             and path.name.casefold() not in (picture.name.casefold() for picture in pictures)
-            and (is_raw(path) or not any(map(is_raw, pictures)))
+            and (is_raw(path) or path not in namesakes or not any(map(is_raw, pictures)))
             and path.is_file()
         ]
         found = [path for picture in pictures for path in by_stem.get(picture.name, [])]
