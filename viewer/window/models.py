@@ -10,6 +10,7 @@ from viewer.methods.method import LoadedModel
 from viewer.methods.table import is_model, short_name
 from viewer.window.state.display import is_loading
 from viewer.window.state.state import State, noting
+from viewer.window.state.tour import Stop
 
 FALLBACK = "best"
 
@@ -49,7 +50,17 @@ class Models:
 
 
 def without_model(state: State, path: str) -> State:
-    return _renamed(state, path, FALLBACK)
+    """The state with FALLBACK in the model's place. A tour's stops would otherwise bring the model back."""
+
+    def mended(stop: Stop) -> Stop:
+        return replace(
+            stop,
+            method=FALLBACK if stop.method == path else stop.method,
+            split=FALLBACK if stop.split == path else stop.split,
+        )
+
+    tour = replace(state.tour, stops=tuple(map(mended, state.tour.stops)))
+    return _renamed(replace(state, tour=tour), path, FALLBACK)
 
 
 def _shown(state: State) -> list[str]:
