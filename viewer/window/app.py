@@ -18,7 +18,7 @@ from viewer.window.files.exports import Exports
 from viewer.window.files.file_ops import FileOps
 from viewer.window.models import FALLBACK, Models, without_model
 from viewer.window.settings.values import Settings
-from viewer.window.state import display, fitting, gallery, motion
+from viewer.window.state import display, fitting, gallery, motion, touring
 from viewer.window.state.enhancing import PAUSE
 from viewer.window.state.state import Fit, State, noting
 
@@ -69,13 +69,25 @@ class App:
 
     def change(self, state: State) -> None:
         """Adopt a state that input led to, keeping the picture in sight."""
-        if state.entry is None and state.size == self.state.size:
-            state = fitting.before_any_picture(self.state, state)
-        if state.goal != self.state.goal:
+        if state.entry is not None and state.goal != self.state.goal:
             state = fitting.in_sight(state)
         if state.display_range != self.state.display_range and self.loaded:
             state = noting(state, display.range_text(state.display_range, self.loaded.picture))
         self._state = state
+
+    def move(self, moved: Callable[[State], State]) -> None:
+        """Make a change that depends on the picture, such as a zoom. Before the first one, it is queued."""
+        now = self.state
+        if now.entry is not None:
+            self.change(moved(now))
+            return
+        pointer, drag = now.pointer, now.drag
+
+        def later(state: State) -> State:
+            state_then = moved(replace(state, pointer=pointer, drag=drag))
+            return replace(state_then, pointer=state.pointer, drag=state.drag)
+
+        self._state = replace(now, early_moves=(*now.early_moves, later))
 
     def perform(self, action: Callable[[], object]) -> None:
         """Call `action`. Whatever it raises becomes one line, and the window goes on."""
@@ -100,7 +112,7 @@ class App:
 
         def start(listing: Listing) -> None:
             self.library.open(listing)
-            self._state = replace(self.state, modes=(), drag=None)
+            self._state = replace(touring.yielded(self.state), modes=(), drag=None)
 
         if sources:
             self.tasks.run(partial(self.library.listing.of_others, sources), start, lane=Lane.IO)

@@ -55,6 +55,19 @@ def test_a_tour_plays_to_its_last_stop_and_rests_there(app, words):
     assert (app.state.view, app.state.relief) == (VIEWS[2], 3) and app.control.rest() > 0
 
 
+def test_a_file_that_is_dropped_on_a_tour_does_not_inherit_its_caption(app, words):
+    play(app, 0.5)
+    app.open([viewer.load(noise(20, 30))])
+    app.settle(1)
+    assert app.loaded.size == (30, 20) and not words(app)
+
+
+def test_a_stop_whose_model_fails_is_reported_once(viewing, tmp_path):
+    app = viewing(viewer.load(noise(60, 80)), tour=Tour((Stop(method=str(tmp_path / "gone.onnx"), hold=9),)))
+    app.settle(1)
+    assert len(app.messages) == 1 and app.state.method == "best"
+
+
 def test_a_tour_starts_at_its_first_stop_whatever_the_clock_reads():
     state = replace(read_options([]), tour=TOUR).first_state()
     assert touring.ticked(state, state.mode(Touring), now=5000)[:5] == state.mode(Touring)[:5]

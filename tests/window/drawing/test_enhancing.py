@@ -1,5 +1,7 @@
 """`best` in the window: the default, its keys, and where it gives way to the file's own pixels."""
 
+import threading
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -7,6 +9,8 @@ from skimage import data
 
 import viewer
 from viewer import View
+from viewer.core.workers import Cancelled, Tasks
+from viewer.window.actions import inspecting
 from viewer.window.actions.table import ACTIONS
 from viewer.window.state.enhancing import PAUSE
 
@@ -69,6 +73,36 @@ def test_comparisons_and_the_wireframe_never_use_restored_pixels(zoomed, photo, 
     app.press(key)
     plain.press(key)
     assert np.array_equal(app.pixels(), plain.pixels())
+
+
+@pytest.mark.parametrize("work", ["restoring", "demosaicing"])
+def test_work_on_a_whole_picture_obeys_cancelling(photo, work):
+    picture, tasks, go_on, outcomes = viewer.load(photo), Tasks(), threading.Event(), []
+    begun = threading.Event()
+
+    def job():
+        begun.set()
+        go_on.wait(30)
+        if work == "restoring":
+            return picture.restorable.whole(picture.pixels, 1)
+        return viewer.demosaic(picture.pixels[..., 0], "RGGB", method="bilinear")
+
+    task = tasks.run(job, outcomes.append, outcomes.append)
+    begun.wait(30)
+    task.cancelled = True
+    go_on.set()
+    tasks.wait()
+    tasks.close()
+    assert isinstance(outcomes[0], Cancelled)
+
+
+def test_the_colour_maps_are_read_off_the_window_s_thread(zoomed, photo, monkeypatch):
+    app, threads = zoomed(photo), []
+    monkeypatch.setattr(inspecting, "palette", lambda _: threads.append(threading.current_thread()))
+    app.key("F")
+    assert app.state.colormap is None
+    app.settle()
+    assert app.state.colormap == "viridis" and threads[0] is not threading.current_thread()
 
 
 def test_an_animation_is_drawn_with_ddt_until_it_pauses(zoomed, tmp_path):

@@ -178,6 +178,19 @@ def test_a_sidecar_that_another_picture_may_own_stays(viewing, tmp_path, files, 
     assert names(tmp_path) == left
 
 
+@pytest.mark.parametrize("original", ["a.cr2", "a.png"])
+def test_a_picture_named_after_another_leaves_that_one_s_sidecar(viewing, tmp_path, original):
+    write(tmp_path, original, f"{original}.xmp", f"{original}.jpg")
+    viewing(tmp_path / f"{original}.jpg").press("Delete")
+    assert names(tmp_path) == [original, f"{original}.xmp"]
+
+
+def test_the_desktop_s_alt_f7_and_alt_f8_ask_for_no_folder(viewing, shoot):
+    app = viewing(shoot)
+    app.press("Alt+F7", "Alt+F8")
+    assert not app.state.modes
+
+
 def test_saving_a_rotation_leaves_the_companions_alone(viewing, shoot):
     before = {name: (shoot / name).read_bytes() for name in A}
     viewing(shoot).press("r", "Ctrl+Shift+s")

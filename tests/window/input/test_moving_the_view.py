@@ -14,7 +14,7 @@ from support import noise
 import viewer
 from viewer import View
 from viewer.core.geometry import Box, project
-from viewer.core.view import to_output, to_picture
+from viewer.core.view import center_of, to_output, to_picture
 from viewer.core.workers import Tasks
 from viewer.images.picture import Picture
 from viewer.window.actions.table import ACTIONS
@@ -201,32 +201,46 @@ def test_no_input_leads_to_a_frame_that_cannot_be_drawn_or_has_lost_the_picture(
         assert viewer.render(white, view, app.state.size, renderer="cpu").any(), view
 
 
+def gesture(app, name):
+    if name.startswith("Wheel"):
+        app.mouse.move((130, 40))
+        app.mouse.wheel(*((-1, 0) if name == "WheelSideways" else (0, 4)))
+        app.mouse.move((20, 90))
+    elif "Mouse" in name:
+        app.drag((100, 50), (120, 30), (150, 10), button=name)
+    else:
+        app.press(name)
+    app.settle(1)
+
+
 @pytest.mark.parametrize(
-    ("gesture", "view"),
+    ("gestures", "view"),
     [
-        *((gesture, View(0.25)) for gesture in ("MouseLeft", "+", "-", "2", "Down")),
-        ("1", View(1)),
-        ("h", View(0.25, flip="h")),
-        ("R", View(0.125, 90)),
-        ("MouseRight", None),
+        ("+ + + +", View(0.5, center=(400, 200))),
+        ("Wheel", View(0.5, center=(460, 180))),  # The pointer was on the picture's (520, 160), and stays so.
+        ("Wheel MouseLeft", View(0.5, center=(360, 260))),
+        ("1 Down WheelSideways", View(1, center=(412.5, 212.5))),
+        ("Wheel 0", View(0.25, center=(400, 200))),
+        ("h", View(0.25, center=(400, 200), flip="h")),
+        ("R", View(0.125, 90, center=(400, 200))),
+        ("MouseRight", View(0.25, tilt=(64, 80), center=(400, 200))),
     ],
 )
-def test_input_before_the_first_picture_does_not_lose_it(viewing, tmp_path, monkeypatch, gesture, view):
+def test_moves_made_while_the_first_picture_decodes_apply_when_it_arrives(
+    viewing, tmp_path, monkeypatch, gestures, view
+):
     Image.new("L", (800, 400)).save(tmp_path / "a.png")
     decoded, load = threading.Event(), entries.load
     with monkeypatch.context() as patch:
         patch.setattr(entries, "load", lambda *words, **named: decoded.wait(30) and load(*words, **named))
         patch.setattr(Tasks, "wait", lambda *_: None)
         app = viewing(tmp_path / "a.png")
-        if "Mouse" in gesture:
-            app.drag((100, 50), (120, 30), (150, 10), button=gesture)
-        else:
-            app.press(gesture)
+        for name in gestures.split():
+            gesture(app, name)
         assert app.loaded is None
         decoded.set()
     app.settle(1)
-    if view:
-        assert replace(app.state.view, center=None) == view
-        assert app.state.view.center in (None, (400, 200))
-    else:
-        assert any(app.state.view.tilt) and 0.1 < app.state.view.zoom < 0.4
+    shown = app.state.view
+    assert (shown.zoom, *center_of(shown, (800, 400))) == pytest.approx((view.zoom, *view.center))
+    assert replace(shown, zoom=view.zoom, center=view.center) == view
+    assert (app.state.drag, app.state.early_moves) == (None, ())

@@ -101,6 +101,24 @@ def test_refined_tiles_arrive_without_further_input(window, renderer):
     shown.shows(expected(View(4, center=(420, 330)), method="refined"))
 
 
+def test_the_plain_command_magnifies_a_jpeg_with_best_and_quits_while_it_computes(
+    window, tmp_path, a_home_of_its_own
+):
+    (a_home_of_its_own / "config/ddtview/settings.toml").unlink()
+    Image.open(SAMPLE).convert("RGB").save(photo := tmp_path / "a.jpg", quality=30)
+    best, plain = (expected(View(4), photo, method) for method in ("best", "ddt"))
+    clear_of_the_controls = np.s_[40:90]
+    assert difference(best[clear_of_the_controls], plain[clear_of_the_controls]) > 10
+    shown = window(photo)
+    shown.xdo("key", "1", *["plus"] * 8)
+    shown.shows(best, where=clear_of_the_controls)
+    assert "400% - best (restored, refined)" in shown.title()
+    shown.xdo("key", "z")
+    shown.shows(plain, where=clear_of_the_controls)
+    shown.xdo("key", *["minus"] * 5, "z")  # It has no tiles yet for most of this view.
+    assert shown.quit() == (0, "")
+
+
 def test_alpha_shows_over_a_checkerboard_or_the_background(window, tmp_path):
     Image.new("RGBA", SIZE).save(tmp_path / "a.png")
     shown = window(tmp_path / "a.png")

@@ -1,4 +1,4 @@
-"""What an action is, and the two short ways to make one from a change of state."""
+"""What an action is, and the short ways to make one from a change of state."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -57,10 +57,15 @@ def change(
     return Action(name, label, keys, run, repeats=repeats, is_on=is_on, in_gallery=in_gallery)
 
 
+def jump(name: str, label: str, keys: str, moved: Callable[[State], State]) -> Action:
+    """An action that moves the view once for each press."""
+    return Action(name, label, keys, lambda app: app.move(moved))
+
+
 def move(name: str, label: str, keys: str, moved: Callable[[State, float], State]) -> Action:
     """An action that moves by one step for a press, and smoothly while its key is held."""
 
     def hold(app: App, steps: float) -> None:
-        app.change(moved(app.state, steps))
+        app.move(lambda state: moved(state, steps))
 
     return Action(name, label, keys, lambda app: hold(app, 1), hold)

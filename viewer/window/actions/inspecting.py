@@ -1,13 +1,23 @@
 """Actions whose effect depends on what the picture holds."""
 
 from dataclasses import replace
+from functools import partial
 
+from viewer.core.workers import Lane
+from viewer.rendering.colormaps import COLORMAPS, palette
 from viewer.window.app import App
 from viewer.window.state import display, motion
+from viewer.window.state.state import State
 
 
-def reset(app: App) -> None:
-    app.change(replace(motion.reset(app.state), exposure=0, display_range=app.state.own_range, channel=None))
+def reset(state: State) -> State:
+    return replace(motion.reset(state), exposure=0, display_range=state.own_range, channel=None)
+
+
+def step_colormap(app: App) -> None:
+    """Step once a worker has read the colour maps, since importing matplotlib would freeze the window."""
+    read = partial(palette, COLORMAPS[0])
+    app.tasks.run(read, lambda _: app.change(display.step_colormap(app.state)), lane=Lane.IO)
 
 
 def step_method(steps: int, app: App) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from viewer.rendering.appearance import Channel
 from viewer.rendering.wireframe import Wires
@@ -18,8 +19,9 @@ from viewer.window.actions import (
     selecting,
     tours,
 )
-from viewer.window.actions.action import Action, Gesture, Group, always, change, move
+from viewer.window.actions.action import Action, Gesture, Group, always, change, jump, move
 from viewer.window.files import changes
+from viewer.window.files.together import Change
 from viewer.window.settings.values import Order
 from viewer.window.state import display, fitting, gallery, motion, touring
 from viewer.window.state.state import Comparison, Details, State
@@ -44,6 +46,11 @@ def _stepping(name: str, label: str, keys: str, step: int) -> Action:
 
 def _paging(name: str, label: str, keys: str, step: int) -> Action:
     return Action(name, label, keys, partial(browsing.step_page, step), repeats=browsing.page_has_shown)
+
+
+def _sending(verb: str, keys: str, send: Callable[[Path, Path], Change]) -> Action:
+    run = partial(filing.send, verb, send)
+    return Action(f"{verb.lower()}_to_folder", f"{verb.lower()} to…", keys, run, in_gallery=True, exact=True)
 
 
 def _switch(name: str, label: str, keys: str, changed: Callable[[State], State], field: str = "") -> Action:
@@ -96,8 +103,8 @@ _FILES = (
     files.changing("trash", "move to the trash", "Delete", changes.trashed),
     Action("select_all", "select all in the gallery", "Ctrl+A", selecting.select_all, in_gallery=True),
     Action("rename", "rename", "F2", filing.rename, in_gallery=True, exact=True),
-    Action("move_to_folder", "move to…", "F7", partial(filing.send, "Move", changes.moved), in_gallery=True),
-    Action("copy_to_folder", "copy to…", "F8", partial(filing.send, "Copy", changes.copied), in_gallery=True),
+    _sending("Move", "F7", changes.moved),
+    _sending("Copy", "F8", changes.copied),
     Action("undo", "undo", "Ctrl+Z", lambda app: app.files.undo(), in_gallery=True, exact=True),
     Action("copy", "copy the picture", "Ctrl+C", files.copy_picture),
     Action("paste", "paste", "Ctrl+V", files.paste, in_gallery=True),
@@ -109,10 +116,10 @@ _FILES = (
 _ZOOM = (
     move("zoom_in", "zoom in", "+ = Ctrl++ Ctrl+=", motion.zoom_by),
     move("zoom_out", "zoom out", "- Ctrl+-", lambda s, n: motion.zoom_by(s, -n)),
-    Action("reset", "reset and fit", "0 Ctrl+0", inspecting.reset),
-    change("fit", "fit to window", "", motion.fit_whole),
-    change("actual_size", "actual size", "1", motion.actual_size),
-    change("fit_width", "fit to width", "2", fitting.fitted_to_width),
+    jump("reset", "reset and fit", "0 Ctrl+0", inspecting.reset),
+    jump("fit", "fit to window", "", motion.fit_whole),
+    jump("actual_size", "actual size", "1", motion.actual_size),
+    jump("fit_width", "fit to width", "2", fitting.fitted_to_width),
     move("scroll_up", "scroll up", "Up Shift+Up", lambda s, n: motion.scroll_by(s, -n)),
     move("scroll_down", "scroll down", "Down Shift+Down", motion.scroll_by),
     move("scroll_left", "scroll left", "Shift+Left", lambda s, n: motion.scroll_right(s, -n)),
@@ -121,10 +128,10 @@ _ZOOM = (
 )
 _TURN = (
     *editing.TOOLS,
-    change("turn_right", "rotate right", "r", lambda s: motion.quarter_turn(s, -1)),
-    change("turn_left", "rotate left", "R", lambda s: motion.quarter_turn(s, 1)),
-    change("flip_horizontal", "flip horizontally", "h", lambda s: motion.flipped(s, "h")),
-    change("flip_vertical", "flip vertically", "v", lambda s: motion.flipped(s, "v")),
+    jump("turn_right", "rotate right", "r", lambda s: motion.quarter_turn(s, -1)),
+    jump("turn_left", "rotate left", "R", lambda s: motion.quarter_turn(s, 1)),
+    jump("flip_horizontal", "flip horizontally", "h", lambda s: motion.flipped(s, "h")),
+    jump("flip_vertical", "flip vertically", "v", lambda s: motion.flipped(s, "v")),
     move("rotate_left", "rotate a little left", "[", lambda s, n: motion.rotate_by(s, 5 * n)),
     move("rotate_right", "rotate a little right", "]", lambda s, n: motion.rotate_by(s, -5 * n)),
     move("tilt_up", "tilt the top away", "w", lambda s, n: motion.tilt_by(s, 5 * n, 0)),
@@ -153,7 +160,13 @@ _CHANNELS = (
     *map(_channel, Channel),
     change("next_channel", "next channel", "u", lambda s: display.step_channel(s, 1)),
     change("previous_channel", "previous channel", "U", lambda s: display.step_channel(s, -1)),
-    _switch("colormap", "next false colour", "F", display.step_colormap),
+    Action(
+        "colormap",
+        "next false colour",
+        "F",
+        inspecting.step_colormap,
+        is_on=lambda app: bool(app.state.colormap),
+    ),
 )
 _COMPARE = (
     Action(

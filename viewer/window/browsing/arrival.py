@@ -46,4 +46,6 @@ def arrived(state: State, loaded: Loaded, has_reference: bool) -> State:
         state = fitting.in_sight(state)
     if other_file and not first and state.fullscreen and not state.slideshow:
         state = replace(state, name_until=state.time + 1.5)
-    return replace(state, slide_since=state.time) if other_file else state
+    for move in state.early_moves:
+        state = fitting.at_once(fitting.in_sight(move(state)))
+    return replace(state, early_moves=(), slide_since=state.time if other_file else state.slide_since)

@@ -67,7 +67,7 @@ class Mouse:
             steps = sideways  # macOS turns the wheel sideways while Shift is down.
         if abs(sideways) > abs(steps):
             if not self._app.state.modes:
-                self._app.change(motion.scroll_right(self._app.state, -sideways))
+                self._app.move(lambda state: motion.scroll_right(state, -sideways))
             return
         notch = Chord(Button.WHEEL_UP if steps > 0 else Button.WHEEL_DOWN, ctrl, alt, shift)
         if steps and not self._modes.top.wheel(notch, steps):

@@ -61,7 +61,7 @@ class PictureMode(Mode):
 
     def wheel(self, notch: Chord, steps: float) -> bool:
         if notch not in self.keymap.bound:
-            self.app.change(pointer.wheel(self.app.state, steps, notch.shift, notch.ctrl))
+            self.app.move(lambda state: pointer.wheel(state, steps, notch.shift, notch.ctrl))
         return notch not in self.keymap.bound
 
     def grab(self, chord: Chord, at: Point) -> Drag | None:
@@ -76,8 +76,8 @@ class PictureMode(Mode):
     def move(self, start: Point, end: Point) -> None:
         if self.app.state.drag is Drag.MAP:
             self.app.change(fitting.at_once(self._overview.centred_on(end)))
-        else:
-            self.app.change(pointer.dragged(self.app.state, start, end))
+        elif self.app.state.drag:
+            self.app.move(lambda state: pointer.dragged(state, start, end))
 
     def advance(self, now: float) -> None:
         if bar := self._bar:

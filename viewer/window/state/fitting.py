@@ -43,14 +43,6 @@ def opened(state: State, keep_fit: bool = False) -> State:
     return at_once(refitted(state))
 
 
-def before_any_picture(state: State, wanted: State) -> State:
-    """The part of a change that needs no picture: all but a pan, or a step from the fitted zoom."""
-    zoom_is_known = state.fit is Fit.NONE or wanted.goal.zoom == 1 != state.goal.zoom
-    goal = replace(wanted.goal, zoom=(wanted if zoom_is_known else state).goal.zoom, center=state.goal.center)
-    fit = wanted.fit if zoom_is_known or wanted.fit is not Fit.NONE else state.fit
-    return replace(wanted, view=goal, goal=goal, fit=fit, anchor=None)
-
-
 def refitted(state: State, top: Anchor | None = None) -> State:
     """Set the goal that `state.fit` asks for. A picture fitted to the width starts at `top`, if given."""
     if state.fit is Fit.NONE:

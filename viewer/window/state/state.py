@@ -1,6 +1,7 @@
 """How the picture is viewed, and which modes are open, as one immutable value."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import NamedTuple, TypeVar
@@ -124,6 +125,7 @@ class State:
     fit: Fit = Fit.WHOLE
     largest_fit: float = math.inf  # the zoom at which fitting stops
     enlarge: float = math.inf  # the largest fit of a picture that has just opened
+    early_moves: tuple[Callable[["State"], "State"], ...] = ()  # to make when the first picture arrives
     keep_view: bool = False
     rotation_saved: bool = False  # in the file, so the view drops its own when the file has reloaded
 
