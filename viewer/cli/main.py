@@ -22,6 +22,7 @@ COMMANDS = {
     "render": "draw a view of pictures into files, with no window",
     "demo": "tour the method in a window, or record the tour",
     "bench": "benchmark the graphics card",
+    "check": "test that this machine draws correctly, and print a report",
     "quality": "score the methods on your pictures",
     "demosaic": "make a colour picture from a Bayer mosaic",
     "pansharpen": "sharpen satellite bands with a panchromatic picture",
@@ -86,7 +87,7 @@ def _run(words: list[str]) -> int:
     command.configure(parser)
     parser.set_defaults(parser=parser)
     with tidy_on_signals():
-        if name in ("show", "desktop"):
+        if name in ("show", "desktop", "check"):
             return int(command.run(parser.parse_intermixed_args(words)))
         from viewer.cli.replacing import add_overwrite_option, guarding_files
 

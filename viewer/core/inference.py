@@ -9,6 +9,8 @@ import os
 import zipfile
 import zlib
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from importlib.resources.abc import Traversable
 from types import ModuleType
 
@@ -17,7 +19,6 @@ import numpy as np
 from viewer.core.arrays import Floats, Integers
 from viewer.core.errors import NoRuntimeError, ViewerError
 
-CompiledNetwork = Callable[..., Floats]  # from (channels, h, w) float32 planes, for each input, to others
 Tensor = str  # the name of a value in a graph
 
 _IR_VERSION = 8
@@ -57,6 +58,18 @@ def read_arrays(path: Traversable, newest: int, names: list[str] | None = None) 
         raise ViewerError(f"{path}: the weights are damaged") from error
 
 
+@dataclass(frozen=True)
+class CompiledNetwork:
+    """A function from (channels, h, w) float32 planes, for each input, to other planes."""
+
+    run: Callable[..., Floats]
+    in_numpy: Callable[..., Floats]  # a slow twin, to check onnxruntime against
+    channels: tuple[int, ...]  # of each input
+
+    def __call__(self, *inputs: Floats) -> Floats:
+        return self.run(*inputs)
+
+
 class Graph:
     """Operations on planes, each of which returns its result for later ones to use."""
 
@@ -64,6 +77,7 @@ class Graph:
         self._inputs: dict[Tensor, int] = {}  # with their channels
         self._nodes: list[bytes] = []
         self._constants: list[bytes] = []
+        self._twins: dict[Tensor, tuple[Callable[..., Floats], list[Tensor]]] = {}  # with their arguments
 
     def input(self, channels: int) -> Tensor:
         """The network's next argument."""
@@ -74,17 +88,19 @@ class Graph:
     def convolve(self, planes: Tensor, kernel: Floats, before: int = 0, after: int = 0) -> Tensor:
         """Correlation with an (outputs, inputs, y, x) kernel, with zeros before and after each axis."""
         pads = _field(1, "pads") + _field(8, before, before, after, after) + _field(20, _LIST_OF_INTEGERS)
-        return self._node("Conv", [planes, self._constant(kernel.astype(np.float32))], pads)
+        twin = partial(_convolved, kernel=kernel, padding=(before, after))
+        return self._node("Conv", twin, [planes, self._constant(kernel.astype(np.float32))], pads)
 
     def crop(self, planes: Tensor, margin: int) -> Tensor:
         pads = np.array([0, 0, -margin, -margin] * 2, np.int64)
-        return self._node("Pad", [planes, self._constant(pads)])
+        inner = np.s_[:, margin : -margin or None, margin : -margin or None]
+        return self._node("Pad", lambda values: values[inner], [planes, self._constant(pads)])
 
     def rectify(self, planes: Tensor) -> Tensor:
-        return self._node("Relu", [planes])
+        return self._node("Relu", partial(np.maximum, 0), [planes])
 
     def add(self, first: Tensor, second: Tensor) -> Tensor:
-        return self._node("Add", [first, second])
+        return self._node("Add", np.add, [first, second])
 
     def compiled(self, output: Tensor) -> CompiledNetwork:
         """The network from the inputs to `output`.
@@ -102,12 +118,23 @@ class Graph:
             result: Floats = session.run(None, dict(zip(self._inputs, batches, strict=True)))[0][0]
             return result
 
-        return run
+        return CompiledNetwork(run, partial(self._in_numpy, output), tuple(self._inputs.values()))
+
+    def _in_numpy(self, output: Tensor, *arguments: Floats) -> Floats:
+        values = dict(zip(self._inputs, arguments, strict=True))
+        for name, (twin, inputs) in self._twins.items():
+            values[name] = twin(
+                *(values[each] for each in inputs if each in values)
+            )  # It holds its constants.
+        return values[output]
 
     # The numbers below are those of the fields in onnx.proto.
 
-    def _node(self, operator: str, inputs: list[Tensor], *attributes: bytes) -> Tensor:
+    def _node(
+        self, operator: str, twin: Callable[..., Floats], inputs: list[Tensor], *attributes: bytes
+    ) -> Tensor:
         name = f"value{len(self._nodes)}"
+        self._twins[name] = twin, inputs
         self._nodes.append(
             _field(1, *inputs) + _field(2, name) + _field(4, operator) + _field(5, *attributes)
         )
@@ -131,6 +158,12 @@ class Graph:
         graph = _field(1, *self._nodes) + _field(2, "network") + _field(5, *self._constants)
         graph += _field(11, *takes) + _field(12, gives)
         return _field(1, _IR_VERSION) + _field(7, graph) + _field(8, _field(2, _OPERATOR_SET))
+
+
+def _convolved(planes: Floats, kernel: Floats, padding: tuple[int, int]) -> Floats:
+    padded = np.pad(planes, ((0, 0), padding, padding))
+    windows = np.lib.stride_tricks.sliding_window_view(padded, kernel.shape[1:])[0]
+    return np.tensordot(kernel, windows, ((1, 2, 3), (2, 3, 4)))
 
 
 def _field(number: int, *values: int | str | bytes) -> bytes:

@@ -31,7 +31,7 @@ def making_do(
 
     Raises ShaderError if no renderer is left, as for a relief.
     """
-    notes = []
+    notes: list[str] = []
     while True:
         try:
             return draw(requests), notes

@@ -45,7 +45,7 @@ class Restorer:
 
     def __init__(self, weights: Weights) -> None:
         self._weights = weights
-        self._convolutions = _compiled(weights)
+        self.convolutions = _compiled(weights)
 
     def errors(self, colours: Floats, tables: Quantisation, corner: tuple[int, int]) -> Floats:
         """What to add to (1 or 3, h, w) decoded planes, in levels of 255, less REACH on every side.
@@ -63,7 +63,7 @@ class Restorer:
             for start, side in zip(corner[::-1], pixels.shape[1:], strict=True)
         ]
         rows, columns = (np.arange(first, first + count) % (PERIOD // 2) for first, count in repeats)
-        halves = self._convolutions(pixels, _halved(places.transpose(2, 0, 1))[:, rows].take(columns, axis=2))
+        halves = self.convolutions(pixels, _halved(places.transpose(2, 0, 1))[:, rows].take(columns, axis=2))
 
         spare = REACH // 2 - len(weights.hidden) - 2
         errors = _doubled(halves[:, spare:-spare, spare:-spare]) * signals.error_units(tables)[:, None, None]
