@@ -59,7 +59,7 @@ def push(words):
 
 
 def crop(app):
-    return cropping.of(app.state).box
+    return app.state.required(cropping.Crop).box
 
 
 def at(app, x, y):
@@ -131,7 +131,7 @@ def test_a_drag_straightens_and_no_crop_can_then_reach_the_background(app):
     app.drag((300, 200), (551, 200))
     assert app.state.goal.rotate == -10
     app.press("Ctrl+X")
-    assert not cropping.of(app.state).straightening
+    assert not app.state.required(cropping.Crop).straightening
     for start, end in (((5, 5), (795, 450)), ((400, 250), (0, 0)), ((790, 10), (300, 300))):
         before = crop(app)
         app.drag(start, end)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from viewer.core.errors import ModelError, ViewerError
 from viewer.core.workers import Lane, attempt
@@ -66,6 +67,11 @@ class App:
         if (cells := self.state.gallery) and cells.marked:
             return [entry for entry in self.library.entries if entry in cells.marked]
         return [self.entry] if self.entry else []
+
+    def folder_of(self, entry: Entry) -> Path:
+        """Where new files that are made from an entry go: beside its own file, or else in `save_folder`."""
+        own = self.library.own_path(entry)
+        return own.parent if own else self.settings.save_folder
 
     def change(self, state: State) -> None:
         """Adopt a state that input led to, keeping the picture in sight."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 from viewer.window.app import App
 from viewer.window.settings.values import Order
 from viewer.window.state import gallery, motion
-from viewer.window.state.state import with_mode
+from viewer.window.state.state import Gallery, with_mode
 
 ORDERS = {
     Order.NAME: "by name",
@@ -58,7 +58,7 @@ def open_gallery(app: App) -> None:
 
 def open_selected(app: App) -> None:
     app.library.go(app.index)
-    app.change(with_mode(app.state, gallery.of(app.state)._replace(opening=True)))
+    app.change(with_mode(app.state, app.state.required(Gallery)._replace(opening=True)))
 
 
 def order_of(app: App) -> Order:

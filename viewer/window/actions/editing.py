@@ -6,7 +6,7 @@ from viewer.window.actions.action import Action
 from viewer.window.app import App
 from viewer.window.state import cropping
 from viewer.window.state.export import FORMATS, Export, ExportAll
-from viewer.window.state.state import Help, with_mode, without_mode
+from viewer.window.state.state import Help, with_panel, without_mode
 
 CANCEL_EXPORT = Action("cancel_export", "cancel the export", "Esc", lambda app: app.exports.cancel())
 
@@ -27,12 +27,12 @@ def _toggle(straightening: bool, app: App) -> None:
 def _export_as(app: App) -> None:
     """The format starts as the picture's own, or else as one that loses nothing."""
     if app.state.gallery:
-        app.change(with_mode(without_mode(Help, app.state), ExportAll(None, FORMATS["JPEG"])))
+        app.change(with_panel(app.state, ExportAll(None, FORMATS["JPEG"])))
     elif loaded := app.loaded:
         picture = loaded.picture
         lossless = ".tif" if picture.pixels.dtype.kind == "f" else ".png"
         suffix = FORMATS.get("JPEG" if picture.format in ("MPO", "HEIC") else picture.format, lossless)
-        app.change(with_mode(without_mode(Help, app.state), Export(loaded.entry, suffix)))
+        app.change(with_panel(app.state, Export(loaded.entry, suffix)))
 
 
 TOOLS = (

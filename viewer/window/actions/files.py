@@ -42,7 +42,7 @@ def save_rotation(app: App) -> None:
     elif path and loaded.picture.format in ("JPEG", "MPO") and not loaded.page:
         app.files.change(loaded.entry, partial(changes.rotated, view), saved)
     else:
-        folder = path.parent if path else app.settings.save_folder
+        folder = app.folder_of(loaded.entry)
         export(app, partial(exporting.save_turned, loaded, view, folder, app.document.max_pixels))
 
 

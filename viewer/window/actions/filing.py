@@ -14,7 +14,7 @@ from viewer.window.app import App
 from viewer.window.browsing.entries import Entry
 from viewer.window.files import changes
 from viewer.window.files.together import Change
-from viewer.window.state.state import Help, with_mode, without_mode
+from viewer.window.state.state import with_panel
 from viewer.window.state.typing import Line, Prompt
 
 _NOT_IN_A_NAME = r'[\0-\x1f/\\:*?"<>|]' if os.name == "nt" else r"[\0-\x1f/]"
@@ -35,7 +35,7 @@ def send(verb: str, change: Callable[[Path, Path], Change], app: App) -> None:
         title = f"{verb} {_subject(app, entries)} to the folder"
         beside = (entries[0].source.path or Path()).parent
         on_tab = partial(opening.complete, app, beside, only_folders=True)
-        _ask(app, Prompt(title, Line(last, 0, len(last)), accept, verb, on_tab))
+        app.change(with_panel(app.state, Prompt(title, Line(last, 0, len(last)), accept, verb, on_tab)))
 
 
 def rename(app: App) -> None:
@@ -55,7 +55,7 @@ def rename(app: App) -> None:
 
     title = f"Rename {_subject(app, entries)}" + ", with a number for each" * (len(entries) > 1)
     line = Line.of_path(entries[0].name) if len(entries) == 1 else Line("", 0, 0)
-    _ask(app, Prompt(title, line, accept, "Rename"))
+    app.change(with_panel(app.state, Prompt(title, line, accept, "Rename")))
 
 
 def new_names(paths: Sequence[Path], typed: str) -> list[str]:
@@ -79,10 +79,6 @@ def _may_ask(app: App, entries: Sequence[Entry]) -> bool:
         app.note("this picture has no file of its own")
         return False
     return bool(entries)
-
-
-def _ask(app: App, prompt: Prompt) -> None:
-    app.change(with_mode(without_mode(Help, app.state), prompt))
 
 
 def _subject(app: App, entries: Sequence[Entry]) -> str:

@@ -4,8 +4,7 @@ from collections.abc import Iterable
 
 from viewer.window.app import App
 from viewer.window.browsing.entries import Entry
-from viewer.window.state import gallery
-from viewer.window.state.state import with_mode
+from viewer.window.state.state import Gallery, with_mode
 
 
 def select_all(app: App) -> None:
@@ -22,7 +21,7 @@ def clear(app: App) -> None:
 
 def extend(app: App, start: Entry | None) -> None:
     """Select from the anchor to the cursor, which has just come from `start`. That is the first anchor."""
-    entries, anchor = app.library.entries, gallery.of(app.state).anchor
+    entries, anchor = app.library.entries, app.state.required(Gallery).anchor
     begin = next(place for each in (anchor, start) for place, entry in enumerate(entries) if entry is each)
     _mark(app, entries[min(begin, app.index) : max(begin, app.index) + 1], entries[begin])
 
@@ -33,4 +32,6 @@ def toggle(app: App, before: Iterable[Entry]) -> None:
 
 
 def _mark(app: App, entries: Iterable[Entry], anchor: Entry | None) -> None:
-    app.change(with_mode(app.state, gallery.of(app.state)._replace(marked=frozenset(entries), anchor=anchor)))
+    app.change(
+        with_mode(app.state, app.state.required(Gallery)._replace(marked=frozenset(entries), anchor=anchor))
+    )

@@ -24,7 +24,7 @@ from viewer.window.files import changes
 from viewer.window.files.together import Change
 from viewer.window.settings.values import Order
 from viewer.window.state import display, fitting, gallery, motion, touring
-from viewer.window.state.state import Comparison, Details, State
+from viewer.window.state.state import Comparison, Details, Gallery, State
 
 
 def _sorting(order: Order) -> Action:
@@ -257,7 +257,7 @@ GALLERY = (
     _selecting("next_page", "a page down", pages=1),
     _selecting("previous_page", "a page up", pages=-1),
     change("first_file", "first file", "", lambda s: gallery.selected(s, 0)),
-    change("last_file", "last file", "", lambda s: gallery.selected(s, gallery.of(s).files)),
+    change("last_file", "last file", "", lambda s: gallery.selected(s, s.required(Gallery).files)),
     change("zoom_in", "larger thumbnails", "", lambda s: gallery.resized_thumbnails(s, 1)),
     change("zoom_out", "smaller thumbnails", "", lambda s: gallery.resized_thumbnails(s, -1)),
     Action("gallery", "show the picture", "", browsing.open_selected),

@@ -1,7 +1,8 @@
 """An entry of the list, and a picture that has been loaded from one."""
 
 import math
-from collections.abc import Callable
+import weakref
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -67,6 +68,11 @@ class Loaded:
     def levels_on_monitor(self, levels: tuple[float, float]) -> tuple[float, float]:
         """A display range of the file's values, as values of `on_monitor`."""
         return levels_in_profile(levels, self.picture.icc, self.monitor) if self.converted else levels
+
+    @property
+    def page_key(self) -> Hashable:
+        """A cache's key for this page of this version of the file. An animation's frames share one."""
+        return weakref.ref(self.entry), self.stamp, 0 if self.picture.animated else self.page
 
     @property
     def nbytes(self) -> int:

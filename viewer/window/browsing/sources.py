@@ -48,6 +48,10 @@ class Source(ABC):
     name: str
     path: Path | None = None  # if it is a file by itself
 
+    def __str__(self) -> str:
+        """What messages call it."""
+        return str(self.path or self.name)
+
     @abstractmethod
     def open(self) -> Path | bytes:
         """The encoded picture, as the decoders take it."""
@@ -58,13 +62,12 @@ class Source(ABC):
 
     def load(self, page: int, max_pixels: int, partial: bool) -> Picture:
         """The page in its own gamut, as `pages` and `preview` give theirs."""
-        name = str(self.path or self.name)
         return loader.load(
-            self.open(), page=page, max_pixels=max_pixels, partial=partial, name=name, keep_gamut=True
+            self.open(), page=page, max_pixels=max_pixels, partial=partial, name=str(self), keep_gamut=True
         )
 
     def pages(self, max_pixels: int) -> Animation:
-        return Animation(self.open(), max_pixels, str(self.path or self.name), keep_gamut=True)
+        return Animation(self.open(), max_pixels, str(self), keep_gamut=True)
 
     def preview(self, max_pixels: int, side: int | None) -> tuple[Picture, Size] | None:
         """A coarse picture and the whole one's size, if the format gives them cheaply."""
@@ -114,11 +117,8 @@ class MemberSource(Source):
     def open(self) -> Path | bytes:
         return self._member.read().data
 
-    def load(self, page: int, max_pixels: int, partial: bool) -> Picture:
-        name = str(self._member)
-        return loader.load(
-            self.open(), page=page, max_pixels=max_pixels, partial=partial, name=name, keep_gamut=True
-        )
+    def __str__(self) -> str:
+        return str(self._member)
 
     def thumbnail(self, side: int, max_pixels: int, monitor: bytes) -> Bytes:
         return loader.thumbnail(self._member.read(), side, max_pixels=max_pixels, icc=monitor)

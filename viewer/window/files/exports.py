@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 from viewer.core.errors import ViewerError
@@ -29,12 +29,11 @@ class Exports:
         self._tasks = tasks
         self._note = note
 
-    def start(self, job: Job, name: str) -> None:
-        """`job` returns a line for the user. It calls its argument once only the writing is left."""
-        self.start_all([(job, name)])
+    def start(self, *jobs: tuple[Job, str]) -> None:
+        """Start named jobs. One that fails stops no other, but cancelling one drops the rest.
 
-    def start_all(self, jobs: Sequence[tuple[Job, str]]) -> None:
-        """Start several named jobs. One that fails stops no other, but cancelling one drops the rest."""
+        A job calls its argument once only the writing is left, and returns a line for the user.
+        """
         batch = object()
         self._waiting += [(job, name, batch) for job, name in jobs]
         if self.running is None:

@@ -14,10 +14,14 @@ from viewer.images.readers.identify import PICTURE_SUFFIXES
 from viewer.images.save import OutputPage, check_writable, save_pages
 from viewer.images.writers.formats import WRITERS
 from viewer.images.writers.labels import Label
+from viewer.rendering.appearance import CLEAR, Colour
 from viewer.rendering.drawing import check_size
 from viewer.rendering.export import Recipe, finished_page
 from viewer.window.browsing.entries import Loaded
 from viewer.window.files.exporting import free_name, name_for, write_new
+from viewer.window.state.display import method_for
+from viewer.window.state.export import Export, framing_of, restore_strength
+from viewer.window.state.state import State
 
 
 class Order(NamedTuple):
@@ -26,6 +30,25 @@ class Order(NamedTuple):
     folder: Path  # where a bare name lies
     suffix: str  # for a name that has none
     max_pixels: int
+
+    @classmethod
+    def of(
+        cls, state: State, loaded: Loaded, background: Colour | None, folder: Path, max_pixels: int
+    ) -> "Order":
+        """The order for the picture as `state` shows it, by the choices of its open Export mode."""
+        export = state.required(Export)
+        toned = state.exposure or state.display_range != state.own_range
+        recipe = Recipe(
+            framing_of(state, export),
+            method_for(state.method, loaded.picture),
+            restore=restore_strength(state, export),
+            levels=state.display_range if toned else None,
+            exposure=state.exposure,
+            colormap=state.colormap,
+            background=CLEAR if loaded.scene.has_alpha else background or CLEAR,
+            quality=export.quality if WRITERS[export.suffix].takes_quality else None,
+        )
+        return cls(loaded, recipe, folder.absolute(), export.suffix, max_pixels)
 
     def suggested_path(self) -> Path:
         return free_name(name_for(self.loaded.entry, self.folder, "edited", self.suffix))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from typing import Generic, TypeVar
 
 from viewer.core.errors import ViewerError
-from viewer.core.workers import Batch, Lane, Tasks
+from viewer.core.workers import Batch, Tasks
 
 _T = TypeVar("_T")
 
@@ -12,8 +12,8 @@ _T = TypeVar("_T")
 class Latest(Generic[_T]):
     """Works a value out again whenever its key changes, one job at a time."""
 
-    def __init__(self, tasks: Tasks, lane: Lane = Lane.COMPUTE) -> None:
-        self._jobs = Batch(tasks, lane=lane)
+    def __init__(self, tasks: Tasks) -> None:
+        self._jobs = Batch(tasks)
         self._key: Hashable = None
         self._value: _T | None = None
 

@@ -32,12 +32,12 @@ _PASSED = {
 def _next_proportion(state: State) -> State:
     names = list(PROPORTIONS)
     return cropping.changed(
-        state, proportion=names[names.index(cropping.of(state).proportion) + 1 - len(names)]
+        state, proportion=names[names.index(state.required(Crop).proportion) + 1 - len(names)]
     )
 
 
 def _crosswise(state: State) -> State:
-    crop = cropping.of(state)
+    crop = state.required(Crop)
     proportion = "Original" if crop.proportion == "Free" else crop.proportion
     return cropping.changed(state, proportion=proportion, crosswise=not crop.crosswise)
 
@@ -100,7 +100,7 @@ class CropMode(Mode):
 
     def _bar(self) -> Widget:
         app, state = self.app, self.app.state
-        crop, widgets = cropping.of(state), Widgets(state)
+        crop, widgets = state.required(Crop), Widgets(state)
 
         def button(words: str, changed: Callable[[State], State], on: bool = False) -> Widget:
             return widgets.button(words, lambda: app.change(changed(app.state)), on)
@@ -135,7 +135,7 @@ def _marks(state: State) -> list[Sprite]:
     left, top, right, bottom = box
     line = max(1, round(state.ui_scale))
     seen = box.overlap(window)
-    if cropping.of(state).straightening:  # The grid stays still in the window while the picture turns.
+    if state.required(Crop).straightening:  # The grid stays still in the window while the picture turns.
         columns, rows = (range(0, side, round(_FINE_GRID * state.ui_scale)) for side in state.size)
         grid = [list(columns), list(rows)]
     else:
@@ -150,27 +150,16 @@ def _marks(state: State) -> list[Sprite]:
         for y in (top, (top + bottom) // 2, bottom)
     ]
     painted = [
-        *((side, _SHADE) for side in _between(window, seen if not seen.empty else Box(0, 0, 0, 0))),
+        *((side, _SHADE) for side in style.between(window, seen if not seen.empty else Box(0, 0, 0, 0))),
         *((each.grown(line).overlap(box), _GRID_SHADOW) for each in lines),
         *((each.overlap(box), _GRID) for each in lines),
-        *((side, style.TEXT) for side in _between(box.grown(line), box)),
+        *((side, style.TEXT) for side in style.between(box.grown(line), box)),
         *(
             (side.overlap(each), style.TEXT)
-            for side in _between(box.grown(3 * line), box)
+            for side in style.between(box.grown(3 * line), box)
             for each in handles
         ),
     ]
     return [
         style.filled(shown, colour) for part, colour in painted if not (shown := part.overlap(window)).empty
-    ]
-
-
-def _between(outer: Box, inner: Box) -> list[Box]:
-    """Four boxes that cover what `outer` has around `inner`."""
-    beside = outer._replace(top=inner.top, bottom=inner.bottom)
-    return [
-        outer._replace(bottom=inner.top),
-        outer._replace(top=inner.bottom),
-        beside._replace(right=inner.left),
-        beside._replace(left=inner.right),
     ]

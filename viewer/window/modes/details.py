@@ -1,7 +1,6 @@
 """The details: all that the file says of itself, in a panel at the right. Other input passes through it."""
 
 import itertools
-import weakref
 from functools import lru_cache, partial
 from typing import NamedTuple
 
@@ -106,8 +105,7 @@ class DetailsMode(Mode):
     def _rows(self) -> tuple[_Row, ...]:
         if (loaded := self.app.loaded) is None:
             return ()
-        page = 0 if loaded.picture.animated else loaded.page
-        key = (weakref.ref(loaded.entry), loaded.entry.name, loaded.stamp, page, loaded.is_preview)
+        key = (loaded.page_key, loaded.entry.name, loaded.is_preview)
         return self._found.get(key, partial(_rows, loaded)) or ()
 
     def _lines(self) -> list[_Row]:

@@ -33,7 +33,5 @@ class Dialog(Mode):
         return [*self.below.shapes(), *(self._panel().sprites if on_top else ())]
 
     def _panel(self) -> Widget:
-        state = self.app.state
-        widgets = Widgets(state)
-        middle = (state.size[0] / 2, state.size[1] / 2)
-        return widgets.panel(widgets.column(self.rows(widgets)), middle, (0.5, 0.5))
+        widgets = Widgets(self.app.state)
+        return widgets.panel(widgets.column(self.rows(widgets)), self.app.state.middle, (0.5, 0.5))

@@ -9,8 +9,6 @@ from viewer.core.errors import ViewerError
 from viewer.core.workers import Lane
 from viewer.images.writers.formats import WRITERS
 from viewer.methods.table import short_name
-from viewer.rendering.appearance import CLEAR
-from viewer.rendering.export import Recipe
 from viewer.window.actions.action import Action, always
 from viewer.window.actions.keymap import listed_for
 from viewer.window.actions.table import QUIT
@@ -21,17 +19,7 @@ from viewer.window.files.orders import Order
 from viewer.window.modes.dialog import Dialog
 from viewer.window.platform import dialog
 from viewer.window.settings.chords import Chord
-from viewer.window.state.display import method_for
-from viewer.window.state.export import (
-    FORMATS,
-    QUALITIES,
-    ZOOMS,
-    Export,
-    crop_of,
-    framing_of,
-    is_restored,
-    restore_strength,
-)
+from viewer.window.state.export import FORMATS, QUALITIES, ZOOMS, Export, crop_of, framing_of, is_restored
 from viewer.window.state.state import with_mode, without_mode
 from viewer.window.state.typing import Line, Prompt
 
@@ -60,11 +48,11 @@ class ExportMode(Dialog):
 
     def advance(self, now: float) -> None:
         self.below.advance(now)
-        if _export(self.app).entry is not self.app.state.entry:
+        if self.app.state.required(Export).entry is not self.app.state.entry:
             _close(self.app)
 
     def rows(self, widgets: Widgets) -> list[Widget]:
-        app, export = self.app, _export(self.app)
+        app, export = self.app, self.app.state.required(Export)
         rows = [widgets.label("Export as")]
         for row, question in enumerate(self._questions()):
             title = widgets.label(question.title, style.ACCENT if row == export.row else style.DIM, width=96)
@@ -93,13 +81,15 @@ class ExportMode(Dialog):
     def outcome(self) -> str:
         """What the choices will make, in a few words."""
         state = self.app.state
-        return "{} × {} pixels".format(*framing_of(state, _export(self.app)).placed(state.picture)[1])
+        return "{} × {} pixels".format(
+            *framing_of(state, self.app.state.required(Export)).placed(state.picture)[1]
+        )
 
     def go_on(self) -> None:
         _ask_for_name(self.app)
 
     def _questions(self) -> list[_Question]:
-        state, export = self.app.state, _export(self.app)
+        state, export = self.app.state, self.app.state.required(Export)
         questions = [_Question("Size", "zoom", ZOOMS, export.zoom)]
         if self.has_crop():
             questions.append(
@@ -116,10 +106,10 @@ class ExportMode(Dialog):
 
     def _answer(self, row: int, answer: Any) -> None:
         fields = {"row": row, self._questions()[row].field: answer}
-        self.app.change(with_mode(self.app.state, _export(self.app)._replace(**fields)))
+        self.app.change(with_mode(self.app.state, self.app.state.required(Export)._replace(**fields)))
 
     def _step(self, rows: int = 0, answers: int = 0) -> None:
-        export, questions = _export(self.app), self._questions()
+        export, questions = self.app.state.required(Export), self._questions()
         row = (export.row + rows) % len(questions)
         if answers:
             choices = list(questions[row].answers.values())
@@ -128,34 +118,15 @@ class ExportMode(Dialog):
             self.app.change(with_mode(self.app.state, export._replace(row=row)))
 
 
-def _export(app: App) -> Export:
-    export = app.state.mode(Export)
-    assert export is not None
-    return export
-
-
 def _close(app: App) -> None:
     app.change(without_mode(Export, app.state))
 
 
 def _order(app: App) -> Order:
     """A snapshot of all that is to be exported, which the window's later changes leave alone."""
-    state, export, loaded = app.state, _export(app), app.loaded
+    loaded = app.loaded
     assert loaded is not None
-    toned = state.exposure or state.display_range != state.own_range
-    recipe = Recipe(
-        framing_of(state, export),
-        method_for(state.method, loaded.picture),
-        restore=restore_strength(state, export),
-        levels=state.display_range if toned else None,
-        exposure=state.exposure,
-        colormap=state.colormap,
-        background=CLEAR if loaded.scene.has_alpha else app.background or CLEAR,
-        quality=export.quality if WRITERS[export.suffix].takes_quality else None,
-    )
-    own = app.library.own_path(loaded.entry)
-    folder = (own.parent if own else app.settings.save_folder).absolute()
-    return Order(loaded, recipe, folder, export.suffix, app.document.max_pixels)
+    return Order.of(app.state, loaded, app.background, app.folder_of(loaded.entry), app.document.max_pixels)
 
 
 def _ask_for_name(app: App) -> None:
@@ -190,7 +161,7 @@ def _check(app: App, order: Order, name: str, replaced: Path | None, typed: bool
             _prompt(app, order, path.name if path.parent == order.folder else str(path), replaced=path)
         else:
             _close(app)
-            app.exports.start(partial(order.carry_out, path, exists), path.name)
+            app.exports.start((partial(order.carry_out, path, exists), path.name))
 
     def refused(error: ViewerError) -> None:
         app.report(error)

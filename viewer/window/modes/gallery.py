@@ -64,7 +64,7 @@ class GalleryMode(Mode):
         if chord.ctrl and chord.key in (Button.WHEEL_UP, Button.WHEEL_DOWN):
             return self.keymap.actions["zoom_in" if chord.key == Button.WHEEL_UP else "zoom_out"]
         if backs_out(chord, self.keymap):
-            closing = _CLEAR if gallery.of(self.app.state).marked else _CLOSE
+            closing = _CLEAR if self.app.state.required(Gallery).marked else _CLOSE
             return CANCEL_EXPORT if self.app.exports.running else closing
         action = self.keymap.action(chord)
         if action and action in GALLERY and action.name not in _KEEP_THE_MARKS:
@@ -73,7 +73,7 @@ class GalleryMode(Mode):
 
     def click(self, chord: Chord, at: Point) -> bool:
         """A click chooses a thumbnail, and a second shows its picture. Shift and Ctrl select several."""
-        app, state, cells = self.app, self.app.state, gallery.of(self.app.state)
+        app, state, cells = self.app, self.app.state, self.app.state.required(Gallery)
         left, several = chord.key == Button.LEFT, chord.ctrl or chord.shift
         index = GalleryLayout.of(state).index_at(cells, at)
         if left and (bars := self._progress()) and bars.click(at):
@@ -113,7 +113,7 @@ class GalleryMode(Mode):
             self.app.change(gallery.at_once(gallery.scrolled(state, rows)))
 
     def advance(self, now: float) -> None:
-        app, cells, layout = self.app, gallery.of(self.app.state), GalleryLayout.of(self.app.state)
+        app, cells, layout = self.app, self.app.state.required(Gallery), GalleryLayout.of(self.app.state)
         visible = layout.visible(cells.files, cells.goal)
         below = range(visible.stop, min(cells.files, visible.stop + len(visible)))
         above = range(visible.start - 1, max(0, visible.start - len(visible)) - 1, -1)
@@ -132,19 +132,19 @@ class GalleryMode(Mode):
         return Frame.of(self.app.state, None, _BACKGROUND)
 
     def targets(self) -> dict[Entry, Stamp | None]:
-        cells, entry = gallery.of(self.app.state), self.app.entry
+        cells, entry = self.app.state.required(Gallery), self.app.entry
         if cells.marked:
             return self._stamps if self._stamps.keys() == cells.marked else {}
         return {each: stamp for each, stamp in self._seen().items() if each is entry}
 
     def shapes(self) -> list[Shape]:
         state, layout = self.app.state, GalleryLayout.of(self.app.state)
-        library, ready, marked = self.app.library, self.thumbnails.ready, gallery.of(state).marked
+        library, ready, marked = self.app.library, self.thumbnails.ready, state.required(Gallery).marked
         cells = tuple(
             _Cell(library.name_of(each), library.listing.label(each), ready.get(each), each in marked)
             for each in self._visible()
         )
-        grid = _grid(cells, gallery.of(state), layout, state.ui_scale, fonts.generation())
+        grid = _grid(cells, state.required(Gallery), layout, state.ui_scale, fonts.generation())
         status = _status(self.app, Box(0, layout.area.bottom, *state.size), self._stamps.keys() == marked)
         bars = self._progress()
         return [*grid, *status, *(bars.sprites if bars else ()), *notices.notice(state)]
@@ -158,7 +158,7 @@ class GalleryMode(Mode):
 
     def _stamp_the_marked(self) -> None:
         """Keep each marked file's stamp: of its thumbnail when that last showed, or else from its marking."""
-        marked = gallery.of(self.app.state).marked
+        marked = self.app.state.required(Gallery).marked
         found = self._stamping.finished().get(marked)
         known = (found if isinstance(found, dict) else {}) | self._stamps | self._seen()
         self._stamps = {entry: stamp for entry, stamp in known.items() if entry in marked}
@@ -176,7 +176,7 @@ class GalleryMode(Mode):
             self.app.change(gallery.shaped_for(self.app.state, sizes))
 
     def _visible(self) -> list[Entry]:
-        cells = gallery.of(self.app.state)
+        cells = self.app.state.required(Gallery)
         visible = GalleryLayout.of(self.app.state).visible(cells.files, cells.scroll)
         return self.app.library.entries[visible.start : visible.stop]
 
@@ -257,7 +257,7 @@ def _status(app: App, box: Box, stamped: bool) -> list[Sprite]:
     y = (box.top + box.bottom) / 2
     place = f"{app.index + 1:,} of {len(app.library.entries):,}, {ORDERS[order_of(app)]}"
     right = text.line(place, size, style.DIM)
-    count = len(gallery.of(app.state).marked)
+    count = len(app.state.required(Gallery).marked)
     words = (f"{count:,} selected" if stamped else "selecting…") if count else app.library.title_of(app.entry)
     left = text.line(words, size, room=box.size[0] - right.size[0] - 3 * gap)
     return [

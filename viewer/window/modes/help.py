@@ -118,7 +118,7 @@ class HelpMode(Mode):
         ]
         more = widgets.button("All keys   ↓", partial(_ALL_KEYS.run, self.app))
         contents = widgets.column([Widget(Box(0, 0, width, len(rows) * height), sprites), more])
-        return widgets.panel(contents, (state.size[0] / 2, state.size[1] / 2), (0.5, 0.5))
+        return widgets.panel(contents, state.middle, (0.5, 0.5))
 
     def _page(self) -> HelpPage:
         return _page(self.keymap, self.app.state.size, self.app.state.ui_scale)

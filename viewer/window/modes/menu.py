@@ -65,7 +65,7 @@ class MenuMode(Mode):
         """A submenu opens by itself only where it has room beside the menu; elsewhere it takes a click."""
         state = self.app.state
         menu = _pointed_at(state, self.keymap)
-        if menu and menu.subrow is None and menu.row != _menu(state).row:
+        if menu and menu.subrow is None and menu.row != state.required(Menu).row:
             main, *others = panels(with_mode(state, menu._replace(expanded=True)), self.keymap)
             menu = menu._replace(
                 expanded=all(other.box.overlap(main.box.grown(-8)).empty for other in others)
@@ -91,7 +91,7 @@ def entries_of(keymap: Keymap) -> list[MenuEntry]:
 def panels(state: State, keymap: Keymap) -> list[MenuPanel]:
     """The menu, and the submenu if one is open."""
     state = _fitted(state, keymap)
-    menu = _menu(state)
+    menu = state.required(Menu)
     x, y = round(menu.at[0]), round(menu.at[1])
     entries = entries_of(keymap)
     main = _panel(entries, menu.row, Box(x - 1, y, x + 1, y), state, keymap)
@@ -177,14 +177,8 @@ def _key(entry: MenuEntry, keymap: Keymap) -> str:
     return "" if isinstance(entry, Group) else next(iter(keymap.keys(entry.name)), "")
 
 
-def _menu(state: State) -> Menu:
-    menu = state.mode(Menu)
-    assert menu
-    return menu
-
-
 def _stepped(keymap: Keymap, step: int, state: State) -> State:
-    menu = _menu(state)
+    menu = state.required(Menu)
     entry = _highlighted(menu, keymap)
     if isinstance(entry, Group) and menu.subrow is not None:
         return with_mode(state, menu._replace(subrow=(menu.subrow + step) % len(entry.actions)))
@@ -193,18 +187,19 @@ def _stepped(keymap: Keymap, step: int, state: State) -> State:
 
 
 def _entered(keymap: Keymap, state: State) -> State:
-    menu = _menu(state)
+    menu = state.required(Menu)
     if isinstance(_highlighted(menu, keymap), Group) and menu.subrow is None:
         return with_mode(state, menu._replace(expanded=True, subrow=0))
     return state
 
 
 def _left(state: State) -> State:
-    return with_mode(state, Menu(_menu(state).at, _menu(state).row))
+    menu = state.required(Menu)
+    return with_mode(state, Menu(menu.at, menu.row))
 
 
 def _choose_by_key(keymap: Keymap, app: App) -> None:
-    menu = _menu(app.state)
+    menu = app.state.required(Menu)
     if menu.row is None or _chosen(menu, keymap):
         _close_and_run(_chosen(menu, keymap), app)
     else:
@@ -219,7 +214,7 @@ def _close_and_run(action: Action | None, app: App) -> None:
 
 def _pointed_at(state: State, keymap: Keymap) -> Menu | None:
     """The menu with the row under the pointer highlighted. None if the pointer is outside it."""
-    menu = _menu(state)
+    menu = state.required(Menu)
     point = state.pointer
     if point is None:
         return None

@@ -30,7 +30,7 @@ def caption(app: App, hints: list[tuple[str, str]]) -> list[Sprite]:
     from viewer.window.drawing.overlays import labels
 
     if entry is None:
-        return labels.label("No pictures are left", state, (state.size[0] / 2, state.size[1] / 2), (0.5, 0.5))
+        return labels.label("No pictures are left", state, state.middle, (0.5, 0.5))
     if loading and app.loaded:
         return labels.caption(f"loading {entry.name}", state)
     if loading:

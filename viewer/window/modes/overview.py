@@ -1,6 +1,5 @@
 """The small map in the corner, which shows what part of a magnified picture the window holds."""
 
-import weakref
 from dataclasses import replace
 from functools import partial
 
@@ -55,9 +54,9 @@ class Overview:
         if not (loaded and box):
             return []
         view, scale = _view(state), state.ui_scale
-        page = 0 if loaded.picture.animated else loaded.page
-        key = (weakref.ref(loaded.entry), loaded.stamp, page, view)
-        bitmap = self._bitmaps.get(key, partial(_small, loaded, view, box.size), stand_in=False)
+        bitmap = self._bitmaps.get(
+            (loaded.page_key, view), partial(_small, loaded, view, box.size), stand_in=False
+        )
         if bitmap is None:
             return []
         seen = _seen(state, box)
@@ -65,8 +64,8 @@ class Overview:
         return [
             *style.panel(box.grown(round(_BORDER * scale)), scale),
             Sprite(bitmap, box),
-            *_between(box, seen.overlap(box), _SHADE),
-            *_between(seen.grown(line), seen, style.ACCENT),
+            *(style.filled(strip, _SHADE) for strip in style.between(box, seen.overlap(box))),
+            *(style.filled(strip, style.ACCENT) for strip in style.between(seen.grown(line), seen)),
         ]
 
     def centred_on(self, point: Point) -> State:
@@ -99,16 +98,6 @@ def _seen(state: State, box: Box) -> Box:
     least = round(_SMALLEST_MARK * state.ui_scale)
     middle = (box.left + (around.left + around.right) / 2, box.top + (around.top + around.bottom) / 2)
     return style.box_at((max(least, around.size[0]), max(least, around.size[1])), middle, (0.5, 0.5))
-
-
-def _between(outer: Box, inner: Box, colour: style.Rgba) -> list[Sprite]:
-    strips = (
-        outer._replace(bottom=inner.top),
-        outer._replace(top=inner.bottom),
-        inner._replace(left=outer.left, right=inner.left),
-        inner._replace(left=inner.right, right=outer.right),
-    )
-    return [style.filled(strip, colour) for strip in strips if not strip.empty]
 
 
 def _small(loaded: Loaded, view: View, size: Size) -> Bitmap:

@@ -34,8 +34,7 @@ class PromptMode(Dialog):
         return listed_for(chord, [_CANCEL, Action("accept", "accept", "Enter", _accept)]) or typing
 
     def rows(self, widgets: Widgets) -> list[Widget]:
-        prompt = self.app.state.mode(Prompt)
-        assert prompt is not None
+        prompt = self.app.state.required(Prompt)
         buttons = [
             widgets.button(prompt.verb, partial(_accept, self.app), on=True),
             widgets.button("Cancel", partial(_CANCEL.run, self.app)),

@@ -48,12 +48,6 @@ class Crop(NamedTuple):
     fitted_to: object = None  # the same, and the room in the window, that the view suits
 
 
-def of(state: State) -> Crop:
-    crop = state.mode(Crop)
-    assert crop is not None
-    return crop
-
-
 def toggled(state: State, straightening: bool) -> State:
     """Open the mode with that tool, or close it if that tool is in use."""
     crop = state.mode(Crop)
@@ -73,7 +67,7 @@ def closed(state: State) -> State:
 
 def kept_true(state: State) -> State:
     """The state with a flat view, and the largest crop if the turn or the proportion has changed."""
-    crop = of(state)
+    crop = state.required(Crop)
     if crop.entry is not state.entry:
         return closed(state)
     goal = replace(state.goal, tilt=(0, 0), rotate=round(state.goal.rotate, 1))
@@ -88,7 +82,7 @@ def kept_true(state: State) -> State:
 
 def fitted_above(state: State, bottom: int) -> State:
     """Show the whole picture above this row of the window, unless that is done and the user has zoomed."""
-    crop = of(state)
+    crop = state.required(Crop)
     basis = crop.made_for, state.size, bottom
     if basis == crop.fitted_to and state.fit is Fit.NONE:
         return state
@@ -102,7 +96,7 @@ def fitted_above(state: State, bottom: int) -> State:
 
 
 def changed(state: State, **fields: object) -> State:
-    return kept_true(with_mode(state, of(state)._replace(**fields)))  # type: ignore[arg-type]
+    return kept_true(with_mode(state, state.required(Crop)._replace(**fields)))  # type: ignore[arg-type]
 
 
 def slant(state: State) -> float:
@@ -120,13 +114,13 @@ def reset(state: State) -> State:
 
 def in_window(state: State) -> Box:
     """Where the crop shows."""
-    (left, top), _, (right, bottom), _ = project(_to_window(state), of(state).box.corners)
+    (left, top), _, (right, bottom), _ = project(_to_window(state), state.required(Crop).box.corners)
     return Box(round(left), round(top), round(right), round(bottom))
 
 
 def gripped(state: State, at: Point, rotates: bool) -> State:
     """Take hold of an edge or a corner, or of the crop's inside. Elsewhere a drag draws a new crop."""
-    crop, shown = of(state), in_window(state)
+    crop, shown = state.required(Crop), in_window(state)
     box = crop.box
     if rotates or crop.straightening:
         return with_mode(state, crop._replace(grip=Grip(at, box, state.goal.rotate, None)))
@@ -144,7 +138,7 @@ def gripped(state: State, at: Point, rotates: bool) -> State:
 
 def dragged(state: State, to: Point) -> State:
     """Follow the pointer as far as the picture still fills the crop, sliding along its edges."""
-    grip = of(state).grip
+    grip = state.required(Crop).grip
     assert grip is not None
     if (sides := grip.sides) is None:
         degrees = (grip.at[0] - to[0]) * _DEGREES_A_PIXEL / state.ui_scale
@@ -163,7 +157,7 @@ def dragged(state: State, to: Point) -> State:
 
 def _ratio(state: State) -> float | None:
     """The crop's width over its height, if that is fixed."""
-    crop = of(state)
+    crop = state.required(Crop)
     if crop.proportion == "Free":
         return None
     width, height = state.picture[:: -1 if round(state.goal.rotate / 90) % 2 else 1]

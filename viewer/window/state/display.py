@@ -12,13 +12,23 @@ from viewer.rendering.colormaps import COLORMAPS
 from viewer.rendering.relief import HIGHEST
 from viewer.rendering.wireframe import Wires
 from viewer.sparse.interpolators.table import INTERPOLATORS
-from viewer.window.state.state import Comparison, Details, Help, Menu, State, noting, with_mode, without_mode
+from viewer.window.state.state import (
+    Comparison,
+    Details,
+    Help,
+    Menu,
+    State,
+    noting,
+    with_mode,
+    with_panel,
+    without_mode,
+)
 
 _RELIEF = 0.12  # of the shorter side of what is in view
 
 
 def toggle_lens(state: State) -> State:
-    x, y = state.pointer or (state.size[0] / 2, state.size[1] / 2)
+    x, y = state.pointer or state.middle
     return replace(state, lens_on=not state.lens_on, lens=replace(state.lens, x=x, y=y))
 
 
@@ -27,7 +37,7 @@ def toggle_inspector(state: State) -> State:
 
 
 def open_menu(state: State) -> State:
-    return with_mode(without_mode(Help, state), Menu(state.pointer or (state.size[0] / 3, state.size[1] / 4)))
+    return with_panel(state, Menu(state.pointer or (state.size[0] / 3, state.size[1] / 4)))
 
 
 def toggle_help(state: State) -> State:
@@ -35,12 +45,7 @@ def toggle_help(state: State) -> State:
 
 
 def toggle_details(state: State) -> State:
-    """The details lie just over the picture, so they replace the help."""
-    return (
-        without_mode(Details, state)
-        if state.mode(Details)
-        else with_mode(without_mode(Help, state), Details())
-    )
+    return without_mode(Details, state) if state.mode(Details) else with_panel(state, Details())
 
 
 def zoom_text(state: State) -> str:

@@ -101,7 +101,7 @@ def scrolled(state: State, pixels: float, sideways: bool = False) -> State:
     pixels = max(-before, min(after, pixels))
     if abs(pixels) < 1e-3:
         return state
-    x, y = state.size[0] / 2, state.size[1] / 2
+    x, y = state.middle
     anchor = Anchor((x - pixels, y) if sideways else (x, y - pixels), center_of(state.goal, state.picture))
     fit = Fit.WIDTH if state.fit is Fit.WIDTH else Fit.NONE
     return replace(state, goal=pinned(state, state.goal, anchor), anchor=None, fit=fit)

@@ -86,15 +86,9 @@ def opened(state: State, count: int, selected: int) -> State:
     return at_once(scrolled(state, selected // layout.columns - int(layout.page - 1) // 2))
 
 
-def of(state: State) -> Gallery:
-    """The gallery, which must be open."""
-    assert state.gallery
-    return state.gallery
-
-
 def selected(state: State, index: int) -> State:
     """The state with that thumbnail chosen, and scrolled into view."""
-    layout, gallery = GalleryLayout.of(state), of(state)
+    layout, gallery = GalleryLayout.of(state), state.required(Gallery)
     index = max(0, min(gallery.files - 1, index))
     row = index // layout.columns
     goal = max(row + 1 - layout.page, min(row, gallery.goal))
@@ -103,26 +97,27 @@ def selected(state: State, index: int) -> State:
 
 def relisted(state: State, entries: Sequence[object], index: int) -> State:
     """The state for a list that has changed. An empty one closes the gallery."""
-    gallery = of(state)._replace(files=len(entries), marked=of(state).marked.intersection(entries))
+    gallery = state.required(Gallery)
+    gallery = gallery._replace(files=len(entries), marked=gallery.marked.intersection(entries))
     return selected(with_mode(state, gallery), index) if entries else replace(state, modes=())
 
 
 def stepped(state: State, cells: int = 0, rows: int = 0, pages: int = 0) -> State:
-    layout, gallery = GalleryLayout.of(state), of(state)
+    layout, gallery = GalleryLayout.of(state), state.required(Gallery)
     row = gallery.selected // layout.columns
     rows = max(-row, min(layout.rows(gallery.files) - 1 - row, rows + pages * int(layout.page)))
     return selected(state, gallery.selected + cells + rows * layout.columns)
 
 
 def scrolled(state: State, rows: float) -> State:
-    gallery = of(state)
+    gallery = state.required(Gallery)
     goal = max(0, min(GalleryLayout.of(state).last_scroll(gallery.files), gallery.goal + rows))
     return with_mode(state, gallery._replace(goal=goal))
 
 
 def scrolled_to(state: State, y: float) -> State:
     """The state with the scrollbar's thumb at that height."""
-    layout, gallery = GalleryLayout.of(state), of(state)
+    layout, gallery = GalleryLayout.of(state), state.required(Gallery)
     row = y / layout.area.bottom * layout.rows(gallery.files) - layout.page / 2
     return at_once(scrolled(state, row - gallery.goal))
 
@@ -146,7 +141,8 @@ def laid_out_again(state: State) -> State:
 
 
 def at_once(state: State) -> State:
-    return with_mode(state, of(state)._replace(scroll=of(state).goal))
+    gallery = state.required(Gallery)
+    return with_mode(state, gallery._replace(scroll=gallery.goal))
 
 
 def glide(state: State, seconds: float) -> State:

@@ -170,6 +170,16 @@ class State:
         """The open mode of this class."""
         return next((mode for mode in self.modes if isinstance(mode, kind)), None)
 
+    def required(self, kind: type[_M]) -> _M:
+        """The mode of this class, which must be open."""
+        mode = self.mode(kind)
+        assert mode is not None
+        return mode
+
+    @property
+    def middle(self) -> Point:
+        return self.size[0] / 2, self.size[1] / 2
+
     @property
     def gallery(self) -> Gallery | None:
         return self.mode(Gallery)
@@ -188,6 +198,11 @@ def with_mode(state: State, mode: object) -> State:
 
 def without_mode(kind: type, state: State) -> State:
     return replace(state, modes=tuple(mode for mode in state.modes if not isinstance(mode, kind)), drag=None)
+
+
+def with_panel(state: State, mode: object) -> State:
+    """The state with `mode` open, and the help, which would lie in its way, closed."""
+    return with_mode(without_mode(Help, state), mode)
 
 
 def noting(state: State, notice: str, seconds: float = 1.2) -> State:

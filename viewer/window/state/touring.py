@@ -28,8 +28,7 @@ def toggled(state: State) -> State:
 
 def stepped(state: State, steps: int) -> State:
     """Go to the next stop or the one before, and wait there."""
-    touring = state.mode(Touring)
-    assert touring
+    touring = state.required(Touring)
     stops = state.tour.stops
     # A move that the tour began by itself, and has not finished, leads to the next stop already.
     unfinished = touring.clock < touring.seconds and touring.pace is not Pace.STEPPING

@@ -56,7 +56,7 @@ def caption(words: str, state: State, letters: float = style.LETTERS, wrap: bool
 def loading(name: str, state: State, beat: int) -> list[Sprite]:
     """The sign for a window with no picture yet: the file's name, over three dots that light in turn."""
     scale = state.ui_scale
-    (x, y) = (side / 2 for side in state.size)
+    x, y = state.middle
     words = text.line(f"loading {name}", round(style.LETTERS * scale), room=_room(state))
     sprites = [style.filled(Box(0, 0, *state.size), style.SOLID_PANEL), style.placed(words, (x, y), (0.5, 1))]
     side = 2 * round(3 * scale)

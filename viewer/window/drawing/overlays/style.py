@@ -33,9 +33,9 @@ def opaque(colour: Sequence[float]) -> Rgba:
     return round(255 * colour[0]), round(255 * colour[1]), round(255 * colour[2]), 255
 
 
-def placed(bitmap: Bitmap, at: Point, align: Point = (0, 0), opacity: float = 1) -> Sprite:
+def placed(bitmap: Bitmap, at: Point, align: Point = (0, 0)) -> Sprite:
     """A sprite whose point `align` lies at `at`: (0, 0) is its top left, and (1, 1) its bottom right."""
-    return Sprite(bitmap, box_at(bitmap.size, at, align), opacity)
+    return Sprite(bitmap, box_at(bitmap.size, at, align))
 
 
 def box_at(size: Size, at: Point, align: Point = (0, 0)) -> Box:
@@ -50,8 +50,16 @@ def kept_within(box: Box, outer: Box) -> Box:
     return box_at(box.size, (left, top))
 
 
-def filled(box: Box, colour: Rgba, opacity: float = 1) -> Sprite:
-    return Sprite(_dot(colour), box, opacity)
+def between(outer: Box, inner: Box) -> list[Box]:
+    """The strips that cover what `outer` has around `inner`: at most four."""
+    beside = outer._replace(top=inner.top, bottom=inner.bottom)
+    above, below = outer._replace(bottom=inner.top), outer._replace(top=inner.bottom)
+    strips = above, below, beside._replace(right=inner.left), beside._replace(left=inner.right)
+    return [strip for strip in strips if not strip.empty]
+
+
+def filled(box: Box, colour: Rgba) -> Sprite:
+    return Sprite(_dot(colour), box)
 
 
 def rounded(box: Box, radius: float, colour: Rgba, edge: Rgba | None = None, width: int = 1) -> list[Sprite]:
