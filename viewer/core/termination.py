@@ -77,8 +77,7 @@ def _watch(pipe: int, numbers: list[signal.Signals]) -> None:
             with uninterrupted:
                 for path, while_empty in _unfinished.items():
                     _remove(path, while_empty)
-                ctypes.CDLL(None).signal(
-                    number, None
-                )  # Python lets only the main thread restore the default.
+                # Python lets only the main thread restore the default.
+                ctypes.CDLL(None).signal(number, None)
                 signal.raise_signal(number)
                 os._exit(128 + number)  # A container's first process outlives that.

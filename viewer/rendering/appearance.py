@@ -26,7 +26,7 @@ EXPOSURE_LIMIT = 24  # stops either way
 
 
 class Channel(Enum):
-    """What can be shown alone, in grey, as weights of straight R, G, B and alpha."""
+    """A channel that can be shown alone, in grey. Its value is the weights of straight R, G, B and alpha."""
 
     RED = (1, 0, 0, 0)
     GREEN = (0, 1, 0, 0)

@@ -26,19 +26,19 @@ def paint(passes: list[Pass], appearance: Appearance, out: Stored, whole: Box) -
         out[chunk.within(whole)] = to_stored(working, out.dtype)
 
 
-def _paint_pass(each: Pass, box: Box, appearance: Appearance, in_bytes: bool, out: Working) -> None:
+def _paint_pass(render_pass: Pass, box: Box, appearance: Appearance, in_bytes: bool, out: Working) -> None:
     x, y = np.arange(box.left, box.right) + 0.5, np.arange(box.top, box.bottom)[:, None] + 0.5
-    in_pass = each.lens.holds(x, y) if each.lens else np.ones(out.shape[:2], bool)
-    out[in_pass if each.lens else ...] = appearance.background_in(out.shape[2])
-    for layer in each.layers:
+    in_pass = render_pass.lens.holds(x, y) if render_pass.lens else np.ones(out.shape[:2], bool)
+    out[in_pass if render_pass.lens else ...] = appearance.background_in(out.shape[2])
+    for layer in render_pass.layers:
         shown = in_pass
-        for a, b, c in [*each.edges, *layer.band.sides(each.to_picture)]:
+        for a, b, c in [*render_pass.edges, *layer.band.sides(render_pass.to_picture)]:
             if clip(box.corners, [(a, b, c)]) != box.corners:
                 shown = shown & (a * x + (b * y + c) >= 0)
         if not shown.any():
             continue
         where = ... if shown.all() else shown
-        to_grid = layer.grid.from_picture @ each.to_picture
+        to_grid = layer.grid.from_picture @ render_pass.to_picture
         u, v, w = ((a * x + (b * y + c))[where].ravel() for a, b, c in to_grid)
         u, v = u / w, v / w
         spans = cache(partial(footprints, to_grid, u, v, w))
@@ -51,10 +51,10 @@ def _paint_pass(each: Pass, box: Box, appearance: Appearance, in_bytes: bool, ou
             colour = in_colour(colour)
         if appearance.changes(has_alpha(out)):
             colour = appearance.finish(colour, *(axis[where].ravel() for axis in np.broadcast_arrays(x, y)))
-        if each.smooth and not each.filled:
-            coverage = _coverage(each, x, y)[where].reshape(-1, 1)
+        if render_pass.smooth and not render_pass.filled:
+            coverage = _coverage(render_pass, x, y)[where].reshape(-1, 1)
             colour = coverage * colour + (1 - coverage) * appearance.background_in(out.shape[2])
-        if in_bytes and len(each.layers) > 1:
+        if in_bytes and len(render_pass.layers) > 1:
             colour = colour.clip(0, 1)  # as an integer framebuffer does, before a fade mixes two layers
         if layer.fade:
             start, end = layer.fade
@@ -63,9 +63,9 @@ def _paint_pass(each: Pass, box: Box, appearance: Appearance, in_bytes: bool, ou
         out[where] = colour.reshape(out.shape) if where is ... else colour
 
 
-def _coverage(each: Pass, x: Floats, y: Floats) -> Floats:
+def _coverage(render_pass: Pass, x: Floats, y: Floats) -> Floats:
     """How much of each output pixel lies in the picture. Twin of shaders/outline.glsl."""
-    left, top, right, bottom = (np.minimum(a * x + (b * y + c), 1) for a, b, c in each.edges)
+    left, top, right, bottom = (np.minimum(a * x + (b * y + c), 1) for a, b, c in render_pass.edges)
     coverage: Floats = np.maximum(left + right - 1, 0) * np.maximum(top + bottom - 1, 0)
     return coverage.astype(np.float32)
 

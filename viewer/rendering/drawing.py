@@ -46,7 +46,7 @@ class Drawing:
         split: str | None = None,
         relief: float = 0,
     ) -> Stored:
-        """`split` names the method for the output's left half."""
+        """The view as stored pixels. `split` names another method for the output's left half."""
         size = size or natural_size(view, self.scene.size)
         check_size(size, self._max_pixels)
         check_relief(relief)
@@ -89,7 +89,7 @@ class Drawing:
             self._pipeline = None
 
     def _on_gpu(self, request: DrawRequest) -> Pipeline | None:
-        """None if there is no OpenGL, and the request can do without."""
+        """The GPU pipeline to draw with; None if there is no OpenGL and the request can do without."""
         required = request.needs_gpu or request.renderer != Renderer.AUTO
         if self._pipeline is None and (required or not self._no_gpu):
             try:

@@ -29,7 +29,7 @@ class Band(NamedTuple):
     far: float = math.inf
 
     def sides(self, to_picture: Matrix) -> list[HalfPlane]:
-        """In the output."""
+        """The half-planes of the output that enclose the band."""
         sides = []
         g, h, i = to_picture[2].tolist()
         if self.near:
@@ -39,7 +39,7 @@ class Band(NamedTuple):
         return sides
 
     def grown(self, to_picture: Matrix) -> "Band":
-        """By a pixel of the output, and by more than float32 could lose of a depth."""
+        """The band widened by a pixel of the output, and by more than float32 could lose of a depth."""
         pixel = math.hypot(to_picture.item(6), to_picture.item(7))
         near_share = 1 + 1e-5 + pixel * self.near
         far_share = 1 - 1e-5 - pixel * self.far
@@ -76,11 +76,11 @@ class FootprintBounds:
             self.most = max(self.most, math.hypot(along * far, most) / far**2)
 
     def first_depth(self, footprint: float) -> float:
-        """Nearer than this, all are smaller than `footprint`, which must lie between `least` and `most`."""
+        """The depth up to which all footprints are smaller than one that lies between `least` and `most`."""
         return 1 / max(_divisor_at(footprint, along, most) for along, _, most in self._axes)
 
     def last_depth(self, footprint: float) -> float:
-        """Beyond this, all are larger."""
+        """The depth beyond which all footprints are larger than this one."""
         return 1 / max(_divisor_at(footprint, along, least) for along, least, _ in self._axes)
 
 

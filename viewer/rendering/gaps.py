@@ -31,7 +31,7 @@ class Gaps(NamedTuple):
 
 
 def count_gaps(stored: Stored) -> Gaps:
-    """Reads every pixel of a float picture."""
+    """Count the NaN and infinite pixels. It reads all of a float picture, so it is slow."""
     if stored.dtype.kind != "f":
         return Gaps()
     counts = np.zeros(3, np.int64)
@@ -82,7 +82,7 @@ def _pooled(stored: Stored, scale: float, shift: tuple[float, float], box: Box) 
 
 
 def _codes(stored: Stored) -> Bytes:
-    """(H, W): 2 for NaN, 1 for an infinity, and 0 for a finite pixel."""
+    """An (H, W) code for each pixel: 2 for NaN, 1 for an infinity, and 0 if it is finite."""
     codes = np.zeros(stored.shape[:2], np.uint8)
     if not np.isfinite(stored).all():
         codes[np.isinf(stored).any(axis=2)] = 1

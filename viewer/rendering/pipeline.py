@@ -64,14 +64,14 @@ class DrawRequest:
 
     @property
     def channels(self) -> int:
-        """Those of the scene, or two more where a grey one shows in colour."""
+        """The output's number of channels: the scene's, or two more where a grey one shows in colour."""
         channels: int = self.scene.stored.shape[2]
         coloured = self.appearance.colormap or (self.wireframe and self.wires is not Wires.PLAIN)
         return channels + 2 if coloured and channels < 3 else channels
 
     @property
     def needs_gpu(self) -> bool:
-        """The `cpu` renderer draws neither the relief nor a sparse mesh's wireframe."""
+        """Whether it has a relief or a sparse mesh's wireframe, which the `cpu` renderer cannot draw."""
         return bool(self.relief or (self.wireframe and self.scene.mesh))
 
     @property

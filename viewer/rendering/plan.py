@@ -65,12 +65,12 @@ class Layer:
 
     @property
     def texels(self) -> float:
-        """About how many show."""
+        """About how many of the grid's texels show."""
         return area(self.region)
 
     @property
     def triangles(self) -> int:
-        """How many the `mesh` renderer would draw."""
+        """How many triangles the `mesh` renderer would draw."""
         return 2 * sum(map(count_cells, self.runs, self.runs.values()))
 
 
@@ -98,7 +98,7 @@ class Pass:
 
     @property
     def shrunk_texels(self) -> float:
-        """How many go through the shrinking filter, whose cost follows their number."""
+        """How many texels go through the shrinking filter, whose cost follows their number."""
         return sum(layer.texels for layer in self.layers if layer.surface is SHRINK)
 
 
@@ -116,24 +116,27 @@ def plan(scene: Scene, view: View, size: Size, method: Method, box: Box | None =
     return passes
 
 
-def restaged(each: Pass, stages: Iterable[Stage]) -> Pass:
+def restaged(render_pass: Pass, stages: Iterable[Stage]) -> Pass:
     """The same pass with other layers."""
-    return replace(each, layers=_layers(each.to_picture, clip(each.box.corners, each.edges), stages))
+    return replace(
+        render_pass,
+        layers=_layers(render_pass.to_picture, clip(render_pass.box.corners, render_pass.edges), stages),
+    )
 
 
-def drafted(scene: Scene, each: Pass, method: Method) -> Pass:
+def drafted(scene: Scene, render_pass: Pass, method: Method) -> Pass:
     """A pass's draft, which has its geometry and brightness, and is softer where it shrinks the picture."""
-    return restaged(each, draft_stages(scene, _needed(method, each.to_output)))
+    return restaged(render_pass, draft_stages(scene, _needed(method, render_pass.to_output)))
 
 
-def prefiltered(scene: Scene, each: Pass) -> Pass:
-    """The same pixels for an upright pass, with its shrinking done by the processor.
+def prefiltered(scene: Scene, render_pass: Pass) -> Pass:
+    """An upright pass that gives the same pixels, with its shrinking done by the processor.
 
     There the filter separates into rows and columns, which takes a few taps a pixel in place of dozens.
     """
-    zoom = max(abs(each.to_output.item(0)), abs(each.to_output.item(1)))
+    zoom = max(abs(render_pass.to_output.item(0)), abs(render_pass.to_output.item(1)))
     # The new grid's vertices lie on the centres of the output's pixels. A pan by whole pixels keeps it.
-    (centre,) = project(each.to_picture, [(0.5, 0.5)])
+    (centre,) = project(render_pass.to_picture, [(0.5, 0.5)])
     x, y = (-(round(zoom * along * _PHASES) % _PHASES) / _PHASES for along in centre)
 
     def resampled(layer: Layer) -> Layer:
@@ -143,8 +146,8 @@ def prefiltered(scene: Scene, each: Pass) -> Pass:
         fade = layer.fade and (layer.fade[0] * scale, layer.fade[1] * scale)
         return Layer(grid, NEAREST, region, fade, layer.band)
 
-    layers = [resampled(layer) if layer.surface is SHRINK else layer for layer in each.layers]
-    return replace(each, layers=layers)
+    layers = [resampled(layer) if layer.surface is SHRINK else layer for layer in render_pass.layers]
+    return replace(render_pass, layers=layers)
 
 
 def _pass(scene: Scene, matrix: Matrix, method: Method, stretch: float, box: Box, lens: Lens | None) -> Pass:

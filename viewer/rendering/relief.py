@@ -39,7 +39,7 @@ _PLANE = [0, 1, 3]  # the rows and columns of a camera that make the homography 
 
 @dataclass(frozen=True)
 class ReliefPass(Pass):
-    """Its first layer is lifted, and any others are ink on that. `to_output` is the homography of black."""
+    """A pass whose first layer is lifted; any others are ink on it. `to_output` maps the plane of black."""
 
     camera: Matrix
     height: float  # of white, in picture pixels
@@ -149,7 +149,7 @@ def brightness(appearance: Appearance) -> tuple[tuple[float, ...], tuple[float, 
 
 
 def in_space(homography: Matrix) -> Matrix:
-    """The 4x4 matrix that does the same to x and y, and leaves z alone."""
+    """A homography as a 4x4 matrix, which maps x and y and leaves z alone."""
     matrix = np.eye(4)
     matrix[np.ix_(_PLANE, _PLANE)] = homography
     return matrix

@@ -31,7 +31,7 @@ _RESAMPLINGS = 4  # that are remembered: a view and its lens, each of which may 
 
 
 class Scene:
-    """Costs nothing to make: grids are built when first read. `pixels` is not copied and must not change."""
+    """A picture and its grids, each built when first read. `pixels` is not copied and must not change."""
 
     def __init__(
         self, pixels: Stored, mesh: "SparseMesh | None" = None, restorable: "Restorable | None" = None
@@ -115,11 +115,11 @@ class Scene:
         return grid
 
     def derived(self, key: Hashable, make: Callable[[], Grid]) -> Grid:
-        """Any other grid of this picture, made at the first call with its key and kept with the scene."""
+        """The grid that is kept with the scene under a key. The first call with that key makes it."""
         return self._grids.get(key) or self._grids.setdefault(key, make())
 
     def give_up_grids(self) -> set[GridKey]:
-        """The keys of its grids, for freeing their tiles. Resampled ones are dropped, which frees theirs."""
+        """Return the grids' keys, for freeing their tiles, and drop the resampled grids with theirs."""
         self._resampled.cache_clear()
         return {grid.key for grid in list(self._grids.values())}
 
@@ -156,13 +156,13 @@ def _refined_block(coarser: Grid, refiner: Refiner, reach: int, box: Box) -> Sto
 
 
 def _restored_block(restorable: "Restorable", strength: float, channels: int, box: Box) -> Stored:
-    """A grey JPEG is given three channels where it is drawn on a coloured background."""
+    """A box of restored pixels. A grey JPEG gets three channels on a coloured background."""
     checkpoint()
     return np.broadcast_to(restorable.restored(box, strength), (*box.size[::-1], channels))
 
 
 def _sparse_method(mesh: "SparseMesh", name: str) -> Method:
-    """`ddt` and `best` mean the mesh's own triangles."""
+    """A sparse mesh's named interpolator. `ddt` and `best` mean its own triangles."""
     surface = partial(SparseSurface, DDT.shader, DDT.sample)
     if name in ("ddt", "ddt-basic", "linear", "best"):
         return Method(surface(interpolate=mesh.sample, flat=True))

@@ -35,7 +35,7 @@ class Stage(NamedTuple):
 
 
 def exact_stages(scene: Scene, method: Method, stretch: float) -> Iterator[Stage]:
-    """`stretch` says how many times longer than usual to stay on each level."""
+    """The exact frame's stages, finest first. Each level is kept `stretch` times longer than usual."""
     yield from _magnifying(scene, method)
     yield Stage(scene.level(0, *method.cleaners), SHRINK, _SHRINK_FADE)
     for level in range(1, scene.top_level + 1):
@@ -44,7 +44,7 @@ def exact_stages(scene: Scene, method: Method, stretch: float) -> Iterator[Stage
 
 
 def draft_stages(scene: Scene, method: Method) -> Iterator[Stage]:
-    """The same where the view magnifies. Elsewhere one tap of a level, too coarse to alias much.
+    """A draft's stages: exact where it magnifies, and elsewhere one tap of a level too coarse to alias much.
 
     A fade draws twice, so these stages have none.
     """

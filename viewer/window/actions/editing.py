@@ -25,7 +25,7 @@ def _toggle(straightening: bool, app: App) -> None:
 
 
 def _export_as(app: App) -> None:
-    """The format starts as the picture's own, or else as one that loses nothing."""
+    """Open "Export as". The format starts as the picture's own, or else as one that loses nothing."""
     if app.state.gallery:
         app.change(with_panel(app.state, ExportAll(None, FORMATS["JPEG"])))
     elif loaded := app.loaded:

@@ -26,7 +26,7 @@ def changing(name: str, label: str, keys: str, make: Make) -> Action:
 
 
 def save_rotation(app: App) -> None:
-    """In a JPEG's own orientation tag; for any other picture, as a new file."""
+    """Save the view's turns and flips in a JPEG's orientation tag, or for other pictures as a new file."""
     from viewer.window.files import exporting
 
     loaded, view = app.loaded, app.state.goal

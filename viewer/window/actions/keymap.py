@@ -76,7 +76,7 @@ def backs_out(chord: Chord, keymap: Keymap) -> bool:
 
 
 def listed_for(chord: Chord, actions: Iterable[Action]) -> Action | None:
-    """The action that has the chord's key among its defaults. It is for a mode's own, fixed keys."""
+    """The first of `actions` whose default keys hold the chord's key. Modes use it for their fixed keys."""
     return next((action for action in actions if chord.key in action.keys.split()), None)
 
 

@@ -20,7 +20,7 @@ def clear(app: App) -> None:
 
 
 def extend(app: App, start: Entry | None) -> None:
-    """Select from the anchor to the cursor, which has just come from `start`. That is the first anchor."""
+    """Select from the anchor to the cursor. Without an anchor, `start`, where the cursor was, is one."""
     entries, anchor = app.library.entries, app.state.required(Gallery).anchor
     begin = next(place for each in (anchor, start) for place, entry in enumerate(entries) if entry is each)
     _mark(app, entries[min(begin, app.index) : max(begin, app.index) + 1], entries[begin])

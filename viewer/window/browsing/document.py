@@ -86,7 +86,7 @@ class Document:
 
     @property
     def arrived(self) -> bool:
-        """As `settled`, but a preview is enough."""
+        """Whether the entry that is asked for has settled, or at least shows as a preview."""
         return self.settled or (self.shown is not None and self.shown.entry is self.library.entry)
 
     @property

@@ -108,7 +108,7 @@ class Loaded:
 
 
 def as_numbers(one: Loaded, other: Loaded) -> tuple[Loaded, Loaded]:
-    """The two, to be drawn with their files' own values; or as they are, if those are of two profiles."""
+    """Both pictures without their conversion for the monitor; unchanged if their profiles differ."""
     if one.picture.icc != other.picture.icc:
         return one, other
     return replace(one, converted=None), replace(other, converted=None)

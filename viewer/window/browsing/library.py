@@ -23,7 +23,7 @@ class _Rescan(NamedTuple):
 
 
 class Library:
-    """It polls each folder's date, which unlike the systems' notifications also works over a network."""
+    """The list and the place in it. It polls folders' dates: notifications fail over a network."""
 
     def __init__(self, listing: Listing, tasks: Tasks) -> None:
         self._scans = Batch(tasks, lane=Lane.IO, wakes=lambda found: bool(getattr(found, "listing", None)))

@@ -141,9 +141,8 @@ def rescanned(listing: Listing) -> Listing:
     pairs = pairs_among(path for path, file in scan.files.items() if file.identity and listing.pairing)
     raws = {scan.files[jpeg].entry: scan.files[raw].entry for jpeg, raw in pairs.items()}
     hidden = set(pairs.values())
-    found = [
-        each for each in found if each not in hidden
-    ]  # A pair lies where its JPEG does, whichever shows.
+    # A pair lies where its JPEG does, whichever shows.
+    found = [each for each in found if each not in hidden]
     if listing.order:
         found.sort(key=partial(scan.sort_key, listing.order))
     times = [file.identity.changed for file in scan.files.values() if file.identity]
@@ -224,7 +223,7 @@ class _Scan:
         return pictures
 
     def _note(self, path: Path, named: bool = False) -> bool:
-        """Record a file, and say whether to list it. A named one that never existed is, to be reported."""
+        """Record a file, and return whether to list it. A named one that never existed is listed, to fail."""
         identity = _identity(path)
         known = self._before.files.get(path)
         if identity is None:
@@ -243,7 +242,7 @@ class _Scan:
 
 
 def _name_key(path: Path) -> _NameKey:
-    """A folder's own files come before those of its subfolders."""
+    """The key for ordering by name. A folder's own files come before those of its subfolders."""
     return _folder_key(path.parts[:-1]), natural_key(path.name)
 
 
@@ -292,7 +291,7 @@ def _taken(path: Path, identity: _Identity) -> float:
 
 
 def _listed_as(old: Path, new: Path) -> bool:
-    """Whether the old name is still there. Where case is ignored, it seems to be after a change of case."""
+    """Whether `old` still exists, other than as `new` on a file system that ignores case."""
     return os.path.lexists(old) and os.fspath(old).casefold() != os.fspath(new).casefold()
 
 

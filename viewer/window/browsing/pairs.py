@@ -38,7 +38,7 @@ def pairs_among(paths: Iterable[Path]) -> dict[Path, Path]:
 
 
 def pair_label(*names: str) -> str:
-    """Such as "RAW+JPEG", for the names of a pair's files."""
+    """The mark of a pair, such as "RAW+JPEG", from the names of its files."""
     return "RAW+" + "".join(_DEVELOPED.get(os.path.splitext(name)[1].lower(), "") for name in names)
 
 

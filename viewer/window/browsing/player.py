@@ -25,7 +25,7 @@ class Player:
     """Turns the pages of one file, and hands each to the Document when it is due."""
 
     def __init__(self, first: Loaded, tasks: Tasks, max_pixels: int, after: "Player | None") -> None:
-        """If `after` was paused on the same entry, which has now reloaded, this goes to its page."""
+        """`after` is the last player. If that was paused on this entry, now reloaded, go to its page."""
         self.page = first.page
         self.pages = first.picture.pages
         self.playing = first.picture.animated and first.entry.page is None

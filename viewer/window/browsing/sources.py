@@ -33,7 +33,7 @@ class Stamp(NamedTuple):
 
     @classmethod
     def of(cls, path: Path) -> "Stamp | None":
-        """None unless `path` leads to a regular file."""
+        """The file's stamp; None unless `path` leads to a regular file."""
         try:
             status = os.stat(path)
         except (OSError, ValueError):
@@ -43,7 +43,7 @@ class Stamp(NamedTuple):
 
 
 class Source(ABC):
-    """Immutable, so any thread may hold one. Its methods may block, and raise ViewerError for bad input."""
+    """One encoded picture. Any thread may hold it. Its methods may block, and raise ViewerError."""
 
     name: str
     path: Path | None = None  # if it is a file by itself
@@ -57,7 +57,7 @@ class Source(ABC):
         """The encoded picture, as the decoders take it."""
 
     def stamp(self) -> Stamp | None:
-        """None for a source that cannot change, or has gone."""
+        """The source's present version; None if it cannot change, or has gone."""
         return None
 
     def load(self, page: int, max_pixels: int, partial: bool) -> Picture:
@@ -151,7 +151,7 @@ Named = PathLike | bytes | Picture | Source  # what a person or a program may as
 
 
 def source_of(named: Named) -> Source:
-    """A pipe is read to its end here: it can be read only once, and an animation is read for each frame."""
+    """The Source for what was named. A pipe is read whole now, since it cannot be read twice."""
     if isinstance(named, Source):
         return named
     if isinstance(named, bytes | Picture):

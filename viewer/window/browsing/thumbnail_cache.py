@@ -64,7 +64,7 @@ class ThumbnailCache:
                 self._used += size
 
     def _trim(self) -> float:
-        """Leave a fifth of the budget free, so that this is rare. Returns the bytes that are left."""
+        """If over budget, drop the least recently used until a fifth is free. Returns the bytes left."""
         entries = []
         for entry in os.scandir(self._folder):
             with contextlib.suppress(OSError):

@@ -12,15 +12,14 @@ from viewer.core.pixels import Size, luminance, to_working
 from viewer.rendering.scene import Scene
 
 _LEVEL = 10  # Detail is measured on the level of at most 2 ** 10 texels a side.
-_PLACES = list(
-    product(np.linspace(0.25, 0.75, 21).tolist(), np.linspace(0.32, 0.6, 8).tolist())
-)  # for a lens
+# Where a lens may lie, in fractions of the window.
+_PLACES = list(product(np.linspace(0.25, 0.75, 21).tolist(), np.linspace(0.32, 0.6, 8).tolist()))
 _BLOCKS = 24  # The first search is over squares that reach this share of the shorter side each way.
 _SWEEP = 0.15  # the least share of the window by which a lens moves on
 
 
 class Detail:
-    """Reads a reduced copy of the whole picture as it is made, so the window makes it on a worker."""
+    """Where a picture is rich in slanted edges. Making one reads a reduced copy, so do it on a worker."""
 
     def __init__(self, scene: Scene) -> None:
         grid = scene.level(max(0, scene.top_level - _LEVEL))
@@ -34,7 +33,7 @@ class Detail:
         self.focus = self._narrowed(self._richest(scene.size), min(scene.size) / _BLOCKS)
 
     def around(self, point: Point | None, reach: float) -> float:
-        """How much there is within `reach` pixels of a point of the picture, each way."""
+        """The amount of detail within `reach` pixels of a point of the picture, each way."""
         if point is None:
             return 0
         (left, right), (top, bottom) = (

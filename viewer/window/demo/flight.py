@@ -26,9 +26,8 @@ def flown(start: View, end: View, way: float, picture: Size, window: Size) -> Vi
     """The view at that share of the way. Equal steps of `way` look equally long."""
     view = replace(motion.between(start, end, way, picture), flip=end.flip)
     distance = math.dist(center_of(start, picture), center_of(end, picture))
-    first, last = (
-        max(window) / each.zoom for each in (start, end)
-    )  # how much of the picture the window spans
+    # How much of the picture the window spans, at each end.
+    first, last = (max(window) / each.zoom for each in (start, end))
     if distance < 1e-6 * min(first, last):
         return view
     # The paper's equation 9. Its r runs evenly from r0 to r1.

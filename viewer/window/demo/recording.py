@@ -50,7 +50,7 @@ def record(
 def _frames(
     tour: Tour, picture: Entry, moments: list[Moment], blank: State, background: Colour | None
 ) -> Iterator[Bytes]:
-    """One picture and one frame are held at a time."""
+    """The video's frames. Only one picture and one frame are held at a time."""
     pipeline = offscreen_pipeline()
     composer = Composer(pipeline, "auto")
     for _, group in groupby(moments, lambda moment: tour.stops[moment.stop].picture):

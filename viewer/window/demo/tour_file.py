@@ -138,7 +138,7 @@ def _number(least: float, most: float, value: object) -> float:
 
 
 def _numbers(names: str, value: object) -> list[float]:
-    """A list, or text as the flag of the same name takes it: "200,220"."""
+    """The numbers of a list, or of text such as "200,220". There must be one for each of `names`."""
     numbers = value.split(",") if isinstance(value, str) else value
     if not isinstance(numbers, list) or len(numbers) != len(names.split(",")):
         raise UsageError(f"{value!r} is not of the form [{names}]")

@@ -31,7 +31,7 @@ class _Order(NamedTuple):
 
 
 class _Outcome(NamedTuple):
-    """Of one step, or its undo: the changes of each entry that it took, and why it left the others."""
+    """The result of a step or its undo: each changed entry's changes, and why the others were left."""
 
     changed: list[list[Change]]
     problems: list[ViewerError]
@@ -59,7 +59,7 @@ class FileOps:
             self.due = now + SEEING
 
     def advance(self, now: float) -> None:
-        """Call after the input that came before `now`, so that no key which went down too early counts."""
+        """Count the screen as seen if it is time. Call it after the input, so that no early key counts."""
         if now >= self.due:
             self.due = math.inf
 

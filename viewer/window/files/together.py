@@ -28,7 +28,7 @@ Make = Callable[[Path], Change]
 
 
 class Together:
-    """`changes` holds those that are in force. After a failure there are none, unless undoing failed too."""
+    """One change to several files. `changes` holds those in force: none after a failure that was undone."""
 
     def __init__(self, make: Make) -> None:
         self.changes: list[Change] = []
@@ -69,7 +69,7 @@ class Together:
 
 
 def summary(note: str, entries: Sequence[Sequence[Change]]) -> str:
-    """One of a Change's notes, with the name of the one picture or the number of them, and of their files."""
+    """A Change's note with its subject filled in: one picture's name, or how many pictures and files."""
     files = sum(map(len, entries))
     subject = entries[0][0].path.name if len(entries) == 1 else f"{len(entries):,} pictures"
     return note.replace("{}", subject + f" ({files:,} files)" * (files > len(entries)), 1)

@@ -42,7 +42,7 @@ def completed(text: str, folder: Path, only_folders: bool = False) -> tuple[str,
 
 
 def _openable(folder: Path) -> list[str]:
-    """The names of its pictures and archives and, with a separator at the end, of its folders."""
+    """The names of a folder's pictures and archives and, ending in a separator, of its subfolders."""
     names = []
     with contextlib.suppress(OSError, ValueError), os.scandir(folder) as entries:
         for entry in entries:

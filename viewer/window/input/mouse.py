@@ -23,7 +23,7 @@ class _Press(NamedTuple):
 
 
 class Mouse:
-    """A button that comes up where it went down is a click."""
+    """Turns presses into clicks and drags. A button that comes up where it went down is a click."""
 
     def __init__(self, app: App, modes: ModeStack) -> None:
         self._app = app

@@ -9,7 +9,7 @@ from viewer.window.state.state import Drag
 
 
 class Dialog(Mode):
-    """A subclass gives `kind`, `rows` and `action_for`."""
+    """A mode that shows one panel and takes all input. A subclass gives `kind`, `rows` and `action_for`."""
 
     kind: type  # of its value in `State.modes`
 
@@ -28,7 +28,7 @@ class Dialog(Mode):
         return None
 
     def shapes(self) -> list[Shape]:
-        """A dialog is hidden while another mode is open over it."""
+        """The shapes below, and the panel unless another mode is open over it."""
         on_top = isinstance(self.app.state.modes[-1], self.kind)
         return [*self.below.shapes(), *(self._panel().sprites if on_top else ())]
 

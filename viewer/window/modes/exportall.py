@@ -36,7 +36,7 @@ class ExportAllMode(ExportMode):
         self.app.change(with_mode(self.app.state, Prompt(title, Line.of_path("exported"), accept, "Export")))
 
     def _start(self, entries: list[Entry], typed: str) -> None:
-        """A relative folder lies beside each picture, or in `save_folder` for one that has no file."""
+        """Export the entries to the typed folder. A relative one starts from each entry's own folder."""
         app, state = self.app, self.app.state
         # Of the window's state only these count: the view and the tone are those of one picture.
         plain = State(

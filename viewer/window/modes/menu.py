@@ -62,7 +62,7 @@ class MenuMode(Mode):
         return None
 
     def move(self, start: Point, end: Point) -> None:
-        """A submenu opens by itself only where it has room beside the menu; elsewhere it takes a click."""
+        """Highlight the row under the pointer. Its submenu opens too, if there is room beside the menu."""
         state = self.app.state
         menu = _pointed_at(state, self.keymap)
         if menu and menu.subrow is None and menu.row != state.required(Menu).row:

@@ -13,7 +13,7 @@ from viewer.window.state.state import Drag
 
 
 class Mode:
-    """Each method asks the mode below, unless a subclass overrides it. The picture is at the bottom.
+    """A layer of input and overlay. Each method asks the mode below, unless a subclass overrides it.
 
     What input changes belongs in the mode's value in `State.modes`. The object holds only caches.
     """

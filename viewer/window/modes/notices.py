@@ -22,7 +22,7 @@ def notice(state: State) -> list[Sprite]:
 
 
 def caption(app: App, hints: list[tuple[str, str]]) -> list[Sprite]:
-    """One of these, in order: that the list is empty, the loading sign, a caption, the name, the hints."""
+    """The first that applies of: the empty list's words, the loading sign, a caption, the name, the hints."""
     state, entry = app.state, app.entry
     loading = state.time >= _loading_sign_at(app)
     if entry and not (loading or state.caption or max(state.hint_until, state.name_until) > state.time):

@@ -143,7 +143,7 @@ class PictureMode(Mode):
 
     @property
     def _bar(self) -> "Toolbar | None":
-        """None under any other mode, and until the first picture has shown and the pointer has moved."""
+        """The toolbar; None under another mode, and until a picture has shown and the pointer has moved."""
         app = self.app
         wanted = app.document.has_shown and math.isfinite(app.state.pointer_moved_at)
         return self._toolbar if wanted and not app.state.modes else None

@@ -26,7 +26,7 @@ class Status:
         )
 
     def _pair(self) -> list[str]:
-        """Full screen and the slideshow leave it to the caption."""
+        """The mark of a RAW+JPEG pair. There is none in full screen or a slideshow, whose caption has it."""
         state, loaded, listing = self._app.state, self._app.loaded, self._app.library.listing
         if not loaded or loaded.entry not in listing.partners or state.fullscreen or state.slideshow:
             return []

@@ -134,7 +134,7 @@ def _is_wanted(app: App) -> bool:
 
 
 def _layout(state: State) -> _Layout:
-    """As many buttons as the window's width holds."""
+    """The bar's place, with as many buttons as the window's width holds."""
     side, figure, between, padding, gap = (
         round(length * state.ui_scale) for length in (_BUTTON, _FIGURE, _BETWEEN_GROUPS, _PADDING, style.GAP)
     )

@@ -78,7 +78,7 @@ class TouringMode(Mode):
         app.change(with_mode(staging.on_the_way(app.state, later.stop, time, later.start), later))
 
     def _staging_for(self, place: Touring) -> Staging | None:
-        """None until the stop's picture shows, and has been searched for detail if the tour needs that."""
+        """The Staging for a stop; None until its picture shows, and any search for detail has ended."""
         app = self.app
         tour = app.state.tour
         if (picture := tour.stops[place.stop].picture) and self._asked != (

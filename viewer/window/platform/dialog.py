@@ -56,7 +56,7 @@ def choose_files(folder: Path) -> list[str] | None:
 
 
 def choose_name(suggested: Path) -> list[str] | None:
-    """As `choose_files`, for one file to write. It asks before replacing one."""
+    """Ask for one file to write, and return as `choose_files` does. The dialog confirms replacing."""
     folder, path = str(suggested.absolute().parent), str(suggested.absolute())
     commands = {
         "darwin": [["osascript", "-e", _SAVE_ON_MACOS, folder, suggested.name]],

@@ -17,7 +17,7 @@ _STOCK_SRGB = "srgb color space profile.icm"  # what Windows names for a monitor
 
 
 def system_profile(say: Callable[[str], None]) -> bytes:
-    """The first monitor's ICC profile. Empty if it is sRGB, if there is none, or after `say` if it is bad."""
+    """The first monitor's ICC profile. Empty if it is sRGB, absent or bad; `say` is told of a bad one."""
     if not (icc := _unchecked()):
         return b""
     from viewer.images.colour import gamut

@@ -31,7 +31,7 @@ class Request:
     colormap: str | None
 
     def options(self) -> Options:
-        """Reads the settings and lists the files. Raises ViewerError."""
+        """Read the settings, list the files, and return the window's options. Raises ViewerError."""
         options = read_options(
             self.sources,
             size=self.size,

@@ -61,7 +61,7 @@ _MODIFIER = re.compile(r"(ctrl|control|cmd|alt|option|shift) *\+ *(?=.)", re.IGN
 
 
 class Chord(NamedTuple):
-    """`key` is a Key, a Button, a function key's name or a character.
+    """A key with its modifiers. `key` is a Key, a Button, a function key's name or a character.
 
     Without Ctrl and Alt a character is the one typed, so Shift is part of it. With either, it is what the
     key types unshifted.

@@ -25,7 +25,7 @@ class Remembered(NamedTuple):
     inspector: bool = False
 
     def under(self, settings: Settings) -> "Remembered":
-        """What is left once flags and settings have had their say. A size asks for a plain window."""
+        """What is remembered, less what flags and settings overrule. A size asks for a plain window."""
         kept = self._replace(size=None, maximised=False, fullscreen=False) if settings.size else self
         return kept if settings.fullscreen is None else kept._replace(fullscreen=False)
 

@@ -61,7 +61,7 @@ def toggled(state: State, straightening: bool) -> State:
 
 
 def closed(state: State) -> State:
-    """Without the crop. The rotation stays, as the view's."""
+    """The state with the crop closed and the picture fitted. The rotation stays."""
     return fitting.refitted(replace(without_mode(Crop, state), fit=Fit.WHOLE))
 
 
@@ -100,7 +100,7 @@ def changed(state: State, **fields: object) -> State:
 
 
 def slant(state: State) -> float:
-    """Degrees anticlockwise from the nearest quarter turn."""
+    """The view's degrees anticlockwise from the nearest quarter turn."""
     return round((state.goal.rotate + 45) % 90 - 45, 1) + 0.0
 
 

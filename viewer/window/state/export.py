@@ -38,7 +38,7 @@ def crop_of(state: State) -> Box | None:
 
 
 def framing_of(state: State, export: Export) -> Framing:
-    """Of the view, only the flip and the rotation count."""
+    """The part and the size to export. Of the view, only the flip and the rotation count."""
     view = View(export.zoom or 1, state.goal.rotate, flip=state.goal.flip)
     framing = Framing(view, crop=None if export.whole else crop_of(state))
     too_large = export.zoom == MAIL and max(framing.placed(state.picture)[1]) > MAIL_SIDE
@@ -50,7 +50,7 @@ def restore_strength(state: State, export: Export) -> float:
 
 
 def is_restored(state: State, export: Export) -> bool:
-    """Unless the user has chosen: whether the window would restore a JPEG at that zoom."""
+    """Whether to restore a JPEG: as the user chose, or else as the window would at that zoom."""
     if export.restored is not None:
         return export.restored
     if state.restore is not None:

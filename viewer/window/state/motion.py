@@ -43,7 +43,7 @@ def scroll_by(state: State, steps: float) -> State:
 
 
 def scroll_right(state: State, steps: float) -> State:
-    """A step is as long as one down, so that a slanting motion keeps its angle."""
+    """Scroll sideways by steps as long as vertical ones, so that a slanting motion keeps its angle."""
     return fitting.scrolled(state, steps * SCROLL_STEP * state.size[1], sideways=True)
 
 

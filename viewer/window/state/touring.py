@@ -8,7 +8,7 @@ _CATCHING_UP = 1  # seconds, for a move that the tour does not time: going back,
 
 
 def started(state: State) -> State:
-    """The tour from its first stop."""
+    """The state with the tour playing from its first stop."""
     return _towards(state, 0, _CATCHING_UP, Pace.PLAYING)
 
 

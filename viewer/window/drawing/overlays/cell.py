@@ -94,7 +94,7 @@ def _dots(places: list[Point], state: State) -> list[Sprite]:
 
 
 def _panel(found: Explanation, extended: bool, title: str, state: State) -> list[Sprite]:
-    """In the window's bottom right corner, or its top right while the pointer is near."""
+    """The explanation's panel, at the bottom right, or at the top right while the pointer is near."""
     scale = state.ui_scale
     gap, size, side = (round(each * scale) for each in (style.GAP, style.LETTERS, _CELL))
     extent = round(_WIDTH * scale), round(_HEIGHT * scale)

@@ -17,7 +17,7 @@ Stroke = list[Point]
 
 
 def _arc(x: float, y: float, radius: float, start: float = 0, end: float = 360) -> Stroke:
-    """Angles are in degrees, clockwise from the right."""
+    """An arc of a circle. Angles are in degrees, clockwise from the right."""
     return [
         (x + radius * math.cos(a), y + radius * math.sin(a)) for a in np.radians(np.linspace(start, end, 25))
     ]

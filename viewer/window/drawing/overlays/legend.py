@@ -28,7 +28,7 @@ class GapCounter:
         self._latest: Latest[gaps.Gaps] = Latest(tasks)
 
     def of(self, loaded: Loaded) -> gaps.Gaps:
-        """No gaps, until they have been counted."""
+        """The picture's gaps; none until they have been counted."""
         if loaded.scene.stored.dtype.kind != "f" or loaded.is_preview:
             return gaps.Gaps()
         return (
@@ -38,7 +38,7 @@ class GapCounter:
 
 
 def legend(state: State, picture: Picture, counts: gaps.Gaps) -> list[Sprite]:
-    """At the window's right edge."""
+    """The legend's sprites, at the window's right edge."""
     assert state.colormap
     scale = state.ui_scale
     gap, size = round(style.GAP * scale), round(style.LETTERS * scale)

@@ -67,7 +67,7 @@ class Widgets:
         self.room = max(1, state.size[0] - 4 * self._gap)  # pixels across the widest panel's contents
 
     def label(self, words: str, colour: style.Rgba = style.TEXT, width: float = 0) -> Widget:
-        """One line, at least `width` wide."""
+        """One line of text, at least `width` wide."""
         bitmap = text.line(words, self._letters, colour, self.room)
         box = Box(0, 0, max(bitmap.size[0], self._scaled(width)), self._height)
         return Widget(box, [style.placed(bitmap, (0, self._height / 2), (0, 0.5))])
@@ -115,7 +115,7 @@ class Widgets:
         return Widget(Box(0, 0, self._gap, 0))
 
     def row(self, widgets: Sequence[Widget]) -> Widget:
-        """Side by side, wrapping where the window is too narrow."""
+        """The widgets side by side, wrapping where the window is too narrow."""
         space = self._scaled(_SPACE)
         placed: list[Widget] = []
         x = y = 0
