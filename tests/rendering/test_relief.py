@@ -22,6 +22,12 @@ SIZE = (160, 120)  # The eye is 200 pixels away.
 VIEWS = [View(3), View(4, 27, (40, -10), (9, 30), flip="h"), View(5, -100, (-30, 40), flip="v")]
 
 
+def test_the_perspective_is_that_of_an_eye_one_diagonal_away():
+    # 100 pixels up a plane that leans back by 30 degrees is 50 further from the eye, and 86.6 up.
+    x, y, w = to_output(View(1, tilt=(30, 0), center=(0, 0)), (9, 9), SIZE) @ (10, -100, 1)
+    assert (x / w, y / w) == pytest.approx((80 + 10 * 200 / 250, 60 - 50 * math.sqrt(3) * 200 / 250))
+
+
 @pytest.mark.parametrize("view", VIEWS)
 def test_black_lies_where_the_flat_picture_does(view):
     lifted = camera(view, (40, 50), SIZE, 5)

@@ -155,6 +155,25 @@ def test_on_wayland_a_window_larger_than_the_screen_comes_back_from_full_screen(
     assert ending(process) == (0, "")
 
 
+MINIMISED = """
+from viewer.window.platform.native import NativeWindow, glfw
+
+window = NativeWindow((200, 100))
+window.show("minimised")
+for frame in range(30):
+    if frame == 5:
+        glfw.iconify_window(window.handle)
+    window.wait(0)
+    window.target(window.size).framebuffer.clear()
+    window.swap()
+window.close()
+"""
+
+
+def test_on_wayland_a_minimised_window_does_not_hang_in_its_swap(weston):
+    assert ending(weston.ddtview(program=("-c", MINIMISED))) == (0, "")
+
+
 def test_a_lost_wayland_display_is_a_failure(weston):
     process = weston.ddtview()
     weston.shows(SAMPLE, (768, 512), USUAL)
