@@ -20,7 +20,7 @@ float angle_of(int index) {
     return index < FIRST_STEEP ? from_axis : radians(90.0) - from_axis;
 }
 
-float beyond(float value, float threshold, float fade) {
+float past(float value, float threshold, float fade) {
     return clamp((value - threshold) / fade + 0.5, 0.0, 1.0);
 }
 
@@ -58,16 +58,16 @@ vec4 surface(vec2 p) {
     }
 
     // Elsewhere follow the isophote, if it is on an edge and straight enough for its parallelogram.
-    float on_edge = beyond(length(facts.xy), 1.0, THRESHOLD_FADE) * (1.0 - min(4.0 * nearness, 1.0));
+    float on_edge = past(length(facts.xy), 1.0, THRESHOLD_FADE) * (1.0 - min(4.0 * nearness, 1.0));
     if (on_edge > 0.0) {
         float angle = atan(abs(facts.x), abs(facts.y));
         float turn = 0.0;
         for (int index = 1; index < DIRECTIONS; index++) {
-            turn += beyond(angle, (angle_of(index - 1) + angle_of(index)) / 2.0, ANGLE_FADE);
+            turn += past(angle, (angle_of(index - 1) + angle_of(index)) / 2.0, ANGLE_FADE);
         }
         for (int next = 0; next < 2; next++) {
             int index = min(int(turn), DIRECTIONS - 2) + next;
-            float straight = 1.0 - beyond(facts.z * float(run(index)), 1.0, THRESHOLD_FADE);
+            float straight = 1.0 - past(facts.z * float(run(index)), 1.0, THRESHOLD_FADE);
             float share = on_edge * straight * (1.0 - abs(turn - float(index)));
             colour += share * (parallelogram(p, facts.x * facts.y < 0.0 ? index : -index) - square);
         }
