@@ -29,6 +29,7 @@ from viewer.sparse.building.triangulate import triangulate
 _SIZE = (96, 72)
 _DIAGONAL = 120
 _MAGNIFIED = View(5.3, 27)
+_WITH_LENS = replace(_MAGNIFIED, lens=Lens(40, 30, 20, 1.7))  # which takes a second variant of each shader
 _TILTED = View(2.5, -100, (55, -20), lens=Lens(40, 30, 20, 2))
 _ON_CARD = (Renderer.MESH, Renderer.PIXEL)
 _TURNED_DIAGONALS = 0.01  # the share of strays where a vertex that rounds the other way can turn a diagonal
@@ -53,7 +54,7 @@ class DrawingChecks:
         cases["best of pixel art"] = scene, BY_KIND[Kind.PIXEL_ART]
         for name, (each, method) in cases.items():
             if renderer in method.surface.renderers:
-                yield self._check(name, DrawRequest(each, _MAGNIFIED, _SIZE, method, renderer=renderer))
+                yield self._check(name, DrawRequest(each, _WITH_LENS, _SIZE, method, renderer=renderer))
 
     def views(self) -> Iterator[Check]:
         """`ddt` under each thing that takes another shader, or another kind of texture."""

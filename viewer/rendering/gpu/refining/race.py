@@ -21,7 +21,7 @@ class Race:
     """Judges a card by its latest slices, most of which are one layer of the network over one tile."""
 
     def __init__(self) -> None:
-        self._slices: deque[float] = deque(maxlen=_SLICES)
+        self._slices = deque([0.0] * _SLICES, maxlen=_SLICES)
 
     def report(self, seconds: float) -> None:
         """Note the time of a slice that compiled nothing."""
@@ -30,7 +30,7 @@ class Race:
     @property
     def lost(self) -> bool:
         """Whether the processor's cores together would be quicker than the card."""
-        if len(self._slices) < _SLICES or (layer := statistics.median(self._slices)) <= _QUICK_SLICE:
+        if (layer := statistics.median(self._slices)) <= _QUICK_SLICE:
             return False
         return layer * len(shipped_weights().hidden) > processor_seconds() / CORES
 
