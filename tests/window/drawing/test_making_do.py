@@ -15,7 +15,7 @@ def test_without_onnxruntime_the_exact_frame_is_ddt(viewing, monkeypatch, tmp_pa
 
     monkeypatch.setattr(network, "_shipped_network", missing)
     monkeypatch.setattr(offscreen_pipeline().painter.refining, "on", False)
-    Image.fromarray(pixels := noise(25, 50)).save(tmp_path / "a.png")
+    Image.fromarray(pixels := noise(50, 100)).save(tmp_path / "a.png")
     app = viewing(tmp_path / "a.png", settings='method = "refined"')
-    assert app.state.method == "refined" and app.state.view.zoom == 4
+    assert app.state.method == "refined" and app.state.view.zoom == 2
     assert difference(app.pixels(), viewer.render(pixels, app.state.view, (200, 100))) <= 1
