@@ -31,6 +31,7 @@ def a_home_of_its_own(tmp_path_factory, monkeypatch):
     home = tmp_path_factory.mktemp("home")
     (home / "config/ddtview").mkdir(parents=True)
     (home / "config/ddtview/settings.toml").write_text(PLAIN_WINDOW)
+    monkeypatch.chdir(tmp_path_factory.mktemp("cwd"))  # A picture with no file of its own is saved there.
     for name in ("config", "cache", "data", "state"):
         monkeypatch.setenv(f"XDG_{name.upper()}_HOME", str(home / name))
     monkeypatch.setenv("WIN_PD_OVERRIDE_APPDATA", str(home / "config"))  # platformdirs's, for Windows

@@ -182,10 +182,7 @@ OUTSIDE = {"open", "copy", "paste", "save", "keep_turn", "copy_command", "save_t
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_no_input_leads_to_a_frame_that_cannot_be_drawn_or_has_lost_the_picture(
-    viewing, seed, tmp_path, monkeypatch
-):
-    monkeypatch.chdir(tmp_path)  # The keys may spell an export.
+def test_no_input_leads_to_a_frame_that_cannot_be_drawn_or_has_lost_the_picture(viewing, seed):
     chance = random.Random(seed)
     unbound = "".join(f"{name} = []\n" for name in OUTSIDE)
     white = Picture(np.ones((70, 90), np.float32))
