@@ -76,7 +76,7 @@ def crops() -> None:
     file = jpeg_file(data.astronaut(), 60)
     panels = []
     for method, name in (("bilinear", "bilinear"), ("lanczos", "Lanczos"), ("best", "ddtview")):
-        views = (viewer.View(6, center=(203, 104)), viewer.View(6, center=(170, 347)))
+        views = (viewer.View(6, center=(203, 104)), viewer.View(6, center=(168, 362)))
         halves = [viewer.render(file, view, (280, 190), method) for view in views]
         panel = Image.fromarray(np.pad(np.vstack(halves), ((0, 0), (2, 2), (0, 0)), constant_values=255))
         draw, font = ImageDraw.Draw(panel), fonts.font(fonts.OWN, 14)

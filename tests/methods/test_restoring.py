@@ -2,6 +2,7 @@
 
 import io
 import sys
+from pathlib import Path
 
 import imagecodecs
 import numpy as np
@@ -160,6 +161,7 @@ def test_other_sources_come_back_unchanged():
         imagecodecs.png_encode(PHOTO.copy()),
         cmyk.getvalue(),
         jpeg(keep_rgb=True),
+        jpeg(quality=99, subsampling="4:4:4"),
         jpeg(dpi=(72, 144)),
     ):
         assert np.array_equal(viewer.restore(source), viewer.load(source).pixels)
@@ -206,3 +208,12 @@ def test_the_command_restores_at_zoom_1_only_when_asked(run, tmp_path, pixels):
         assert run("render", "in.jpg", "out.png", *flags).returncode == 0
         result = np.atleast_3d(viewer.load("out.png").pixels)
         assert (result == np.atleast_3d(viewer.restore("in.jpg", strength))).all()
+
+
+def test_weights_of_version_1_are_read_and_run():
+    weights = network.read_weights(Path(__file__).with_name("restoring-v1.npz"))
+    assert weights.hidden.shape == (2, 4, 4, 3, 3)
+    picture = viewer.load(jpeg(PHOTO[:64, :64]))
+    planes = picture.pixels.transpose(2, 0, 1).astype(np.float32)
+    errors = network.Restorer(weights).errors(planes, picture.restorable.tables, (0, 0))
+    assert errors.shape == (3, 16, 16) and errors.std() > 0.1

@@ -28,7 +28,7 @@ def by_scipy(plane, weights):
     return layer(features, weights.last) + first[-4:, skipped:-skipped, skipped:-skipped]
 
 
-@pytest.mark.parametrize("shape", [(17, 17), (21, 110)])
+@pytest.mark.parametrize("shape", [(23, 23), (27, 110)])
 def test_the_network_agrees_with_scipy_s_correlation(shape):
     plane = noise(*shape)
     expected = by_scipy(plane, network.shipped_weights())

@@ -47,7 +47,7 @@ def mixed(coverage, inside, outside):
 
 @given(st.lists(st.floats(0, 1, width=32), min_size=1, max_size=4), st.sampled_from([1, -3, 1e6]))
 def test_a_flat_picture_stays_flat(colour, scale):
-    pixels = np.full((20, 23, len(colour)), colour, np.float32)
+    pixels = np.full((26, 29, len(colour)), colour, np.float32)
     if len(colour) % 2:
         pixels *= scale
         assert (doubled(pixels) == pixels[0, 0]).all()

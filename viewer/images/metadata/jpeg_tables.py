@@ -7,6 +7,7 @@ from viewer.images.metadata.jpeg_segments import APP0, FRAME_MARKERS, Segment
 
 _TABLES = 0xDB
 _APP14 = 0xEE
+_FINEST_STEP = 2  # Steps up to this lose about as much as rounding to bytes, so there is nothing to undo.
 _COSINE_FRAMES = (0xC0, 0xC1, 0xC2, 0xC9, 0xCA)  # sequential or progressive, in Huffman or arithmetic codes
 
 # The file lists a table along its diagonals, up and down by turns.
@@ -15,7 +16,7 @@ _READING_ORDER = np.argsort([row * BLOCK + column for row, column in _ZIGZAG])
 
 
 def quantisation(segments: list[Segment]) -> Quantisation | None:
-    """None unless the picture is lossy 8-bit grey or YCbCr, with its tables before its first scan."""
+    """None unless the picture is visibly lossy 8-bit grey or YCbCr, with its tables before its first scan."""
     frame = next(segment for segment in segments if segment.marker in FRAME_MARKERS)
     # Each component has a name, its sampling across and down in two halves of a byte, and its table's number.
     names, samplings, numbers = (frame.body[6 + start :: 3] for start in range(3))
@@ -27,6 +28,8 @@ def quantisation(segments: list[Segment]) -> Quantisation | None:
             tables[body[0] & 15] = table(np.frombuffer(body[1 : 1 + length], f">u{width}")[_READING_ORDER])
             body = body[1 + length :]
     if not tables.keys() >= set(numbers):
+        return None
+    if len(set(samplings)) == 1 and max(tables[number].max() for number in numbers) <= _FINEST_STEP:
         return None
     if len(numbers) == 1:
         return Quantisation(tables[numbers[0]], None)

@@ -14,7 +14,7 @@ from viewer.core.files import ASSETS
 from viewer.core.inference import CompiledNetwork, Graph, read_arrays
 
 FORMAT_VERSION = 1
-REACH = 8  # of the shipped weights: two pixels for the first layer, and one for each of the others
+REACH = 11  # of the shipped weights: two pixels for the first layer, and one for each of the others
 
 
 @dataclass(frozen=True)
