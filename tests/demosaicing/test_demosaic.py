@@ -147,7 +147,7 @@ def test_the_default_reaches_its_mark_on_kodak():
 
 
 def test_memory_beyond_the_result_does_not_grow_with_the_mosaic(monkeypatch):
-    monkeypatch.setattr("os.cpu_count", lambda: 1)
+    monkeypatch.setattr("viewer.core.workers.CORES", 1)
 
     def overhead(side):
         mosaic = noise((side, side), np.uint16)

@@ -88,7 +88,11 @@ def test_every_variant_of_a_shader_links_in_the_reference_compiler(fragment, tmp
     vertices = [own] if (SHADERS / own).exists() else ["screen.vert"]
     if fragment == "fill.frag":  # It also draws the lines of a sparse mesh.
         vertices.append("mesh.vert")
+    if fragment in ("relief/lit.frag", "relief/ink.frag"):
+        vertices = ["relief/relief.vert"]
     programs = [(vertex, slots) for vertex in vertices for slots in variants(vertex, fragment)]
+    if fragment == "relief/ink.frag":  # Only the surfaces that are ink go through it.
+        programs = [(vertices[0], {"surface": f"surfaces/{name}"}) for name in ("wireframe", "gaps")]
     for vertex, slots in programs:
         (tmp_path / "a.vert").write_text(source(vertex, **slots), encoding="utf-8")
         (tmp_path / "a.frag").write_text(source(fragment, **slots), encoding="utf-8")
