@@ -157,6 +157,7 @@ def test_memory_beyond_the_result_does_not_grow_with_the_mosaic(monkeypatch):
         tracemalloc.stop()
         return peak - result.nbytes
 
+    overhead(32)  # which loads the network
     assert overhead(1024) < 1.1 * overhead(512)
 
 
