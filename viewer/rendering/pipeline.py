@@ -18,7 +18,7 @@ from viewer.core.geometry import Box
 from viewer.core.pixels import Size
 from viewer.core.renderer import Renderer
 from viewer.core.view import View
-from viewer.core.workers import checkpoint, in_background, in_steps, spread
+from viewer.core.workers import CORES, checkpoint, in_background, in_steps, spread
 from viewer.methods.method import Method
 from viewer.methods.surface import TriangleSurface
 from viewer.rendering import cpu
@@ -164,7 +164,11 @@ class Pipeline:
                 self.on_context(partial(self.painter.refining.finish, tile))
             tiles = self.missing(passes)
         if sum(tile.slow for tile in tiles) > 1:
-            spread(self.painter.uploads.prepare, tiles)
+            # Neighbours wait for the same blocks, so each core starts in a stretch of its own.
+            stretch = -(-len(tiles) // CORES)
+            spread(
+                self.painter.uploads.prepare, [tile for at in range(stretch) for tile in tiles[at::stretch]]
+            )
         else:
             for tile in tiles:
                 self.painter.uploads.prepare(tile)

@@ -53,7 +53,7 @@ class Restorer:
         The planes are whole blocks. `corner` is the place of their first pixel in the stored picture.
         """
         weights = self._weights
-        ycc = np.tensordot(signals.TO_YCC, np.broadcast_to(colours, (3, *colours.shape[1:])), 1)
+        ycc = np.einsum("kc,cyx->kyx", signals.TO_YCC, np.broadcast_to(colours, (3, *colours.shape[1:])))
         integers = signals.stored_integers(ycc[0], tables)
         pixels = _halved(signals.pixel_signals(ycc, integers, tables))
         places = np.maximum(signals.place_signals(tables) @ weights.place_in.T, 0) @ weights.place_out.T
@@ -69,12 +69,12 @@ class Restorer:
         errors = _doubled(halves[:, spare:-spare, spare:-spare]) * signals.error_units(tables)[:, None, None]
         blocks = REACH // BLOCK
         errors[0] = self._within_intervals(errors[0], integers[blocks:-blocks, blocks:-blocks], tables)
-        return errors[:1] if len(colours) == 1 else np.tensordot(signals.TO_RGB, errors, 1)
+        return errors[:1] if len(colours) == 1 else np.einsum("ck,kyx->cyx", signals.TO_RGB, errors)
 
     def _within_intervals(self, error: Floats, integers: Floats, tables: Quantisation) -> Floats:
         """Luma's error, with each coefficient scaled by how far it is trusted, and under half its step."""
-        hidden = np.maximum(signals.block_signals(integers, tables) @ self._weights.gate_in.T, 0)
-        gates = 1 + np.tanh(hidden @ self._weights.gate_out.T / 2)
+        hidden = np.einsum("yxi,oi->yxo", signals.block_signals(integers, tables), self._weights.gate_in)
+        gates = 1 + np.tanh(np.einsum("yxi,oi->yxo", np.maximum(hidden, 0), self._weights.gate_out) / 2)
         limits = tables.luma.ravel() / 2
         return signals.from_coefficients(limits * np.tanh(gates * signals.to_coefficients(error) / limits))
 

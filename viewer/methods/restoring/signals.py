@@ -1,6 +1,7 @@
 """What the restoring network is told about a JPEG. Training uses the same functions.
 
-Planes are (..., h, w) in levels of 255, start on a block's corner, and are a whole number of PERIODs in size.
+Planes are (..., h, w) in levels of 255, start on a block's corner, and are a whole number of blocks in size.
+Matrix products are kept small, or left to einsum: BLAS would start threads that spin beside the network's.
 """
 
 import numpy as np
@@ -31,13 +32,13 @@ _BANDS = [
 def to_coefficients(plane: Floats) -> Floats:
     """A plane's blocks as (rows, columns, 64) cosine coefficients."""
     rows, columns = (side // BLOCK for side in plane.shape)
-    blocks = plane.reshape(rows, BLOCK, columns, BLOCK).swapaxes(1, 2).reshape(-1, BLOCK**2)
-    return (blocks @ COSINES.T).reshape(rows, columns, -1)
+    blocks = plane.reshape(rows, BLOCK, columns, BLOCK).swapaxes(1, 2).reshape(rows, columns, -1)
+    return blocks @ COSINES.T
 
 
 def from_coefficients(coefficients: Floats) -> Floats:
     rows, columns = coefficients.shape[:2]
-    blocks = (coefficients.reshape(-1, BLOCK**2) @ COSINES).reshape(rows, columns, BLOCK, BLOCK)
+    blocks = (coefficients @ COSINES).reshape(rows, columns, BLOCK, BLOCK)
     return blocks.swapaxes(1, 2).reshape(rows * BLOCK, columns * BLOCK)
 
 

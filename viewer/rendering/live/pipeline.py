@@ -195,7 +195,8 @@ class LivePipeline:
         tiles = [tile for choice in choices for tile in choice.tiles]
         self._tiles_wanted = bool(tiles)
         jobs = self._slow_frames.want(choice.slow_frame for choice in choices if choice.slow_frame)
-        self._builder.want(tiles, jobs)
+        moving = self._clock() < max(self._since.values(), default=-math.inf) + _SETTLE
+        self._builder.want(tiles, jobs, moving)
         # A view may need more than the budget. Its tiles must not push each other out, or it would never end.
         layers = [
             layer for choice in choices for each in (*choice.passes, *choice.later) for layer in each.layers

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from viewer.core.errors import ModelError, NoRuntimeError, ViewerError
-from viewer.core.workers import Batch, Job, Priority, Tasks
+from viewer.core.workers import CORES, Batch, Job, Priority, Tasks
 from viewer.mesh.grids import GridKey
 from viewer.methods.surface import Surface
 from viewer.rendering.gpu.painter import Painter
@@ -32,8 +32,11 @@ class TileBuilder:
     def has_failed(self, tile: Tile) -> bool:
         return (tile.grid.key, tile.surface) in self._failed
 
-    def want(self, tiles: Iterable[Tile], others: Mapping[Hashable, Job]) -> None:
-        """Prepare these tiles in this order, run these other slow jobs, and cancel all else."""
+    def want(self, tiles: Iterable[Tile], others: Mapping[Hashable, Job], moving: bool = False) -> None:
+        """Prepare these tiles in this order, run these other slow jobs, and cancel all else.
+
+        While the view is `moving`, refining leaves a core free for the frames. Call again when it rests.
+        """
         jobs: dict[Priority, dict[Hashable, Job]] = {priority: {} for priority in self._batches}
         for_card = []
         for tile in tiles:
@@ -47,6 +50,10 @@ class TileBuilder:
             else:
                 jobs[_priority(tile)][tile.key] = partial(self._attempt, self._uploads.prepare, tile)
         self._refining.want(for_card)
+        if moving:
+            slow, running = jobs[Priority.SLOW], self._batches[Priority.SLOW].running
+            kept = sorted(slow, key=lambda key: key not in running)[: max(1, CORES - 1)]
+            jobs[Priority.SLOW] = {key: slow[key] for key in kept}
         jobs[Priority.SLOW].update(others)
         for priority, batch in self._batches.items():
             batch.want(jobs[priority])
