@@ -17,10 +17,11 @@ from scripts.bench.common import seconds
 from viewer.core.text import markdown
 from viewer.measure.quality import run as quality
 from viewer.measure.results import read_results
-from viewer.methods.table import METHODS
+from viewer.methods import table
 
 SIZE, VIEW = (1280, 720), viewer.View(zoom=2)
 FRAMES = 15
+METHODS = [name for name in table.METHODS if name != "best"]  # It would find `refined`'s tiles ready.
 
 
 def costs() -> dict[str, tuple[float, float]]:

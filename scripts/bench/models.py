@@ -85,8 +85,9 @@ def speed(models: list[Model], pictures: list[Bytes], size: tuple[int, int] = (9
         return [seconds(lambda: model.bare(pixels)), seconds(lambda: model.rendered(pixels))]
 
     for model in models:
-        both(model)
-        bare, ours = np.median([both(model) for _ in range(3)], axis=0)
+        for warm_up in (model.bare, model.rendered):
+            warm_up(pixels[:200, :200])
+        bare, ours = both(model)  # One turn, since a transformer takes a minute.
         yield [model.path.name, f"{bare:.2f}", f"{ours:.2f}", f"{ours / bare:.2f}"]
 
 

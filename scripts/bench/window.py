@@ -151,9 +151,11 @@ def seconds_to_settle(screen: Screen) -> float:
 
 def rest(photograph: Path) -> None:
     rows = [["from the end of", "to the exact frame, s", "/ Pillow's resize", "to answer a new drag, s"]]
-    with virtual_screen() as screen, Image.open(photograph) as image:
+    with virtual_screen() as screen, Image.open(photograph) as image, tempfile.TemporaryDirectory() as folder:
+        settings = Path(folder, "settings.toml")
+        settings.write_text("toolbar = false\nmap = false")  # Their fading would count as a change.
         pillow = pillow_seconds(image.convert("RGB"), screen.size[1] / image.height)
-        with showing(screen, photograph) as program:
+        with showing(screen, photograph, "--settings", settings) as program:
             for name, move in MOTIONS.items():
                 move(screen, 0.5)
                 exact = seconds_to_settle(screen)
