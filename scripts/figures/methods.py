@@ -30,7 +30,7 @@ def draw(path: Path) -> None:
     small = REDUCTIONS["bicubic"].reduce(photograph, 2)
     before = viewer.View(zoom=ZOOM / 2, center=(2 * CENTRE[0], 2 * CENTRE[1]))
     crops = {"before it was halved": viewer.render(photograph, before, (SIDE, SIDE), "lanczos")}
-    for method in METHODS:
+    for method in (name for name in METHODS if name != "best"):  # Here that is `refined`.
         crops[method] = viewer.render(small, viewer.View(zoom=ZOOM, center=CENTRE), (SIDE, SIDE), method)
 
     width, height = SIDE + 6, SIDE + 26
