@@ -13,7 +13,7 @@ from support import SAMPLE, difference, noise
 import viewer
 from viewer import Lens, View
 from viewer.core.geometry import Box
-from viewer.core.workers import Tasks
+from viewer.core.workers import Priority, Tasks
 from viewer.mesh import grids
 from viewer.methods.method import Method, Refiner
 from viewer.methods.refined.network import shipped_weights
@@ -255,11 +255,23 @@ def test_refining_ends_though_the_view_needs_more_than_the_budgets(window, monke
 @on_the_context
 def test_tiles_nearest_the_focus_are_built_first(window, monkeypatch):
     asked = []
-    monkeypatch.setattr(window.live._builder, "want", lambda tiles, _: asked.extend(tiles))
+    monkeypatch.setattr(window.live._builder, "want", lambda tiles, *_: asked.extend(tiles))
     window.live.focus = (799, 0)
     window.draw(replace(request_of(noise(400, 400), View(2), "adaptive"), size=(800, 800)))
     first = next(tile for tile in asked if tile.slow).cells
     assert first.top < 0 and first.right > 799
+
+
+def test_a_view_in_motion_leaves_a_core_to_its_frames(window, monkeypatch):
+    asked = []
+    monkeypatch.setattr("viewer.rendering.live.tile_builder.CORES", 3)
+    monkeypatch.setattr(window.live._builder._batches[Priority.SLOW], "want", asked.append)
+    request = replace(request_of(noise(400, 400), View(2), "adaptive"), size=(800, 800))
+    window.draw(request)
+    assert len(asked[-1]) == 2
+    window.now += 1
+    window.pipeline.on_context(window.live.improve)
+    assert len(asked[-1]) == 16
 
 
 @pytest.fixture

@@ -116,7 +116,10 @@ class Programs:
                 gl = self._context.program(source(files[0], **slots), source(files[1], **slots))
             except moderngl.Error as error:
                 card = self._context.info["GL_RENDERER"]
-                self._refused[key] = f"{card} refuses the shader {' + '.join(files)} ({_complaint(error)})"
+                message = f"{card} refuses the shader {' + '.join(files)} ({_complaint(error)})"
+                # A fault lies on another line in each variant. All share one message, so it shows once.
+                earlier = (said for other, said in self._refused.items() if other[:2] == key[:2])
+                self._refused[key] = next(earlier, message)
                 raise ShaderError(self._refused[key]) from error
             self._programs[key] = Program(gl, self._square, files)
         return self._programs[key]
