@@ -262,6 +262,7 @@ def test_tiles_nearest_the_focus_are_built_first(window, monkeypatch):
     assert first.top < 0 and first.right > 799
 
 
+@on_the_context
 def test_a_view_in_motion_leaves_a_core_to_its_frames(window, monkeypatch):
     asked = []
     monkeypatch.setattr("viewer.rendering.live.tile_builder.CORES", 3)
@@ -270,7 +271,7 @@ def test_a_view_in_motion_leaves_a_core_to_its_frames(window, monkeypatch):
     window.draw(request)
     assert len(asked[-1]) == 2
     window.now += 1
-    window.pipeline.on_context(window.live.improve)
+    window.live.improve()
     assert len(asked[-1]) == 16
 
 
