@@ -49,6 +49,8 @@ class EventLoop:
         window.show(control.title())
         self._obey()
         control.wake_up(time.perf_counter())
+        # The loading sign waits from now. Drawn at once, its fonts would delay the first picture.
+        app.document.asked_at = app.state.time
         try:
             window.wait(0)
             self._step()
