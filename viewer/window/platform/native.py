@@ -35,10 +35,15 @@ def refresh_rates() -> list[int]:
     return [mode.refresh_rate for mode in modes if mode and mode.refresh_rate > 0]
 
 
+def _has_own_units() -> bool:
+    """Whether the desktop measures windows in units that may span several pixels. X11 and Windows do not."""
+    return glfw.get_platform() in (glfw.PLATFORM_COCOA, glfw.PLATFORM_WAYLAND)
+
+
 def _screen_ratio() -> float:
-    """The pixel ratio that a new window can expect. X11 and Windows measure windows in pixels."""
+    """The pixel ratio that a new window can expect."""
     monitor = glfw.get_primary_monitor()
-    if monitor and glfw.get_platform() in (glfw.PLATFORM_COCOA, glfw.PLATFORM_WAYLAND):
+    if monitor and _has_own_units():
         return float(glfw.get_monitor_content_scale(monitor)[0]) or 1
     return 1
 
@@ -56,7 +61,8 @@ class _Geometry(NamedTuple):
     @classmethod
     def of(cls, handle: Any) -> "_Geometry":
         width, height = glfw.get_framebuffer_size(handle)
-        units = glfw.get_window_size(handle)[0]
+        # X11 is not asked twice: a resize between its two answers would pass for a pixel ratio.
+        units = glfw.get_window_size(handle)[0] if _has_own_units() else width
         ratio = width / units if units and width else 1
         scale = max(1, ratio, glfw.get_window_content_scale(handle)[0])
         minimised = min(width, height) == 0 or bool(glfw.get_window_attrib(handle, glfw.ICONIFIED))
