@@ -11,6 +11,7 @@ START_OF_SCAN = 0xDA
 APP0 = 0xE0
 APP1 = 0xE1
 APP2 = 0xE2
+APP14 = 0xEE  # Adobe's, which says what the components are
 EXIF_MARK = b"Exif\0"
 XMP_MARK = b"http://ns.adobe.com/xap/1.0/\0"
 INDEX_MARK = b"MPF\0"  # of the pictures that follow the first

@@ -3,10 +3,9 @@
 import numpy as np
 
 from viewer.core.quantisation import BLOCK, Quantisation, table
-from viewer.images.metadata.jpeg_segments import APP0, FRAME_MARKERS, Segment
+from viewer.images.metadata.jpeg_segments import APP0, APP14, FRAME_MARKERS, Segment
 
 _TABLES = 0xDB
-_APP14 = 0xEE
 _FINEST_STEP = 2  # Steps up to this lose about as much as rounding to bytes, so there is nothing to undo.
 _COSINE_FRAMES = (0xC0, 0xC1, 0xC2, 0xC9, 0xCA)  # sequential or progressive, in Huffman or arithmetic codes
 
@@ -44,5 +43,5 @@ def _holds_rgb(segments: list[Segment], names: bytes) -> bool:
     """Whether three components are R, G and B, by libjpeg's rules: JFIF, Adobe's flag, their names."""
     if any(segment.is_a(APP0, b"JFIF\0") for segment in segments):
         return False
-    flags = [segment.body[11:12] for segment in segments if segment.is_a(_APP14, b"Adobe")]
+    flags = [segment.body[11:12] for segment in segments if segment.is_a(APP14, b"Adobe")]
     return flags[-1] == b"\0" if flags else names == b"RGB"

@@ -21,12 +21,14 @@ from viewer.images.metadata.jpeg_segments import (
     APP0,
     APP1,
     APP2,
+    APP14,
     EXIF_MARK,
     FRAME_MARKERS,
     INDEX_MARK,
     JPEG_LS,
     MP_ENTRIES,
     XMP_MARK,
+    Segment,
     segments,
 )
 from viewer.images.metadata.jpeg_tables import quantisation
@@ -38,7 +40,6 @@ _BASELINE = 0xC0
 _EXTENDED = 0xC1
 _LOSSLESS = (0xC3, 0xC7, 0xCB, 0xCF)
 _APP13 = 0xED
-_APP14 = 0xEE
 _COMMENT = 0xFE
 _JFIF_UNITS = {1: INCH, 2: 0.01}
 _END = b"\xff\xd9"
@@ -53,6 +54,7 @@ _LONGEST_TRAILER = 1024  # bytes after the picture that may be only a camera's s
 class _Segments:
     """What comes before one picture's compressed data."""
 
+    listed: list[Segment]
     size: Size = (0, 0)
     bits: int = 8
     channels: int = 0
@@ -82,7 +84,7 @@ class _Segments:
             self.xmp = body.removeprefix(XMP_MARK)
         elif marker == APP2 and body.startswith(b"ICC_PROFILE\0") and len(body) > 14:
             self.icc[body[12]] = body[14:]
-        elif APP0 < marker <= _COMMENT and marker != _APP14:
+        elif APP0 < marker <= _COMMENT and marker != APP14:
             self.notes.append(Note("JPEG", bytes([marker]), body))
             self.iptc += body if marker == _APP13 else b""
 
@@ -105,8 +107,8 @@ class JpegReader(Reader):
         return self._scan(self.starts[page]) if page else self.first
 
     def _scan(self, start: int) -> _Segments:
-        found = _Segments()
-        for segment in segments(self.bytes_at, start):
+        found = _Segments(segments(self.bytes_at, start))
+        for segment in found.listed:
             if segment.is_a(APP2, INDEX_MARK):
                 found.has_index = True
                 views, found.has_gain_map = _further_pictures(segment.body[4:])
@@ -115,7 +117,7 @@ class JpegReader(Reader):
             else:
                 found.add(segment.marker, segment.body)
             found.scan = segment.end
-        if (shape := found.resolution) and not shape.absolute and _is_from_ffmpeg(self.bytes_at, start):
+        if (shape := found.resolution) and not shape.absolute and _is_from_ffmpeg(found.listed):
             found.resolution = Resolution(shape.y, shape.x, absolute=False)
         return found
 
@@ -148,7 +150,7 @@ class JpegReader(Reader):
             np.subtract((1 << found.bits) - 1, samples, out=samples)
         decoded = _decoded(samples, found, damage)
         decoded.left_out = _left_out(found, b"" if damage or page else data[end:])
-        if not damage and (tables := quantisation(segments(self.bytes_at, start))):
+        if not damage and (tables := quantisation(found.listed)):
             decoded.restorable = Restorable(tables, functools.partial(imagecodecs.jpeg8_decode, data))
         return decoded
 
@@ -186,12 +188,11 @@ class JpegReader(Reader):
         return _decoded(np.array(image), self.first)
 
 
-def _is_from_ffmpeg(read_at: exif.ReadAt, start: int) -> bool:
+def _is_from_ffmpeg(found: list[Segment]) -> bool:
     """ffmpeg writes a pixel's width and height where JFIF has pixels to a unit.
 
     It signs with a comment, unless told not to. It also puts its Huffman tables before the frame's header.
     """
-    found = segments(read_at, start)
     markers = [segment.marker for segment in found if segment.marker < APP0]
     has_its_order = markers == [0xDB, 0xC4, _BASELINE, 0xDA] and found[0].is_a(APP0, b"JFIF\0\1\2")
     return has_its_order or any(segment.is_a(_COMMENT, b"Lavc") for segment in found)
