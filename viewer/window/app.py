@@ -20,7 +20,6 @@ from viewer.window.files.file_ops import FileOps
 from viewer.window.models import FALLBACK, Models, without_model
 from viewer.window.settings.values import Settings
 from viewer.window.state import display, fitting, gallery, motion, touring
-from viewer.window.state.enhancing import PAUSE
 from viewer.window.state.state import Fit, State, noting
 
 
@@ -147,25 +146,13 @@ class App:
             self.document.play(now, self.preparing())
         if self.loaded and self.loaded is not shown:
             self._state = arrived(self.state, self.loaded, has_reference)
-        self._state = replace(self.state, changing_until=self._changing_until(shown))
-
-    def _changing_until(self, before: Loaded | None) -> float:
-        """Until when the picture counts as changing: while it plays, and just after it is replaced."""
-        new, player, until = self.loaded, self.document.player, self.state.changing_until
-        if player and player.playing:
-            return math.inf
-        if until == math.inf or not (new and before) or new.entry is not before.entry:
-            return -math.inf
-        replaced = new is not before and new.page == before.page and not before.is_preview
-        return self.state.time + PAUSE if replaced else until
+        self._state = replace(self.state, changing_until=self.document.changing_until)
 
     def due(self) -> float:
         """When `advance` will next have something to do, unless a job ends first."""
         player = self.document.player
         page = player.due if player and not self.state.gallery else math.inf
-        now, pauses = self.state.time, self.state.changing_until
-        pauses = pauses if pauses > now else math.inf
-        return min(self.document.due(now), self.files.due, self._next_slide, page, pauses)
+        return min(self.document.due(self.state.time), self.files.due, self._next_slide, page)
 
     @property
     def _next_slide(self) -> float:

@@ -12,7 +12,7 @@ from viewer import View
 from viewer.core.workers import Cancelled, Tasks
 from viewer.window.actions import inspecting
 from viewer.window.actions.table import ACTIONS
-from viewer.window.state.enhancing import PAUSE
+from viewer.window.browsing.document import PAUSE
 
 SIZE = (96, 64)
 ZOOMED = View(3)

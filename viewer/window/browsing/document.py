@@ -20,9 +20,9 @@ from viewer.window.browsing.library import Library
 from viewer.window.browsing.player import Player
 from viewer.window.browsing.sources import Stamp
 
+PAUSE = 0.4  # seconds without a new version of the picture, after which it no longer counts as changing
 _POLL = 0.25  # seconds between checks that the files which are held have not changed
 _LINGER = 0.1  # seconds on a preview before the whole picture decodes, so quick steps waste nothing
-_PAUSE = 0.25  # seconds without a new picture from a program, after which the last is drawn at its best
 _NEAR = (0, 1, -1, 2, 3, 4, 5)  # steps in the direction of travel. Only the first three are held magnified.
 _WORTH_REDUCING = 8 << 20  # bytes
 
@@ -77,7 +77,7 @@ class Document:
         self._checked_at = 0.0
         self._hurried = False  # The last step was taken before its picture had loaded whole.
         self._lingers_until = 0.0
-        self._put_at = -math.inf
+        self._replaced_at = -math.inf  # when a new version of the open picture last came
 
     @property
     def settled(self) -> bool:
@@ -102,9 +102,14 @@ class Document:
             one and other and (one.entry, one.stamp, one.page) == (other.entry, other.stamp, other.page)
         )
 
+    @property
+    def changing_until(self) -> float:
+        """Until when the open picture counts as changing: while it plays, and just after it is replaced."""
+        return math.inf if self.player and self.player.playing else self._replaced_at + PAUSE
+
     def due(self, now: float) -> float:
-        """When `update` will next have something to do, unless a job ends first."""
-        return self._lingers_until if now < self._lingers_until else now + _POLL
+        """When `update` or `play` will next have something to do, unless a job ends first."""
+        return min(when for when in (self._lingers_until, self.changing_until, now + _POLL) if when > now)
 
     def drawn(self) -> None:
         """Note that `shown` is on the screen. Until the first picture is, nothing is loaded ahead."""
@@ -118,11 +123,7 @@ class Document:
     def put(self, loaded: Loaded, now: float) -> None:
         """Take a new version of an entry that a program has given us, with its first frame prepared."""
         self._held[loaded.entry] = _Held(loaded.entry, whole=loaded, prepared=True)
-        self._put_at = now
-
-    def is_changing(self, now: float) -> bool:
-        """Whether a program is giving us pictures so quickly that each shows for only a moment."""
-        return now < self._put_at + _PAUSE
+        self._replaced_at = now
 
     def wait(self, seconds: float | None = None) -> None:
         """Block until `update` has something to take in."""
@@ -166,11 +167,7 @@ class Document:
         """Show the page that is due."""
         if self.player and self.shown:
             self.shown = self.player.update(now, prepare) or self.shown
-        if (
-            self.shown
-            and self.shown.brief
-            and not (self.player.playing if self.player else self.is_changing(now))
-        ):
+        if self.shown and self.shown.brief and now >= self.changing_until:
             self.shown = replace(self.shown, brief=False)
 
     def _take(self, held: _Held, step: _Step, outcome: Any) -> None:
@@ -209,15 +206,17 @@ class Document:
         elif held.whole and (held.prepared or not prepare):
             for warning in held.whole.picture.warnings:
                 self.tasks.report(ViewerError(warning))
-            self._show(held.whole)
+            self._show(held.whole, now)
             self._open, self._settled = held, entry
         elif held.preview and not self.arrived:
-            self._show(held.preview)
+            self._show(held.preview, now)
             self._lingers_until = now + _LINGER * bool(self._hurried or held.preview.fitted_to)
             self._open = None
         return True
 
-    def _show(self, loaded: Loaded) -> None:
+    def _show(self, loaded: Loaded, now: float) -> None:
+        replaces = self.shown and self.shown.entry is loaded.entry and not self.shown.is_preview
+        self._replaced_at = now if replaces else -math.inf
         before = self.player
         if before:
             before.close()

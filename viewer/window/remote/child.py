@@ -80,9 +80,8 @@ class Feed:
         app, picture = self._app, self._waiting
         self._waiting, self._preparing = None, True
         self._entry = self._entry or Entry(PictureSource(picture))
-        loaded = replace(
-            Loaded.of(self._entry, None, picture), brief=app.document.is_changing(app.state.time)
-        )
+        brief = app.state.time < app.document.changing_until
+        loaded = replace(Loaded.of(self._entry, None, picture), brief=brief)
         prepare = app.preparing() or (lambda _: None)
         monitor = app.document.monitor
 

@@ -4,11 +4,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from viewer.methods.kinds import Kind
-from viewer.methods.method import Method
+from viewer.methods.method import Method, Restoring
 from viewer.rendering.scene import Scene
 from viewer.window.state.state import State, noting
-
-PAUSE = 0.4  # seconds without a new version of the picture, after which it no longer counts as changing
 
 _WORDS = {Kind.CONTINUOUS: "refined", Kind.PIXEL_ART: "crisp squares", Kind.MEASUREMENTS: "ddt"}
 
@@ -27,8 +25,9 @@ class Choice(NamedTuple):
         """What `best` does to the scene where it magnifies, for people."""
         if self.name != "best" or scene.mesh:
             return "ddt"
-        strength = self.best_restores if self.restore is None else self.restore
-        return f"restored, {_WORDS[scene.kind]}" if scene.restorable and strength else _WORDS[scene.kind]
+        method = self.method(scene)
+        restores = any(isinstance(step, Restoring) for step in (*method.cleaners, *method.before_refiner))
+        return "restored, " * restores + _WORDS[scene.kind]
 
 
 def choice(state: State, name: str, comparing: bool) -> Choice:
