@@ -40,6 +40,7 @@ class App:
         self.exports = Exports(self.tasks, self.note)
         self.models = Models(self.tasks, lambda changed: self.change(changed(self.state)))
         self.prepare: Callable[[Frame], None] | None = None  # Builds a frame's tiles, on any thread.
+        self.gave_up = False  # The method cannot be drawn, as without onnxruntime, so `ddt` stands in.
         self.messages: list[str] = []  # for the terminal as well
         self.text_to_copy: str | None = None
 

@@ -116,6 +116,7 @@ class EventLoop:
             window.swap()
             self._drawn = frame, shapes
             control.drawn(time.perf_counter())
+        self._app.gave_up = self._live.gave_up
         if (title := control.title()) != self._title:
             window.set_title(title)
             self._title = title

@@ -119,6 +119,16 @@ def test_the_plain_command_magnifies_a_jpeg_with_best_and_quits_while_it_compute
     assert shown.quit() == (0, "")
 
 
+def test_without_onnxruntime_the_title_names_the_ddt_that_is_drawn(window, tmp_path):
+    Image.open(SAMPLE).convert("RGB").save(photo := tmp_path / "a.jpg", quality=30)
+    without = "import sys; sys.modules['onnxruntime'] = None; import viewer.cli.main as m; sys.exit(m.main())"
+    shown = window(photo, "--zoom", 4, "--method", "best", program=(sys.executable, "-c", without))
+    shown.until(lambda: "400% - best (ddt)" in shown.title())
+    shown.shows(expected(View(4), photo), where=np.s_[40:90])
+    status, said = shown.quit()
+    assert status == 0 and said.count("\n") == 1 and "onnxruntime" in said
+
+
 def test_alpha_shows_over_a_checkerboard_or_the_background(window, tmp_path):
     Image.new("RGBA", SIZE).save(tmp_path / "a.png")
     shown = window(tmp_path / "a.png")
@@ -274,6 +284,8 @@ def test_a_mesh_s_curved_interpolators_show_as_the_copied_command_draws_them(win
 def test_on_hidpi_1_to_1_is_device_pixels_and_the_lens_is_under_the_pointer(window):
     # As on macOS and Wayland: the window and the pointer are measured in units of two pixels.
     spy = """
+from viewer.window.platform import native
+native._has_own_units = lambda: True
 size, resize, listen = glfw.get_window_size, glfw.set_window_size, glfw.set_cursor_pos_callback
 glfw.get_window_size = lambda w: tuple(side // 2 for side in size(w))
 glfw.set_window_size = lambda w, x, y: resize(w, 2 * x, 2 * y)

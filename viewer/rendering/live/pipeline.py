@@ -57,6 +57,7 @@ class LivePipeline:
         self.speed = FilterSpeed(pipeline.painter.software)
         self.focus: Point | None = None  # of the output: tiles near it are built first; None for the middle
         self.exact = True  # whether the last frame was
+        self.gave_up = False  # whether it has stand-ins for tiles that cannot be built
         self.share_made: float | None = None  # of a model's tiles in view, while some are missing
         self.refusals = Refusals(lambda error: tasks.report(error))  # Its owner may set that later.
         self._clock = clock
@@ -194,6 +195,7 @@ class LivePipeline:
         choices = [self._choice(request, since) for request in self._requests]
         tiles = [tile for choice in choices for tile in choice.tiles]
         self._tiles_wanted = bool(tiles)
+        self.gave_up = any(map(self._builder.has_failed, tiles))
         jobs = self._slow_frames.want(choice.slow_frame for choice in choices if choice.slow_frame)
         moving = self._clock() < max(self._since.values(), default=-math.inf) + _SETTLE
         self._builder.want(tiles, jobs, moving)

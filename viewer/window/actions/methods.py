@@ -13,6 +13,8 @@ def chosen_by_best(app: App) -> str:
     """What `best` draws the open picture with, for people. Empty until that is known."""
     if app.loaded is None or app.loaded.is_preview:
         return ""
+    if app.gave_up:
+        return "ddt"
     return enhancing.choice(app.state, "best", app.document.reference is not None).words(app.loaded.scene)
 
 
