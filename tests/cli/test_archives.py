@@ -36,8 +36,15 @@ def rar(path, files):
     path.write_bytes(data + block(0x7B, 0, b""))
 
 
+def libarchive():
+    try:
+        return pytest.importorskip("libarchive")
+    except (OSError, AttributeError, TypeError):  # The binding is there, but found no library.
+        pytest.skip("needs the system's libarchive")
+
+
 def seven_zip(path, files):
-    with pytest.importorskip("libarchive").file_writer(str(path), "7zip") as archive:
+    with libarchive().file_writer(str(path), "7zip") as archive:
         for name, contents in files.items():
             archive.add_file_from_memory(name, len(contents), contents)
 
@@ -45,7 +52,7 @@ def seven_zip(path, files):
 @pytest.mark.parametrize("write", [comic, rar, seven_zip])
 def test_pictures_come_in_natural_order_whatever_the_suffix_says(tmp_path, write):
     if write is not comic:
-        pytest.importorskip("libarchive")
+        libarchive()
     names = ["cover.PNG", "ch 1/2.png", "ch 1/10.png", "ch 1.5/1.png", "ch 10/1.png"]
     files = {name: page(level) for level, name in reversed(list(enumerate(names)))}
     write(

@@ -1,7 +1,10 @@
 """A model file as a method. Toy models have results that can be written down; real ones are run whole."""
 
+import ctypes
+import errno
 import importlib.util
 import os
+import sys
 import threading
 
 import numpy as np
@@ -164,8 +167,9 @@ def test_a_path_names_a_model_as_a_string_does(folder, inverter):
     assert method_named(folder / "inverter.onnx") is method_named(inverter)
 
 
+NO_FILE = ctypes.FormatError(errno.ENOENT).rstrip(".") if sys.platform == "win32" else "No such file"
 BAD = {
-    "No such file": lambda path: None,
+    NO_FILE: lambda path: None,
     "not a file": lambda path: path.mkdir(),
     "not a model": lambda path: path.write_text("Not Found"),
     "not an upscaler by a whole factor": lambda path: toys.repeater(path, factor=1.5),

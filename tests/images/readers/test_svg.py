@@ -6,11 +6,15 @@ import gzip
 import numpy as np
 import pytest
 from images.makers import by_pillow
+from support import UNDER_WINE
 
 from viewer.core.errors import ViewerError
 from viewer.images.load import load, thumbnail
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*links to other files")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore:.*links to other files"),
+    pytest.mark.skipif(UNDER_WINE, reason="resvg needs bcryptprimitives.dll, which Wine 8 lacks"),
+]
 
 RED = by_pillow(np.full((2, 2, 3), (255, 0, 0), np.uint8), "PNG")
 

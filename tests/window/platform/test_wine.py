@@ -15,7 +15,9 @@ pytestmark = pytest.mark.skipif(not PYTHON.is_file(), reason="scripts/test-wine 
 
 
 @pytest.fixture
-def wine():
+def wine(a_home_of_its_own, monkeypatch):
+    for name in ("WIN_PD_OVERRIDE_APPDATA", "WIN_PD_OVERRIDE_LOCAL_APPDATA"):
+        monkeypatch.setenv(name, windows_path(os.environ[name]))  # platformdirs ignores one with no drive.
     with under_openbox() as desktop:
 
         def start(*words):
