@@ -14,7 +14,8 @@ from viewer.measure.bench.run import as_rgb, at_size
 
 
 def render(path: Path, flags: str) -> Cost:
-    return cost_of_ddtview("render", path, path.with_suffix(".bmp"), "--size", "1920x1080", *flags.split())
+    words = f"--size 1920x1080 --overwrite {flags}".split()  # The last result must not go to the trash.
+    return cost_of_ddtview("render", path, path.with_suffix(".bmp"), *words)
 
 
 def main() -> None:

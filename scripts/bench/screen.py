@@ -136,6 +136,7 @@ def virtual_screen(size: Size = (1920, 1080)) -> Iterator[Screen]:
         ready = folder / "ready"
         stack.enter_context(screen.running(["openbox", "--startup", f"touch {ready}"]))
         screen.seconds_until(ready.exists)
+        screen.point(*size)  # In the middle, the drawn pointer's flicker would count as frames.
         yield screen
 
 

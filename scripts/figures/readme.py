@@ -52,7 +52,6 @@ def running(size: Size, *words: str | Path) -> Iterator[tuple[Screen, Callable[[
             last_change(screen, program)
             return Image.fromarray(screen.pixels.copy())
 
-        screen.point(*size)
         screen.seconds_until(lambda: screen.pixels.mean() > 20)
         photograph()
         yield screen, photograph
