@@ -13,6 +13,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".webp")
+_STYLE = {
+    "text.parse_math": False,
+    "image.composite_image": False,  # matplotlib 3.10 fails to merge 8-bit pictures for an SVG or a PDF.
+}
 
 
 def check_plot_path(path: PathLike) -> None:
@@ -32,7 +36,7 @@ def plotted(path: PathLike, inches: tuple[float, float], dpi: int = 100) -> Iter
     from matplotlib.figure import Figure
 
     check_plot_path(path)
-    with matplotlib.style.context(["default", {"text.parse_math": False}]), warnings.catch_warnings():
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # It is drawn as a box, which says as much.
         figure = Figure(figsize=inches, dpi=dpi, layout="constrained")
         yield figure
