@@ -23,6 +23,8 @@ from viewer.methods.table import method_named
 from viewer.rendering.scene import Scene
 
 has_spandrel = importlib.util.find_spec("spandrel") is not None
+if has_spandrel:  # Before any test draws: it may load Triton, which crashes once Mesa's LLVM is loaded.
+    importlib.import_module("spandrel")
 needs_spandrel = pytest.mark.skipif(not has_spandrel, reason="needs the 'models' extra")
 
 
