@@ -121,8 +121,8 @@ def test_the_plain_command_magnifies_a_jpeg_with_best_and_quits_while_it_compute
 
 def test_without_onnxruntime_the_title_names_the_ddt_that_is_drawn(window, tmp_path):
     Image.open(SAMPLE).convert("RGB").save(photo := tmp_path / "a.jpg", quality=30)
-    without = "import sys; sys.modules['onnxruntime'] = None; import viewer.cli.main as m; sys.exit(m.main())"
-    shown = window(photo, "--zoom", 4, "--method", "best", program=(sys.executable, "-c", without))
+    without = spied_on("sys.modules['onnxruntime'] = None")
+    shown = window(photo, "--zoom", 4, "--method", "best", program=without)
     shown.until(lambda: "400% - best (ddt)" in shown.title())
     shown.shows(expected(View(4), photo), where=np.s_[40:90])
     status, said = shown.quit()
