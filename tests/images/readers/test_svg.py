@@ -11,10 +11,8 @@ from support import UNDER_WINE
 from viewer.core.errors import ViewerError
 from viewer.images.load import load, thumbnail
 
-pytestmark = [
-    pytest.mark.filterwarnings("ignore:.*links to other files"),
-    pytest.mark.skipif(UNDER_WINE, reason="resvg needs bcryptprimitives.dll, which Wine 8 lacks"),
-]
+pytestmark = pytest.mark.filterwarnings("ignore:.*links to other files")
+needs_resvg = pytest.mark.skipif(UNDER_WINE, reason="resvg needs bcryptprimitives.dll, which Wine 8 lacks")
 
 RED = by_pillow(np.full((2, 2, 3), (255, 0, 0), np.uint8), "PNG")
 
@@ -33,12 +31,14 @@ def embedded(data, kind):
 
 
 @pytest.mark.parametrize("size", ['width="40" height="1"', 'viewBox="0 0 40 1"', 'width="30pt" height="1px"'])
+@needs_resvg
 def test_a_drawing_fills_a_4k_screen_with_sharp_edges(size):
     pixels = load(svg('<rect width="10" height="1" fill="#08f"/>', size)).pixels
     assert pixels.shape == (96, 3840, 4)
     assert (pixels[:, :960] == (0, 136, 255, 255)).all() and not pixels[:, 960:, 3].any()
 
 
+@needs_resvg
 def test_a_compressed_drawing_has_a_thumbnail_with_its_text_in_any_font(tmp_path):
     text = '<text y="9" font-size="9" font-family="No Such Font">Words</text>'
     (tmp_path / "a.svgz").write_bytes(gzip.compress(svg(text, 'viewBox="0 0 40 10"')))
@@ -46,6 +46,7 @@ def test_a_compressed_drawing_has_a_thumbnail_with_its_text_in_any_font(tmp_path
     assert small.shape == (50, 200, 4) and 0.03 < (small[..., 3] > 128).mean() < 0.5
 
 
+@needs_resvg
 def test_embedded_pictures_and_the_files_own_elements_are_drawn():
     used = '<defs><rect id="r" width="9" height="1" fill="blue"/></defs><use x:href="#r"/>'
     picture = load(svg(image("href", embedded(RED, "png")) + used))
@@ -54,6 +55,7 @@ def test_embedded_pictures_and_the_files_own_elements_are_drawn():
 
 
 @pytest.mark.parametrize("way", ["absolute", "relative", "xlink", "filter", "nested"])
+@needs_resvg
 def test_no_other_file_is_loaded(way, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (outside := tmp_path / "red.png").write_bytes(RED)
@@ -77,6 +79,7 @@ def test_an_entity_from_another_file_is_refused(tmp_path):
         load(f'<!DOCTYPE svg [<!ENTITY e SYSTEM "{tmp_path}/words">]>'.encode() + svg("<text>&e;</text>"))
 
 
+@needs_resvg
 def test_a_drawing_obeys_the_limit_and_one_that_resvg_refuses_gets_its_reason():
     with pytest.raises(ViewerError, match="3840x96 is over the limit"):
         load(svg(""), max_pixels=1000)
