@@ -35,8 +35,6 @@ def test_every_method_is_right_here_and_the_report_names_the_card_and_no_path(ru
             "vec4(inside, 0.9 * lift, 1.0)",
             "differ",
         ),
-        ("network", "network/layer.frag", "tap < 9", "tap < 8", "differ"),
-        ("network", "network/layer.frag", "tap < 9", "tap <", "refuses the shader"),
         ("shrinking", "pixel.frag", "void main", "void mane", "refuses the shader"),
     ],
 )

@@ -3,14 +3,12 @@
 import io
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from PIL import Image
 
 from viewer.core.arrays import Stored
 from viewer.core.errors import ViewerError
-from viewer.core.inference import runtime
 from viewer.core.pixels import LUMINANCE, quantise
 from viewer.core.renderer import Renderer
 from viewer.core.view import Lens, View
@@ -32,7 +30,6 @@ _MAGNIFIED = View(5.3, 27)
 _WITH_LENS = replace(_MAGNIFIED, lens=Lens(40, 30, 20, 1.7))  # which takes a second variant of each shader
 _TILTED = View(2.5, -100, (55, -20), lens=Lens(40, 30, 20, 2))
 _ON_CARD = (Renderer.MESH, Renderer.PIXEL)
-_TURNED_DIAGONALS = 0.01  # the share of strays where a vertex that rounds the other way can turn a diagonal
 
 
 class DrawingChecks:
@@ -40,7 +37,6 @@ class DrawingChecks:
 
     def __init__(self) -> None:
         self.painter = offscreen.run(Painter)
-        self.painter.refining.race = None
         self._pipeline = Pipeline(self.painter, lambda work: offscreen.run(lambda _: work()))
 
     def methods(self, renderer: Renderer) -> Iterator[Check]:
@@ -89,25 +85,10 @@ class DrawingChecks:
         tilted = replace(_request(_picture(90, 3)), view=View(4, 27, (30, -15)))
         yield self._check("tilted", replace(tilted, relief=1e-4), twin=tilted)
 
-    def network(self) -> Iterator[Check]:
-        """`refined` in shaders, even on a software driver, which would leave it to the processor."""
-        for name, pixels in {"bytes": _picture(16, 3), "floats with alpha": noise(16, 16, 4)}.items():
-            request = replace(_request(pixels, "refined"), renderer=Renderer.PIXEL)
-            yield Check(name, partial(self._refined_on_card, request), strays=_TURNED_DIAGONALS)
-
     def _check(self, name: str, request: DrawRequest, twin: DrawRequest | None = None) -> Check:
         return Check(name, lambda: (self._drawn(request), cpu_pixels(twin or request)))
 
-    def _refined_on_card(self, request: DrawRequest) -> tuple[Stored, Stored]:
-        runtime()  # The twin needs it.
-        self.painter.refining.failure = ""
-        drawn = self._drawn(request, refines=True)
-        if failure := self.painter.refining.failure:
-            raise ViewerError(failure)
-        return drawn, cpu_pixels(request)
-
-    def _drawn(self, request: DrawRequest, refines: bool = False) -> Stored:
-        self.painter.refining.on = refines
+    def _drawn(self, request: DrawRequest) -> Stored:
         out = np.empty((*_SIZE[::-1], request.channels), request.scene.stored.dtype)
         try:
             self._pipeline.pixels([request], out)

@@ -49,7 +49,6 @@ def run_checks(write: Callable[[str], None]) -> bool:
             "views": card.views,
             "shrinking": card.shrinking,
             "relief": card.relief,
-            "network shaders": card.network,
         }
     for subject, group in (groups | {"networks": libraries.networks, "colour": libraries.colours}).items():
         summary, faults = _outcome(group)

@@ -4,20 +4,18 @@ A `Graph` is written straight into ONNX's file format, which takes a few lines o
 package would do the same, but is larger than everything that it would be used for.
 """
 
-import importlib
-import os
 import zipfile
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from importlib.resources.abc import Traversable
-from types import ModuleType
 
 import numpy as np
 
 from viewer.core.arrays import Floats, Integers
-from viewer.core.errors import NoRuntimeError, ViewerError
+from viewer.core.errors import ViewerError
+from viewer.core.inference.sessions import runtime as runtime
 
 Tensor = str  # the name of a value in a graph
 
@@ -25,21 +23,6 @@ _IR_VERSION = 8
 _OPERATOR_SET = 13
 _LIST_OF_INTEGERS = 7
 _ELEMENT_TYPES = {"float32": 1, "int64": 7}
-
-
-def runtime() -> ModuleType:
-    """onnxruntime, with its telemetry off. Import it only through this. Raises NoRuntimeError without it.
-
-    It is imported on demand, because that takes longer than a first frame takes to draw.
-    """
-    # Without this it writes a device id and queues an event as it is imported, before any call can stop it.
-    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
-    try:
-        module = importlib.import_module("onnxruntime")
-    except ImportError as error:
-        raise NoRuntimeError(f"cannot load onnxruntime, which runs the trained networks: {error}") from error
-    module.disable_telemetry_events()
-    return module
 
 
 def read_arrays(path: Traversable, newest: int, names: list[str] | None = None) -> list[Floats]:
