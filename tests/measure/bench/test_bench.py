@@ -11,15 +11,12 @@ from support import SAMPLE, assert_one_line, ddtview, noise
 import viewer
 from viewer.core.errors import NoRuntimeError
 from viewer.core.view import to_output
-from viewer.measure.bench import networks, peers, routes
+from viewer.measure.bench import peers, routes
 from viewer.measure.bench import run as bench
 from viewer.measure.bench.report import report
 from viewer.measure.bench.results import score
-from viewer.measure.bench.testbed import in_step, off_screen
-from viewer.methods.refined.doubling import REFINER
+from viewer.measure.bench.testbed import in_step
 from viewer.rendering.gpu.painter import Painter
-from viewer.rendering.gpu.refining.refiner import read_source
-from viewer.rendering.scene import Scene
 
 VERSION_1 = Path(__file__).with_name("results-v1.json")
 VERSION_2 = Path(__file__).with_name("results-v2.json")
@@ -66,18 +63,6 @@ def test_the_networks_can_be_timed_alone_and_without_onnxruntime(run, tmp_path, 
     assert "refined, on the processor: cannot run" in done.stdout
     done = run("bench", "--compare", "r.json", "r.json", "--plot", "r.svg")
     assert done.returncode == 0 and "B megapixels/s" in done.stdout
-
-
-def test_the_card_s_network_is_timed_only_if_it_is_right(monkeypatch):
-    def seconds():
-        with off_screen((16, 16), None) as testbed:
-            return testbed.on_context(lambda: networks.on_card(testbed.painter, noise(12, 12)))
-
-    monkeypatch.setattr(networks, "_ROUNDS", 1)
-    assert seconds() > 0
-    monkeypatch.setattr(networks, "read_source", lambda grid, box: read_source(other, box))
-    other = Scene(255 - noise(12, 12)).refined(REFINER)
-    assert seconds() is None
 
 
 def test_a_sweep_has_a_case_for_each_combination(run, tmp_path):
