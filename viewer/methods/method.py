@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from viewer.core.arrays import Working
+from viewer.core.arrays import Stored, Working
+from viewer.core.pixels import to_stored, to_working
 from viewer.core.renderer import Renderer
 from viewer.mesh.sections import Sectioning
 from viewer.methods.surface import Surface
@@ -24,6 +25,19 @@ class Refiner:
     # How often it runs: each time after the first on its own result, for deeper zooms.
     depth: int = 2
     factor: int = 2
+
+    def enlarge(self, stored: Stored) -> Stored:
+        """The finer pixels, in the type of `stored`. A reach that is a number is cut from every side."""
+        fine = self.refine(to_working(stored))
+        margin = 0 if isinstance(self.reach, Sectioning) else self.factor * self.reach
+        return to_stored(fine[margin : len(fine) - margin, margin : fine.shape[1] - margin], stored.dtype)
+
+
+class NetworkRefiner(Refiner):
+    """One of our own networks, whose `refine` does all that `enlarge` promises: bytes go straight in."""
+
+    def enlarge(self, stored: Stored) -> Stored:
+        return self.refine(stored)
 
 
 @dataclass(frozen=True)

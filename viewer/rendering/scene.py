@@ -10,7 +10,7 @@ import numpy as np
 from viewer.core.arguments import check_between
 from viewer.core.arrays import Stored
 from viewer.core.geometry import Box, Point
-from viewer.core.pixels import as_stored, has_alpha, to_stored, to_working
+from viewer.core.pixels import as_stored, has_alpha
 from viewer.core.workers import checkpoint
 from viewer.mesh.grids import Blocks, DerivedGrid, Grid, GridKey, PictureGrid
 from viewer.mesh.pyramid import halved, resampled
@@ -140,19 +140,14 @@ class RefinedGrid(DerivedGrid):
 def _refined_grid(coarser: Grid, refiner: Refiner, blocks: Blocks) -> Grid:
     if not isinstance(refiner.reach, Sectioning):
         return RefinedGrid(coarser, refiner, refiner.reach, blocks)
-
-    def enlarge(stored: Stored) -> Stored:
-        return to_stored(refiner.refine(to_working(stored)), stored.dtype)
-
-    return SectionedGrid(coarser, refiner.factor, refiner.reach, enlarge, blocks)
+    return SectionedGrid(coarser, refiner.factor, refiner.reach, refiner.enlarge, blocks)
 
 
 def _refined_block(coarser: Grid, refiner: Refiner, reach: int, box: Box) -> Stored:
     factor = refiner.factor
-    source = Box.around([(x / factor, y / factor) for x, y in box.corners]).grown(reach)
-    stored = coarser.read(source)
-    fine = refiner.refine(to_working(stored))[box.within(Box(*(factor * side for side in source)))]
-    return to_stored(fine, stored.dtype)
+    source = Box.around([(x / factor, y / factor) for x, y in box.corners])
+    fine = refiner.enlarge(coarser.read(source.grown(reach)))
+    return fine[box.within(Box(*(factor * side for side in source)))]
 
 
 def _restored_block(restorable: "Restorable", strength: float, channels: int, box: Box) -> Stored:
