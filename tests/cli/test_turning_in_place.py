@@ -272,7 +272,7 @@ def test_undo_refuses_a_file_whose_picture_has_changed_since(tmp_path):
 def test_a_disk_that_fills_while_a_linked_file_is_overwritten_loses_nothing(tmp_path, monkeypatch, failures):
     def filling(file, contents, fill=rewriting._fill, calls=[]):  # noqa: B006
         calls.append(file)
-        if 1 < len(calls) <= 1 + failures:
+        if len(calls) <= failures:
             file.write(b"half")
             raise OSError(errno.ENOSPC, "No space left")
         fill(file, contents)

@@ -1,13 +1,15 @@
 """Giving a user's file new contents while it keeps its hard links, owner and attributes."""
 
+import contextlib
 import errno
 import os
 import shutil
-import sys
 from pathlib import Path
 from typing import BinaryIO
 
-from viewer.core.files import temporary_beside
+from viewer.core import moving
+from viewer.core.attributes import replace_keeping_attributes
+from viewer.core.stamp import Stamp
 from viewer.core.termination import uninterrupted
 
 
@@ -18,9 +20,7 @@ def rewrite(draft: Path, target: Path, read_as: os.stat_result, keep_date: bool)
     """
     with uninterrupted:
         check_unchanged(target, read_as)
-        if _take_identity(draft, target, read_as):
-            draft.replace(target)
-        else:
+        if not replace_keeping_attributes(draft, target):
             _copy_into(draft, target)
         if keep_date:
             restore_date(target, read_as)
@@ -28,8 +28,10 @@ def rewrite(draft: Path, target: Path, read_as: os.stat_result, keep_date: bool)
 
 def check_unchanged(path: Path, read_as: os.stat_result) -> None:
     """Raise OSError if another program has written to `path`, or replaced it, since it had that status."""
-    now = path.stat()
-    if (now.st_ino, now.st_size, now.st_mtime_ns) != (read_as.st_ino, read_as.st_size, read_as.st_mtime_ns):
+    before, now = Stamp.of_status(read_as), Stamp.of_status(path.stat())
+    # A new inode alone proves nothing, since FAT's are made up, and change while the file does not.
+    replaced = now.inode != before.inode and now.changed != before.changed
+    if replaced or not now.same_contents(before):
         raise OSError(errno.EBUSY, "another program is changing it")
 
 
@@ -40,40 +42,36 @@ def restore_date(path: Path, status: os.stat_result) -> None:
         return  # Only its owner may date a file that others may write.
 
 
-def _take_identity(draft: Path, target: Path, status: os.stat_result) -> bool:
-    """Give `draft` the target's owner, mode and attributes. False if renaming it would still lose something.
-
-    Python can read extended attributes only on Linux.
-    """
-    if sys.platform != "linux" or status.st_nlink > 1:
-        return False
-    try:
-        os.chown(draft, status.st_uid, status.st_gid)
-        for name in set(os.listxattr(draft)) - set(os.listxattr(target)):
-            os.removexattr(draft, name)  # such as the folder's default access list
-        for name in os.listxattr(target):
-            os.setxattr(draft, name, os.getxattr(target, name))
-        shutil.copymode(target, draft)
-    except OSError:
-        return False
-    return True
-
-
 def _copy_into(draft: Path, target: Path) -> None:
-    """Overwrite `target` where it lies. Until that is done, whole copies of old and new lie beside it."""
-    with temporary_beside(target) as spare:
-        with target.open("rb") as old, spare.open("r+b") as file:
-            _fill(file, old)
+    """Overwrite `target` where it lies, which a power cut could leave half done.
+
+    So a whole copy of the old file is on the disk first, beside it, with a name that says what it is.
+    """
+    backup = target.with_name(f"{target.name[:50]}.before-ddtview-{os.urandom(3).hex()}")
+    moving.copy(target, backup)
+    try:
+        _flush_folder(target.parent)
+        with draft.open("rb") as new, target.open("r+b") as file:
+            _fill(file, new)
+    except BaseException:
         try:
-            with draft.open("rb") as new, target.open("r+b") as file:
-                _fill(file, new)
-        except BaseException:
-            try:
-                with spare.open("rb") as old, target.open("r+b") as file:
-                    _fill(file, old)
-            except OSError:
-                spare.replace(target)  # This parts it from its links, but needs no room on the disk.
-            raise
+            with backup.open("rb") as old, target.open("r+b") as file:
+                _fill(file, old)
+        except OSError:
+            backup.replace(target)  # This parts it from its links, but needs no room on the disk.
+        backup.unlink(missing_ok=True)
+        raise
+    backup.unlink()
+
+
+def _flush_folder(folder: Path) -> None:
+    """Wait until the folder's names are on the disk, where the system lets us ask for that."""
+    with contextlib.suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
 
 
 def _fill(file: BinaryIO, contents: BinaryIO) -> None:
