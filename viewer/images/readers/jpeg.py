@@ -3,7 +3,6 @@
 import dataclasses
 import functools
 import io
-import re
 import struct
 import warnings
 from dataclasses import dataclass, field
@@ -33,18 +32,15 @@ from viewer.images.metadata.jpeg_segments import (
 )
 from viewer.images.metadata.jpeg_tables import quantisation
 from viewer.images.metadata.record import INCH, Metadata, Note, Resolution
-from viewer.images.readers.reader import CUT_OFF, DAMAGED, EXACT_VALUES, Decoded, Header, Reader
+from viewer.images.readers.jpeg_decoding import END, SEQUENTIAL, Scans, decode
+from viewer.images.readers.reader import EXACT_VALUES, Decoded, Header, Reader
 from viewer.images.restorable import Restorable
 
 _BASELINE = 0xC0
-_EXTENDED = 0xC1
 _LOSSLESS = (0xC3, 0xC7, 0xCB, 0xCF)
 _APP13 = 0xED
 _COMMENT = 0xFE
 _JFIF_UNITS = {1: INCH, 2: 0.01}
-_END = b"\xff\xd9"
-_MARKER = re.compile(rb"\xff[^\x00\xd0-\xd7\xff]")
-_BETWEEN_SCANS = (0xC4, 0xDA, 0xDB, 0xDD)
 _MP_THUMBNAIL = 1
 _MP_VIEW = 2
 _LONGEST_TRAILER = 1024  # bytes after the picture that may be only a camera's scraps
@@ -136,19 +132,14 @@ class JpegReader(Reader):
         if found.process == JPEG_LS:
             raise NotImplementedError("it is JPEG-LS")
         data = self.bytes_at(start)
-        # libjpeg decodes a cut-off file without complaint, but compressed data never holds an end marker.
-        end = data.find(_END, found.scan - start)
-        damage = "" if end >= 0 else CUT_OFF
-        space = "CMYK" if found.channels == 4 else None
-        try:
-            samples = imagecodecs.jpeg8_decode(data, outcolorspace=space)
-        except imagecodecs.Jpeg8Error:
-            samples = imagecodecs.jpeg8_decode(_sound_part(data, found.scan - start), outcolorspace=space)
-            damage = damage or DAMAGED
+        end = data.find(END, found.scan - start)  # Compressed data never holds an end marker.
+        scans = Scans(found.listed, data, found.scan - start, end, found.process, found.channels)
+        samples, (damage, doubt) = decode(scans)
         if found.channels == 4:
             # Photoshop stores ink inverted, and every other writer has followed it.
             np.subtract((1 << found.bits) - 1, samples, out=samples)
         decoded = _decoded(samples, found, damage)
+        decoded.remark = doubt
         decoded.left_out = _left_out(found, b"" if damage or page else data[end:])
         if not damage and (tables := quantisation(found.listed)):
             decoded.restorable = Restorable(tables, functools.partial(imagecodecs.jpeg8_decode, data))
@@ -156,7 +147,7 @@ class JpegReader(Reader):
 
     def reduced(self, side: int) -> Decoded | None:
         # A progressive file costs nearly as much at any size.
-        return self._scaled(side) if self.first.process in (_BASELINE, _EXTENDED) else None
+        return self._scaled(side) if self.first.process in SEQUENTIAL else None
 
     def thumbnail(self, side: int) -> Decoded | None:
         """The camera's own, if it is large enough, and has no bars to pad it to another shape."""
@@ -209,22 +200,16 @@ def _decoded(samples: Stored, found: _Segments, damage: str = "") -> Decoded:
 
 
 def _left_out(found: _Segments, trailer: bytes) -> str:
-    if b"MotionPhoto" in found.xmp or b"MicroVideo" in found.xmp or b"MotionPhoto_Data" in trailer:
-        return "its video"
+    has_video = b"MotionPhoto" in found.xmp or b"MicroVideo" in found.xmp or b"MotionPhoto_Data" in trailer
     if found.has_gain_map:
-        return "its HDR gain map or depth map"
+        return (
+            "its video, and its HDR gain map or depth map" if has_video else "its HDR gain map or depth map"
+        )
+    if has_video:
+        return "its video"
     if not found.has_index and len(trailer.rstrip(b"\0\xff")) > _LONGEST_TRAILER:
         return "the data that follows its picture"
     return EXACT_VALUES if found.process in _LOSSLESS else ""
-
-
-def _sound_part(data: bytes, scan: int) -> bytes:
-    """`data` up to the first marker after `scan` that is out of place or incomplete."""
-    while marker := _MARKER.search(data, scan):
-        scan = marker.end() + int.from_bytes(data[marker.end() : marker.end() + 2])
-        if marker[0][1] not in _BETWEEN_SCANS or max(scan, marker.end() + 2) > len(data):
-            return data[: marker.start()]
-    return data
 
 
 def _further_pictures(index: bytes) -> tuple[list[int], bool]:

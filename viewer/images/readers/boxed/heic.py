@@ -56,7 +56,7 @@ class HeicReader(Reader):
         decoded = _decoded(image, image)
         if self.is_sequence:
             decoded.remark = "it is a sequence, and only one frame of it is shown"
-            decoded.left_out = "its other frames"
+            decoded.left_out = ", and ".join(filter(None, ["its other frames", decoded.left_out]))
         return decoded
 
     def reduced(self, side: int) -> Decoded | None:

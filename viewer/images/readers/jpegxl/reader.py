@@ -99,7 +99,7 @@ class JpegXlReader(Reader):
             decoded.left_out = "its extra channels"
         elif image.has_profile and image.is_xyb:
             decoded.left_out = "its colour profile"
-        elif b"jhgm" in self.boxes:
+        if b"jhgm" in self.boxes:
             decoded.left_out = "its HDR gain map"
         return decoded
 
