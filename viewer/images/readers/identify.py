@@ -41,7 +41,7 @@ _RAW = Format(
 _TIFF = Format("TIFF", rb"II[*+]\0|MM\0[*+]", "tiff.pages.TiffReader", "tif tiff btf")
 _BRANDS = rb"....ftyp(?:....){0,12}"
 _XML_PROLOGUE = rb"(?:\xef\xbb\xbf)?(?:\s|<\?.*?\?>|<!--.*?-->)*+"
-_SVG = Format("SVG", _XML_PROLOGUE + rb"<(?:!DOCTYPE )?(?:\w+:)?svg", "svg.SvgReader", "svg svgz")
+_SVG = Format("SVG", _XML_PROLOGUE + rb"<(?:!DOCTYPE )?(?:\w+:)?svg", "svg.reader.SvgReader", "svg svgz")
 _ARCHIVE = Format("archive", rb"PK\x03\x04|Rar!\x1a\x07|7z\xbc\xaf")
 
 # The first match wins. The commonest come first, since each signature is compiled when it is first tried.

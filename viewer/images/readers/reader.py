@@ -75,6 +75,7 @@ class Reader:
     plays = 1  # how often an animation is shown in all; 0 is for ever
     damage = ""  # what is wrong with the file as a whole
     is_camera_raw = False
+    is_vector = False  # It has no size of its own, and heeds `draw_at`.
 
     def __init__(self, file: BinaryIO) -> None:
         self.file = file
@@ -110,6 +111,9 @@ class Reader:
     def thumbnail(self, side: int) -> Decoded | None:
         """Like `reduced`, but it may be a picture that the camera made, whose tones are its own."""
         return self.reduced(side)
+
+    def draw_at(self, side: int) -> None:
+        """Make `header` and `read` give a vector drawing with this many pixels along its longer side."""
 
     def bytes_at(self, start: int, count: int | None = None) -> bytes:
         """Up to `count` bytes, however large a damaged header makes it; by default, all the rest."""

@@ -1,10 +1,8 @@
 """SVG and SVGZ, drawn by resvg. It never uses a network, and is shown no link to another file."""
 
-import json
+import math
 import os
 import re
-import subprocess
-import sys
 import zlib
 from typing import Any, BinaryIO
 from xml.etree import ElementTree
@@ -15,13 +13,10 @@ from viewer.core.errors import ViewerError
 from viewer.core.files import ASSETS
 from viewer.core.pixels import Size
 from viewer.images.readers.reader import Decoded, Header, Reader
+from viewer.images.readers.svg.resvg import drawn_by_resvg
 
 _SIDE = 3840  # pixels along the longer side, which fill a 4K screen
-_PATIENCE = 60  # seconds
-_DRAWING = """
-import json, sys, resvg_py
-sys.stdout.buffer.write(resvg_py.svg_to_bytes(dpi=96, **json.load(sys.stdin)))
-"""
+_MOST_MEMORY = 2 << 30  # bytes that resvg may take to draw at that size or less
 _MOST_INFLATED = 1 << 28  # bytes
 _NAMESPACE = "{http://www.w3.org/2000/svg}"
 _UNITS = {
@@ -42,6 +37,7 @@ _FALLBACK_FONT = "DejaVu Sans"
 
 class SvgReader(Reader):
     format = "SVG"
+    is_vector = True
 
     def __init__(self, file: BinaryIO) -> None:
         super().__init__(file)
@@ -53,6 +49,9 @@ class SvgReader(Reader):
             self.root.set("xmlns", _NAMESPACE[1:-1])
         self.links = _remove_links(self.root)
         self.shape = self._shape()
+        self._side = _SIDE
+        # Dropping zeros makes the words show in UTF-16 too.
+        self._has_variables = bool(re.search(rb"var\(|light-dark\(|:root", data.replace(b"\0", b"")))
 
     def _shape(self) -> tuple[float, float] | None:
         """The drawing's width and height, if it states them. It then gets a view box, so that it scales."""
@@ -70,47 +69,76 @@ class SvgReader(Reader):
         longer = max(width, height)
         return max(round(width / longer * side), 1), max(round(height / longer * side), 1)
 
+    def draw_at(self, side: int) -> None:
+        self._side = side
+
     def header(self, page: int) -> Header:
-        return Header(self._size(_SIDE), 4)
+        return Header(self._size(self._side), 4)
 
     def read(self, page: int) -> Decoded:
-        return self._drawn(_SIDE)
+        return self._drawn(self._side)
 
     def reduced(self, side: int) -> Decoded | None:
         return self._drawn(side) if self.shape else None
 
     def _drawn(self, side: int) -> Decoded:
+        memory = _MOST_MEMORY * max(math.prod(self._size(side)) // _SIDE**2, 1)
+        _check_filters(self.root, self._size(side), memory)
+        if self._has_variables:
+            from viewer.images.readers.svg.styles import resolve_variables
+
+            resolve_variables(self.root)
+            self._has_variables = False
         options: dict[str, Any] = {"skip_system_fonts": True}
-        if any(_name(element.tag) == "text" for element in self.root.iter()):
+        if self.root.find(".//{*}text") is not None:
             options = {"font_dirs": [str(ASSETS)], "font_family": _FALLBACK_FONT}
             options |= dict.fromkeys(("serif_family", "sans_serif_family"), _FALLBACK_FONT)
         if self.shape:
             self.root.attrib.update(zip(("width", "height"), map(str, self._size(side)), strict=True))
         else:  # resvg finds the size from what is drawn.
             options |= {"width": side, "height": side}
-        options |= {"svg_string": ElementTree.tostring(self.root, "unicode"), "resources_dir": os.devnull}
-        encoded = _by_resvg(options)
-        remark = "it links to other files, which are not loaded" if self.links else ""
-        return Decoded(
-            imagecodecs.png_decode(encoded), depth="vectors", remark=remark, left_out="its vectors"
+        options |= {
+            "svg_string": ElementTree.tostring(self.root, "unicode"),
+            "resources_dir": os.devnull,
+            "languages": [_language(self.root)],
+        }
+        samples = imagecodecs.png_decode(drawn_by_resvg(options, memory))
+        return Decoded(samples, depth="vectors", remark=self._remark(), left_out="its vectors")
+
+    def _remark(self) -> str:
+        remarks = []
+        if self.links:
+            remarks.append("it links to other files, which are not loaded")
+        if any("".join(html.itertext()).strip() for html in self.root.iterfind(".//{*}foreignObject")):
+            remarks.append("its HTML text is not drawn, so labels may be shortened or missing")
+        return "; ".join(remarks)
+
+
+def _check_filters(root: ElementTree.Element, size: Size, memory: int) -> None:
+    """Refuse at once what would take seconds to run out of memory: resvg keeps each step of a filter."""
+    steps = max(map(len, root.iterfind(".//{*}filter")), default=0)
+    # A filter on a small shape takes far less than this estimate, so it is allowed twice the limit.
+    if steps * 4 * math.prod(size) > 2 * memory:
+        raise ViewerError(
+            "a filter of {} steps would need over {} GB at {}x{}".format(steps, memory >> 30, *size)
         )
 
 
-def _by_resvg(options: dict[str, Any]) -> bytes:
-    """A PNG, from a process of its own: the binding holds the interpreter, and would freeze a window."""
-    try:
-        done = subprocess.run(
-            [sys.executable, "-P", "-c", _DRAWING],
-            input=json.dumps(options).encode(),
-            capture_output=True,
-            timeout=_PATIENCE,
-        )
-    except subprocess.TimeoutExpired:
-        raise ViewerError(f"it takes over {_PATIENCE} s to draw") from None
-    if done.returncode:
-        last_words = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise ViewerError(f"resvg cannot draw it: {last_words.split(': ', 1)[-1] or 'it crashed'}")
-    return done.stdout
+def _language(root: ElementTree.Element) -> str:
+    """Which of a drawing's translations to show: the user's, or else English or its untranslated text."""
+
+    def languages(element: ElementTree.Element) -> list[str]:
+        return re.findall(r"(?:^|,)\s*([a-zA-Z]+)", element.get("systemLanguage", ""))
+
+    offered = [language for element in root.iter() for language in languages(element)]
+    locale = os.environ.get("LC_ALL") or os.environ.get("LC_MESSAGES") or os.environ.get("LANG", "")
+    if (own := re.split(r"[_.@]", locale)[0]) in offered:
+        return own
+    if "en" not in offered:
+        for switch in root.iterfind(".//{*}switch"):
+            if len(switch) and all(map(languages, switch)):  # It would show nothing at all in English.
+                return languages(switch[0])[0]
+    return "en"
 
 
 def _name(qualified: str) -> str:
