@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from viewer.cli.messages import say
 from viewer.core.errors import ViewerError, check_choice
-from viewer.images.archives import Member, is_archive, members
+from viewer.images.archives import is_archive, pictures_in
 from viewer.images.source import Source
 from viewer.images.writers.formats import WRITERS
 
@@ -28,7 +28,7 @@ def run_batch(
         suffix = f".{suffix.lstrip('.')}"
         check_choice("--format", suffix.lower(), WRITERS)
     failed = 0
-    named: list[tuple[Path | Member, Path]] = []  # each picture, and the path that its result is named after
+    named: list[tuple[Path | Source, Path]] = []  # each picture, and the path that its result is named after
     for path in inputs:
         try:
             named += _pages_of(path) if is_archive(path) else [(path, path)]
@@ -41,14 +41,11 @@ def run_batch(
     except OSError as error:
         raise ViewerError(f"{folder}: cannot make the output folder: {error.strerror}") from error
 
-    def run(source: Path | Member, output: Path) -> None:
-        work(source.read() if isinstance(source, Member) else source, output)
-
     # Threads are enough: decoding, drawing and encoding all let go of the interpreter.
     pool = ThreadPoolExecutor(jobs)
     try:
         tasks = {
-            pool.submit(run, each, output): each for (each, _), output in zip(named, outputs, strict=True)
+            pool.submit(work, each, output): each for (each, _), output in zip(named, outputs, strict=True)
         }
         for task in tqdm(as_completed(tasks), total=len(tasks), unit="picture", disable=None):
             try:
@@ -62,11 +59,11 @@ def run_batch(
     return 1 if failed else 0
 
 
-def _pages_of(archive: Path) -> list[tuple[Member, Path]]:
+def _pages_of(archive: Path) -> list[tuple[Source, Path]]:
     """Its pictures, each with a numbered path as if inside it. Their own names may be anything."""
     return [
-        (member, archive / f"{archive.stem}-{number:03}{os.path.splitext(member.name)[1].lower()}")
-        for number, member in enumerate(members(archive), 1)
+        (member, archive / f"{archive.stem}-{number:03}{member.suffix}")
+        for number, member in enumerate(pictures_in(archive), 1)
     ]
 
 

@@ -8,5 +8,5 @@ Start at `image_file.py`, where a file takes its four steps to a `Picture`:
     turn       turn.py               stands them upright, on square pixels
 
 `load.py` has the functions that the rest of ddtview calls, and `save.py` the way back, through writers/.
-turning/ saves a quarter turn in a picture's own file, and `archives.py` lists and reads a comic book's pages.
+turning/ saves a quarter turn in a picture's own file, and archives/ lists and reads a comic book's pages.
 """

@@ -8,7 +8,7 @@ from typing import Self
 from viewer.core.errors import ViewerError
 from viewer.images.image_file import MAX_PIXELS, ImageFile
 from viewer.images.picture import Picture
-from viewer.images.source import Encoded, Source
+from viewer.images.source import Named, Source
 
 # Files with delays this short were made for browsers, which all slow them to the default.
 _TOO_FAST = 0.010
@@ -24,7 +24,7 @@ class Animation:
     """
 
     def __init__(
-        self, source: Encoded, max_pixels: int = MAX_PIXELS, name: str | None = None, keep_gamut: bool = False
+        self, source: Named, max_pixels: int = MAX_PIXELS, name: str | None = None, keep_gamut: bool = False
     ) -> None:
         self._file = ImageFile(Source.of(source, name).in_memory(_HELD_IN_MEMORY), max_pixels, keep_gamut)
         self._file.release()

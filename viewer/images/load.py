@@ -33,7 +33,7 @@ _THUMBNAIL_SAMPLES = 4  # at least, along each axis of a thumbnail's pixel
 
 
 def load(
-    source: "Encoded | Image.Image | Stored",
+    source: "Encoded | Source | Image.Image | Stored",
     *,
     page: int = 0,
     max_pixels: int = MAX_PIXELS,
@@ -49,16 +49,22 @@ def load(
     integer RGB is not clipped to sRGB, but stays in the colours of `Picture.icc`.
     """
     check_limit(max_pixels)
+    if isinstance(source, Source) and isinstance(source.data, Picture):
+        return source.data
     if isinstance(source, np.ndarray):
         return _from_array(source, name or "the array", page, max_pixels)
-    if isinstance(source, str | os.PathLike | bytes | bytearray | memoryview):
+    if isinstance(source, str | os.PathLike | bytes | bytearray | memoryview | Source):
         with ImageFile(Source.of(source, name), max_pixels, keep_gamut) as file:
             return file.picture(page, partial)
     return _from_image(source, name, page, max_pixels)
 
 
 def preview(
-    path: PathLike, side: int | None = None, *, max_pixels: int = MAX_PIXELS, keep_gamut: bool = False
+    path: PathLike | Source,
+    side: int | None = None,
+    *,
+    max_pixels: int = MAX_PIXELS,
+    keep_gamut: bool = False,
 ) -> tuple[Picture, Size] | None:
     """A coarse picture and the full upright size, if the file is large and its format has a cheap one.
 
@@ -82,6 +88,16 @@ def thumbnail(path: PathLike | Source, side: int, *, max_pixels: int = MAX_PIXEL
     """
     from PIL import Image
 
+    if isinstance(path, Source) and isinstance(path.data, Picture):
+        picture = path.data
+    else:
+        picture = _small_picture(path, side, max_pixels)
+    image = Image.fromarray(shown_bytes(in_profile(picture, icc)))
+    image.thumbnail((side, side), Image.Resampling.LANCZOS)
+    return np.asarray(image)
+
+
+def _small_picture(path: PathLike | Source, side: int, max_pixels: int) -> Picture:
     with _regular_file(path, max_pixels, keep_gamut=True) as file:
         check_size(file.reader.header(0), max_pixels)
         decoded = None
@@ -90,20 +106,20 @@ def thumbnail(path: PathLike | Source, side: int, *, max_pixels: int = MAX_PIXEL
         decoded = decoded or file.decode(0, partial=True)
         step = max(max(decoded.samples.shape[:2]) // (_THUMBNAIL_SAMPLES * side), 1)
         decoded.samples = decoded.samples[::step, ::step]
-        image = Image.fromarray(shown_bytes(in_profile(file.finish(decoded, 0), icc)))
-    image.thumbnail((side, side), Image.Resampling.LANCZOS)
-    return np.asarray(image)
+        return file.finish(decoded, 0)
 
 
-def read_metadata(path: PathLike) -> Metadata:
+def read_metadata(path: PathLike | Source) -> Metadata:
     """From the file's headers alone. It is empty for a bad file."""
     with contextlib.suppress(ViewerError), _regular_file(path) as file:
         return file.reader.metadata(0)
     return Metadata()
 
 
-def measure(path: PathLike) -> int:
-    """About how many bytes the decoded picture takes, from its header alone; 0 for a bad file."""
+def measure(path: PathLike | Source) -> int:
+    """About how many bytes the decoded picture takes, from its header alone; 0 if that is not known."""
+    if isinstance(path, Source) and not path.path:
+        return 0  # An archive's member would have to be unpacked.
     with contextlib.suppress(ViewerError), _regular_file(path) as file:
         width, height = file.size(0)
         header = file.reader.header(0)
@@ -116,9 +132,7 @@ def _regular_file(
     path: PathLike | Source, max_pixels: int = MAX_PIXELS, keep_gamut: bool = False
 ) -> Iterator[ImageFile]:
     """The open file, for a look at its reader. A pipe is refused, since reading would use it up."""
-    if not isinstance(path, Source) and not os.path.isfile(to_path(path)):
-        raise ViewerError(f"{path}: not a file")
-    source = Source.of(path)
+    source = path if isinstance(path, Source) else Source.file(to_path(path))
     with ImageFile(source, max_pixels, keep_gamut) as file, source.named_in_errors(file.reader.format):
         yield file
 

@@ -1,19 +1,21 @@
-"""Where a file's bytes come from, and the one-line errors of reading them."""
+"""Where a picture comes from, and the one-line errors of reading it."""
 
 import contextlib
 import io
 import os
 import re
 import stat
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING, BinaryIO, TypeAlias
 
 import numpy as np
 
 from viewer.core.errors import UsageError, ViewerError
 from viewer.core.files import PathLike
+from viewer.core.stamp import Stamp
+from viewer.images.picture import Picture
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
@@ -27,56 +29,89 @@ _UNSUPPORTED = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Source:
-    """A file on disk or in memory, and what to call it in messages."""
+    """A file, bytes in memory, a member of an archive, or a picture that a program gave us.
 
-    data: Path | bytes
-    name: str
+    Any thread may hold one. Making one checks nothing: what is wrong with it is said when it is opened.
+    """
+
+    data: Path | bytes | Callable[[], bytes] | Picture  # The function unpacks a member of an archive.
+    name: str  # what messages call it: "photos/a.jpg", or "book.cbz: 1.jpg"
+    name_in_archive: str = ""
 
     @classmethod
-    def of(cls, source: "Encoded | Source", name: str | None = None) -> "Source":
-        """Refuses what cannot be a picture file. A pipe is read to its end, as decoders need to seek."""
-        if isinstance(source, Source):
-            return source
-        if isinstance(source, bytes | bytearray | memoryview):
-            return cls(bytes(source), name or "standard input")
-        if source == "":
+    def of(cls, named: "Named", name: str | None = None) -> "Source":
+        """The source for what a person or a program named. A pipe is read now, since decoders must seek."""
+        if isinstance(named, Source):
+            return named
+        if isinstance(named, Picture):
+            # The other pages of its file are not ours to read.
+            return cls(replace(named, pages=1) if named.pages > 1 else named, name or "picture")
+        if isinstance(named, bytes | bytearray | memoryview):
+            return cls(bytes(named), name or "standard input")
+        if named == "":
             raise UsageError("the file name is empty")
-        path = to_path(source)
-        name = name or str(path)
-        try:
-            mode = path.stat().st_mode
-            if stat.S_ISFIFO(mode):
-                return cls(path.read_bytes(), name)
-        except FileNotFoundError as error:
-            if isinstance(source, str) and "://" in source and not source.lower().startswith("file:"):
-                raise ViewerError(f"{source}: only local files can be opened; download it first") from error
-            raise ViewerError(f"{name}: no such file") from error
-        except (OSError, ValueError) as error:
-            raise ViewerError(f"{name}: cannot read: {getattr(error, 'strerror', error)}") from error
-        if not stat.S_ISREG(mode):
-            raise ViewerError(
-                f"{name}: it is a {'directory' if stat.S_ISDIR(mode) else 'device'}, not a file"
-            )
-        return cls(path, name)
+        path = to_path(named)
+        if _is_remote_address(named) and not os.path.lexists(path):
+            return cls.unreadable(str(named), "only local files can be opened; download it first")
+        with contextlib.suppress(OSError, ValueError):
+            if path.is_fifo():
+                return cls(path.read_bytes(), name or str(path))
+        return cls(path, name or str(path))
+
+    @classmethod
+    def file(cls, path: Path) -> "Source":
+        """The source for a path that is known to be no pipe. Unlike `of`, this does not touch the disk."""
+        return cls(path, str(path))
+
+    @classmethod
+    def unreadable(cls, name: str, problem: str) -> "Source":
+        """A stand-in that keeps a place in a list, and raises `problem` when it is opened."""
+
+        def refuse() -> bytes:
+            raise ViewerError(problem)
+
+        return cls(refuse, name)
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def path(self) -> Path | None:
+        """Where it lies, if it is a file by itself."""
+        return self.data if isinstance(self.data, Path) else None
+
+    @property
+    def short_name(self) -> str:
+        """Its name without its folder or archive, for titles and for sorting."""
+        return self.name_in_archive or Path(self.path or self.name).name or self.name
 
     @property
     def suffix(self) -> str:
-        return Path(self.name if isinstance(self.data, bytes) else self.data).suffix.lower()
+        return os.path.splitext(self.short_name)[1].lower()
+
+    def stamp(self) -> Stamp | None:
+        """The file's present version; None if it has gone, or is not a file by itself."""
+        return Stamp.of(self.path) if self.path else None
 
     def in_memory(self, limit: int) -> "Source":
-        """The file's bytes, if there are at most `limit`."""
-        with self.named_in_errors():
-            if isinstance(self.data, Path) and self.data.stat().st_size <= limit:
-                return Source(self.data.read_bytes(), self.name)
-        return self
+        """A source that holds the file's bytes, if there are at most `limit`; otherwise this one."""
+        stamp = self.stamp()
+        if not stamp or stamp.size > limit:
+            return self
+        with self.named_in_errors(), self.open() as file:
+            return Source(file.read(), self.name)
 
     def open(self) -> BinaryIO:
+        """The encoded picture. It may block, and should be called within `named_in_errors`."""
         # Files are never memory-mapped: one that is rewritten while it is read would kill the process.
-        if isinstance(self.data, bytes):
-            return io.BytesIO(self.data)
-        return io.BufferedReader(_ReopeningFile(self.data))
+        if isinstance(self.data, Path):
+            _check_regular(self.data)
+            return io.BufferedReader(_ReopeningFile(self.data))
+        if isinstance(self.data, Picture):
+            raise ViewerError("this picture has no file to read")
+        return io.BytesIO(self.data if isinstance(self.data, bytes) else self.data())
 
     @staticmethod
     def release(file: BinaryIO) -> None:
@@ -111,6 +146,25 @@ class Source:
             raise ViewerError(f"{self.name}: the {what} is cut off or damaged ({_line(error)})") from error
 
 
+Named: TypeAlias = Encoded | Picture | Source  # whatever a person or a program may ask us to show
+
+
+def _is_remote_address(named: PathLike) -> bool:
+    return isinstance(named, str) and "://" in named and not named.lower().startswith("file:")
+
+
+def _check_regular(path: Path) -> None:
+    """Refuse anything but a regular file. Opening a pipe or a device could block for ever."""
+    try:
+        mode = path.stat().st_mode
+    except FileNotFoundError as error:
+        raise ViewerError("no such file") from error
+    except ValueError as error:  # The name holds a null character.
+        raise ViewerError(f"cannot read: {error}") from error
+    if not stat.S_ISREG(mode):
+        raise ViewerError(f"it is a {'directory' if stat.S_ISDIR(mode) else 'device'}, not a file")
+
+
 class _ReopeningFile(io.RawIOBase):
     """A file that keeps its place while no handle is open, and notices if it has changed meanwhile."""
 
@@ -119,7 +173,7 @@ class _ReopeningFile(io.RawIOBase):
         self._path = path.absolute()
         self._position = 0
         self._handle = io.FileIO(self._path)
-        self._status = os.fstat(self._handle.fileno())
+        self._stamp = Stamp.of_status(os.fstat(self._handle.fileno()))
 
     def readable(self) -> bool:
         return True
@@ -128,14 +182,15 @@ class _ReopeningFile(io.RawIOBase):
         return True
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        position = offset + (0, self._position, self._status.st_size)[whence]
+        origins = {io.SEEK_SET: 0, io.SEEK_CUR: self._position, io.SEEK_END: self._stamp.size}
+        position = origins[whence] + offset
         if position < 0:
             raise ValueError("an offset points before its start")
         self._position = position
         return position
 
     def readinto(self, buffer: "WriteableBuffer") -> int:
-        if self._position >= self._status.st_size:
+        if self._position >= self._stamp.size:
             return 0
         handle = self._handle or self._reopen()
         handle.seek(self._position)
@@ -145,15 +200,14 @@ class _ReopeningFile(io.RawIOBase):
 
     def readall(self) -> bytes:
         handle = self._handle or self._reopen()
-        handle.seek(min(self._position, self._status.st_size))
+        handle.seek(min(self._position, self._stamp.size))
         data = handle.readall()
         self._position += len(data)
         return data
 
     def _reopen(self) -> io.FileIO:
         self._handle = io.FileIO(self._path)
-        status = os.fstat(self._handle.fileno())
-        if (status.st_size, status.st_mtime_ns) != (self._status.st_size, self._status.st_mtime_ns):
+        if not self._stamp.same_contents(Stamp.of_status(os.fstat(self._handle.fileno()))):
             self.release()
             raise ViewerError("the file has changed since it was opened")
         return self._handle
