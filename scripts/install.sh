@@ -2,7 +2,7 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/.venv
-for_running=(libgl1 libegl1 libegl-mesa0 libglx-mesa0 libgl1-mesa-dri libfribidi0)
+for_running=(libgl1 libegl1 libegl-mesa0 libglx-mesa0 libgl1-mesa-dri libfribidi0 libvulkan1)
 for_testing=(
     "${for_running[@]}" git glslang-tools mesa-vulkan-drivers
     xvfb xdotool xclip x11-xkb-utils openbox weston libdecor-0-0 libwayland-egl1
@@ -52,4 +52,14 @@ need_display() {
     read -r -u "$number" number
     export DISPLAY=:$number
     unset WAYLAND_DISPLAY
+}
+
+# Install a software Vulkan driver into build/vulkan, on which the tests run the networks as if on a card.
+# Debian 12's own is too old for WebGPU. Without micromamba or a card, those tests skip.
+need_vulkan() {
+    [ "$(uname)" = Linux ] && [ ! -d "$root/build/vulkan" ] && command -v micromamba >/dev/null || return 0
+    echo "Installing a software Vulkan driver into $root/build/vulkan" >&2
+    micromamba create --quiet --yes --prefix "$root/build/vulkan" --channel conda-forge mesa-lavapipe >&2 && return 0
+    rm -rf "$root/build/vulkan"
+    echo "Could not install it, so the tests of the networks on a card will skip." >&2
 }

@@ -1,12 +1,14 @@
 import subprocess
 
 import pytest
+from cards import card_fixture, cards_allowed  # noqa: F401
 from failed_pictures import numpy_s_comparisons_are_noted, pytest_runtest_makereport  # noqa: F401
 from hypothesis import settings
 from PIL import Image
 from support import noise
 
 from viewer.cli.main import main
+from viewer.core.inference import choosing
 from viewer.rendering.gpu import offscreen
 
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
@@ -27,6 +29,14 @@ def nobody_s_settings(tmp_path_factory):
             patch.setenv(variable, str(tmp_path_factory.mktemp("config")))
         patch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
         patch.setenv("XDG_DATA_HOME", str(tmp_path_factory.mktemp("data")))  # where the trash is
+        yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def networks_stay_on_the_processor():
+    """Tests compare pictures exactly, so no card may take over between two. See tests/cards.py."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(choosing, "setting", lambda: "software")
         yield
 
 

@@ -16,7 +16,7 @@ import viewer
 from scripts.arguments import parser_with_kodak
 from scripts.bench.common import Rows, seconds
 from viewer.core.arrays import Bytes
-from viewer.core.inference import runtime
+from viewer.core.inference.sessions import runtime
 from viewer.core.pixels import quantise
 from viewer.core.text import markdown
 from viewer.measure.bench.run import at_size

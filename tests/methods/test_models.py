@@ -15,9 +15,8 @@ from support import RENDERERS, SAMPLE, assert_one_line, difference, noise, share
 from toy_models import repeated
 
 import viewer
-from viewer.core.inference import runtime
+from viewer.core.inference.sessions import runtime
 from viewer.core.workers import Cancelled, Tasks
-from viewer.methods.models import networks, probing
 from viewer.methods.models.process import ModelProcess
 from viewer.methods.table import method_named
 from viewer.rendering.scene import Scene
@@ -182,6 +181,14 @@ BAD = {
     "NaN": lambda path: toys.logarithm(path, of_less=2),
     "NaN or infinite": lambda path: toys.logarithm(path, of_less=0.2),  # only on the picture itself
     "out of memory": lambda path: toys.repeater(path, factor=1_000_000),
+    "enlarges 64 times; the limit is 16": lambda path: toys.repeater(path, factor=64),
+    "enlarges 500 times": lambda path: toys.repeater(path, factor=500),
+    "takes 400 megapixels at once": lambda path: toys.repeater(path, sides="20000, 20000"),
+    "gives 256 megapixels at once": lambda path: toys.repeater(path, factor=8, sides="2000, 2000"),
+    "must run from 0 to 1": lambda path: toys.write(
+        path,
+        "white = Constant <value = float {255}> () levels = Mul (x, white)" + toys.repeating(2, "levels"),
+    ),
 }
 
 
@@ -198,7 +205,7 @@ def test_a_file_of_another_kind_is_no_model(run):
 
 def test_a_model_whose_process_dies_gets_one_line(inverter):
     process = ModelProcess(inverter)
-    process._process.terminate()
+    process._child.submit(os._exit, 1)
     with pytest.raises(viewer.ViewerError, match=r"inverter\.onnx: the model crashed"):
         process.enlarge(np.zeros((3, 8, 8), np.float32))
 
@@ -233,34 +240,11 @@ def test_a_cancelled_job_s_answer_goes_only_to_the_same_request(inverter, monkey
     process = ModelProcess(inverter)
     black, white = np.zeros((3, 8, 8), np.float32), np.ones((3, 8, 8), np.float32)
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr(process, "_answer", lambda: 1 / 0)
+        patch.setattr(process, "_result", lambda call: call.result() and 1 / 0)
         process.enlarge(black)
-    assert (process.enlarge(white).max(), process.enlarge(black).min()) == (0, 1)
-
-
-def test_python_files_in_the_current_folder_are_not_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "numpy.py").write_text("raise SystemExit")
-    assert ModelProcess(toys.repeater(tmp_path / "a.onnx", 3)).traits.factor == 3
-
-
-def test_the_best_provider_that_works_is_used_and_never_one_that_calls_a_server(inverter, monkeypatch):
-    names = ["Azure", "CPU", "CoreML", "CUDA"]
-    monkeypatch.setattr(
-        runtime(), "get_available_providers", lambda: [f"{n}ExecutionProvider" for n in names]
-    )
-    tried = []
-
-    def load(path, device, real=networks._onnx):
-        tried.append(device)
-        if device == "CUDA":
-            raise RuntimeError("no driver")
-        (network,) = real(path, "CPU")
-        return [network if device == "CPU" else network._replace(run=lambda x: network.run(x) * np.nan)]
-
-    monkeypatch.setattr(networks, "_onnx", load)
-    assert probing.probed(inverter).traits.device == "CPU"
-    assert tried == ["CUDA", "CoreML", "CPU"]
+    assert process.enlarge(white).max() == 0
+    monkeypatch.setattr(process._child, "submit", None)  # The model is not asked again.
+    assert process.enlarge(black).min() == 1
 
 
 def test_quality_and_bench_take_a_model(run, inverter):

@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import re
 import sys
 from pathlib import Path
 from types import ModuleType
@@ -17,6 +18,11 @@ Session: TypeAlias = Any  # an onnxruntime.InferenceSession
 
 PROCESSOR = "the processor"  # as a device's name
 
+_LONGEST_CAUSE = 200  # characters
+# What onnxruntime puts before the cause of an error: a code, a file's name, and places in its own source.
+_PREAMBLE = re.compile(
+    r"\[ONNXRuntimeError\] : \d+ : \w+ : |Load model from .* failed:|\S+\.(cc|h):\d+ .* was false\."
+)
 _ERRORS_ONLY = 3  # one of onnxruntime's levels of logging
 
 
@@ -47,3 +53,8 @@ def on_calling_thread(path: Path) -> Session:
     # route for those layers. It changes nothing on other processors.
     options.add_session_config_entry("session.x64quantprecision", "1")
     return runtime().InferenceSession(path, options, ["CPUExecutionProvider"])
+
+
+def cause_of(error: Exception) -> str:
+    """What an error of onnxruntime's says, as part of one line."""
+    return " ".join(_PREAMBLE.sub("", str(error)).split())[:_LONGEST_CAUSE] or type(error).__name__

@@ -1,20 +1,23 @@
 """The networks in a model file. Only weights are loaded: no code in the file runs, and nothing is fetched."""
 
+import math
 import pickle
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from viewer.core.arrays import Floats
 from viewer.core.errors import ViewerError, import_extra
-from viewer.core.inference import runtime
+from viewer.core.inference.choosing import Chooser
+from viewer.core.inference.sessions import PROCESSOR, runtime
 
-# Best first. Of those left out, Azure's calls a server, and TensorRT compiles for minutes at each new size.
-PROVIDERS = ("CUDA", "MIGraphX", "ROCM", "Dml", "CoreML", "OpenVINO", "CPU")
 CHANNELS = (3, 1, 4)  # RGB, luma and RGBA, in the order that they are tried
+MOST_PIXELS = 36_000_000  # that a model may give in one run: 432 MB of RGB floats
 
+_TORCH_DEVICES = {"cuda": "CUDA", "mps": "Metal", "cpu": PROCESSOR}
 _ELEMENT_TYPES = {"tensor(float)": np.float32, "tensor(float16)": np.float16, "tensor(double)": np.float64}
 
 
@@ -22,7 +25,7 @@ class Network(NamedTuple):
     run: Callable[[Floats], Any]  # takes (1, channels, h, w) float32; an upscaler returns the same layout
     channels: int
     fixed: tuple[int | None, int | None]  # the only width, and height, that it takes
-    device: str
+    device: Callable[[], str]  # names the device on which it last ran
 
 
 def networks_in(path: str) -> Iterator[Callable[[], list[Network]]]:
@@ -31,9 +34,7 @@ def networks_in(path: str) -> Iterator[Callable[[], list[Network]]]:
     Both raise ViewerError with a cause that does not name the file.
     """
     if path.lower().endswith(".onnx"):
-        available = runtime().get_available_providers()
-        devices = [name for name in PROVIDERS if f"{name}ExecutionProvider" in available]
-        return (partial(_onnx, path, device) for device in devices)
+        return iter([partial(_onnx, path)])  # It finds a card for itself, as it runs.
     purpose = "a PyTorch model"
     import_extra("spandrel", "models", purpose)
     torch = import_extra("torch", "models", purpose)
@@ -41,13 +42,17 @@ def networks_in(path: str) -> Iterator[Callable[[], list[Network]]]:
     return (partial(_spandrel, path, device) for device in usable if usable[device])
 
 
-def _onnx(path: str, device: str) -> list[Network]:
-    providers = list(dict.fromkeys([f"{device}ExecutionProvider", "CPUExecutionProvider"]))
+def check_size(pixels: int, verb: str) -> None:
+    if pixels > MOST_PIXELS:
+        limit = MOST_PIXELS // 1_000_000
+        raise ViewerError(f"the model {verb} {pixels / 1e6:.0f} megapixels at once; the limit is {limit}")
+
+
+def _onnx(path: str) -> list[Network]:
     options = runtime().SessionOptions()
-    options.enable_mem_pattern = device != "Dml"  # DirectML does not support it.
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")  # Leave idle cores to drawing.
     try:
-        session = runtime().InferenceSession(path, options, providers)
+        session = runtime().InferenceSession(path, options, ["CPUExecutionProvider"])
     except Exception as error:
         if type(error).__name__ == "InvalidProtobuf":
             raise ViewerError("not a model: it is not ONNX, or is damaged") from error
@@ -63,13 +68,19 @@ def _onnx(path: str, device: str) -> list[Network]:
     channels, height, width = (shape[3], *shape[1:3]) if channels_last else shape[1:]
     if channels not in (*CHANNELS, None):
         raise ViewerError(f"not an upscaler of pictures: it takes {channels} channels, not 1, 3 or 4")
+    # onnxruntime works out the result's shape where the input's is fixed.
+    values = math.prod(side for side in session.get_outputs()[0].shape if isinstance(side, int))
+    check_size((width or 1) * (height or 1), "takes")
+    check_size(values // (channels or 1), "gives")
+    chooser = Chooser(Path(path), partial(session.run, None))
 
     def run(batch: Floats) -> Any:
         batch = np.moveaxis(batch, 1, 3) if channels_last else batch
-        result = session.run(None, {name: np.ascontiguousarray(batch, _ELEMENT_TYPES[element])})[0]
+        result = chooser.run({name: np.ascontiguousarray(batch, _ELEMENT_TYPES[element])})[0]
         return np.moveaxis(result, 3, 1) if channels_last and np.ndim(result) == 4 else result
 
-    return [Network(run, count, (width, height), device) for count in ([channels] if channels else CHANNELS)]
+    counts = [channels] if channels else CHANNELS
+    return [Network(run, count, (width, height), lambda: chooser.device) for count in counts]
 
 
 def _spandrel(path: str, device: str) -> list[Network]:
@@ -88,7 +99,7 @@ def _spandrel(path: str, device: str) -> list[Network]:
         with torch.inference_mode():
             return model(torch.tensor(batch, device=device)).cpu().numpy()
 
-    return [Network(run, model.input_channels, (None, None), device)]
+    return [Network(run, model.input_channels, (None, None), lambda: _TORCH_DEVICES[device])]
 
 
 def _weights(path: str) -> dict[str, Any]:

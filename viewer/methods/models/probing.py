@@ -11,15 +11,21 @@ from viewer.core.pixels import Size
 from viewer.methods.models.networks import Network, networks_in
 
 _PROBES = (64, 192, 256, 512)  # sides of the test picture, which grows until the network takes it
+_SMALL_PROBE = 4  # a side at which a model whose factor is absurd shows it without filling the memory
+_LARGEST_FACTOR = 16
+_BRIGHTEST_GREY = 4  # From mid grey, a model that works from 0 to 1 gives far less than this.
 _MULTIPLES = (1, 2, 4, 8, 16, 32, 64)  # of which a network that halves inside may need its sides to be
 _NO_MEMORY = re.compile(r"out of memory|bad.alloc|(failed to|can't|cannot) allocate|not enough memory", re.I)
+
+
+class _FactorError(ViewerError):
+    """The model enlarges by more than the limit."""
 
 
 class Traits(NamedTuple):
     factor: int
     channels: int
     fixed: tuple[int | None, int | None]  # the only width, and height, that the network takes
-    device: str
 
 
 class ProbedNetwork:
@@ -28,19 +34,26 @@ class ProbedNetwork:
     def __init__(self, network: Network) -> None:
         self._network = network
         self._padded: dict[Size, Size] = {}
-        for side in _PROBES:
-            width, height = (fixed or side for fixed in network.fixed)
-            picture = np.random.default_rng(0).uniform(0.4, 0.6, (1, network.channels, height, width))
+        if not any(network.fixed):
             try:
-                result = np.asarray(network.run(picture.astype(np.float32)))
-                factor = _factor(picture.shape, result.shape)
+                _probe(network, _SMALL_PROBE)
+            except Exception as error:  # Many models cannot take so small a picture.
+                if _is_final(error):
+                    raise
+        for side in _PROBES:
+            try:
+                factor, result = _probe(network, side)
                 break
             except Exception as error:
-                if side == _PROBES[-1] or is_out_of_memory(error):
+                if side == _PROBES[-1] or _is_final(error):
                     raise
-        _checked(result)
+        if (grey := np.abs(_checked(result)).mean()) > _BRIGHTEST_GREY:
+            raise ViewerError(
+                f"the model's output must run from 0 to 1, but for mid grey it gives {grey:.3g}"
+            )
         self._multiples = (*_MULTIPLES, side)
-        self.traits = Traits(factor, network.channels, network.fixed, network.device)
+        self.traits = Traits(factor, network.channels, network.fixed)
+        self.device = network.device
 
     def enlarge(self, planes: Floats) -> Floats:
         """(channels, h, w) planes, `factor` times as large. The input is padded only as far as it must be."""
@@ -74,7 +87,7 @@ class ProbedNetwork:
 
 
 def probed(path: str) -> ProbedNetwork:
-    """The file's network on the best device where it works. Raises what went wrong on the last, the CPU."""
+    """The file's network on the best device where it works. Raises what went wrong on the last one."""
     failure: Exception = ViewerError("no device can run it")
     for load in networks_in(path):
         failures = []
@@ -93,6 +106,22 @@ def probed(path: str) -> ProbedNetwork:
 def is_out_of_memory(error: Exception) -> bool:
     """Neither onnxruntime nor torch on the processor has a class of error for it."""
     return isinstance(error, MemoryError) or bool(_NO_MEMORY.search(str(error)))
+
+
+def _is_final(error: Exception) -> bool:
+    """Whether a larger test picture would only make things worse."""
+    return isinstance(error, _FactorError) or is_out_of_memory(error)
+
+
+def _probe(network: Network, side: int) -> tuple[int, Floats]:
+    """The network's factor, and what it makes of a mottled grey picture."""
+    width, height = (fixed or side for fixed in network.fixed)
+    picture = np.random.default_rng(0).uniform(0.4, 0.6, (1, network.channels, height, width))
+    result = np.asarray(network.run(picture.astype(np.float32)))
+    factor = _factor(picture.shape, result.shape)
+    if factor > _LARGEST_FACTOR:
+        raise _FactorError(f"the model enlarges {factor} times; the limit is {_LARGEST_FACTOR}")
+    return factor, result
 
 
 def _factor(taken: tuple[int, ...], given: tuple[int, ...]) -> int:

@@ -4,14 +4,12 @@ import os
 import stat
 import threading
 from functools import partial
-from typing import NamedTuple
 
 from viewer.core.errors import ModelError
 from viewer.core.files import PathLike
 from viewer.mesh.sections import Sectioning
 from viewer.methods.method import LoadedModel, Method, Refiner
 from viewer.methods.models.channels import enlarged
-from viewer.methods.models.probing import Traits
 from viewer.methods.models.process import ModelProcess
 from viewer.methods.refined.doubling import REFINER
 from viewer.methods.surfaces.ddt import DDT
@@ -23,12 +21,21 @@ OVERLAP = 16
 _KEPT = 4  # models that stay loaded
 
 
-class _Kept(NamedTuple):
+class _Model(LoadedModel):
     process: ModelProcess
-    model: LoadedModel
+
+    @property
+    def device(self) -> str:
+        return self.process.device
+
+    @property
+    def summary(self) -> str:  # type: ignore[override, unused-ignore]
+        factor = self.process.traits.factor
+        work = f"enlarges {factor} times" if factor > 1 else "cleans, and refined follows"
+        return f"{work}, on {self.device}"
 
 
-_kept: dict[tuple[object, ...], _Kept] = {}  # the last used comes last
+_kept: dict[tuple[object, ...], _Model] = {}  # the last used comes last
 _loading = threading.Lock()
 
 
@@ -43,22 +50,16 @@ def load_model(path: PathLike, polite: bool = False) -> LoadedModel:
         kept = _kept.pop(key, None)
         if not (kept and kept.process.alive):
             process = ModelProcess(path, polite)
-            kept = _Kept(process, LoadedModel(path))
-            kept.model.method = _method_of(process)
-            kept.model.summary = _summary(process.traits)
+            kept = _Model(path)
+            kept.process, kept.method = process, _method_of(process)
         _kept[key] = kept
         for oldest in list(_kept)[:-_KEPT]:
             del _kept[oldest]
-    return kept.model
-
-
-def _summary(traits: Traits) -> str:
-    work = f"enlarges {traits.factor} times" if traits.factor > 1 else "cleans, and refined follows"
-    return f"{work}, on {'the processor' if traits.device.upper() == 'CPU' else traits.device}"
+    return kept
 
 
 def _method_of(process: ModelProcess) -> Method:
-    factor, channels, fixed, _ = process.traits
+    factor, channels, fixed = process.traits
     width, height = (side or SECTION for side in fixed)
     sections = Sectioning((width, height), min(OVERLAP, width // 2, height // 2))
     refine = partial(enlarged, process.enlarge, channels, factor)
