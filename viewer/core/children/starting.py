@@ -1,12 +1,15 @@
 """Running a function in a new Python."""
 
-import os
+import json
 import pkgutil
 import subprocess
 import sys
 from typing import Any
 
 from viewer.core.children.channel import Channel
+
+# PYTHONPATH would carry the import path too, but would reach every program that the child starts.
+_PROGRAM = f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); from {__name__} import enter; enter()"
 
 
 def start(main: str, **options: Any) -> tuple[Channel, subprocess.Popen[bytes]]:
@@ -15,15 +18,12 @@ def start(main: str, **options: Any) -> tuple[Channel, subprocess.Popen[bytes]]:
     The options go to `subprocess.Popen`. The child takes our import path. It never imports the caller's
     script, which therefore needs no `__main__` guard.
     """
-    return Channel.to_new_process(
-        # -P: a Python file in the current folder must not stand in for a library.
-        [sys.executable, "-P", "-c", f"import {__name__} as starting; starting.enter()", main],
-        stdin=subprocess.DEVNULL,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(str(folder) for folder in sys.path if folder)},
-        **options,
-    )
+    folders = json.dumps([str(folder) for folder in sys.path if folder])
+    # -P: a Python file in the current folder must not stand in for a library.
+    command = [sys.executable, "-P", "-c", _PROGRAM, folders, main]
+    return Channel.to_new_process(command, stdin=subprocess.DEVNULL, **options)
 
 
 def enter() -> None:
     """The first thing that a child runs."""
-    pkgutil.resolve_name(sys.argv[1])(Channel.inherited(sys.argv[2:]))
+    pkgutil.resolve_name(sys.argv[2])(Channel.inherited(sys.argv[3:]))

@@ -10,7 +10,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from viewer.core.children.executor import ChildError, ChildExecutor
 from viewer.core.errors import ViewerError
 from viewer.core.inference import providers
 from viewer.core.inference.sessions import Inputs, Outputs, cause_of
+
+_T = TypeVar("_T")
 
 START_SECONDS = 120.0  # for loading a network, and for its first run, which compiles its shaders
 RUN_SECONDS = 10.0  # for any later run, on top of ten times what the processor would take
@@ -93,9 +95,7 @@ class CardNetwork:
         return self._seconds_saved < -_SECONDS_BEHIND
 
     def run(self, inputs: Inputs, processor_seconds: float) -> Outputs:
-        answer: tuple[Outputs, float]
-        answer = self._call(RUN_SECONDS + 10 * processor_seconds, providers.run, inputs)
-        outputs, seconds = answer
+        outputs, seconds = self._call(RUN_SECONDS + 10 * processor_seconds, providers.run, inputs)
         self._seconds_saved += processor_seconds - seconds
         return outputs
 
@@ -114,7 +114,7 @@ class CardNetwork:
                 return
         raise CardError(f"it takes {share:.2g} times as long as the processor")
 
-    def _call(self, seconds: float, function: Callable[..., Any], *arguments: Any) -> Any:
+    def _call(self, seconds: float, function: Callable[..., _T], *arguments: Any) -> _T:
         try:
             return self._child.call(function, self._key, *arguments, seconds=seconds)
         except ChildError as error:

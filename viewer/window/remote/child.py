@@ -1,14 +1,11 @@
 """The window's side of `viewer.show(block=False)`: the whole of its process."""
 
 import contextlib
-import io
-import shutil
-import sys
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
+from viewer.core.children.channel import Channel
 from viewer.core.errors import ViewerError
 from viewer.core.workers import Lane, Priority, exit_without_waiting
 from viewer.images import load as loader
@@ -17,29 +14,27 @@ from viewer.window import launch
 from viewer.window.app import App
 from viewer.window.browsing.entries import Entry, Loaded
 from viewer.window.browsing.sources import PictureSource
-from viewer.window.remote import protocol
+from viewer.window.remote.protocol import Reply
 
 
 class Caller:
     """The program that opened the window."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
-        # Unbuffered: Python cannot exit while a thread waits in a buffered read.
-        self._lines = io.FileIO(0, closefd=False)
-        self._replies = io.FileIO(1, "w", closefd=False)
+    def __init__(self, channel: Channel) -> None:
+        self._channel = channel
 
     def receive(self) -> Any:
-        """Wait for the next parcel. Returns None if the window is to close, or the caller has gone."""
-        if self._lines.readline() != protocol.PARCEL:
+        """Wait for the caller's next message. Returns None if the window is to close."""
+        try:
+            message = self._channel.receive()
+        except EOFError:
             return None
-        parcel = protocol.read_parcel(self._folder)
-        self.tell(protocol.TAKEN)
-        return parcel
+        self.tell(Reply.TAKEN)
+        return message
 
-    def tell(self, kind: str, text: str = "") -> None:
-        with contextlib.suppress(OSError):  # `receive` will find that it has gone.
-            protocol.reply(self._replies, kind, text)
+    def tell(self, reply: Reply, text: str = "") -> None:
+        with contextlib.suppress(EOFError):  # `receive` will find that it has gone.
+            self._channel.send((reply, text))
 
 
 class Feed:
@@ -105,16 +100,11 @@ class Feed:
         self._prepare_next()
 
 
-def main() -> None:
-    folder = Path(sys.argv[2])
-    caller = Caller(folder)
+def main(channel: Channel) -> None:
+    caller = Caller(channel)
     try:
         if request := caller.receive():
-            launch.run(
-                request.options(), partial(caller.tell, protocol.WARNING), attach=partial(Feed, caller)
-            )
+            launch.run(request.options(), partial(caller.tell, Reply.WARNING), attach=partial(Feed, caller))
     except ViewerError as error:
-        caller.tell(protocol.FAILED, str(error))
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)  # The caller may have been killed.
+        caller.tell(Reply.FAILED, str(error))
     exit_without_waiting(0)

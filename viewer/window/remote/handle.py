@@ -2,23 +2,18 @@
 
 import atexit
 import contextlib
-import json
 import os
-import shutil
 import subprocess
 import sys
-import tempfile
 import threading
 import warnings
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
+from viewer.core.children.starting import start
 from viewer.core.errors import NoOpenGLError, ViewerError, ViewerWarning
-from viewer.window.remote import protocol
+from viewer.window.remote.protocol import Reply
 
-# The child takes our import path, and never imports the caller's script, which so needs no __main__ guard.
-_CHILD = f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); import {__package__}.child as c; c.main()"
 _PATIENCE = 10  # seconds for the window to finish with its files and close, before it is killed
 _INTERRUPT_CHECK = 0.1  # seconds; on Windows, Ctrl+C does not end a wait
 
@@ -42,11 +37,9 @@ class Window:
         self._ended = threading.Event()
         self._owner = os.getpid()
         try:
-            self._folder = Path(tempfile.mkdtemp(prefix="ddtview-"))
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-c", _CHILD, json.dumps(list(map(str, sys.path))), self._folder],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
+            self._channel, self._process = start(
+                f"{__package__}.child:main",
+                stdout=subprocess.DEVNULL,
                 # Ctrl+C in a REPL, or a notebook's interrupt, is meant for the caller alone.
                 start_new_session=True,
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
@@ -72,9 +65,9 @@ class Window:
         self._raise_any_failure()
         if self._closing:
             return
-        parcel = self._snapshot(source)
+        picture = self._snapshot(source)
         with self._changed:
-            self._newest = parcel
+            self._newest = picture
             self._changed.notify()
 
     def wait(self) -> None:
@@ -112,49 +105,41 @@ class Window:
 
     def _send(self, request: object) -> None:
         """On a thread: send the request, and then the newest picture whenever the window is ready for one."""
-        assert self._process.stdin
-        parcel = request
-        with contextlib.suppress(OSError), self._process.stdin as pipe:  # The window may go at any moment.
+        message = request
+        with contextlib.suppress(EOFError):  # The window may go at any moment.
             while not self._closing:
-                try:
-                    protocol.write_parcel(self._folder, parcel)
-                except OSError as error:
-                    if self._process.poll() is None:
-                        self._fail(
-                            f"cannot pass the picture to the window through {self._folder}: {error.strerror}"
-                        )
-                    break
-                pipe.write(protocol.PARCEL)
-                pipe.flush()
+                self._channel.send(message)
                 with self._changed:
                     self._changed.wait_for(
                         lambda: self._closing or (self._taken and self._newest is not None)
                     )
-                    parcel, self._newest, self._taken = self._newest, None, False
-            pipe.write(protocol.CLOSE)  # A forked worker may hold the pipe open.
+                    message, self._newest, self._taken = self._newest, None, False
+        self._channel.stop_sending()
 
     def _listen(self) -> None:
         """On a thread: take the window's replies until its process ends, and then tidy up."""
-        assert self._process.stdout
         try:
-            with self._process.stdout as pipe:
-                for kind, text in map(protocol.parse_reply, pipe):
-                    if kind == protocol.TAKEN:
-                        with self._changed:
-                            self._taken = True
-                            self._changed.notify()
-                    elif kind == protocol.WARNING:
-                        _warn(text)
-                    elif kind == protocol.FAILED:
-                        self._fail(text)
+            with contextlib.suppress(EOFError):
+                while True:
+                    self._obey(*self._channel.receive())
             if self._process.wait() and not (self._closing or self._failure):
                 self._fail(f"the window's process ended with status {self._process.returncode}")
         finally:
             self._stop_sending()
             self._sender.join()
-            shutil.rmtree(self._folder, ignore_errors=True)
+            self._channel.close()
             atexit.unregister(self.close)
             self._ended.set()
+
+    def _obey(self, reply: Reply, text: str) -> None:
+        if reply is Reply.TAKEN:
+            with self._changed:
+                self._taken = True
+                self._changed.notify()
+        elif reply is Reply.WARNING:
+            _warn(text)
+        else:
+            self._fail(text)
 
     def _fail(self, message: str) -> None:
         self._failure = message
