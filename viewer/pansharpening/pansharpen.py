@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from viewer.core.arrays import Floats
+from viewer.core.blas import one_blas_thread
 from viewer.core.errors import check_choice
 from viewer.core.samples import as_type
 from viewer.methods import table
@@ -26,6 +27,7 @@ SHARPENERS: dict[str, Callable[[list[Block], Interpolator], Sharpener]] = {
 }
 
 
+@one_blas_thread()
 def pansharpen(
     pan: ArrayLike,
     bands: ArrayLike,

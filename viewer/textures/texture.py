@@ -7,6 +7,7 @@ import numpy as np
 
 from viewer.core.arguments import UnsuitableError, check_between, check_whole
 from viewer.core.arrays import Mask, Stored
+from viewer.core.blas import one_blas_thread
 from viewer.core.errors import UsageError, ViewerWarning, check_choice
 from viewer.core.pixels import Size, as_stored, luminance, to_working
 from viewer.core.view import View
@@ -26,6 +27,7 @@ _USUAL_HOLE_PATCHES = (12, 32)
 _MOST_PIXELS = 1_000_000_000
 
 
+@one_blas_thread()
 def texture(
     sample: Stored | Sequence[Stored],
     size: Size | None = None,

@@ -12,6 +12,7 @@ from tqdm import tqdm
 from viewer.cli.inputs import read_input
 from viewer.cli.outputs import add_metadata_options, check_outputs, label_for
 from viewer.core.arrays import Stored
+from viewer.core.blas import one_blas_thread
 from viewer.core.errors import UsageError, ViewerError, check_choice, import_extra
 from viewer.core.files import expand_wildcards
 from viewer.core.pixels import has_alpha, white_level
@@ -58,6 +59,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_metadata_options(parser)
 
 
+@one_blas_thread()
 def run(args: argparse.Namespace) -> int:
     check_choice("pan-sharpening method", args.method, SHARPENERS)
     check_choice("interpolator", args.interpolator, table.METHODS)

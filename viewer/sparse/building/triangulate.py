@@ -16,6 +16,7 @@ from tqdm import tqdm
 
 from viewer.core.arguments import check_between, check_whole
 from viewer.core.arrays import Integers, Stored
+from viewer.core.blas import one_blas_thread
 from viewer.core.errors import UsageError, ViewerWarning, check_choice
 from viewer.core.pixels import as_stored, has_alpha, to_stored, to_working
 from viewer.sparse.building.fitting import LeastSquares
@@ -39,6 +40,7 @@ _CLOSE_ENOUGH = 0.1  # decibels above a wanted PSNR
 _GUESSES = 4
 
 
+@one_blas_thread()
 def triangulate(
     pixels: ArrayLike,
     vertices: int | None = None,
