@@ -3,6 +3,7 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
+import msgspec
 import numpy as np
 import pytest
 from PIL import Image
@@ -14,13 +15,18 @@ from viewer.core.view import to_output
 from viewer.measure.bench import peers, routes
 from viewer.measure.bench import run as bench
 from viewer.measure.bench.report import report
-from viewer.measure.bench.results import score
+from viewer.measure.bench.results import Results, read
+from viewer.measure.bench.summary import scores
 from viewer.measure.bench.testbed import in_step
 from viewer.rendering.gpu.painter import Painter
 
 VERSION_1 = Path(__file__).with_name("results-v1.json")
 VERSION_2 = Path(__file__).with_name("results-v2.json")
 QUICK = ("bench", "--frames", "3", "--sizes", "96x64", "--picture-sizes", "100x80")
+
+
+def checked(stored):
+    return msgspec.convert(stored, Results)
 
 
 def changed(path, change, original=VERSION_1):
@@ -49,6 +55,10 @@ def test_a_run_scores_every_scene_and_writes_results_that_compare(run, tmp_path)
     assert whole["triangles"] == 2 * (99 + 6) * (79 + 6) and whole["gpu_bytes"] > 100 * 80 * 4
     speeds = {each["network"]: each["megapixels_a_second"] for each in results["networks"]}
     assert speeds["refined"] > 0 and speeds["restoring"] > 0 and "megapixels a second" in done.stdout
+    (screen,) = results["best"]
+    assert screen["size"] == "96x64" and screen["seconds"] > 0
+    assert f"with its networks on {screen['device_name']}" in done.stdout
+    assert "bits ms" not in done.stdout and whole["bits_ms"] > 0
     assert "p99" not in done.stdout and "needs 200 frames" in done.stdout
     assert Image.open(tmp_path / "r.png").width > 500
     assert run("bench", "--compare", "r.json", "r.json").returncode == 0
@@ -59,10 +69,32 @@ def test_the_networks_can_be_timed_alone_and_without_onnxruntime(run, tmp_path, 
         raise NoRuntimeError("no onnxruntime")
 
     monkeypatch.setattr("viewer.methods.refined.network.predict", missing)
-    done = run(*QUICK, "--scenes", "networks", "--json", "r.json")
+    done = run(*QUICK, "--scenes", "networks,best", "--json", "r.json")
+    assert "best: cannot run" in done.stdout
     assert "refined, on the processor: cannot run" in done.stdout
     done = run("bench", "--compare", "r.json", "r.json", "--plot", "r.svg")
     assert done.returncode == 0 and "B megapixels/s" in done.stdout
+
+
+def test_any_size_has_a_score_and_a_run_has_a_label(run, tmp_path):
+    words = "--frames 1 --sizes 64x48 --methods ddt --no-peers"
+    words += " --scenes zoom,rotation,perspective,lens,whole,photo"
+    done = run("bench", *words.split(), "--label", "on battery", "--json", "r.json")
+    results = json.loads((tmp_path / "r.json").read_text())
+    rates = [1000 / case["card_ms"] for case in results["cases"] if case["method"] == "ddt"]
+    assert len(rates) == 10 and results["score"] == pytest.approx(np.prod(rates) ** 0.1)
+    assert (results["score_size"], results["label"]) == ("64x48", "on battery")
+    assert "label: on battery" in done.stdout and "frames a second at 64x48" in done.stdout
+    assert_one_line(run("bench", "--compare", VERSION_2, "r.json"), "sizes differ (1280x720 and 64x48)")
+
+
+@pytest.mark.parametrize("path", [VERSION_1, VERSION_2])
+def test_stored_results_open_whole(path):
+    stored = json.loads(path.read_text())
+    opened = msgspec.to_builtins(read(path).results)
+    for stored_case, case in zip(stored.pop("cases"), opened["cases"], strict=True):
+        assert stored_case == {key: case[key] for key in stored_case}
+    assert all(opened[key] == stored[key] for key in stored.keys() - {"format", "version", "score"})
 
 
 def test_a_sweep_has_a_case_for_each_combination(run, tmp_path):
@@ -117,7 +149,10 @@ def test_version_1_results_compare_with_a_card_twice_as_fast(run, tmp_path):
     [
         (lambda results: results.update(fingerprint="other"), "not comparable: the pictures"),
         (lambda results: results.update(window=True), "not comparable"),
-        (lambda results: [case.update(size="1x1") for case in results["cases"]], "not comparable"),
+        (
+            lambda results: [case.update(size="1x1") for case in results["cases"]],
+            "sizes differ (96x64 and 1x1)",
+        ),
         (lambda results: results.update(version=3), "newer"),
         (lambda results: results.pop("machine"), "damaged"),
         (lambda results: results.update(frames="many"), "damaged"),
@@ -125,7 +160,9 @@ def test_version_1_results_compare_with_a_card_twice_as_fast(run, tmp_path):
         (lambda results: results["cases"][0].update(p99_ms=0), "damaged"),
         (lambda results: results["cases"][0].update(frames_a_second=-1), "damaged"),
         (lambda results: results["cases"][0].update(median_ms="fast"), "damaged"),
-        (lambda results: results["cases"][0].update(median_ms=0), "damaged"),
+        (lambda results: results["cases"][0].update(median_ms=0), "$.cases[0].median_ms"),
+        (lambda results: results["cases"][0].update(p95_ms=float("nan")), "damaged"),
+        (lambda results: results.update(cases=[]), "nothing was timed"),
     ],
 )
 def test_results_that_do_not_compare_say_why(run, tmp_path, change, words):
@@ -143,20 +180,20 @@ def test_a_name_that_the_terminal_cannot_show_is_escaped(tmp_path):
 def test_the_score_is_the_geometric_mean_of_the_card_s_rates_on_the_sample(tmp_path):
     stored = json.loads(VERSION_2.read_text())
     assert stored["fingerprint"] == bench.fingerprint(bench.as_rgb(viewer.load(SAMPLE)))
-    assert score(stored) == pytest.approx(stored["score"])
+    assert scores(checked(stored)) == {"1280x720": pytest.approx(stored["score"])}
     for case in stored["cases"]:
         # One of the ten cases is 1024 times slower than the rest, which halves the score.
         case["card_ms"] = {"photo": 1024, "pan": 77}.get(case["scene"], 1) if case["method"] == "ddt" else 0.8
-    assert score(stored) == pytest.approx(500)
-    assert score(stored | {"fingerprint": "other"}) is None
-    assert score(stored | {"cases": stored["cases"][1:]}) is None
+    assert scores(checked(stored)) == {"1280x720": pytest.approx(500)}
+    assert not scores(checked(stored | {"fingerprint": "other"}))
+    assert not scores(checked(stored | {"cases": stored["cases"][1:]}))
 
 
 def test_the_report_opens_with_the_card_the_score_and_what_ddt_costs():
     stored = json.loads(VERSION_2.read_text()) | {"vsync_forced": True}
     for case in stored["cases"]:
         case["card_ms"] = 0.02 if case["method"] == "ddt" else 0.016
-    card, points, cost, vsync = report(stored).splitlines()[:4]
+    card, points, cost, vsync = report(checked(stored)).splitlines()[:4]
     assert stored["machine"]["card"] in card
     assert points.startswith("score: 50,000 ")
     assert cost.count("1.25 times bilinear's") == 2

@@ -6,15 +6,21 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import matplotlib
+import msgspec
 import pytest
 from support import assert_one_line
 
-from viewer.measure.bench.plot import card_names, scene_panels
+from viewer.measure.bench.plot import run_names, scene_panels
 from viewer.measure.bench.report import report
-from viewer.measure.bench.results import Run, score
+from viewer.measure.bench.results import Results, Run
+from viewer.measure.bench.summary import scores
 
 VERSION_1 = Path(__file__).with_name("results-v1.json")
 VERSION_2 = Path(__file__).with_name("results-v2.json")
+
+
+def checked(stored):
+    return msgspec.convert(stored, Results)
 
 
 def results_of(card="Card", ms=1.0, frames=30):
@@ -64,13 +70,33 @@ def test_the_chart_names_each_card_best_first_with_its_score_and_lows(run, tmp_p
     assert {"Zooming", "1,000 (500)", "62.5"} <= set(texts) and texts.count("_slow") == 2
 
 
+def test_the_chart_scores_one_size_and_shows_labels_drivers_and_processors(run, tmp_path, monkeypatch):
+    monkeypatch.setitem(matplotlib.rcParamsDefault, "svg.fonttype", "none")
+    large, both = results_of("Big", 4), results_of("Small", 1)
+    for case in large["cases"]:
+        case["size"] = "3840x2160"
+    both["cases"] += [case | {"card_ms": 8} for case in large["cases"]]
+    large |= {"label": "$cool$", "best": [{"size": "3840x2160", "seconds": 0.25, "device_name": "Big"}]}
+    large["machine"] |= {"driver": "NVIDIA Corporation, OpenGL 4.6.0 NVIDIA 550.54", "cpu": "Ryzen"}
+    (tmp_path / "a.json").write_text(json.dumps(both))
+    (tmp_path / "b.json").write_text(json.dumps(large))
+    done = run("bench", "--compare", "a.json", "b.json", "--plot", "c.svg", "--csv", "t.csv")
+    assert "B: $cool$ (b.json)" in done.stdout
+    texts = [each.text for each in ElementTree.parse(tmp_path / "c.svg").findall(".//{*}text")]
+    assert texts[:4] == ["$cool$", "Small", "250", "125"]
+    assert {"Big; driver: NVIDIA 550.54; processor: Ryzen", "0.250 on Big"} <= set(texts)
+    assert "Score: frames a second at 3840x2160, by the card alone" in texts
+    best = rows_of(tmp_path / "t.csv")[-1]
+    assert (best["label"], best["scene"], best["seconds"]) == ("$cool$", "best", "0.25")
+
+
 def test_a_scene_s_bars_come_from_the_same_renderers():
     both, one = results_of(), results_of()
     for case in both["cases"]:
         case["card_ms"] = {"mesh": 4, "pixel": 1}.get(case["renderer"])
     one["cases"] = [case for case in one["cases"] if case["renderer"] == "pixel"]
-    assert scene_panels([both])[0].rows["Zooming"][0].value == pytest.approx(500)
-    rows = scene_panels([both, one])[0].rows
+    assert scene_panels([checked(both)])[0].rows["Zooming"][0].value == pytest.approx(500)
+    rows = scene_panels([checked(both), checked(one)])[0].rows
     assert [bar.value for bar in rows["Zooming"]] == pytest.approx([1000, 1000])
     assert rows["Full triangle mesh"][1] is None
 
@@ -84,7 +110,7 @@ def test_cards_are_named_as_in_a_shop_and_told_apart():
         "x/hot.json": "Apple M2",
         "y/hot.json": "Apple M2",
     }
-    assert card_names([Run(name, results_of(card)) for name, card in cards.items()]) == [
+    assert run_names([Run(name, checked(results_of(card))) for name, card in cards.items()]) == [
         *("NVIDIA GeForce RTX 4070", "AMD Radeon RX 6800", "Intel UHD Graphics 620"),
         *("Apple M2: cool", "Apple M2: x/hot.json", "Apple M2: y/hot.json"),
     ]
@@ -98,7 +124,7 @@ def test_a_percentile_shows_only_with_frames_enough(run, tmp_path, frames, p95, 
     row = rows_of(tmp_path / "t.csv")[0]
     assert bool(row["p95_ms"]) == bool(row["cpu_p95_ms"]) == p95
     assert bool(row["p99_ms"]) == bool(row["card_p99_ms"]) == p99
-    results = results_of(frames=frames)
+    results = checked(results_of(frames=frames))
     assert ("p99" in report(results)) == ("needs 200" not in report(results)) == p99
     assert scene_panels([results])[1].rows["Zooming"][0].low == (pytest.approx(250) if p99 else None)
 
@@ -134,4 +160,4 @@ def test_the_csv_holds_every_case_of_every_version(run, tmp_path):
 def test_the_relief_is_outside_the_score():
     results = results_of()
     results["cases"].append(results["cases"][0] | {"scene": "relief", "card_ms": 99})
-    assert score(results) == pytest.approx(1000)
+    assert scores(checked(results)) == {"1280x720": pytest.approx(1000)}

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import msgspec
 from tqdm import tqdm
 
 from viewer.api import load
@@ -15,14 +16,17 @@ from viewer.core.errors import UsageError, ViewerError, check_choice
 from viewer.core.files import SAMPLE
 from viewer.core.pixels import Size
 from viewer.core.renderer import RENDERERS
+from viewer.core.text import printable
 from viewer.images.load import MAX_PIXELS
 from viewer.measure.bench import machine, peers, results, routes
 from viewer.measure.bench import run as bench
-from viewer.measure.bench.comparison import comparison, read
+from viewer.measure.bench.best import best_screen
+from viewer.measure.bench.comparison import comparison
 from viewer.measure.bench.networks import network_speeds
 from viewer.measure.bench.plot import write_plot
 from viewer.measure.bench.report import report
 from viewer.measure.bench.spreadsheet import write_csv
+from viewer.measure.bench.summary import STANDARD_SIZE, scores
 from viewer.measure.bench.testbed import in_window, off_screen
 from viewer.measure.plots import check_plot_path
 from viewer.measure.results import write_results
@@ -31,8 +35,11 @@ from viewer.rendering.drawing import check_size
 from viewer.rendering.gpu.offscreen import card_names
 
 _LARGEST_SIDE = 8192  # A frame is timed in one piece.
-_NETWORKS = "networks"  # is asked for like a scene
-_SCENES = (*routes.ROUTES, _NETWORKS)
+_SCENES = (
+    *routes.ROUTES,
+    "networks",
+    "best",
+)  # The last two are not routes, but are asked for as if they were.
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -63,7 +70,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--sizes",
         type=_sizes,
-        default="1280x720",
+        default=STANDARD_SIZE,
         metavar="WxH,...",
         help="of the output (default: %(default)s)",
     )
@@ -80,6 +87,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--card", type=int, metavar="N", help="which card, off screen on Linux")
     add("--list-cards", action="store_true", help="number the cards, and exit")
     add = parser.add_argument_group("results").add_argument
+    add("--label", default="", metavar="TEXT", help="a name for this run, in the chart and in comparisons")
     add("--json", type=Path, metavar="FILE", help="write them")
     add("--plot", type=Path, metavar="FILE", help="chart the score, and frames a second by scene")
     add("--csv", type=Path, metavar="FILE", help="write the full table for a spreadsheet")
@@ -92,27 +100,38 @@ def run(args: argparse.Namespace) -> int:
         return 0
     if args.card is not None and (args.card < 0 or args.window):
         raise UsageError("--card takes a number from --list-cards, and does not go with --window")
-    if args.compare and (args.json or args.picture):
-        raise UsageError("--compare reads saved results; it takes no picture, and writes no --json")
+    if args.compare and (args.json or args.picture or args.label):
+        raise UsageError(
+            "--compare reads saved results; it takes no picture or --label, and writes no --json"
+        )
     if args.plot:
         check_plot_path(args.plot)
     check_outputs((args.json, args.plot, args.csv), args.compare or [args.picture or SAMPLE])
 
     if args.compare:
-        runs = [read(path) for path in args.compare]
-    else:
-        runs = [results.Run(str(args.json or ""), _measure(args))]
-    first = runs[0].results
-    print(comparison(runs) if len(runs) > 1 else report(first), flush=True)
+        runs = [results.read(path) for path in args.compare]
+        print(comparison(runs) if len(runs) > 1 else report(runs[0].results), flush=True)
+        _publish(args, runs)
+        return 0
+    measured = _measure(args)
+    checked = msgspec.convert(measured, results.Results)
+    print(report(checked), flush=True)
     if args.json:
-        write_results(args.json, results.FORMAT, results.VERSION, first)
+        size, score = next(iter(scores(checked).items()), (None, None))
+        write_results(
+            args.json, results.FORMAT, results.VERSION, {"score": score, "score_size": size, **measured}
+        )
+    _publish(args, [results.Run(str(args.json or ""), checked)])
+    if wrong := sum(case.correct is False for case in checked.cases):
+        raise ViewerError(f"cases that drew a wrong picture, and so earned no score: {wrong}")
+    return 0
+
+
+def _publish(args: argparse.Namespace, runs: list[results.Run]) -> None:
     if args.csv:
         write_csv(args.csv, runs)
     if args.plot:
         write_plot(args.plot, runs)
-    if not args.compare and (wrong := sum(case.get("correct") is False for case in first["cases"])):
-        raise ViewerError(f"cases that drew a wrong picture, and so earned no score: {wrong}")
-    return 0
 
 
 def _measure(args: argparse.Namespace) -> dict[str, Any]:
@@ -123,12 +142,13 @@ def _measure(args: argparse.Namespace) -> dict[str, Any]:
     pixels = bench.as_rgb(load(args.picture or SAMPLE))
     picture_sizes = args.picture_sizes or [(pixels.shape[1], pixels.shape[0])]
     with_peers = peers.available() and not args.no_peers
-    scenes = [scene for scene in args.scenes if scene != _NETWORKS]
+    scenes = [scene for scene in args.scenes if scene in routes.ROUTES]
     sweep = bench.Sweep(
         scenes, args.methods, args.renderers, picture_sizes, args.sizes, args.frames, with_peers
     )
     cases: list[dict[str, Any]] = []
     networks: list[dict[str, Any]] = []
+    best = []
     vsync_forced = False
     with tqdm(total=sweep.total_frames(), unit="frame", leave=False, disable=None) as progress:
         for size in sweep.sizes:
@@ -136,9 +156,12 @@ def _measure(args: argparse.Namespace) -> dict[str, Any]:
                 described = machine.describe(testbed)
                 vsync_forced |= testbed.vsync_forced
                 cases += bench.run(sweep, pixels, testbed, progress.update)
-                if _NETWORKS in args.scenes and size == sweep.sizes[-1]:
+                if "networks" in args.scenes and size == sweep.sizes[-1]:
                     networks = network_speeds(bench.at_size(pixels, picture_sizes[0]), testbed)
-    measured = {
+                if "best" in args.scenes:
+                    best.append(best_screen(pixels, testbed))
+    return {
+        "label": printable(args.label),
         "machine": described,
         "picture": Path(args.picture or SAMPLE).name,
         "fingerprint": bench.fingerprint(pixels),
@@ -149,8 +172,8 @@ def _measure(args: argparse.Namespace) -> dict[str, Any]:
         "peak_memory_bytes": machine.peak_memory(),
         "cases": cases,
         "networks": networks,
+        "best": best,
     }
-    return {"score": results.score(measured), **measured}
 
 
 def _names(check: Callable[[str], None]) -> Callable[[str], list[str]]:

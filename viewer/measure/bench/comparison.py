@@ -6,22 +6,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from viewer.core.errors import ViewerError
-from viewer.core.files import PathLike
 from viewer.core.text import markdown, printable
-from viewer.measure.bench.report import card_line, figure, machine_lines, report
-from viewer.measure.bench.results import (
-    FORMAT,
-    VERSION,
-    Case,
-    Results,
-    Run,
-    is_sound,
-    networks,
-    score,
-    timed,
-    varying,
-)
-from viewer.measure.results import read_results
+from viewer.measure.bench.report import best_lines, card_line, figure, machine_lines, score_lines
+from viewer.measure.bench.results import CaseKey, Results, Run
+from viewer.measure.bench.summary import varying
 
 _MUST_MATCH = {
     "fingerprint": "the pictures",
@@ -40,17 +28,6 @@ _CARD = _Time("card", "card_ms", "card_spread_ms")
 _FRAME = _Time("frame", "median_ms", "spread_ms")
 
 
-def read(path: PathLike) -> Run:
-    """Results of any version so far. Raises ViewerError unless they can be reported and compared."""
-    results = read_results(path, FORMAT, VERSION)
-    try:
-        if is_sound(results) and results.keys() >= _MUST_MATCH.keys() and report(results):
-            return Run(str(path), results)
-    except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError, IndexError):
-        pass
-    raise ViewerError(f"{path}: the benchmark's results are damaged or incomplete")
-
-
 def comparison(runs: Sequence[Run]) -> str:
     """Two or more runs as text. Raises ViewerError if one did not do the same work as the first."""
     for run in runs[1:]:
@@ -59,24 +36,34 @@ def comparison(runs: Sequence[Run]) -> str:
     introductions = [
         line for letter, run in zip(lettered, runs, strict=True) for line in _introduction(letter, run)
     ]
-    times = [_table(time, lettered) for time in (_CARD, _FRAME)]
+    tables = [table for time in (_CARD, _FRAME) if (table := _table(time, lettered))]
+    if tables:
+        tables.append("In brackets: the speed over A's, with ~ if it is within both runs' spread.")
     summary = [
         *_caveats(list(lettered.values())),
         *(line for time in (_CARD, _FRAME) for line in _mean_speeds(time, lettered)),
     ]
-    legend = "In brackets: the speed over A's, with ~ if it is within both runs' spread." * any(times)
-    parts = ["\n".join(introductions), *times, legend, _networks_table(lettered), "\n".join(summary)]
+    parts = ["\n".join(introductions), *tables, _networks_table(lettered), "\n".join(summary)]
     return "\n\n".join(filter(None, parts))
 
 
 def _check_comparable(first: Run, other: Run) -> None:
     a, b = first.results, other.results
-    reasons = [f"{what} differ" for key, what in _MUST_MATCH.items() if a[key] != b[key]]
-    only_networks = networks(a) and networks(b) and not (a["cases"] and b["cases"])
-    if not (timed(a).keys() & timed(b).keys() or only_networks):
-        reasons.append("they share no scored case of one scene, method, renderer and sizes")
+    reasons = [f"{what} differ" for key, what in _MUST_MATCH.items() if getattr(a, key) != getattr(b, key)]
+    if _sizes(a) and _sizes(b) and not _sizes(a) & _sizes(b):
+        sizes = (", ".join(sorted(_sizes(each))) for each in (a, b))
+        reasons.append("the sizes differ ({} and {})".format(*sizes))
+    elif a.cases and b.cases:
+        if not a.timed().keys() & b.timed().keys():
+            reasons.append("they share no timed case of one scene, method, renderer and sizes")
+    elif not ((a.networks and b.networks) or (a.best and b.best)):
+        reasons.append("they timed different things")
     if reasons:
         raise ViewerError(f"{first.name} and {other.name} are not comparable: {'; '.join(reasons)}")
+
+
+def _sizes(results: Results) -> set[str]:
+    return {case.size for case in results.cases} | {screen.size for screen in results.best}
 
 
 def _letters(number: int) -> str:
@@ -85,46 +72,42 @@ def _letters(number: int) -> str:
 
 
 def _introduction(letter: str, run: Run) -> list[str]:
-    lines = [card_line(run.results["machine"])]
-    if points := score(run.results):
-        lines.append(f"score: {figure(points)}")
-    if run.results.get("vsync_forced"):
+    results = run.results
+    lines = [card_line(results.machine), *score_lines(results), *best_lines(results)]
+    if results.vsync_forced:
         lines.append("The driver forced vsync, so its frame times are the screen's.")
-    lines += machine_lines(run.results["machine"])
-    return [f"{letter}: {printable(run.name)}", *(f"   {line}" for line in lines)]
+    lines += machine_lines(results.machine)
+    name = f"{results.label} ({run.name})" if results.label else run.name
+    return [f"{letter}: {printable(name)}", *(f"   {line}" for line in lines)]
 
 
 def _table(time: _Time, lettered: dict[str, Results]) -> str:
     """The cases for which at least two runs have this time; "" if there are none."""
-    columns = [timed(results, time.median) for results in lettered.values()]
-    keys = [key for key, count in Counter(key for cases in columns for key in cases).items() if count > 1]
+    medians = [results.timed(time.median) for results in lettered.values()]
+    spreads = [results.timed(time.spread) for results in lettered.values()]
+    keys = [key for key, count in Counter(key for run in medians for key in run).items() if count > 1]
     names = varying(keys)
-    first, *others = columns
+
+    def cell(key: CaseKey, run: int) -> str:
+        first, own = medians[0].get(key), medians[run].get(key)
+        if not own:
+            return "-"
+        if run == 0 or not first:
+            return figure(own)
+        spread = min(spreads[0].get(key, 0), spreads[run].get(key, 0))
+        return f"{figure(own)} ({'~' if abs(first - own) <= spread else ''}{first / own:.2f})"
+
     rows = [
-        [
-            *(getattr(key, name) for name in names),
-            _cell(time, first.get(key), None),
-            *(_cell(time, cases.get(key), first.get(key)) for cases in others),
-        ]
+        [*(getattr(key, name) for name in names), *(cell(key, run) for run in range(len(lettered)))]
         for key in keys
     ]
     headings = [*names, *(f"{letter} {time.name} ms" for letter in lettered)]
     return markdown([headings, *rows], words=len(names)) if rows else ""
 
 
-def _cell(time: _Time, case: Case | None, first: Case | None) -> str:
-    if not case:
-        return "-"
-    if not first:
-        return figure(case[time.median])
-    spread = min(first.get(time.spread) or 0, case.get(time.spread) or 0)
-    mark = "~" if abs(first[time.median] - case[time.median]) <= spread else ""
-    return f"{figure(case[time.median])} ({mark}{first[time.median] / case[time.median]:.2f})"
-
-
 def _networks_table(lettered: dict[str, Results]) -> str:
     columns = [
-        {(each["network"], each["device"]): each["megapixels_a_second"] for each in networks(results)}
+        {(each.network, each.device): each.megapixels_a_second for each in results.networks}
         for results in lettered.values()
     ]
     rows = [
@@ -136,13 +119,15 @@ def _networks_table(lettered: dict[str, Results]) -> str:
 
 
 def _mean_speeds(time: _Time, lettered: dict[str, Results]) -> list[str]:
-    (_, first), *others = ((letter, timed(results, time.median)) for letter, results in lettered.items())
+    (_, first), *others = lettered.items()
+    first_times = first.timed(time.median)
     lines = []
-    for letter, cases in others:
+    for letter, results in others:
+        checked = {case.key for case in results.cases if case.correct}  # Only the GPU renderers' cases are.
         speeds = [
-            first[key][time.median] / case[time.median]
-            for key, case in cases.items()
-            if key in first and case.get("correct")
+            first_times[key] / own
+            for key, own in results.timed(time.median).items()
+            if key in first_times and key in checked
         ]
         if speeds:
             mean = statistics.geometric_mean(speeds)
@@ -154,15 +139,15 @@ def _mean_speeds(time: _Time, lettered: dict[str, Results]) -> list[str]:
 
 def _caveats(runs: list[Results]) -> list[str]:
     lines = []
-    if left_out := list(Counter(key for results in runs for key in timed(results)).values()).count(1):
+    if left_out := list(Counter(key for results in runs for key in results.timed()).values()).count(1):
         lines.append(f"Cases that only one of them has are left out: {left_out}.")
-    lengths = sorted({results["frames"] for results in runs})
+    lengths = sorted({results.frames for results in runs})
     if len(lengths) > 1:
         lines.append(
             f"The runs have {lengths[0]} to {lengths[-1]} frames a case. "
             "All follow the same routes, but a short run sees less of them."
         )
     for key, what in (("cpu", "processors"), ("software", "kinds of driver, software and card,")):
-        if any(results["machine"][key] != runs[0]["machine"][key] for results in runs):
+        if len({getattr(results.machine, key) for results in runs}) > 1:
             lines.append(f"The {what} differ, so frame times do not compare the cards alone.")
     return lines

@@ -1,4 +1,4 @@
-"""Any number of runs as one chart: a named bar a card for the score, then frames a second by scene."""
+"""Any number of runs as one chart: a named bar for each one's score, then frames a second by scene."""
 
 import math
 import re
@@ -12,19 +12,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from viewer.core.files import PathLike
 from viewer.core.text import printable
 from viewer.measure.bench.report import figure
-from viewer.measure.bench.results import (
-    FRAMES_NEEDED,
-    CaseKey,
-    Results,
-    Run,
-    has_own_picture,
-    networks,
-    score,
-    supported,
-    timed,
-    varying,
-)
+from viewer.measure.bench.results import FRAMES_NEEDED, CaseKey, Machine, Results, Run
 from viewer.measure.bench.routes import ROUTES
+from viewer.measure.bench.summary import STANDARD_SIZE, has_own_picture, scores, varying
 from viewer.measure.plots import plotted
 
 if TYPE_CHECKING:
@@ -34,14 +24,25 @@ if TYPE_CHECKING:
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#332288", "#999933", "#882255")
 _HATCHES = ("", "///", "...", "xxx")  # for each further round of the colours
 _DRIVERS_WORDS = re.compile(r"/(PCIe|AGP|SSE2|integrated).*| \([^()]*[,\d][^()]*\)$|^Mesa |\((R|TM)\)")
+_OPENGL_VERSION = re.compile(r".*, OpenGL [\d.]+ (?:\(.*? Profile\) |Core Profile Context )?(?:- )?(?=\S)")
 _LONGEST_NAME = 90  # characters
-_WIDTH, _MARGIN, _TITLE, _HEADING, _BAR, _LINE = 10, 0.25, 0.65, 0.5, 0.19, 0.15  # inches
+
+# Lengths, in inches.
+_WIDTH = 10
+_MARGIN = 0.25
+_TITLE = 0.65
+_HEADING = 0.5
+_SCORE_ROW = 0.55
+_BAR = 0.19
+_LINE = 0.15
+
 _FILLED = 0.8  # the share of a row that its bars take
 
 
 class Bar(NamedTuple):
     value: float
     low: float | None = None  # the rate of the slowest 1% of frames
+    note: str = ""  # follows the figure
 
 
 class Panel(NamedTuple):
@@ -53,11 +54,14 @@ def write_plot(path: PathLike, runs: Sequence[Run]) -> None:
     """The best score comes first. A run has one colour, and one place in each group of bars."""
     from matplotlib.patches import Patch
 
-    runs = sorted(runs, key=lambda run: -(score(run.results) or 0))
-    names = card_names(runs)
+    size = _charted_size(runs)
+    runs = sorted(runs, key=lambda run: -scores(run.results).get(size, 0))
+    names = run_names(runs)
     results = [run.results for run in runs]
-    bands = [band for band in (scene_panels(results), _network_panels(results)) if band]
-    heights = [2 * _BAR * len(runs), *(_BAR * (len(runs) + 0.7) * len(band[0].rows) for band in bands)]
+    bands = [
+        band for band in (scene_panels(results), _best_panels(results), _network_panels(results)) if band
+    ]
+    heights = [_SCORE_ROW * len(runs), *(_BAR * (len(runs) + 0.7) * len(band[0].rows) for band in bands)]
     notes = textwrap.fill(_notes(results), 150)
     notes_height = _MARGIN + _LINE * (notes.count("\n") + 1)
     key_rows = math.ceil(len(runs) / 2) if len(runs) > 1 else 0
@@ -76,7 +80,7 @@ def write_plot(path: PathLike, runs: Sequence[Run]) -> None:
             chart.legend(swatches, names, loc=corner, ncols=2, frameon=False, fontsize=9)
 
         grid = chart.add_gridspec(len(heights), 2, height_ratios=heights)
-        _draw_scores(chart.add_subplot(grid[0, :]), names, [score(each) for each in results])
+        _draw_scores(chart.add_subplot(grid[0, :]), names, results, size)
         for row, band in enumerate(bands, 1):
             for column, panel in enumerate(band):
                 axes = chart.add_subplot(grid[row, column] if len(band) > 1 else grid[row, :])
@@ -84,23 +88,43 @@ def write_plot(path: PathLike, runs: Sequence[Run]) -> None:
                 axes.tick_params(labelleft=not column)
 
 
-def card_names(runs: Sequence[Run]) -> list[str]:
-    """Each card as a shop names it. Runs on the same card also get their file's name, or its whole path."""
+def _charted_size(runs: Sequence[Run]) -> str:
+    """The size at which most runs have a score. Scores at different sizes do not compare."""
+    counts = Counter(size for run in runs for size in scores(run.results))
+    return max([STANDARD_SIZE, *counts], key=lambda size: counts[size])
 
-    def card(results: Results) -> str:
-        name = _DRIVERS_WORDS.sub("", str(results["machine"]["card"])).strip()
-        marks = ["software"] * bool(results["machine"]["software"])
-        marks += ["vsync forced"] * bool(results.get("vsync_forced"))
-        return name[:_LONGEST_NAME] + (f" ({', '.join(marks)})" if marks else "")
 
-    cards = [card(run.results) for run in runs]
-    stems = [f"{name}: {PurePath(run.name).stem}" for name, run in zip(cards, runs, strict=True)]
-    paths = [f"{name}: {run.name[-_LONGEST_NAME:]}" for name, run in zip(cards, runs, strict=True)]
-    counts = Counter(cards + stems)
+def run_names(runs: Sequence[Run]) -> list[str]:
+    """Each run's label, or else its card. Runs of one name also get their file's name, or its whole path."""
+
+    def name_of(results: Results) -> str:
+        name = (results.label or _shop_name(results.machine))[:_LONGEST_NAME]
+        caveats = {"software": results.machine.software, "vsync forced": results.vsync_forced}
+        marks = ", ".join(mark for mark, applies in caveats.items() if applies)
+        return f"{name} ({marks})" if marks else name
+
+    names = [name_of(run.results) for run in runs]
+    stems = [f"{name}: {PurePath(run.name).stem}" for name, run in zip(names, runs, strict=True)]
+    paths = [f"{name}: {run.name[-_LONGEST_NAME:]}" for name, run in zip(names, runs, strict=True)]
+    counts = Counter(names + stems)
     return [
         printable(name if counts[name] == 1 else stem if counts[stem] == 1 else whole)
-        for name, stem, whole in zip(cards, stems, paths, strict=True)
+        for name, stem, whole in zip(names, stems, paths, strict=True)
     ]
+
+
+def _shop_name(machine: Machine) -> str:
+    """The card as a shop names it."""
+    return _DRIVERS_WORDS.sub("", machine.card).strip()
+
+
+def _hardware(results: Results) -> str:
+    """The driver and the processor, and the card too if a label has taken the place of its name."""
+    machine = results.machine
+    parts = [f"driver: {_OPENGL_VERSION.sub('', machine.driver)}", f"processor: {machine.cpu}"]
+    if results.label:
+        parts.insert(0, _shop_name(machine))
+    return printable("; ".join(part[:_LONGEST_NAME] for part in parts))
 
 
 def scene_panels(runs: Sequence[Results]) -> list[Panel]:
@@ -110,7 +134,7 @@ def scene_panels(runs: Sequence[Results]) -> list[Panel]:
     """
     alone, whole = {}, {}
     for label, keys in _scenes(runs).items():
-        found = [keys & timed(results).keys() for results in runs]
+        found = [keys & results.timed().keys() for results in runs]
         shared = keys.intersection(*filter(None, found))
         alone[label] = [_card_bar(results, shared) for results in runs]
         whole[label] = [_frame_bar(results, shared) for results in runs]
@@ -120,14 +144,16 @@ def scene_panels(runs: Sequence[Results]) -> list[Panel]:
 
 def _method(runs: Sequence[Results]) -> str:
     """The method that is charted: `ddt`, or else the first that was timed."""
-    methods = [key.method for results in runs for key in timed(results) if not has_own_picture(key)]
+    methods = [key.method for results in runs for key in results.timed() if not has_own_picture(key)]
     return "ddt" if "ddt" in methods or not methods else methods[0]
 
 
 def _scenes(runs: Sequence[Results]) -> dict[str, set[CaseKey]]:
     """The charted cases under each row's label. The `cpu` renderer counts only where no other was timed."""
     method = _method(runs)
-    keys = [key for results in runs for key in timed(results) if key.method == method or has_own_picture(key)]
+    keys = [
+        key for results in runs for key in results.timed() if key.method == method or has_own_picture(key)
+    ]
     keys = [key for key in keys if key.renderer in ("mesh", "pixel")] or [
         key for key in keys if key.renderer == "cpu"
     ]
@@ -135,53 +161,66 @@ def _scenes(runs: Sequence[Results]) -> dict[str, set[CaseKey]]:
     scenes: dict[str, set[CaseKey]] = {}
     for key in keys:
         label = ROUTES[key.scene].title if key.scene in ROUTES else key.scene
-        label += f", from {key.picture}" * ("picture" in names) + f", at {key.size}" * ("size" in names)
+        if "picture" in names:
+            label += f", from {key.picture}"
+        if "size" in names:
+            label += f", at {key.size}"
         scenes.setdefault(printable(label), set()).add(key)
     return scenes
 
 
-def _card_bar(results: Results, keys: set[CaseKey]) -> Bar | None:
-    cases = timed(results, "card_ms")
-    if not keys or not keys <= cases.keys():
+def _rate(milliseconds: dict[CaseKey, float], keys: set[CaseKey]) -> float | None:
+    """The mean frames a second of these cases; None unless all were timed."""
+    if not keys or not keys <= milliseconds.keys():
         return None
-    return Bar(statistics.geometric_mean(1000 / cases[key]["card_ms"] for key in keys))
+    return statistics.geometric_mean(1000 / milliseconds[key] for key in keys)
+
+
+def _card_bar(results: Results, keys: set[CaseKey]) -> Bar | None:
+    rate = _rate(results.timed("card_ms"), keys)
+    return Bar(rate) if rate else None
 
 
 def _frame_bar(results: Results, keys: set[CaseKey]) -> Bar | None:
-    cases = timed(results, "frames_a_second")
-    if not keys or not keys <= cases.keys():
-        return None
-    lows = [1000 / slow for key in keys if (slow := supported(results, cases[key], "p99_ms"))]
-    return Bar(
-        statistics.geometric_mean(cases[key]["frames_a_second"] for key in keys),
-        statistics.geometric_mean(lows) if len(lows) == len(keys) else None,
-    )
+    rate = _rate({key: 1000 / each for key, each in results.timed("frames_a_second").items()}, keys)
+    low = _rate(results.timed("p99_ms"), keys) if results.supports("p99_ms") else None
+    return Bar(rate, low) if rate else None
 
 
 def _network_panels(runs: Sequence[Results]) -> list[Panel]:
     jobs = {"refined": "Enlarging", "restoring": "Restoring a JPEG"}
     rows: dict[str, list[Bar | None]] = {}
     for number, results in enumerate(runs):
-        for each in networks(results):
-            if speed := each["megapixels_a_second"]:
-                label = printable(f"{jobs.get(each['network'], each['network'])} ({each['device']})")
-                rows.setdefault(label, [None] * len(runs))[number] = Bar(speed)
+        for each in results.networks:
+            if each.megapixels_a_second:
+                label = printable(f"{jobs.get(each.network, each.network)} ({each.device})")
+                rows.setdefault(label, [None] * len(runs))[number] = Bar(each.megapixels_a_second)
     return [Panel("Neural networks: megapixels a second", dict(sorted(rows.items())))] if rows else []
 
 
+def _best_panels(runs: Sequence[Results]) -> list[Panel]:
+    rows: dict[str, list[Bar | None]] = {}
+    for number, results in enumerate(runs):
+        for each in results.best:
+            if each.seconds:
+                bar = Bar(each.seconds, note=printable(f" on {each.device_name[:_LONGEST_NAME]}"))
+                rows.setdefault(printable(each.size), [None] * len(runs))[number] = bar
+    return [Panel("Seconds until best has finished a screen: lower is better", rows)] if rows else []
+
+
 def _notes(runs: Sequence[Results]) -> str:
-    sizes = {key.size for results in runs for key in timed(results)}
-    notes = ["Higher is better. The score leaves out panning, the relief and the networks."]
+    sizes = {key.size for results in runs for key in results.timed()}
+    notes = ["Higher rates are better. The score leaves out panning, the relief and the networks."]
     if sizes:
-        at = f" at {next(iter(sizes))}" * (len(sizes) == 1)
-        where = "in a window" if runs[0]["window"] else "off screen"
+        at = f" at {min(sizes)}" if len(sizes) == 1 else ""
+        where = "in a window" if runs[0].window else "off screen"
         notes.append(f"Scenes are drawn with {_method(runs)}{at}, {where}.")
         notes.append("Whole frames include the processor's share.")
-        if any(results["frames"] >= FRAMES_NEEDED["p99"] for results in runs):
+        if any(results.supports("p99_ms") for results in runs):
             notes.append("The darker part of a bar, and the figure in brackets, are the 1% low.")
-        if any(results["frames"] < FRAMES_NEEDED["p99"] for results in runs):
+        if not all(results.supports("p99_ms") for results in runs):
             notes.append(f"1% lows need a run of {FRAMES_NEEDED['p99']} frames a scene.")
-    if any(results["machine"]["software"] for results in runs):
+    if any(results.machine.software for results in runs):
         notes.append("A software driver measures the processor, not a card.")
     return printable(" ".join(notes))
 
@@ -191,16 +230,18 @@ def _style(number: int) -> dict[str, Any]:
     return {"facecolor": _COLOURS[place], "hatch": _HATCHES[lap % len(_HATCHES)], "edgecolor": "white"}
 
 
-def _draw_scores(axes: "Axes", names: list[str], scores: list[float | None]) -> None:
-    for number, points in enumerate(scores):
-        axes.barh(number, points or 0, 0.72, **_style(number))
-        if points:
-            _label(axes, figure(points), points, number, size=12, weight="bold")
+def _draw_scores(axes: "Axes", names: list[str], runs: list[Results], size: str) -> None:
+    points = [scores(results).get(size, 0) for results in runs]
+    for number, score in enumerate(points):
+        axes.barh(number, score, 0.44, **_style(number))
+        if score:
+            _label(axes, figure(score), score, number, size=12, weight="bold")
         else:
-            _label(axes, "no score: that needs the standard scenes and size", 0, number)
-    labels = [textwrap.fill(name, 40) for name in names]
-    longest = max(points or 0 for points in scores)
-    _frame(axes, "Score: frames a second at 1280x720, by the card alone", labels, 1.12 * longest)
+            _label(axes, "no score: that needs the standard scenes, at this size", 0, number)
+    for number, results in enumerate(runs):
+        _label(axes, _hardware(results), 0, number + 0.37, size=7.5, color="0.35", in_layout=False)
+    title = printable(f"Score: frames a second at {size}, by the card alone")
+    _frame(axes, title, [textwrap.fill(name, 40) for name in names], 1.12 * max(points))
 
 
 def _draw_panel(axes: "Axes", panel: Panel) -> None:
@@ -214,7 +255,8 @@ def _draw_panel(axes: "Axes", panel: Panel) -> None:
             axes.barh(place, bar.value, height, **_style(number))
             if bar.low:
                 axes.barh(place, min(bar.low, bar.value), height, color="black", alpha=0.35, linewidth=0)
-            _label(axes, figure(bar.value) + (f" ({figure(bar.low)})" if bar.low else ""), bar.value, place)
+            low = f" ({figure(bar.low)})" if bar.low else ""
+            _label(axes, f"{figure(bar.value)}{low}{bar.note}", bar.value, place)
     longest = max(bar.value for bars in panel.rows.values() for bar in bars if bar)
     _frame(axes, panel.title, list(panel.rows), 1.35 * longest)
 

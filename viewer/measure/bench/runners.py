@@ -26,6 +26,7 @@ from viewer.rendering.plan import Pass
 from viewer.rendering.scene import Scene
 
 _CHECKED_AT = 0.37  # of the way along a route
+_LEAST_CHECKED_ZOOM = 0.25  # Below it, a sound rasteriser's rounding would fail the check.
 _NO_HEIGHT = 1e-6  # of a relief that is drawn as one, but looks flat
 _LEVELS = 2  # that a pixel may be off
 _STRAYS = 0.001  # share of pixels that may be further off: where a surface jumps, rounding picks the side
@@ -183,6 +184,9 @@ class CardRunner:
         if self._route.relief:
             filling = 1.1 * math.hypot(*self._testbed.size) / min(self._scene.size)
             passes = self._ready_view(View(zoom=max(4, filling), rotate=27), _NO_HEIGHT)
+        elif self._route.unculled:
+            view = self._route.view(_CHECKED_AT, self._scene.size, self._testbed.size)
+            passes = self._ready_view(replace(view, zoom=max(view.zoom, _LEAST_CHECKED_ZOOM)), 0)
         else:
             passes = self._ready(_CHECKED_AT)
         target = self._testbed.target

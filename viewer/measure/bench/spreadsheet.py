@@ -6,21 +6,24 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from msgspec.structs import asdict
+
 from viewer.core.files import PathLike, written_whole
 from viewer.core.text import printable
-from viewer.measure.bench.results import FIGURES, CaseKey, Run, networks, score, supported
+from viewer.measure.bench.results import FIGURES, CaseKey, Run
+from viewer.measure.bench.summary import scores
 
 _OF_MACHINE = ("card", "driver", "software", "cpu")
 _COLUMNS = (
     *("run", *_OF_MACHINE, "picture_name", "window", "frames", "score"),
-    *(*CaseKey._fields, "correct", *FIGURES, "megapixels_a_second"),
+    *(*CaseKey._fields, "correct", *FIGURES, "megapixels_a_second", "seconds", "device_name", "label"),
 )
 # Spreadsheets run a cell that starts like a formula, and turn "007" or "1-2" into a number or a date.
 _NOT_TAKEN_AS_TEXT = re.compile(r"\s*[=+\-@'].*|[\d\s.,:/%+\-]*\d(e[+\-]?\d+|%)?|true|false", re.I)
 
 
 def write_csv(path: PathLike, runs: Sequence[Run]) -> None:
-    """A row for each case and network of each run. Text is quoted, and numbers are not."""
+    """A row for each case, network and screen of `best` in each run. Text is quoted, and numbers are not."""
     table = io.StringIO()
     writer = csv.writer(table, quoting=csv.QUOTE_NONNUMERIC)
     writer.writerow(_COLUMNS)
@@ -33,18 +36,25 @@ def write_csv(path: PathLike, runs: Sequence[Run]) -> None:
 
 def _rows(run: Run) -> Iterator[dict[str, Any]]:
     results = run.results
+    score_at = scores(results)
     shared = {
         "run": run.name,
-        **{name: results["machine"][name] for name in _OF_MACHINE},
-        "picture_name": results["picture"],
-        "window": results["window"],
-        "frames": results["frames"],
-        "score": score(results),
+        "label": results.label,
+        **{name: getattr(results.machine, name) for name in _OF_MACHINE},
+        "picture_name": results.picture,
+        "window": results.window,
+        "frames": results.frames,
     }
-    for case in results["cases"]:
-        yield {**case, **{name: supported(results, case, name) for name in FIGURES}, **shared}
-    for each in networks(results):
-        yield {**each, "scene": "networks", "method": each["network"], "renderer": each["device"], **shared}
+    unsupported = {name: None for name in FIGURES if not results.supports(name)}
+    for case in results.cases:
+        yield shared | asdict(case) | unsupported | {"score": score_at.get(case.size)}
+    for speed in results.networks:
+        names = {"scene": "networks", "method": speed.network, "renderer": speed.device}
+        yield shared | asdict(speed) | names | {"score": next(iter(score_at.values()), None)}
+    for screen in results.best:
+        yield (
+            shared | asdict(screen) | {"scene": "best", "method": "best", "score": score_at.get(screen.size)}
+        )
 
 
 def _cell(value: object) -> object:
