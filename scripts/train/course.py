@@ -18,10 +18,14 @@ WARM_UP = 200
 COOLING = 0.7  # the share of the steps over which the rate falls to zero
 STEPS_BETWEEN_SAVES = 500
 STEPS_BETWEEN_SCORES = 2500
+DEVICE = "cuda" if torch.cuda.is_available() else "cpu"
 
 
 def run(description: str | None, train: Callable[[argparse.Namespace], None], **counts: int) -> None:
-    """Read a training script's command line, and train on one thread. Each count becomes a flag's default."""
+    """Read a training script's command line, and train with CUDA, or else on one thread.
+
+    Each count becomes a flag's default. While `train` runs, new tensors are made on the device.
+    """
     parser = parser_of(description)
     parser.add_argument("photographs", type=Path, help="a folder of PNG pictures, at any depth")
     parser.add_argument("output", type=Path, help="the .npz file of weights, rewritten as training goes")
@@ -32,6 +36,8 @@ def run(description: str | None, train: Callable[[argparse.Namespace], None], **
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     torch.manual_seed(args.seed)
+    if DEVICE != "cpu":  # Setting a default slows every call a little.
+        torch.set_default_device(DEVICE)
     try:
         train(args)
     except ViewerError as error:
@@ -51,7 +57,8 @@ def steps_left(
     A step's random numbers depend only on the seed and its number, so a resumed run gives the same weights.
     """
     if args.checkpoint and args.checkpoint.exists():
-        for optimiser, (weights, state) in zip(optimisers, torch.load(args.checkpoint), strict=True):
+        progress = torch.load(args.checkpoint, map_location=DEVICE)
+        for optimiser, (weights, state) in zip(optimisers, progress, strict=True):
             optimiser.weights.data.copy_(weights)
             optimiser.state = state
     for step in tqdm(range(optimisers[0].state["steps"] + 1, args.steps + 1), disable=None):
@@ -59,7 +66,7 @@ def steps_left(
         yield min(step / WARM_UP, 1, cooling), np.random.default_rng([args.seed, step])
         if step % STEPS_BETWEEN_SAVES == 0 or step == args.steps:
             with written_whole(args.output) as temporary:
-                named = {name: array.detach().numpy() for name, array in arrays().items()}
+                named = {name: array.detach().cpu().numpy() for name, array in arrays().items()}
                 np.savez_compressed(temporary, allow_pickle=False, version=version, **named)
             if args.checkpoint:
                 with written_whole(args.checkpoint) as temporary, temporary.open("wb") as file:
