@@ -56,7 +56,7 @@ def test_a_run_scores_every_scene_and_writes_results_that_compare(run, tmp_path)
     speeds = {each["network"]: each["megapixels_a_second"] for each in results["networks"]}
     assert speeds["refined"] > 0 and speeds["restoring"] > 0 and "megapixels a second" in done.stdout
     (screen,) = results["best"]
-    assert screen["size"] == "96x64" and screen["seconds"] > 0
+    assert screen["size"] == "96x64" and screen["seconds"] > 0 and screen["device_name"]
     assert f"with its networks on {screen['device_name']}" in done.stdout
     assert "bits ms" not in done.stdout and whole["bits_ms"] > 0
     assert "p99" not in done.stdout and "needs 200 frames" in done.stdout

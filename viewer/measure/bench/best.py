@@ -11,6 +11,7 @@ from PIL import Image
 from viewer.core.arrays import Bytes
 from viewer.core.errors import NoRuntimeError
 from viewer.core.inference import network
+from viewer.core.inference.sessions import PROCESSOR
 from viewer.core.view import View
 from viewer.images.load import load
 from viewer.images.picture import Picture
@@ -36,7 +37,7 @@ def best_screen(pixels: Bytes, testbed: Testbed) -> dict[str, Any]:
         seconds = statistics.median(_seconds_to_draw(picture, testbed) for _ in range(_ROUNDS))
     except NoRuntimeError:
         return {"size": size, "seconds": None, "device_name": ""}
-    return {"size": size, "seconds": seconds, "device_name": network.last_device()}
+    return {"size": size, "seconds": seconds, "device_name": network.last_device() or PROCESSOR}
 
 
 def _seconds_to_draw(picture: Picture, testbed: Testbed) -> float:

@@ -258,7 +258,8 @@ def _draw_panel(axes: "Axes", panel: Panel) -> None:
             low = f" ({figure(bar.low)})" if bar.low else ""
             _label(axes, f"{figure(bar.value)}{low}{bar.note}", bar.value, place)
     longest = max(bar.value for bars in panel.rows.values() for bar in bars if bar)
-    _frame(axes, panel.title, list(panel.rows), 1.35 * longest)
+    has_notes = any(bar.note for bars in panel.rows.values() for bar in bars if bar)
+    _frame(axes, panel.title, list(panel.rows), longest * (2 if has_notes else 1.35))
 
 
 def _label(axes: "Axes", text: str, x: float, y: float, size: float = 9, **style: Any) -> None:
