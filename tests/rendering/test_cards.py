@@ -1,6 +1,5 @@
 """Simulated drivers. The real one draws the pixels, and a fake clock charges what the simulated one would."""
 
-import itertools
 import math
 import sys
 from dataclasses import replace
@@ -15,13 +14,12 @@ import viewer
 from viewer import View
 from viewer.core.errors import UsageError
 from viewer.core.geometry import Box
-from viewer.core.workers import CORES, Tasks
+from viewer.core.workers import Tasks
 from viewer.methods.refined import network
 from viewer.rendering import drawing
 from viewer.rendering.gpu import offscreen, stopwatch
 from viewer.rendering.gpu.context import is_software
 from viewer.rendering.gpu.painter import Painter
-from viewer.rendering.gpu.refining import race
 from viewer.rendering.live import pipeline as live_pipeline
 from viewer.rendering.live.pipeline import LivePipeline
 from viewer.rendering.pipeline import DrawRequest, Pipeline
@@ -63,7 +61,6 @@ class Card:
         monkeypatch.setattr(moderngl.Context, "program", program)
         monkeypatch.setattr(moderngl.Context, "finish", lambda _: self._finish())
         monkeypatch.setattr(stopwatch, "fence_of", lambda _: self._drain)
-        monkeypatch.setattr(race, "processor_seconds", lambda: 0.05 * CORES)
         monkeypatch.setattr(live_pipeline, "_GRACE", 60)
         painter = offscreen.run(lambda context: Painter(context, lambda: self.now))
         self.pipeline = Pipeline(painter, lambda work: offscreen.run(lambda _: work()))
@@ -171,17 +168,6 @@ def test_a_fast_card_s_limit_of_triangles_rises(card, vsync):
     assert window.pipeline.choice.limit > first_limit
 
 
-@pytest.mark.parametrize("vsync", VSYNCS)
-def test_a_fast_card_refines_a_tile_within_a_frame(card, vsync):
-    window, request = card(vsync=vsync), request_of(View(2), "refined", noise(20, 30))
-    window.frame(request)
-    window.tasks.wait()
-    start = window.now
-    window.frame(request)
-    assert window.live.exact and window.pipeline.painter.refining.on
-    assert window.now - start < 1.1 * REFRESH
-
-
 def test_a_slow_card_gets_drafts_in_motion_and_the_exact_frame_at_rest(card):
     window, request = card(draw_seconds=0.01), request_of(SHRUNKEN)
     window.live.prepare(request)
@@ -201,29 +187,8 @@ def test_a_card_that_was_slow_is_timed_again(card, recovers):
     assert window.spin(request, 4) == [recovers] * 4
 
 
-def test_a_slow_card_leaves_refining_to_the_processor_within_its_first_tile(card):
-    window, request = card(draw_seconds=0.01), request_of(View(4), "refined", noise(20, 30))
-    assert difference(window.settle(request), twin(request, "refined")) <= 1
-    assert window.live.exact and not window.pipeline.painter.refining.on and not window.messages
-
-
-def test_a_slow_card_keeps_refining_where_the_processor_is_slower_still(card, monkeypatch):
-    window, request = card(draw_seconds=0.01), request_of(View(2), "refined", noise(20, 30))
-    monkeypatch.setattr(race, "processor_seconds", lambda: math.inf)
-    window.settle(request)
-    assert window.live.exact and window.pipeline.painter.refining.on
-
-
-def test_one_hiccup_does_not_lose_the_race(monkeypatch):
-    monkeypatch.setattr(race, "processor_seconds", lambda: 0)
-    contest = race.Race()
-    for seconds in itertools.islice(itertools.cycle([1, 1e-4, 1e-4, 1e-4]), 20):
-        contest.report(seconds)
-        assert not contest.lost
-
-
 # Text that only these shaders hold.
-MESH, PIXEL, NETWORK, RELIEF = "in vec4 colour", "uniform vec4 tile", "MOST_SLABS", "brightness_range"
+MESH, PIXEL, RELIEF = "in vec4 colour", "uniform vec4 tile", "brightness_range"
 
 
 @pytest.mark.parametrize(
@@ -232,7 +197,6 @@ MESH, PIXEL, NETWORK, RELIEF = "in vec4 colour", "uniform vec4 tile", "MOST_SLAB
         (MESH, "ddt", View(4, 27)),
         (PIXEL, "bicubic", View(4, 27)),
         (PIXEL, "ddt", View(0.5, 27)),
-        (NETWORK, "refined", View(2)),
     ],
 )
 def test_the_window_names_a_card_that_refuses_a_shader_and_shows_the_picture(card, refuses, method, view):
@@ -264,7 +228,6 @@ def test_render_fails_in_one_line_where_no_other_renderer_can_draw(card, run):
 
 def test_without_onnxruntime_the_window_says_so_once_and_shows_ddt(card, monkeypatch, tmp_path):
     window = card()
-    monkeypatch.setattr(window.pipeline.painter.refining, "on", False)
     monkeypatch.setitem(sys.modules, "onnxruntime", None)
     for cached in ("refined.network._shipped_network", "restoring.network.shipped"):
         module, _, name = f"viewer.methods.{cached}".rpartition(".")

@@ -5,7 +5,6 @@ import gc
 import threading
 from dataclasses import replace
 
-import moderngl
 import numpy as np
 import pytest
 from support import SAMPLE, difference, noise
@@ -16,11 +15,9 @@ from viewer.core.geometry import Box
 from viewer.core.workers import Priority, Tasks
 from viewer.mesh import grids
 from viewer.methods.method import Method, Refiner
-from viewer.methods.refined.network import shipped_weights
 from viewer.methods.surfaces.ddt import DDT
 from viewer.rendering.appearance import Appearance
 from viewer.rendering.gpu import offscreen, uploads
-from viewer.rendering.gpu.refining.sheets import Sheet
 from viewer.rendering.live import pipeline as live_pipeline
 from viewer.rendering.live.filter_speed import FilterSpeed
 from viewer.rendering.live.pipeline import LivePipeline
@@ -47,7 +44,6 @@ class Window:
         self.woken = threading.Semaphore(0)
         self.pipeline = offscreen_pipeline()
         monkeypatch.setattr(self.pipeline.painter, "software", True)  # so `exact` also shrinks by rows
-        monkeypatch.setattr(self.pipeline.painter.refining, "on", False)
         self.messages = []
         self.tasks = Tasks(self.woken.release)
         self.tasks.report = lambda problem: self.messages.append(str(problem))
@@ -273,75 +269,6 @@ def test_a_view_in_motion_leaves_a_core_to_its_frames(window, monkeypatch):
     window.now += 1
     window.live.improve()
     assert len(asked[-1]) == 16
-
-
-@pytest.fixture
-def refining(window, monkeypatch):
-    """The queue of a card that is taken for a real one, and has time for one slice a turn."""
-    monkeypatch.setattr(window.pipeline.painter.refining, "on", True)
-    monkeypatch.setattr(window.pipeline.painter.refining, "failure", "")
-    monkeypatch.setattr(window.pipeline.painter.refining, "race", None)
-    monkeypatch.setattr(live_pipeline, "_REFINING", 0)
-    return window.pipeline.painter.refining
-
-
-def draw_until_read(window, request):
-    window.draw(request)
-    window.tasks.wait()
-
-
-@on_the_context
-def test_a_card_refines_between_frames_and_ends_in_the_exact_frame(window, refining):
-    request = request_of(noise(30, 40), View(4), "refined")
-    first, *_, last = window.settle(request)
-    assert window.live.exact and request.scene.nbytes == request.scene.stored.nbytes
-    assert np.array_equal(first, exact(request)) and np.array_equal(last, exact(request, "refined"))
-
-
-@on_the_context
-def test_a_card_refines_a_view_that_never_rests_a_slice_a_frame(window, refining):
-    request = request_of(noise(30, 40), View(2), "refined")
-    draw_until_read(window, request)
-    exact_frames = []
-    layers = len(shipped_weights().hidden)
-    for angle in range(layers + 7):
-        window.draw(replace(request, view=View(2, angle)))
-        exact_frames.append(window.live.exact)
-    assert not any(exact_frames[:layers]) and exact_frames[-1]
-
-
-@pytest.mark.parametrize(("lens", "focus"), [(None, (799, 0)), (Lens(760, 40, 20, 1.1), (0, 799))])
-@on_the_context
-def test_a_card_refines_first_what_is_under_the_lens_or_the_pointer(window, refining, lens, focus):
-    request = replace(request_of(noise(400, 400), View(2, lens=lens), "refined"), size=(800, 800))
-    window.live.focus = focus
-    draw_until_read(window, request)
-    first = refining._next().cells
-    assert first.top < 0 and first.right > 799
-
-
-@on_the_context
-def test_a_tile_that_the_view_has_left_is_given_up_and_freed(window, refining, live_objects):
-    request = request_of(noise(30, 40), View(2), "refined")
-    draw_until_read(window, request)
-    window.live.improve()
-    before = live_objects()
-    window.live.improve()
-    window.draw(replace(request, method=request.scene.method("ddt")))
-    floats = [each for each in before if getattr(each, "dtype", None) == "f4" and each.size != SIZE]
-    assert floats and not refining.waiting
-    assert not any(each is kept for each in floats for kept in live_objects())
-
-
-@on_the_context
-def test_the_processor_takes_over_from_a_card_that_fails_and_it_is_said_once(window, refining, monkeypatch):
-    def refuse(*_, **__):
-        raise moderngl.Error("out of\nmemory")
-
-    monkeypatch.setattr(Sheet, "draw", refuse)
-    request = request_of(noise(30, 200), View(2), "refined")
-    assert np.array_equal(window.settle(request)[-1], exact(request, "refined"))
-    assert window.messages == ["cannot refine on the graphics card (out of memory); using the processor"]
 
 
 @on_the_context

@@ -18,7 +18,7 @@ from viewer.core.geometry import Box
 from viewer.core.pixels import Size
 from viewer.core.renderer import Renderer
 from viewer.core.view import View
-from viewer.core.workers import CORES, checkpoint, in_background, in_steps, spread
+from viewer.core.workers import CORES, in_background, in_steps, spread
 from viewer.methods.method import Method
 from viewer.methods.surface import TriangleSurface
 from viewer.rendering import cpu
@@ -145,8 +145,7 @@ class Pipeline:
             return passes
 
         def meshed(layer: Layer) -> Layer:
-            stays_on_card = request.renderer == Renderer.AUTO and self.painter.refining.refines(layer.grid)
-            return replace(layer, mesh=Renderer.MESH in layer.surface.renderers and not stays_on_card)
+            return replace(layer, mesh=Renderer.MESH in layer.surface.renderers)
 
         return [replace(each, layers=[meshed(layer) for layer in each.layers]) for each in passes]
 
@@ -158,11 +157,6 @@ class Pipeline:
     def prepare(self, passes: Sequence[Pass]) -> None:
         """Reduce, refine and mesh all that the passes need. Inside a task, it obeys cancelling."""
         tiles = self.missing(passes)
-        if for_card := list(filter(self.painter.refining.takes, tiles)):
-            for tile in for_card:
-                checkpoint()
-                self.on_context(partial(self.painter.refining.finish, tile))
-            tiles = self.missing(passes)
         if sum(tile.slow for tile in tiles) > 1:
             # Neighbours wait for the same blocks, so each core starts in a stretch of its own.
             stretch = -(-len(tiles) // CORES)

@@ -17,7 +17,6 @@ from viewer.rendering.gpu.context import flusher, is_software
 from viewer.rendering.gpu.finish import Finish
 from viewer.rendering.gpu.programs import Program, Programs
 from viewer.rendering.gpu.readback import Readback
-from viewer.rendering.gpu.refining.queue import RefiningQueue
 from viewer.rendering.gpu.relief import ReliefPainter
 from viewer.rendering.gpu.stopwatch import Stopwatch
 from viewer.rendering.gpu.target import Target
@@ -58,10 +57,6 @@ class Painter:
         self.idle = context.simple_framebuffer((1, 1))
         self.stopwatch = Stopwatch(self.idle, clock)
         self.readback = Readback(context, self.idle)
-        # A software driver runs the network many times slower than onnxruntime does.
-        self.refining = RefiningQueue(
-            self.uploads, self.programs, self.idle, self.stopwatch, on=not self.software
-        )
         self.relief = ReliefPainter(context, self.programs, self.uploads, self.idle)
         self.drawn = Drawn()
         self.copies = 1  # of each draw. The benchmark times the processor with none, and the card with many.

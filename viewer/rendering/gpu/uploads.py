@@ -102,15 +102,6 @@ class Uploads:
         assert isinstance(uploaded, Buffers)
         return uploaded
 
-    def adopt(self, tile: Tile, textures: list[moderngl.Texture]) -> None:
-        """Keep a tile that was made on the card."""
-        nbytes = sum(each.width * each.height * each.components * int(each.dtype[1:]) for each in textures)
-        made = Textures(textures, nbytes)
-        self._watch(tile.grid)
-        self.count += 1
-        if self.cache.get(tile.key, lambda: made) is not made:
-            _release(made)
-
     def upload_for(self, seconds: float) -> None:
         """Upload prepared tiles ahead of their frame, so that no one frame has to upload them all."""
         self.sweep()

@@ -27,7 +27,6 @@ from viewer.rendering.waiting import Way, way_to_draw
 _SETTLE = 0.05  # seconds without change after which a view is at rest
 _GRACE = 0.025  # that a frame waits for quick tiles, so that panning onto them seldom shows a draft
 _UPLOADING = 0.004  # a turn, between frames
-_REFINING = 0.004  # on the card: a turn, and before each frame, so that a view in motion is refined too
 _PROGRESS = 0.25  # between frames that show only part of some long work
 _TIMED_EVERY = 16  # frames, since timing one stalls the card
 
@@ -48,7 +47,7 @@ class _Choice:
 
 
 class LivePipeline:
-    """Draws the window's frames. Workers reduce, mesh and refine the tiles; a card refines between frames."""
+    """Draws the window's frames. Workers reduce, mesh and refine the tiles."""
 
     def __init__(
         self, pipeline: Pipeline, tasks: Tasks, clock: Callable[[], float] = time.perf_counter
@@ -75,7 +74,6 @@ class LivePipeline:
 
     def draw(self, requests: Sequence[tuple[DrawRequest, Target]]) -> None:
         """Draw all the requests of one frame."""
-        self._builder.refine_for(_REFINING)
         self._collect()
         if self._drafting:
             self.speed.drafting(self._clock())
@@ -97,7 +95,6 @@ class LivePipeline:
         """Do a few milliseconds' work towards the exact frame. Returns whether to draw again."""
         self._collect()
         self._uploads.upload_for(_UPLOADING)
-        self._news |= self._builder.refine_for(_REFINING)
         if self.exact:
             self._news = False
             return False
@@ -123,7 +120,7 @@ class LivePipeline:
 
     def rest(self) -> float:
         """The seconds for which `improve` has nothing to do, unless a job ends."""
-        if self._uploads.waiting or self.pipeline.painter.refining.waiting or self._slice_due():
+        if self._uploads.waiting or self._slice_due():
             return 0
         return max(0, self._settles - self._clock())
 

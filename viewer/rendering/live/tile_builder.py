@@ -19,7 +19,6 @@ class TileBuilder:
     def __init__(self, painter: Painter, tasks: Tasks) -> None:
         self._tasks = tasks
         self._uploads = painter.uploads
-        self._refining = painter.refining
         priorities = (Priority.QUICK, Priority.SOON, Priority.SLOW, Priority.LONG)
         self._batches = {each: Batch(tasks, each) for each in priorities}
         self._failed: set[tuple[GridKey, Surface]] = set()
@@ -27,7 +26,7 @@ class TileBuilder:
 
     @property
     def idle(self) -> bool:
-        return all(batch.idle for batch in self._batches.values()) and not self._refining.waiting
+        return all(batch.idle for batch in self._batches.values())
 
     def has_failed(self, tile: Tile) -> bool:
         return (tile.grid.key, tile.surface) in self._failed
@@ -38,18 +37,9 @@ class TileBuilder:
         While the view is `moving`, refining leaves a core free for the frames. Call again when it rests.
         """
         jobs: dict[Priority, dict[Hashable, Job]] = {priority: {} for priority in self._batches}
-        for_card = []
         for tile in tiles:
-            if self.has_failed(tile):
-                continue
-            if self._refining.takes(tile):
-                for_card.append(tile)
-                if not self._refining.has_read(tile):
-                    priority = Priority.LONG if tile.grid.by_model else Priority.SOON
-                    jobs[priority][tile.key] = partial(self._attempt, self._refining.read, tile)
-            else:
+            if not self.has_failed(tile):
                 jobs[_priority(tile)][tile.key] = partial(self._attempt, self._uploads.prepare, tile)
-        self._refining.want(for_card)
         if moving:
             slow, running = jobs[Priority.SLOW], self._batches[Priority.SLOW].running
             kept = sorted(slow, key=lambda key: key not in running)[: max(1, CORES - 1)]
@@ -57,15 +47,6 @@ class TileBuilder:
         jobs[Priority.SLOW].update(others)
         for priority, batch in self._batches.items():
             batch.want(jobs[priority])
-
-    def refine_for(self, seconds: float) -> bool:
-        """Let the card refine tiles for that long. Returns whether any was finished, or given up."""
-        ended = self._refining.work_for(seconds)
-        if ended and (cause := self._refining.failure):
-            self._tasks.report(
-                ViewerError(f"cannot refine on the graphics card ({cause}); using the processor")
-            )
-        return ended
 
     def wait_for_quick(self, seconds: float) -> None:
         self._batches[Priority.QUICK].wait(seconds)
