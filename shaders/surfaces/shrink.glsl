@@ -2,7 +2,7 @@
 
 #include "tile.glsl"
 
-vec4 light_at(ivec2 vertex) {
+vec4 value_at(ivec2 vertex) {
     return texel(vertex);
 }
 

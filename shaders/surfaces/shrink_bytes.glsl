@@ -3,7 +3,7 @@
 
 #include "tile.glsl"
 
-vec4 light_at(ivec2 vertex) {
+vec4 value_at(ivec2 vertex) {
     vec4 stored = texel(vertex);
     vec3 x = stored.rgb;
     // A fit to the sRGB curve that is within 0.07 of a level, and far cheaper than its power.

@@ -40,6 +40,13 @@ def test_the_largest_rectangle_is_filled_and_none_of_any_shape_is_larger(tenths,
         assert not is_filled(other, view, picture)
 
 
+@pytest.mark.parametrize("picture", [(4000, 3000), (4272, 2848), (601, 400)])
+def test_a_square_crop_is_square_and_filled_at_every_angle(picture):
+    for view in (View(rotate=degrees) for degrees in range(-45, 46)):
+        crop = largest_upright(view, picture, ratio=1)
+        assert crop.size[0] == crop.size[1] and is_filled(crop, view, picture)
+
+
 def test_a_picture_too_thin_for_any_rectangle_keeps_a_pixel():
     assert not largest_upright(View(rotate=30), (1, 50)).empty
 

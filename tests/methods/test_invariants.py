@@ -111,7 +111,7 @@ def test_nothing_beyond_the_declared_reach_is_read(method):
 
     def inner(grid):
         if refiner:
-            return refiner.refine(grid)[(slice(2 * (reach + 4), -2 * (reach + 4)),) * 2]
+            return refiner.enlarge(grid)[8:-8, 8:-8]
         x, y = (
             np.mgrid[0.1 : side - 1 : 0.3, 0.1 : side - 1 : 0.3].astype(np.float32).reshape(2, -1) + reach + 4
         )

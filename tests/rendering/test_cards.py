@@ -148,7 +148,7 @@ def twin(request, method="ddt"):
 
 @pytest.mark.parametrize("vsync", VSYNCS)
 def test_a_fast_card_gets_exact_frames_at_the_screen_s_rate(card, monkeypatch, vsync):
-    monkeypatch.setattr(live_pipeline, "_TIMED_EVERY", 2)
+    monkeypatch.setattr("viewer.rendering.live.timing._TIMED_EVERY", 2)
     window, request = card(vsync=vsync), request_of(SHRUNKEN)
     window.live.prepare(request)
     window.spin(request, 2)

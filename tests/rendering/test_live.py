@@ -37,7 +37,7 @@ class Window:
 
     def __init__(self, monkeypatch):
         monkeypatch.setattr(live_pipeline, "_GRACE", 60)
-        monkeypatch.setattr(FilterSpeed, "seconds", lambda _, each: self.seconds_a_texel * each.shrunk_texels)
+        monkeypatch.setattr(FilterSpeed, "seconds", lambda _, each: self.seconds_a_texel * each.filter_load)
         monkeypatch.setattr("viewer.rendering.pipeline._FEW_TEXELS", 0)
         self.seconds_a_texel = 1
         self.now = 0.0
@@ -66,7 +66,11 @@ class Window:
             if self.live.improve():
                 frames.append(self.draw(request))
             elif self.live.rest() == np.inf:
-                if idle and self.live._builder.idle and not self.live._news:
+                if (
+                    idle
+                    and self.live._builder.idle
+                    and self.live._screen is not live_pipeline.Screen.OUTDATED
+                ):
                     return frames
                 self.woken.acquire(timeout=0.1)
         pytest.fail("it never comes to rest")
@@ -262,13 +266,54 @@ def test_tiles_nearest_the_focus_are_built_first(window, monkeypatch):
 def test_a_view_in_motion_leaves_a_core_to_its_frames(window, monkeypatch):
     asked = []
     monkeypatch.setattr("viewer.rendering.live.tile_builder.CORES", 3)
+    monkeypatch.setattr("viewer.rendering.tile_groups.CORES", 3)
     monkeypatch.setattr(window.live._builder._batches[Priority.SLOW], "want", asked.append)
     request = replace(request_of(noise(400, 400), View(2), "adaptive"), size=(800, 800))
     window.draw(request)
     assert len(asked[-1]) == 2
     window.now += 1
     window.live.improve()
-    assert len(asked[-1]) == 16
+    assert len(asked[-1]) == 3 and sum(map(len, asked[-1])) == 16
+
+
+@on_the_context
+def test_coming_to_rest_never_steps_back_from_a_refined_draft_to_ddt(window, monkeypatch):
+    request = request_of(noise(100, 130), View(1.3), "refined")
+    window.live.enhance(request)
+    draft = draft_of(window, request)
+    gate, arrays = threading.Event(), uploads.tile_arrays
+    window.now += 1
+    with monkeypatch.context() as patch:
+        patch.setattr(uploads, "tile_arrays", lambda tile: (tile.slow and gate.wait(), arrays(tile))[1])
+        waiting = window.draw(request)
+        gate.set()
+    assert np.array_equal(waiting, draft) and difference(draft, exact(request)) > 1
+    assert difference(window.settle(request)[-1], exact(request, "refined")) <= 1 and window.live.exact
+
+
+@pytest.mark.parametrize("view", [View(0.3), View(0.95), View(1.02), View(1.3), View(2), View(2.7), View(5)])
+@on_the_context
+def test_a_picture_that_was_enhanced_ahead_is_exact_in_its_first_frame(window, view):
+    request = request_of(noise(100, 130), view, "refined")
+    assert window.live.is_enhanced(request) == (view.zoom < 1)
+    window.live.enhance(request)
+    assert window.live.is_enhanced(request)
+    window.live.prepare(request)
+    assert difference(window.draw(request), exact(request, "refined")) <= 1 and window.live.exact
+
+
+@on_the_context
+def test_preparing_alone_runs_no_network(window):
+    request = request_of(noise(100, 130), View(1.3), "refined")
+    window.live.prepare(request)
+    assert request.scene.nbytes == request.scene.stored.nbytes
+
+
+@pytest.mark.parametrize("view", [View(1, 1.2), View(1.3, 20), View(1.3, 0, (40, 0))])
+@on_the_context
+def test_a_turned_refined_view_at_rest_ends_in_the_exact_frame(window, view):
+    request = request_of(noise(200, 200), view, "refined")
+    assert difference(window.settle(request)[-1], exact(request, "refined")) <= 1 and window.live.exact
 
 
 @on_the_context

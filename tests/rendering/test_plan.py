@@ -43,21 +43,27 @@ def shows(each, layer, x, y):
         ("ddt", 1.01, [(1, "ddt")]),
         ("bicubic", 1.01, [(1, "bicubic")]),
         ("bicubic", 1, [(1, "nearest")]),
-        ("ddt", 0.99, [(1, "ddt"), (1, "shrink")]),
-        ("ddt", 0.81, [(1, "ddt"), (1, "shrink")]),
-        ("ddt", 0.8, [(1, "shrink")]),
+        ("ddt", 0.995, [(1, "ddt"), (1, "shrink")]),
+        ("ddt", 0.99, [(1, "shrink")]),
         ("ddt", 0.53, [(1, "shrink")]),
         ("ddt", 0.52, [(1, "shrink"), (1 / 2, "shrink")]),
         ("ddt", 0.5, [(1 / 2, "shrink")]),
         ("ddt", 0.1, [(1 / 8, "shrink")]),
         ("ddt", 1e-5, [(2**-14, "shrink")]),
-        ("refined", 2.75, [(4, "ddt")]),
-        ("refined", 2.7, [(4, "ddt"), (2, "ddt")]),
-        ("refined", 2.3, [(4, "ddt"), (2, "ddt")]),
-        ("refined", 2.25, [(2, "ddt")]),
-        ("refined", 1.5, [(2, "ddt")]),
-        ("refined", 1.45, [(2, "ddt"), (1, "ddt")]),
-        ("refined", 0.9, [(1, "ddt"), (1, "shrink")]),
+        ("adaptive", 2.75, [(4, "ddt")]),
+        ("adaptive", 2.7, [(4, "ddt"), (2, "ddt")]),
+        ("adaptive", 2.3, [(4, "ddt"), (2, "ddt")]),
+        ("adaptive", 2.25, [(2, "ddt")]),
+        ("adaptive", 1.5, [(2, "ddt")]),
+        ("adaptive", 1.45, [(2, "ddt"), (1, "ddt")]),
+        ("refined", 2.9, [(4, "ddt")]),
+        ("refined", 2.8, [(4, "ddt"), (2, "sharp")]),
+        ("refined", 2.6, [(2, "sharp")]),
+        ("refined", 2, [(2, "nearest")]),
+        ("refined", 1.08, [(2, "sharp")]),
+        ("refined", 1.07, [(2, "sharp"), (1, "lanczos")]),
+        ("refined", 0.91, [(1, "lanczos"), (1, "shrink")]),
+        ("refined", 0.9, [(1, "shrink")]),
     ],
 )
 def test_a_flat_view_has_one_layer_or_two_during_a_fade(method, zoom, layers):
@@ -68,7 +74,15 @@ def test_a_flat_view_has_one_layer_or_two_during_a_fade(method, zoom, layers):
 
 @pytest.mark.parametrize(
     ("method", "clear", "opaque"),
-    [("refined", 2.75, 2.25), ("refined", 1.5, 1), ("ddt", 1, 0.8), ("ddt", 1 / 3.8, 1 / 4)],
+    [
+        ("adaptive", 2.75, 2.25),
+        ("adaptive", 1.5, 1),
+        ("refined", 2.9, 2.6),
+        ("refined", 1.08, 1),
+        ("refined", 1, 0.9),
+        ("ddt", 1, 0.99),
+        ("ddt", 1 / 3.8, 1 / 4),
+    ],
 )
 def test_the_coarser_layer_fades_in_from_one_zoom_to_the_other(method, clear, opaque):
     (only,) = passes(View((clear + opaque) / 2), method)
@@ -87,7 +101,7 @@ def test_a_refined_picture_does_not_jump_at_the_ends_of_its_fades(zoom):
 
 @pytest.mark.parametrize(
     ("zoom", "layer"),
-    [(2, (1, "ddt")), (0.95, (1, "bilinear")), (0.85, (1, "draft")), (0.75, (1 / 2, "draft"))],
+    [(2, (1, "ddt")), (0.999, (1, "ddt")), (0.95, (1, "draft")), (0.75, (1 / 2, "draft"))],
 )
 def test_a_flat_draft_has_one_layer(zoom, layer):
     (only,) = passes(View(zoom))
@@ -95,7 +109,7 @@ def test_a_flat_draft_has_one_layer(zoom, layer):
 
 
 @pytest.mark.parametrize("rotate", [0, 27])
-@pytest.mark.parametrize("zoom", [1, 1 / 1.125, 0.8, 0.4, 0.2, 0.1, 0.05])
+@pytest.mark.parametrize("zoom", [1, 2 / (1 + 1 / 0.99), 0.8, 0.4, 0.2, 0.1, 0.05])
 def test_a_draft_exactly_between_two_stages_shows_one_of_them(zoom, rotate):
     (only,) = passes(View(zoom, rotate))
     assert len(drafted(SCENE, only, SCENE.method("ddt")).layers) == 1

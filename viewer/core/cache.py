@@ -30,6 +30,10 @@ class Cache(Generic[Key, Value]):
     def __contains__(self, key: Key) -> bool:
         return key in self._values
 
+    def peek(self, key: Key) -> Value | None:
+        """The value under `key` if there is one, without counting that as a use."""
+        return self._values.get(key)
+
     def is_building(self, key: Key) -> bool:
         return key in self._building
 

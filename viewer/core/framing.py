@@ -80,6 +80,7 @@ def largest_upright(view: View, picture: Size, ratio: float | None = None) -> Bo
         """A centred box fits if its extent along each of the picture's axes does."""
         return min(across / (ratio * cos + sin), down / (ratio * sin + cos))
 
+    keeps_ratio = ratio is not None
     if ratio is None:
         # The area peaks where one limit alone allows most, or where the two limits meet.
         sides = [(sin, cos), (cos, sin), (across * cos - down * sin, down * cos - across * sin)]
@@ -96,6 +97,9 @@ def largest_upright(view: View, picture: Size, ratio: float | None = None) -> Bo
 
     left, right = centred(ratio * height_at(ratio), whole.right)
     top, bottom = centred(height_at(ratio), whole.bottom)
+    if keeps_ratio and view.rotate % 90:  # Each side was rounded inwards by itself, to stay centred.
+        bottom = min(bottom, top + max(1, round((right - left) / ratio)))
+        right = min(right, left + max(1, round((bottom - top) * ratio)))
     return Box(left, top, right, bottom)
 
 

@@ -51,6 +51,17 @@ class Box(NamedTuple):
     def grown(self, margin: int) -> "Box":
         return Box(self.left - margin, self.top - margin, self.right + margin, self.bottom + margin)
 
+    def moved(self, right: int, down: int) -> "Box":
+        return Box(self.left + right, self.top + down, self.right + right, self.bottom + down)
+
+    def times(self, factor: int) -> "Box":
+        return Box(self.left * factor, self.top * factor, self.right * factor, self.bottom * factor)
+
+    def divided(self, factor: int) -> "Box":
+        """The smallest box that holds this one, on a grid `factor` times as coarse."""
+        left, top, right, bottom = self
+        return Box(left // factor, top // factor, -(-right // factor), -(-bottom // factor))
+
     def overlap(self, other: "Box") -> "Box":
         left, top = max(self.left, other.left), max(self.top, other.top)
         return Box(left, top, min(self.right, other.right), min(self.bottom, other.bottom))

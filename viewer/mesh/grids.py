@@ -1,8 +1,9 @@
 """Grids of vertices: the picture's own, and coarser or finer ones that are worked out block by block."""
 
 from collections.abc import Callable, Iterator
+from enum import IntEnum, auto
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,7 +24,15 @@ class BlockKey(NamedTuple):
     box: Box
 
 
-Blocks = Cache[BlockKey, Stored]
+Blocks = Cache[BlockKey, Any]  # Each kind of grid keeps its vertices there in a form of its own.
+
+
+class Cost(IntEnum):
+    """The slowest step between the picture and a grid."""
+
+    FILTER = auto()  # or no step at all
+    REFINER = auto()  # or restoring: tenths of a second for a screen
+    MODEL = auto()  # a user's, which may take minutes
 
 
 class Grid:
@@ -36,7 +45,7 @@ class Grid:
         self.bounds = Box(0, 0, *size)
         self.from_picture = affine((scale, scale), shift)
         self.key = GridKey()
-        self.by_model = False  # A user's model makes it, or a grid that it comes from: that may take minutes.
+        self.cost = Cost.FILTER
 
     def read(self, box: Box, mirror: bool = False) -> Stored:
         """The (h, w, C) vertices in `box`, not to be written to. Outside, the edge repeats, or mirrors."""
@@ -56,8 +65,18 @@ class Grid:
         """Whether reading `box` costs no more than a copy."""
         return True
 
+    def make(self, box: Box) -> None:
+        """Say that all of `box` will be read. A grid that is quicker made in large parts makes it now."""
+
     def _read_inside(self, box: Box) -> Stored:
         raise NotImplementedError
+
+    def _block_keys(self, box: Box, side: int) -> Iterator[BlockKey]:
+        """The blocks of that side, counted from the grid's corner, which `box` touches."""
+        left, top, right, bottom = box.overlap(self.bounds)
+        for y in range(top - top % side, bottom, side):
+            for x in range(left - left % side, right, side):
+                yield BlockKey(self.key, Box(x, y, x + side, y + side).overlap(self.bounds))
 
 
 class PictureGrid(Grid):
@@ -81,7 +100,7 @@ class DerivedGrid(Grid):
 
     def ready(self, box: Box) -> bool:
         cache = self._cache
-        return cache is not None and all(block in cache for block in self._blocks(box))
+        return cache is not None and all(block in cache for block in self._block_keys(box, BLOCK))
 
     def _read_inside(self, box: Box) -> Stored:
         cache = self._cache
@@ -89,7 +108,7 @@ class DerivedGrid(Grid):
             return self._build(box)
         vertices = None
         # Leave for last the blocks that another thread is building, or the two would only take turns.
-        for key in sorted(self._blocks(box), key=cache.is_building):
+        for key in sorted(self._block_keys(box, BLOCK), key=cache.is_building):
             block = key.box
             values = cache.get(key, partial(self._build_block, block))
             if vertices is None:
@@ -101,12 +120,6 @@ class DerivedGrid(Grid):
 
     def _build_block(self, block: Box) -> Stored:
         return np.ascontiguousarray(self._build(block))
-
-    def _blocks(self, box: Box) -> Iterator[BlockKey]:
-        left, top, right, bottom = box.overlap(self.bounds)
-        for y in range(top - top % BLOCK, bottom, BLOCK):
-            for x in range(left - left % BLOCK, right, BLOCK):
-                yield BlockKey(self.key, Box(x, y, x + BLOCK, y + BLOCK).overlap(self.bounds))
 
 
 def _fold(start: int, stop: int, length: int, mirror: bool) -> Indices:

@@ -51,7 +51,7 @@ class SectionedGrid(Grid):
         total = None
         # Leave for last the sections that another thread is making, or the two would only take turns.
         keys = list(self._sections(box))
-        made = {
+        made: dict[BlockKey, Stored] = {
             key: self._cache.get(key, partial(self._make, key.box))
             for key in sorted(keys, key=self._cache.is_building)
         }

@@ -70,6 +70,20 @@ def visible_runs(grid: Grid, region: Polygon) -> dict[Box, list[Run]]:
     return {_tile(cells, column, row, TILE): runs for (column, row), runs in places.items()}
 
 
+def trimmed(tile: Box, runs: list[Run]) -> tuple[Box, list[Run]]:
+    """The part of a tile that holds some runs, and the runs counted from that part's corner."""
+    bands, starts, stops = zip(*runs, strict=True)
+    first_band, first_column = min(bands), min(starts)
+    part = Box(first_column, first_band * BAND, max(stops), (max(bands) + 1) * BAND)
+    moved = [Run(band - first_band, start - first_column, stop - first_column) for band, start, stop in runs]
+    return part.moved(tile.left, tile.top).overlap(tile), moved
+
+
+def place_of(tile: Box) -> tuple[int, int]:
+    """The column and row, among its grid's tiles, of a tile or a part of one."""
+    return (tile.left + _RIM) // TILE, (tile.top + _RIM) // TILE
+
+
 def _rows(cells: Box, region: Polygon, height: int) -> Iterator[tuple[int, int, int]]:
     """Each row of that height that the region touches, and the columns from a start up to a stop there.
 

@@ -67,6 +67,11 @@ class Method:
         return bool(self.refiner or self.cleaners) or self.surface.slow_guide
 
     @property
+    def sharp(self) -> bool:
+        """Whether it is drawn by Lanczos's filter around zooms 1 and 2, and as triangles only beyond."""
+        return isinstance(self.refiner, NetworkRefiner)
+
+    @property
     def cpu_only(self) -> bool:
         return self.surface.renderers == (Renderer.CPU,)
 
@@ -75,4 +80,13 @@ class LoadedModel(str):
     """A model file's path, as a method's name that carries its method: looking it up never waits or fails."""
 
     method: Method
-    summary: str  # what it does, such as "enlarges 4 times, on CUDA"
+
+    @property
+    def device(self) -> str:
+        """The name of the device on which it last ran, to follow the word "on"."""
+        raise NotImplementedError
+
+    @property
+    def summary(self) -> str:
+        """What it does, such as "enlarges 4 times, on CUDA"."""
+        raise NotImplementedError

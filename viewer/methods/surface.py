@@ -9,6 +9,7 @@ from viewer.core.arrays import Bits, Floats, Indices, Points, Stored, Working
 from viewer.core.geometry import Box
 from viewer.core.pixels import fits_bytes, to_working
 from viewer.core.renderer import Renderer
+from viewer.mesh.filters import Filter
 from viewer.mesh.grids import Grid
 from viewer.mesh.light import to_light
 
@@ -53,6 +54,8 @@ class Surface:
     guide: Callable[[Stored], Guide] | None = None
     # The guide takes longer than a frame.
     slow_guide: bool = False
+    # For a surface of many taps: the same filter, for the processor to apply by rows and columns.
+    filter: Filter | None = None
 
     @property
     def renderers(self) -> tuple[Renderer, ...]:

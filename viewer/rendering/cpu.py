@@ -6,24 +6,40 @@ from functools import cache, partial
 import numpy as np
 
 from viewer.core.arrays import Floats, Stored, Working
-from viewer.core.geometry import Box, clip
+from viewer.core.geometry import Box, clip, project
 from viewer.core.pixels import fits_bytes, has_alpha, in_colour, to_stored
 from viewer.core.workers import in_steps
+from viewer.mesh.grids import Cost
 from viewer.rendering.appearance import Appearance
 from viewer.rendering.footprint import footprints
 from viewer.rendering.plan import Pass
 
 _CHUNK = (160, 128)  # Output pixels worked at a time, so that the temporaries stay in the processor's cache.
+_SLAB = (960, 768)  # Output pixels for which a refiner works at a time. Whole chunks.
 
 
 def paint(passes: list[Pass], appearance: Appearance, out: Stored, whole: Box) -> None:
     """Draw the passes into `out`, (h, w, C) stored pixels that cover the box `whole` of the output."""
-    for chunk in in_steps(list(whole.pieces(_CHUNK))):
-        working = np.empty((*chunk.size[::-1], out.shape[2]), np.float32)
+    for slab in in_steps(list(whole.pieces(_SLAB))):
         for each in passes:
-            if not (box := each.box.overlap(chunk)).empty:
-                _paint_pass(each, box, appearance, fits_bytes(out), working[box.within(chunk)])
-        out[chunk.within(whole)] = to_stored(working, out.dtype)
+            _make_grids(each, slab)
+        for chunk in in_steps(list(slab.pieces(_CHUNK))):
+            working = np.empty((*chunk.size[::-1], out.shape[2]), np.float32)
+            for each in passes:
+                if not (box := each.box.overlap(chunk)).empty:
+                    _paint_pass(each, box, appearance, fits_bytes(out), working[box.within(chunk)])
+            out[chunk.within(whole)] = to_stored(working, out.dtype)
+
+
+def _make_grids(render_pass: Pass, box: Box) -> None:
+    """Have the refiners make at once all that a box of the output will read."""
+    if (box := box.overlap(render_pass.box)).empty:
+        return
+    for layer in render_pass.layers:
+        sides = [*render_pass.edges, *layer.band.sides(render_pass.to_picture)]
+        if layer.grid.cost is Cost.REFINER and (shown := clip(box.corners, sides)):
+            region = project(layer.grid.from_picture @ render_pass.to_picture, shown)
+            layer.grid.make(Box.around(region).grown(layer.surface.reach + 3))
 
 
 def _paint_pass(render_pass: Pass, box: Box, appearance: Appearance, in_bytes: bool, out: Working) -> None:

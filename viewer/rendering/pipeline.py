@@ -5,6 +5,7 @@ same three steps, but leaves the second to workers and draws what is ready.
 """
 
 import contextlib
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
@@ -18,7 +19,7 @@ from viewer.core.geometry import Box
 from viewer.core.pixels import Size
 from viewer.core.renderer import Renderer
 from viewer.core.view import View
-from viewer.core.workers import CORES, in_background, in_steps, spread
+from viewer.core.workers import CORES, checkpoint, in_background, in_steps, spread
 from viewer.methods.method import Method
 from viewer.methods.surface import TriangleSurface
 from viewer.rendering import cpu
@@ -30,9 +31,10 @@ from viewer.rendering.gpu.frame_texture import FrameTexture
 from viewer.rendering.gpu.painter import Painter
 from viewer.rendering.gpu.target import Target
 from viewer.rendering.gpu.tiles import Tile, tiles_of
-from viewer.rendering.plan import Layer, Pass, plan, prefiltered
+from viewer.rendering.plan import Layer, Pass, cut_to_view, plan, prefiltered
 from viewer.rendering.relief import MOST_CELLS, plan_relief
 from viewer.rendering.scene import Scene
+from viewer.rendering.tile_groups import make_grid, tile_groups
 from viewer.rendering.waiting import Way, way_to_draw
 from viewer.rendering.wireframe import Wires, with_wireframe
 
@@ -103,7 +105,7 @@ def _inked(request: DrawRequest, passes: list[Pass]) -> list[Pass]:
 
 
 def _for_a_processor(scene: Scene, passes: list[Pass]) -> list[Pass]:
-    ways = [way_to_draw(each, too_slow=each.shrunk_texels > _FEW_TEXELS) for each in passes]
+    ways = [way_to_draw(each, too_slow=each.filter_load > _FEW_TEXELS) for each in passes]
     return [
         prefiltered(scene, each) if way is Way.PREFILTERED else each
         for each, way in zip(passes, ways, strict=True)
@@ -117,6 +119,7 @@ class Pipeline:
         self.painter = painter
         self.choice = RendererChoice(painter.software)
         self.on_context = on_context
+        self._first_view: View | None = None
 
     def plan(self, request: DrawRequest) -> list[Pass]:
         """The passes of the exact frame, in the form that this device draws soonest."""
@@ -126,7 +129,7 @@ class Pipeline:
         return self.finished(request, passes)
 
     def exact(self, request: DrawRequest, most_cells: int = MOST_CELLS) -> list[Pass]:
-        """The passes of the exact frame, with all their shrinking left to the shader.
+        """The passes of the exact frame, with all their filtering left to the shader.
 
         A relief is drawn from the finest grid that needs at most `most_cells` cells.
         """
@@ -157,15 +160,21 @@ class Pipeline:
     def prepare(self, passes: Sequence[Pass]) -> None:
         """Reduce, refine and mesh all that the passes need. Inside a task, it obeys cancelling."""
         tiles = self.missing(passes)
-        if sum(tile.slow for tile in tiles) > 1:
-            # Neighbours wait for the same blocks, so each core starts in a stretch of its own.
-            stretch = -(-len(tiles) // CORES)
-            spread(
-                self.painter.uploads.prepare, [tile for at in range(stretch) for tile in tiles[at::stretch]]
-            )
-        else:
+        if sum(tile.slow for tile in tiles) < 2:
             for tile in tiles:
-                self.painter.uploads.prepare(tile)
+                self.prepare_group([tile])
+            return
+        # Neighbours wait for the same blocks, so each core starts in a stretch of its own.
+        groups = tile_groups(tiles)
+        stretch = math.ceil(len(groups) / CORES)
+        spread(self.prepare_group, [group for at in range(stretch) for group in groups[at::stretch]])
+
+    def prepare_group(self, group: list[Tile]) -> None:
+        """Prepare one of `tile_groups`."""
+        make_grid(group)
+        for tile in group:
+            checkpoint()
+            self.painter.uploads.prepare(tile)
 
     def paint(self, request: DrawRequest, passes: list[Pass], target: Target) -> None:
         self.painter.paint(request.scene, passes, request.appearance, target)
@@ -210,6 +219,10 @@ class Pipeline:
         if request.on_cpu:
             return _Job(partial(self._show, request.box, cpu_pixels(request)), fades=False)
         passes = self.plan(request)
+        # Most pictures are drawn from one view only. One that moves needs whole tiles, which it can keep.
+        self._first_view = self._first_view or request.view
+        if request.view == self._first_view and not request.relief:
+            passes = [cut_to_view(each) for each in passes]
         self.prepare(passes)
         fades = any(layer.fade for each in passes for layer in each.layers)
         return _Job(partial(self.paint, request, passes), fades)

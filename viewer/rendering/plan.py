@@ -11,17 +11,19 @@ from functools import cached_property
 from itertools import chain, pairwise
 from typing import Any
 
+import numpy as np
+
 from viewer.core.arrays import Matrix
 from viewer.core.geometry import Box, HalfPlane, Polygon, area, clip, inverse, project
 from viewer.core.pixels import Size
 from viewer.core.view import Lens, View, to_output
-from viewer.mesh.grids import Grid
-from viewer.mesh.tiles import Run, count_cells, visible_runs, visible_tiles
+from viewer.mesh.grids import Cost, Grid
+from viewer.mesh.tiles import Run, count_cells, trimmed, visible_runs, visible_tiles
 from viewer.methods.method import Method
 from viewer.methods.surface import SparseSurface, Surface
 from viewer.methods.surfaces.crisp import CRISP
 from viewer.methods.surfaces.nearest import NEAREST
-from viewer.methods.surfaces.shrink import SHRINK
+from viewer.methods.surfaces.sharp import SHARP
 from viewer.rendering.footprint import Band, FootprintBounds
 from viewer.rendering.scene import Scene
 from viewer.rendering.stages import Fade, Stage, draft_stages, exact_stages
@@ -42,10 +44,11 @@ class Layer:
     mesh: bool = False  # rasterised from strips, not evaluated at each pixel
     ink: dict[str, Any] | None = None  # for lines laid over the picture: the uniforms of their shader
     left_out: frozenset[Box] = frozenset()  # tiles that are not ready
+    trim: bool = False  # Its tiles are cut down to what shows, so they serve only this view.
 
     @cached_property
     def tiles(self) -> list[Box]:
-        if self.mesh:
+        if self.mesh or self.trim:
             return list(self.runs)
         return [tile for tile in visible_tiles(self.grid, self.region) if tile not in self.left_out]
 
@@ -53,6 +56,8 @@ class Layer:
     def runs(self) -> dict[Box, list[Run]]:
         """The cells that the `mesh` renderer draws."""
         runs = visible_runs(self.grid, self.region)
+        if self.trim:
+            runs = dict(trimmed(tile, its_runs) for tile, its_runs in runs.items())
         for tile in self.left_out:
             runs.pop(tile, None)
         return runs
@@ -97,9 +102,15 @@ class Pass:
         return _is_upright(self.to_output)
 
     @property
-    def shrunk_texels(self) -> float:
-        """How many texels go through the shrinking filter, whose cost follows their number."""
-        return sum(layer.texels for layer in self.layers if layer.surface is SHRINK)
+    def filter_load(self) -> float:
+        """The work of the layers that take many taps a pixel, counted in texels of the shrinking filter."""
+        load = 0.0
+        for layer in self.layers:
+            if filter := layer.surface.filter:
+                # A kernel that magnifies is not stretched, so its work follows the output's pixels.
+                pixels = area(project(self.to_output @ inverse(layer.grid.from_picture), layer.region))
+                load += filter.cost * max(layer.texels, pixels)
+        return load
 
 
 def plan(scene: Scene, view: View, size: Size, method: Method, box: Box | None = None) -> list[Pass]:
@@ -125,12 +136,18 @@ def restaged(render_pass: Pass, stages: Iterable[Stage]) -> Pass:
 
 
 def drafted(scene: Scene, render_pass: Pass, method: Method) -> Pass:
-    """A pass's draft, which has its geometry and brightness, and is softer where it shrinks the picture."""
+    """A pass's draft, which has its geometry and brightness, but is softer where the pass is filtered."""
     return restaged(render_pass, draft_stages(scene, _needed(method, render_pass.to_output)))
 
 
+def cut_to_view(render_pass: Pass) -> Pass:
+    """The same pass, for which a refiner makes only what shows, and not whole tiles."""
+    layers = [replace(layer, trim=layer.grid.cost is Cost.REFINER) for layer in render_pass.layers]
+    return replace(render_pass, layers=layers)
+
+
 def prefiltered(scene: Scene, render_pass: Pass) -> Pass:
-    """An upright pass that gives the same pixels, with its shrinking done by the processor.
+    """An upright pass that gives the same pixels, with its filtering done by the processor.
 
     There the filter separates into rows and columns, which takes a few taps a pixel in place of dozens.
     """
@@ -140,14 +157,15 @@ def prefiltered(scene: Scene, render_pass: Pass) -> Pass:
     x, y = (-(round(zoom * along * _PHASES) % _PHASES) / _PHASES for along in centre)
 
     def resampled(layer: Layer) -> Layer:
-        grid = scene.resampled(layer.grid, zoom, (x, y))
+        if not layer.surface.filter:
+            return layer
+        grid = scene.resampled(layer.grid, zoom, (x, y), layer.surface.filter)
         scale = zoom / layer.grid.scale
         region = project(grid.from_picture @ inverse(layer.grid.from_picture), layer.region)
         fade = layer.fade and (layer.fade[0] * scale, layer.fade[1] * scale)
-        return Layer(grid, NEAREST, region, fade, layer.band)
+        return Layer(grid, NEAREST, region, fade, layer.band, trim=grid.cost is Cost.REFINER)
 
-    layers = [resampled(layer) if layer.surface is SHRINK else layer for layer in render_pass.layers]
-    return replace(render_pass, layers=layers)
+    return replace(render_pass, layers=[resampled(layer) for layer in render_pass.layers])
 
 
 def _pass(scene: Scene, matrix: Matrix, method: Method, stretch: float, box: Box, lens: Lens | None) -> Pass:
@@ -196,8 +214,9 @@ def _layers(to_picture: Matrix, region: Polygon, stages: Iterable[Stage]) -> lis
         band = Band(near, far)
         if shown := clip(region, band.sides(to_picture)):
             fade = (start * grid.scale, end * grid.scale) if layers and stage.fades else None
-            shown = project(grid.from_picture.dot(to_picture), shown)
-            layers.append(Layer(grid, stage.surface, shown, fade, band))
+            to_grid = grid.from_picture.dot(to_picture)
+            surface = NEAREST if stage.surface is SHARP and _meets_vertices(to_grid) else stage.surface
+            layers.append(Layer(grid, surface, project(to_grid, shown), fade, band))
     return layers
 
 
@@ -239,6 +258,13 @@ def _needed(method: Method, matrix: Matrix) -> Method:
     if (refiner := method.refiner) and (refiner.factor, refiner.depth, refiner.cosited) == (zoom, 1, False):
         return replace(method, surface=NEAREST)
     return method
+
+
+def _meets_vertices(to_grid: Matrix) -> bool:
+    """Whether the output's pixels and a grid's vertices lie exactly on each other."""
+    (corner,) = project(to_grid, [(0.5, 0.5)])
+    steps = np.abs(to_grid[:2, :2]).max(axis=0)
+    return _is_upright(to_grid) and np.allclose(steps, 1, rtol=0, atol=1e-9) and all(map(_is_whole, corner))
 
 
 def _is_whole(value: float) -> bool:

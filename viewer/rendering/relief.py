@@ -20,7 +20,7 @@ from viewer.core.pixels import Size, as_rgba, to_stored, to_working
 from viewer.core.view import Lens, View, center_of, matrix44, perspective, snapped
 from viewer.mesh.grids import DerivedGrid, Grid
 from viewer.methods.method import Method
-from viewer.methods.surface import ShrinkingSurface, SparseSurface, Surface, TriangleSurface, split
+from viewer.methods.surface import SparseSurface, Surface, TriangleSurface, split
 from viewer.methods.surfaces.ddt import DDT
 from viewer.rendering.appearance import Appearance, Channel
 from viewer.rendering.plan import Layer, Pass
@@ -193,7 +193,7 @@ def _meshes(scene: Scene, method: Method, zoom: float) -> Iterator[tuple[Grid, S
             yield grid, surface
             continue
         for fineness in _SAMPLINGS:
-            if not isinstance(surface, ShrinkingSurface) and zoom >= 2 * fineness * grid.scale:
+            if not surface.filter and zoom >= 2 * fineness * grid.scale:
                 yield (
                     scene.derived(
                         (grid.key, surface, fineness), partial(_sampled, scene, grid, surface, fineness)

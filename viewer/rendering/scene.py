@@ -11,12 +11,13 @@ from viewer.core.arguments import check_between
 from viewer.core.arrays import Stored
 from viewer.core.geometry import Box, Point
 from viewer.core.pixels import as_stored, has_alpha
-from viewer.core.workers import checkpoint
-from viewer.mesh.grids import Blocks, DerivedGrid, Grid, GridKey, PictureGrid
+from viewer.mesh.filters import Filter
+from viewer.mesh.grids import Blocks, Cost, Grid, GridKey, PictureGrid
+from viewer.mesh.piecemeal import PiecemealGrid
 from viewer.mesh.pyramid import halved, resampled
 from viewer.mesh.sections import SectionedGrid, Sectioning
 from viewer.methods.kinds import Kind, kind_of
-from viewer.methods.method import Method, Refiner, Restoring, Step
+from viewer.methods.method import Method, NetworkRefiner, Refiner, Restoring, Step
 from viewer.methods.surface import SparseSurface
 from viewer.methods.surfaces.ddt import DDT
 from viewer.methods.table import check_method, is_model, method_named
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
     from viewer.sparse.mesh import SparseMesh
 
 GRID_BUDGET = 512 << 20  # bytes that a scene keeps of its pyramid, and again of its refined grids
+_NETWORK_PIXELS = 300_000  # that a network is given at once, at most
+_NUMPY_PIXELS = 16_000  # likewise for a refiner in numpy, whose temporaries must fit the processor's cache
 _RESAMPLINGS = 4  # that are remembered: a view and its lens, each of which may be between two levels
 
 
@@ -51,8 +54,12 @@ class Scene:
         self._methods: dict[str, Method] = {}
 
     @classmethod
-    def of(cls, picture: "Picture") -> "Scene":
-        return cls(picture.pixels, picture.mesh, picture.restorable)
+    def of(cls, picture: "Picture", kind: Kind | None = None) -> "Scene":
+        """Give an animation's frames one `kind`, so that `best` cannot change its mind between them."""
+        scene = cls(picture.pixels, picture.mesh, picture.restorable)
+        if kind:
+            scene.kind = kind
+        return scene
 
     @cached_property
     def kind(self) -> Kind:
@@ -90,29 +97,24 @@ class Scene:
         """The picture put through each step in turn, then halved `level` times. Always the same grid."""
         if grid := self._grids.get((steps, level)):
             return grid
-        blocks = self._refined_blocks if steps else self._pyramid_blocks
         if level:
+            blocks = self._refined_blocks if steps else self._pyramid_blocks
             grid = halved(self.level(level - 1, *steps), blocks)
         elif isinstance(last := steps[-1], Restoring):
-            assert self.restorable and len(steps) == 1
-            build = partial(_restored_block, self.restorable, last.strength, self.stored.shape[2])
-            grid = DerivedGrid(self.size, self.grid.scale, self.grid.shift, build, blocks)
+            assert len(steps) == 1
+            grid = self._restored(last.strength)
         else:
-            grid = _refined_grid(self.refined(*steps[:-1]), last, blocks)
-        grid.by_model = any(
-            isinstance(step, Refiner) and isinstance(step.reach, Sectioning) for step in steps
-        )
+            grid = self._enlarged(self.refined(*steps[:-1]), last)
+        grid.cost = max(map(_cost_of, steps), default=Cost.FILTER)
         return self._grids.setdefault((steps, level), grid)
 
     def refined(self, *steps: Step) -> Grid:
         """The picture put through each step in turn."""
         return self.level(0, *steps)
 
-    def resampled(self, level: Grid, scale: float, shift: Point) -> Grid:
-        """A level filtered onto the pixels of an output. The same arguments soon after give the same grid."""
-        grid = self._resampled(level, self.size, scale, shift)
-        grid.by_model = level.by_model
-        return grid
+    def resampled(self, grid: Grid, scale: float, shift: Point, filter: Filter) -> Grid:
+        """A grid filtered onto the pixels of an output. The same arguments soon after give the same grid."""
+        return self._resampled(grid, self.size, scale, shift, filter)
 
     def derived(self, key: Hashable, make: Callable[[], Grid]) -> Grid:
         """The grid that is kept with the scene under a key. The first call with that key makes it."""
@@ -123,36 +125,48 @@ class Scene:
         self._resampled.cache_clear()
         return {grid.key for grid in list(self._grids.values())}
 
+    def _restored(self, strength: float) -> Grid:
+        assert self.restorable
+        return PiecemealGrid(
+            self.size,
+            self.grid.scale,
+            self.grid.shift,
+            partial(_restored_box, self.restorable, strength, self.stored.shape[2]),
+            self._refined_blocks,
+            like=self.stored,
+            most_at_once=_NETWORK_PIXELS,
+        )
 
-class RefinedGrid(DerivedGrid):
-    """The result of a refiner whose reach is known."""
+    def _enlarged(self, coarser: Grid, refiner: Refiner) -> Grid:
+        factor, reach = refiner.factor, refiner.reach
+        if isinstance(reach, Sectioning):
+            return SectionedGrid(coarser, factor, reach, refiner.enlarge, self._refined_blocks)
 
-    def __init__(self, coarser: Grid, refiner: Refiner, reach: int, blocks: Blocks) -> None:
-        self.coarser = coarser
-        self.refiner = refiner
-        factor = refiner.factor
-        width, height = (factor * side - (factor - 1) * refiner.cosited for side in coarser.size)
+        def build(box: Box) -> Stored:
+            source = box.divided(factor)
+            return refiner.enlarge(coarser.read(source.grown(reach)))[box.within(source.times(factor))]
+
+        width, height = (factor * side - (factor - 1 if refiner.cosited else 0) for side in coarser.size)
         x, y = (factor * shift + (0 if refiner.cosited else (factor - 1) / 2) for shift in coarser.shift)
-        build = partial(_refined_block, coarser, refiner, reach)
-        super().__init__((width, height), factor * coarser.scale, (x, y), build, blocks)
+        pixels_at_once = _NETWORK_PIXELS if isinstance(refiner, NetworkRefiner) else _NUMPY_PIXELS
+        return PiecemealGrid(
+            (width, height),
+            factor * coarser.scale,
+            (x, y),
+            build,
+            self._refined_blocks,
+            like=self.stored,
+            most_at_once=factor**2 * pixels_at_once,
+            make_source=lambda box: coarser.make(box.divided(factor).grown(reach)),
+        )
 
 
-def _refined_grid(coarser: Grid, refiner: Refiner, blocks: Blocks) -> Grid:
-    if not isinstance(refiner.reach, Sectioning):
-        return RefinedGrid(coarser, refiner, refiner.reach, blocks)
-    return SectionedGrid(coarser, refiner.factor, refiner.reach, refiner.enlarge, blocks)
+def _cost_of(step: Step) -> Cost:
+    return Cost.MODEL if isinstance(step, Refiner) and isinstance(step.reach, Sectioning) else Cost.REFINER
 
 
-def _refined_block(coarser: Grid, refiner: Refiner, reach: int, box: Box) -> Stored:
-    factor = refiner.factor
-    source = Box.around([(x / factor, y / factor) for x, y in box.corners])
-    fine = refiner.enlarge(coarser.read(source.grown(reach)))
-    return fine[box.within(Box(*(factor * side for side in source)))]
-
-
-def _restored_block(restorable: "Restorable", strength: float, channels: int, box: Box) -> Stored:
+def _restored_box(restorable: "Restorable", strength: float, channels: int, box: Box) -> Stored:
     """A box of restored pixels. A grey JPEG gets three channels on a coloured background."""
-    checkpoint()
     return np.broadcast_to(restorable.restored(box, strength), (*box.size[::-1], channels))
 
 

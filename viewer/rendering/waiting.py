@@ -8,7 +8,7 @@ from viewer.rendering.plan import Pass
 
 class Way(Enum):
     EXACT = auto()  # by the shader, in this frame
-    PREFILTERED = auto()  # the same pixels, shrunk by rows and columns on the processor
+    PREFILTERED = auto()  # the same pixels, filtered by rows and columns on the processor
     SLICED = auto()  # the same pixels, by the shader over several turns, behind a draft
     DRAFT = auto()
 
@@ -21,7 +21,7 @@ def way_to_draw(
     resting: bool = True,
     is_prefiltered: Callable[[], bool] = lambda: False,
 ) -> Way:
-    """Choose how to draw a pass, given whether the device is `too_slow` to shrink it within a frame.
+    """Choose how to draw a pass, given whether the device is `too_slow` to filter it within a frame.
 
     A `preview` is soon replaced, so it is never worth more than a draft. A view that is not `resting` takes
     only what costs nothing more, such as tiles for which `is_prefiltered` already holds.

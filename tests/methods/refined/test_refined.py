@@ -9,7 +9,7 @@ from support import SAMPLE, shared
 
 import viewer
 from viewer.core.pixels import premultiply
-from viewer.methods.refined.doubling import REFINER
+from viewer.methods.refined.doubling import REFINER, double
 
 REACH = REFINER.reach
 BLACK, WHITE = (0, 0, 0), (255, 255, 255)
@@ -21,7 +21,7 @@ def enlarged(pixels, zoom=2):
 
 def doubled(pixels):
     """The part of the refiner's result that the core keeps."""
-    return REFINER.refine(pixels)[2 * REACH : -2 * REACH, 2 * REACH : -2 * REACH]
+    return double(pixels)[2 * REACH : -2 * REACH, 2 * REACH : -2 * REACH]
 
 
 def lanczos(pixels, zoom=2):

@@ -73,6 +73,7 @@ class DrawingChecks:
         for kind, pixels in {"bytes": _picture(300, 3), "floats with alpha": noise(300, 300, 4)}.items():
             for name, view in {"upright": View(0.7), "tilted": View(0.4, 27, (40, 10))}.items():
                 yield self._check(f"{kind}, {name}", replace(_request(pixels), view=view))
+        yield self._check("refined grid", replace(_request(_picture(90, 3), "refined"), view=View(1.3, 27)))
 
     def relief(self) -> Iterator[Check]:
         """The `cpu` renderer has no relief. But it can draw the plane that colours of one brightness make."""

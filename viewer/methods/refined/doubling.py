@@ -4,7 +4,7 @@ import numpy as np
 
 from viewer.core.arrays import Floats, Plane, Working
 from viewer.core.pixels import has_alpha
-from viewer.methods.method import Method, Refiner
+from viewer.methods.method import Method, NetworkRefiner, Refiner
 from viewer.methods.refined import network
 from viewer.methods.refined.colour import MARGIN, follow, inner, luma, over_windows, without_halos
 from viewer.methods.refined.network import REACH
@@ -67,5 +67,5 @@ def _bled(planes: Floats) -> tuple[Floats, Floats]:
     return (own[:-1] + (solid - own[-1]) * sums[:-1] / (sums[-1] + CLEAR)) / solid, solid
 
 
-REFINER = Refiner(double, reach=REACH, cosited=False)
+REFINER = NetworkRefiner(Refiner(double, REACH, cosited=False).enlarge, REACH, cosited=False)
 METHOD = Method(surface=DDT, refiner=REFINER)

@@ -1,5 +1,6 @@
 """Drawing for the window, whose thread waits for tiles at most 25 ms a frame. Start with pipeline.py.
 
-tile_builder.py prepares tiles in the background, fallback.py stands in for those that are not ready, and
-slow_frames.py spreads a costly frame over several turns of the loop.
+choosing.py picks the best that is ready, by whether motion.py finds the view at rest. tile_builder.py
+prepares tiles in the background, fallback.py stands in for those that are not ready, and slow_frames.py
+spreads a costly frame over several turns of the loop. ahead.py works on pictures that do not show yet.
 """

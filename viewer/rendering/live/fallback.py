@@ -1,10 +1,12 @@
-"""What to draw in place of tiles that are not ready: `ddt` or a draft, or else a coarser level."""
+"""What to draw in place of tiles that are not ready: a draft, then `ddt`, or else a coarser level."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from viewer.core.geometry import Box, Point, clip, inverse, project
+from viewer.methods.method import Method
 from viewer.methods.surfaces.shrink import DRAFT
 from viewer.rendering.gpu.tiles import Tile, tiles_of
 from viewer.rendering.pipeline import DrawRequest, Pipeline
@@ -22,29 +24,32 @@ def backdrop(scene: Scene) -> Layer:
 
 
 def as_far_as_ready(
-    pipeline: Pipeline, request: DrawRequest, render_pass: Pass, focus: Point
+    pipeline: Pipeline, request: DrawRequest, render_pass: Pass, focus: Point, drafts: Sequence[Method]
 ) -> tuple[Pass, list[Tile]]:
     """Return the pass as it can be drawn now, with stand-ins under its gaps, and the tiles to prepare.
 
-    Those are in the order of need: the stand-in's, then the pass's own from `focus` outwards.
+    Where tiles are slow to come, the draft of each method in `drafts` stands in for the one before, and a
+    coarse level for the last. The tiles are in the order of need: the plainest stand-in's first, and each
+    layer's from `focus` outwards.
     """
+    distance = partial(_distance, render_pass, focus)
     ready, missing, gap = _split(pipeline, render_pass)
     if not missing:
         return render_pass, []
-    missing.sort(key=lambda tile: _distance(render_pass, tile, focus))
+    layers, wanted = ready.layers, sorted(missing, key=distance)
     under = replace(render_pass, box=gap)
-    plain = None
     if any(tile.slow for tile in missing):
-        (plain,) = pipeline.finished(
-            replace(request, wireframe=0), [drafted(request.scene, under, request.plain().method)]
-        )
-        plain, lacking, _ = _split(pipeline, plain)
-        if not lacking:
-            return replace(render_pass, layers=[*plain.layers, *ready.layers]), missing
-        missing = lacking + missing
-    coarse, lacking = _coarse(pipeline, request.scene, under)
-    layers = [*coarse.layers, *(plain.layers if plain else ()), *ready.layers]
-    return replace(render_pass, layers=layers, filled=render_pass.filled and not lacking), lacking + missing
+        for method in drafts:
+            (draft,) = pipeline.finished(
+                replace(request, wireframe=0), [drafted(request.scene, under, method)]
+            )
+            ready, missing, _ = _split(pipeline, draft)
+            layers, wanted = ready.layers + layers, sorted(missing, key=distance) + wanted
+            if not missing:
+                return replace(render_pass, layers=layers), wanted
+    coarse, missing = _coarse(pipeline, request.scene, under)
+    filled = render_pass.filled and not missing
+    return replace(render_pass, layers=coarse.layers + layers, filled=filled), missing + wanted
 
 
 def _split(pipeline: Pipeline, render_pass: Pass) -> tuple[Pass, list[Tile], Box]:
@@ -91,7 +96,7 @@ def _backdrop_level(scene: Scene) -> int:
     return max(0, scene.top_level - _BACKDROP)
 
 
-def _distance(render_pass: Pass, tile: Tile, focus: Point) -> float:
+def _distance(render_pass: Pass, focus: Point, tile: Tile) -> float:
     """The distance from a point of the output to the middle of a tile, in the picture's pixels."""
     x, y, w = (render_pass.to_picture @ (*focus, 1)).tolist()
     left, top, right, bottom = tile.cells

@@ -1,4 +1,4 @@
-"""How fast a device runs the shrinking filter, and so whether a moving view needs drafts."""
+"""How fast a device runs the filters of many taps, and so whether a moving view needs drafts."""
 
 import math
 from collections import deque
@@ -6,8 +6,9 @@ from collections import deque
 from viewer.rendering.gpu.choice import FRAME
 from viewer.rendering.plan import Pass
 
-_FIRST_GUESS = {True: 40e-9, False: 0.5e-9}  # seconds a texel, on a software driver and on a card
-_FEWEST = 100_000  # texels in a draw whose time says more about them than about its overheads
+# Seconds for each unit of a pass's `filter_load`, on a software driver and on a card.
+_FIRST_GUESS = {True: 40e-9, False: 0.5e-9}
+_LEAST_LOAD = 100_000  # A smaller one's time is mostly the overheads of drawing.
 _FIRST_RETRIAL = 2  # seconds after a card's first draft. Each later wait is four times the last.
 _LONGEST_TRIAL = 0.25  # seconds that a frame may be expected to take, and still be tried
 
@@ -21,7 +22,7 @@ class FilterSpeed:
         self._on_trial = False
 
     def seconds(self, render_pass: Pass) -> float:
-        return self._rate * render_pass.shrunk_texels
+        return self._rate * render_pass.filter_load
 
     def too_slow(self, render_pass: Pass) -> bool:
         return self.seconds(render_pass) > (_LONGEST_TRIAL if self._on_trial else FRAME)
@@ -36,14 +37,14 @@ class FilterSpeed:
         elif now >= self._retrial:
             self._on_trial = True
 
-    def report(self, texels: float, seconds: float) -> None:
+    def report(self, load: float, seconds: float) -> None:
         """Learn from a draw that uploaded nothing."""
-        if texels < _FEWEST:
+        if load < _LEAST_LOAD:
             return
         if self._on_trial:
             self._rates.clear()
             self._on_trial = False
             self._retrial = None
             self._patience = _FIRST_RETRIAL if seconds <= FRAME else 4 * self._patience
-        self._rates.append(seconds / texels)
+        self._rates.append(seconds / load)
         self._rate = sorted(self._rates)[len(self._rates) // 2]

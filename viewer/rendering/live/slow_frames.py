@@ -77,7 +77,7 @@ class SlowFrames:
         start = stopwatch.start()
         passes = pipeline.finished(part, pipeline.exact(part))
         pipeline.paint(part, passes, progress.texture.target)
-        self._speed.report(sum(each.shrunk_texels for each in passes), stopwatch.when_done() - start)
+        self._speed.report(sum(each.filter_load for each in passes), stopwatch.when_done() - start)
         progress.row += rows
 
     def _unfinished(self) -> list[DrawRequest]:

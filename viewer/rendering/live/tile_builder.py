@@ -1,24 +1,25 @@
 """Preparing tiles in the background, most wanted first."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
 from viewer.core.errors import ModelError, NoRuntimeError, ViewerError
 from viewer.core.workers import CORES, Batch, Job, Priority, Tasks
-from viewer.mesh.grids import GridKey
+from viewer.mesh.grids import Cost, GridKey
 from viewer.methods.surface import Surface
-from viewer.rendering.gpu.painter import Painter
 from viewer.rendering.gpu.tiles import Tile
 from viewer.rendering.making_do import runtime_note
+from viewer.rendering.pipeline import Pipeline
+from viewer.rendering.tile_groups import tile_groups
 
 
 class TileBuilder:
     """Prepares tiles on workers. A grid that fails to build is reported once, and never tried again."""
 
-    def __init__(self, painter: Painter, tasks: Tasks) -> None:
+    def __init__(self, pipeline: Pipeline, tasks: Tasks) -> None:
         self._tasks = tasks
-        self._uploads = painter.uploads
+        self._pipeline = pipeline
         priorities = (Priority.QUICK, Priority.SOON, Priority.SLOW, Priority.LONG)
         self._batches = {each: Batch(tasks, each) for each in priorities}
         self._failed: set[tuple[GridKey, Surface]] = set()
@@ -36,10 +37,11 @@ class TileBuilder:
 
         While the view is `moving`, refining leaves a core free for the frames. Call again when it rests.
         """
-        jobs: dict[Priority, dict[Hashable, Job]] = {priority: {} for priority in self._batches}
+        wanted: dict[Priority, list[Tile]] = {priority: [] for priority in self._batches}
         for tile in tiles:
             if not self.has_failed(tile):
-                jobs[_priority(tile)][tile.key] = partial(self._attempt, self._uploads.prepare, tile)
+                wanted[_priority(tile)].append(tile)
+        jobs = {priority: self._jobs(wanted[priority], batch) for priority, batch in self._batches.items()}
         if moving:
             slow, running = jobs[Priority.SLOW], self._batches[Priority.SLOW].running
             kept = sorted(slow, key=lambda key: key not in running)[: max(1, CORES - 1)]
@@ -62,11 +64,26 @@ class TileBuilder:
                 self._tasks.report(result)
         return done
 
-    def _attempt(self, work: Callable[[Tile], None], tile: Tile) -> None:
+    def _jobs(self, tiles: list[Tile], batch: Batch) -> dict[Hashable, Job]:
+        """A job for each group of tiles, under the set of their keys."""
+        if not tiles:
+            return {}
+        left = {tile.key: tile for tile in tiles}
+        groups: dict[Hashable, list[Tile]] = {}
+        # A group that has begun goes on while any of its tiles is wanted, though the others are regrouped.
+        for keys in batch.running:
+            if isinstance(keys, frozenset) and (group := [left.pop(key) for key in keys if key in left]):
+                groups[keys] = group
+        for group in tile_groups(left.values()):
+            groups[frozenset(tile.key for tile in group)] = group
+        return {keys: partial(self._attempt, group) for keys, group in groups.items()}
+
+    def _attempt(self, group: list[Tile]) -> None:
+        tile = group[0]
         if self.has_failed(tile):
             return
         try:
-            work(tile)
+            self._pipeline.prepare_group(group)
         except Exception as error:
             self._failed.add((tile.grid.key, tile.surface))
             if isinstance(error, ModelError):
@@ -80,10 +97,12 @@ class TileBuilder:
 
 
 def _refines(tile: Tile) -> bool:
-    return tile.grid.scale > 1 or tile.surface.slow_guide
+    return tile.grid.cost > Cost.FILTER or tile.surface.slow_guide
 
 
 def _priority(tile: Tile) -> Priority:
     if not tile.slow:
         return Priority.QUICK
-    return Priority.LONG if tile.grid.by_model else Priority.SLOW if _refines(tile) else Priority.SOON
+    if tile.grid.cost is Cost.MODEL:
+        return Priority.LONG
+    return Priority.SLOW if _refines(tile) else Priority.SOON
