@@ -1,13 +1,16 @@
 import multiprocessing
 import os
 import re
+import tomllib
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image
-from support import RENDERERS, ROOT, UNDER_WINE, difference, noise
+from support import RENDERERS, ROOT, SAMPLE, UNDER_WINE, difference, noise
 
 import viewer
 from viewer import Lens, View
@@ -39,12 +42,13 @@ def test_without_a_size_the_box_holds_the_turned_picture():
 
 
 @pytest.mark.parametrize("renderer", RENDERERS)
-def test_floats_keep_their_range_and_a_nan_spoils_no_neighbour(renderer):
+def test_floats_keep_their_range_and_a_gap_spoils_no_neighbour(renderer):
     pixels = np.full((20, 20), -3000.0, np.float32)
     pixels[0, 0], pixels[0, 19] = np.nan, np.inf
     for zoom in (3, 0.7):
         out = viewer.render(pixels, View(zoom), renderer=renderer)
-        assert np.isfinite(out).all() and np.allclose(out[-4:], -3000, rtol=1e-4)
+        assert np.isnan(out[0, 0]) and out[0, -1] == np.inf
+        assert np.allclose(out[np.isfinite(out)], -3000, rtol=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -153,6 +157,72 @@ def test_the_documented_dask_lines_run_on_a_local_cluster(tmp_path, monkeypatch)
     for seed in range(3):
         expected = viewer.render(noise(8, 8, seed=seed), View(2), renderer="cpu")
         assert difference(np.asarray(Image.open(f"large/{seed}.png")), expected) <= 1
+
+
+def test_the_default_method_is_best_everywhere(run):
+    pixels = np.asarray(Image.open(SAMPLE))[200:296, 300:396]
+    Image.fromarray(pixels).save("a.png")
+    best, ddt = (viewer.render(pixels, View(2), method=name) for name in ("best", "ddt"))
+    assert difference(best, ddt) > 8
+    run("render", "a.png", "command.png", "--zoom", 2)
+    viewer.export(pixels, "python.png", zoom=2)
+    with viewer.Canvas(pixels) as canvas:
+        drawn = [canvas.draw(View(2)), viewer.render(pixels, View(2))]
+    for result in (*drawn, viewer.load("command.png").pixels, viewer.load("python.png").pixels):
+        assert difference(result, best) <= 1
+
+
+@pytest.mark.parametrize(
+    ("flags", "keywords"),
+    [
+        ("--zoom 3 --rotate 20 --flip h", {"zoom": 3, "rotate": 20, "flip": "h"}),
+        ("--crop 2,1,8,6 --fit 40x40", {"crop": (2, 1, 8, 6), "fit": (40, 40)}),
+        ("--size 30x20 --tilt 10,5 --center 4,5", {"size": (30, 20), "tilt": (10, 5), "center": (4, 5)}),
+        ("--lens 8,6,5,2 --split nearest", {"lens": Lens(8, 6, 5, 2), "split": "nearest"}),
+        (
+            "--range 10,200 --exposure 1 --colormap magma",
+            {"range": (10, 200), "exposure": 1, "colormap": "magma"},
+        ),
+        ("--zoom 8 --wireframe=directions", {"zoom": 8, "wireframe": "directions"}),
+        ("--rotate 9 --background red --page 1", {"rotate": 9, "background": "red", "page": 1}),
+        ("--quality 40 --strip --profile srgb", {"quality": 40, "strip": True, "profile": "srgb"}),
+    ],
+)
+def test_export_writes_the_very_file_that_the_command_does(run, flags, keywords):
+    assert run("render", "a.png", "command.jpg", "--method", "ddt", *flags.split()).returncode == 0
+    viewer.export("a.png", "python.jpg", method="ddt", **keywords)
+    viewer.export("a.png", "plain.jpg", method="ddt")
+    assert (
+        Path("command.jpg").read_bytes() == Path("python.jpg").read_bytes() != Path("plain.jpg").read_bytes()
+    )
+
+
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        *({"crop": crop} for crop in ((0, 0, 0, 1), (1, 2), "abcd", (0.5, 0, 2, 2), (0, 0, np.inf, 1))),
+        *({"zoom": 0}, {"zoom": 2, "fit": (4, 4)}, {"page": 0}, {"page": 2}, {"quality": 50}, {"lens": 3}),
+        *({"range": 5}, {"range": (2, 1)}, {"exposure": "1"}, {"profile": "absent.icc"}, {"profile": 7}),
+        {"strip": True, "keep_location": True},
+    ],
+)
+def test_export_refuses_senseless_keywords_and_writes_nothing(run, keywords):
+    with pytest.raises(viewer.ViewerError):
+        viewer.export("a.png", "o.png", **keywords)
+    assert os.listdir() == ["a.png"]
+
+
+def test_a_mistyped_keyword_is_never_ignored(run):
+    for call in (partial(viewer.export, "a.png", "o.png"), partial(viewer.render, "a.png")):
+        with pytest.raises(TypeError, match="colourmap"):
+            call(colourmap="viridis")
+
+
+def test_the_version_is_the_project_s():
+    assert (
+        viewer.__version__
+        == tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
+    )
 
 
 def test_every_public_name_exists_and_is_documented():

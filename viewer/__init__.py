@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from viewer.core.errors import ViewerError, ViewerWarning
 
 if TYPE_CHECKING:
-    from viewer.api import Canvas, load, render, restore, show
+    from viewer.api import Canvas, export, load, render, restore, show
     from viewer.core.view import Lens, View
     from viewer.demosaicing.demosaic import demosaic
     from viewer.images.picture import Picture
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from viewer.sparse.building.triangulate import triangulate
     from viewer.textures.texture import texture
 
+    __version__: str
+
 __all__ = [
     "Canvas",
     "Lens",
@@ -23,8 +25,10 @@ __all__ = [
     "View",
     "ViewerError",
     "ViewerWarning",
+    "__version__",
     "demosaic",
     "diagonals",
+    "export",
     "load",
     "pansharpen",
     "render",
@@ -37,7 +41,7 @@ __all__ = [
 
 # Each name is imported at its first use, so that a command loads only what it needs.
 _HOMES = {
-    **dict.fromkeys(["Canvas", "load", "render", "restore", "show"], "api"),
+    **dict.fromkeys(["Canvas", "export", "load", "render", "restore", "show"], "api"),
     **dict.fromkeys(["Lens", "View"], "core.view"),
     "demosaic": "demosaicing.demosaic",
     "pansharpen": "pansharpening.pansharpen",
@@ -50,6 +54,10 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        from importlib.metadata import version
+
+        return version("ddt-viewer")
     if name not in _HOMES:
         raise AttributeError(f"module 'viewer' has no attribute {name!r}")
     return getattr(importlib.import_module(f"viewer.{_HOMES[name]}"), name)

@@ -1,4 +1,4 @@
-"""A file that lies where a command writes can be had back, unless it is our own result."""
+"""A file that lies where a command writes can be had back, whoever wrote it."""
 
 import os
 import signal
@@ -7,13 +7,13 @@ import sys
 from pathlib import Path
 
 import pytest
-from images.makers import assert_close, noise, tool
+from images.makers import assert_close, noise
 from PIL import Image
 from support import assert_one_line, ddtview
 
 import viewer
 from viewer.cli import batch
-from viewer.images.marks import is_own_result
+from viewer.core.files import written_whole
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="would use the person's own trash")
 
@@ -41,30 +41,47 @@ def trashed(tmp_path_factory, monkeypatch):
         "demo a.png --size 64x48 --fps 2 --seconds 1 --record o.gif",
     ],
 )
-def test_every_command_keeps_a_users_file_but_not_its_own_result(run, trashed, words):
+def test_every_command_keeps_a_file_that_is_in_its_way(run, trashed, words):
     Image.fromarray(noise(12, 16)).save("grey.png")
     Image.fromarray(noise(48, 64)).save("big.png")
     name = next(word for word in words.split() if word.startswith("o."))
     Path(name).write_bytes(b"mine")
     assert_one_line(run(*words.split()), name, "trash", status=0)
     assert trashed() == {name: b"mine"}
-    assert is_own_result(Path(name))
+    assert Path(name).stat().st_size > len(b"mine")
 
 
-@pytest.mark.parametrize("suffix", ["png", "jpg", "tif", "webp", "avif", "heic", "jxl", "jp2", "gif", "exr"])
-def test_a_result_is_replaced_in_silence_until_one_byte_of_it_changes(run, trashed, suffix):
+@pytest.mark.parametrize("suffix", ["png", "jpg", "tif", "webp", "avif", "jxl", "gif", "exr", "pdf"])
+def test_our_own_result_is_kept_unless_the_new_one_is_the_same(run, trashed, suffix):
     output = Path(f"o.{suffix}")
     run("render", "a.png", output, *ON_CPU)
-    assert run("render", "a.png", output, "--zoom", 2, *ON_CPU).stderr == ""
-    assert (viewer.load(output).pixels.shape[:2], trashed()) == ((24, 32), {})
-    assert b"Warning" not in tool("exiftool", output)
-    result = output.read_bytes()
-    for place in (8, len(result) // 2, len(result) - 1):
-        output.write_bytes(result[:place] + bytes([result[place] ^ 1]) + result[place + 1 :])
-        assert not is_own_result(output)
-    output.write_bytes(edited := result + b"more")
-    run("render", "a.png", output, *ON_CPU)
-    assert trashed() == {output.name: edited}
+    first = output.read_bytes()
+    assert (run("render", "a.png", output, *ON_CPU).stderr, trashed()) == ("", {})
+    assert_one_line(run("render", "a.png", output, "--flip", "h", *ON_CPU), output, "trash", status=0)
+    assert trashed() == {output.name: first}
+    assert b"ddtview result" not in first
+
+
+def test_a_result_that_is_cropped_in_place_is_kept(run, trashed):
+    run("render", "a.png", "o.png", *ON_CPU)
+    whole = Path("o.png").read_bytes()
+    assert_one_line(run("render", "o.png", "o.png", "--crop", "0,0,4,4", *ON_CPU), "trash", status=0)
+    assert trashed() == {"o.png": whole}
+
+
+def test_python_keeps_a_file_in_the_way_too(run, trashed):
+    Path("o.png").write_text("mine")
+    with pytest.warns(viewer.ViewerWarning, match=r"o\.png: .*trash") as caught:
+        viewer.export("a.png", "o.png", renderer="cpu")
+    assert caught[0].filename == __file__
+    viewer.export("a.png", "o.png", renderer="cpu", flip="h", overwrite=True)
+    assert trashed() == {"o.png": b"mine"}
+
+
+def test_the_new_contents_of_a_private_file_are_never_readable_by_others(tmp_path):
+    (target := tmp_path / "private.png").touch(0o600)
+    with written_whole(target) as draft:
+        assert draft.stat().st_mode & 0o777 == 0o600
 
 
 def test_nothing_is_kept_with_overwrite_or_of_an_empty_or_equal_file(run, trashed):
@@ -76,11 +93,6 @@ def test_nothing_is_kept_with_overwrite_or_of_an_empty_or_equal_file(run, trashe
     assert trashed() == {}
 
 
-def test_a_stripped_result_has_no_mark(run):
-    run("render", "a.png", "o.png", "--strip", *ON_CPU)
-    assert b"ddtview" not in Path("o.png").read_bytes()
-
-
 def test_a_batch_keeps_each_original_that_it_replaces(run, trashed):
     for folder in ("card", "photos"):
         Path(folder).mkdir()
@@ -88,7 +100,18 @@ def test_a_batch_keeps_each_original_that_it_replaces(run, trashed):
             Image.new("L", (4, 4), number + len(folder)).save(f"{folder}/{number}.jpg")
     originals = {path.name: path.read_bytes() for path in Path("photos").iterdir()}
     process = run("render", "card", "photos", "--jobs", 3, *ON_CPU)
-    assert (process.returncode, len(process.stderr.splitlines()), trashed()) == (0, 4, originals)
+    assert_one_line(process, "photos", "4 files", "trash", status=0)
+    assert trashed() == originals
+
+
+def test_a_second_card_s_results_do_not_erase_the_first_card_s(run, trashed):
+    for card, grey in (("card1", 10), ("card2", 20)):
+        Path(card).mkdir()
+        Image.new("L", (4, 4), grey).save(f"{card}/IMG_1.png")
+    assert run("render", "card1", "out/", *ON_CPU).stderr == ""
+    first = Path("out/IMG_1.png").read_bytes()
+    assert_one_line(run("render", "card2", "out/", *ON_CPU), "out", "1 file ", "trash", status=0)
+    assert trashed() == {"IMG_1.png": first}
 
 
 def test_without_a_trash_the_file_is_kept_beside_the_new_one(run, monkeypatch):
@@ -120,7 +143,6 @@ def test_a_source_that_is_shrunk_in_place_is_kept_and_so_are_its_links(run, tras
     assert_one_line(run("render", "a.png", "a.png", "--zoom", 0.5, *ON_CPU), "a.png", "trash", status=0)
     assert (trashed(), Image.open("link.png").size) == ({"a.png": before}, (8, 6))
     assert os.path.samefile("a.png", "link.png") and sorted(os.listdir()) == ["a.png", "link.png"]
-    assert not is_own_result(Path("a.png"))
 
 
 def test_an_empty_data_home_means_the_usual_trash(run, tmp_path):

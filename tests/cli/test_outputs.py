@@ -92,7 +92,7 @@ def test_an_output_says_that_it_is_srgb(run):
     Image.new("L", (4, 4), 99).save("grey.png")
     for source in "a.png", "grey.png":
         for suffix in "png", "jpg", "tif", "webp":
-            run("render", source, f"out.{suffix}", *ON_CPU)
+            run("render", source, f"out.{suffix}", "--overwrite", *ON_CPU)
             with Image.open(f"out.{suffix}") as saved:
                 assert "srgb" in saved.info or saved.info["icc_profile"][36:40] == b"acsp"
                 assert_close(viewer.load(f"out.{suffix}").pixels, saved)
@@ -205,8 +205,7 @@ def two_frames():
 
 
 LOSSES = {
-    "a.gif": (by_pillow(PAINTS, "GIF", **two_frames()), "2 frames"),
-    "a.webp": (by_pillow(PAINTS, "WEBP", lossless=True, **two_frames()), "2 frames"),
+    "moving.jpg": (by_pillow(PAINTS, "GIF", **two_frames()), "2 frames"),
     "hdr.jpg": (by_pillow(PAINTS, "MPO", **two_frames()), "gain map"),
     "two.ppm": (by_pillow(PAINTS, "PPM") * 2, "2 pages"),
     "two.pbm": (b"P4 8 1\na" * 2, "2 pages"),
@@ -221,8 +220,7 @@ LOSSES = {
         "1 of its 4 channels",
     ),
     "map.tif": (tiff(PAINTS, extratags=[(33550, "d", 3, (15, 15, 0))]), "place on the map"),
-    "wide.tif": (tiff(np.ones((2, 2))), "64-bit"),
-    "gaps.tif": (tiff(np.full((2, 2), np.nan, np.float32)), "missing values"),
+    "counts.tif": (tiff(np.ones((2, 2), np.int32)), "32-bit integers"),
     "inks.jpg": (by_pillow(Image.new("CMYK", (4, 4)), "JPEG"), "CMYK"),
     "hdr.png": (png(PAINTS, 8, 2, cICP=bytes([9, 16, 0, 1])), "PQ"),
     "misnamed.jpg": (by_pillow(noise(4, 4, 4), "PNG"), "transparency"),
@@ -259,7 +257,7 @@ def test_no_other_command_writes_over_an_input(run, words):
 def test_taking_the_first_of_several_pages_unasked_is_said(run):
     Path("scan.tif").write_bytes(by_pillow(PAINTS, "TIFF", **two_frames()))
     assert_one_line(run("render", "scan.tif", "o.png", *ON_CPU), "scan.tif", "first of its 2 pages", status=0)
-    assert run("render", "scan.tif", "o.png", "--page", "1", *ON_CPU).stderr == ""
+    assert run("render", "scan.tif", "first.png", "--page", "1", *ON_CPU).stderr == ""
 
 
 @pytest.mark.parametrize(
@@ -273,7 +271,8 @@ def test_taking_the_first_of_several_pages_unasked_is_said(run):
 def test_every_command_passes_on_the_loaders_warnings_and_the_credits(run, words):
     Image.fromarray(noise(16, 16)).save("odd.png", icc_profile=b"nonsense", exif=camera_tags())
     assert_one_line(run(*words.split()), "odd.png", "colour profile", status=0)
-    assert not os.path.exists("o.png") or viewer.load("o.png").metadata.author == "Zoë"
+    result = viewer.load(words.split()[2])
+    assert result.metadata.author == ("" if result.mesh else "Zoë")  # A PLY file has no place for credits.
 
 
 def test_a_format_that_is_only_read_is_not_called_unknown(tmp_path):

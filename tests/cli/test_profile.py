@@ -1,13 +1,17 @@
-"""`render --profile`, and the line that says when sRGB clips."""
+"""A result keeps its source's colours: `render --profile`, and the line that says when sRGB clips."""
 
 from pathlib import Path
 
+import imagecodecs
 import numpy as np
 import pytest
 from images.makers import png
 from PIL import Image
 from profiles import ADOBE, MONITOR, P3, SRGB, TWO_REDS, directly, saved
 from support import assert_one_line, difference, noise
+
+import viewer
+from viewer.images.load import load
 
 COLOURS = noise(12, 16)
 
@@ -17,16 +21,64 @@ def written(name):
         return np.asarray(image), image.info.get("icc_profile")
 
 
-def test_the_default_is_srgb_with_a_line_when_that_clips(run):
-    done = run("render", saved("p3.png", TWO_REDS, P3), "out.png")
-    assert_one_line(done, "p3.png", "clipped", "--profile source", status=0)
-    assert written("out.png")[0].tolist() == [[[255, 0, 0]] * 2]
-    assert run("render", "p3.png", "out.png", "--profile", "sRGB").stderr == ""
+def test_the_profile_is_kept_unless_srgb_is_asked_for(run):
+    assert run("render", saved("p3.png", TWO_REDS, P3), "out.png").stderr == ""
+    assert (written("out.png")[0].tolist(), written("out.png")[1]) == (TWO_REDS.tolist(), P3)
+    assert run("render", "p3.png", "srgb.png", "--profile", "sRGB").stderr == ""
+    assert (written("srgb.png")[0].tolist(), written("srgb.png")[1]) == ([[[255, 0, 0]] * 2], None)
 
 
-def test_primaries_given_as_numbers_are_seen_to_clip_too(run):
+@pytest.mark.parametrize("suffix", ["png", "jpg", "tif", "webp", "avif", "heic", "jp2", "pdf"])
+@pytest.mark.parametrize("given", ["path", "picture", "image"])
+def test_every_format_that_holds_a_profile_keeps_it_from_every_kind_of_source(run, given, suffix):
+    path = saved("adobe.png", flat := np.full_like(COLOURS, (10, 250, 10)), ADOBE)
+    source = {"path": str, "picture": viewer.load, "image": Image.open}[given](path)
+    viewer.export(source, f"out.{suffix}", renderer="cpu")
+    if suffix == "pdf":
+        assert ADOBE in Path("out.pdf").read_bytes()
+        return
+    result = load(f"out.{suffix}", keep_gamut=True)
+    assert result.icc == ADOBE and difference(result.pixels, flat) <= 2
+
+
+def test_a_loaded_picture_is_srgb_and_an_edit_to_its_pixels_is_what_gets_exported(run):
+    picture = viewer.load(saved("p3.png", TWO_REDS, P3))
+    assert picture.pixels.tolist() == [[[255, 0, 0]] * 2]
+    picture.pixels[0, 0] = 0
+    viewer.export(picture, "out.png", renderer="cpu")
+    assert written("out.png")[0].tolist() == [[[0, 0, 0], [255, 0, 0]]]
+
+
+def test_the_window_is_given_a_loaded_picture_in_its_own_colours(run, monkeypatch):
+    given = []
+    monkeypatch.setattr(
+        "viewer.window.remote.request.Request", lambda sources, *_, **__: given.extend(sources)
+    )
+    with pytest.raises(AttributeError):  # The stand-in cannot open a window.
+        viewer.show(viewer.load(saved("p3.png", TWO_REDS, P3)))
+    assert (given[0].icc, given[0].pixels.tolist()) == (P3, TWO_REDS.tolist())
+
+
+def test_a_grey_picture_keeps_its_profile_and_its_values(run):
+    profile = imagecodecs.cms_profile("gray", gamma=1.8)
+    assert run("render", saved("grey.png", COLOURS[..., 0], profile), "out.tif").stderr == ""
+    assert written("out.tif")[1] == profile and difference(written("out.tif")[0], COLOURS[..., 0]) == 0
+
+
+@pytest.mark.parametrize("given", [str, viewer.load])
+def test_false_colour_is_saved_as_srgb_whatever_the_source_s_profile(run, given):
+    white = np.full((2, 2, 3), 255, np.uint8)
+    viewer.export(given(saved("p3.png", white, P3)), "out.png", colormap="viridis")
+    pixels, icc = written("out.png")
+    assert icc is None and difference(pixels, np.full_like(white, (253, 231, 37))) <= 1  # the end of viridis
+
+
+def test_primaries_given_as_numbers_are_kept_or_seen_to_clip_too(run):
     Path("p3.png").write_bytes(png(TWO_REDS, 8, 2, cICP=bytes([12, 13, 0, 1])))
-    assert_one_line(run("render", "p3.png", "out.png"), "clipped", status=0)
+    assert_one_line(run("render", "p3.png", "out.bmp"), "clipped", status=0)
+    assert run("render", "p3.png", "out.png").stderr == ""
+    pixels, icc = written("out.png")
+    assert difference(directly(pixels, icc, P3), TWO_REDS) <= 1
 
 
 @pytest.mark.parametrize("icc", [P3, ADOBE], ids=["P3", "Adobe"])
@@ -34,7 +86,7 @@ def test_nothing_is_said_of_a_wide_file_whose_visible_colours_fit(run, icc):
     vivid = np.where(COLOURS > 127, 255, 0).astype(np.uint8)  # the corners of sRGB
     pixels = np.dstack([directly(np.vstack([COLOURS, vivid]), SRGB, icc), np.full((24, 16), 255, np.uint8)])
     pixels[0, 0] = (0, 255, 0, 0)
-    assert run("render", saved("wide.png", pixels, icc), "out.png").stderr == ""
+    assert run("render", saved("wide.png", pixels, icc), "out.tga").stderr == ""
 
 
 @pytest.mark.parametrize("suffix", ["png", "tif", "jpg", "webp"])

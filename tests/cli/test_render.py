@@ -146,6 +146,14 @@ def test_every_command_has_help(command, capsys):
     assert capsys.readouterr().out.startswith(f"usage: ddtview {command}")
 
 
+def test_the_help_lists_research_tools_apart_from_everyday_commands(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--help"])
+    everyday, research = capsys.readouterr().out.partition("\ncommands")[2].split("research tools:")
+    assert "\n  render " in everyday and "pansharpen" not in everyday
+    assert "\n  pansharpen " in research and "render " not in research
+
+
 def test_render_imports_only_what_it_needs(tmp_path):
     script = "import sys; from viewer.cli.main import main; main(sys.argv[1:]); print(*sys.modules)"
     loaded = subprocess.check_output(

@@ -126,7 +126,6 @@ LOSSES = {
     "ten-bits.pgm": (b"P5 2 1 1023\n\0\1\3\0", "depth"),
     "tagged.tga": (by_pillow(PAINTS, "TGA")[:-26] + b"\1" + bytes(7) + b"TRUEVISION-XFILE.\0", "extension"),
     "noted.pfm": (b"Pf\n# 20 um\n1 1\n-1.0\n" + bytes(4), "metadata"),
-    "frames.gif": (by_pillow(PAINTS, "GIF", save_all=True, append_images=[opened(JPEG)]), "2 frames"),
 }
 
 

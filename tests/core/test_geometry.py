@@ -67,7 +67,7 @@ def test_a_picture_without_a_cell_is_shown(method, renderer, shape):
 def test_a_vertical_line_stays_vertical_at_odd_widths(renderer, channels):
     pixels = np.zeros((3, 5, channels), np.uint8)
     pixels[:, 2] = 255
-    out = viewer.render(pixels, View(zoom=3), renderer=renderer)
+    out = viewer.render(pixels, View(zoom=3), renderer=renderer, method="ddt")
     assert (out == out[0]).all() and (out[:, 7] == 255).all()
 
 
@@ -88,7 +88,7 @@ def test_a_cell_is_linear_over_the_triangles_of_its_diagonal(renderer):
     # NW and SE differ least. The samples lie at 0, 1/3, 2/3 and 1 of the way across the cell.
     cell = np.array([[90, 0], [240, 120]], np.uint8)
     expected = [[90, 60, 30, 0], [140, 100, 70, 40], [190, 150, 110, 80], [240, 200, 160, 120]]
-    assert viewer.render(cell, View(zoom=3), renderer=renderer)[1:5, 1:5].tolist() == expected
+    assert viewer.render(cell, View(zoom=3), renderer=renderer, method="ddt")[1:5, 1:5].tolist() == expected
 
 
 @pytest.mark.parametrize("renderer", RENDERERS[1:])
@@ -113,7 +113,7 @@ def test_tilt_sends_the_top_and_the_right_away(renderer, axis):
     # With the eye 500 away, a point 100 from the middle that tilts by 30° goes 50 further off.
     ramp = np.tile(np.arange(200, dtype=np.float32) + 0.5 - 100, (200, 1))
     pixels, tilt = (ramp, (0, 30)) if axis else (np.rot90(ramp), (30, 0))
-    out = viewer.render(pixels, View(zoom=2, tilt=tilt), (400, 300), renderer=renderer)
+    out = viewer.render(pixels, View(zoom=2, tilt=tilt), (400, 300), renderer=renderer, method="ddt")
     line = out[150, 200:] if axis else out[149::-1, 200]
     lands_at = 100 * math.cos(math.radians(30)) * 500 / 550
     assert np.interp(lands_at, np.arange(len(line)) + 0.5, line) == pytest.approx(50, abs=0.02)
@@ -123,7 +123,7 @@ def test_tilt_sends_the_top_and_the_right_away(renderer, axis):
 def test_the_lens_draws_the_mesh_again_and_changes_nothing_outside(renderer):
     pixels, lens = noise(40, 40), Lens(40, 30, 21, 3)
     plain, with_lens, nearer = (
-        viewer.render(pixels, view, (80, 60), renderer=renderer)
+        viewer.render(pixels, view, (80, 60), renderer=renderer, method="ddt")
         for view in (View(zoom=2, rotate=10), View(zoom=2, rotate=10, lens=lens), View(zoom=6, rotate=10))
     )
     inside = np.hypot(*(np.indices((60, 80)) + 0.5 - [[[30]], [[40]]])) <= 21
@@ -135,7 +135,7 @@ def test_the_lens_draws_the_mesh_again_and_changes_nothing_outside(renderer):
 def test_outside_the_picture_is_zero_or_the_background_within_the_lens_too(renderer):
     white, view = np.full((10, 10, 3), 255, np.uint8), View(zoom=2, lens=Lens(8, 20, 12, 4))
     for background, colour in ((None, (0, 0, 0)), ("#336699", (51, 102, 153)), ((1, 2, 3), (1, 2, 3))):
-        out = viewer.render(white, view, (40, 40), renderer=renderer, background=background)
+        out = viewer.render(white, view, (40, 40), renderer=renderer, background=background, method="ddt")
         assert (out[20, :16] == colour).all() and (out[20, 16:30] == 255).all() and (out[0] == colour).all()
 
 
@@ -145,7 +145,7 @@ def test_deep_zoom_at_the_far_end_steps_evenly(renderer):
     pixels[:, 8190:] = 256
     with viewer.Canvas(pixels, (64, 8)) as canvas:
         for step in range(8):
-            out = canvas.draw(View(zoom=256, center=(8190 + step / 256, 1)), renderer=renderer)
+            out = canvas.draw(View(zoom=256, center=(8190 + step / 256, 1)), renderer=renderer, method="ddt")
             assert difference(out, np.tile(np.arange(64) + 96.5 + step, (8, 1))) < 0.02
 
 

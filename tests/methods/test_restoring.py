@@ -196,7 +196,7 @@ def test_without_onnxruntime_best_is_ddt_with_one_note(monkeypatch):
     with viewer.Canvas(jpeg()) as canvas, pytest.warns(viewer.ViewerWarning, match="onnxruntime") as notes:
         frames = [canvas.draw(view, "best") for _ in range(2)]
     assert len(notes) == 1
-    assert np.array_equal(frames[1], viewer.render(jpeg(), view))
+    assert np.array_equal(frames[1], viewer.render(jpeg(), view, method="ddt"))
     with pytest.warns(viewer.ViewerWarning, match="onnxruntime"):
         assert np.array_equal(viewer.restore(jpeg()), viewer.load(jpeg()).pixels)
 

@@ -76,7 +76,7 @@ def with_gaps(side):
 @pytest.mark.parametrize("renderer", RENDERERS)
 def test_gaps_are_marked_pixel_for_pixel(renderer):
     data = with_gaps(12)
-    out = viewer.render(data, View(3), renderer=renderer, colormap="viridis")
+    out = viewer.render(data, View(3), renderer=renderer, colormap="viridis", method="ddt")
     for colour, gaps in ((MAGENTA, np.isnan(data)), (CYAN, np.isinf(data))):
         assert ((out == colour).all(axis=2) == gaps.repeat(3, 0).repeat(3, 1)).all()
 
@@ -87,12 +87,16 @@ def test_a_single_nan_shows_in_a_shrunken_view(view, renderer):
     data = np.zeros((300, 300), np.float32)
     data[33, 35] = np.nan
     assert (
-        1 <= (viewer.render(data, view, renderer=renderer, colormap="gray") == MAGENTA).all(axis=2).sum() <= 9
+        1
+        <= (viewer.render(data, view, renderer=renderer, colormap="gray", method="ddt") == MAGENTA)
+        .all(axis=2)
+        .sum()
+        <= 9
     )
 
 
 def test_gaps_are_marked_on_the_relief():
-    out = viewer.render(with_gaps(12), View(8), relief=0.01, colormap="viridis")
+    out = viewer.render(with_gaps(12), View(8), relief=0.01, colormap="viridis", method="ddt")
     assert out[44, 60].tolist() == MAGENTA and out[44, 70].tolist() != MAGENTA
 
 

@@ -131,7 +131,10 @@ def test_nothing_shows_beyond_the_horizon(degrees):
     view = View(1000, tilt=(degrees, 0))
     assert to_picture(view, SCENE.size, SIZE, (200, horizon - 0.5)) is None
     assert to_picture(view, SCENE.size, SIZE, (200, horizon + 0.5))[1] < SCENE.size[1] / 2
-    lit = viewer.render(np.full((200, 200), 255, np.uint8), view, SIZE, renderer="cpu")[:, 200] > 0
+    lit = (
+        viewer.render(np.full((200, 200), 255, np.uint8), view, SIZE, renderer="cpu", method="ddt")[:, 200]
+        > 0
+    )
     assert not lit[: int(horizon)].any() and lit[int(horizon) + 2 :].all()
 
 

@@ -37,8 +37,10 @@ def test_black_lies_where_the_flat_picture_does(view):
 @pytest.mark.parametrize("view", [*VIEWS, View(4, lens=Lens(60, 50, 30, 2))])
 def test_a_relief_of_hardly_any_height_is_the_flat_picture(view):
     pixels = noise(60, 70)
-    flat = viewer.render(pixels, view, SIZE, renderer="mesh").astype(int)
-    assert (np.abs(viewer.render(pixels, view, SIZE, relief=1e-4) - flat).max(axis=2) > 3).mean() < 0.02
+    flat = viewer.render(pixels, view, SIZE, renderer="mesh", method="ddt").astype(int)
+    assert (
+        np.abs(viewer.render(pixels, view, SIZE, relief=1e-4, method="ddt") - flat).max(axis=2) > 3
+    ).mean() < 0.02
 
 
 @pytest.mark.parametrize(
@@ -52,7 +54,7 @@ def test_a_relief_of_hardly_any_height_is_the_flat_picture(view):
 )
 def test_the_top_stands_as_high_as_it_is_bright(pixels, share):
     # Seen from above, a block that is 20 pixels wide looks wider the nearer its top is to the eye.
-    out = viewer.render(pixels, View(4), SIZE, relief=20)
+    out = viewer.render(pixels, View(4), SIZE, relief=20, method="ddt")
     assert np.atleast_3d(out)[60].any(axis=1).sum() == pytest.approx(80 * 200 / (200 - 80 * share), abs=1.5)
 
 
@@ -61,7 +63,7 @@ def test_a_ridge_hides_what_lies_behind_it_whichever_is_drawn_first(rotate):
     pixels = np.zeros((41, 41, 3), np.uint8)
     pixels[19:22] = 255
     pixels[[*range(15, 18), *range(23, 26)]] = (0, 0, 200)
-    out = viewer.render(pixels, View(3, rotate, (60, 0)), SIZE, relief=10)
+    out = viewer.render(pixels, View(3, rotate, (60, 0)), SIZE, relief=10, method="ddt")
     blue = np.flatnonzero(out[:, 80, 2].astype(int) - out[:, 80, 0] > 50)
     assert blue.size and blue.min() > 60  # Only the near stripe shows.
 
@@ -69,7 +71,7 @@ def test_a_ridge_hides_what_lies_behind_it_whichever_is_drawn_first(rotate):
 @pytest.mark.parametrize("rotate", [0, 90, 180])
 def test_the_light_comes_from_the_top_left_however_the_picture_is_turned(rotate):
     cone = 1 - np.hypot(*np.mgrid[-1:1:41j, -1:1:41j]).clip(0, 1)
-    out = viewer.render(cone * 0.8, View(2.5, rotate), SIZE, relief=15)
+    out = viewer.render(cone * 0.8, View(2.5, rotate), SIZE, relief=15, method="ddt")
     assert out[45, 65] > 1.3 * out[74, 94]
 
 
@@ -77,20 +79,22 @@ def test_a_peak_whose_foot_is_out_of_sight_still_shows():
     pixels = np.zeros((200, 60), np.uint8)
     pixels[146:150] = 255  # The flat view ends at row 140.
     view = View(2, tilt=(60, 0))
-    assert not viewer.render(pixels, view, (160, 100), renderer="mesh").any()
-    assert viewer.render(pixels, view, (160, 100), relief=20).max() > 200
+    assert not viewer.render(pixels, view, (160, 100), renderer="mesh", method="ddt").any()
+    assert viewer.render(pixels, view, (160, 100), relief=20, method="ddt").max() > 200
 
 
 def test_the_eye_never_ends_up_inside_the_relief():
-    out = viewer.render(np.full((9, 9), 255, np.uint8), View(1000, tilt=(40, 0)), SIZE, relief=50)
+    out = viewer.render(
+        np.full((9, 9), 255, np.uint8), View(1000, tilt=(40, 0)), SIZE, relief=50, method="ddt"
+    )
     assert (out >= 254).all()
 
 
 def test_pieces_of_an_output_join(monkeypatch):
     arguments = noise(300, 280), View(1.5, 30, (55, 10)), SIZE
-    whole = viewer.render(*arguments, relief=12).astype(int)
+    whole = viewer.render(*arguments, relief=12, method="ddt").astype(int)
     monkeypatch.setattr(offscreen_pipeline().painter.readback, "piece", (64, 50))
-    assert (np.abs(viewer.render(*arguments, relief=12) - whole).max(axis=2) > 8).mean() < 0.01
+    assert (np.abs(viewer.render(*arguments, relief=12, method="ddt") - whole).max(axis=2) > 8).mean() < 0.01
 
 
 @pytest.mark.parametrize("view", [View(0.1), View(2, tilt=(85, 0))])
@@ -102,7 +106,7 @@ def test_a_large_picture_is_drawn_from_a_coarser_level(view):
 
 def test_each_side_of_a_split_has_its_own_method_s_shape():
     pixels, view = noise(12, 12), View(16, 10, (40, 0))
-    out = viewer.render(pixels, view, SIZE, split="nearest", relief=2)
+    out = viewer.render(pixels, view, SIZE, split="nearest", relief=2, method="ddt")
     left, right = (viewer.render(pixels, view, SIZE, name, relief=2) for name in ("nearest", "ddt"))
     assert difference(out, np.hstack([left[:, :80], right[:, 80:]])) <= 1 and difference(left, right) > 50
 

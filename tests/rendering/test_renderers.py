@@ -64,7 +64,7 @@ def test_deep_pixels_keep_their_depth_on_the_gpu(channels, dtype, view):
     # Everything lies within one level of 255, so eight bits anywhere on the way would flatten it.
     white = 65535 if dtype == np.uint16 else 1
     pixels = (white * (0.5 + noise(40, 50, channels, np.float64) / 256)).astype(dtype)
-    *on_gpu, twin = (viewer.render(pixels, view, (10, 8), renderer=path) for path in RENDERERS)
+    *on_gpu, twin = (viewer.render(pixels, view, (10, 8), renderer=path, method="ddt") for path in RENDERERS)
     assert twin.dtype == dtype and twin.std() > white / 20_000
     assert max(difference(drawn, twin) for drawn in on_gpu) <= 2 * white / 65535
 
@@ -79,7 +79,7 @@ def test_deep_pixels_keep_their_depth_on_the_gpu(channels, dtype, view):
 def test_tiles_leave_no_cracks(zoom, rotate, tilt_x, tilt_y, renderer):
     view = View(zoom, rotate, (tilt_x, tilt_y), center=(tiles.TILE - 2.5, tiles.TILE - 2.5))
     drawn, twin = (
-        viewer.render(np.full((600, 600), 200, np.uint8), view, (160, 120), renderer=r)
+        viewer.render(np.full((600, 600), 200, np.uint8), view, (160, 120), renderer=r, method="ddt")
         for r in (renderer, "cpu")
     )
     assert (drawn[twin == 200] >= 199).all() and np.abs(drawn - twin.astype(int)).max() <= 1
@@ -89,11 +89,11 @@ def test_tiles_leave_no_cracks(zoom, rotate, tilt_x, tilt_y, renderer):
 @pytest.mark.parametrize("view", [View(3, 27), View(1.2, 5, (60, 10)), View(0.2)])
 def test_small_tiles_and_pieces_give_the_same_picture(monkeypatch, renderer, view):
     pixels = noise(150, 170)
-    whole = viewer.render(pixels, view, (120, 90), renderer=renderer)
+    whole = viewer.render(pixels, view, (120, 90), renderer=renderer, method="ddt")
     monkeypatch.setattr(tiles, "TILE", tiles.BAND)
     monkeypatch.setattr(grids, "BLOCK", 10)
     monkeypatch.setattr(offscreen_pipeline().painter.readback, "piece", (50, 37))
-    assert difference(viewer.render(pixels, view, (120, 90), renderer=renderer), whole) <= 1
+    assert difference(viewer.render(pixels, view, (120, 90), renderer=renderer, method="ddt"), whole) <= 1
 
 
 def test_the_mesh_is_triangles_in_buffers_and_only_new_tiles_are_uploaded(live_objects):
@@ -101,11 +101,11 @@ def test_the_mesh_is_triangles_in_buffers_and_only_new_tiles_are_uploaded(live_o
     with viewer.Canvas(noise(2000, 2000), (200, 200)) as canvas:
         uploads, triangles = painter.uploads.count, painter.drawn.triangles
         for step in range(5):
-            canvas.draw(View(4 + step, 10 * step, (step, 0), (120, 120)), renderer="mesh")
+            canvas.draw(View(4 + step, 10 * step, (step, 0), (120, 120)), renderer="mesh", method="ddt")
         assert painter.uploads.count == uploads + 1
         assert painter.drawn.triangles - triangles > 2 * 50 * 50
         assert "Texture" not in {type(each).__name__ for each in live_objects()}
-        canvas.draw(View(4, center=(240, 120)), renderer="mesh")
+        canvas.draw(View(4, center=(240, 120)), renderer="mesh", method="ddt")
         assert painter.uploads.count == uploads + 2
 
 
@@ -113,7 +113,7 @@ def test_a_closed_canvas_leaves_nothing_on_the_gpu(live_objects):
     def use():
         with viewer.Canvas(noise(300, 300), (64, 64)) as canvas:
             for path in RENDERERS[:2]:
-                canvas.draw(View(2, tilt=(70, 0)), renderer=path)
+                canvas.draw(View(2, tilt=(70, 0)), renderer=path, method="ddt")
             return len(live_objects())
 
     use()  # Programs stay, each with its quad.
@@ -126,7 +126,7 @@ def test_tiles_stay_within_the_budget(monkeypatch):
     monkeypatch.setattr(cache, "budget", 1_000_000)
     pixels = noise(900, 900)
     with viewer.Canvas(pixels) as canvas:
-        assert np.array_equal(canvas.draw(renderer="pixel"), pixels)
+        assert np.array_equal(canvas.draw(renderer="pixel", method="ddt"), pixels)
         assert 0 < cache.nbytes <= 1_000_000
 
 

@@ -21,7 +21,7 @@ def stripes(side):
 @every_path
 def test_a_checker_shrinks_to_half_the_light(renderer):
     checker = (np.indices((64, 64)).sum(0) % 2 * 255).astype(np.uint8)
-    assert (viewer.render(checker, View(zoom=0.5), renderer=renderer) == HALF_LIGHT).all()
+    assert (viewer.render(checker, View(zoom=0.5), renderer=renderer, method="ddt") == HALF_LIGHT).all()
 
 
 @every_path
@@ -29,13 +29,15 @@ def test_a_checker_shrinks_to_half_the_light(renderer):
 def test_fine_stripes_are_an_even_grey_however_they_are_panned(renderer, tilt):
     with viewer.Canvas(stripes(1200), (80, 60), background=HALF_LIGHT) as canvas:
         for shift in (0, 0.4, 1.3):
-            out = canvas.draw(View(0.3, tilt=tilt, center=(600 + shift, 600)), renderer=renderer)
+            out = canvas.draw(
+                View(0.3, tilt=tilt, center=(600 + shift, 600)), renderer=renderer, method="ddt"
+            )
             assert np.abs(out.astype(int) - HALF_LIGHT).max() <= 2
 
 
 @every_path
 def test_the_far_part_of_a_tilted_view_is_filtered_and_the_near_part_is_not(renderer):
-    out = viewer.render(stripes(2000).T, View(4, tilt=(70, 0)), (200, 200), renderer=renderer)
+    out = viewer.render(stripes(2000).T, View(4, tilt=(70, 0)), (200, 200), renderer=renderer, method="ddt")
     assert np.abs(out[40:55, 90:110].astype(int) - HALF_LIGHT).max() <= 2
     assert np.ptp(out[170:, 100]) > 200
 
@@ -45,7 +47,7 @@ def test_the_far_part_of_a_tilted_view_is_filtered_and_the_near_part_is_not(rend
 def test_nothing_jumps_where_one_filter_hands_over_to_the_next(renderer, zoom):
     pixels = noise(200, 200)
     below, above = (
-        viewer.render(pixels, View(zoom * nudge, 10), (20, 20), renderer=renderer)
+        viewer.render(pixels, View(zoom * nudge, 10), (20, 20), renderer=renderer, method="ddt")
         for nudge in (0.9999, 1.0001)
     )
     assert difference(below, above) <= 2
@@ -53,7 +55,9 @@ def test_nothing_jumps_where_one_filter_hands_over_to_the_next(renderer, zoom):
 
 @pytest.mark.parametrize("view", [View(0.9, 10), View(0.7), View(0.26), View(1.2, 5, (60, 10))])
 def test_the_renderers_agree_on_shrunken_and_fading_views(view):
-    *on_gpu, twin = (viewer.render(SAMPLE, view, (320, 200), renderer=path) for path in RENDERERS)
+    *on_gpu, twin = (
+        viewer.render(SAMPLE, view, (320, 200), renderer=path, method="ddt") for path in RENDERERS
+    )
     assert max(difference(drawn, twin) for drawn in on_gpu) <= 1
 
 
@@ -65,9 +69,9 @@ def test_shrinking_by_rows_and_columns_gives_what_the_shader_does(monkeypatch, v
     pixels = noise(701, 603, channels, np.float32)
     monkeypatch.setattr("viewer.rendering.pipeline._FEW_TEXELS", 0)
     monkeypatch.setattr(offscreen_pipeline().painter, "software", True)
-    by_rows = viewer.render(pixels, view, (300, 260), renderer="pixel", background="grey")
+    by_rows = viewer.render(pixels, view, (300, 260), renderer="pixel", background="grey", method="ddt")
     monkeypatch.setattr(offscreen_pipeline().painter, "software", False)
-    by_shader = viewer.render(pixels, view, (300, 260), renderer="pixel", background="grey")
+    by_shader = viewer.render(pixels, view, (300, 260), renderer="pixel", background="grey", method="ddt")
     assert 0 < difference(by_rows, by_shader) < 1 / 255
 
 
@@ -92,7 +96,9 @@ def test_photographs_come_near_a_linear_light_lanczos(zoom):
             Image.fromarray(light).resize((round(510 * zoom),) * 2, Image.Resampling.LANCZOS)
         ).clip(0, 1)
         expected = 255 * np.where(small <= 0.0031308, 12.92 * small, 1.055 * small ** (1 / 2.4) - 0.055)
-        scores.append(10 * np.log10(255**2 / ((viewer.render(grey, View(zoom)) - expected) ** 2).mean()))
+        scores.append(
+            10 * np.log10(255**2 / ((viewer.render(grey, View(zoom), method="ddt") - expected) ** 2).mean())
+        )
     assert np.mean(scores) >= 36
 
 
@@ -108,9 +114,9 @@ def test_a_frame_s_tiles_follow_the_output_s_size_not_the_picture_s(tilt):
 
 def test_the_pyramid_stays_within_its_budget_and_gives_the_same_picture(monkeypatch):
     pixels = noise(1000, 1000, 1)
-    roomy = viewer.render(pixels, View(0.1), renderer="cpu")
+    roomy = viewer.render(pixels, View(0.1), renderer="cpu", method="ddt")
     monkeypatch.setattr(scenes, "GRID_BUDGET", 150_000)
     scene = scenes.Scene(pixels)
     scene.level(3).read(scene.level(3).bounds)
     assert 0 < scene.nbytes - pixels.nbytes <= 150_000
-    assert np.array_equal(viewer.render(pixels, View(0.1), renderer="cpu"), roomy)
+    assert np.array_equal(viewer.render(pixels, View(0.1), renderer="cpu", method="ddt"), roomy)

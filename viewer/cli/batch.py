@@ -9,11 +9,13 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from viewer.cli.messages import say
-from viewer.core.errors import ViewerError, check_choice
+from viewer.cli.messages import say, say_warnings
+from viewer.core.errors import ViewerError
+from viewer.core.trash import TRASHED
+from viewer.exporting.export import Exported
 from viewer.images.archives import is_archive, pictures_in
+from viewer.images.save import written_suffix
 from viewer.images.source import Source
-from viewer.images.writers.formats import WRITERS
 
 
 def run_batch(
@@ -21,12 +23,9 @@ def run_batch(
     folder: Path,
     suffix: str | None,
     jobs: int,
-    work: Callable[[Path | Source, Path], None],
+    work: Callable[[Path | Source, Path], Exported],
 ) -> int:
     """Call `work(input, output)` for each input or archive's member, and return 1 if any failed."""
-    if suffix:
-        suffix = f".{suffix.lstrip('.')}"
-        check_choice("--format", suffix.lower(), WRITERS)
     failed = 0
     named: list[tuple[Path | Source, Path]] = []  # each picture, and the path that its result is named after
     for path in inputs:
@@ -43,20 +42,39 @@ def run_batch(
 
     # Threads are enough: decoding, drawing and encoding all let go of the interpreter.
     pool = ThreadPoolExecutor(jobs)
+    tasks = {}
     try:
-        tasks = {
-            pool.submit(work, each, output): each for (each, _), output in zip(named, outputs, strict=True)
-        }
+        for (source, _), output in zip(named, outputs, strict=True):
+            tasks[pool.submit(work, source, output)] = source
         for task in tqdm(as_completed(tasks), total=len(tasks), unit="picture", disable=None):
-            try:
-                task.result()
-            except (ViewerError, MemoryError) as error:
-                failed += 1
-                with tqdm.external_write_mode():
+            with tqdm.external_write_mode():
+                try:
+                    say_warnings(task.result().warnings)
+                except (ViewerError, MemoryError) as error:
+                    failed += 1
                     say(str(error) if isinstance(error, ViewerError) else f"{tasks[task]}: out of memory")
     finally:
         pool.shutdown(cancel_futures=True)
+        done = [task.result() for task in tasks if not (task.cancelled() or task.exception())]
+        _say_what_was_set_aside(folder, [each.set_aside for each in done if each.set_aside])
     return 1 if failed else 0
+
+
+def _say_what_was_set_aside(folder: Path, outcomes: list[str]) -> None:
+    """One line for the whole batch, given the words for each file that was in the way."""
+    trashed = outcomes.count(TRASHED)
+    renamed = len(outcomes) - trashed
+    parts = []
+    if trashed:
+        parts.append(f"moved {_files(trashed)} in the way to the trash")
+    if renamed:
+        parts.append(f"there is no trash here, so added -old to the names of {_files(renamed)}")
+    if parts:
+        say(f"{folder}: {'; '.join(parts)}")
+
+
+def _files(count: int) -> str:
+    return "1 file" if count == 1 else f"{count:,} files"
 
 
 def _pages_of(archive: Path) -> list[tuple[Source, Path]]:
@@ -73,7 +91,7 @@ def output_paths(inputs: list[Path], folder: Path, suffix: str | None) -> list[P
     outputs = []
     numbers: dict[str, Iterator[int]] = {}  # Each name goes on counting from where it last stopped.
     for path in inputs:
-        ending = suffix or (path.suffix if path.suffix.lower() in WRITERS else ".png")
+        ending = suffix or written_suffix(path.suffix)
         output = folder / f"{path.stem}{ending}"
         count = numbers.setdefault(_identity(output), itertools.count(2))
         while _identity(output) in taken:

@@ -12,15 +12,11 @@ def read_input(path: PathLike, max_pixels: int = MAX_PIXELS) -> Picture:
         return read_page(file)
 
 
-def read_page(file: ImageFile, page: int | None = None) -> Picture:
-    """A page, counted from 1, with its warnings said. By default the first, which is said too."""
-    picture = file.picture((page or 1) - 1)
-    say_page_warnings(file, picture, page)
-    return picture
-
-
-def say_page_warnings(file: ImageFile, picture: Picture, page: int | None) -> None:
+def read_page(file: ImageFile) -> Picture:
+    """The first page, with its warnings said, and a line if there are more."""
+    picture = file.picture()
     say_warnings(picture.warnings)
-    if not page and picture.pages > 1:
+    if picture.pages > 1:
         kind = "frames" if picture.animated else "pages"
         say_warnings([f"{file.source.name}: taking only the first of its {picture.pages} {kind}"])
+    return picture

@@ -18,18 +18,21 @@ from viewer.core.errors import NoOpenGLError, UsageError, ViewerError, ViewerWar
 from viewer.core.termination import tidy_on_signals
 
 # Each is a module of commands/ with `configure(parser)` and `run(args) -> int`, imported only when used.
-COMMANDS = {
-    "render": "draw a view of pictures into files, with no window",
+_EVERYDAY = {
+    "render": "enlarge, crop, turn or convert pictures into files, with no window",
     "demo": "tour the method in a window, or record the tour",
-    "bench": "benchmark the graphics card",
     "check": "test that this machine draws correctly, and print a report",
+    "desktop": "add ddtview to the 'Open with' menu, on Linux or Windows",
+}
+_RESEARCH = {
+    "bench": "benchmark the graphics card",
     "quality": "score the methods on your pictures",
     "demosaic": "make a colour picture from a Bayer mosaic",
     "pansharpen": "sharpen satellite bands with a panchromatic picture",
     "triangulate": "keep a picture as a sparse mesh",
     "texture": "grow a texture from a sample",
-    "desktop": "add ddtview to the 'Open with' menu, on Linux or Windows",
 }
+COMMANDS = _EVERYDAY | _RESEARCH
 
 
 class _Parser(argparse.ArgumentParser):
@@ -69,11 +72,11 @@ def _run(words: list[str]) -> int:
         parser = _Parser(prog=f"ddtview {name}", description=COMMANDS[name], allow_abbrev=False)
     else:
         name = "show"
-        listing = "\n".join(f"  {command:<12} {summary}" for command, summary in COMMANDS.items())
         parser = _Parser(
             prog="ddtview",
             description="Show pictures as data-dependent triangle meshes. In the window, ? lists the keys.",
-            epilog=f"commands (each has its own --help):\n{listing}",
+            epilog=f"commands (each has its own --help):\n{_listed(_EVERYDAY)}\n\n"
+            f"research tools:\n{_listed(_RESEARCH)}",
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
@@ -89,12 +92,29 @@ def _run(words: list[str]) -> int:
     with tidy_on_signals():
         if name in ("show", "desktop", "check"):
             return int(command.run(parser.parse_intermixed_args(words)))
-        from viewer.cli.replacing import add_overwrite_option, guarding_files
-
-        add_overwrite_option(parser)
+        parser.add_argument(
+            "--overwrite",
+            action="store_true",
+            help="replace a file in the way, and keep no copy in the trash",
+        )
         args = parser.parse_intermixed_args(words)
-        with guarding_files(args):
+        with _guarding_files(args):
             return int(command.run(args))
+
+
+def _listed(commands: dict[str, str]) -> str:
+    return "\n".join(f"  {command:<12} {summary}" for command, summary in commands.items())
+
+
+def _guarding_files(args: argparse.Namespace) -> contextlib.AbstractContextManager[None]:
+    """Within the block, a file that is in the way goes to the trash. The demo's window guards its own."""
+    from viewer.core.files import placing_by
+    from viewer.core.replacing import Replacer
+
+    opens_window = getattr(args, "record", True) is None
+    if opens_window:
+        return contextlib.nullcontext()
+    return placing_by(Replacer(lambda name, words: say(f"{name}: {words}"), args.overwrite).place)
 
 
 def _load_driver_while_importing(module: str) -> None:

@@ -5,9 +5,9 @@ import os
 from collections.abc import Iterable
 
 from viewer.core.errors import UsageError, ViewerError
-from viewer.core.files import PathLike
+from viewer.core.files import PathLike, is_same_file
 from viewer.images.metadata.record import Metadata
-from viewer.images.writers.labels import STRIPPED, Label
+from viewer.images.writers.labels import Label, label_for_copy
 
 
 def add_metadata_options(parser: argparse.ArgumentParser) -> None:
@@ -15,22 +15,14 @@ def add_metadata_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--keep-location",
         action="store_true",
-        help="keep where it was taken, beside date, camera and credits",
+        help="keep where it was taken, as well as its date, camera, description and credits",
     )
     add("--strip", action="store_true", help="leave out all metadata, and the resolution")
 
 
 def label_for(source: Metadata, args: argparse.Namespace) -> Label:
-    """For a new file."""
-    return STRIPPED if args.strip else Label(source.for_copy(args.keep_location))
-
-
-def is_same_file(first: PathLike | int, second: PathLike) -> bool:
-    """Under any spelling or link. `first` may be a file descriptor."""
-    try:
-        return os.path.samestat(os.stat(first), os.stat(second))
-    except (OSError, ValueError):
-        return not isinstance(first, int) and os.path.abspath(first) == os.path.abspath(second)
+    """What a new file says of its source, under the flags that `add_metadata_options` adds."""
+    return label_for_copy(source, args.keep_location, args.strip)
 
 
 def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike]) -> None:

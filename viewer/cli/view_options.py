@@ -1,19 +1,17 @@
 """The flags that describe a view, which the window and `render` share."""
 
 import argparse
-import contextlib
 import sys
-from collections.abc import Iterator
+from dataclasses import fields
 
 from viewer.cli import values
-from viewer.core.errors import UsageError, ViewerError
+from viewer.core.errors import ViewerError
 from viewer.core.renderer import RENDERERS
 from viewer.core.view import FLIPS, Lens, View
 from viewer.images.load import MAX_PIXELS
 from viewer.methods.table import METHODS
-from viewer.rendering.appearance import EXPOSURE_LIMIT, parse_colour
-from viewer.rendering.colormaps import COLORMAPS, check_colormap
-from viewer.rendering.relief import check_relief
+from viewer.rendering.colormaps import COLORMAPS
+from viewer.rendering.options import DrawingOptions
 from viewer.rendering.wireframe import Wires
 from viewer.sparse.interpolators.table import INTERPOLATORS
 
@@ -41,39 +39,36 @@ def add_view_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--method",
         metavar="NAME",
-        help=f"{methods}, or a model file (default: best in the window, otherwise ddt); "
-        f"for a sparse mesh, {', '.join(INTERPOLATORS)}",
+        help=f"{methods}, or a model file (default: best); for a sparse mesh, {', '.join(INTERPOLATORS)}",
     )
     add(
         "--restore",
-        type=_strength,
+        type=values.number,
         metavar="STRENGTH",
-        help="undo a JPEG's compression first, from 0 to 1 (default: 1 where best magnifies, otherwise 0)",
+        help="undo compression first, from 0 to 1 (default: 1 where best magnifies, otherwise 0)",
     )
     add("--renderer", choices=RENDERERS, help="what draws (default: auto)")
     add(
         "--background",
-        type=_colour,
         metavar="COLOUR",
         help="outside the picture and behind its alpha: a name, or '#rrggbb'",
     )
     add("--page", type=values.count, metavar="N", help="the page or frame, from 1")
-    add("--exposure", type=_exposure, default=0, metavar="STOPS", help="brighten, or darken if negative")
+    add("--exposure", type=values.number, default=0, metavar="STOPS", help="brighten, or darken if negative")
     add(
         "--range",
-        type=_range,
+        type=values.numbers("BLACK,WHITE"),
         metavar="BLACK,WHITE",
         help="the stored values that show as black and as white",
     )
     add(
         "--colormap",
-        type=_colormap,
         metavar="NAME",
         help=f"false colour: {', '.join(COLORMAPS)}, or another of matplotlib's",
     )
     add(
         "--relief",
-        type=_relief,
+        type=values.number,
         default=0,
         metavar="HEIGHT",
         help="lift the mesh: white stands this many picture pixels above black",
@@ -107,53 +102,12 @@ def view_from(args: argparse.Namespace) -> View:
     return View(args.zoom or 1, args.rotate, args.tilt, args.center, lens, args.flip)
 
 
+def options_from(args: argparse.Namespace) -> DrawingOptions:
+    """The drawing options among the flags, which must include --split. Raises UsageError."""
+    return DrawingOptions(**{field.name: getattr(args, field.name) for field in fields(DrawingOptions)})
+
+
 def standard_input() -> bytes:
     if sys.stdin is None or sys.stdin.isatty():
         raise ViewerError("standard input: no picture is piped in")
     return sys.stdin.buffer.read()
-
-
-@contextlib.contextmanager
-def _as_argument_error() -> Iterator[None]:
-    """argparse would replace a UsageError's message with its own."""
-    try:
-        yield
-    except UsageError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
-
-
-def _colour(text: str) -> str:
-    with _as_argument_error():
-        parse_colour(text)
-    return text
-
-
-def _colormap(name: str) -> str:
-    with _as_argument_error():
-        check_colormap(name)
-    return name
-
-
-def _relief(text: str) -> float:
-    with _as_argument_error():
-        check_relief(values.number(text))
-    return values.number(text)
-
-
-def _exposure(text: str) -> float:
-    if abs(stops := values.number(text)) > EXPOSURE_LIMIT:
-        raise argparse.ArgumentTypeError(f"{text!r} is not from -{EXPOSURE_LIMIT} to {EXPOSURE_LIMIT}")
-    return stops
-
-
-def _strength(text: str) -> float:
-    if not 0 <= (strength := values.number(text)) <= 1:
-        raise argparse.ArgumentTypeError(f"{text!r} is not from 0 to 1")
-    return strength
-
-
-def _range(text: str) -> tuple[float, float]:
-    black, white = values.numbers("BLACK,WHITE")(text)
-    if black >= white:
-        raise argparse.ArgumentTypeError(f"in {text!r}, black is not below white")
-    return black, white

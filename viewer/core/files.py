@@ -23,8 +23,6 @@ Placer = Callable[[Path, Path, PathLike], None]
 
 
 def _rename(draft: Path, target: Path, _: PathLike) -> None:
-    if target.exists():
-        shutil.copymode(target, draft)
     draft.replace(target)
 
 
@@ -55,6 +53,9 @@ def written_whole(path: PathLike, place: Placer | None = None) -> Iterator[Path]
         if target.exists() and not os.access(target, os.W_OK):
             raise ViewerError(f"{path}: cannot write: it is read-only")
         with temporary_beside(target, Path(path).suffix) as draft:
+            if target.exists():  # Nobody may read the new contents who could not read the old.
+                with contextlib.suppress(OSError):  # Memory cards and shares refuse permissions.
+                    shutil.copymode(target, draft)
             yield draft
             flush(draft)
             (place or _placers[-1])(draft, target, path)
@@ -69,6 +70,14 @@ def temporary_beside(path: Path, suffix: str = "") -> Iterator[Path]:
     with unfinished(temporary):
         yield temporary
         temporary.unlink(missing_ok=True)
+
+
+def is_same_file(first: PathLike | int, second: PathLike) -> bool:
+    """Whether two names, under any spelling or link, are of one file. `first` may be a file descriptor."""
+    try:
+        return os.path.samestat(os.stat(first), os.stat(second))
+    except (OSError, ValueError):
+        return not isinstance(first, int) and os.path.abspath(first) == os.path.abspath(second)
 
 
 def flush(path: Path) -> None:

@@ -16,7 +16,7 @@ LUMINANCE = (21267, 71516, 7217)
 BAND = 1 << 18  # pixels that are worked on at once
 
 # Floats are held below this, so that their 2.4th power, and sums of those, still fit in a float32.
-_FLOAT_LIMIT = 1e15
+FLOAT_LIMIT = 1e15
 
 
 def as_stored(array: Stored) -> Stored:
@@ -32,6 +32,14 @@ def as_stored(array: Stored) -> Stored:
     if native.kind != "f" and native not in (np.uint8, np.uint16):
         raise UsageError(f"a picture must be uint8, uint16 or float, not {array.dtype}")
     return np.atleast_3d(np.asarray(array, native))
+
+
+def as_floats(array: Stored) -> Floats:
+    """Numbers of any type as writable floats: float32 if that holds every value, and otherwise float64."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        narrow = np.require(array, np.float32, "W")
+        is_exact = np.can_cast(array.dtype, np.float32) or np.array_equal(narrow, array, equal_nan=True)
+    return narrow if is_exact else np.require(array, np.float64, "W")
 
 
 def has_alpha(pixels: Stored) -> bool:
@@ -53,7 +61,7 @@ def finite(pixels: Stored) -> Stored:
     if pixels.dtype.kind != "f":
         return pixels
     wide = pixels.astype(np.promote_types(pixels.dtype, np.float32), copy=False)
-    held: Floats = np.clip(wide, -_FLOAT_LIMIT, _FLOAT_LIMIT)
+    held: Floats = np.clip(wide, -FLOAT_LIMIT, FLOAT_LIMIT)
     np.copyto(held, 0, where=np.isnan(held))
     return held
 

@@ -1,26 +1,29 @@
 """The system's trash, and a way back out of it, which Send2Trash lacks."""
 
-import atexit
 import contextlib
 import ctypes
 import errno
 import itertools
 import os
 import re
-import shutil
+import subprocess
 import sys
 import tempfile
 import urllib.parse
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 from send2trash import send2trash
 
 from viewer.core import moving
 from viewer.core.termination import uninterrupted
 
+TRASHED = "moved the file that was there to the trash"
 _FIXED_DRIVE = 3
+# Its standard input ends when our process does.
+_SWEEPER = "import shutil, sys; sys.stdin.read(); shutil.rmtree(sys.argv[1], ignore_errors=True)"
 
 
 def trash(path: Path) -> Callable[[], None]:
@@ -30,9 +33,10 @@ def trash(path: Path) -> Callable[[], None]:
         raise OSError(errno.ENOENT, "no such file")
     if sys.platform in ("darwin", "win32"):
         return _trash_keeping_a_spare(path)
-    before = _records_of(path)
-    discard(path)
-    return partial(_restore, path, _records_of(path) - before)
+    with uninterrupted:  # No other thread may take the same name in the trash meanwhile.
+        expected = {_free_record(folder, path.name): base for folder, base in _trashes(path).items()}
+        discard(path)
+    return partial(_restore, path, [each for each, base in expected.items() if base / _origin(each) == path])
 
 
 def discard(path: Path) -> None:
@@ -56,7 +60,7 @@ def set_aside(path: Path) -> str:
     """Move a file to the trash, or failing that to a free name beside it. Returns words that say which."""
     with contextlib.suppress(OSError):
         discard(path)
-        return "moved the file that was there to the trash"
+        return TRASHED
     stem = os.fsdecode(os.fsencode(path.stem)[:230])  # A name holds 255 bytes.
     endings = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
     while True:
@@ -72,20 +76,23 @@ def _data_home() -> Path:
     return folder if folder.is_absolute() else Path("~/.local/share").expanduser()
 
 
-def _records_of(path: Path) -> set[Path]:
-    """The records of files that came from `path`, as freedesktop.org's Trash specification has them."""
+def _trashes(path: Path) -> dict[Path, Path]:
+    """The trashes that freedesktop.org allows for a file, each with the folder that its paths start from."""
     data = _data_home()
     volume = next(folder for folder in path.parents if os.path.ismount(folder))
     user = os.getuid()
-    trashes = {data / "Trash": data, volume / f".Trash/{user}": volume, volume / f".Trash-{user}": volume}
-    start = path.name.partition(".")[0][:20]  # A second file of one name is numbered, further on.
-    found = set()
-    for folder, base in trashes.items():
-        with contextlib.suppress(OSError):
-            for record in (folder / "info").iterdir():
-                if record.name.startswith(start) and base / _origin(record) == path:
-                    found.add(record)
-    return found
+    return {data / "Trash": data, volume / f".Trash/{user}": volume, volume / f".Trash-{user}": volume}
+
+
+def _free_record(folder: Path, name: str) -> Path:
+    """The record that Send2Trash would write in this trash. Searching for it would read the whole trash."""
+    stem, suffix = os.path.splitext(name)
+    for number in itertools.count(1):
+        record = folder / "info" / f"{name}.trashinfo"
+        if not (os.path.exists(record) or os.path.exists(folder / "files" / name)):
+            break
+        name = f"{stem} {number}{suffix}"
+    return record
 
 
 def _origin(record: Path) -> str:
@@ -95,7 +102,7 @@ def _origin(record: Path) -> str:
     return ""
 
 
-def _restore(path: Path, records: set[Path]) -> None:
+def _restore(path: Path, records: list[Path]) -> None:
     for record in records:
         file = record.parent.parent / "files" / record.name.removesuffix(".trashinfo")
         if os.path.lexists(file):
@@ -108,7 +115,7 @@ def _restore(path: Path, records: set[Path]) -> None:
 def _trash_keeping_a_spare(path: Path) -> Callable[[], None]:
     """These systems do not say where the file goes, so a link to it, or a copy, is kept until we exit."""
     recycled = _recycled(path)
-    spare = Path(tempfile.mkdtemp(dir=_spares())) / "spare"
+    spare = Path(tempfile.mkdtemp(dir=_spares()[0])) / "spare"
     try:
         os.link(path, spare)
     except OSError:
@@ -133,7 +140,14 @@ def _recycled(path: Path) -> bytes | None:
 
 
 @cache
-def _spares() -> str:
+def _spares() -> tuple[str, "subprocess.Popen[bytes]"]:
+    """A folder for spare copies, and the process that removes it once we have ended, even by a crash."""
     folder = tempfile.mkdtemp(prefix="ddtview-undo-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return folder
+    command = [sys.executable, "-I", "-S", "-c", _SWEEPER, folder]
+    quiet: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    # In a session of its own, Ctrl+C and a closing terminal do not reach it.
+    detached = getattr(subprocess, "DETACHED_PROCESS", 0)
+    sweeper = subprocess.Popen(
+        command, stdin=subprocess.PIPE, start_new_session=True, creationflags=detached, **quiet
+    )
+    return folder, sweeper

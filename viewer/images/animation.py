@@ -16,6 +16,11 @@ _DEFAULT_DELAY = 0.1
 _HELD_IN_MEMORY = 1 << 25  # bytes; a file up to this size plays on, whatever becomes of it
 
 
+def played_delay(seconds: float) -> float:
+    """How long players show a frame to which its file gives so many seconds."""
+    return seconds if seconds > _TOO_FAST else _DEFAULT_DELAY
+
+
 class Animation:
     """A file of one or more frames. Its memory is bounded however long it is, and any thread may use it.
 
@@ -45,7 +50,7 @@ class Animation:
         """The seconds to show that frame for. Most formats tell this without decoding it."""
         with self._reading(), self._file.source.named_in_errors(self._file.reader.format):
             delay = self._file.reader.delay(index)
-        return delay if delay > _TOO_FAST else _DEFAULT_DELAY
+        return played_delay(delay)
 
     @contextmanager
     def _reading(self) -> Iterator[None]:

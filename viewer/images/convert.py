@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from viewer.core.arrays import Stored
-from viewer.core.pixels import bands, quantise, srgb_to_linear, white_level
+from viewer.core.pixels import as_floats, bands, quantise, srgb_to_linear, white_level
 from viewer.images.colour.models import Model
 from viewer.images.colour.ranges import UNIT, display_range
 from viewer.images.metadata.record import Metadata
@@ -69,6 +69,7 @@ def convert(decoded: Decoded, metadata: Metadata, keep_gamut: bool = False) -> P
         mesh=decoded.mesh,
         glows=None if glows is None else glows[..., None] * np.uint8(255),
         layer=decoded.layer,
+        no_data=decoded.no_data,
         restorable=restorable,
         left_out=left_out,
         to_file_primaries=conversion.to_file_primaries if conversion else None,
@@ -94,7 +95,7 @@ def exceeds_srgb(decoded: Decoded, metadata: Metadata) -> bool:
 
 
 def _full_scale(samples: Stored, decoded: Decoded, model: Model) -> Stored:
-    """Writable uint8 or uint16 whose white is all ones, or else float32."""
+    """Writable uint8 or uint16 whose white is all ones, or else floats."""
     dtype = samples.dtype.newbyteorder("=")
     if dtype in (np.uint8, np.uint16):
         samples = np.require(samples, dtype, "W")
@@ -104,11 +105,12 @@ def _full_scale(samples: Stored, decoded: Decoded, model: Model) -> Stored:
             for rows in bands(*samples.shape[:2]):
                 samples[rows] = table.take(samples[rows], mode="clip")
         return samples
-    floats = np.require(samples, np.float32, "W")
+    # Floats, and wide or signed integers, are measurements and keep their values, unless they are colours.
+    is_colour = decoded.icc or decoded.space or model not in (Model.GREY, Model.RGB)
+    floats = np.require(samples, np.float32, "W") if is_colour else as_floats(samples)
     if dtype.kind != "f":
-        # Wide and signed integers are measurements, and keep their values, unless they are said to be colour.
-        is_colour = decoded.icc or model is Model.CMYK
-        floats[..., 0 if is_colour else model.channels :] /= np.iinfo(dtype).max
+        is_scaled = decoded.icc or model is Model.CMYK
+        floats[..., 0 if is_scaled else model.channels :] /= np.iinfo(dtype).max
     return floats
 
 

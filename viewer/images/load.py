@@ -56,7 +56,7 @@ def load(
     if isinstance(source, str | os.PathLike | bytes | bytearray | memoryview | Source):
         with ImageFile(Source.of(source, name), max_pixels, keep_gamut) as file:
             return file.picture(page, partial)
-    return _from_image(source, name, page, max_pixels)
+    return _from_image(source, name, page, max_pixels, keep_gamut)
 
 
 def preview(
@@ -151,7 +151,7 @@ def _from_array(array: Stored, name: str, page: int, max_pixels: int) -> Picture
     )
 
 
-def _from_image(image: object, name: str | None, page: int, max_pixels: int) -> Picture:
+def _from_image(image: object, name: str | None, page: int, max_pixels: int, keep_gamut: bool) -> Picture:
     from PIL import Image
 
     from viewer.images.readers.pillow import from_image, header_of
@@ -162,4 +162,6 @@ def _from_image(image: object, name: str | None, page: int, max_pixels: int) -> 
     check_page(name, page, 1)
     with Source(b"", name).named_in_errors(image.format or "image"):
         check_size(header_of(image), max_pixels)
-        return dataclasses.replace(to_picture(*from_image(image), name), format=image.format or "")
+        return dataclasses.replace(
+            to_picture(*from_image(image), name, keep_gamut), format=image.format or ""
+        )

@@ -22,7 +22,7 @@ class Picture:
     """Pixels that are upright, sRGB and at the file's depth, with straight alpha.
 
     One that was loaded with `keep_gamut` may be in the colours of `icc` instead.
-    `pixels` is (H, W) for grey and otherwise (H, W, 2 to 4), in uint8, uint16 or float32, with any strides.
+    `pixels` is (H, W) for grey and otherwise (H, W, 2 to 4), in uint8, uint16 or floats, with any strides.
     """
 
     pixels: Stored
@@ -42,6 +42,8 @@ class Picture:
     layer: str = ""  # the page's name in a file that names its pages, as OpenEXR does: "diffuse"
     restorable: "Restorable | None" = None  # if the file is a JPEG of a kind that can be restored
     icc: bytes = b""  # the pixels' profile; empty for sRGB
+    no_data: float | None = None  # the value that marks gaps in measurements, if the file names one
+    wide: "Picture | None" = None  # the same picture in its own colours, if `pixels` were clipped to sRGB
 
     @property
     def is_linear(self) -> bool:

@@ -48,6 +48,18 @@ def in_profile(picture: Picture, icc: bytes) -> Picture:
     )
 
 
+def clipped_to_srgb(picture: Picture) -> Picture:
+    """The picture in sRGB, as `viewer.load` gives it, with the way back to its own colours."""
+    clipped = in_profile(picture, b"")
+    return picture if clipped is picture else replace(clipped, wide=picture)
+
+
+def unclipped(picture: Picture) -> Picture:
+    """The inverse of `clipped_to_srgb`. A picture whose pixels were edited since stays as it was edited."""
+    wide = picture.wide
+    return wide if wide and np.array_equal(in_profile(wide, b"").pixels, picture.pixels) else picture
+
+
 @lru_cache(maxsize=4)
 def levels_in_profile(levels: tuple[float, float], source: bytes, target: bytes) -> tuple[float, float]:
     """The display range that picks the same greys from a converted picture as `levels` do from its source."""

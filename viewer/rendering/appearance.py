@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from viewer.core.arrays import Floats, Working
 from viewer.core.errors import UsageError
@@ -53,9 +54,9 @@ class Appearance:
         backed = picture_has_alpha and (self.background != CLEAR or self.checker > 0)
         return backed or self.levels != (0, 1) or self.exposure != 0 or self.shown_alone is not None
 
-    def background_in(self, channels: int) -> Working:
+    def background_in(self, channels: int, dtype: DTypeLike = np.float32) -> Working:
         """The background as one working pixel of a grey or colour picture, with or without alpha."""
-        rgba = np.array(self.background, np.float32)
+        rgba = np.array(self.background, dtype)
         colour = rgba[:3] if channels > 2 else luminance(rgba[None, None])[0]
         return np.append(colour, rgba[3:] if channels in (2, 4) else rgba[:0])
 

@@ -1,82 +1,102 @@
 """A picture that is drawn again and again without a window."""
 
 import operator
-import warnings
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from viewer.core.arrays import Stored
-from viewer.core.errors import NoOpenGLError, UsageError, ViewerError, ViewerWarning
+from viewer.core.errors import NoOpenGLError, UsageError, ViewerError
 from viewer.core.pixels import Size, in_colour, white_level
 from viewer.core.renderer import Renderer
 from viewer.core.view import View, natural_size
 from viewer.images.picture import Picture
+from viewer.methods.kinds import Kind
 from viewer.methods.method import Method
-from viewer.rendering.appearance import CLEAR, Appearance, ColourLike, parse_colour
+from viewer.rendering.appearance import CLEAR, Appearance, parse_colour
 from viewer.rendering.making_do import making_do
+from viewer.rendering.numbers import Numbers, lies_on_pixels
+from viewer.rendering.options import DEFAULT_METHOD, DrawingOptions
 from viewer.rendering.pipeline import DrawRequest, Pipeline, cpu_pixels, offscreen_pipeline
-from viewer.rendering.relief import check_relief
 from viewer.rendering.scene import Scene
-from viewer.rendering.wireframe import ZOOMS, Wires, has_triangles
+from viewer.rendering.wireframe import ZOOMS, has_triangles
 
 
 class Drawing:
-    """What `viewer.Canvas` is made of, for a picture that is already loaded."""
+    """A loaded picture, with what it holds on the GPU. `warn` is given each line for the user, once."""
 
-    def __init__(self, picture: Picture, max_pixels: int) -> None:
+    def __init__(self, picture: Picture, max_pixels: int, warn: Callable[[str], None]) -> None:
         self.picture = picture
         self.scene = Scene.of(picture)
         self._max_pixels = max_pixels
+        self._warn = cache(warn)
         self._pipeline: Pipeline | None = None
         self._no_gpu = False
-        self._said: set[str] = set()
+        self._numbers = Numbers(picture) if picture.pixels.dtype.kind == "f" else None
+        self._stand_ins: dict[bool, Scene] = {}  # by whether their gaps are clear
 
-    def draw(
-        self,
-        view: View,
-        size: Size | None,
-        appearance: Appearance,
-        method_name: str,
-        renderer_name: str,
-        restore: float | None = None,
-        *,
-        wires: Wires | None = None,
-        split: str | None = None,
-        relief: float = 0,
-    ) -> Stored:
-        """The view as stored pixels. `split` names another method for the output's left half."""
+    def draw(self, view: View, size: Size | None, options: DrawingOptions) -> Stored:
+        """The view as (H, W, C) pixels of the picture's type. Without `size`, in the box that holds it."""
         size = size or natural_size(view, self.scene.size)
         check_size(size, self._max_pixels)
-        check_relief(relief)
+        appearance = _appearance(options, self.picture)
+        numbers = self._numbers
+        if numbers is None:
+            return self._drawn(self.scene, view, size, options, appearance)
 
-        def method_for(name: str) -> Method:
-            if wires:  # The wireframe is of the file's own pixels.
-                return self.scene.method("ddt" if name == "best" else name)
-            return self.scene.method(name, restore)
+        if not options.keeps_values:
+            if not numbers.is_rescaled:
+                return self._drawn(self.scene, view, size, options, appearance)
+            black, white = numbers.rescaled(np.array(appearance.levels)).tolist()
+            scene = self._stand_in(numbers, clear_gaps=False)
+            drawn = self._drawn(scene, view, size, options, replace(appearance, levels=(black, white)))
+            return drawn.astype(self.scene.stored.dtype)
+        if options.keeps_pixels and self._only_copies(view, size, options):
+            return numbers.put_back(None, view, size, appearance.background)
+        if not numbers.need_stand_in:
+            return self._drawn(self.scene, view, size, options, appearance)
+        drawn = self._drawn(self._stand_in(numbers, clear_gaps=True), view, size, options, Appearance())
+        return numbers.put_back(drawn, view, size, appearance.background)
 
-        method = method_for(method_name)
-        renderer = renderer_for(renderer_name, method, method_name)
-        request = DrawRequest(self.scene, view, size, method, appearance, renderer, relief=float(relief))
-        if wires:
-            request = replace(request, wireframe=1, wires=wires)
-            _warn_if_no_wires_show(request)
+    def _only_copies(self, view: View, size: Size, options: DrawingOptions) -> bool:
+        """Whether every pixel of the output is a copy, which 32-bit arithmetic might round."""
+        shrinks = view.zoom < 1 or any(view.tilt) or (view.lens and view.lens.power < 1)
+        shows_squares = options.method == "nearest" and not shrinks and self.scene.stored.itemsize > 4
+        return shows_squares or lies_on_pixels(view, self.scene.size, size)
+
+    def _stand_in(self, numbers: Numbers, clear_gaps: bool) -> Scene:
+        if clear_gaps not in self._stand_ins:
+            scene = self._stand_ins[clear_gaps] = Scene.of(numbers.stand_in(clear_gaps))
+            scene.kind = Kind.MEASUREMENTS
+        return self._stand_ins[clear_gaps]
+
+    def _drawn(
+        self, scene: Scene, view: View, size: Size, options: DrawingOptions, appearance: Appearance
+    ) -> Stored:
+        name = DEFAULT_METHOD if options.method is None else options.method
+        method = _method(scene, name, options)
+        renderer = renderer_for(options.renderer or Renderer.AUTO, method, name)
+        request = DrawRequest(scene, view, size, method, appearance, renderer, relief=options.relief)
+        if options.wireframe:
+            request = replace(request, wireframe=1, wires=options.wireframe)
+            if not _shows_wires(request):
+                self._warn(f"the wireframe shows only above zoom {ZOOMS[0]:g}")
         if request.needs_gpu and renderer == Renderer.CPU:
             raise UsageError(f"{_gpu_feature(request)} needs OpenGL, so the cpu renderer cannot draw it")
-        requests = [request] if split is None else _halves(request, method_for(split))
+        requests = _halves(request, _method(scene, options.split, options)) if options.split else [request]
         pixels, notes = making_do(self._pixels, requests)
         for note in notes:
-            if note not in self._said:
-                self._said.add(note)
-                warnings.warn(note, ViewerWarning, stacklevel=3)
+            self._warn(note)
         return pixels
 
     def _pixels(self, requests: list[DrawRequest]) -> Stored:
         """The output of requests that lie side by side."""
         channels = max(request.channels for request in requests)
         if not all(request.on_cpu for request in requests) and (pipeline := self._on_gpu(requests[0])):
-            out = np.empty((*requests[0].size[::-1], channels), self.scene.stored.dtype)
+            out = np.empty((*requests[0].size[::-1], channels), requests[0].scene.stored.dtype)
             pipeline.pixels(requests, out)
             return out
         parts = [part if part.shape[2] == channels else in_colour(part) for part in map(cpu_pixels, requests)]
@@ -85,7 +105,8 @@ class Drawing:
     def close(self) -> None:
         """Free what the picture holds on the GPU."""
         if self._pipeline is not None:
-            self._pipeline.forget(self.scene)
+            for scene in (self.scene, *self._stand_ins.values()):
+                self._pipeline.forget(scene)
             self._pipeline = None
 
     def _on_gpu(self, request: DrawRequest) -> Pipeline | None:
@@ -100,8 +121,14 @@ class Drawing:
                 if required:
                     raise
                 self._no_gpu = True
-                warnings.warn(f"drawing on the cpu, which is slower: {error}", ViewerWarning, stacklevel=6)
+                self._warn(f"drawing on the cpu, which is slower: {error}")
         return self._pipeline
+
+
+def _method(scene: Scene, name: str, options: DrawingOptions) -> Method:
+    if options.wireframe:  # The wireframe is of the file's own pixels.
+        return scene.method("ddt" if name == "best" else name)
+    return scene.method(name, options.restore)
 
 
 def _halves(request: DrawRequest, left_method: Method) -> list[DrawRequest]:
@@ -122,11 +149,19 @@ def _gpu_feature(request: DrawRequest) -> str:
     return "the relief" if request.relief else "a sparse mesh's wireframe"
 
 
-def _warn_if_no_wires_show(request: DrawRequest) -> None:
+def _shows_wires(request: DrawRequest) -> bool:
     view = request.view
     zoom = view.zoom * (max(1, view.lens.power) if view.lens else 1)
-    if zoom <= ZOOMS[0] and not (any(view.tilt) or request.scene.mesh):
-        warnings.warn(f"the wireframe shows only above zoom {ZOOMS[0]:g}", ViewerWarning, stacklevel=4)
+    return zoom > ZOOMS[0] or any(view.tilt) or request.scene.mesh is not None
+
+
+def _appearance(options: DrawingOptions, picture: Picture) -> Appearance:
+    white = white_level(picture.pixels.dtype)
+    background = CLEAR if options.background is None else parse_colour(options.background, white)
+    if options.keeps_values:
+        return Appearance(background=background)
+    levels = (options.range[0] / white, options.range[1] / white) if options.range else picture.display_range
+    return Appearance(levels, options.exposure, background, colormap=options.colormap)
 
 
 def renderer_for(name: str, method: Method, method_name: str) -> Renderer:
@@ -167,11 +202,3 @@ def as_view(view: Any) -> View:
     if not isinstance(view, View | None):
         raise UsageError(f"view must be a viewer.View, not {view!r}")
     return view or View()
-
-
-def as_appearance(background: ColourLike | None, picture: Picture) -> Appearance:
-    return Appearance(
-        background=CLEAR
-        if background is None
-        else parse_colour(background, white_level(picture.pixels.dtype))
-    )

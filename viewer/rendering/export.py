@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from viewer.core.framing import Framing
-from viewer.core.pixels import in_colour, premultiply, unpremultiply
+from viewer.core.pixels import in_colour, premultiply, unpremultiply, white_level
 from viewer.images.picture import Picture
 from viewer.images.recolour import in_profile
 from viewer.images.save import OutputPage
 from viewer.images.writers.labels import Label
 from viewer.rendering.appearance import CLEAR, Appearance, Colour
 from viewer.rendering.drawing import Drawing
+from viewer.rendering.options import DrawingOptions
 from viewer.rendering.wireframe import Wires
 
 
@@ -39,20 +40,20 @@ def finished_page(picture: Picture, label: Label, recipe: Recipe, max_pixels: in
     appearance, display_range = _appearance(recipe, picture)
     if picture.mesh is None and len(set(appearance.background[:3])) > 1:
         picture = _in_colour(picture)
-    drawing = Drawing(picture, max_pixels)
+    drawing = Drawing(picture, max_pixels, lambda _: None)
+    white = white_level(picture.pixels.dtype)
+    options = DrawingOptions(
+        recipe.method,
+        recipe.renderer,
+        recipe.restore,
+        (unpremultiply(np.array([[appearance.background]]))[0, 0] * white).tolist(),
+        (appearance.levels[0] * white, appearance.levels[1] * white) if display_range == (0, 1) else None,
+        recipe.exposure,
+        recipe.colormap,
+    )
     try:
         view, size = recipe.framing.placed(drawing.scene.size)
-        pixels = drawing.draw(
-            view,
-            size,
-            appearance,
-            recipe.method,
-            recipe.renderer,
-            recipe.restore,
-            wires=recipe.wires,
-            split=recipe.split,
-            relief=recipe.relief,
-        )
+        pixels = drawing.draw(view, size, options)
     finally:
         drawing.close()
     icc = b"" if recipe.colormap else picture.icc  # False colours are sRGB.

@@ -7,12 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from viewer.cli.messages import say
-from viewer.cli.view_options import add_view_options, standard_input, view_from
+from viewer.cli.view_options import add_view_options, options_from, standard_input, view_from
 from viewer.core.errors import NoOpenGLError, ViewerError
 from viewer.core.files import expand_wildcards
 from viewer.core.workers import exit_without_waiting
-from viewer.methods.table import check_method
-from viewer.sparse.interpolators.table import INTERPOLATORS
 from viewer.window import launch
 from viewer.window.browsing import entries
 from viewer.window.browsing.sources import source_of
@@ -72,8 +70,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _options(args: argparse.Namespace) -> Options:
     view = view_from(args)
-    if args.split is not None:
-        check_method(args.split, INTERPOLATORS)
+    options_from(args)
     sources = [standard_input() if path == "-" else path for path in expand_wildcards(args.paths)]
     options = read_options(
         sources,

@@ -1,4 +1,4 @@
-"""An ICC profile for primaries that a file gives only as numbers."""
+"""ICC profiles for colours that a file gives only as numbers, or by name."""
 
 import functools
 import struct
@@ -9,6 +9,7 @@ import numpy as np
 from viewer.core.pixels import srgb_to_linear
 
 Chromaticities = tuple[tuple[float, float], ...]  # CIE x and y
+_D50 = [0.3457, 0.3585, 1]
 
 
 @functools.lru_cache(maxsize=8)
@@ -18,6 +19,23 @@ def profile_of(name: str, corners: Chromaticities, white: tuple[float, float]) -
     primaries = [value for corner in corners for value in (*corner, 1)]
     icc = imagecodecs.cms_profile("rgb", whitepoint=[*white, 1], primaries=primaries, transferfunction=curve)
     return undated(_named(icc, name))
+
+
+@functools.cache
+def srgb_profile(grey: bool) -> bytes:
+    if not grey:
+        return undated(imagecodecs.cms_profile("srgb"))
+    curve = np.rint(srgb_to_linear(np.linspace(0, 1, 256)) * 65535).astype(np.uint16)
+    return undated(imagecodecs.cms_profile("gray", whitepoint=_D50, transferfunction=curve))
+
+
+def linear_profile(name: str, corners: Chromaticities, white: tuple[float, float], grey: bool) -> bytes:
+    """A profile for amounts of light with these red, green and blue corners."""
+    if grey:
+        return undated(imagecodecs.cms_profile("gray", whitepoint=_D50, gamma=1.0))
+    primaries = [value for corner in corners for value in (*corner, 1)]
+    icc = imagecodecs.cms_profile("rgb", whitepoint=[*white, 1], primaries=primaries, gamma=1.0)
+    return undated(_named(icc, f"{name} linear"))
 
 
 def undated(icc: bytes) -> bytes:

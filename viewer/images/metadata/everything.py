@@ -2,19 +2,18 @@
 
 import contextlib
 import re
-import zlib
 from collections.abc import Iterator, Mapping
 from xml.etree import ElementTree
 
 from PIL import ExifTags
 
 from viewer.images.metadata.exif import Directory, Field, Kind, Tag, as_text
+from viewer.images.metadata.iptc import datasets
 from viewer.images.metadata.record import Metadata, Note
 
 Rows = list[tuple[str, str]]
 
 _MOST_NUMBERS = 16  # of one tag; a longer list is only counted
-_LONGEST_TEXT = 1 << 20  # bytes that a compressed text may grow to
 _RDF = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}"
 _USER_COMMENT = 37510
 _WINDOWS_TEXTS = range(40091, 40096)
@@ -116,24 +115,13 @@ def _position(gps: Directory) -> Rows:
 
 def _note(note: Note) -> Rows:
     if note.format == "PNG":
-        keyword, _, text = note.body.partition(b"\0")
-        compressed = note.kind == b"zTXt" or (note.kind == b"iTXt" and text.startswith(b"\1"))
-        if note.kind in (b"zTXt", b"iTXt"):  # Flags come first, and in iTXt a language and a translation.
-            text = text[1:] if note.kind == b"zTXt" else text[2:].split(b"\0", 2)[-1]
-        with contextlib.suppress(zlib.error):
-            text = zlib.decompressobj().decompress(text, _LONGEST_TEXT) if compressed else text
-            return [] if keyword == b"XML:com.adobe.xmp" else [(as_text(keyword), as_text(text))]
+        return [note.png_text()]
     return [("Comment", as_text(note.body))] if note.kind in (b"\xfe", b"#") else []
 
 
 def _iptc(block: bytes) -> Iterator[tuple[str, str]]:
-    """The datasets of the application record, which each start with 0x1C, 2, a number and a length."""
-    header = re.compile(rb"\x1c\x02(.)(..)", re.DOTALL)
-    end = 0
-    while match := header.search(block, end):
-        number, end = match[1][0], match.end() + int.from_bytes(match[2])
-        if number:  # 0 is the record's version.
-            yield _IPTC.get(number, f"Dataset {number}"), as_text(block[match.end() : end])
+    for number, contents in datasets(block):
+        yield _IPTC.get(number, f"Dataset {number}"), as_text(contents)
 
 
 def _xmp(packet: bytes) -> Iterator[tuple[str, str]]:

@@ -4,21 +4,29 @@ import contextlib
 import dataclasses
 import math
 import re
+import zlib
 from datetime import datetime
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from viewer.images.metadata.exif import Directory, Exif, Field, Kind, Tag, as_text
+from viewer.images.metadata.iptc import datasets
+
+if TYPE_CHECKING:
+    from xml.etree.ElementTree import Element
 
 INCH = 0.0254  # metres
 
 _EXIF_UNITS: dict[float, float] = {0: INCH, 2: INCH, 3: 0.01}  # Inches are the default.
 _XMP_ORIENTATION = rb"""(tiff:Orientation(?:=["']|>))(\d)"""
-_CREDITS = (Tag.MAKE, Tag.MODEL, Tag.DATE)
+_CAMERA = (Tag.MAKE, Tag.MODEL, Tag.DATE)
 _SHOT = (
     *(Tag.DATE_TAKEN, Tag.DATE_DIGITISED, Tag.TIME_ZONE_TAKEN, Tag.SUBSECOND_TAKEN, Tag.LENS_MAKE),
     *(Tag.LENS_MODEL, Tag.EXPOSURE_TIME, Tag.F_NUMBER, Tag.ISO, Tag.EXPOSURE_BIAS, Tag.FOCAL_LENGTH),
 )
-_SHAPE_DESCRIPTIONS = ('{"shape"', "ImageJ=")  # from programs that describe a TIFF's layout there
+_LONGEST_CAPTION = 2000  # characters, as in IPTC. A longer one in EXIF is some instrument's settings.
+# How the descriptions start in which programs keep the layout of a TIFF's pages, and no caption.
+_LAYOUTS = ('{"shape"', "shape=", "ImageJ=", "<?xml", "<OME", "<MetaData>", "Aperio ")
+_LONGEST_TEXT = 1 << 20  # bytes that a compressed text may grow to
 # Tags that say how the samples are stored, by their ranges in TIFF 6.0. They are void in another file.
 _STORAGE = {
     *range(254, 267), 273, 274, *range(277, 285), *range(288, 294), 296, 297, 301, *range(317, 348),
@@ -54,6 +62,20 @@ class Note(NamedTuple):
     format: str
     kind: bytes
     body: bytes
+
+    def png_text(self) -> tuple[str, str]:
+        """The keyword and the text of a PNG's text chunk. Both are empty for any other or a damaged note."""
+        if self.format != "PNG":
+            return "", ""
+        keyword, _, text = self.body.partition(b"\0")
+        compressed = self.kind == b"zTXt" or (self.kind == b"iTXt" and text.startswith(b"\1"))
+        if self.kind in (b"zTXt", b"iTXt"):  # Flags come first, and in iTXt a language and a translation.
+            text = text[1:] if self.kind == b"zTXt" else text[2:].split(b"\0", 2)[-1]
+        try:
+            text = zlib.decompressobj().decompress(text, _LONGEST_TEXT) if compressed else text
+        except zlib.error:
+            return "", ""
+        return as_text(keyword), as_text(text)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -147,15 +169,29 @@ class Metadata:
         return html.unescape(as_text(b"".join(match.groups(b""))))
 
     def _from_iptc(self, dataset: int) -> str:
-        _, _, rest = self.iptc.partition(bytes([0x1C, 2, dataset]))
-        return as_text(rest[2 : 2 + int.from_bytes(rest[:2])])
+        return next((as_text(contents) for number, contents in datasets(self.iptc) if number == dataset), "")
+
+    @property
+    def _exif_caption(self) -> str:
+        caption = self.exif.text(Tag.DESCRIPTION)
+        return "" if caption.startswith(_LAYOUTS) or len(caption) > _LONGEST_CAPTION else caption
+
+    def properties(self) -> dict[str, "Element"]:
+        """All that it says in words, as XMP's properties, whichever standard it says it in."""
+        from viewer.images.metadata.description import properties_of
+
+        texts = {"Description": self._exif_caption} | dict(note.png_text() for note in self.notes)
+        return properties_of(self.xmp, self.iptc, self.exif, texts)
 
     def for_copy(self, keep_location: bool = False) -> "Metadata":
-        """What goes into a new, upright picture made from this one: resolution, date, camera and credits."""
-        main = _among(self.exif.main, _CREDITS)
+        """What goes into a new, upright picture made from this one: date, camera, description and credits."""
+        from viewer.images.metadata.description import packet_for_copy
+
+        main = _among(self.exif.main, _CAMERA)
         photo = _among(self.exif.main | self.exif.photo, _SHOT)
         exif = Exif(main, photo, self.exif.gps if keep_location else {})
         texts = {
+            Tag.DESCRIPTION: self._exif_caption,
             Tag.MAKE: self._from_xmp("tiff:Make"),
             Tag.MODEL: self._from_xmp("tiff:Model"),
             Tag.LENS_MODEL: self.lens,
@@ -163,7 +199,8 @@ class Metadata:
             Tag.COPYRIGHT: self.copyright,
             Tag.DATE_TAKEN: f"{taken:%Y:%m:%d %H:%M:%S}" if (taken := self.taken) else "",
         }
-        return Metadata(exif, resolution=self.resolution).with_texts(texts)
+        xmp = packet_for_copy(self.properties(), keep_location)
+        return Metadata(exif, xmp, resolution=self.resolution).with_texts(texts)
 
     def for_replacement(self) -> "Metadata":
         """What goes into an upright picture that takes this one's place: all that is still true."""
@@ -171,7 +208,7 @@ class Metadata:
             {tag: field for tag, field in tags.items() if tag not in _STORAGE}
             for tags in (self.exif.main, self.exif.photo)
         )
-        if self.exif.text(Tag.DESCRIPTION).startswith(_SHAPE_DESCRIPTIONS):
+        if self.exif.text(Tag.DESCRIPTION).startswith(_LAYOUTS):
             main.pop(Tag.DESCRIPTION, None)
         exif = self.exif._replace(main=main, photo=photo, thumbnail={})
         return dataclasses.replace(self, exif=exif, xmp=xmp_with_orientation(self.xmp, 1))

@@ -10,7 +10,7 @@ import numpy as np
 
 from viewer.core.arrays import Stored
 from viewer.core.errors import ViewerError
-from viewer.core.pixels import Size, has_alpha
+from viewer.core.pixels import Size, as_floats, has_alpha
 from viewer.images.colour.models import Model
 from viewer.images.metadata.record import Metadata
 
@@ -123,7 +123,7 @@ class Reader:
 
 
 def in_stored_type(array: Stored) -> Stored:
-    """Bools as black and white, and signed or wide integers as float32 of the same values.
+    """Bools as black and white, and signed or wide integers as floats of the same values.
 
     Colours from 0 to 255 become bytes instead, since numpy makes int64 of any list of them.
     """
@@ -133,7 +133,7 @@ def in_stored_type(array: Stored) -> Stored:
         return array
     if array.ndim == 3 and array.shape[2] > 1 and array.size and array.min() >= 0 and array.max() <= 255:
         return array.astype(np.uint8)
-    floats = array.astype(np.float32)
+    floats = as_floats(array)
     if has_alpha(floats):
         floats[..., -1] /= floats[..., -1].max(initial=1)
     return floats

@@ -13,8 +13,8 @@ from viewer.images.metadata.record import Metadata
 from viewer.images.readers.reader import Decoded, Reader
 from viewer.images.source import Source
 from viewer.images.turn import orientation_after, turned, upright
-from viewer.images.writers.formats import WRITERS, Depth, Holds
-from viewer.images.writers.labels import Label
+from viewer.images.writers.formats import WRITERS, Depth, Holds, Writer
+from viewer.images.writers.labels import Label, Page
 
 _VALUES = "its exact values"
 # The suffix of the writer for each format that a reader names.
@@ -69,25 +69,33 @@ def _encoded(file: ImageFile, view: View) -> tuple[bytes, str]:
         return b"", first.left_out or f"its format, {reader.format}"
     writer = WRITERS[suffix]
     encoded = io.BytesIO()
-    for page in range(reader.pages):
-        decoded = file.decode(page) if page else first
-        metadata = reader.metadata(page)
-        orientation = orientation_after(decoded.orientation or metadata.orientation, view)
-        icc = decoded.icc if Holds.PROFILE in writer.holds else None
-        label = Label(metadata.for_replacement().zoomed(1, orientation > 4), icc, says_srgb=False)
-        if loss := decoded.left_out or reader.coding(page):
-            return b"", loss
-        if reader.format == "TIFF":
-            stored, layout = reader.stored(page)
-            writer.write(upright(stored, orientation), encoded, label, **layout)
-            continue
-        pixels = upright(np.atleast_3d(decoded.samples), orientation)
-        if pixels.shape[2] not in writer.channels or pixels.dtype.kind == "i":
-            return b"", "its transparency" if pixels.shape[2] in (2, 4) else _VALUES
-        if Depth.of(pixels) not in writer.depths:
-            return b"", "its depth"
-        writer.write(pixels.astype(pixels.dtype.newbyteorder("="), copy=False), encoded, label)
+    try:
+        writer.write((_turned_page(file, page, view, writer) for page in range(reader.pages)), encoded)
+    except LossError as error:
+        return b"", str(error)
     return encoded.getvalue(), ""
+
+
+def _turned_page(file: ImageFile, page: int, view: View, writer: Writer) -> Page:
+    """The page's own samples, turned. Raises LossError if the writer cannot take them as they are."""
+    reader: Any = file.reader
+    decoded = file.decode(page)
+    metadata = reader.metadata(page)
+    orientation = orientation_after(decoded.orientation or metadata.orientation, view)
+    icc = decoded.icc if Holds.PROFILE in writer.holds else None
+    said = metadata.for_replacement().zoomed(1, orientation > 4)
+    label = Label(said, icc, says_srgb=False, pages=reader.pages)
+    if loss := decoded.left_out or reader.coding(page):
+        raise LossError(loss)
+    if reader.format == "TIFF":
+        stored, layout = reader.stored(page)
+        return upright(stored, orientation), label._replace(layout=layout)
+    pixels = upright(np.atleast_3d(decoded.samples), orientation)
+    if pixels.shape[2] not in writer.channels or pixels.dtype.kind == "i":
+        raise LossError("its transparency" if pixels.shape[2] in (2, 4) else _VALUES)
+    if Depth.of(pixels) not in writer.depths:
+        raise LossError("its depth")
+    return pixels.astype(pixels.dtype.newbyteorder("="), copy=False), label
 
 
 def _gif(reader: Reader, view: View) -> bytes:

@@ -141,6 +141,9 @@ def jp2(pixels: Stored, file: BinaryIO, label: Label) -> None:
     from viewer.images.readers.boxed.jpeg2000 import EXIF_UUID, XMP_UUID
 
     for kind, contents in _children(_jpeg2000(pixels, "jp2")):
+        if kind == b"jp2h" and label.icc:
+            parts = dict(_children(contents)) | {b"colr": b"\2\0\0" + label.icc}
+            contents = b"".join(box(*part) for part in parts.items())
         if kind == b"jp2h" and label.dpi:
             x, y = (dpi / INCH for dpi in label.dpi)
             power = math.ceil(math.log10(max(x, y) / 0xFFFF))
@@ -160,10 +163,10 @@ def jpeg_xl(pixels: Stored, file: BinaryIO, label: Label) -> None:
     from viewer.images.readers.jpegxl.reader import THREADS, unbox
 
     # Light beyond white is kept linear, which is how readers know it from measurements.
-    is_linear = pixels.dtype.kind == "f" and label.says_srgb and bool((pixels > 1).any())
+    is_linear = label.light or (pixels.dtype.kind == "f" and label.says_srgb and (pixels > 1).any())
     if pixels.dtype.kind == "f":
         pixels = pixels.astype(np.float32)
-    if is_linear:
+    if is_linear and not label.light:
         colour = pixels[..., :-1] if has_alpha(pixels) else pixels
         colour[...] = srgb_to_linear(colour)
     encoded = imagecodecs.jpegxl_encode(plain(pixels), lossless=True, effort=5, numthreads=THREADS)

@@ -1,15 +1,16 @@
 """What a written file says about its pixels, in the forms that formats share."""
 
-import functools
-from typing import NamedTuple
-
-import numpy as np
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from viewer.core.arrays import Stored
-from viewer.core.pixels import srgb_to_linear
 from viewer.images.metadata import exif
 from viewer.images.metadata.exif import Exif, Field, Kind, Tag
 from viewer.images.metadata.record import Metadata
+
+if TYPE_CHECKING:
+    from viewer.images.colour.spaces import Primaries
 
 _SRGB = 1  # as EXIF names colour spaces
 _UNCALIBRATED = 0xFFFF
@@ -20,9 +21,24 @@ class Label(NamedTuple):
     icc: bytes | None = None  # the pixels' profile, if they are not sRGB
     says_srgb: bool = True  # whether sRGB is stated, where the format can leave it unsaid
     quality: int | None = None  # from 1 to 100, for a format that can be lossy; None for its usual one
+    light: "Primaries | None" = None  # if the pixels are amounts of light, their primaries
+    measurements: bool = False  # whether the pixels are numbers that stand for no colour
+    no_data: float | None = None  # the value that marks a gap among them
+    pages: int = 1  # how many frames or pages the file will have
+    delay: float = 0  # the seconds for which a frame shows; 0 for a page
+    plays: int = 0  # how often an animation is shown in all; 0 is for ever
+    layout: Mapping[str, Any] = MappingProxyType({})  # tifffile's arguments, for samples that are not RGB
 
     def profile(self, pixels: Stored) -> bytes | None:
-        return self.icc or (_srgb_profile(grey=pixels.shape[2] < 3) if self.says_srgb else None)
+        """The ICC profile to write with the pixels, if any."""
+        grey = pixels.shape[2] < 3
+        if self.icc or not (self.says_srgb or self.light):
+            return self.icc
+        from viewer.images.colour import describing
+
+        if own := self.light:
+            return describing.linear_profile(own.name, (own.red, own.green, own.blue), own.white, grey)
+        return describing.srgb_profile(grey)
 
     @property
     def dpi(self) -> tuple[float, float] | None:
@@ -61,19 +77,9 @@ class Label(NamedTuple):
         return [(note.kind, note.body) for note in self.metadata.notes if note.format == format_name]
 
 
-STRIPPED = Label(says_srgb=False)
+Page = tuple[Stored, Label]  # (H, W, C) pixels that a format can hold as they are, and what it says of them
 
 
-@functools.cache
-def _srgb_profile(grey: bool) -> bytes:
-    import imagecodecs
-
-    if grey:
-        curve = srgb_to_linear(np.linspace(0, 1, 256)) * 65535
-        profile = imagecodecs.cms_profile(
-            "gray", whitepoint=[0.3457, 0.3585, 1], transferfunction=np.rint(curve).astype(np.uint16)
-        )
-    else:
-        profile = imagecodecs.cms_profile("srgb")
-    # With a fixed date in place of today's, the same picture gives the same file.
-    return profile[:24] + np.array([2020, 1, 1, 0, 0, 0], ">u2").tobytes() + profile[36:]
+def label_for_copy(source: Metadata, keep_location: bool = False, strip: bool = False) -> Label:
+    """What a new file says of a source with this metadata. With `strip`, nothing."""
+    return Label(says_srgb=False) if strip else Label(source.for_copy(keep_location))

@@ -3,16 +3,20 @@
 import io
 import struct
 import zlib
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 
 from viewer.core.arrays import Stored
-from viewer.core.pixels import has_alpha
+from viewer.core.pixels import has_alpha, in_colour
 from viewer.images.metadata.record import INCH
 from viewer.images.readers.animated.png_chunks import XMP_KEYWORD, chunk
 from viewer.images.writers.labels import Label
 
+if TYPE_CHECKING:
+    from PIL import Image
+
+_OPAQUE = 128  # the least alpha that counts as opaque in a GIF
 _PNG_HEADER = 33  # bytes of the signature and IHDR
 
 
@@ -78,50 +82,35 @@ def webp(pixels: Stored, file: BinaryIO, label: Label) -> None:
     )
 
 
-def pdf(pixels: Stored, file: BinaryIO, label: Label) -> None:
-    metadata = label.metadata
-    said = {
-        "author": metadata.author or None,
-        "subject": metadata.copyright or None,
-        "creator": metadata.camera or None,
-        "creationDate": metadata.taken and f"D:{metadata.taken:%Y%m%d%H%M%S}",
-    }
-    encoded = by_pillow("PDF", pixels, quality=label.quality or 95, subsampling=0, dpi=label.dpi, **said)
-    profile = label.profile(pixels)
-    file.write(_with_default_colours(encoded, profile, pixels.shape[2]) if profile else encoded)
-
-
-def _with_default_colours(encoded: bytes, profile: bytes, channels: int) -> bytes:
-    """A PDF of one page, whose device colours now stand for those of `profile`."""
-    from PIL.PdfParser import PdfDict, PdfName, PdfParser
-
-    file = io.BytesIO(encoded)
-    with PdfParser(f=file) as document:
-        page = document.read_indirect(document.pages[0])
-        document.start_writing()
-        space = [PdfName("ICCBased"), document.write_obj(None, stream=profile, N=channels)]
-        page[b"Resources"][b"ColorSpace"] = PdfDict({"DefaultGray" if channels == 1 else "DefaultRGB": space})
-        document.write_obj(document.pages[0], page)
-        document.write_xref_and_trailer()
-    return file.getvalue()
-
-
 def gif(pixels: Stored, file: BinaryIO, label: Label) -> None:
-    """A pixel is either clear or opaque. Up to 256 colours are kept exactly."""
+    image, options = indexed(pixels)
+    encoded = io.BytesIO()
+    image.save(encoded, "GIF", **options)
+    file.write(encoded.getvalue())
+
+
+def has_clear_pixels(pixels: Stored) -> bool:
+    """Whether a GIF, in which a pixel is either clear or opaque, would have any that are clear."""
+    return has_alpha(pixels) and bool((pixels[..., -1] < _OPAQUE).any())
+
+
+def indexed(pixels: Stored) -> tuple["Image.Image", dict[str, Any]]:
+    """Bytes under a GIF's palette, and Pillow's options for them. Colours that all fit are kept exactly."""
     from PIL import Image
 
-    if has_alpha(pixels):
-        pixels = np.where(pixels[..., 3:] < 128, 0, pixels | np.array([0, 0, 0, 255], np.uint8))
-    if not has_alpha(pixels) or not Image.fromarray(plain(pixels)).getcolors(256):
-        file.write(by_pillow("GIF", pixels))
-        return
-    colours, indices = np.unique(plain(pixels).view("<u4"), return_inverse=True)
-    palette = colours.view(np.uint8).reshape(-1, 4)[:, :3]
-    image = Image.fromarray(indices.reshape(pixels.shape[:2]).astype(np.uint8))
-    image.putpalette(palette.tobytes())
-    encoded = io.BytesIO()
-    image.save(encoded, "GIF", **({} if colours[0] else {"transparency": 0}))
-    file.write(encoded.getvalue())
+    colours = in_colour(pixels)[..., :3]
+    if not has_clear_pixels(pixels):
+        return Image.fromarray(plain(colours)).quantize(), {}
+    opaque = pixels[..., -1] >= _OPAQUE
+    indices = np.zeros(opaque.shape, np.uint8)  # The first entry of the palette is the clear one.
+    palette = [0, 0, 0]
+    if opaque.any():
+        shown = Image.fromarray(colours[opaque][None]).quantize(255)
+        indices[opaque] = np.asarray(shown)[0] + 1
+        palette += shown.getpalette() or []
+    image = Image.fromarray(indices)
+    image.putpalette(palette[: 3 * 256])
+    return image, {"transparency": 0}
 
 
 def bmp(pixels: Stored, file: BinaryIO, label: Label) -> None:

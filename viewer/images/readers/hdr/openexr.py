@@ -25,10 +25,12 @@ TEXT_ATTRIBUTES = {
     Tag.ARTIST: "Artist",  # as OpenImageIO writes it; the standard has none
     Tag.COPYRIGHT: "owner",
 }
+COLOUR_SPACE_ATTRIBUTE = "colorInteropID"
+MEASUREMENTS = "data"  # what that attribute says of channels that are not colours
 _WRITTEN_AGAIN = {
     *TEXT_ATTRIBUTES.values(), "channels", "chromaticities", "chunkCount", "compression", "dataWindow",
     "displayWindow", "lineOrder", "name", "pixelAspectRatio", "screenWindowCenter", "screenWindowWidth",
-    "type", "xDensity",
+    "type", "xDensity", COLOUR_SPACE_ATTRIBUTE,
 }  # fmt: skip
 _LUMINANCE_AND_CHROMA = ("Y", "RY", "BY")
 _COLOUR_SETS = (("R", "G", "B"), ("RED", "GREEN", "BLUE"), _LUMINANCE_AND_CHROMA, ("X", "Y", "Z"), ("Y",))
@@ -100,7 +102,7 @@ class OpenExrReader(Reader):
 
         decoded = Decoded(_in_display_window(planes, header), premultiplied=True, layer=self._name(layer))
         decoded.bits = 8 * max(channels[name].pixels.itemsize for name in layer.colours if name)
-        if layer.is_light:
+        if layer.is_light and header.get(COLOUR_SPACE_ATTRIBUTE) != MEASUREMENTS:
             # The format's XYZ is absolute: its white of equal energy is only there to make the matrix work.
             decoded.space = ColourSpace(primaries, LINEAR, adapted=primaries is not XYZ)
         if not layer.is_light or len(channels) > len(planes):

@@ -55,8 +55,8 @@ def interpret(samples: Stored, directory: TiffPage) -> Decoded:
         decoded.left_out = "its place on the map"
     elif _PHOTOSHOP_LAYERS in directory.tags:
         decoded.left_out = "its layers"
-    elif samples.itemsize > 4 or (samples.itemsize == 4 and samples.dtype.kind != "f"):
-        decoded.left_out = f"the precision of its {8 * samples.itemsize}-bit values"
+    elif samples.itemsize >= 4 and samples.dtype.kind != "f":
+        decoded.left_out = f"the type of its {8 * samples.itemsize}-bit integers"
     elif directory.imagedepth > 1:
         decoded.left_out = "its other slices"
 
