@@ -43,6 +43,6 @@ def test_the_reader_gives_16_bits_and_one_line_for_a_cut_off_file(copy):
     data = b"farbfeld" + struct.pack(">II4H", 1, 1, 1000, 2000, 3000, 65535)
     (copy / "whole.ff").write_bytes(data)
     (copy / "cut.ff").write_bytes(data[:-2])
-    assert ddtview("render", "whole.ff", "out.png", "--renderer", "cpu", cwd=copy).stderr == ""
-    assert viewer.load(copy / "out.png").pixels.tolist() == [[[1000, 2000, 3000, 65535]]]
+    assert ddtview("render", "whole.ff", "whole.png", "--renderer", "cpu", cwd=copy).stderr == ""
+    assert viewer.load(copy / "whole.png").pixels.tolist() == [[[1000, 2000, 3000, 65535]]]
     assert_one_line(ddtview("render", "cut.ff", "out.png", cwd=copy), "cut.ff", "cut off")

@@ -67,6 +67,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(words: list[str]) -> int:
+    # BLAS's threads would spin from the moment that numpy is imported, and we have workers of our own.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if words and words[0] in COMMANDS:
         name, *words = words
         parser = _Parser(prog=f"ddtview {name}", description=COMMANDS[name], allow_abbrev=False)
@@ -119,8 +121,6 @@ def _guarding_files(args: argparse.Namespace) -> contextlib.AbstractContextManag
 
 def _load_driver_while_importing(module: str) -> None:
     """The two take most of the time to the first picture, and only the driver needs the main thread."""
-    # BLAS's threads would spin as they start, and the window has workers of its own.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.disable()  # Importing makes many objects and no garbage.
     importing = threading.Thread(target=importlib.import_module, args=[module])
     importing.start()

@@ -89,7 +89,7 @@ class Numbers:
     def _gaps(self, pixels: Stored) -> Mask:
         """Which of some (h, w, C) pixels have a gap in any colour."""
         colours = pixels[..., : self._colours]
-        gaps: Mask = ~(np.abs(self.rescaled(colours)) < np.float32(FLOAT_LIMIT))
+        gaps: Mask = ~(np.abs(self.rescaled(colours)) <= np.float32(FLOAT_LIMIT))
         if self._picture.no_data is not None:
             with np.errstate(over="ignore"):
                 gaps |= colours == pixels.dtype.type(self._picture.no_data)
