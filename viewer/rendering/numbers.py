@@ -5,6 +5,7 @@ and whose gaps are clear. The picture's own scale and gaps are put back afterwar
 A gap is NaN, an infinity, the file's mark for no data, or a number too large to compute with.
 """
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +14,6 @@ from viewer.core.arrays import Floats, Indices, Mask, Stored
 from viewer.core.geometry import inverse
 from viewer.core.pixels import FLOAT_LIMIT, Size, as_stored, bands, has_alpha
 from viewer.core.view import View, to_output
-from viewer.images.colour.ranges import UNIT
 from viewer.images.picture import Picture
 from viewer.rendering.appearance import Appearance, Colour
 
@@ -30,9 +30,12 @@ class Numbers:
         self._values = as_stored(picture.pixels)
         self._colours = self._values.shape[2] - has_alpha(self._values)
         low, high = picture.display_range
-        is_far = self._values.itemsize > 4 and abs(low) > _FARTHEST_OFFSET * (high - low)
-        self.is_rescaled = is_far or not _SPANS[0] < high - low < _SPANS[1]
-        self._offset, self._scale = (low, high - low) if self.is_rescaled else UNIT
+        span = abs(high - low) or 1
+        is_far = self._values.itemsize > 4 and abs(low) > _FARTHEST_OFFSET * span
+        self.is_rescaled = is_far or not _SPANS[0] < span < _SPANS[1]
+        self._offset = low if is_far else 0.0
+        # Dividing by a power of two rounds nothing.
+        self._scale = 2.0 ** math.ceil(math.log2(span)) if self.is_rescaled else 1.0
 
     def rescaled(self, values: Floats) -> Floats:
         """Some of the picture's values, as they are in a stand-in."""
@@ -57,7 +60,8 @@ class Numbers:
                     pixels[rows, :, -1] = values[rows, :, -1]
                 if clear_gaps:
                     pixels[rows][self._gaps(values[rows])] = 0
-        return Picture(pixels, display_range=UNIT if self.is_rescaled else self._picture.display_range)
+        black, white = self.rescaled(np.array(self._picture.display_range)).tolist()
+        return Picture(pixels, display_range=(black, white))
 
     def put_back(self, drawn: Stored | None, view: View, size: Size, background: Colour) -> Stored:
         """The output, given the stand-in with clear gaps as it was drawn, on no background.
