@@ -3,12 +3,13 @@
 import os
 import subprocess
 import sys
+import weakref
 from functools import cache
 
 import pytest
 from support import ROOT
 
-from viewer.core.inference import cards, choosing
+from viewer.core.inference import cards, choosing, network
 
 _SETTING = choosing.setting
 # Asks the plug-in itself, so that a fault in our own code cannot turn into a skip.
@@ -43,8 +44,12 @@ def cards_allowed(monkeypatch):
     monkeypatch.setattr(choosing, "setting", _SETTING)
     monkeypatch.setattr(choosing, "_waits_for_card", True)
     monkeypatch.setattr(choosing, "_said_why_not", False)
+    monkeypatch.setattr(network, "_last_chooser", None)
+    monkeypatch.setattr(network, "_networks", weakref.WeakSet())
     monkeypatch.setattr(cards, "_children", children := cards._Children())
+    network.shipped.cache_clear()
     yield children
+    network.shipped.cache_clear()
     for child in children._running.values():
         child.end()
 

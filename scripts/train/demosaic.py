@@ -1,6 +1,6 @@
-"""Train the network of viewer/demosaicing/learned.py. Needs torch; see docs/sensors.md.
+"""Train the network of demosaic_graph.py. Needs torch; see docs/sensors.md.
 
-python -m scripts.train.demosaic PHOTOGRAPHS assets/demosaic.npz --checkpoint demosaic.pt
+python -m scripts.train.demosaic PHOTOGRAPHS scripts/train/weights/demosaic.npz --checkpoint demosaic.pt
 """
 
 import argparse
@@ -13,11 +13,11 @@ from tqdm import trange
 
 from scripts.train import course
 from scripts.train.demosaic_examples import example
+from scripts.train.demosaic_graph import DEPTH, FEATURES_REACH, FORMAT_VERSION, MISSING, training_model
 from scripts.train.photographs import read_photographs
 from scripts.train.soap import Soap
 from viewer.core.arrays import Floats
-from viewer.demosaicing.directional import directional
-from viewer.demosaicing.learned import DEPTH, FORMAT_VERSION, MARGIN, MISSING, features, to_quads
+from viewer.core.inference.sessions import runtime
 from viewer.measure.quality.demosaicing import mosaic
 
 WIDTH = 32
@@ -30,27 +30,35 @@ NOISE_FLOOR = (1 / 255) ** 2  # Errors smaller than this are not worth chasing.
 
 
 def training_set(folder: Path, count: int) -> tuple[Tensor, Tensor]:
-    """The network's inputs, and the errors of the directional method that it should predict."""
+    """The network's inputs, and the errors of the edge-directed estimate that it should predict."""
     pictures = read_photographs(folder, held_out=False)
     random = np.random.default_rng(0)
     inputs, errors = [], []
-    edge = MARGIN // 2
-    inner = (MARGIN + DEPTH) // 2
+    session = runtime().InferenceSession(training_model().SerializeToString(), None, ["CPUExecutionProvider"])
     for _ in trange(count, desc="examples", disable=None):
         truth = example(pictures, random)
-        quads = to_quads(directional(mosaic(truth)))
-        error = to_quads(truth.transpose(2, 0, 1)) - quads
-        inputs.append(features(quads)[:, edge:-edge, edge:-edge].astype(np.float16))
-        errors.append(np.concatenate(error)[MISSING, inner:-inner, inner:-inner].astype(np.float16))
+        features, estimate = session.run(None, {"mosaic": mosaic(truth)[None, None].astype(np.float32)})
+        error = _inner(_to_quads(truth), FEATURES_REACH) - estimate[0]
+        inputs.append(features[0].astype(np.float16))
+        errors.append(_inner(error[MISSING], DEPTH // 2).astype(np.float16))
     return _batch(inputs), _batch(errors)
 
 
+def _to_quads(pixels: Floats) -> Floats:
+    """(h, w, 3) pixels as the (12, h / 2, w / 2) values of their quads."""
+    return np.array([pixels[y::2, x::2, colour] for colour, y, x in np.ndindex(3, 2, 2)])
+
+
+def _inner(planes: Floats, margin: int) -> Floats:
+    return planes[:, margin:-margin, margin:-margin]
+
+
 def _batch(examples: list[Floats]) -> Tensor:
-    return torch.from_numpy(np.stack(examples)).permute(0, 2, 3, 1).contiguous()
+    return torch.from_numpy(np.stack(examples)).permute(0, 2, 3, 1).contiguous().to(course.DEVICE)
 
 
 def forward(layers: list[Tensor], planes: Tensor) -> Tensor:
-    """The twin of `learned.compiled`, on a batch with channels last."""
+    """The twin of the layers in `demosaic_graph.model`, on a batch with channels last."""
     for depth, weights in enumerate(layers[:-1]):
         kernel = weights.view(len(weights), 2, 2, -1).permute(0, 3, 1, 2)
         result = torch.conv2d(planes.permute(0, 3, 1, 2), kernel).permute(0, 2, 3, 1).relu()
@@ -70,7 +78,7 @@ def train(args: argparse.Namespace) -> None:
     optimisers = [Soap(weights.detach()[None]) for weights in layers]
     named = {f"layer{depth}": weights for depth, weights in enumerate(layers)}
     for share, rng in course.steps_left(args, optimisers, FORMAT_VERSION, lambda: named):
-        chosen = torch.from_numpy(rng.integers(len(inputs), size=BATCH))
+        chosen = torch.as_tensor(rng.integers(len(inputs), size=BATCH))
         squares = (forward(layers, inputs[chosen].float()) - errors[chosen].float()).square()
         # The logarithm makes this the mean PSNR, so that hard examples do not drown the easy ones.
         loss = (squares.mean(dim=(1, 2, 3)) + NOISE_FLOOR).log().mean()

@@ -1,18 +1,19 @@
 """`ddtview check` passes here, and fails for each kind of fault that is planted."""
 
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from support import ROOT
 
-from viewer.core import inference
 from viewer.core.errors import NoOpenGLError, NoRuntimeError
+from viewer.core.inference.network import Network, shipped
 from viewer.images.colour import profiles
-from viewer.measure.check import libraries, report
+from viewer.measure.check import report
+from viewer.measure.check.colours import colours
 from viewer.measure.check.comparing import Check
 from viewer.measure.check.drawing import DrawingChecks
+from viewer.measure.check.networks import NetworkChecks
 from viewer.methods.table import METHODS
 from viewer.rendering.gpu import programs
 
@@ -22,6 +23,7 @@ def test_every_method_is_right_here_and_the_report_names_the_card_and_no_path(ru
     assert (done.returncode, done.stderr) == (0, ""), done.stdout
     assert f"methods on pixel  {len(METHODS) + 1} right\n" in done.stdout  # `best` is drawn twice.
     assert "OpenGL" in done.stdout and "moderngl 5" in done.stdout and "not run" not in done.stdout
+    assert "demosaicing       on the processor" in done.stdout
     assert not any(str(folder) in done.stdout for folder in (ROOT, sys.prefix, Path.cwd()))
 
 
@@ -48,21 +50,24 @@ def test_a_shader_that_goes_wrong_is_found(monkeypatch, group, file, right, wron
     assert summary == "1 WRONG" and said in faults[0]
 
 
-def test_a_network_that_is_one_percent_out_is_found(monkeypatch):
-    compiled = inference.Graph.compiled
+def test_a_network_that_is_a_few_percent_out_is_found(monkeypatch):
+    run_here = Network._run_here
 
-    def skewed(graph, output):
-        network = compiled(graph, output)
-        return replace(network, run=lambda *inputs: 1.01 * network(*inputs))
+    def skewed(*arguments):
+        return [(0.95 * output).astype(output.dtype) for output in run_here(*arguments)]
 
-    monkeypatch.setattr(inference.Graph, "compiled", skewed)
-    monkeypatch.setattr(libraries.restoring, "shipped", libraries.restoring.shipped.__wrapped__)
-    assert report._outcome(libraries.networks)[0] == "3 WRONG"
+    monkeypatch.setattr(Network, "_run_here", skewed)
+    shipped.cache_clear()
+    try:
+        faults = report._outcome(NetworkChecks().all)[1]
+    finally:
+        shipped.cache_clear()
+    assert {"demosaicing", "demosaicing on the processor"} <= {fault.split(":")[0] for fault in faults}
 
 
 def test_colours_that_are_not_converted_are_found(monkeypatch):
     monkeypatch.setattr(profiles, "little_cms", lambda band, *_, **__: band)
-    assert any("8 bits to P3" in fault for fault in report._outcome(libraries.colours)[1])
+    assert any("8 bits to P3" in fault for fault in report._outcome(colours)[1])
 
 
 def raising(error):

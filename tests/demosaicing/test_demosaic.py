@@ -1,5 +1,4 @@
 import tracemalloc
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,11 +6,11 @@ import tifffile
 from PIL import Image
 from scipy import ndimage
 from skimage import data
-from support import assert_one_line, ddtview, shared
+from support import ROOT, assert_one_line, ddtview, shared
 
 import viewer
+from viewer.core.inference.sessions import runtime
 from viewer.demosaicing.demosaic import DEMOSAICERS
-from viewer.demosaicing.learned import compiled, read_layers
 from viewer.measure.quality.demosaicing import restore
 
 PATTERNS = ["RGGB", "GRBG", "GBRG", "BGGR"]
@@ -161,22 +160,19 @@ def test_memory_beyond_the_result_does_not_grow_with_the_mosaic(monkeypatch):
     assert overhead(1024) < 1.1 * overhead(512)
 
 
-def test_weights_of_version_1_run_as_plain_convolutions():
-    layers = read_layers(Path(__file__).with_name("weights-v1.npz"))
-    expected = planes = noise((2, 11, 13), np.float32)
-    for depth, weights in enumerate(layers[:-1]):
-        windows = np.lib.stride_tricks.sliding_window_view(expected, (2, 2), (1, 2))
-        result = np.einsum("oyxi,ihwyx->ohw", weights.reshape(3, 2, 2, -1), windows).clip(0)
-        expected = result + windows[..., depth % 2, depth % 2] if depth else result
-    lost = len(layers) - 1
-    result = compiled(layers)(planes)[:, lost // 2 : -lost // 2, lost // 2 : -lost // 2]
-    np.testing.assert_allclose(result, np.tensordot(layers[-1], expected, 1), atol=1e-4)
+def test_the_layers_in_training_give_what_the_shipped_file_gives():
+    torch = pytest.importorskip("torch", reason="training needs torch")
+    from scripts.train import demosaic, demosaic_graph
 
-
-def test_weights_of_a_newer_format_are_refused(tmp_path):
-    np.savez(tmp_path / "new.npz", version=2)
-    with pytest.raises(viewer.ViewerError, match="need a newer ddtview"):
-        read_layers(tmp_path / "new.npz")
+    mosaic = sense(data.astronaut()[100:164, 150:214] / 255).astype(np.float32)
+    session = runtime().InferenceSession(demosaic_graph.training_model().SerializeToString())
+    features, estimate = session.run(None, {"mosaic": mosaic[None, None]})
+    weights = np.load(ROOT / "scripts/train/weights/demosaic.npz")
+    layers = [torch.tensor(weights[f"layer{depth}"]) for depth in range(7)]
+    quads = estimate[0, :, 3:-3, 3:-3]
+    corrections = demosaic.forward(layers, torch.tensor(features).permute(0, 2, 3, 1))[0].permute(2, 0, 1)
+    quads[demosaic_graph.MISSING] += corrections.numpy()
+    np.testing.assert_allclose(quads, demosaic._to_quads(viewer.demosaic(mosaic)[16:-16, 16:-16]), atol=1e-5)
 
 
 @pytest.mark.parametrize(

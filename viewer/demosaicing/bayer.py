@@ -4,8 +4,6 @@ Planes are float32 and keep their size through every step. What is shifted in at
 the caller gives each tile a margin and crops it afterwards.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from viewer.core.arrays import Floats, Plane
@@ -39,14 +37,6 @@ def between(planes: Floats, step: Step, count: int = 1) -> Floats:
 def spread(planes: Floats, step: Step) -> Floats:
     """How much the two values to either side differ."""
     return np.abs(neighbour(planes, step) - neighbour(planes, step, -1))
-
-
-def along(planes: Floats, step: Step, weights: Sequence[float]) -> Floats:
-    """The weighted sum of each pixel and those that lie one, two and more steps away."""
-    total = weights[0] * planes
-    for count, weight in enumerate(weights[1:], 1):
-        total += weight * neighbour(planes, step, count)
-    return total
 
 
 def with_measured_green(estimate: Plane, mosaic: Plane) -> Plane:

@@ -35,10 +35,9 @@ class _TileSide(NamedTuple):
     """A tile, along one axis."""
 
     filled: slice  # its pixels in the result
-    read: (
-        Indices  # its pixels in the mosaic, with margins: from a red one, and an even number, in any pattern
-    )
-    kept: slice  # where the first lie among the second
+    # Its pixels in the mosaic, with margins. In any pattern they begin at a red one, and their count is even.
+    read: Indices
+    kept: slice  # where the pixels of `filled` lie among those of `read`
 
 
 def demosaic(mosaic: ArrayLike, pattern: str = "RGGB", method: str = DEFAULT_METHOD) -> Stored:

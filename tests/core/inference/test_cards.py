@@ -17,7 +17,7 @@ from viewer.core.children.executor import ChildExecutor
 from viewer.core.errors import ViewerWarning
 from viewer.core.inference import cards, choosing, providers
 from viewer.core.inference.choosing import Chooser
-from viewer.core.inference.network import Network, last_device
+from viewer.core.inference.network import Network, last_device, on_processor
 from viewer.core.inference.sessions import PROCESSOR, on_calling_thread, runtime
 from viewer.methods.models.upscaler import load_model
 
@@ -203,3 +203,10 @@ def test_insisting_on_a_card_where_none_works_gives_the_picture_and_one_line(tmp
     done = ddtview(*words, cwd=tmp_path, env=os.environ | variables)
     assert_one_line(done, "the processor runs the networks: WebGPU: Failed to get a WebGPU adapter", status=0)
     assert difference(np.asarray(Image.open(tmp_path / "b.png")), toys.repeated(255 - pixels, 2)) == 0
+
+
+def test_demosaicing_on_the_card_gives_the_processor_s_picture(card):
+    mosaic = noise(40, 300, 1, np.uint16)  # two tiles wide
+    with on_processor():
+        expected = viewer.demosaic(mosaic)
+    assert difference(viewer.demosaic(mosaic), expected) <= 2 and "WebGPU" in last_device()

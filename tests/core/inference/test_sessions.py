@@ -10,7 +10,7 @@ import toy_models as toys
 
 from viewer.core.errors import NoRuntimeError, ViewerError
 from viewer.core.inference import sessions
-from viewer.core.inference.network import Network
+from viewer.core.inference.network import Network, on_processor
 
 RENDER = "import numpy, viewer; viewer.render(numpy.eye(30), viewer.View(zoom=2), None, 'refined', 'cpu')"
 
@@ -35,13 +35,14 @@ def test_a_windows_without_the_visual_c_runtime_is_told_to_install_it(monkeypatc
         sessions.runtime()
 
 
-def test_the_8_bit_file_runs_unless_the_picture_is_deep(tmp_path):
+def test_the_8_bit_file_runs_unless_plain_floats_are_asked_for(tmp_path):
     toys.repeater(tmp_path / "a.onnx")
     toys.inverter(tmp_path / "a-8bit.onnx")
     network, black = Network(tmp_path / "a.onnx"), {"x": np.zeros((1, 3, 4, 4), np.float32)}
     for repeatable in (False, True):
         assert network.run(black, repeatable=repeatable)[0].min() == 1
-        assert network.run(black, deep=True, repeatable=repeatable)[0].max() == 0
+    with on_processor(plainly=True):
+        assert network.run(black)[0].max() == 0
 
 
 @pytest.mark.parametrize("cause", ["missing", "damaged"])

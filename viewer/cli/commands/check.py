@@ -8,8 +8,9 @@ from viewer.measure.check.report import run_checks
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
-        "Each shader, network and colour conversion is compared with its twin in numpy. The report names no "
-        "folder of yours, so it can go into a bug report. The exit status is 1 if anything is wrong."
+        "Each shader, network and colour conversion is compared with a plain version of itself, and the "
+        "report names the device that ran each network. It names no folder of yours, so it can go into a bug "
+        "report. The exit status is 1 if anything is wrong."
     )
 
 

@@ -22,7 +22,7 @@ from viewer.core.inference.sessions import Inputs, Outputs, cause_of
 _T = TypeVar("_T")
 
 START_SECONDS = 120.0  # for loading a network, and for its first run, which compiles its shaders
-RUN_SECONDS = 10.0  # for any later run, on top of ten times what the processor would take
+RUN_SECONDS = 10.0  # for any later run, on top of three times what it should take
 
 _WORST_OVER_TYPICAL = 16  # how far any one value may exceed the tolerance
 _TIMED_RUNS = 3
@@ -77,6 +77,7 @@ class CardNetwork:
         self._provider = provider
         self._key = id(self)
         self._seconds_saved = 0.0
+        self._slowness = 1.0  # its last run's time over the processor's
         self._children = _children
         self._child = _children.acquire(provider)
         self._closed = False
@@ -95,7 +96,9 @@ class CardNetwork:
         return self._seconds_saved < -_SECONDS_BEHIND
 
     def run(self, inputs: Inputs, processor_seconds: float) -> Outputs:
-        outputs, seconds = self._call(RUN_SECONDS + 10 * processor_seconds, providers.run, inputs)
+        expected = processor_seconds * max(1, self._slowness)
+        outputs, seconds = self._call(min(RUN_SECONDS + 3 * expected, START_SECONDS), providers.run, inputs)
+        self._slowness = seconds / processor_seconds
         self._seconds_saved += processor_seconds - seconds
         return outputs
 
@@ -103,14 +106,12 @@ class CardNetwork:
         """Check that the card gives the sample's outputs and, if `timed`, beats the processor."""
         outputs, _ = self._call(START_SECONDS, providers.run, sample.inputs)
         _check_agreement(outputs, sample)
-        if not timed:
-            return
         for _ in range(_TIMED_RUNS):
             start = time.perf_counter()
             outputs = self.run(sample.inputs, sample.seconds)
             share = (time.perf_counter() - start) / sample.seconds
             _check_agreement(outputs, sample)
-            if share < _NEEDED_SHARE:
+            if share < _NEEDED_SHARE or not timed:
                 return
         raise CardError(f"it takes {share:.2g} times as long as the processor")
 

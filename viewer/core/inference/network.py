@@ -1,17 +1,28 @@
 """Our own trained networks, which scripts/train/export.py writes to assets/ as ONNX files."""
 
+import contextlib
 import threading
 import weakref
+from collections.abc import Iterator
+from enum import Enum, auto
 from functools import cache, partial
 from pathlib import Path
 
 from viewer.core.errors import NoRuntimeError, ViewerError
 from viewer.core.files import ASSETS
-from viewer.core.inference.choosing import ONE_DEEP_LEVEL, Chooser
+from viewer.core.inference.choosing import HALF_A_LEVEL, ONE_DEEP_LEVEL, Chooser
 from viewer.core.inference.sessions import Inputs, Outputs, Session, on_calling_thread
 from viewer.core.workers import CORES
 
-_last_device = ""
+
+class _Way(Enum):
+    CHOSEN = auto()
+    PROCESSOR = auto()
+    PLAINLY = auto()
+
+
+_last_chooser: Chooser | None = None
+_way = _Way.CHOSEN
 _networks: weakref.WeakSet["Network"] = weakref.WeakSet()
 
 
@@ -19,7 +30,8 @@ class Network:
     """The network in NAME.onnx, on the processor or a card. Any number of threads may run it at once.
 
     A file NAME-8bit.onnx beside it is the same network with its layers in 8-bit integers, which a processor
-    runs sooner. No file is read until it is needed.
+    runs sooner. A network without one serves pictures of any depth, so a card must match it far more closely.
+    No file is read until it is needed.
     """
 
     def __init__(self, path: Path) -> None:
@@ -28,26 +40,28 @@ class Network:
         self._loading = threading.Lock()
         eight_bit = path.with_stem(f"{path.stem}-8bit")
         self._quickest = eight_bit if eight_bit.exists() else path
-        self._in_floats = partial(self._run_here, path)
-        self._quickly = partial(self._run_here, self._quickest)
-        # A card may be good enough for 8 bits and not for 16, or beat the floats and not the integers.
-        self.ordinary = Chooser(path, self._quickly, side_by_side=CORES, exactly=self._in_floats)
-        self.deep = Chooser(path, self._in_floats, side_by_side=CORES, tolerance=ONE_DEEP_LEVEL)
+        self._on_processor = partial(self._run_here, self._quickest)
+        in_floats = partial(self._run_here, path) if eight_bit.exists() else None
+        tolerance = HALF_A_LEVEL if in_floats else ONE_DEEP_LEVEL
+        self.chooser = Chooser(
+            path, self._on_processor, side_by_side=CORES, exactly=in_floats, tolerance=tolerance
+        )
         _networks.add(self)
 
-    def run(self, inputs: Inputs, *, deep: bool = False, repeatable: bool = False) -> Outputs:
+    def run(self, inputs: Inputs, *, repeatable: bool = False) -> Outputs:
         """The network's outputs. Raises NoRuntimeError without onnxruntime, and ViewerError for a bad file.
 
-        Pass `deep` for a picture of more than 8 bits, which needs the layers in floats. A `repeatable` call
-        stays on the processor, so that the same inputs always give the same bits.
+        A `repeatable` call stays on the processor, so that the same inputs always give the same bits.
         """
-        global _last_device
-        if repeatable:
-            return self._in_floats(inputs) if deep else self._quickly(inputs)
-        self._session(self.path if deep else self._quickest)  # The chooser must not time the loading.
-        chooser = self.deep if deep else self.ordinary
-        outputs = chooser.run(inputs)
-        _last_device = chooser.device
+        global _last_chooser
+        if _way is _Way.PLAINLY:
+            plain: Outputs = on_calling_thread(self.path, optimised=False).run(None, inputs)
+            return plain
+        if repeatable or _way is _Way.PROCESSOR:
+            return self._on_processor(inputs)
+        self._session(self._quickest)  # The chooser must not time the loading.
+        outputs = self.chooser.run(inputs)
+        _last_chooser = self.chooser
         return outputs
 
     def _run_here(self, path: Path, inputs: Inputs) -> Outputs:
@@ -69,14 +83,32 @@ def shipped(name: str) -> Network:
 
 def last_device() -> str:
     """The device on which one of our networks last ran, to follow the word "on". Empty until one has run."""
-    return _last_device
+    return _last_chooser.device if _last_chooser else ""
+
+
+def why_no_card() -> str:
+    """Why the network that last ran has no card. Empty if it has one, or if none has been tried."""
+    return _last_chooser.why_not if _last_chooser else ""
+
+
+@contextlib.contextmanager
+def on_processor(plainly: bool = False) -> Iterator[None]:
+    """For measuring: within the block, every thread's networks run on the processor.
+
+    With `plainly` they run in floats, each operator as it is written, which gives a result to check against.
+    """
+    global _way
+    _way = _Way.PLAINLY if plainly else _Way.PROCESSOR
+    try:
+        yield
+    finally:
+        _way = _Way.CHOSEN
 
 
 def settle() -> None:
     """Wait until each network that has run has chosen its device. Call this before timing them."""
     for network in list(_networks):
-        network.ordinary.settle()
-        network.deep.settle()
+        network.chooser.settle()
 
 
 def _loaded(path: Path) -> Session:

@@ -44,11 +44,13 @@ def runtime() -> ModuleType:
     return module
 
 
-def on_calling_thread(path: Path) -> Session:
+def on_calling_thread(path: Path, optimised: bool = True) -> Session:
     """A session that runs on the processor, on whichever thread calls it, and without the GIL."""
     options = runtime().SessionOptions()
     options.intra_op_num_threads = 1
     options.log_severity_level = _ERRORS_ONLY
+    if not optimised:
+        options.graph_optimization_level = runtime().GraphOptimizationLevel.ORT_DISABLE_ALL
     # An x86 processor without VNNI overflows on 8-bit weights beyond ±64. This makes it take a slower, exact
     # route for those layers. It changes nothing on other processors.
     options.add_session_config_entry("session.x64quantprecision", "1")

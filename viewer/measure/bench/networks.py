@@ -1,83 +1,71 @@
 """How many megapixels of a picture the shipped networks work through in a second."""
 
-import io
 import statistics
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from typing import Any
 
 import numpy as np
-from PIL import Image
 
 from viewer.core.arrays import Bytes
 from viewer.core.errors import NoRuntimeError
-from viewer.core.geometry import Box
+from viewer.core.inference.network import last_device, on_processor, settle
+from viewer.core.inference.sessions import PROCESSOR
 from viewer.core.workers import CORES
-from viewer.images.load import load
 from viewer.measure.bench.testbed import Testbed
-from viewer.methods.refined.doubling import REFINER
-from viewer.rendering.scene import Scene
+from viewer.measure.workloads import workloads
 
 _SIDE = 480  # of the corner of the picture that is timed
-_TILE = (240, 240)
 _ROUNDS = 5
-_JPEG_QUALITY = 75
+_ENOUGH_SECONDS = 5  # No round begins after this long, since a software driver takes that for one.
+
+Work = Callable[[], object]
 
 
 def network_speeds(pixels: Bytes, testbed: Testbed) -> list[dict[str, Any]]:
-    """A result for each network and device. Its speed is None where it cannot run, or runs wrongly."""
+    """A result for each network on the processor, and on the card if it has chosen one.
+
+    The speed is None without onnxruntime.
+    """
     corner = np.ascontiguousarray(pixels[:_SIDE, :_SIDE])
     height, width = corner.shape[:2]
-    seconds = {
-        ("refined", "processor"): _on_every_core(partial(_refined, corner)),
-        ("restoring", "processor"): _on_every_core(_restoring(corner)),
-    }
     return [
         {
             "network": network,
-            "device": device,
+            "device": "processor" if device == PROCESSOR else "card",
+            "device_name": device,
             "picture": f"{width}x{height}",
-            "megapixels_a_second": taken and width * height / 1e6 / taken,
+            "megapixels_a_second": seconds and width * height / 1e6 / seconds,
         }
-        for (network, device), taken in seconds.items()
+        for network, work in workloads(corner).items()
+        for device, seconds in _on_each_device(work)
     ]
 
 
-def _refined(pixels: Bytes) -> None:
-    grid = Scene(pixels).refined(REFINER)  # a new one, which has nothing cached
-    grid.read(Box(0, 0, *grid.size))
+def _on_each_device(work: Work) -> list[tuple[str, float | None]]:
+    try:
+        work()  # This loads the network, and gives the card something to be tried on.
+    except NoRuntimeError:
+        return [(PROCESSOR, None)]
+    settle()
+    with on_processor():
+        times: list[tuple[str, float | None]] = [(PROCESSOR, _on_every_core(work))]
+    work()
+    if last_device() not in (PROCESSOR, ""):
+        seconds = _on_every_core(work)
+        if last_device() != PROCESSOR:  # The card may have failed meanwhile.
+            times.append((last_device(), seconds))
+    return times
 
 
-def _restoring(pixels: Bytes) -> Callable[[], object]:
-    jpeg = io.BytesIO()
-    Image.fromarray(pixels).save(jpeg, "JPEG", quality=_JPEG_QUALITY)
-    restorable = load(jpeg.getvalue()).restorable
-    assert restorable
-    boxes = list(Box(0, 0, pixels.shape[1], pixels.shape[0]).pieces(_TILE))
-    return lambda: [restorable.restored(box, 1) for box in boxes]
-
-
-def _on_every_core(work: Callable[[], object]) -> float | None:
-    """The seconds for each call of `work`, while every core makes one. None without onnxruntime."""
+def _on_every_core(work: Work) -> float:
+    """The median seconds for each call of `work`, while every core makes one."""
+    times: list[float] = []
     with ThreadPoolExecutor(CORES) as pool:
-
-        def together() -> None:
+        while len(times) < _ROUNDS and sum(times) < _ENOUGH_SECONDS:
+            start = time.perf_counter()
             for job in [pool.submit(work) for _ in range(CORES)]:
                 job.result()
-
-        try:
-            together()  # This loads the network.
-        except NoRuntimeError:
-            return None
-        return _median_seconds(together) / CORES
-
-
-def _median_seconds(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(_ROUNDS):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
+            times.append(time.perf_counter() - start)
+    return statistics.median(times) / CORES

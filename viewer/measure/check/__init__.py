@@ -1,4 +1,4 @@
-"""`ddtview check`: whether this machine's driver and libraries give what their numpy twins do.
+"""`ddtview check`: whether this machine's driver and libraries give the right pictures.
 
-drawing.py checks the card, and libraries.py onnxruntime and Little CMS. report.py runs them, and tells.
+drawing.py checks the shaders, networks.py the networks, and colours.py Little CMS. report.py runs them all.
 """

@@ -1,4 +1,4 @@
-"""Running every check, and the lines that tell of it. They are for a bug report, so they hold no path."""
+"""Running every check, and writing the report. It is meant for bug reports, so it holds no path."""
 
 import os
 import platform
@@ -10,12 +10,23 @@ from importlib import metadata
 from viewer.core.errors import NoOpenGLError, NoRuntimeError, ViewerError
 from viewer.core.renderer import Renderer
 from viewer.core.text import printable
-from viewer.measure.check import libraries
+from viewer.measure.check.colours import colours
 from viewer.measure.check.comparing import Check
 from viewer.measure.check.drawing import DrawingChecks
+from viewer.measure.check.networks import NetworkChecks
 from viewer.rendering.gpu import offscreen
 
-_PACKAGES = ("ddt-viewer", "moderngl", "glfw", "numpy", "pyrr", "pillow", "imagecodecs", "onnxruntime")
+_PACKAGES = (
+    "ddt-viewer",
+    "moderngl",
+    "glfw",
+    "numpy",
+    "pyrr",
+    "pillow",
+    "imagecodecs",
+    "onnxruntime",
+    "onnxruntime-ep-webgpu",
+)
 # The folders of an absolute path, whose names may hold spaces.
 _FOLDERS = re.compile(r"""(?<![\w.])(?:[A-Za-z]:)?[/\\]+(?:[^/\\:'"\n]+[/\\]+)+""")
 
@@ -50,12 +61,15 @@ def run_checks(write: Callable[[str], None]) -> bool:
             "shrinking": card.shrinking,
             "relief": card.relief,
         }
-    for subject, group in (groups | {"networks": libraries.networks, "colour": libraries.colours}).items():
+    networks = NetworkChecks()
+    for subject, group in (groups | {"colour": colours, "networks": networks.all}).items():
         summary, faults = _outcome(group)
         line(subject, summary)
         for fault in faults:
             line("", fault)
         wrong += len(faults)
+    for name, device in networks.devices.items():
+        line(name, f"on {_without_folders(device)}")
     line("result", f"{wrong} WRONG" if wrong else "nothing is wrong")
     return not wrong
 
@@ -86,7 +100,12 @@ def _outcome(group: Group) -> tuple[str, list[str]]:
 
 
 def _cause(error: Exception) -> str:
-    text = str(error) if isinstance(error, ViewerError) else f"{type(error).__name__}: {error}"
+    return _without_folders(
+        str(error) if isinstance(error, ViewerError) else f"{type(error).__name__}: {error}"
+    )
+
+
+def _without_folders(text: str) -> str:
     if os.path.basename(home := os.path.expanduser("~")):  # It may be a path's last part, which is kept.
         text = text.replace(home, f"{os.sep}home{os.sep}~")
     return " ".join(_FOLDERS.sub("", text).split())
