@@ -15,11 +15,12 @@ def printable(text: str) -> str:
 
 
 def markdown(rows: Iterable[Sequence[str]], words: int = 1) -> str:
-    """A table that also lines up in a terminal. Headings come first; figures follow `words` columns."""
-    cells = [[printable(cell) for cell in row] for row in rows]
+    """A table that also lines up in a terminal. The first row holds the headings.
+
+    The first `words` columns are aligned left, and the rest, which hold figures, right.
+    """
+    headings, *body = cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
-    cells.insert(
-        1, ["-" * (width - 1) + ("-" if place < words else ":") for place, width in enumerate(widths)]
-    )
-    aligns = [f"{'<' if place < words else '>'}{width}" for place, width in enumerate(widths)]
-    return "\n".join(f"| {' | '.join(map(format, row, aligns))} |" for row in cells)
+    rule = ["-" * width if place < words else "-" * (width - 1) + ":" for place, width in enumerate(widths)]
+    formats = [f"<{width}" if place < words else f">{width}" for place, width in enumerate(widths)]
+    return "\n".join(f"| {' | '.join(map(format, row, formats))} |" for row in (headings, rule, *body))

@@ -38,7 +38,7 @@ class RasterFile:
     indexes: list[int]
 
     def each(self, values: Sequence[Any]) -> list[Any]:
-        """Of values that the dataset gives for all its bands, those of `indexes`."""
+        """Pick this file's `indexes` from values that the dataset gives for all its bands."""
         return [values[index - 1] for index in self.indexes]
 
     @property

@@ -87,7 +87,7 @@ class Block:
     kept: tuple[slice, slice]  # the region within `pan`
 
     def reduced(self, plane: Plane) -> Plane:
-        """A plane of the pan's grid on the bands', with the same holes as they have, filled the same way."""
+        """Reduce a plane from the pan's grid to the bands'. It gets their gaps, filled as theirs are."""
         return _filled(resampling.reduce(plane, self.alignment), self.bands_valid)
 
     def kept_values(self, planes: Floats) -> Floats:

@@ -12,7 +12,7 @@ from viewer.core.pixels import to_stored, to_working
 from viewer.textures.patch_search import Place
 from viewer.textures.quilt import EMPTY, Quilt, QuiltOptions
 
-_SURROUNDINGS = 4  # patches' widths round a hole in which to look
+_SURROUNDINGS = 4  # how far from a hole to look for patches, in patches' widths
 _LEVELLING = 24  # pixels over which a step at a seam is spread
 
 

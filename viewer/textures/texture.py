@@ -63,7 +63,10 @@ def texture(
     tasks = [name for name, picture in pictures.items() if picture is not None]
     if tasks and size is not None:
         raise UsageError(f"{tasks[0]} sets the size, so give none")
-    tasks += ["tile"] * bool(tile) + ["rotate or tilt"] * (view != View())
+    if tile:
+        tasks.append("tile")
+    if view != View():
+        tasks.append("rotate or tilt")
     if len(tasks) > 1:
         raise UsageError(f"{tasks[0]} cannot be combined with {tasks[1]}")
     if not samples or (len(samples) > 1) != (regions is not None):

@@ -56,7 +56,7 @@ class PsdReader(Reader):
         self.resources = self._resources(_HEADER + 4 + len(self.palette))
 
     def _resources(self, start: int) -> dict[int, bytes]:
-        """As they are stored. psd-tools gives them only with all the layers, which may be gigabytes."""
+        """Read the image resources. psd-tools would read all the layers too, which may be gigabytes."""
         block = self.bytes_at(start + 4, int.from_bytes(self.bytes_at(start, 4)))
         resources = {}
         at = 0
@@ -103,7 +103,7 @@ class PsdReader(Reader):
         else:
             decoded.icc = icc
         self._add_inks(decoded, record)
-        decoded.orientation = 1  # Any in EXIF is left from a photograph that was turned as it was opened.
+        decoded.orientation = 1  # Photoshop rotates a photograph as it opens it, but keeps its EXIF.
         decoded.left_out = "its layers"
         return decoded
 
@@ -148,7 +148,8 @@ class PsdReader(Reader):
             return self._looked_up(planes[0])
         if self.mode == ColorMode.MULTICHANNEL:
             return Decoded(
-                planes[0], remark=f"showing the first of its {self.channels} inks" * (self.channels > 1)
+                planes[0],
+                remark=f"showing the first of its {self.channels} inks" if self.channels > 1 else "",
             )
         alpha = self._alpha_channel(psd)
         samples = np.stack(
@@ -199,7 +200,7 @@ def _keep_only_pixels(layer: Layer) -> None:
 
 
 def _lies_on_white(samples: Stored, model: Model) -> bool:
-    """Photoshop's merged picture does. Some other programs' does not, and is too dark where it is clear."""
+    """Whether the merged picture is blended with white, as Photoshop's is and some others' are not."""
     white = white_level(samples.dtype)
     for rows in bands(*samples.shape[:2]):
         darkest = samples[rows, :, 0] if model is Model.LAB else samples[rows, :, :-1].min(axis=2)

@@ -37,8 +37,8 @@ class RawReader(Reader):
     format = "camera raw"
     is_camera_raw = True
 
-    method: str | None = None  # of demosaicing, if one was asked for
-    grey: Point | None = None  # of the upright picture, to make neutral in place of the camera's balance
+    method: str | None = None  # the method of demosaicing, if one was asked for
+    grey: Point | None = None  # a point to make neutral, in place of the camera's white balance
 
     def __init__(self, file: BinaryIO) -> None:
         super().__init__(file)
@@ -176,7 +176,7 @@ def _balance_as_shot(raw: "RawPy") -> list[float] | None:
     """A gain for each of LibRaw's four colours: the camera's choice, or else that for daylight, if known."""
     camera = raw.camera_whitebalance
     daylight = raw.daylight_whitebalance
-    # Of a camera that LibRaw has no figures for, it gives daylight as all ones.
+    # For a camera that it does not know, LibRaw gives daylight's gains as all ones.
     for gains in (camera, daylight) if set(daylight[:3]) != {1} else (camera,):
         if all(0 < gain < np.inf for gain in gains[:3]):
             return [*gains[:3], gains[3] or gains[1]]

@@ -14,7 +14,7 @@ import moderngl
 from viewer.rendering.gpu.painter import OVER, Painter
 
 _SHORTEST_BATCH = 0.004  # seconds; waking the card, and being woken by it, must be lost in this
-_OUTLASTS_SENDING = 15  # times that a batch must take as long as sending it does
+_OUTLASTS_SENDING = 15  # A batch must take this many times as long to draw as to send.
 _FASTEST_GROWTH = 16  # from one batch to the next; systems reset a card that is busy for seconds
 _MOST_COPIES = 1 << 16  # A frame that shows nothing would never fill a batch.
 _AGREEMENT = (0.7, 1.02)  # of a timer query with the wall clock, which also counts sending and waking

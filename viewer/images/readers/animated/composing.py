@@ -11,7 +11,7 @@ from viewer.core.pixels import Size, bands, has_alpha, to_stored, to_working, wh
 from viewer.images.readers.reader import Reader
 
 _SAVED_EVERY = 16  # frames
-_SAVED_BYTES = 1 << 25  # for saved canvases, within these two counts
+_SAVED_BYTES = 1 << 25  # the budget for saved canvases
 _FEWEST_SAVED = 6
 _MOST_SAVED = 48
 
@@ -40,7 +40,7 @@ class Subframe:
 
 
 class ComposingReader(Reader):
-    """The next frame costs one subframe. Another is composed from a key frame, or from a saved canvas."""
+    """The next frame costs one subframe. Any other is composed from a key frame or a saved canvas."""
 
     size: Size
     subframes: list[Subframe]
@@ -52,7 +52,7 @@ class ComposingReader(Reader):
 
     def __init__(self, file: BinaryIO) -> None:
         super().__init__(file)
-        self._saved: dict[int, bytes] = {}  # the canvas as some frames find it, compressed
+        self._saved: dict[int, bytes] = {}  # by frame: the canvas before it is drawn, compressed
 
     def decode(self, subframe: Subframe) -> Stored:
         """The subframe's own pixels."""

@@ -16,7 +16,7 @@ from viewer.images.readers.animated.composing import ComposingReader, Disposal, 
 from viewer.images.readers.reader import CUT_OFF, Decoded, Header, check_frame
 from viewer.images.restorable import Restorable
 
-_KNOWN = {b"VP8X", b"VP8L", b"ICCP", b"EXIF", b"XMP ", b"ddtv"}  # The last is the mark on our results.
+_KNOWN = {b"VP8X", b"VP8L", b"ICCP", b"EXIF", b"XMP ", b"ddtv"}  # ddtview once marked its results with ddtv.
 
 
 class WebpReader(ComposingReader):
@@ -90,7 +90,7 @@ class WebpReader(ComposingReader):
         return {f"its {kind.decode('latin-1')!a} chunk" for kind in self.chunks.keys() - _KNOWN}
 
     def decode(self, subframe: Subframe) -> Bytes:
-        # A frame's chunks, under a header of their own, are a still.
+        # With a header of their own, a frame's chunks make a still picture.
         width, height = ((side - 1).to_bytes(3, "little") for side in subframe.size)
         body = b"WEBPVP8X" + struct.pack("<II", 10, 0x10) + width + height + self.bytes_at(*subframe.spans[0])
         return imagecodecs.webp_decode(b"RIFF" + struct.pack("<I", len(body)) + body)

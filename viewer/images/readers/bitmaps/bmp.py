@@ -31,14 +31,14 @@ class _BmpReader(PillowReader):
         decoded = super().read(page)
         if (
             self.image.mode == "RGBA" and not decoded.samples[..., 3].any()
-        ):  # Old writers' padding is no alpha.
+        ):  # Old writers pad pixels with zeros, which is not alpha.
             decoded.samples = decoded.samples[..., :3]
         decoded.icc = _embedded_profile(self)
         return decoded
 
 
 class _BitFieldsReader(Reader):
-    """Channels under any masks. Pillow knows only the usual few."""
+    """Decode channels that have any bit masks. Pillow knows only the usual few."""
 
     format = "BMP"
 

@@ -49,7 +49,7 @@ def _blocks(number: int, mode: str, name: str = "") -> _PixelFormat:
 
 
 def _signed_bc4(data: bytes, size: Size) -> Bytes:
-    """A block of BC5 is two of BC4, and Pillow has only the former with a sign."""
+    """Decode signed BC4 as BC5, whose blocks are pairs of BC4's. Pillow has only signed BC5."""
     return _blocks(5, "RGB", "BC5S").decode(np.frombuffer(data, np.uint64).repeat(2).tobytes(), size)[..., 0]
 
 
@@ -80,7 +80,7 @@ def _masked(bits: int, *masks: int) -> _PixelFormat:
 
 
 def _small_floats(data: bytes, size: Size) -> Floats:
-    """11, 11 and 10 bits: halves with no sign and short mantissas."""
+    """Decode floats of 11, 11 and 10 bits, which are half floats with no sign and short mantissas."""
     words = _words(data, size)
     return (
         np.dstack([words << 4 & 0x7FF0, words >> 7 & 0x7FF0, words >> 17 & 0x7FE0])
@@ -198,7 +198,7 @@ class DdsReader(Reader):
             raise ValueError("it ends too soon")
         samples = np.atleast_3d(self.layout.decode(data, self.size))
         decoded = Decoded(samples[..., :3] if self.opaque else samples, premultiplied=self.premultiplied)
-        if samples.dtype.kind == "f" and samples.shape[2] > 1:  # One channel is more likely a height.
+        if samples.dtype.kind == "f" and samples.shape[2] > 1:  # One channel is likelier heights than light.
             decoded.space = ColourSpace(curve=LINEAR)
         decoded.left_out = "its mipmaps" if self.levels > 1 else ""
         return decoded

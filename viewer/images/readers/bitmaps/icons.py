@@ -32,7 +32,7 @@ class IconReader(Reader):
         self.best = max(entries, key=lambda entry: (entry.size[0] * entry.size[1], entry.bits))
 
     def _entry(self, start: int) -> _Entry:
-        """By the picture's own header. The directory's sizes stop at 256, and its other numbers often err."""
+        """Read the picture's own header. The directory's sizes stop at 256, and its depths often err."""
         head = self.bytes_at(start, 26)
         if head.startswith(b"\x89PNG"):
             width, height, bits, colour_type = struct.unpack(">16xIIBB", head)

@@ -51,7 +51,7 @@ class _PictureHeader:
 
     @property
     def end(self) -> int:
-        """Of the samples, if they are binary."""
+        """The number of bytes that the samples take, if they are binary."""
         return self.start + math.prod(self.stored_shape) * self.dtype.itemsize
 
 

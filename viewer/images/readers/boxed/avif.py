@@ -42,7 +42,7 @@ class AvifReader(PillowReader):
         return properties[b"pixi"][5] if b"pixi" in properties else 8  # A grid of tiles has only this.
 
     def _plays(self) -> int:
-        """The track's length over that of its one repeated edit. With no word on it, browsers loop."""
+        """How often it plays: the track's length over its edit's. If the file does not say, browsers loop."""
         edits = boxes.contents(self, boxes.find(self, b"moov", b"trak", b"edts", b"elst"))
         if not edits:
             return 0
@@ -74,7 +74,7 @@ class AvifReader(PillowReader):
         for kind, body in self.properties:
             if kind == b"colr" and body.startswith(b"nclx"):
                 decoded.space = ColourSpace.of_code_points(*struct.unpack_from(">HH", body, 4))
-                if body[8:10] == bytes(2):  # RGB is coded as it is only to keep it exact.
+                if body[8:10] == bytes(2):  # Only lossless files store RGB rather than YCbCr.
                     decoded.left_out = EXACT_VALUES
             elif kind == b"clap":
                 decoded.samples = _cropped(decoded.samples, body)

@@ -65,7 +65,7 @@ def named(reader: Reader) -> set[str]:
 
 
 class Link(NamedTuple):
-    """From an item of a HEIF file to one of its properties."""
+    """A link from an item of a HEIF file to one of its properties."""
 
     item: int
     kind: bytes
@@ -101,6 +101,6 @@ def primary_properties(reader: Reader) -> list[tuple[bytes, bytes]]:
 
 
 def with_pixel_shape(metadata: Metadata, pasp: bytes | None) -> Metadata:
-    """With the shape that a `pasp` box gives to the pixels, if there is one."""
+    """The metadata, with the shape that a `pasp` box gives to the pixels, if there is one."""
     shape = Resolution.of(int.from_bytes(pasp[4:8]), int.from_bytes(pasp[:4]), None) if pasp else None
     return dataclasses.replace(metadata, resolution=shape) if shape else metadata

@@ -86,5 +86,5 @@ def _decoded(image: "BaseImage", main: "HeifImage") -> Decoded:
 def _left_out(info: _Info) -> str:
     if info.get("aux") or info.get("depth_images"):
         return "its HDR gain map or depth map"
-    # RGB is coded as it is only to keep it exact.
+    # Only lossless files store RGB rather than YCbCr.
     return EXACT_VALUES if (info.get("nclx_profile") or {}).get("matrix_coefficients") == 0 else ""

@@ -51,7 +51,7 @@ class Jpeg2000Reader(PillowReader):
         )
 
     def _resolution(self) -> Resolution | None:
-        """For display, or else as captured."""
+        """The resolution for display, or else that at which the picture was captured."""
         for kind in (b"resd", b"resc") if self.stream.start else ():
             if len(box := boxes.contents(self, boxes.find(self, b"jp2h", b"res ", kind))) == 10:
                 y, y_divisor, x, x_divisor, y_power, x_power = struct.unpack(">4H2b", box)
@@ -62,7 +62,7 @@ class Jpeg2000Reader(PillowReader):
 
     def read(self, page: int) -> Decoded:
         if (self.precision != 7 or self.coarsest > 1) and self.image.mode not in ("P", "PA"):
-            # Shown the profile, the decoder might apply it too.
+            # We apply the profile ourselves, so the decoder must not see it.
             data = boxes.contents(self, self.stream) if self.icc else self.bytes_at(0)
             with contextlib.suppress(NotImplementedError):  # It enlarges only the usual chroma.
                 samples = imagecodecs.jpeg2k_decode(data, planar=False)

@@ -40,7 +40,7 @@ class _ChannelSet(NamedTuple):
     part: int
     colours: tuple[str, ...]  # the channels' whole names; "" for one of R, G and B that is missing
     alpha: str = ""
-    is_light: bool = True  # rather than depths, say
+    is_light: bool = True  # False for other data, such as depths
 
 
 class OpenExrReader(Reader):
@@ -97,7 +97,7 @@ class OpenExrReader(Reader):
             planes = _from_chroma(planes, primaries)
         if (
             layer.alpha and (alpha := _plane(channels[layer.alpha], size)).any()
-        ):  # All zeros would hide it all.
+        ):  # An alpha of all zeros would hide the picture.
             planes.append(alpha)
 
         decoded = Decoded(_in_display_window(planes, header), premultiplied=True, layer=self._name(layer))
@@ -116,7 +116,7 @@ class OpenExrReader(Reader):
 
 @contextlib.contextmanager
 def _silenced() -> Iterator[None]:
-    """The library complains on standard error, and its binding prints. Other threads' words are passed on."""
+    """Catch what the library and its binding print. What other threads print is passed on."""
     printed = io.StringIO()
     try:
         with intercepted(rb"<python_buffer>"), contextlib.redirect_stdout(printed):

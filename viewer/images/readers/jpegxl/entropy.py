@@ -11,7 +11,7 @@ _PRECISION = 12  # bits of a probability
 _TOTAL = 1 << _PRECISION
 _LONGEST_WORD = 15
 _WINDOW = 1 << 20
-_REPEAT = 13  # among the logarithms of probabilities
+_REPEAT = 13  # in a list of the logarithms of probabilities: repeat the last one
 
 _LOGARITHMS: PrefixCode = {
     (5, 17): 0, (4, 11): 1, (4, 15): 2, (4, 3): 3, (4, 9): 4, (4, 7): 5, (3, 4): 6,
@@ -131,7 +131,7 @@ def _read_clusters(bits: BitStream, contexts: int) -> list[int]:
 
 
 def _read_probabilities(bits: BitStream) -> list[int]:
-    """Of each token, in 4096ths."""
+    """The probability of each token, in 4096ths."""
     if bits.flag():
         tokens = [_varied(bits, 3) for _ in range(1 + bits.take(1))]
         first = bits.take(_PRECISION) if len(tokens) == 2 else _TOTAL

@@ -121,7 +121,7 @@ class ImageHeader:
 
     @property
     def profile(self) -> bytes | None:
-        """Unpacked at first use, which takes about a second for a press's."""
+        """The ICC profile, unpacked at first use. A printing press's takes about a second."""
         return self._tail[0]
 
     @property
@@ -170,7 +170,7 @@ def _preview_size(bits: BitStream) -> Size:
 
 
 def _width(bits: BitStream, height: int) -> int:
-    """By one of the common ratios, or 0 if it is given next."""
+    """The width that one of the common ratios gives, or 0 if the width itself follows."""
     ratio = bits.take(3)
     return height * _RATIOS[ratio - 1][0] // _RATIOS[ratio - 1][1] if ratio else 0
 

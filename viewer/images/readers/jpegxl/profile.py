@@ -6,7 +6,7 @@ import struct
 from viewer.images.readers.jpegxl.bits import BitStream
 from viewer.images.readers.jpegxl.entropy import Stream
 
-_LARGEST = 1 << 22  # bytes; a press's profile has about half a million
+_LARGEST = 1 << 22  # bytes; a printing press's profile has about half a million
 _MOST_PACKING = 256  # bytes of a large profile to each of the file; libjxl refuses more too
 _HEADER = 128
 _TAGS = (
@@ -65,7 +65,7 @@ def _number(source: io.BytesIO) -> int:
 
 
 def _header(size: int, data: io.BytesIO) -> bytearray:
-    """It is stored as the difference from a screen's usual header."""
+    """Rebuild the profile's header, which is stored as its difference from a usual screen's."""
     usual = bytearray(
         struct.pack(">I4xB3x12s12x4s28x3I48x", size, 4, b"mntrRGB XYZ ", b"acsp", 0xF6D6, 0x10000, 0xD32D)
     )

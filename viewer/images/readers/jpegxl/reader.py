@@ -85,9 +85,9 @@ class JpegXlReader(Reader):
             premultiplied=next((each.premultiplied for each in image.channels if each.kind == ALPHA), False),
             icc=None if image.is_xyb else image.profile,
             space=image.space,
-            orientation=image.orientation,  # EXIF's only repeats it.
+            orientation=image.orientation,  # EXIF's orientation only repeats this one.
         )
-        # Every file names a space, even one of measurements, so its values must bear that out.
+        # Even a file of measurements names a colour space, so trust that only if the values fit it.
         if samples.dtype.kind == "f" and is_mostly_unit(samples):
             decoded.display_range = UNIT
         if BLACK in self.kinds and not image.is_xyb and not image.is_grey:

@@ -33,7 +33,7 @@ def interpret(samples: Stored, directory: TiffPage) -> Decoded:
     colours = model.channels
     extras = tuple(directory.extrasamples)
     if not extras and count == colours + 1:
-        extras = (EXTRASAMPLE.UNASSALPHA,)  # Writers that forget to say so mean alpha.
+        extras = (EXTRASAMPLE.UNASSALPHA,)  # An unlabelled extra channel is alpha in practice.
     alphas = [(at, kind) for at, kind in enumerate(extras, count - len(extras)) if kind in _ALPHAS][:1]
     # GDAL labels a satellite's bands as grey. Elsewhere, more than four are a spectrum, and no colours.
     bands = count - len(alphas)

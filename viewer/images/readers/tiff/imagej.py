@@ -10,7 +10,7 @@ from viewer.core.pixels import bands, quantise, white_level
 from viewer.images.colour.ranges import UNIT
 from viewer.images.readers.reader import Decoded
 
-# Of the channels of a file that stores none: red, green, blue, grey, cyan, magenta and yellow.
+# The channels' colours, if the file stores none: red, green, blue, grey, cyan, magenta and yellow.
 _COLOURS = np.array([(1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 1), (0, 1, 1), (1, 0, 1), (1, 1, 0)], np.float32)
 
 
@@ -28,7 +28,7 @@ class Stack:
         self.pages = planes // self.planes_to_a_page
 
     def page(self, number: int, read_plane: Callable[[int], Decoded]) -> Decoded:
-        """As ImageJ shows it: each channel over its own range, and in its own colours."""
+        """The picture as ImageJ shows it: each channel over its own range, and in its own colours."""
         planes = range(number * self.planes_to_a_page, (number + 1) * self.planes_to_a_page)
         decoded = read_plane(planes[0])
         if self.mode in ("composite", "color"):
