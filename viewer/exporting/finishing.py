@@ -27,7 +27,7 @@ def finished_pages(
 ) -> Iterator[OutputPage]:
     """The pages to save as `path`. In a job, this tells its progress and obeys cancelling."""
     kind = None
-    for picture, label, name in pages:
+    for picture, label, name, framing in pages:
         options = _options_for(picture, recipe)
         if (
             options.background is not None
@@ -41,7 +41,7 @@ def finished_pages(
             elif label.delay:  # An animation would flicker if `best` changed its mind between frames.
                 kind = drawing.scene.kind = kind or drawing.scene.kind
             with _named_in_errors(name):
-                view, size = recipe.framing.placed(drawing.scene.size)
+                view, size = (framing or recipe.framing).placed(drawing.scene.size)
                 check_size(size, recipe.max_pixels)
             check_size_fits(path, size)
             with _named_in_errors(name):

@@ -8,9 +8,11 @@ import numpy as np
 
 from viewer.core.errors import UsageError
 from viewer.core.files import PathLike
+from viewer.core.framing import Framing
 from viewer.core.workers import in_steps
 from viewer.exporting.own_colours import take_own_colours
 from viewer.exporting.recipe import SRGB, Recipe
+from viewer.exporting.vectors import draw_to_fit
 from viewer.images.animation import played_delay
 from viewer.images.colour.models import Model
 from viewer.images.convert import exceeds_srgb
@@ -33,6 +35,7 @@ class InputPage(NamedTuple):
     picture: Picture
     label: Label  # what the output will say, before it is corrected for the new size
     name: str  # of the source, for messages
+    framing: Framing | None = None  # in place of the recipe's, for a drawing that is already at its size
 
 
 class PageReader:
@@ -63,12 +66,14 @@ class PageReader:
             numbers = self.chosen(file.reader)
             if len(numbers) < file.reader.pages and self.recipe.page is None:
                 self.warn(f"{source.name}: {_only_the_first(file.reader)}")
+            with source.named_in_errors():
+                framing = draw_to_fit(file.reader, self.recipe.framing, self.recipe.max_pixels)
             for number in in_steps(numbers):
                 picture, label = self.page(file, number)
                 self._check_losses(picture, source.name)
                 said = self.recipe.label_for(picture.metadata)
                 label = label._replace(metadata=said.metadata, says_srgb=said.says_srgb)
-                yield InputPage(picture, label, source.name)
+                yield InputPage(picture, label, source.name, framing)
 
     def chosen(self, reader: Reader) -> range:
         """The numbers of the pages that go into the output."""

@@ -37,7 +37,6 @@ _FALLBACK_FONT = "DejaVu Sans"
 
 class SvgReader(Reader):
     format = "SVG"
-    is_vector = True
 
     def __init__(self, file: BinaryIO) -> None:
         super().__init__(file)
@@ -49,6 +48,7 @@ class SvgReader(Reader):
             self.root.set("xmlns", _NAMESPACE[1:-1])
         self.links = _remove_links(self.root)
         self.shape = self._shape()
+        self.is_vector = self.shape is not None  # Otherwise its shape is known only once it is drawn.
         self._side = _SIDE
         # Dropping zeros makes the words show in UTF-16 too.
         self._has_variables = bool(re.search(rb"var\(|light-dark\(|:root", data.replace(b"\0", b"")))
