@@ -2,6 +2,7 @@
 
 import os
 import signal
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -210,3 +211,19 @@ def test_demosaicing_on_the_card_gives_the_processor_s_picture(card):
     with on_processor():
         expected = viewer.demosaic(mosaic)
     assert difference(viewer.demosaic(mosaic), expected) <= 2 and "WebGPU" in last_device()
+
+
+def test_quitting_during_a_trial_is_silent(card, inverter):
+    program = f"""
+import atexit, pathlib, numpy as np
+atexit.register(lambda: chooser._trial.join())  # This runs after the card's process has been ended.
+from viewer.core.inference import cards, choosing, network
+choosing.never_wait()
+toy = network.Network(pathlib.Path({str(inverter)!r}))
+chooser = toy.chooser
+toy.run({{"x": np.random.default_rng(0).random((1, 3, 20, 20), np.float32)}})
+while not cards._children._running:
+    pass
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=120)
+    assert (done.returncode, done.stderr) == (0, b"")

@@ -16,6 +16,8 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 _LENGTH = struct.Struct("<Q")
 _SOCKET_BUFFER = 1 << 20  # bytes; macOS would give 8,192
 
@@ -142,9 +144,9 @@ class Channel:
     def close(self) -> None:
         self._link.close()
 
-    def _read(self, length: int) -> bytearray:
-        data = bytearray(length)
-        rest = memoryview(data)
+    def _read(self, length: int) -> memoryview:
+        # A bytearray would first be filled with zeros, under the GIL.
+        rest = data = np.empty(length, np.uint8).data
         while rest:
             try:
                 count = self._link.read_into(rest)

@@ -17,7 +17,7 @@ import numpy as np
 from viewer.core.children.executor import ChildError, ChildExecutor
 from viewer.core.errors import ViewerError
 from viewer.core.inference import providers
-from viewer.core.inference.sessions import Inputs, Outputs, cause_of
+from viewer.core.inference.sessions import CardError, Inputs, Outputs, cause_of, is_exiting
 
 _T = TypeVar("_T")
 
@@ -28,10 +28,6 @@ _WORST_OVER_TYPICAL = 16  # how far any one value may exceed the tolerance
 _TIMED_RUNS = 3
 _NEEDED_SHARE = 0.9  # of the processor's time. A draw is not worth a second process.
 _SECONDS_BEHIND = 3.0  # that a card may lose to the processor in all, before it is given up
-
-
-class CardError(ViewerError):
-    """Why a card does not run a network."""
 
 
 class Sample(NamedTuple):
@@ -135,6 +131,8 @@ def best_card(path: Path, sample: Sample, insisting: bool) -> CardNetwork:
     faults = []
     with _children.one_trial_at_a_time:
         for provider in providers.installed(software=insisting):
+            if is_exiting():
+                break
             try:
                 return _tried(provider, path, sample, insisting)
             except CardError as error:

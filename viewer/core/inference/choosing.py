@@ -12,14 +12,16 @@ import time
 import warnings
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from viewer.core.errors import ViewerWarning
-from viewer.core.inference import providers
-from viewer.core.inference.cards import CardError, CardNetwork, Sample, best_card
-from viewer.core.inference.sessions import PROCESSOR, Inputs, Outputs
+from viewer.core.inference.sessions import PROCESSOR, CardError, Inputs, Outputs, is_exiting
 from viewer.core.workers import checkpoint
+
+if TYPE_CHECKING:  # It is imported for the first trial, since it would add 20 ms to every launch.
+    from viewer.core.inference.cards import CardNetwork, Sample
 
 Run = Callable[[Inputs], Outputs]
 
@@ -133,6 +135,8 @@ class Chooser:
         return outputs
 
     def _begin_trial(self) -> None:
+        from viewer.core.inference import cards, providers
+
         with self._lock:
             if self._trial or not self._richest:
                 return
@@ -140,18 +144,21 @@ class Chooser:
             # Not on the trial's thread: a daemon thread inside onnxruntime would abort Python's exit.
             if self._exactly and providers.installed(software=setting() == "card"):
                 outputs = self._exactly(inputs)
-            sample = Sample(inputs, outputs, self._seconds_per_value * _count_values(inputs), self._tolerance)
+            seconds = self._seconds_per_value * _count_values(inputs)
+            sample = cards.Sample(inputs, outputs, seconds, self._tolerance)
             trial = threading.Thread(target=self._try_cards, args=[sample], name="ddtview-trial", daemon=True)
             trial.start()
             self._trial, self._richest = trial, None
 
-    def _try_cards(self, sample: Sample) -> None:
+    def _try_cards(self, sample: "Sample") -> None:
+        from viewer.core.inference.cards import best_card
+
         try:
             self._card = best_card(self._path, sample, insisting=setting() == "card")
         except CardError as error:
             self._do_without_card(str(error))
 
-    def _give_up(self, card: CardNetwork, why: str) -> None:
+    def _give_up(self, card: "CardNetwork", why: str) -> None:
         with self._lock:
             if self._card is not card:  # Another thread has already.
                 return
@@ -162,7 +169,7 @@ class Chooser:
     def _do_without_card(self, why: str) -> None:
         global _said_why_not
         self.device, self.why_not = PROCESSOR, why
-        if setting() == "card" and not _said_why_not:
+        if setting() == "card" and not _said_why_not and not is_exiting():
             _said_why_not = True
             message = f"DDTVIEW_DEVICE asks for the card, but the processor runs the networks: {why}"
             with contextlib.suppress(ViewerWarning):  # Where warnings are errors, the work still goes on.

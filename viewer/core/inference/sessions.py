@@ -4,13 +4,14 @@ import importlib
 import os
 import re
 import sys
+import threading
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
 
-from viewer.core.errors import NoRuntimeError
+from viewer.core.errors import NoRuntimeError, ViewerError
 
 Inputs: TypeAlias = dict[str, NDArray[Any]]  # by the names that the ONNX file gives them
 Outputs: TypeAlias = list[NDArray[Any]]  # in the file's order
@@ -24,6 +25,15 @@ _PREAMBLE = re.compile(
     r"\[ONNXRuntimeError\] : \d+ : \w+ : |Load model from .* failed:|\S+\.(cc|h):\d+ .* was false\."
 )
 _ERRORS_ONLY = 3  # one of onnxruntime's levels of logging
+
+
+class CardError(ViewerError):
+    """Why a card does not run a network."""
+
+
+def is_exiting() -> bool:
+    """Whether Python is shutting down. It then ends the cards' processes, which is no fault of theirs."""
+    return not threading.main_thread().is_alive()
 
 
 def runtime() -> ModuleType:
