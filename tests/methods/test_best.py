@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFont
 from skimage import data
+from support import noise
 
 import viewer
+from scripts.bench import kinds
 from viewer import View
+from viewer.methods.kinds import Kind, kind_of
 
 RENDERERS = ["mesh", "pixel", "cpu"]
 
@@ -31,6 +34,12 @@ def photograph(size):
     return Image.fromarray(data.astronaut()).resize(size)
 
 
+def floats(corner=1):
+    pixels = np.asarray(photograph((80, 80))) / np.float32(255)
+    pixels[-1, -1, 2] = corner
+    return pixels
+
+
 def icon():
     disc = Image.new("RGBA", (128, 128))
     ImageDraw.Draw(disc).ellipse((8, 8, 120, 120), "orange", "black", 8)
@@ -40,14 +49,18 @@ def icon():
 CHOICES = {
     "320x200 pixel art": (pixel_art, "nearest"),
     "pixel art that was enlarged": (lambda: pixel_art(240, 160).repeat(3, 0).repeat(3, 1), "nearest"),
-    "an anti-aliased icon": (icon, "nearest"),
+    "an anti-aliased icon": (icon, "refined"),
     "a 64x64 photograph": (lambda: photograph((64, 64)), "refined"),
     "a grey 64x64 photograph": (lambda: photograph((64, 64)).convert("L"), "refined"),
     "a dithered photograph": (lambda: photograph((200, 200)).convert("P"), "refined"),
     "a 16-bit colour photograph": (lambda: np.asarray(photograph((80, 80))) * np.uint16(257), "refined"),
     "a screenshot of text": (lambda: text("RGB"), "refined"),
     "a one-bit scan": (lambda: text("1"), "refined"),
-    "floats": (lambda: pixel_art() / np.float32(255), "ddt"),
+    "colour floats within 0 to 1": (floats, "refined"),
+    "colour floats with one above 1": (lambda: floats(corner=1.01), "ddt"),
+    "colour floats with one below 0": (lambda: floats(corner=-0.01), "ddt"),
+    "colour floats with a gap": (lambda: floats(corner=np.nan), "ddt"),
+    "grey floats": (lambda: floats()[..., 0], "ddt"),
     "16-bit grey": (lambda: pixel_art()[..., 0] * np.uint16(257), "ddt"),
     "signed integers": (lambda: pixel_art()[..., 0].astype(np.int16), "ddt"),
 }
@@ -59,6 +72,27 @@ def test_best_chooses_by_the_picture(name):
     drawn = [viewer.render(make(), View(2, center=(20.3, 20)), (48, 48), each) for each in ("best", method)]
     assert drawn[0].std() > 0
     assert np.array_equal(*drawn)
+
+
+@pytest.mark.parametrize(
+    ("family", "kind"), [(family, kind) for kind, families in kinds.FAMILIES.items() for family in families]
+)
+def test_pixel_art_is_what_has_hard_edges_whatever_its_size(family, kind):
+    assert [kinds.kind_taken_for(family(np.random.default_rng(seed))) for seed in (20, 21, 22)] == [kind] * 3
+
+
+def test_a_large_picture_is_judged_by_its_drawn_part_wherever_that_is():
+    page = np.full((2000, 3000, 3), 255, np.uint8)
+    art, lettering = page.copy(), page.copy()
+    art[-200:, -320:], lettering[-200:, -320:] = pixel_art(), text("RGB")
+    lettering[::100], lettering[:, ::100] = 0, 0
+    assert [kind_of(art), kind_of(lettering)] == [Kind.PIXEL_ART, Kind.CONTINUOUS]
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 9), (2, 2), (200_000, 1), (2, 100_000), (3, 100_000)])
+@pytest.mark.parametrize("channels", [1, 2, 3, 4])
+def test_a_picture_of_any_shape_has_a_kind(shape, channels):
+    assert kind_of(noise(*shape, channels)) in (Kind.PIXEL_ART, Kind.CONTINUOUS)
 
 
 @pytest.mark.parametrize("renderer", RENDERERS)

@@ -136,7 +136,7 @@ def test_deep_pictures_look_the_same_and_keep_their_depth(method, dtype, white):
     pixels = scene(24, 20)
     deep = draw((pixels / 255 * white).astype(dtype), method)
     assert deep.dtype == dtype
-    shallow = draw(pixels, "ddt" if (method, dtype) == ("best", np.float32) else method)
+    shallow = draw(pixels, method)
     assert np.mean(levels_apart((deep * (255 / white)).clip(0, 255).round(), shallow) > 1) < 0.02
 
     faint = (white * (0.5 + pixels / 255**2)).astype(dtype)  # all within one level of 255
