@@ -157,7 +157,7 @@ def _measure(args: argparse.Namespace) -> dict[str, Any]:
                 vsync_forced |= testbed.vsync_forced
                 cases += bench.run(sweep, pixels, testbed, progress.update)
                 if "networks" in args.scenes and size == sweep.sizes[-1]:
-                    networks = network_speeds(bench.at_size(pixels, picture_sizes[0]), testbed)
+                    networks = network_speeds(bench.at_size(pixels, picture_sizes[0]))
                 if "best" in args.scenes:
                     best.append(best_screen(pixels, testbed))
     return {

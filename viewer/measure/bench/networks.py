@@ -13,7 +13,6 @@ from viewer.core.errors import NoRuntimeError
 from viewer.core.inference.network import last_device, on_processor, settle
 from viewer.core.inference.sessions import PROCESSOR
 from viewer.core.workers import CORES
-from viewer.measure.bench.testbed import Testbed
 from viewer.measure.workloads import workloads
 
 _SIDE = 480  # of the corner of the picture that is timed
@@ -23,7 +22,7 @@ _ENOUGH_SECONDS = 5  # No round begins after this long, since a software driver 
 Work = Callable[[], object]
 
 
-def network_speeds(pixels: Bytes, testbed: Testbed) -> list[dict[str, Any]]:
+def network_speeds(pixels: Bytes) -> list[dict[str, Any]]:
     """A result for each network on the processor, and on the card if it has chosen one.
 
     The speed is None without onnxruntime.

@@ -188,7 +188,7 @@ def _frame_bar(results: Results, keys: set[CaseKey]) -> Bar | None:
 
 
 def _network_panels(runs: Sequence[Results]) -> list[Panel]:
-    jobs = {"refined": "Enlarging", "restoring": "Restoring a JPEG"}
+    jobs = {"refined": "Enlarging", "restoring": "Restoring a JPEG", "demosaicing": "Demosaicing"}
     rows: dict[str, list[Bar | None]] = {}
     for number, results in enumerate(runs):
         for each in results.networks:
