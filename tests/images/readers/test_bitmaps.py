@@ -270,3 +270,10 @@ def test_a_pcx_has_a_resolution_unless_it_gives_its_screens_size(stated, expecte
     data = by_pillow(blocks(PAINTS), "PCX")
     resolution = load(data[:12] + struct.pack("<2H", *stated) + data[16:]).metadata.resolution
     assert (resolution and resolution.x) == expected
+
+
+def test_a_fits_file_s_32_bit_counts_are_exact():
+    cards = {"SIMPLE": "T", "BITPIX": 32, "NAXIS": 2, "NAXIS1": 2, "NAXIS2": 1, "BZERO": 2**31}
+    header = "".join(f"{name:8}= {value:>20}".ljust(80) for name, value in cards.items()) + "END"
+    data = header.ljust(2880).encode() + np.array([2**31 - 1, 1], ">i4").tobytes()
+    assert load(data).pixels.tolist() == [[2**32 - 1, 2**31 + 1]]

@@ -281,3 +281,8 @@ def test_a_page_has_the_name_of_its_layer_part_or_channel():
     parts = [OpenEXR.Part({}, planes(LIGHT, names), name) for name, names in (("left", "RGB"), ("far", "Z"))]
     data = written(OpenEXR.File(parts))
     assert [load(data, page=page).layer for page in (0, 1)] == ["left", "far.Z"]
+
+
+def test_a_channel_of_32_bit_identifiers_keeps_every_one():
+    identifiers = np.array([[2**32 - 1, 2**24 + 1]], np.uint32)
+    assert load(exr({"id": identifiers})).pixels.tolist() == identifiers.tolist()

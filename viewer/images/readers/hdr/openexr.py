@@ -95,9 +95,8 @@ class OpenExrReader(Reader):
         planes = [_plane(channels.get(name), size) for name in layer.colours]
         if _endings(layer.colours) == _LUMINANCE_AND_CHROMA:
             planes = _from_chroma(planes, primaries)
-        if (
-            layer.alpha and (alpha := _plane(channels[layer.alpha], size)).any()
-        ):  # An alpha of all zeros would hide the picture.
+        # An alpha of all zeros would hide the picture.
+        if layer.alpha and (alpha := _plane(channels[layer.alpha], size)).any():
             planes.append(alpha)
 
         decoded = Decoded(_in_display_window(planes, header), premultiplied=True, layer=self._name(layer))
@@ -192,7 +191,7 @@ def _in_display_window(planes: list[Plane], header: dict[str, Any]) -> Floats:
         int(offset)
         for offset in np.subtract(header["dataWindow"][0], header["displayWindow"][0], dtype=np.int64)
     )
-    samples = np.zeros((height, width, len(planes)), np.float32)
+    samples = np.zeros((height, width, len(planes)), np.result_type(np.float32, *planes))
     for index, plane in enumerate(planes):
         target = samples[max(top, 0) :, max(left, 0) :, index]
         visible = plane[max(-top, 0) :, max(-left, 0) :][: target.shape[0], : target.shape[1]]
