@@ -27,7 +27,6 @@ class Filter:
     lobes: int  # The kernel is zero from this distance on.
     in_light: bool  # True: it mixes linear light, mirrored at the edges. False: working pixels, repeated.
     tightness: float = 1  # the kernel's width, as a share of the footprint
-    cost: float = 1  # its shader's time for a texel, as a multiple of the shrinking filter's
 
     def source(self, step: float, first: Point, box: Box) -> Box:
         """The vertices that `apply` reads."""

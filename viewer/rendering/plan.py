@@ -103,13 +103,13 @@ class Pass:
 
     @property
     def filter_load(self) -> float:
-        """The work of the layers that take many taps a pixel, counted in texels of the shrinking filter."""
+        """The work of the layers that take many taps a pixel: their texels, or their pixels if more."""
         load = 0.0
         for layer in self.layers:
-            if filter := layer.surface.filter:
+            if layer.surface.filter:
                 # A kernel that magnifies is not stretched, so its work follows the output's pixels.
                 pixels = area(project(self.to_output @ inverse(layer.grid.from_picture), layer.region))
-                load += filter.cost * max(layer.texels, pixels)
+                load += max(layer.texels, pixels)
         return load
 
 

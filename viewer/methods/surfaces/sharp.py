@@ -20,10 +20,10 @@ def _kernel(distance: Floats) -> Floats:
 
 
 # A doubled grid holds little that could alias, so the kernel can be a little narrower than the footprint.
-_FILTER = Filter(_kernel, lobes=3, in_light=False, tightness=0.8, cost=1.5)
+_FILTER = Filter(_kernel, lobes=3, in_light=False, tightness=0.8)
 _REACH = 5  # enough for a footprint of 2, at zoom 1, where the picture's own grid has taken over
 
 # For the doubled grid.
 SHARP = Surface("sharp", partial(stretched.sample, _FILTER, _REACH / _FILTER.lobes), _REACH, filter=_FILTER)
 # For the picture's own grid, around zoom 1. The kernel is never stretched there, so a quicker shader serves.
-SHARP_UNSTRETCHED = replace(lanczos.METHOD.surface, filter=replace(_FILTER, cost=0.4))
+SHARP_UNSTRETCHED = replace(lanczos.METHOD.surface, filter=_FILTER)

@@ -142,7 +142,7 @@ class LivePipeline:
         """What was drawn; None if the driver refused a shader, which the next try will do without."""
         self._requests = [self.refusals.usable(request) for request, _ in requests]
         choices = self._plan()
-        if any(not tile.slow for choice in choices for tile in choice.gaps):
+        if self._builder.has_quick_tiles and any(choice.gaps for choice in choices):
             self._builder.wait_for_quick(_GRACE)
             self._collect()
             choices = self._plan()

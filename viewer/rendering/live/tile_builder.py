@@ -1,6 +1,6 @@
 """Preparing tiles in the background, most wanted first."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Mapping
 from functools import partial
 from typing import Any
 
@@ -24,6 +24,8 @@ class TileBuilder:
         self._batches = {each: Batch(tasks, each) for each in priorities}
         self._failed: set[tuple[GridKey, Surface]] = set()
         self._said: set[str] = set()
+        self._last_wish: object = None  # the arguments of `want`, until a job ends
+        self.has_quick_tiles = False  # True if some of the wanted tiles take only a millisecond or two.
 
     @property
     def idle(self) -> bool:
@@ -32,15 +34,20 @@ class TileBuilder:
     def has_failed(self, tile: Tile) -> bool:
         return (tile.grid.key, tile.surface) in self._failed
 
-    def want(self, tiles: Iterable[Tile], others: Mapping[Hashable, Job], moving: bool = False) -> None:
+    def want(self, tiles: list[Tile], others: Mapping[Hashable, Job], moving: bool = False) -> None:
         """Prepare these tiles in this order, run these other slow jobs, and cancel all else.
 
         While the view is `moving`, refining leaves a core free for the frames. Call again when it rests.
         """
+        wish = tiles, list(others), moving
+        if wish == self._last_wish:  # It is the same for most frames of a drag, and grouping takes a while.
+            return
+        self._last_wish = wish
         wanted: dict[Priority, list[Tile]] = {priority: [] for priority in self._batches}
         for tile in tiles:
             if not self.has_failed(tile):
                 wanted[_priority(tile)].append(tile)
+        self.has_quick_tiles = bool(wanted[Priority.QUICK])
         jobs = {priority: self._jobs(wanted[priority], batch) for priority, batch in self._batches.items()}
         if moving:
             slow, running = jobs[Priority.SLOW], self._batches[Priority.SLOW].running
@@ -56,6 +63,8 @@ class TileBuilder:
     def finished(self) -> dict[Any, Any]:
         """What has ended since the last call, by key. A failure is among them, and is reported."""
         done = {key: result for batch in self._batches.values() for key, result in batch.finished().items()}
+        if done:
+            self._last_wish = None
         for result in done.values():
             if isinstance(result, ModelError):  # Each time, since the model may have been chosen again.
                 self._tasks.report(result)
