@@ -10,6 +10,7 @@ from rasterio.warp import Resampling, calculate_default_transform, reproject
 from skimage import data
 from support import assert_one_line, ddtview, shared
 
+import viewer
 from viewer.cli.main import main
 
 UTM = "EPSG:32630"
@@ -257,3 +258,10 @@ def test_landsat_as_delivered_keeps_every_pixel_and_its_means(tmp_path):
     for plane, path in zip(result, bands, strict=True):
         with rasterio.open(path) as file:
             assert plane.mean() == pytest.approx(file.read().mean(), rel=0.005)
+
+
+@pytest.mark.parametrize("name", ["out.exr", "out.pfm"])
+def test_a_format_that_holds_floats_keeps_the_numbers(tmp_path, pan, bands, name):
+    assert main(["pansharpen", *map(str, [pan, bands, tmp_path / name])]) == 0
+    expected = sharpen(pan, bands)[0].transpose(1, 2, 0)
+    np.testing.assert_array_equal(viewer.load(tmp_path / name).pixels, expected)

@@ -16,10 +16,12 @@ from viewer.core.blas import one_blas_thread
 from viewer.core.errors import UsageError, ViewerError, check_choice, import_extra
 from viewer.core.files import expand_wildcards
 from viewer.core.pixels import has_alpha, white_level
+from viewer.images.colour.ranges import display_range
 from viewer.images.image_file import ImageFile
 from viewer.images.load import read_metadata
-from viewer.images.save import OutputPage, check_writable, save_pages
+from viewer.images.save import OutputPage, check_writable, save_pages, writer_for
 from viewer.images.source import Source
+from viewer.images.writers.formats import Holds
 from viewer.methods import table
 from viewer.pansharpening.pansharpen import (
     DEFAULT_INTERPOLATOR,
@@ -81,8 +83,10 @@ def run(args: argparse.Namespace) -> int:
             results = _results(source.scene, args, args.stretch)
             metadata = label_for(read_metadata(args.pan), args).metadata
             geotiff_write.write(args.output, source, results, args.stretch, metadata)
-        else:  # A satellite's numbers would show as nearly black.
-            _save_picture(source.scene, args, args.stretch or source.scene.bands.dtype != np.uint8)
+        else:
+            # In a format for display, a satellite's numbers would show as nearly black.
+            needs_stretch = source.scene.bands.dtype != np.uint8 and not _holds_numbers(args.output)
+            _save_picture(source.scene, args, args.stretch or needs_stretch, are_numbers=True)
     return 0
 
 
@@ -124,7 +128,9 @@ def _picture(path: str) -> Raster:
     return Raster.of(path, pixels)
 
 
-def _save_picture(scene: RasterPair, args: argparse.Namespace, stretch: bool) -> None:
+def _save_picture(
+    scene: RasterPair, args: argparse.Namespace, stretch: bool, are_numbers: bool = False
+) -> None:
     """The first three bands, or the only one, transparent where there is no data."""
     count, height, width = scene.bands.shape[0], *scene.pan.shape[1:]
     if count == 2:
@@ -132,10 +138,17 @@ def _save_picture(scene: RasterPair, args: argparse.Namespace, stretch: bool) ->
     check_writable(args.output, (width, height))
     dtype = np.dtype(np.uint8) if stretch else scene.bands.dtype
     result = assembled(scene, _results(scene, args, stretch), dtype)[..., :3]
-    pixels = result.filled(0)
+    if are_numbers and dtype != np.uint8:
+        dtype = np.promote_types(dtype, np.float32)
+    pixels = result.astype(dtype, copy=False).filled(0)
     if np.ma.is_masked(result):
         pixels = np.dstack([pixels, ~np.ma.getmaskarray(result)[..., 0] * dtype.type(white_level(dtype))])
-    save_pages([OutputPage(pixels, label_for(read_metadata(args.pan), args))], args.output)
+    label = label_for(read_metadata(args.pan), args)._replace(measurements=are_numbers)
+    save_pages([OutputPage(pixels, label, display_range(pixels))], args.output)
+
+
+def _holds_numbers(path: str) -> bool:
+    return Holds.MEASUREMENTS in writer_for(path).holds
 
 
 def _suffix(path: str) -> str:
