@@ -13,8 +13,9 @@ _LOCK = threading.RLock()  # The descriptor belongs to the whole process.
 
 @contextlib.contextmanager
 def intercepted(pattern: bytes) -> Iterator[list[bytes]]:
-    """Hold back standard error. Afterwards the list has the lines that start with `pattern`, and all else,
-    which other threads may have written, is passed on.
+    """Hold back standard error during the block. Afterwards the list has the lines that start with `pattern`.
+
+    All other lines are passed on, since other threads may have written them.
     """
     caught: list[bytes] = []
     with _LOCK, contextlib.ExitStack() as stack:

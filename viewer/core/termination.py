@@ -11,7 +11,7 @@ from pathlib import Path
 # Hold this around steps that must not be parted. A signal that comes meanwhile waits for them.
 uninterrupted = threading.RLock()
 
-_unfinished: dict[Path, bool] = {}  # whether each file is ours only while it is empty
+_unfinished: dict[Path, bool] = {}  # for each file, whether to remove it only while it is empty
 
 
 @contextlib.contextmanager
@@ -62,7 +62,7 @@ def tidy_on_signals() -> Iterator[None]:
         for number in numbers:
             signal.signal(number, signal.SIG_DFL)
         signal.set_wakeup_fd(previous)
-        os.write(writing, b"\0")  # Closing would not stop it while a forked child holds the pipe.
+        os.write(writing, b"\0")  # Closing would not stop the watcher while a fork holds the pipe.
         watcher.join()
         os.close(writing)
         os.close(reading)
@@ -77,7 +77,7 @@ def _watch(pipe: int, numbers: list[signal.Signals]) -> None:
             with uninterrupted:
                 for path, while_empty in _unfinished.items():
                     _remove(path, while_empty)
-                # Python lets only the main thread restore the default.
+                # Restore the signal's default action through C, since Python lets only the main thread.
                 ctypes.CDLL(None).signal(number, None)
                 signal.raise_signal(number)
-                os._exit(128 + number)  # A container's first process outlives that.
+                os._exit(128 + number)  # The first process of a container survives the signal.

@@ -21,8 +21,8 @@ def plain(mosaic: Plane, triangles: bool) -> Floats:
 def by_differences(mosaic: Plane, triangles: bool) -> Floats:
     """The same in the space of green less red and green less blue (§5.2.3)."""
     guide = mosaic if triangles else None
-    # A green site's difference comes from the two samples beside it: in the line that leads to the red or
-    # blue site being filled.
+    # A green site's difference is worked out from its two neighbours on the line that leads to the red or
+    # blue site that is being filled.
     across, down = (between(mosaic - between(mosaic, step), step) for step in _CROSS)
     green = bayer.with_measured_green(mosaic + _choose(across, down, _CROSS, guide), mosaic)
     differences = _cell_centre(mosaic, _CROSS, None) - mosaic

@@ -95,7 +95,8 @@ def test_the_processor_works_during_the_trial_and_a_quicker_card_then_takes_over
     assert runs_rightly(chooser) and "WebGPU" in chooser.device
 
 
-def test_a_slower_card_is_not_used_and_nothing_is_said(unforced, inverter, recwarn):
+def test_a_slower_card_is_not_used_and_nothing_is_said(unforced, inverter, recwarn, monkeypatch):
+    monkeypatch.setattr(cards, "TIMING_SECONDS", 0.1)
     chooser = chooser_of(inverter, side_by_side=1e6)
     assert runs_rightly(chooser)
     chooser.settle()

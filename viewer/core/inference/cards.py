@@ -25,7 +25,8 @@ START_SECONDS = 120.0  # for loading a network, and for its first run, which com
 RUN_SECONDS = 10.0  # for any later run, on top of three times what it should take
 
 _WORST_OVER_TYPICAL = 16  # how far any one value may exceed the tolerance
-_TIMED_RUNS = 3
+# A card is timed until it wins once, or this long. It may have to speed up from idle, beside busy cores.
+TIMING_SECONDS = 0.5
 _NEEDED_SHARE = 0.9  # of the processor's time. A draw is not worth a second process.
 _SECONDS_BEHIND = 3.0  # that a card may lose to the processor in all, before it is given up
 
@@ -102,14 +103,16 @@ class CardNetwork:
         """Check that the card gives the sample's outputs and, if `timed`, beats the processor."""
         outputs, _ = self._call(START_SECONDS, providers.run, sample.inputs)
         _check_agreement(outputs, sample)
-        for _ in range(_TIMED_RUNS):
+        deadline = time.perf_counter() + TIMING_SECONDS
+        while True:
             start = time.perf_counter()
             outputs = self.run(sample.inputs, sample.seconds)
             share = (time.perf_counter() - start) / sample.seconds
             _check_agreement(outputs, sample)
             if share < _NEEDED_SHARE or not timed:
                 return
-        raise CardError(f"it takes {share:.2g} times as long as the processor")
+            if time.perf_counter() > deadline:
+                raise CardError(f"it takes {share:.2g} times as long as the processor")
 
     def _call(self, seconds: float, function: Callable[..., _T], *arguments: Any) -> _T:
         try:
