@@ -95,6 +95,15 @@ def test_nan_and_infinity_do_not_spread():
     assert (~np.isfinite(result)).sum() == 2
 
 
+@pytest.mark.parametrize("method", DEMOSAICERS)
+def test_a_gap_leaves_no_blot_in_the_colours_around_it(method):
+    flat = np.full((60, 300, 3), (0.8, 0.5, 0.2))
+    mosaic = sense(flat)
+    mosaic[5, 5], mosaic[40, 21], mosaic[20:31, 250:261] = np.nan, -np.inf, np.nan
+    result = viewer.demosaic(mosaic, method=method)
+    np.testing.assert_allclose(result[np.isfinite(mosaic)], flat[np.isfinite(mosaic)], atol=1e-5)
+
+
 def convolved(mosaic):
     sparse = np.zeros((*mosaic.shape, 3))
     sparse[measured(mosaic.shape, "RGGB")] = mosaic

@@ -97,6 +97,22 @@ def _demosaic_tile(tile: Stored, method: Callable[[Floats], Floats]) -> Stored:
     wide = tile.astype(np.promote_types(tile.dtype, np.float32), copy=False)
     peak = np.abs(wide).max(where=np.isfinite(wide), initial=0)
     exponent = np.frexp(peak)[1]
-    scaled = np.ldexp(np.nan_to_num(wide, posinf=peak, neginf=-peak), -exponent).astype(np.float32)
+    scaled = _with_gaps_filled(np.ldexp(wide, -exponent).astype(np.float32))
     with np.errstate(over="ignore"):
         return as_type(np.ldexp(method(scaled).astype(wide.dtype, copy=False), exponent), tile.dtype)
+
+
+def _with_gaps_filled(tile: Floats) -> Floats:
+    """NaN and infinity replaced, ring by ring, by the mean of the nearest samples of the same colour."""
+    known = np.isfinite(tile)
+    if known.all():
+        return tile
+    filled = np.where(known, tile, 0)
+    for _ in range(_MARGIN // 2):  # No method reads further into a gap than this.
+        padded = np.pad(np.array([filled, known], np.float32), [(0, 0), (2, 2), (2, 2)])
+        rows = padded[:, :-4] + padded[:, 2:-2] + padded[:, 4:]
+        total, count = rows[..., :-4] + rows[..., 2:-2] + rows[..., 4:]
+        reached = ~known & (count > 0)
+        filled[reached] = total[reached] / count[reached]
+        known |= reached
+    return filled
