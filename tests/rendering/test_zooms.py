@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from PIL import Image
 from skimage import data
 from support import RENDERERS, difference, noise, shared
@@ -119,6 +121,19 @@ def test_tiles_that_are_cut_to_the_view_give_what_whole_ones_do(renderer, view):
     for each in (replace(request, view=View(3, center=(20, 20))), request):  # Only the first view is cut.
         pipeline.pixels([each], out)
     assert difference(drawn(replace(request, scene=Scene(scene.stored))), out) <= 1
+
+
+@given(
+    st.floats(0.85, 6),
+    st.sampled_from([0, 90]) | st.floats(0, 360),
+    st.just((0, 0)) | st.tuples(st.floats(-70, 70), st.floats(-50, 50)),
+    st.tuples(st.floats(100, 260), st.floats(100, 260)),
+    st.sampled_from(RENDERERS[:2]),
+)
+def test_tiles_that_are_cut_to_the_view_leave_no_cracks(zoom, rotate, tilt, center, renderer):
+    scene = Scene(np.full((300, 300), 200, np.uint8))
+    request = DrawRequest(scene, View(zoom, rotate, tilt, center), (120, 90), counting_method([]))
+    assert difference(*(drawn(replace(request, renderer=each)) for each in (renderer, "cpu"))) <= 1
 
 
 @pytest.mark.parametrize(

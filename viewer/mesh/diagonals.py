@@ -30,9 +30,8 @@ class Explanation(NamedTuple):
 
     luminances: tuple[float, ...]  # NW, NE, SW, SE
     differences: tuple[float, ...]  # along NW-SE and NE-SW, with any difference in alpha added
-    votes: tuple[
-        int, ...
-    ]  # of the 3x3 cells around it, row by row: +1 for NW-SE, -1 for NE-SW, 0 for neither
+    # The votes of the 3x3 cells around it, row by row: +1 for NW-SE, -1 for NE-SW, 0 for neither.
+    votes: tuple[int, ...]
     falls: bool  # whether the diagonal is NW-SE
 
 

@@ -50,9 +50,9 @@ class Surface:
     sample: Callable[[Patch, Floats, Floats], Working]
     # How many vertices beyond a cell's own four are read, by `sample` and `guide` together.
     reach: int = 0
-    # Worked out once a tile.
+    # Works out a tile's guide from its vertices, once.
     guide: Callable[[Stored], Guide] | None = None
-    # The guide takes longer than a frame.
+    # True if a tile's guide takes longer than a frame to work out.
     slow_guide: bool = False
     # For a surface of many taps: the same filter, for the processor to apply by rows and columns.
     filter: Filter | None = None

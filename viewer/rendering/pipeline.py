@@ -38,7 +38,8 @@ from viewer.rendering.tile_groups import make_grid, tile_groups
 from viewer.rendering.waiting import Way, way_to_draw
 from viewer.rendering.wireframe import Wires, with_wireframe
 
-_FEW_TEXELS = 400_000  # that a processor can put through the shrinking filter, tap by tap, within a frame
+# A processor can filter this many texels tap by tap within a frame. More go by rows and columns.
+_FEW_TEXELS = 400_000
 _BRIEF_PIECE = (1024, 512)  # moderngl holds the interpreter's lock while a piece is drawn and read back.
 OnContext = Callable[[Callable[[], Any]], Any]  # Calls a function where the painter's context is current.
 
@@ -53,7 +54,7 @@ class DrawRequest:
     method: Method
     appearance: Appearance = field(default_factory=Appearance)
     renderer: Renderer = Renderer.AUTO
-    part: Box | None = None  # of the output that it fills; None for all
+    part: Box | None = None  # the part of the output that it fills; None for all
     wireframe: float = 0  # the opacity of the triangles' lines
     wires: Wires = Wires.PLAIN
     relief: float = 0  # how many picture pixels white stands above black

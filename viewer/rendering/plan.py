@@ -28,7 +28,7 @@ from viewer.rendering.footprint import Band, FootprintBounds
 from viewer.rendering.scene import Scene
 from viewer.rendering.stages import Fade, Stage, draft_stages, exact_stages
 
-_PHASES = 1024  # places within a pixel that a resampled grid can take
+_PHASES = 1024  # A resampled grid's offset is rounded to this many steps in a pixel.
 _ROUNDING = 1e-7  # A footprint this near the end of a fade counts as outside it.
 _EVERYWHERE = Band()
 _ANY_OUTPUT = Box(-(1 << 16), -(1 << 16), 1 << 17, 1 << 17)
@@ -38,7 +38,7 @@ _ANY_OUTPUT = Box(-(1 << 16), -(1 << 16), 1 << 17, 1 << 17)
 class Layer:
     grid: Grid
     surface: Surface
-    region: Polygon  # of the grid, that shows
+    region: Polygon  # the part of the grid that shows
     fade: Fade | None = None  # in the grid's texels; None for opaque
     band: Band = _EVERYWHERE  # outside it the layer is hidden or transparent
     mesh: bool = False  # rasterised from strips, not evaluated at each pixel
@@ -137,7 +137,7 @@ def restaged(render_pass: Pass, stages: Iterable[Stage]) -> Pass:
 
 def drafted(scene: Scene, render_pass: Pass, method: Method) -> Pass:
     """A pass's draft, which has its geometry and brightness, but is softer where the pass is filtered."""
-    return restaged(render_pass, draft_stages(scene, _needed(method, render_pass.to_output)))
+    return restaged(render_pass, draft_stages(scene, _simplest(method, render_pass.to_output)))
 
 
 def cut_to_view(render_pass: Pass) -> Pass:
@@ -181,7 +181,7 @@ def _pass(scene: Scene, matrix: Matrix, method: Method, stretch: float, box: Box
         edges = wider
         inner = clip(corners, [(a, b, c - 1) for a, b, c in edges])
     region = clip(corners, edges)
-    layers = _layers(to_picture, region, exact_stages(scene, _needed(method, matrix), stretch))
+    layers = _layers(to_picture, region, exact_stages(scene, _simplest(method, matrix), stretch))
     return Pass(box, lens, matrix, to_picture, edges, smooth, region == inner == corners, layers)
 
 
@@ -240,7 +240,7 @@ def _touches_horizon(edges: list[HalfPlane], to_picture: Matrix) -> bool:
     return bool(g or h) and bool(clip(_ANY_OUTPUT.corners, [*last_pixel, *edges]))
 
 
-def _needed(method: Method, matrix: Matrix) -> Method:
+def _simplest(method: Method, matrix: Matrix) -> Method:
     """The method, or `nearest` where a grid's vertices lie on the output's pixels: it shows them exactly.
 
     At 1:1 every method shows the picture's own grid. At a model's factor, the model's grid shows. `best`'s

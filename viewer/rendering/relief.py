@@ -112,10 +112,8 @@ def point_under(matrix: Matrix, at: Point, scene: Scene, appearance: Appearance)
 
     It steps down the line of sight, from the height of white to that of black, until it is below the surface.
     """
-    column, row = (
-        matrix[0] - at[0] * matrix[3],
-        matrix[1] - at[1] * matrix[3],
-    )  # two planes that hold the line
+    # The line of sight is where the planes of the output's column and of its row meet.
+    column, row = matrix[0] - at[0] * matrix[3], matrix[1] - at[1] * matrix[3]
     heights = np.linspace(1, 0, _SIGHTINGS)
     x, y, w = np.cross(*(plane[_PLANE] + np.outer(heights, (0, 0, plane[2])) for plane in (column, row))).T
     x, y = x / (w := np.where(w, w, np.nan)), y / w

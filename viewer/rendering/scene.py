@@ -28,9 +28,11 @@ if TYPE_CHECKING:
     from viewer.sparse.mesh import SparseMesh
 
 GRID_BUDGET = 512 << 20  # bytes that a scene keeps of its pyramid, and again of its refined grids
-_NETWORK_PIXELS = 300_000  # that a network is given at once, at most
-_NUMPY_PIXELS = 16_000  # likewise for a refiner in numpy, whose temporaries must fit the processor's cache
-_RESAMPLINGS = 4  # that are remembered: a view and its lens, each of which may be between two levels
+# The most pixels that a refiner is given at once. A network's margin costs less on large rectangles, while
+# numpy's temporaries must fit the processor's cache.
+_NETWORK_PIXELS = 300_000
+_NUMPY_PIXELS = 16_000
+_RESAMPLINGS = 4  # Resampled grids that are kept: for a view and its lens, each of which may be in a fade.
 
 
 class Scene:

@@ -9,7 +9,7 @@ from viewer.rendering.plan import Pass
 class Way(Enum):
     EXACT = auto()  # by the shader, in this frame
     PREFILTERED = auto()  # the same pixels, filtered by rows and columns on the processor
-    SLICED = auto()  # the same pixels, by the shader over several turns, behind a draft
+    SLICED = auto()  # the same pixels, by the shader a slice at a time, behind a draft
     DRAFT = auto()
 
 

@@ -13,7 +13,7 @@ import moderngl
 from viewer.core.errors import DRIVER_ADVICE, NoOpenGLError, check_choice
 
 _SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render", "gdi generic")
-_user: int | None = None  # the process that first used OpenGL
+_user: int | None = None  # the id of the process that first used OpenGL
 _making = threading.Lock()
 
 

@@ -1,4 +1,4 @@
-"""Frames kept in textures: to be drawn over several turns, shown again, or compared."""
+"""Frames kept in textures: to be drawn a slice at a time, shown again, or compared."""
 
 import moderngl
 

@@ -61,7 +61,8 @@ class Painter:
         self.refining = SimpleNamespace(on=False)  # Unused: test_making_do.py still sets it.
         self.relief = ReliefPainter(context, self.programs, self.uploads, self.idle)
         self.drawn = Drawn()
-        self.copies = 1  # of each draw. The benchmark times the processor with none, and the card with many.
+        # How often each draw is repeated. The benchmark times the processor with 0, and the card with many.
+        self.copies = 1
         self._finish = Finish(context)
         self._flush = flusher(context)
 

@@ -9,7 +9,7 @@ from viewer.core.pixels import fits_bytes, to_stored
 from viewer.rendering.gpu.target import Target
 
 PIECE = (4096, 2304)  # A larger output is drawn in pieces.
-_ROWS = 64  # converted from floats at a time, to stay in the processor's cache
+_ROWS = 64  # Rows converted from floats at a time, so that they stay in the processor's cache
 
 
 class Readback:

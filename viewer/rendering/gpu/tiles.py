@@ -39,7 +39,7 @@ class Tile(NamedTuple):
 
     @property
     def vertices(self) -> Box:
-        """Those that are read for it."""
+        """The box of the grid's vertices that making the tile's arrays reads."""
         reach = self.surface.reach
         return vertices_of(self.cells).grown(reach) if self.mesh else with_apron(self.cells, reach)
 
@@ -50,7 +50,7 @@ class Tile(NamedTuple):
 
 
 def tiles_of(layer: Layer) -> list[Tile]:
-    """A sparse mesh has none: it is uploaded whole."""
+    """The layer's tiles. A sparse mesh has none, since it is uploaded whole."""
     if isinstance(layer.surface, SparseSurface):
         return []
     return [Tile(layer.grid, cells, layer.surface, layer.mesh) for cells in layer.tiles]
@@ -61,7 +61,7 @@ class TileArrays:
     colours: Stored  # RGBA; premultiplied, unless they are bytes for shrinking
     guide: Stored | None = None
     strips: Strips | None = None
-    seconds: dict[str, float] = field(default_factory=dict)  # that the bits and the strips took
+    seconds: dict[str, float] = field(default_factory=dict)  # how long the bits and the strips took
 
 
 def tile_arrays(tile: Tile) -> TileArrays:

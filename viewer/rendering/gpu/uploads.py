@@ -91,13 +91,13 @@ class Uploads:
             self._prepared[tile.key] = tile_arrays(tile)
 
     def textures(self, tile: Tile) -> list[moderngl.Texture]:
-        """Of a tile for the `pixel` renderer. If need be it is prepared here."""
+        """The textures of a tile for the `pixel` renderer. If need be it is prepared and uploaded here."""
         uploaded = self.cache.get(tile.key, partial(self._upload_now, tile))
         assert isinstance(uploaded, Textures)
         return uploaded.textures
 
     def buffers(self, tile: Tile) -> Buffers:
-        """The same for the `mesh` renderer."""
+        """The buffers of a tile for the `mesh` renderer, likewise."""
         uploaded = self.cache.get(tile.key, partial(self._upload_now, tile))
         assert isinstance(uploaded, Buffers)
         return uploaded

@@ -2,5 +2,6 @@
 
 choosing.py picks the best that is ready, by whether motion.py finds the view at rest. tile_builder.py
 prepares tiles in the background, fallback.py stands in for those that are not ready, and slow_frames.py
-spreads a costly frame over several turns of the loop. ahead.py works on pictures that do not show yet.
+paints a costly frame in slices, between which input is read.
+ahead.py works on pictures that do not show yet.
 """

@@ -18,7 +18,7 @@ class FilterSpeed:
         self._rates = deque([_FIRST_GUESS[software]] * 2, maxlen=5)  # Their median ignores one hiccup.
         self._rate = _FIRST_GUESS[software]
         self._patience = math.inf if software else _FIRST_RETRIAL
-        self._retrial: float | None = None  # when it is due
+        self._retrial: float | None = None  # the time at which an exact frame is next tried
         self._on_trial = False
 
     def seconds(self, render_pass: Pass) -> float:

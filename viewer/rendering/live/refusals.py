@@ -11,7 +11,7 @@ from viewer.rendering.pipeline import DrawRequest
 
 
 class Refusals:
-    """Each refused shader is reported once."""
+    """Remembers the kinds of request whose shaders were refused, and reports each refusal once."""
 
     def __init__(self, report: Callable[[ViewerError], None]) -> None:
         self._report = report

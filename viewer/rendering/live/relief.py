@@ -9,13 +9,13 @@ from viewer.rendering.relief import MOST_CELLS
 
 _SOFTWARE_CELLS = {False: 60_000, True: 500_000}  # on a software driver: in motion, and at rest
 _STAND_IN_CELLS = (500_000, 125_000, 30_000, 8000)
-_FEW_TILES = 6  # quick ones, which the frame builds for itself rather than jump to another level and back
+_FEW_TILES = 6  # A frame builds this many quick tiles itself, rather than jump to another level and back.
 
 
 class ReliefChoice(NamedTuple):
     passes: list[Pass]  # empty if no level is ready
     tiles: list[Tile]  # to prepare, in order
-    reduced: bool  # for being in motion
+    reduced: bool  # True if the view is in motion, and would get a finer grid at rest.
 
 
 def best_relief(pipeline: Pipeline, request: DrawRequest, resting: bool) -> ReliefChoice:

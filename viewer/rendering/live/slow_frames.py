@@ -1,4 +1,4 @@
-"""Exact frames that take too long for one turn of the window's loop, and are kept once they are whole."""
+"""Exact frames that take too long to paint between two readings of input. They are kept once whole."""
 
 import math
 from collections.abc import Hashable, Iterable, Mapping
@@ -23,11 +23,11 @@ _ROWS = 32  # A slice's height is a multiple of this. Thinner ones would cost mo
 @dataclass
 class _Progress:
     texture: FrameTexture
-    row: int  # of the output: those above it are drawn
+    row: int  # The output's rows above this one are painted.
 
 
 class SlowFrames:
-    """Frames in progress. The card paints a slice a turn, and a worker paints the `cpu` renderer's."""
+    """Frames in progress. The card paints one a slice at a time; a worker paints the `cpu` renderer's."""
 
     def __init__(self, pipeline: Pipeline, speed: FilterSpeed) -> None:
         self._pipeline = pipeline
