@@ -9,7 +9,7 @@ import tifffile
 from images.makers import tool
 from PIL import Image, ImageSequence
 from profiles import P3
-from support import assert_one_line, difference, noise
+from support import SAMPLE, assert_one_line, difference, noise
 
 import viewer
 from viewer.images.animation import Animation
@@ -87,6 +87,21 @@ def test_a_gif_keeps_255_colours_exactly_beside_a_clear_one(run):
     frames[:, 0, 0] = 0
     run("render", animate("b.png", frames.astype(np.uint8), duration=50), "o.gif", "--renderer", "cpu")
     assert difference(played("o.gif")[0], on_white(frames)) == 0
+
+
+@pytest.mark.parametrize("clear", [False, True], ids=["opaque", "clear"])
+def test_a_photograph_as_a_gif_is_as_close_as_pillow_s(run, clear):
+    photograph = Image.open(SAMPLE).convert("RGB").crop((200, 150, 400, 300))
+    pixels = np.array(photograph.convert("RGBA"))
+    pixels[0, :, 3] = 0 if clear else 255
+    viewer.export(pixels, "o.gif", renderer="cpu")
+    result = np.asarray(Image.open("o.gif").convert("RGBA"))
+    assert np.array_equal(result[..., 3], pixels[..., 3])
+    ours, pillows = (
+        np.mean((each[1:, :, :3] - pixels[1:, :, :3].astype(float)) ** 2)
+        for each in (result, np.asarray(photograph.quantize().convert("RGB")))
+    )
+    assert ours < 1.1 * pillows
 
 
 def test_a_gif_s_coarse_delays_add_up_to_the_true_length(run):

@@ -135,6 +135,15 @@ def test_linear_light_keeps_its_numbers_and_its_look(run, suffix):
         assert difference(viewer.load(output).pixels[1:], viewer.load("a.exr").pixels[1:]) < 0.002
 
 
+@pytest.mark.parametrize(
+    ("options", "loss"),
+    [({"extratags": [(33550, "d", 3, (15, 15, 0))]}, "place on the map"), ({}, "1 of its 4 channels")],
+)
+def test_what_a_new_tiff_lacks_of_a_survey_is_named(run, options, loss):
+    tifffile.imwrite("a.tif", noise(4, 4, 4), photometric="minisblack", planarconfig="contig", **options)
+    assert_one_line(run("render", "a.tif", "o.tif"), "a.tif", loss, status=0)
+
+
 def test_a_file_of_numbers_that_is_cropped_in_place_keeps_its_gaps(run):
     tifffile.imwrite("a.tif", WILD)
     assert run("render", "a.tif", "a.tif", "--crop", "2,1,9,5", "--overwrite").stderr == ""

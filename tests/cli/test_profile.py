@@ -1,12 +1,14 @@
 """A result keeps its source's colours: `render --profile`, and the line that says when sRGB clips."""
 
+import io
 from pathlib import Path
 
 import imagecodecs
 import numpy as np
+import OpenEXR
 import pytest
 from images.makers import png
-from PIL import Image
+from PIL import Image, ImageCms
 from profiles import ADOBE, MONITOR, P3, SRGB, TWO_REDS, directly, saved
 from support import assert_one_line, difference, noise
 
@@ -120,10 +122,29 @@ def test_a_named_background_keeps_its_colour_in_a_wide_output(run):
     assert written("out.png")[0][0, 0].tolist() == pytest.approx([234, 51, 35], abs=1)  # sRGB's red, in P3
 
 
-def test_lab_is_said_to_clip_only_where_it_does(run):
-    for colour, lines in (((128, 10, 10), 0), ((128, 127, 0), 1)):  # Pillow holds a* and b* with their signs.
+def test_lab_beyond_srgb_gets_a_wide_profile_and_is_said_to_clip_only_in_a_format_with_none(run):
+    # Pillow holds a* and b* with their signs.
+    for colour, is_wide in (((128, 10, 10), False), ((128, 256 - 60, 0), True)):
         Image.frombytes("LAB", (1, 1), bytes(colour)).save("lab.tif")
-        assert len(run("render", "lab.tif", "out.png", "--overwrite").stderr.splitlines()) == lines
+        assert ("clipped" in run("render", "lab.tif", "out.bmp", "--overwrite").stderr) == is_wide
+        assert run("render", "lab.tif", "out.png", "--overwrite").stderr == ""
+        pixels, icc = written("out.png")
+        assert bool(icc) == is_wide
+    back = ImageCms.profileToProfile(
+        Image.fromarray(pixels), io.BytesIO(icc), ImageCms.createProfile("LAB"), outputMode="LAB"
+    )
+    assert difference(np.frombuffer(back.tobytes(), np.int8)[1:], np.array([-60, 0])) <= 1
+
+
+def test_openexr_keeps_wide_colours_as_light_outside_srgb(run):
+    assert run("render", saved("p3.png", np.array([[[255, 0, 0]]], np.uint8), P3), "out.exr").stderr == ""
+    light = OpenEXR.File("out.exr").channels()["RGB"].pixels
+    assert light[0, 0].tolist() == pytest.approx([1.2249, -0.0421, -0.0196], abs=0.003)  # P3's red
+
+
+def test_the_research_tools_say_when_they_clip(run):
+    done = run("triangulate", saved("p3.png", COLOURS, P3), "out.ply", "--vertices", 9)
+    assert_one_line(done, "p3.png", "clipped", status=0)
 
 
 def test_a_format_without_profiles_gets_srgb_or_is_refused(run):

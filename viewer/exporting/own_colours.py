@@ -1,15 +1,19 @@
-"""Leaving a page's samples unconverted, wherever the output can say what they mean."""
+"""Keeping a page's colours: its own samples if the output can say what they mean, or else a wide space."""
 
 import numpy as np
 
+from viewer.core.pixels import bands, quantise, srgb_to_linear
 from viewer.exporting.recipe import Recipe
 from viewer.images.colour.models import Model
 from viewer.images.colour.ranges import UNIT
+from viewer.images.convert import unclipped_srgb
 from viewer.images.metadata.record import Metadata
 from viewer.images.readers.reader import Decoded
 from viewer.images.writers.formats import Depth, Holds, Writer
 from viewer.images.writers.labels import Label
 
+_REC_2020 = 9  # among the code points of primaries
+_BAND = 1 << 21  # pixels. Little CMS prepares its transform anew for each band.
 _PROFILE_MODELS = {Model.GREY: b"GRAY", Model.RGB: b"RGB "}  # as bytes 16 to 19 of a profile name them
 
 
@@ -43,6 +47,38 @@ def take_own_colours(
         decoded.space = spaces.ColourSpace()
         decoded.display_range = decoded.display_range or UNIT
     return label
+
+
+def widened(decoded: Decoded, metadata: Metadata, writer: Writer) -> Decoded | None:
+    """A page with colours beyond sRGB, in RGB that loses none of them. None if the format holds no such RGB.
+
+    Floats can go outside sRGB. Integers get Rec. 2020, which holds nearly every colour that can be printed.
+    """
+    from viewer.images.colour import describing, spaces
+
+    only_floats = writer.depths == (Depth.FLOAT,)
+    if decoded.premultiplied or not (only_floats or Holds.PROFILE in writer.holds):
+        return None
+    wide = spaces.PRIMARIES[_REC_2020]
+    from_srgb = np.linalg.inv(wide.to_srgb())
+    samples = np.atleast_3d(decoded.samples)
+    dtype = np.dtype(np.float32 if only_floats else f"u{samples.itemsize}")
+    parts = []
+    for rows in bands(*samples.shape[:2], _BAND):
+        values = unclipped_srgb(samples[rows], decoded, metadata)
+        if not only_floats:
+            values[..., :3] = spaces.encode(srgb_to_linear(values[..., :3]) @ from_srgb.T, values.dtype)
+        parts.append(quantise(values, dtype))
+    icc = None if only_floats else describing.profile_of(wide.name, wide[1:4], wide.white)
+    return Decoded(
+        np.vstack(parts),
+        icc=icc,
+        space=spaces.ColourSpace(),
+        orientation=decoded.orientation,
+        display_range=UNIT,
+        remark=decoded.remark,
+        left_out=decoded.left_out,
+    )
 
 
 def _of_light(decoded: Decoded, writer: Writer) -> Label:

@@ -10,7 +10,7 @@ from viewer.core.errors import UsageError
 from viewer.core.files import PathLike
 from viewer.core.framing import Framing
 from viewer.core.workers import in_steps
-from viewer.exporting.own_colours import take_own_colours
+from viewer.exporting.own_colours import take_own_colours, widened
 from viewer.exporting.recipe import SRGB, Recipe
 from viewer.exporting.vectors import draw_to_fit
 from viewer.images.animation import played_delay
@@ -28,6 +28,7 @@ from viewer.images.writers.labels import Label
 
 # Words in `Picture.left_out` for what a user would miss in a new file. Nobody expects layers in a JPEG.
 _MISSED = ("gain map", "video", "PQ", "HLG")
+_MISSED_IN_TIFF = ("place on the map", " of its ", "slices")  # as in "3 of its 6 channels"
 _LARGEST_EXACT_INTEGER = 2**53  # that a 64-bit float holds
 
 
@@ -47,15 +48,15 @@ class PageReader:
         self.recipe = recipe
         self.warn = warn
         # False colour is worked out from sRGB, so that equal colours give equal results.
-        wants_srgb = recipe.profile == SRGB or recipe.drawing.colormap is not None
-        self.keeps_gamut = Holds.PROFILE in self.writer.holds and not wants_srgb
-        self._warns_of_clipping = not wants_srgb
+        self._wants_srgb = recipe.profile == SRGB or recipe.drawing.colormap is not None
+        self.keeps_gamut = Holds.PROFILE in self.writer.holds and not self._wants_srgb
 
     def of_picture(self, picture: Picture, name: str) -> Generator[InputPage, None, None]:
         if self.recipe.page:
             raise UsageError("a loaded picture is one page; to take another, give the file")
         if picture.icc and not self.keeps_gamut:
-            self._warn_if_clipped(Decoded(picture.pixels, icc=picture.icc), Metadata(), name)
+            if not self._wants_srgb and exceeds_srgb(Decoded(picture.pixels, icc=picture.icc), Metadata()):
+                self._warn_of_clipping(name)
             picture = in_profile(picture, SRGB)
         self._check_losses(picture, name)
         yield InputPage(picture, self.recipe.label_for(picture.metadata), name)
@@ -95,8 +96,12 @@ class PageReader:
         with file.source.named_in_errors(reader.format):
             metadata = reader.metadata(number)
             label = take_own_colours(decoded, metadata, self.writer, self.recipe, replaces)
-            if not (self.keeps_gamut and decoded.model in (None, Model.RGB)):
-                self._warn_if_clipped(decoded, metadata, name)
+            is_kept = self.keeps_gamut and decoded.model in (None, Model.RGB)
+            if not (is_kept or replaces or self._wants_srgb) and exceeds_srgb(decoded, metadata):
+                if wide := widened(decoded, metadata, self.writer):
+                    decoded = wide
+                else:
+                    self._warn_of_clipping(name)
             label = label._replace(pages=len(self.chosen(reader)))
             if label.pages > 1 and self._animates(reader):
                 label = label._replace(delay=played_delay(reader.delay(number)), plays=reader.plays)
@@ -105,14 +110,12 @@ class PageReader:
             self.warn(line)
         return picture, label
 
-    def _warn_if_clipped(self, decoded: Decoded, metadata: Metadata, name: str) -> None:
-        if self._warns_of_clipping and exceeds_srgb(decoded, metadata):
-            advice = f"; {WITH_PROFILES} would keep them" if decoded.model in (None, Model.RGB) else ""
-            self.warn(f"{name}: colours beyond sRGB are clipped{advice}")
-            self._warns_of_clipping = False
+    def _warn_of_clipping(self, name: str) -> None:
+        self.warn(f"{name}: colours beyond sRGB are clipped; {WITH_PROFILES} would keep them")
 
     def _check_losses(self, picture: Picture, name: str) -> None:
-        if any(words in picture.left_out for words in _MISSED):
+        missed = (*_MISSED, *_MISSED_IN_TIFF) if self.writer.name == "TIFF" else _MISSED
+        if any(words in picture.left_out for words in missed):
             self.warn(f"{name}: the result lacks {picture.left_out}")
         keeps_numbers = Depth.FLOAT in self.writer.depths and self.recipe.drawing.keeps_values
         has_long_integers = picture.depth.startswith("64-bit") and "float" not in picture.depth
@@ -123,7 +126,6 @@ class PageReader:
 
 
 def _only_the_first(reader: Reader) -> str:
-    kind, formats = (
-        ("frames", ".webp, .gif, .avif or .apng") if reader.animated else ("pages", ".tif or .pdf")
-    )
-    return f"taking only the first of its {reader.pages} {kind}; {formats} would keep them all"
+    if reader.animated:
+        return f"taking only the first of its {reader.pages} frames; .webp, .gif, .avif or .apng keeps all"
+    return f"taking only the first of its {reader.pages} pages; .tif or .pdf keeps all"

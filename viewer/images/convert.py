@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from viewer.core.arrays import Stored
+from viewer.core.arrays import Floats, Stored
 from viewer.core.pixels import as_floats, bands, quantise, srgb_to_linear, white_level
 from viewer.images.colour.models import Model
 from viewer.images.colour.ranges import UNIT, display_range
@@ -82,16 +82,26 @@ def exceeds_srgb(decoded: Decoded, metadata: Metadata) -> bool:
     """Whether `convert` would clip visible colours, judged on an even grid of the samples."""
     samples = np.atleast_3d(decoded.samples)
     model = decoded.model or Model.of(samples.shape[2])
-    conversion = _conversion(decoded, metadata, model, np.dtype(np.float32))  # Floats are never clipped.
+    conversion = _conversion(decoded, metadata, model, np.dtype(np.float32))
     if samples.dtype.kind != "u" or model is Model.GREY or not (conversion and conversion.apply):
         return False
     down, across = (max(side // _CLIPPING_SAMPLES, 1) for side in samples.shape[:2])
-    some = _full_scale(samples[::down, ::across].copy(), decoded, model)
-    values = some[..., : model.channels] / np.float32(white_level(some.dtype))
+    some = unclipped_srgb(samples[::down, ::across], decoded, metadata)
+    outside = np.abs(srgb_to_linear(some[..., :3]) - 0.5) > 0.5 + _ROUNDING
+    return bool((outside & (some[..., 3:] > 0 if some.shape[2] > 3 else True)).any())
+
+
+def unclipped_srgb(samples: Stored, decoded: Decoded, metadata: Metadata) -> Floats:
+    """Some (h, w, C) of the page's integer samples, as sRGB floats that may lie outside 0 to 1, and alpha."""
+    model = decoded.model or Model.of(samples.shape[2])
+    conversion = _conversion(decoded, metadata, model, np.dtype(np.float32))
+    assert conversion and conversion.apply
+    scaled = _full_scale(samples.copy(), decoded, model)
+    values = scaled / np.float32(white_level(scaled.dtype))
+    colours = values[..., : model.channels]
     if model is Model.LAB:
-        values = ((values - (0, 0.5, 0.5)) * (100, 256, 256)).astype(np.float32)
-    outside = np.abs(srgb_to_linear(conversion.apply(values)) - 0.5) > 0.5 + _ROUNDING
-    return bool((outside & (some[..., -1:] > 0 if some.shape[2] > model.channels else True)).any())
+        colours = ((colours - (0, 0.5, 0.5)) * (100, 256, 256)).astype(np.float32)
+    return np.dstack([conversion.apply(colours), values[..., model.channels :]])
 
 
 def _full_scale(samples: Stored, decoded: Decoded, model: Model) -> Stored:

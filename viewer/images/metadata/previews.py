@@ -15,10 +15,15 @@ _LONGEST_SEGMENT = 65533 - len(iptc.PHOTOSHOP_MARK)
 _EXTENDED_XMP = b"http://ns.adobe.com/xmp/extension/\0"  # Phones keep depth maps and unblurred copies there.
 
 # Some cameras spoil the first byte of the JPEG in their maker's note, so the search starts at the second.
-_PICTURE = re.compile(rb"\xd8\xff[\xc0\xc4\xdb\xe0-\xef\xfe]|\x89PNG\r\n")
-_PICTURE_AS_TEXT = re.compile(r"ffd8ff[c-f]|/9j/|iVBORw0K")  # in hexadecimal, or in base 64
+# It takes in the start of the first segment too, since three bytes would turn up in numbers by chance.
+_PICTURE = re.compile(
+    rb"\xd8\xff(?:\xdb\0[\x43\x84\xc5]|[\xe0-\xef\xfe]..[A-Za-z]{3}|\xc4[\0\1].[\0\1]|\xc0\0[\x0b\x11]\x08)"
+    rb"|\x89PNG\r\n",
+    re.DOTALL,
+)
+_PICTURE_AS_TEXT = re.compile(r"ffd8ff[c-f]|/9j/[42]|iVBORw0K")  # in hexadecimal, or in base 64
 _XMP_PREVIEWS = re.compile(
-    rb"<(\w+:(?:Thumbnails|PageInfo|HasExtendedXMP))[\s>].*?</\1>"
+    rb"<(\w+:(?:Thumbnails|PageInfo|HasExtendedXMP))(?:\s[^<>]*)?(?<!/)>.*?(?:</\1>|\Z)"
     rb"|\s\w+:HasExtendedXMP=(['\"])\w*\2"
     rb"|(?:/9j/|iVBORw0K)(?:[\w+/=\s]|&#\w+;){64,}+",
     re.DOTALL,
@@ -71,7 +76,7 @@ def _clean_resources(block: bytes) -> bytes:
 
 def _clean_notes(notes: tuple[Note, ...]) -> tuple[Note, ...]:
     photoshop = [note for note in notes if note.body.startswith(iptc.PHOTOSHOP_MARK)]
-    others = [note for note in notes if note not in photoshop and not note.body.startswith(_EXTENDED_XMP)]
+    others = [note for note in notes if not note.body.startswith((iptc.PHOTOSHOP_MARK, _EXTENDED_XMP))]
     # A large preview runs on through further segments of the same kind, in which nothing marks it.
     with_pictures = {note.kind for note in others if note.format == "JPEG" and _PICTURE.search(note.body)}
     kept = [
