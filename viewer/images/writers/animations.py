@@ -19,7 +19,7 @@ from viewer.core.pixels import has_alpha
 from viewer.images.readers.animated.png_chunks import chunk
 from viewer.images.readers.boxed import boxes
 from viewer.images.readers.reader import Reader
-from viewer.images.writers import pillow
+from viewer.images.writers import palettes, pillow
 from viewer.images.writers.labels import Label, Page
 
 _GIF_TICKS = 100  # in a second
@@ -63,9 +63,9 @@ def gif(frames: Iterator[Page], file: BinaryIO) -> None:
                 repeats = min(max(label.plays - 1, 0), _SHORT)
                 file.write(b"!\xff\x0bNETSCAPE2.0" + struct.pack("<2BHB", 3, 1, repeats, 0))
         # A frame can only paint over the one before. So before one with clear pixels, all is cleared.
-        clears = pillow.has_clear_pixels((following or frame)[0])
+        clears = palettes.has_clear_pixels((following or frame)[0])
         box, part = _changed(None if clears else before, pixels)
-        image, options = pillow.indexed(part)
+        image, options = palettes.indexed(part)
         parts = GifImagePlugin.getdata(
             image,
             (box.left, box.top),

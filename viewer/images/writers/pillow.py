@@ -3,22 +3,15 @@
 import io
 import struct
 import zlib
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from viewer.core.arrays import Stored
-from viewer.core.pixels import has_alpha, in_colour
 from viewer.images.metadata.record import INCH
 from viewer.images.readers.animated.png_chunks import XMP_KEYWORD, chunk
 from viewer.images.writers.labels import Label
 
-if TYPE_CHECKING:
-    from PIL import Image
-
-_OPAQUE = 128  # the least alpha that counts as opaque in a GIF
-_PALETTE_SAMPLES = 1 << 14  # pixels
-_SETTLED = 400  # A palette is refined until fewer of the samples than this change their entry.
 _PNG_HEADER = 33  # bytes of the signature and IHDR
 
 
@@ -85,47 +78,12 @@ def webp(pixels: Stored, file: BinaryIO, label: Label) -> None:
 
 
 def gif(pixels: Stored, file: BinaryIO, label: Label) -> None:
+    from viewer.images.writers.palettes import indexed
+
     image, options = indexed(pixels)
     encoded = io.BytesIO()
     image.save(encoded, "GIF", **options)
     file.write(encoded.getvalue())
-
-
-def has_clear_pixels(pixels: Stored) -> bool:
-    """Whether a GIF, in which a pixel is either clear or opaque, would have any that are clear."""
-    return has_alpha(pixels) and bool((pixels[..., -1] < _OPAQUE).any())
-
-
-def indexed(pixels: Stored) -> tuple["Image.Image", dict[str, Any]]:
-    """Bytes under a GIF's palette, and Pillow's options for them. Colours that all fit are kept exactly."""
-    from PIL import Image
-
-    colours = in_colour(pixels)[..., :3]
-    if not has_clear_pixels(pixels):
-        return _quantised(colours, 256), {}
-    opaque = pixels[..., -1] >= _OPAQUE
-    indices = np.zeros(opaque.shape, np.uint8)  # The first entry of the palette is the clear one.
-    palette = [0, 0, 0]
-    if opaque.any():
-        shown = _quantised(colours[opaque][None], 255)
-        indices[opaque] = np.asarray(shown)[0] + 1
-        palette += shown.getpalette() or []
-    image = Image.fromarray(indices)
-    image.putpalette(palette[: 3 * 256])
-    return image, {"transparency": 0}
-
-
-def _quantised(colours: Stored, count: int) -> "Image.Image":
-    """(H, W, 3) bytes under a palette of at most `count` colours."""
-    from PIL import Image
-
-    image = Image.fromarray(plain(colours))
-    if image.getcolors(count) or image.width * image.height <= _PALETTE_SAMPLES:
-        return image.quantize(count)
-    # Refining a palette for a sample is several times quicker than a median cut of it all, and closer too.
-    places = np.random.default_rng(0).integers(image.width * image.height, size=_PALETTE_SAMPLES)
-    sample = Image.fromarray(colours[np.unravel_index(places, colours.shape[:2])][None])
-    return image.quantize(palette=sample.quantize(count, kmeans=_SETTLED), dither=Image.Dither.NONE)
 
 
 def bmp(pixels: Stored, file: BinaryIO, label: Label) -> None:
