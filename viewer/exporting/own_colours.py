@@ -64,7 +64,7 @@ def widened(decoded: Decoded, metadata: Metadata, writer: Writer) -> Decoded | N
     samples = np.atleast_3d(decoded.samples)
     dtype = np.dtype(np.float32 if only_floats else f"u{samples.itemsize}")
     parts = []
-    for rows in bands(*samples.shape[:2], _BAND):
+    for rows in bands(len(samples), samples.shape[1], _BAND):
         values = unclipped_srgb(samples[rows], decoded, metadata)
         if not only_floats:
             values[..., :3] = spaces.encode(srgb_to_linear(values[..., :3]) @ from_srgb.T, values.dtype)

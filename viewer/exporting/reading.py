@@ -27,7 +27,7 @@ from viewer.images.writers.formats import WITH_PROFILES, Depth, Holds
 from viewer.images.writers.labels import Label
 
 # Words in `Picture.left_out` for what a user would miss in a new file. Nobody expects layers in a JPEG.
-_MISSED = ("gain map", "video", "PQ", "HLG")
+_MISSED = ("gain map", "video", "PQ", "HLG", "light where alpha is 0")
 _MISSED_IN_TIFF = ("place on the map", " of its ", "slices")  # as in "3 of its 6 channels"
 _LARGEST_EXACT_INTEGER = 2**53  # that a 64-bit float holds
 

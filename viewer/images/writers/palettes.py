@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from viewer.core.arrays import Bytes, Stored
+from viewer.core.arrays import Bytes, Indices, Stored
 from viewer.core.pixels import as_rgba, has_alpha
 
 _ENTRIES = 256
@@ -48,11 +48,9 @@ def _palette_for(sample: Bytes, count: int) -> Bytes:
     return np.array(reduced.getpalette(), np.uint8).reshape(-1, 3)[:count]
 
 
-def _nearest(colours: Bytes, palette: Bytes) -> Bytes:
+def _nearest(colours: Bytes, palette: Bytes) -> Indices:
     """The nearest entry to each colour. Pillow's own search is coarser, and makes bands."""
     entries = palette.astype(np.float32)
     half_squares = (entries**2).sum(axis=1) / 2
     parts = np.split(colours.astype(np.float32), range(_AT_ONCE, len(colours), _AT_ONCE))
-    return np.concatenate([(half_squares - part @ entries.T).argmin(axis=1) for part in parts]).astype(
-        np.uint8
-    )
+    return np.concatenate([(half_squares - part @ entries.T).argmin(axis=1) for part in parts])
