@@ -12,6 +12,7 @@ from profiles import P3
 from support import SAMPLE, assert_one_line, difference, noise
 
 import viewer
+from viewer.core.workers import telling_progress
 from viewer.images.animation import Animation
 from viewer.rendering.scene import Scene
 
@@ -142,6 +143,13 @@ def test_an_animation_that_is_turned_in_place_keeps_its_frames(run):
     assert run("render", animate("a.gif", frames), "a.gif", "--rotate", 90, "--overwrite").stderr == ""
     result, delays = played("a.gif")
     assert delays == DELAYS and difference(result, np.rot90(frames, axes=(1, 2))) == 0
+
+
+def test_progress_runs_once_from_the_first_frame_to_the_last(run):
+    shares = []
+    with telling_progress(shares.append):
+        viewer.export(animate("a.gif", moving_square()), "o.webp", zoom=2, method="ddt")
+    assert shares == sorted(shares) and {0, 0.25, 0.5, 0.75} <= set(shares) and shares[-1] <= 1
 
 
 def test_a_damaged_frame_leaves_no_output(run):

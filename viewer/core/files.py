@@ -1,4 +1,4 @@
-"""Our own files, and writing any file whole or not at all."""
+"""Where the files that ddtview ships lie, and how any file is written whole or not at all."""
 
 import contextlib
 import glob
@@ -18,7 +18,7 @@ SAMPLE = ASSETS / "sample.png"
 ICON = ASSETS / "icon.png"
 
 
-# The last step of writing: it is given the finished draft, the file to replace, and people's name for that.
+# The last step of writing. It is given the finished draft, the real path, and the path as the user gave it.
 Placer = Callable[[Path, Path, PathLike], None]
 
 

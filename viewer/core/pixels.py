@@ -147,7 +147,7 @@ def linear_to_srgb(values: Floats) -> Floats:
 
 
 def _power(positive: Floats, exponent: float) -> Floats:
-    """numpy has vector code for these two, and on most processors none for a power."""
+    """A power by way of exp and log, for which numpy has vector code. On most processors `**` has none."""
     return np.exp(exponent * np.log(positive))
 
 

@@ -25,9 +25,7 @@ class ImageFile:
         check_limit(max_pixels)
         self.source = source
         self.max_pixels = max_pixels
-        self.keep_gamut = (
-            keep_gamut  # Pictures stay in their own RGB space, rather than being clipped to sRGB.
-        )
+        self.keep_gamut = keep_gamut  # If set, RGB stays in its own space, and is not clipped to sRGB.
         with source.named_in_errors():
             self._file = source.open()
         try:

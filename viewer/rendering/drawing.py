@@ -139,7 +139,7 @@ def _halves(request: DrawRequest, left_method: Method) -> list[DrawRequest]:
         (request.method, request.box._replace(left=middle)),
     )
     return [
-        replace(request, method=method, part=box, wireframe=request.wireframe * has_triangles(method))
+        replace(request, method=method, part=box, wireframe=request.wireframe if has_triangles(method) else 0)
         for method, box in sides
         if not box.empty
     ]

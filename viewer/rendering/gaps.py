@@ -70,7 +70,7 @@ def _marks(scene: Scene, grid: Grid) -> Grid:
 
 def _pooled(stored: Stored, scale: float, shift: tuple[float, float], box: Box) -> Bytes:
     def pixels(start: int, stop: int, axis: int) -> tuple[slice, Indices]:
-        """The pixels under some vertices along one axis, and where each vertex's begin among those."""
+        """Along one axis: the pixels under these vertices, and the first of them under each vertex."""
         span = max(1, round(1 / scale))
         middles = (np.arange(start, stop) - shift[axis]) / scale
         firsts = np.floor(middles - (span - 1) / 2).astype(np.intp).clip(0, stored.shape[1 - axis] - 1)

@@ -53,7 +53,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     inputs = expand_wildcards(args.inputs)
-    # What is wrong whatever the picture is said once, before any is read.
+    # Check the flags before reading any picture, so that a batch reports a mistake in them only once.
     recipe = Recipe.of(**{name: getattr(args, name) for name in RecipeKeywords.__annotations__})
     if args.method and not any(name == "-" or name.lower().endswith(".ply") for name in inputs):
         renderer_for(args.renderer or "auto", method_named(args.method), args.method)

@@ -65,7 +65,7 @@ def between(source: bytes, target: bytes, dtype: np.dtype, grey: bool) -> Callab
         return quantise(greys(ramp, source, target), dtype).take
     if not target:  # the very pixels that loading in sRGB gives
         return profiles.from_profile(source, Model.RGB, dtype).apply or np.copy
-    return partial(_transform, source=source, target=target, flags=_FINE_CUBE * (dtype == np.uint16))
+    return partial(_transform, source=source, target=target, flags=_FINE_CUBE if dtype == np.uint16 else 0)
 
 
 def greys(levels: Floats, source: bytes, target: bytes) -> Floats:

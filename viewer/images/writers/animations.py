@@ -119,7 +119,8 @@ def webp(frames: Iterator[Page], file: BinaryIO) -> None:
         if before is None:
             icc, exif, xmp = label.profile(pixels), label.exif_block(), label.metadata.xmp
             after_frames = {b"EXIF": exif, b"XMP ": xmp}
-            flags = 0x20 * bool(icc) | 0x10 * has_alpha(pixels) | 0x08 * bool(exif) | 0x04 * bool(xmp) | 0x02
+            features = {0x20: icc, 0x10: has_alpha(pixels), 0x08: exif, 0x04: xmp, 0x02: "frames"}
+            flags = sum(bit for bit, present in features.items() if present)
             canvas = bytes([flags, 0, 0, 0]) + _three_bytes(pixels.shape[1] - 1, len(pixels) - 1)
             file.write(b"RIFF\0\0\0\0WEBP" + _riff_chunk(b"VP8X", canvas) + _riff_chunk(b"ICCP", icc or b""))
             file.write(_riff_chunk(b"ANIM", struct.pack("<4xH", min(label.plays, _SHORT))))

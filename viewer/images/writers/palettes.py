@@ -29,7 +29,7 @@ def indexed(pixels: Stored) -> tuple[Image.Image, dict[str, Any]]:
     palette = _unpacked(colours)
     if len(palette) > _ENTRIES - first:
         palette = _palette_for(_unpacked(np.random.default_rng(0).choice(shown, _SAMPLES)), _ENTRIES - first)
-        indices = _nearest(_unpacked(colours), palette)[indices]
+        indices = _nearest(_unpacked(colours), palette).astype(np.intp)[indices]
     entries = np.zeros(opaque.shape, np.uint8)
     entries[opaque] = indices + first
     image = Image.fromarray(entries)
