@@ -1,38 +1,37 @@
 """Measure restoring and the `best` method, and print the tables of docs/best.md.
 
-python -m scripts.bench.best gains KODAK_FOLDER      likewise: harm, speed
+python -m scripts.bench.best gains KODAK_FOLDER      likewise: histories, harm
 python -m scripts.bench.best choices FOLDER          with folders continuous/, pixel art/ and measurements/
 """
 
 import io
-import statistics
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from PIL import Image
 
 import viewer
-from scripts.bench.common import Rows, print_chosen_table, seconds
+from scripts.bench.common import Rows, print_chosen_table
 from viewer.core.arrays import Bytes, Stored
+from viewer.measure.quality.histories import HISTORIES, saved
 from viewer.measure.quality.reductions import REDUCTIONS, jpeg_file
 from viewer.measure.quality.scores import mse, psnr
 from viewer.methods.kinds import Kind
 from viewer.rendering.scene import Scene
 
 QUALITIES = (30, 50, 75, 90)
-INNER = np.s_[2:-2, 2:-2]
 
 
 def photographs(folder: Path) -> Iterator[Bytes]:
     return (np.asarray(Image.open(path).convert("RGB")) for path in sorted(folder.glob("*.png")))
 
 
-def gain(truth: Stored, before: Stored, after: Stored) -> float:
-    """In dB of PSNR over all channels, without a border of 2."""
-    errors = [mse(truth[INNER].astype(float), pixels[INNER].astype(float)) for pixels in (before, after)]
+def gain(truth: Stored, before: Stored, after: Stored, border: int = 2) -> float:
+    """In dB of PSNR over all channels."""
+    inner = np.s_[border:-border, border:-border]
+    errors = [mse(truth[inner].astype(float), pixels[inner].astype(float)) for pixels in (before, after)]
     return psnr(errors[1]) - psnr(errors[0])
 
 
@@ -41,10 +40,13 @@ def restoring_gain(truth: Stored, file: bytes) -> float:
     return gain(truth, picture.pixels, viewer.restore(picture))
 
 
+def gain_at_2x(truth: Bytes, file: bytes, border: int = 2) -> float:
+    lanczos = Image.open(io.BytesIO(file)).convert("RGB").resize(truth.shape[1::-1], Image.Resampling.LANCZOS)
+    return gain(truth, np.asarray(lanczos), viewer.render(file, viewer.View(zoom=2), method="best"), border)
+
+
 def doubling_gain(truth: Bytes, quality: int) -> float:
-    file = jpeg_file(REDUCTIONS["bicubic"].reduce(truth, 2), quality)
-    lanczos = Image.open(io.BytesIO(file)).resize(truth.shape[1::-1], Image.Resampling.LANCZOS)
-    return gain(truth, np.asarray(lanczos), viewer.render(file, viewer.View(zoom=2), method="best"))
+    return gain_at_2x(truth, jpeg_file(REDUCTIONS["bicubic"].reduce(truth, 2), quality))
 
 
 def gains(folder: Path) -> Rows:
@@ -56,16 +58,22 @@ def gains(folder: Path) -> Rows:
     yield ["`best` at 2x, over Lanczos", *(f"{mean:.2f}" for mean in doubled)]
 
 
-def saved(pixels: Stored, format: str = "JPEG", **options: Any) -> bytes:
-    file = io.BytesIO()
-    Image.fromarray(pixels).save(file, format, **options)
-    return file.getvalue()
+def histories(folder: Path) -> Rows:
+    """On the odd-numbered pictures, less a border of 4."""
+    truths = [Image.fromarray(pixels) for pixels in photographs(folder)][::2]
+    yield ["history", "dB over Lanczos at 2x", "least"]
+    for name, history in HISTORIES.items():
+        files = [history.file(truth, (truth.width // 2, truth.height // 2)) for truth in truths]
+        each = [
+            gain_at_2x(np.asarray(truth), file, border=4) for truth, file in zip(truths, files, strict=True)
+        ]
+        yield [f"`{name}`", f"{np.mean(each):.2f}", f"{min(each):+.2f}"]
 
 
 def once(truth: Bytes, quality: int, subsampling: str) -> float:
     stored = np.asarray(Image.fromarray(truth).convert("L")) if subsampling == "grey" else truth
     options = {} if subsampling == "grey" else {"subsampling": subsampling}
-    return restoring_gain(stored, saved(stored, quality=quality, **options))
+    return restoring_gain(stored, saved(Image.fromarray(stored), "JPEG", quality=quality, **options))
 
 
 def twice(truth: Bytes, first: int, second: int) -> float:
@@ -74,7 +82,7 @@ def twice(truth: Bytes, first: int, second: int) -> float:
 
 
 def as_webp(truth: Bytes, quality: int) -> float:
-    return restoring_gain(truth, saved(truth, "WEBP", quality=quality))
+    return restoring_gain(truth, saved(Image.fromarray(truth), "WEBP", quality=quality))
 
 
 def harm(folder: Path) -> Rows:
@@ -99,15 +107,6 @@ def harm(folder: Path) -> Rows:
         yield [name, f"{np.mean(each):+.2f}", f"{min(each):+.2f}"]
 
 
-def speed(folder: Path) -> Rows:
-    file = jpeg_file(np.tile(next(photographs(folder)), (2, 2, 1))[:540, :960], 75)
-    draws = [partial(viewer.render, file, viewer.View(zoom=2), method=name) for name in ("refined", "best")]
-    turns = [[seconds(draw) for draw in draws] for _ in range(6)][1:]
-    refined, best = map(statistics.median, zip(*turns, strict=True))
-    yield ["960x540 at zoom 2", "`refined`, s", "`best`, s", "ratio"]
-    yield ["JPEG 75", f"{refined:.2f}", f"{best:.2f}", f"{best / refined:.2f}"]
-
-
 def choices(folder: Path) -> Rows:
     yield ["kind", "pictures", "taken for another kind"]
     for kind in Kind:
@@ -117,4 +116,4 @@ def choices(folder: Path) -> Rows:
 
 
 if __name__ == "__main__":
-    print_chosen_table(__doc__, gains, harm, speed, choices)
+    print_chosen_table(__doc__, gains, histories, harm, choices)

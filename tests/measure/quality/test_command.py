@@ -191,3 +191,17 @@ def test_each_jpeg_quality_gets_its_rows_and_best_is_given_the_file(picture):
 def test_a_wrong_jpeg_quality_is_a_usage_error(picture, words):
     result = ddtview("quality", picture, "--jpeg-quality", *words)
     assert result.returncode == 2 and "--jpeg-quality" in result.stderr
+
+
+def test_each_history_gets_its_rows(picture):
+    results = measured(picture, "--history", "clean,gif,avif", "--methods", "lanczos")
+    assert results["settings"]["history"] == ["clean", "gif", "avif"]
+    scores = {row: figures["psnr_rgb"] for row, figures in results["means"].items()}
+    plain = measured(picture, "--methods", "lanczos")["means"]["lanczos"]["psnr_rgb"]
+    assert scores["lanczos@clean"] == plain > max(scores["lanczos@gif"], scores["lanczos@avif"])
+
+
+@pytest.mark.parametrize("words", [["webb"], ["gif", "--jpeg-quality", "50"], ["gif", "--demosaic"]])
+def test_a_wrong_history_is_a_usage_error(picture, words):
+    result = ddtview("quality", picture, "--history", *words)
+    assert result.returncode == 2 and "--history" in result.stderr

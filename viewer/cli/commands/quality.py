@@ -17,6 +17,7 @@ from viewer.images.load import load
 from viewer.measure.plots import check_plot_path
 from viewer.measure.quality import report as quality_report
 from viewer.measure.quality import run as quality
+from viewer.measure.quality.histories import HISTORIES
 from viewer.measure.quality.reductions import JPEG_QUALITY, REDUCTIONS
 from viewer.measure.results import write_results
 from viewer.methods.table import METHODS, method_named
@@ -37,6 +38,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="N,...",
         help=f"use the jpeg reduction, at each of these (default: {JPEG_QUALITY})",
     )
+    add(
+        "--history",
+        type=_histories,
+        metavar="NAME,...",
+        help=f"save the small picture in each of these ways: all, or some of {', '.join(HISTORIES)}",
+    )
     add("--renderer", choices=_RENDERERS, help="what draws the enlargements (default: auto)")
     add("--demosaic", action="store_true", help="score the demosaicing methods instead, on RGGB mosaics")
     add("--json", type=Path, metavar="FILE", help="write every picture's figures")
@@ -46,7 +53,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     task, methods = _task(args)
-    methods = quality.at_qualities(methods, args.jpeg_quality or [])
+    methods = quality.rows(methods, args.history or args.jpeg_quality or [])
     paths, _ = expand(args.pictures, with_siblings=False)
     if not paths:
         raise ViewerError(f"{', '.join(args.pictures)}: no pictures there")
@@ -75,7 +82,7 @@ def _task(args: argparse.Namespace) -> tuple[quality.Task, list[str]]:
     if args.demosaic:
         from viewer.demosaicing.demosaic import DEMOSAICERS
 
-        for option in ("factor", "reduction", "jpeg-quality", "renderer"):
+        for option in ("factor", "reduction", "jpeg-quality", "history", "renderer"):
             if getattr(args, option.replace("-", "_")):
                 raise UsageError(f"--{option} is for enlarging, and does not go with --demosaic")
         task = quality.demosaicing()
@@ -86,7 +93,11 @@ def _task(args: argparse.Namespace) -> tuple[quality.Task, list[str]]:
             raise UsageError(f"--factor must be from 2 to {_MOST_FACTOR}, not {factor}")
         reduction = args.reduction or ("jpeg" if args.jpeg_quality else "bicubic")
         renderer = args.renderer or "auto"
-        if reduction == "jpeg":
+        if args.history and reduction != "bicubic":
+            raise UsageError("--history does not go with --jpeg-quality, or with another --reduction")
+        if args.history:
+            task = quality.enlarging_histories(render, factor, args.history, renderer)
+        elif reduction == "jpeg":
             task = quality.enlarging_jpegs(render, factor, args.jpeg_quality or [JPEG_QUALITY], renderer)
         elif args.jpeg_quality:
             raise UsageError(f"--jpeg-quality is for the jpeg reduction, and not for {reduction}")
@@ -109,6 +120,16 @@ def _qualities(text: str) -> list[int]:
     if max(qualities) > 100:
         raise argparse.ArgumentTypeError(f"{max(qualities)} is not a quality from 1 to 100")
     return qualities
+
+
+def _histories(text: str) -> list[str]:
+    names = list(HISTORIES if text == "all" else dict.fromkeys(name.strip() for name in text.split(",")))
+    for name in names:
+        try:
+            check_choice("history", name, HISTORIES)
+        except UsageError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+    return names
 
 
 def _score_all(

@@ -10,6 +10,7 @@ from PIL import Image
 from viewer.core.arrays import Bytes, Stored
 from viewer.core.pixels import linear_to_srgb, quantise, srgb_to_linear
 from viewer.core.view import View
+from viewer.measure.quality.histories import saved
 
 # In reduced pixels. Su 2003, §4.4.2, gives no width; this one comes near the error that its Table 4.1 has
 # for pixel replication on an upright edge, which depends on nothing else.
@@ -67,9 +68,7 @@ def _decimate(pixels: Bytes, factor: int) -> Bytes:
 
 
 def jpeg_file(pixels: Bytes, quality: int) -> bytes:
-    file = io.BytesIO()
-    Image.fromarray(pixels).save(file, "JPEG", quality=quality, subsampling="4:2:0")
-    return file.getvalue()
+    return saved(Image.fromarray(pixels), "JPEG", quality=quality, subsampling="4:2:0")
 
 
 def _jpeg(pixels: Bytes, factor: int) -> Bytes:

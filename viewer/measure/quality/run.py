@@ -7,12 +7,14 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
+from PIL import Image
 
 from viewer.core.arrays import Bytes, Stored
 from viewer.core.errors import ViewerError
-from viewer.core.pixels import as_stored, has_alpha, quantise, to_working
+from viewer.core.pixels import as_stored, has_alpha, in_colour, quantise, to_working
 from viewer.core.view import View
-from viewer.measure.quality.reductions import REDUCTIONS, jpeg_file
+from viewer.measure.quality.histories import HISTORIES, History, jpeg_at
+from viewer.measure.quality.reductions import REDUCTIONS
 from viewer.measure.quality.scores import SSIM_WINDOW, Scores, luma, score
 
 FORMAT = "ddtview-quality"
@@ -69,27 +71,44 @@ def enlarging(render: Callable[..., Bytes], factor: int, reduction: str, rendere
 def enlarging_jpegs(
     render: Callable[..., Bytes], factor: int, qualities: Sequence[int], renderer: str
 ) -> Task:
-    """The `jpeg` reduction. Methods get the file itself, for its tables, and are named by `at_qualities`."""
+    """The `jpeg` reduction, at each quality."""
+    task = _enlarging_files(render, factor, {str(each): jpeg_at(each) for each in qualities}, renderer)
+    settings = {**task.settings, "reduction": "jpeg", "jpeg_quality": list(qualities)}
+    title = f"Enlarged {factor}x after the jpeg reduction at quality {', '.join(map(str, qualities))}"
+    return replace(task, settings=settings, title=title)
+
+
+def enlarging_histories(
+    render: Callable[..., Bytes], factor: int, names: Sequence[str], renderer: str
+) -> Task:
+    """The `bicubic` reduction, with each of the named histories."""
+    task = _enlarging_files(render, factor, {name: HISTORIES[name] for name in names}, renderer)
+    title = f"{task.title}, with the history {', '.join(names)}"
+    return replace(task, settings={**task.settings, "history": list(names)}, title=title)
+
+
+def _enlarging_files(
+    render: Callable[..., Bytes], factor: int, histories: Mapping[str, History], renderer: str
+) -> Task:
+    """Methods are given each history's file itself, as a user would give it. `rows` names them."""
 
     def compress(pixels: Bytes) -> dict[str, bytes]:
-        small = REDUCTIONS["bicubic"].reduce(pixels, factor)
-        return {str(quality): jpeg_file(small, quality) for quality in qualities}
+        size = pixels.shape[1] // factor, pixels.shape[0] // factor
+        return {name: history.file(Image.fromarray(pixels), size) for name, history in histories.items()}
 
-    def enlarge(files: dict[str, bytes], name: str) -> Bytes:
-        method, quality = name.rsplit("@", 1) if len(qualities) > 1 else (name, str(qualities[0]))
-        return render(files[quality], View(zoom=factor), method=method, renderer=renderer)
+    def enlarge(files: dict[str, bytes], row: str) -> Bytes:
+        method, name = row.rsplit("@", 1) if len(files) > 1 else (row, *files)
+        pixels = render(files[name], View(zoom=factor), method=method, renderer=renderer)
+        return in_colour(np.atleast_3d(pixels))  # A GIF whose palette is all greys is read as grey.
 
-    plain = enlarging(render, factor, "jpeg", renderer)
-    settings = {**plain.settings, "jpeg_quality": list(qualities)}
-    title = f"{plain.title} at quality {', '.join(map(str, qualities))}"
-    return replace(plain, settings=settings, title=title, degrade=compress, restore=enlarge)
+    return replace(enlarging(render, factor, "bicubic", renderer), degrade=compress, restore=enlarge)
 
 
-def at_qualities(methods: Sequence[str], qualities: Sequence[int]) -> list[str]:
-    """The rows of the results. With several qualities, each method has one for each, as `lanczos@50`."""
-    if len(qualities) < 2:
+def rows(methods: Sequence[str], files: Sequence[int] | Sequence[str]) -> list[str]:
+    """The results' rows. With several qualities or histories, a method has one for each, as `lanczos@50`."""
+    if len(files) < 2:
         return list(methods)
-    return [f"{method}@{quality}" for quality in qualities for method in methods]
+    return [f"{method}@{name}" for name in files for method in methods]
 
 
 def demosaicing() -> Task:
