@@ -65,13 +65,19 @@ def _warn(message: str) -> None:
 
 
 def restore(source: Source, strength: float = 1, *, max_pixels: int = MAX_PIXELS) -> Stored:
-    """Like `load(source).pixels`, with a JPEG's compression undone by `strength`, from 0 to 1."""
+    """Like `load(source).pixels`, with its compression undone by `strength`, from 0 to 1.
+
+    A clean picture, and measurements, come back as they are.
+    """
+    from viewer.rendering.scene import Scene
+
     check_between("strength", strength, 0, 1)
     picture = _loaded(source, max_pixels)
-    if not (picture.restorable and strength):
+    restorable = Scene.of(picture).restorable
+    if not (restorable and strength):
         return picture.pixels
     try:
-        return picture.restorable.whole(picture.pixels, strength)
+        return restorable.whole(picture.pixels, strength)
     except NoRuntimeError as error:
         _warn(f"not restoring: {error}")
         return picture.pixels

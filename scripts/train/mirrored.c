@@ -1,56 +1,58 @@
 // A 3x3 convolution that commutes with both mirrors, in a quarter of the multiplications. See mirrored.py.
-// Arrays are (4 mirror images, GROUP, HEIGHT, ROW). A row interleaves BATCH pictures, and beyond it is zero.
-// The compiler is given GROUP, a multiple of 4, HEIGHT, BATCH, and ROW, a multiple of SPAN.
+// Arrays are (pictures, HEIGHT, WIDTH, 4 mirror images, GROUP), and are zero beyond each picture's edges.
+// The compiler is given HEIGHT, WIDTH, which is a multiple of RUN, and GROUP, which is a power of two.
 #include <string.h>
 
 #define EACH(i, count) for (int i = 0; i < (count); i++)
-#define AT(address) (*(Vector *)(address))
-#define LANES 8
-#define EDGE ((BATCH + LANES - 1) / LANES * LANES)  // zeros beside a row, in whole vectors
-#define SPAN 96  // of a row at a time, so that its terms stay in the first cache
-#define PLANE (HEIGHT * ROW)
+#define UNROLLED(i, count) _Pragma("GCC unroll 16") EACH(i, count)
+#define RUN 8  // pixels whose sums stay in registers
 #define TERMS (9 * GROUP)
+#define PAIRS (TERMS / 2)
+// Hides a pointer's value from the compiler, which would otherwise spend a register on each offset from it.
+#define OPAQUE(pointer) __asm__("" : "+r"(pointer))
 
-typedef float Vector __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
-typedef int Mask __attribute__((vector_size(4 * LANES)));
-typedef float Row[4][GROUP][ROW + 2 * EDGE];
+typedef float Vector __attribute__((vector_size(4 * GROUP), aligned(4), may_alias));
+typedef int Mask __attribute__((vector_size(4 * GROUP)));
+typedef long long Pair __attribute__((may_alias));
+typedef long long Pairs __attribute__((vector_size(4 * GROUP)));
+typedef Vector Twice[2];  // (GROUP outputs, 2 terms)
+typedef Twice Block[PAIRS];
+typedef Vector Pixel[4];
+typedef Pixel Picture[HEIGHT][WIDTH];
+typedef Pixel Row[WIDTH + 2];  // with a pixel of zeros at each end
 
 static _Alignas(64) Row rows[3], sums, partners;
-static _Alignas(64) float terms[TERMS][SPAN];
+static _Alignas(64) float terms[WIDTH][TERMS], products[WIDTH][GROUP][2];
 
 // From four mirror images to four parities, or back. Either way it doubles their length.
-static inline void butterfly(Vector v[4]) {
+static inline void butterfly(Pixel v) {
     Vector a = v[0] + v[1], b = v[0] - v[1], c = v[2] + v[3], d = v[2] - v[3];
     v[0] = a + c, v[1] = b + d, v[2] = a - c, v[3] = b - d;
 }
 
 static inline Vector where_positive(Vector value, Vector gate) { return (Vector)((Mask)value & (gate > 0)); }
 
-static void read_row(Row row, const float *source, const float *gate, int y) {
+static void read_row(Row row, const Picture source, const Picture gate, int y) {
     if (y < 0 || y == HEIGHT) {
         memset(row, 0, sizeof(Row));
         return;
     }
-    EACH(k, GROUP) for (int x = 0; x < ROW; x += LANES) {
-        Vector v[4];
-        EACH(image, 4) {
-            int at = (image * GROUP + k) * PLANE + y * ROW + x;
-            v[image] = gate ? where_positive(AT(source + at), AT(gate + at)) : AT(source + at);
-        }
+    EACH(x, WIDTH) {
+        Pixel v;
+        EACH(image, 4) v[image] = source[y][x][image];
+        if (gate) EACH(image, 4) v[image] = where_positive(v[image], gate[y][x][image]);
         butterfly(v);
-        EACH(parity, 4) AT(&row[parity][k][EDGE + x]) = v[parity];
+        EACH(parity, 4) row[x + 1][parity] = v[parity];
     }
 }
 
-static void write_row(float *result, int rectify, int y) {
-    EACH(k, GROUP) for (int x = 0; x < ROW; x += LANES) {
-        Vector v[4];
-        EACH(parity, 4) v[parity] = AT(&sums[parity][k][x]);
+static void write_row(Picture result, int rectify, int y) {
+    EACH(x, WIDTH) {
+        Pixel v;
+        EACH(parity, 4) v[parity] = sums[x][parity];
         butterfly(v);
-        EACH(image, 4) {
-            int at = (image * GROUP + k) * PLANE + y * ROW + x;
-            AT(result + at) = rectify ? where_positive(v[image], v[image]) : v[image];
-        }
+        if (rectify) EACH(image, 4) v[image] = where_positive(v[image], v[image]);
+        EACH(image, 4) result[y][x][image] = v[image];
     }
 }
 
@@ -61,48 +63,59 @@ static inline Vector fold(int way, Vector before, Vector middle, Vector after) {
     return before - after;
 }
 
-// The folded neighbourhoods that have this parity. A difference changes its channel's.
-static void gather_terms(int parity, int start, Row above, Row level, Row below) {
-    _Pragma("GCC unroll 3") EACH(i, 3) _Pragma("GCC unroll 3") EACH(j, 3) EACH(k, GROUP) {
+// The folded neighbourhoods that have this parity. A difference changes its channel's parity.
+static void gather_terms(int parity, Row above, Row level, Row below) {
+    EACH(x, WIDTH) UNROLLED(i, 3) UNROLLED(j, 3) {
         int from = parity ^ (2 * (i == 2) + (j == 2));
-#define COLUMN(x) fold(i, AT(&above[from][k][x]), AT(&level[from][k][x]), AT(&below[from][k][x]))
-        for (int x = 0, at = EDGE + start; x < SPAN; x += LANES, at += LANES)
-            AT(&terms[(3 * i + j) * GROUP + k][x]) = fold(j, COLUMN(at - BATCH), COLUMN(at), COLUMN(at + BATCH));
+#define COLUMN(x) fold(i, above[x][from], level[x][from], below[x][from])
+        *(Vector *)&terms[x][(3 * i + j) * GROUP] = fold(j, COLUMN(x), COLUMN(x + 1), COLUMN(x + 2));
     }
 }
 
-// Both products work on 4 by 3 vectors at a time, which fill the registers of AVX2.
-static void weigh_terms(int parity, int start, const float block[GROUP][TERMS]) {
-    for (int x = 0; x < SPAN; x += 3 * LANES) for (int k = 0; k < GROUP; k += 4) {
-        Vector sum[4][3] = {0};
-        EACH(t, TERMS) EACH(a, 4) EACH(b, 3) sum[a][b] += block[k + a][t] * AT(&terms[t][x + b * LANES]);
-        EACH(a, 4) EACH(b, 3) AT(&sums[parity][k + a][start + x + b * LANES]) = sum[a][b];
+// Two neighbouring terms, repeated across a vector. Loading terms is what bounds both products below, and in
+// pairs each load serves two multiplications.
+static inline Vector repeated(const Pair *pair) { return (Vector)((Pairs){0} + *pair); }
+
+static void weigh_terms(int parity, const Block block) {
+    for (int x = 0; x < WIDTH; x += RUN) {
+        Twice sum[RUN] = {0};
+        const Pair *pair = (Pair *)terms[x];
+        for (int t = 0; t < PAIRS; t++, pair++) {
+            OPAQUE(pair);
+            UNROLLED(r, RUN) UNROLLED(half, 2) sum[r][half] += block[t][half] * repeated(pair + r * PAIRS);
+        }
+        UNROLLED(r, RUN) UNROLLED(half, 2) ((Twice *)products)[x + r][half] = sum[r][half];
     }
+    EACH(x, WIDTH) EACH(k, GROUP) ((float *)&sums[x][parity])[k] = products[x][k][0] + products[x][k][1];
 }
 
-static void correlate_terms(int parity, int start, Vector block[GROUP][TERMS]) {
-    for (int t = 0; t < TERMS; t += 3) for (int k = 0; k < GROUP; k += 4) {
-        Vector sum[4][3] = {0};
-        for (int x = 0; x < SPAN; x += LANES)
-            EACH(a, 4) EACH(b, 3) sum[a][b] += AT(&partners[parity][k + a][EDGE + start + x]) * AT(&terms[t + b][x]);
-        EACH(a, 4) EACH(b, 3) block[k + a][t + b] += sum[a][b];
+static void correlate_terms(int parity, Block block) {
+    EACH(x, WIDTH) EACH(k, GROUP) products[x][k][0] = products[x][k][1] = ((float *)&partners[x + 1][parity])[k];
+    for (int t = 0; t < PAIRS; t += 9) {
+        Twice sum[9];
+        UNROLLED(r, 9) UNROLLED(half, 2) sum[r][half] = block[t + r][half];
+        const Pair *pair = (Pair *)terms + t;
+        for (int x = 0; x < WIDTH; x++, pair += PAIRS) {
+            OPAQUE(pair);
+            UNROLLED(r, 9) UNROLLED(half, 2) sum[r][half] += ((Twice *)products)[x][half] * repeated(pair + r);
+        }
+        UNROLLED(r, 9) UNROLLED(half, 2) block[t + r][half] = sum[r][half];
     }
 }
 
 // Forward, the last three are null. Backward, `source` is the gradient, `gate` is the layer's output if that was
-// rectified, `partner` is its input, and the blocks' gradient is added to `slopes`, lane by lane.
-void convolve(int rectify, const float *source, const float blocks[4][GROUP][TERMS], float *result,
-              const float *gate, const float *partner, Vector slopes[4][GROUP][TERMS]) {
-    read_row(rows[0], source, gate, -1);
-    read_row(rows[1], source, gate, 0);
-    EACH(y, HEIGHT) {
-        read_row(rows[(y + 2) % 3], source, gate, y + 1);
-        if (partner) read_row(partners, partner, 0, y);
-        EACH(parity, 4) for (int start = 0; start < ROW; start += SPAN) {
-            gather_terms(parity, start, rows[y % 3], rows[(y + 1) % 3], rows[(y + 2) % 3]);
-            weigh_terms(parity, start, blocks[parity]);
-            if (partner) correlate_terms(parity, start, slopes[parity]);
+// rectified, `partner` is the layer's input, and the gradient of the blocks is added to `slopes`.
+void convolve(int pictures, int rectify, const Picture *source, const Block blocks[4], Picture *result,
+              const Picture *gate, const Picture *partner, Block slopes[4]) {
+    EACH(n, pictures) for (int y = -2; y < HEIGHT; y++) {
+        read_row(rows[(y + 2) % 3], source[n], gate ? gate[n] : 0, y + 1);
+        if (y < 0) continue;
+        if (partner) read_row(partners, partner[n], 0, y);
+        EACH(parity, 4) {
+            gather_terms(parity, rows[y % 3], rows[(y + 1) % 3], rows[(y + 2) % 3]);
+            weigh_terms(parity, blocks[parity]);
+            if (partner) correlate_terms(parity, slopes[parity]);
         }
-        write_row(result, rectify, y);
+        write_row(result[n], rectify, y);
     }
 }

@@ -1,6 +1,6 @@
-"""Train the network of the `refined` method. Needs torch; see docs/best.md.
+"""Train the network of the `refined` method. Needs torch; see docs/training.md.
 
-python -m scripts.train.refined PHOTOGRAPHS assets/refined.npz --checkpoint refined.pt
+python -m scripts.train.refined PHOTOGRAPHS scripts/train/weights/refined.npz --checkpoint refined.pt
 """
 
 import argparse
@@ -12,16 +12,15 @@ from torch.nn import functional
 
 from scripts.train import course, mirrored
 from scripts.train.photographs import read_photographs
+from scripts.train.refined_graph import FORMAT_VERSION
 from scripts.train.refined_pairs import MIX, Patches, held_out_pairs
 from scripts.train.soap import Soap
 from scripts.train.symmetry import CORNERS, EIGHT_WAYS, SCALAR, Tie, mirror_order
 from viewer.core.arrays import Plane
-from viewer.core.inference import CompiledNetwork
-from viewer.methods.refined.network import FORMAT_VERSION, REACH, compiled, read_weights
 
 FIELDS = [EIGHT_WAYS] * 4
 CHANNELS = 8 * len(FIELDS)
-ORDER = torch.from_numpy(mirror_order(FIELDS))
+ORDER = mirror_order(FIELDS)
 HIDDEN_LAYERS = 8
 BATCH = 12
 STEPS = 40_000
@@ -31,7 +30,7 @@ BORDER = 4  # reduced pixels of each patch that are not scored
 
 
 class Network(torch.nn.Module):
-    """The twin of methods/refined/network.py. A weight is a stack of (outputs, inputs x taps) matrices."""
+    """The twin of refined_graph.py's layers. A weight is a stack of (outputs, inputs x taps) matrices."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -63,17 +62,16 @@ class Network(torch.nn.Module):
     def forward(self, grey: torch.Tensor) -> torch.Tensor:
         """(n, 1, h, w) doubled, less BORDER pixels of the input on every side."""
         first, hidden, last = self.kernels().values()
-        planes = grey[:, 0].permute(1, 2, 0).contiguous() - 0.5  # From here the batch is the last axis.
-        windows = planes.unfold(0, 5, 1).unfold(1, 5, 1).permute(3, 4, 0, 1, 2).flatten(0, 1)
-        features = torch.tensordot(first[ORDER].flatten(1), windows, 1).relu_()
-        for layer in mirrored.layers(hidden[:, ORDER][:, :, ORDER]):
+        windows = (grey[:, 0] - 0.5).unfold(1, 5, 1).unfold(2, 5, 1).flatten(3)
+        features = (windows @ first[ORDER].flatten(1).T).relu_()
+        for layer in mirrored.layers(mirrored.to_blocks(hidden[:, ORDER][:, :, ORDER])):
             features = layer(features, True)
-        taps = torch.tensordot(last[:, ORDER].permute(2, 3, 0, 1).flatten(0, 1), features, 1)
-        detail = torch.tensordot(first[-4:].flatten(1), windows, 1)[:, 1:-1, 1:-1]
+        taps = (features @ last[:, ORDER].permute(1, 2, 3, 0).flatten(1)).unflatten(3, (9, 4))
+        detail = windows[:, 1:-1, 1:-1] @ first[-4:].flatten(1).T
         height, width = detail.shape[1:3]
-        for (y, x), products in zip(np.ndindex(3, 3), taps, strict=True):
+        for (y, x), products in zip(np.ndindex(3, 3), taps.unbind(3), strict=True):
             detail = detail + products[:, y : y + height, x : x + width]
-        detail = trim(detail.permute(3, 0, 1, 2), BORDER - 3)
+        detail = trim(detail.permute(0, 3, 1, 2), BORDER - 3)
         return functional.pixel_shuffle(trim(grey, BORDER) + detail, 2)
 
 
@@ -90,11 +88,11 @@ def loss_of(result: torch.Tensor, truth: torch.Tensor, drawn: torch.Tensor) -> t
     return (torch.where(drawn, 0.5 * errors, errors).sum() + 2 * halos.sum()) / len(errors)
 
 
-def gain(network: CompiledNetwork, coarse: Plane, fine: Plane) -> float:
+@torch.no_grad()
+def gain(network: Network, coarse: Plane, fine: Plane) -> float:
     """The network's PSNR over Lanczos's on one pair, in dB."""
     inner = (slice(2 * BORDER, -2 * BORDER),) * 2
-    quarters = coarse + network(np.pad(coarse, REACH, mode="edge")[None])
-    ours = functional.pixel_shuffle(torch.from_numpy(quarters), 2)[0].numpy()[inner]
+    ours = network(torch.as_tensor(coarse)[None, None])[0, 0].cpu().numpy()
     lanczos = np.asarray(Image.fromarray(coarse).resize(fine.shape[::-1], Image.Resampling.LANCZOS))[inner]
     theirs, mine = (np.mean((result.clip(0, 1) - fine[inner]) ** 2) + 1e-6 for result in (lanczos, ours))
     return float(10 * np.log10(theirs / mine))
@@ -107,12 +105,11 @@ def train(args: argparse.Namespace) -> None:
     optimisers = [Soap(weights) for weights in network.parameters()]
 
     def score() -> str:
-        saved = compiled(read_weights(args.output))
-        gains = (f"{kind} {np.mean([gain(saved, *pair) for pair in pairs[kind]]):+.3f}" for kind in MIX)
+        gains = (f"{kind} {np.mean([gain(network, *pair) for pair in pairs[kind]]):+.3f}" for kind in MIX)
         return f"held-out dB over Lanczos: {', '.join(gains)}"
 
     for share, rng in course.steps_left(args, optimisers, FORMAT_VERSION, network.kernels, score):
-        coarse, fine, drawn = map(torch.from_numpy, patches.batch(BATCH, rng))
+        coarse, fine, drawn = map(torch.as_tensor, patches.batch(BATCH, rng))
         loss = loss_of(network(coarse), trim(fine, 2 * BORDER), drawn)
         gradients = torch.autograd.grad(loss, list(network.parameters()))
         for optimiser, tie, gradient in zip(optimisers, network.ties, gradients, strict=True):

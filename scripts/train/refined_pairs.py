@@ -52,8 +52,8 @@ def _numbered_drawing(number: int) -> tuple[Bytes, Bytes]:
 def held_out_pairs(photographs: list[Image.Image]) -> dict[str, list[tuple[Plane, Plane]]]:
     """By kind, pairs from the middle of each photograph, and drawings that training never makes."""
     rng = np.random.default_rng(0)
-    corners = [(picture.width // 2 - 96, picture.height // 2 - 96) for picture in photographs]
-    crops = [p.crop((x, y, x + 192, y + 192)) for p, (x, y) in zip(photographs, corners, strict=True)]
+    corners = [(picture.width // 2 - 92, picture.height // 2 - 92) for picture in photographs]
+    crops = [p.crop((x, y, x + 184, y + 184)) for p, (x, y) in zip(photographs, corners, strict=True)]
     pairs = {kind: [halved(crop, kind, rng) for crop in crops] for kind in MIX if kind != "drawing"}
     return pairs | {"drawing": [drawn_pair(DRAWINGS + number) for number in range(60)]}
 

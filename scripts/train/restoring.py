@@ -1,6 +1,6 @@
-"""Train the network that restores JPEGs. Needs torch; see docs/best.md.
+"""Train the network that restores compressed pictures. Needs torch; see docs/training.md.
 
-python -m scripts.train.restoring PHOTOGRAPHS assets/restoring.npz --checkpoint restoring.pt
+python -m scripts.train.restoring PHOTOGRAPHS scripts/train/weights/restoring.npz --checkpoint restoring.pt
 """
 
 import argparse
@@ -12,31 +12,38 @@ from torch.nn import Parameter, functional
 
 from scripts.train import course, mirrored
 from scripts.train.photographs import read_photographs
-from scripts.train.refined_pairs import Patches
-from scripts.train.restoring_pairs import SIDE, batch, compressed, example
+from scripts.train.restoring_graph import (
+    FORMAT_VERSION,
+    LEVEL_SLACK,
+    LEVEL_UNITS,
+    PLANES,
+    SQUASH,
+    VERDICT,
+)
+from scripts.train.restoring_pairs import MIX, Pairs, example
 from scripts.train.soap import Soap
 from viewer.core.arrays import Floats
-from viewer.methods.restoring.network import FORMAT_VERSION
-from viewer.methods.restoring.signals import COSINES, PERIOD, TO_RGB
+from viewer.core.quantisation import BLOCK
+from viewer.methods.restoring.signals import COSINES, PATCH, PERIOD, TO_RGB, TO_YCC, TYPICAL_LEVEL
 
 GROUP = 16  # planes of features. Each is four channels at half size: the corners of its 2x2 pixels.
 BLOCKS = 4
-SIGNALS = 5
-PLACE_SIGNALS = 36
-BATCH = 6
-STEPS = 25_000
+PLACE_SIGNALS = 37
+BATCH = 8
+STEPS = 50_000
 RATE = 3e-3
 WEIGHT_DECAY = 0.01
+JUDGING_WEIGHT = 0.03  # in the loss, beside 1 for restoring
 BORDER = 2  # pixels of each patch that are not scored
 
 Batch = dict[str, Tensor]
 
 
 class Network(torch.nn.Module):
-    """The twin of methods/restoring/network.py. A weight is a stack of (outputs, inputs) matrices.
+    """The twin of restoring_graph.py, which describes it. A weight is a stack of (outputs, inputs) matrices.
 
-    JPEG treats a mirrored picture alike, so the convolutions are mirror-symmetric, and held as mirrored.py's
-    blocks. The first and last are as wide as the others, with planes that go unused.
+    Compression treats a mirrored picture alike, so the convolutions are mirror-symmetric, and held as
+    mirrored.py's blocks. The first and last are as wide as the others, with planes that go unused.
     """
 
     def __init__(self) -> None:
@@ -45,94 +52,161 @@ class Network(torch.nn.Module):
         self.blocks = Parameter(gains * torch.randn(len(gains), GROUP, 9 * GROUP) / (9 * GROUP) ** 0.5)
         self.place_in = Parameter(0.3 * torch.randn(1, 48, PLACE_SIGNALS))
         self.place_out = Parameter(0.05 * torch.randn(1, GROUP, 48))
-        self.gate_in = Parameter(0.2 * torch.randn(1, 96, 129))
-        self.gate_out = Parameter(torch.zeros(1, 64, 96))
+        self.judge_in = Parameter(0.2 * torch.randn(1, 64, 4 * GROUP))
+        self.judge_hidden = Parameter(0.2 * torch.randn(1, 48, 64))
+        self.judge_out = Parameter(torch.zeros(1, VERDICT, 48))
+        self.verdict_in = Parameter(0.3 * torch.randn(1, 48, PLACE_SIGNALS + VERDICT))
+        self.verdict_out = Parameter(0.02 * torch.randn(1, GROUP, 48))
+        self.gate_in = Parameter(0.2 * torch.randn(1, 96, 2 * BLOCK**2 + 1 + VERDICT))
+        self.gate_out = Parameter(torch.zeros(1, BLOCK**2, 96))
 
-    def kernels(self) -> Tensor:
-        return mirrored.from_blocks(self.blocks.view(-1, 4, GROUP, 9, GROUP) / 7)  # 7 keeps the variance
+    def scaled_blocks(self) -> Tensor:
+        return self.blocks.view(-1, 4, GROUP, 9, GROUP) / 7  # 7 keeps the variance
 
     def arrays(self) -> dict[str, Tensor]:
-        first, *hidden, last = self.kernels()
+        first, *hidden, last = mirrored.from_blocks(self.scaled_blocks())
         return {
-            "first": first.unflatten(1, (4, GROUP))[:, :, :SIGNALS].flatten(1, 2),
+            "first": first.unflatten(1, (4, GROUP))[:, :, :PLANES].flatten(1, 2),
             "hidden": torch.stack(hidden),
             "last": last.unflatten(0, (4, GROUP))[:, :3].flatten(0, 1),
-        } | {name: getattr(self, name)[0] for name in ("place_in", "place_out", "gate_in", "gate_out")}
+        } | {name: weights[0] for name, weights in self.named_parameters() if name != "blocks"}
 
-    def forward(self, jpegs: Batch) -> Tensor:
-        """The restored (n, 3, h, w) RGB planes."""
-        first, *hidden, last = mirrored.layers(self.kernels())
-        places = ((jpegs["places"] @ self.place_in[0].T).relu() @ self.place_out[0].T).permute(0, 3, 1, 2)
-        features = first(_halved(jpegs["pixels"]), False)
-        features = features + _halved(places).repeat(1, SIDE // PERIOD, SIDE // PERIOD, 1)
-        corners = last(mirrored.residual_blocks(features, hidden), False).unflatten(0, (2, 2, GROUP))[
-            :, :, :3
+    def forward(self, batch: Batch) -> tuple[Tensor, Tensor]:
+        """What to add to the (n, 3, h, w) colours, and the evidence for the verdict."""
+        first, *hidden, last = mirrored.layers(self.scaled_blocks())
+        planes, integers = _signals(batch)
+        places = batch["places"].permute(0, 2, 3, 1)
+        features = _plus_repeated(first(planes, False), _dense(places, self.place_in, self.place_out))
+        features = mirrored.residual_blocks(features, hidden[:BLOCKS])
+
+        pooled = (features[:, ::2, ::2] @ self.judge_in[0].T).relu().mean(dim=(1, 2))
+        evidence = _dense(pooled, self.judge_hidden, self.judge_out)
+        verdict = verdict_of(evidence.detach(), batch)
+
+        told = _beside(places, verdict)
+        features = _plus_repeated(features, _dense(told, self.verdict_in, self.verdict_out))
+        corners = last(mirrored.residual_blocks(features, hidden[BLOCKS:]), False)
+        corners = corners.unflatten(3, (2, 2, GROUP))[..., :3]
+        level = TYPICAL_LEVEL * verdict[:, -1:]
+        units = batch["units"].flatten(1) + level * torch.as_tensor(LEVEL_UNITS)
+        errors = corners.permute(0, 5, 1, 3, 2, 4).reshape(-1, 3, PATCH, PATCH) * units[..., None, None]
+
+        sizes = integers.abs().clamp(max=3).sqrt()
+        tables = torch.cat([batch["shape"].flatten(1), batch["known"].flatten(1), verdict], dim=1)
+        gates = 2 * torch.sigmoid(_dense(_beside(sizes, tables), self.gate_in, self.gate_out))
+        limits = ((batch["known"] * batch["steps"]).flatten(1) / 2 + LEVEL_SLACK * level + 1e-3)[
+            :, None, None
         ]
-        errors = (
-            corners.permute(5, 2, 3, 0, 4, 1).reshape(-1, 3, SIDE, SIDE) * jpegs["units"][..., None, None]
-        )
-        errors = torch.cat([self._within_intervals(errors[:, :1], jpegs), errors[:, 1:]], dim=1)
-        return jpegs["decoded"] + torch.einsum("ck,nkyx->ncyx", torch.from_numpy(TO_RGB), errors)
-
-    def _within_intervals(self, luma: Tensor, jpegs: Batch) -> Tensor:
-        cosines = torch.from_numpy(COSINES)
-        steps = jpegs["steps"][:, None, None]
-        gates = 2 * torch.sigmoid((jpegs["blocks"] @ self.gate_in[0].T).relu() @ self.gate_out[0].T)
-        coefficients = functional.pixel_unshuffle(luma, 8).permute(0, 2, 3, 1) @ cosines.T
-        coefficients = steps / 2 * torch.tanh(gates * coefficients / (steps / 2))
-        return functional.pixel_shuffle((coefficients @ cosines).permute(0, 3, 1, 2), 8)
+        luma = _from_coefficients(limits * torch.tanh(gates * _to_coefficients(errors[:, :1]) / limits))
+        return _mixed(TO_RGB, torch.cat([luma, errors[:, 1:]], dim=1)), evidence
 
 
-def _halved(planes: Tensor) -> Tensor:
-    """(n, planes, h, w) as (4 corners x GROUP, h / 2, w / 2, n), with zeros for the planes that it lacks."""
-    corners = planes.unflatten(3, (-1, 2)).unflatten(2, (-1, 2)).permute(3, 5, 1, 2, 4, 0)
-    return functional.pad(corners, (0, 0) * 3 + (0, GROUP - planes.shape[1])).flatten(0, 2).contiguous()
+def _signals(batch: Batch) -> tuple[Tensor, Tensor]:
+    """The first layer's input, and the integers that the JPEG holds for each block, less the block's mean."""
+    ycc = _mixed(TO_YCC, batch["colours"])
+    ycc[:, 0] -= 128
+    steps, known = batch["steps"].permute(0, 2, 3, 1), batch["known"]
+    coefficients = _to_coefficients(ycc[:, :1])
+    integers = torch.floor(coefficients / steps + 0.5)
+    changed = known * _from_coefficients(coefficients - integers * steps)
+    integers[..., 0] = 0
+    ringing = known * _from_coefficients(integers.clamp(-1, 1) * steps)
+    means = functional.avg_pool2d(ycc, 6, 2, 2, count_include_pad=False)
+    means = functional.interpolate(means, scale_factor=2)
+    detail = torch.cat([ycc - means, 2 * ringing, 4 * changed], dim=1) / batch["unit"]
+    planes = torch.cat([detail / (1 + detail.abs() / SQUASH), ycc[:, :1] / 128, means[:, 1:] / 64], dim=1)
+    halves = torch.zeros(len(planes), PATCH // 2, PATCH // 2, 2, 2, GROUP)
+    halves[..., :PLANES] = planes.unflatten(3, (-1, 2)).unflatten(2, (-1, 2)).permute(0, 2, 4, 3, 5, 1)
+    return halves.flatten(3), integers
+
+
+def verdict_of(evidence: Tensor, batch: Batch) -> Tensor:
+    """Between the network's verdict on this one patch and the truth, as its verdict on a whole picture is."""
+    trust = batch["trust"]
+    shares = torch.lerp(evidence[:, :-1].softmax(dim=1), batch["damage"], trust)
+    guess = evidence[:, -1:].clamp(max=2).exp()
+    level = torch.where(
+        batch["damage"][:, :1] > 0, guess, guess.lerp(batch["level"] / TYPICAL_LEVEL, trust / 2)
+    )
+    return torch.cat([shares, (1 - shares[:, :1]) * level], dim=1)
+
+
+def _dense(inputs: Tensor, first: Tensor, second: Tensor) -> Tensor:
+    return (inputs @ first[0].T).relu() @ second[0].T
+
+
+def _beside(planes: Tensor, numbers: Tensor) -> Tensor:
+    """(n, h, w, c) planes with (n, k) numbers as further channels."""
+    return torch.cat([planes, numbers[:, None, None].expand(*planes.shape[:3], -1)], dim=3)
+
+
+def _plus_repeated(features: Tensor, square: Tensor) -> Tensor:
+    """Half-size features plus an (n, PERIOD, PERIOD, GROUP) square, repeated over them."""
+    half = PERIOD // 2
+    corners = square.view(-1, 1, half, 2, 1, half, 2, GROUP).permute(0, 1, 2, 4, 5, 3, 6, 7).flatten(5)
+    return (features.unflatten(2, (-1, half)).unflatten(1, (-1, half)) + corners).view_as(features)
+
+
+def _mixed(matrix: Floats, planes: Tensor) -> Tensor:
+    return (torch.as_tensor(matrix) @ planes.flatten(2)).view_as(planes)
+
+
+def _to_coefficients(plane: Tensor) -> Tensor:
+    return functional.pixel_unshuffle(plane, BLOCK).permute(0, 2, 3, 1) @ torch.as_tensor(COSINES).T
+
+
+def _from_coefficients(coefficients: Tensor) -> Tensor:
+    return functional.pixel_shuffle((coefficients @ torch.as_tensor(COSINES)).permute(0, 3, 1, 2), BLOCK)
 
 
 def stacked(examples: list[dict[str, Floats]]) -> Batch:
-    return {name: torch.from_numpy(np.stack([one[name] for one in examples])).float() for name in examples[0]}
+    return {name: torch.as_tensor(np.stack([one[name] for one in examples])) for name in examples[0]}
 
 
-def squared_errors(planes: Tensor, jpegs: Batch) -> Tensor:
-    clipped = planes + 0.9 * (planes.clamp(0, 255) - planes)  # Some gradient must reach what overshoots.
-    return (clipped - jpegs["truth"])[..., BORDER:-BORDER, BORDER:-BORDER].square().mean(dim=(1, 2, 3))
+def squared_errors(colours: Tensor, batch: Batch) -> Tensor:
+    clipped = colours.lerp(colours.clamp(0, 255), 0.9)  # Some gradient must reach what overshoots.
+    return (clipped - batch["truth"])[..., BORDER:-BORDER, BORDER:-BORDER].square().mean(dim=(1, 2, 3))
 
 
-def loss_of(network: Network, jpegs: Batch) -> Tensor:
-    """The mean of each patch's error in decibels, with a floor so that easy drawings do not take over."""
-    floor = 0.25 * squared_errors(jpegs["decoded"], jpegs) + 0.1
-    return (squared_errors(network(jpegs), jpegs) + floor).log().mean()
-
-
-def held_out_jpegs(patches: Patches, quality: int) -> list[Batch]:
-    rng = np.random.default_rng(0)
-    truths = [patches.cut(rng).crop((0, 0, SIDE, SIDE)) for _ in range(20 * BATCH)]
-    examples = [example(truth, *compressed(truth, "4:2:0", quality=quality)) for truth in truths]
-    return [stacked(examples[start : start + BATCH]) for start in range(0, len(examples), BATCH)]
+def loss_of(network: Network, batch: Batch) -> Tensor:
+    """Each patch's error on a scale like decibels, with a floor so that easy drawings do not take over."""
+    errors, evidence = network(batch)
+    floor = 0.25 * squared_errors(batch["colours"], batch) + 0.3
+    restoring = (squared_errors(batch["colours"] + errors, batch) + floor).log().mean()
+    kind = functional.cross_entropy(evidence[:, :-1], batch["damage"])
+    missed = evidence[:, -1:] - (batch["level"].clamp(min=0.5) / TYPICAL_LEVEL).log()
+    level = (missed.square() * (1 - batch["damage"][:, :1])).mean()
+    return restoring + JUDGING_WEIGHT * (kind + level)
 
 
 @torch.no_grad()
-def gain(network: Network, batches: list[Batch]) -> float:
-    ratios = [squared_errors(one["decoded"], one) / squared_errors(network(one), one) for one in batches]
-    return float(10 * torch.cat(ratios).log10().mean())
+def scores(network: Network, batch: Batch) -> str:
+    """The mean gain in dB, and the share of the patches whose damage is judged rightly."""
+    errors, evidence = network(batch)
+    before, after = (squared_errors(batch["colours"] + change, batch) + 0.1 for change in (0, errors))
+    right = evidence[:, :-1].argmax(dim=1) == batch["damage"].argmax(dim=1)
+    return f"{10 * (before / after).log10().mean():+.3f} dB ({right.float().mean():.0%})"
 
 
 def train(args: argparse.Namespace) -> None:
-    patches, others = (Patches(read_photographs(args.photographs, held_out)) for held_out in (False, True))
-    held_out = {quality: held_out_jpegs(others, quality) for quality in (30, 50, 75, 90)}
+    pairs, others = (Pairs(read_photographs(args.photographs, held_out)) for held_out in (False, True))
     network = Network()
     optimisers = [Soap(weights) for weights in network.parameters()]
 
     def score() -> str:
-        gains = (f"{gain(network, jpegs):+.3f} at {quality}" for quality, jpegs in held_out.items())
-        return f"held-out dB gained: {', '.join(gains)}"
+        rng = np.random.default_rng(0)
+        lines = []
+        for history in MIX:
+            batch = stacked([example(others.numbered(history, n), rng) for n in range(args.scored)])
+            lines.append(f"{history.__name__} {scores(network, batch)}")
+        return f"held-out gain (and damage judged rightly): {', '.join(lines)}"
 
     for share, rng in course.steps_left(args, optimisers, FORMAT_VERSION, network.arrays, score):
-        loss = loss_of(network, stacked(batch(patches, BATCH, rng)))
+        loss = loss_of(network, stacked(pairs.batch(BATCH, rng)))
         gradients = torch.autograd.grad(loss, list(network.parameters()))
         for optimiser, gradient in zip(optimisers, gradients, strict=True):
             optimiser.step(gradient, RATE * share, WEIGHT_DECAY)
 
 
 if __name__ == "__main__":
-    course.run(__doc__, train, steps=STEPS)
+    course.run(__doc__, train, steps=STEPS, scored=64)

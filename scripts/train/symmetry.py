@@ -56,7 +56,7 @@ class Tie:
             image[np.argsort(row)][:, np.argsort(column)]
             for image, row, column in zip(_images(places), rows, columns, strict=True)
         ]
-        self._orbits = torch.from_numpy(np.unique(np.min(moved, axis=0).ravel(), return_inverse=True)[1])
+        self._orbits = torch.as_tensor(np.unique(np.min(moved, axis=0).ravel(), return_inverse=True)[1])
         self._sizes = self._orbits.bincount()
 
     def __call__(self, matrices: torch.Tensor) -> torch.Tensor:

@@ -69,7 +69,8 @@ CHOICES = {
 @pytest.mark.parametrize("name", CHOICES)
 def test_best_chooses_by_the_picture(name):
     make, method = CHOICES[name]
-    drawn = [viewer.render(make(), View(2, center=(20.3, 20)), (48, 48), each) for each in ("best", method)]
+    view = View(2, center=(20.3, 20))
+    drawn = [viewer.render(make(), view, (48, 48), each, restore=0) for each in ("best", method)]
     assert drawn[0].std() > 0
     assert np.array_equal(*drawn)
 

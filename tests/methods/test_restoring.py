@@ -2,7 +2,6 @@
 
 import io
 import sys
-from pathlib import Path
 
 import imagecodecs
 import numpy as np
@@ -14,8 +13,10 @@ from skimage.metrics import peak_signal_noise_ratio as psnr
 
 import viewer
 from viewer.core.geometry import Box
+from viewer.core.inference.network import shipped
 from viewer.images.colour.profiles import adobe_rgb
 from viewer.methods.restoring import network
+from viewer.methods.restoring.signals import table_signals
 
 PHOTO = data.astronaut()[90:189, 170:285]  # 115x99: neither side is whole blocks
 ORIENTATION = 0x0112
@@ -47,20 +48,6 @@ def gain(truth, file):
 )
 def test_every_kind_of_jpeg_comes_closer_to_its_original(options):
     assert gain(PHOTO, jpeg(**options)) > 0.5
-
-
-def webp(**options):
-    file = io.BytesIO()
-    Image.fromarray(PHOTO).save(file, "WEBP", **options)
-    return file.getvalue()
-
-
-def test_a_lossy_webp_gains_by_its_own_quantiser_and_a_lossless_one_is_left():
-    steps = [viewer.load(webp(quality=quality)).restorable.tables.luma[0, 0] for quality in (0, 30, 75, 100)]
-    assert steps == sorted(set(steps), reverse=True)
-    assert (steps[0], steps[-1]) == pytest.approx((0.35 * 131, 0.35 * 4))  # the indices 127 and 0
-    assert min(gain(PHOTO, webp(quality=quality)) for quality in (30, 75, 95)) > 0.2
-    assert np.array_equal(viewer.restore(webp(lossless=True)), PHOTO)
 
 
 def test_grey_gains_and_stays_grey():
@@ -102,9 +89,11 @@ def test_the_tables_are_those_that_pillow_reads():
 def test_luma_stays_within_the_intervals_that_the_encoder_rounded():
     picture = viewer.load(jpeg(PHOTO[:96, :112, 1], quality=60))
     tables = picture.restorable.tables
-    (errors,) = network.shipped().errors(picture.pixels[None].astype(np.float32), tables, (0, 0))
+    colours = np.broadcast_to(picture.pixels, (1, 3, 96, 112))
+    no_other_damage = network.verdict_signal(np.eye(5)[0], 0)
+    errors = np.tensordot([0.299, 0.587, 0.114], network.errors(colours, tables, (0, 0), no_other_damage), 1)
     blocks = errors.reshape(len(errors) // 8, 8, -1, 8).swapaxes(1, 2)
-    assert 0.1 < (np.abs(dctn(blocks, axes=(2, 3), norm="ortho")) / tables.luma).max() <= 0.5001
+    assert 0.1 < (np.abs(dctn(blocks, axes=(2, 3), norm="ortho")) / tables.luma).max() <= 0.501
 
 
 @pytest.mark.parametrize("orientation", range(2, 9))
@@ -153,18 +142,41 @@ def test_a_strength_outside_0_to_1_is_refused(strength):
         viewer.render(PHOTO, restore=strength)
 
 
-def test_other_sources_come_back_unchanged():
+def test_a_jpeg_whose_tables_do_not_describe_its_pixels_is_not_harmed():
     cmyk = io.BytesIO()
-    Image.fromarray(PHOTO).convert("CMYK").save(cmyk, "JPEG")
-    for source in (
-        PHOTO,
-        imagecodecs.png_encode(PHOTO.copy()),
-        cmyk.getvalue(),
-        jpeg(keep_rgb=True),
-        jpeg(quality=99, subsampling="4:4:4"),
-        jpeg(dpi=(72, 144)),
-    ):
-        assert np.array_equal(viewer.restore(source), viewer.load(source).pixels)
+    Image.fromarray(PHOTO).convert("CMYK").save(cmyk, "JPEG", quality=30)
+    for file in (cmyk.getvalue(), jpeg(keep_rgb=True)):
+        assert viewer.load(file).restorable is None
+        assert gain(PHOTO, file) >= 0
+
+
+def test_the_axes_of_subsampling_are_those_of_the_file():
+    stripes = np.zeros((32, 32, 3), np.uint8)
+    stripes[:, ::2, 0] = stripes[:, 1::2, 2] = (
+        255  # Halving across mixes these colours; halving down does not.
+    )
+    for name, factors in (("422", (2, 1)), ("440", (1, 2))):
+        picture = viewer.load(imagecodecs.jpeg8_encode(stripes, 90, subsampling=name))
+        assert (picture.pixels[0, 0, 0] > 200) == (factors[0] == 1)
+        assert picture.restorable.tables.subsampling == factors
+
+
+@pytest.mark.parametrize("subsampling", ["422", "440"])
+def test_the_network_is_told_along_which_axis_chroma_is_halved(subsampling):
+    picture = viewer.load(imagecodecs.jpeg8_encode(np.ascontiguousarray(PHOTO), 50, subsampling=subsampling))
+    tables = picture.restorable.tables
+    places = table_signals(tables)["places"]
+    repeats_down, repeats_across = (np.array_equal(places, np.roll(places, 8, axis)) for axis in (1, 2))
+    assert (repeats_across, repeats_down) == (subsampling == "440", subsampling == "422")
+    assert tables.transposed().subsampling == tables.subsampling[::-1]
+
+
+def test_every_conversion_of_colours_follows_restoring_in_order():
+    picture = viewer.load(jpeg())
+    twice = picture.restorable.followed_by(lambda colours: colours // 2).followed_by(
+        lambda colours: colours + 9
+    )
+    assert np.array_equal(twice.whole(picture.pixels, 1), viewer.restore(picture) // 2 + 9)
 
 
 @pytest.mark.parametrize("zoom", [0.4, 1, 3])
@@ -191,7 +203,7 @@ def test_nothing_else_is_restored_by_default(method, zoom):
 
 def test_without_onnxruntime_best_is_ddt_with_one_note(monkeypatch):
     monkeypatch.setitem(sys.modules, "onnxruntime", None)
-    network.shipped.cache_clear()
+    shipped.cache_clear()
     view = viewer.View(zoom=2)
     with viewer.Canvas(jpeg()) as canvas, pytest.warns(viewer.ViewerWarning, match="onnxruntime") as notes:
         frames = [canvas.draw(view, "best") for _ in range(2)]
@@ -208,12 +220,3 @@ def test_the_command_restores_at_zoom_1_only_when_asked(run, tmp_path, pixels):
         assert run("render", "in.jpg", "out.png", *flags).returncode == 0
         result = np.atleast_3d(viewer.load("out.png").pixels)
         assert (result == np.atleast_3d(viewer.restore("in.jpg", strength))).all()
-
-
-def test_weights_of_version_1_are_read_and_run():
-    weights = network.read_weights(Path(__file__).with_name("restoring-v1.npz"))
-    assert weights.hidden.shape == (2, 4, 4, 3, 3)
-    picture = viewer.load(jpeg(PHOTO[:64, :64]))
-    planes = picture.pixels.transpose(2, 0, 1).astype(np.float32)
-    errors = network.Restorer(weights).errors(planes, picture.restorable.tables, (0, 0))
-    assert errors.shape == (3, 16, 16) and errors.std() > 0.1

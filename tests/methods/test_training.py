@@ -9,12 +9,16 @@ import pytest
 from PIL import Image
 from skimage import data
 
+from scripts.train.layers import Layers
+from viewer.core.inference.sessions import runtime
+
 torch = pytest.importorskip("torch", reason="training needs torch")
 pytestmark = pytest.mark.skipif(not shutil.which("cc"), reason="training needs a C compiler")
 
 
 def test_the_mirrored_layers_and_their_gradients_are_those_of_plain_convolutions():
     from scripts.train.mirrored import layers as compiled_layers
+    from scripts.train.mirrored import to_blocks
     from scripts.train.symmetry import EIGHT_WAYS, Tie, mirror_order
 
     torch.manual_seed(0)
@@ -28,8 +32,8 @@ def test_the_mirrored_layers_and_their_gradients_are_those_of_plain_convolutions
         return torch.conv2d(torch.conv2d(features, first, padding=1).relu(), second, padding=1)
 
     def mirrored(kernels):
-        first, second = compiled_layers(kernels)
-        return second(first(features.permute(1, 2, 3, 0).contiguous(), True), False).permute(3, 0, 1, 2)
+        first, second = compiled_layers(to_blocks(kernels))
+        return second(first(features.permute(0, 2, 3, 1), True), False).permute(0, 3, 1, 2)
 
     outcomes = []
     for layers in (plain, mirrored):
@@ -40,24 +44,55 @@ def test_the_mirrored_layers_and_their_gradients_are_those_of_plain_convolutions
         assert (actual - expected).abs().max() < 1e-4 * expected.abs().max()
 
 
-def test_the_restorer_in_training_gives_what_its_saved_weights_give():
-    from scripts.train import restoring, restoring_pairs
-    from viewer.methods.restoring.network import REACH, Restorer, Weights
+def run(model, inputs):
+    return runtime().InferenceSession(model.SerializeToString()).run(None, inputs)[0]
+
+
+@pytest.mark.parametrize("history", ["jpeg", "smear_then_jpeg", "webp"])
+def test_the_restorer_in_training_gives_what_its_graphs_give(history):
+    from scripts.train import restoring, restoring_graph, restoring_pairs
+    from viewer.methods.restoring.network import REACH, inputs_for
 
     torch.manual_seed(0)
     network = restoring.Network()
     with torch.no_grad():
         network.gate_out.normal_(0, 0.1)
+        network.judge_out.normal_(0, 0.1)
         network.blocks[-4:] *= 20
-    truth = Image.fromarray(data.astronaut()[100:164, 200:264])
-    decoded, tables = restoring_pairs.compressed(truth, "4:2:0", quality=40)
-    example = restoring_pairs.example(truth, decoded, tables)
-    trained = network(restoring.stacked([example] * restoring.BATCH))[0].detach().numpy() - example["decoded"]
+    pair = restoring_pairs.Pairs([Image.fromarray(data.astronaut())]).numbered(
+        getattr(restoring_pairs, history), 1
+    )
+    example = restoring_pairs.example(pair, np.random.default_rng(0))
+    batch = restoring.stacked([example])
+    with torch.no_grad():
+        errors, evidence = network(batch)
+        weights = {name: array.numpy() for name, array in network.arrays().items()}
 
-    weights = Weights(**{name: array.detach().numpy() for name, array in network.arrays().items()})
-    errors = Restorer(weights).errors(example["decoded"], tables, (0, 0))
-    assert np.abs(errors).max() > 1
-    np.testing.assert_allclose(errors, trained[:, REACH:-REACH, REACH:-REACH], atol=0.01)
+    inputs = inputs_for(example["colours"][None], pair.tables, (0, 0))
+    np.testing.assert_allclose(run(restoring_graph.judge(weights), inputs)[..., 0, 0], evidence, atol=1e-4)
+    inputs["verdict"] = restoring.verdict_of(evidence, batch).numpy()[..., None, None]
+    result = run(restoring_graph.model(weights, Layers()), inputs)
+    assert np.abs(result).max() > 1
+    np.testing.assert_allclose(result, errors[..., REACH:-REACH, REACH:-REACH], atol=0.01)
+
+
+def test_the_refiner_in_training_gives_what_its_graph_gives():
+    from scripts.train import refined, refined_graph
+
+    torch.manual_seed(0)
+    network = refined.Network()
+    grey = torch.rand(1, 1, 44, 44)
+    with torch.no_grad():
+        network.last *= 20
+        trained = network(grey)[0, 0, 24:-24, 24:-24].numpy()
+        weights = {name: array.numpy() for name, array in network.kernels().items()}
+    pixels = grey[0].numpy()[..., None].repeat(3, axis=3)
+    quarters = run(refined_graph.model(weights, Layers(), deep=True), {"pixels": pixels})[0, ..., ::3]
+    result = quarters.reshape(12, 12, 2, 2).swapaxes(1, 2).reshape(24, 24)
+    assert np.abs(trained - grey[0, 0, 16:-16, 16:-16].numpy().repeat(2, 0).repeat(2, 1)).mean() > 0.001
+    assert (
+        np.mean(np.abs(result - trained) < 1e-4) > 0.8
+    )  # The rest are halos, which only the graph cuts off.
 
 
 @pytest.mark.parametrize("script", ["refined", "restoring", "demosaic"])
@@ -70,7 +105,7 @@ def test_an_interrupted_run_resumes_to_the_same_weights(tmp_path, script):
             f"import runpy, scripts.train.course as c; c.STEPS_BETWEEN_SAVES = 2; {stop}"
             f"runpy.run_module('scripts.train.{script}', run_name='__main__')"
         )
-        more = ["--examples", "10"] if script == "demosaic" else []
+        more = {"demosaic": ["--examples", "10"], "restoring": ["--scored", "1"]}.get(script, [])
         command = [sys.executable, "-c", program, tmp_path, tmp_path / output, "--steps", "4", *more]
         subprocess.run([*command, *arguments], check=True)
         return dict(np.load(tmp_path / output))

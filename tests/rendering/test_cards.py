@@ -14,8 +14,8 @@ import viewer
 from viewer import View
 from viewer.core.errors import UsageError
 from viewer.core.geometry import Box
+from viewer.core.inference.network import shipped
 from viewer.core.workers import Tasks
-from viewer.methods.refined import network
 from viewer.rendering import drawing
 from viewer.rendering.gpu import offscreen, stopwatch
 from viewer.rendering.gpu.context import is_software
@@ -229,9 +229,7 @@ def test_render_fails_in_one_line_where_no_other_renderer_can_draw(card, run):
 def test_without_onnxruntime_the_window_says_so_once_and_shows_ddt(card, monkeypatch, tmp_path):
     window = card()
     monkeypatch.setitem(sys.modules, "onnxruntime", None)
-    for cached in ("refined.network._shipped_network", "restoring.network.shipped"):
-        module, _, name = f"viewer.methods.{cached}".rpartition(".")
-        monkeypatch.setattr(f"{module}.{name}", lambda: network.compiled(network.shipped_weights()))
+    shipped.cache_clear()
     Image.fromarray(noise(30, 40)).save(tmp_path / "a.jpg")
     for restore in (None, 1, None):
         scene = Scene.of(viewer.load(tmp_path / "a.jpg"))

@@ -1,6 +1,8 @@
 """What a JPEG's encoder rounded away, as its header tells it."""
 
+import io
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,3 +29,14 @@ class Quantisation:
 def table(steps: ArrayLike) -> Floats:
     """64 steps in reading order, as a table. A step of 0, which only a damaged file has, counts as 1."""
     return np.maximum(np.array(steps, np.float32), 1).reshape(BLOCK, BLOCK)
+
+
+def libjpeg_tables(quality: int) -> Quantisation:
+    """The tables that libjpeg writes at a quality from 1 to 100."""
+    from PIL import Image
+
+    file = io.BytesIO()
+    Image.new("RGB", (1, 1)).save(file, "JPEG", quality=quality)
+    written: Any = Image.open(file)
+    luma, chroma = map(table, written.quantization.values())
+    return Quantisation(luma, chroma, (2, 2))

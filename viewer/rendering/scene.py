@@ -11,6 +11,7 @@ from viewer.core.arguments import check_between
 from viewer.core.arrays import Stored
 from viewer.core.geometry import Box, Point
 from viewer.core.pixels import as_stored, has_alpha
+from viewer.images.restorable import Restorable
 from viewer.mesh.filters import Filter
 from viewer.mesh.grids import Blocks, Cost, Grid, GridKey, PictureGrid
 from viewer.mesh.piecemeal import PiecemealGrid
@@ -24,7 +25,6 @@ from viewer.methods.table import check_method, is_model, method_named
 
 if TYPE_CHECKING:
     from viewer.images.picture import Picture
-    from viewer.images.restorable import Restorable
     from viewer.sparse.mesh import SparseMesh
 
 GRID_BUDGET = 512 << 20  # bytes that a scene keeps of its pyramid, and again of its refined grids
@@ -39,11 +39,11 @@ class Scene:
     """A picture and its grids, each built when first read. `pixels` is not copied and must not change."""
 
     def __init__(
-        self, pixels: Stored, mesh: "SparseMesh | None" = None, restorable: "Restorable | None" = None
+        self, pixels: Stored, mesh: "SparseMesh | None" = None, restorable: Restorable | None = None
     ) -> None:
         self.stored = as_stored(pixels)
         self.mesh = mesh
-        self.restorable = restorable
+        self._from_file = restorable
         self.grid = PictureGrid(self.stored)
         self.size = self.grid.size
         self.has_alpha = has_alpha(self.stored)
@@ -66,7 +66,14 @@ class Scene:
     @cached_property
     def kind(self) -> Kind:
         """What `best` takes the picture for. Nobody keeps pixel art as a JPEG for its exact squares."""
-        return Kind.CONTINUOUS if self.restorable else kind_of(self.stored)
+        return Kind.CONTINUOUS if self._from_file and self._from_file.tables else kind_of(self.stored)
+
+    @cached_property
+    def restorable(self) -> Restorable | None:
+        """What restores any part of the picture. None for measurements, which are never restored."""
+        if self.kind is Kind.MEASUREMENTS:
+            return None
+        return self._from_file or Restorable(None, self.stored)
 
     @property
     def nbytes(self) -> int:
@@ -75,7 +82,7 @@ class Scene:
     def method(self, name: str, restore: float | None = None, best_restores: float = 1) -> Method:
         """The named method for this picture or, on a sparse mesh, the named interpolator.
 
-        A JPEG is first restored with the strength `restore`, at every zoom. If that is None, only `best`
+        The picture is first restored with the strength `restore`, at every zoom. If that is None, only `best`
         restores, with the strength `best_restores`, and only where it magnifies.
         """
         if restore is not None:
@@ -89,9 +96,9 @@ class Scene:
             from viewer.methods.best import BY_KIND
 
             method = BY_KIND[self.kind]
-            if self.restorable and restore is None and best_restores:
+            if method.refiner and restore is None and best_restores:
                 return replace(method, before_refiner=(Restoring(best_restores),))
-        if self.restorable and restore:
+        if restore and self.restorable:
             return replace(method, cleaners=(Restoring(float(restore)), *method.cleaners))
         return method
 
@@ -167,7 +174,7 @@ def _cost_of(step: Step) -> Cost:
     return Cost.MODEL if isinstance(step, Refiner) and isinstance(step.reach, Sectioning) else Cost.REFINER
 
 
-def _restored_box(restorable: "Restorable", strength: float, channels: int, box: Box) -> Stored:
+def _restored_box(restorable: Restorable, strength: float, channels: int, box: Box) -> Stored:
     """A box of restored pixels. A grey JPEG gets three channels on a coloured background."""
     return np.broadcast_to(restorable.restored(box, strength), (*box.size[::-1], channels))
 

@@ -5,23 +5,18 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image, ImageDraw, ImageFont
+from skimage import data
 from support import SAMPLE, shared
 
 import viewer
-from viewer.core.pixels import premultiply
-from viewer.methods.refined.doubling import REFINER, double
+from viewer.core.pixels import premultiply, quantise
+from viewer.methods.refined.doubling import double
 
-REACH = REFINER.reach
 BLACK, WHITE = (0, 0, 0), (255, 255, 255)
 
 
 def enlarged(pixels, zoom=2):
     return viewer.render(pixels, viewer.View(zoom=zoom), method="refined", renderer="cpu")
-
-
-def doubled(pixels):
-    """The part of the refiner's result that the core keeps."""
-    return double(pixels)[2 * REACH : -2 * REACH, 2 * REACH : -2 * REACH]
 
 
 def lanczos(pixels, zoom=2):
@@ -47,26 +42,27 @@ def mixed(coverage, inside, outside):
 
 @given(st.lists(st.floats(0, 1, width=32), min_size=1, max_size=4), st.sampled_from([1, -3, 1e6]))
 def test_a_flat_picture_stays_flat(colour, scale):
-    pixels = np.full((26, 29, len(colour)), colour, np.float32)
+    pixels = np.full((42, 45, len(colour)), colour, np.float32)
     if len(colour) % 2:
         pixels *= scale
-        assert (doubled(pixels) == pixels[0, 0]).all()
-    else:  # Colour is divided by alpha and multiplied again.
-        pixels[..., :-1] *= pixels[..., -1:]
-        assert np.ptp(doubled(pixels), axis=(0, 1)).max() == 0
-        np.testing.assert_allclose(doubled(pixels)[0, 0], pixels[0, 0], atol=1e-6)
+        assert (double(pixels) == pixels[0, 0]).all()
+    else:  # Colour is multiplied by alpha and divided again.
+        result = double(pixels)
+        assert np.ptp(result, axis=(0, 1)).max() == 0
+        np.testing.assert_allclose(premultiply(result)[0, 0], premultiply(pixels)[0, 0], atol=1e-6)
 
 
+@pytest.mark.parametrize("dtype", [np.uint8, np.float32])
 @pytest.mark.parametrize("channels", [1, 2, 3, 4])
-def test_a_block_gives_what_the_whole_picture_gives(channels):
-    pixels = np.random.default_rng(1).random((60, 70, channels), np.float32)
-    pixels[:30, :30] = 1  # A flat block and an opaque one take short cuts.
+def test_a_block_gives_what_the_whole_picture_gives(channels, dtype):
+    pixels = np.random.default_rng(1).random((92, 100, channels), np.float32)
+    pixels[:46, :46] = 1  # A flat block and an opaque one take short cuts.
     if channels % 2 == 0:
-        pixels[30:, :30, -1] = 1
-        pixels[..., :-1] *= pixels[..., -1:]
-    whole = doubled(pixels)
-    for top, left in ((0, 0), (30, 0), (17, 33)):
-        block = doubled(pixels[top : top + 30, left : left + 30])
+        pixels[46:, :46, -1] = 1
+    pixels = quantise(pixels, dtype)
+    whole = double(pixels)
+    for top, left in ((0, 0), (46, 0), (17, 33)):
+        block = double(pixels[top : top + 46, left : left + 46])
         np.testing.assert_allclose(block, whole[2 * top :, 2 * left :][: len(block), : len(block)], atol=1e-5)
 
 
@@ -85,21 +81,21 @@ def test_a_disc_stays_in_the_middle(zoom):
 
 
 def test_the_result_follows_brightness_and_contrast_beyond_white():
-    grey = np.random.default_rng(2).random((30, 30, 1), np.float32)
-    np.testing.assert_allclose(doubled(grey * 500 - 40), doubled(grey) * 500 - 40, atol=2e-3)
+    grey = np.random.default_rng(2).random((46, 46, 1), np.float32)
+    np.testing.assert_allclose(double(grey * 500 - 40), double(grey) * 500 - 40, atol=2e-3)
 
 
 @pytest.mark.parametrize("channels", [1, 2, 3, 4])
 def test_infinities_and_nans_give_finite_pixels(channels):
-    pixels = np.random.default_rng(3).random((12, 12, channels), np.float32)
-    pixels[2, 2], pixels[5, 5, 0], pixels[5, 6, 0], pixels[9, 9, -1] = np.nan, np.inf, -np.inf, np.inf
+    pixels = np.random.default_rng(3).random((50, 50, channels), np.float32)
+    pixels[21, 21], pixels[24, 24, 0], pixels[24, 25, 0], pixels[28, 28, -1] = np.nan, np.inf, -np.inf, np.inf
     with np.errstate(over="raise", invalid="raise", divide="raise"):
-        assert np.isfinite(enlarged(pixels, 4)).all()
+        assert np.isfinite(double(pixels)).all()
 
 
 def test_grey_in_rgb_gives_the_same_as_grey():
-    grey = np.random.default_rng(4).random((30, 30, 1), np.float32)
-    np.testing.assert_allclose(doubled(grey.repeat(3, axis=2)), doubled(grey).repeat(3, axis=2), atol=1e-6)
+    grey = np.random.default_rng(4).random((46, 46, 1), np.float32)
+    np.testing.assert_allclose(double(grey.repeat(3, axis=2)), double(grey).repeat(3, axis=2), atol=1e-6)
 
 
 @pytest.mark.parametrize("colours", [((220, 40, 40), (255, 255, 255)), ((20, 40, 230), (240, 200, 30))])
@@ -153,8 +149,8 @@ def test_a_one_bit_line_at_45_degrees_is_even(ink, paper, rows, zoom):
 @pytest.mark.parametrize("move", [np.fliplr, np.flipud, np.rot90])
 @pytest.mark.parametrize("channels", [1, 3, 4])
 def test_a_mirrored_or_turned_picture_gives_the_mirrored_or_turned_result(channels, move):
-    pixels = premultiply(np.random.default_rng(5).random((30, 34, channels), np.float32))
-    np.testing.assert_allclose(doubled(move(pixels)), move(doubled(pixels)), atol=1e-4)
+    pixels = np.random.default_rng(5).random((46, 50, channels), np.float32)
+    np.testing.assert_allclose(double(move(pixels)), move(double(pixels)), atol=1e-4)
 
 
 @pytest.mark.parametrize("move", [np.fliplr, np.rot90])
@@ -169,3 +165,14 @@ def test_a_photograph_is_restored_better_than_by_lanczos(zoom, least):
     truth = Image.open(shared("kodak/kodim05.png")).crop((240, 120, 480, 360))
     small = np.asarray(truth.resize((240 // zoom, 240 // zoom), Image.Resampling.BICUBIC))
     assert gain(np.asarray(truth), enlarged(small, zoom), lanczos(small, zoom)) > least
+
+
+def test_bytes_give_nearly_what_floats_give():
+    photograph = data.astronaut()[60:200, 160:300]
+    exact = 255 * double(photograph / np.float32(255)).clip(0, 1)
+    assert np.sqrt(np.mean((double(photograph) - exact) ** 2)) < 1
+
+
+def test_sixteen_bits_keep_steps_that_bytes_would_lose():
+    ramp = np.tile(np.arange(30000, 30500, 10, dtype=np.uint16)[:, None], (50, 1, 3))
+    np.testing.assert_allclose(np.diff(double(ramp)[5, :, 0].astype(int)), 5, atol=1)

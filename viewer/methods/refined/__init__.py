@@ -1,1 +1,1 @@
-"""The `refined` method. Start at doubling.py, which runs network.py on luma and lets colour.py follow."""
+"""The `refined` method. Start at doubling.py."""

@@ -1,71 +1,66 @@
-"""`refined`: a trained network doubles the grid's luma, colour follows, and DDT meshes the result."""
+"""`refined`: a trained network doubles the grid, and DDT meshes the result.
+
+scripts/train/refined_graph.py writes the network's files, and says how it works.
+"""
 
 import numpy as np
 
-from viewer.core.arrays import Floats, Plane, Working
-from viewer.core.pixels import has_alpha
-from viewer.methods.method import Method, NetworkRefiner, Refiner
-from viewer.methods.refined import network
-from viewer.methods.refined.colour import MARGIN, follow, inner, luma, over_windows, without_halos
-from viewer.methods.refined.network import REACH
+from viewer.core.arrays import Floats, Stored, Working
+from viewer.core.inference.network import shipped
+from viewer.core.pixels import finite, has_alpha, quantise, to_working, white_level
+from viewer.methods.method import Method, NetworkRefiner
+from viewer.methods.refined.colour import inner, over_windows
 from viewer.methods.surfaces.ddt import DDT
 
-BLEED = MARGIN + 1  # Alpha spreads by at most a pixel, whose colour is made from MARGIN more.
-CLEAR = 1e-12  # Keeps 0 / 0 at 0 where nothing shows.
+NETWORK_REACH = 16  # seven pixels for the measure of contrast, and one for each layer after the first
+BLEED = 3  # Alpha spreads by at most a pixel, whose colour is made from two more.
+REACH = NETWORK_REACH + BLEED
+_CLEAR = 1e-12  # Keeps 0 / 0 at 0 where nothing shows.
 
 
-def double(pixels: Working) -> Working:
-    """(h, w, C) working pixels as (2h, 2w, C). Those within REACH of the border are only repeated."""
-    height, width, channels = pixels.shape
-    result = pixels.repeat(2, axis=1).repeat(2, axis=0)
-    if min(height, width) <= 2 * REACH:
-        return result
-    planes = np.ascontiguousarray(pixels.transpose(2, 0, 1))
-    quarters = (_translucent if has_alpha(pixels) else _opaque)(planes)
-    places = inner(result.reshape(height, 2, width, 2, channels).transpose(4, 1, 3, 0, 2), REACH)
-    for index in np.ndindex(channels, 2, 2):  # In one assignment numpy would loop over channels innermost.
-        places[index] = quarters[index]
-    return result
+def double(stored: Stored) -> Stored:
+    """(h, w, C) stored pixels at twice their size, without the REACH pixels on every side of them."""
+    if stored.dtype == np.uint8:
+        return _doubled(stored)
+    values = np.divide(finite(stored), white_level(stored.dtype), dtype=np.float32)
+    return quantise(_doubled(values), stored.dtype)
 
 
-def _detail(plane: Plane) -> Floats:
-    """The network's answer, without running it on a flat plane."""
-    if plane.min() == plane.max():
-        return np.zeros((2, 2, *inner(plane, REACH).shape), np.float32)
-    return network.predict(plane)
+def _doubled(pixels: Stored) -> Stored:
+    """The same for bytes or float32. Alpha has its own run: a black shape's outline is not in its colour."""
+    unbled = pixels[BLEED:-BLEED, BLEED:-BLEED]
+    if not has_alpha(pixels):
+        return _through_network(unbled)
+    alpha = _through_network(unbled[..., -1:]).clip(0, white_level(pixels.dtype))
+    is_opaque = pixels[..., -1].min() == white_level(pixels.dtype)
+    colours = unbled[..., :-1] if is_opaque else quantise(_bled(to_working(pixels)), pixels.dtype)
+    return np.dstack([_through_network(colours), alpha])
 
 
-def _coloured(colours: Floats, detail: Floats) -> Floats:
-    return without_halos(follow(colours, detail), colours)
+def _through_network(pixels: Stored) -> Stored:
+    """One channel or three at twice their size, without NETWORK_REACH pixels on every side."""
+    height, width = (2 * (side - 2 * NETWORK_REACH) for side in pixels.shape[:2])
+    channels = pixels.shape[2]
+    if pixels.min() == pixels.max():
+        return np.full((height, width, channels), pixels[0, 0])
+    network = shipped("refined" if pixels.dtype == np.uint8 else "refined-deep")
+    colours = np.ascontiguousarray(np.broadcast_to(pixels, (1, *pixels.shape[:2], 3)))
+    (quarters,) = network.run({"pixels": colours})
+    # Each half of a pixel moves as one item, which is several times as fast as moving its six numbers.
+    halves = quarters[0].view(f"V{6 * quarters.itemsize}").swapaxes(1, 2).copy()
+    fine: Stored = halves.view(quarters.dtype).reshape(height, width, 3)
+    return fine[..., :channels]
 
 
-def _opaque(colours: Floats) -> Floats:
-    return _coloured(inner(colours, REACH - MARGIN), _detail(luma(colours)))
-
-
-def _translucent(planes: Floats) -> Floats:
-    """Alpha has its own run of the network: a black shape's outline is not in its luma."""
-    colours, alpha = planes[:-1], planes[-1]
-    if alpha.min() == 1:
-        quarters = _opaque(colours)
-        return np.concatenate([quarters, np.ones_like(quarters[:1])])
-    fine_alpha = inner(alpha, REACH) + _detail(alpha)
-    fine_luma = inner(luma(colours), REACH) + _detail(luma(colours))
-    straight, solid = _bled(inner(planes, REACH - MARGIN - BLEED))
-    # The network is proportional to contrast, so an outline alone leaves no detail here, and no fringe.
-    detail = (fine_luma - inner(luma(straight), MARGIN) * fine_alpha) / inner(solid, MARGIN)
-    fine_alpha = without_halos(fine_alpha, inner(alpha, REACH - MARGIN)).clip(0, 1)
-    return np.concatenate([_coloured(straight, detail) * fine_alpha, fine_alpha[None]])
-
-
-def _bled(planes: Floats) -> tuple[Floats, Floats]:
-    """Straight colours, filled in from nearby as far as a pixel is clearer than they; and their top alpha."""
-    side = 2 * BLEED + 1
-    solid = over_windows(np.maximum, planes[-1], side) + CLEAR
-    sums = over_windows(np.add, planes, side)
+def _bled(working: Working) -> Floats:
+    """Straight colours less BLEED on every side, with those of clear pixels filled in from nearby."""
+    planes = np.ascontiguousarray(working.transpose(2, 0, 1))
+    solid = over_windows(np.maximum, planes[-1], 2 * BLEED + 1) + _CLEAR
+    sums = over_windows(np.add, planes, 2 * BLEED + 1)
     own = inner(planes, BLEED)
-    return (own[:-1] + (solid - own[-1]) * sums[:-1] / (sums[-1] + CLEAR)) / solid, solid
+    colours: Floats = (own[:-1] + (solid - own[-1]) * sums[:-1] / (sums[-1] + _CLEAR)) / solid
+    return colours.transpose(1, 2, 0)
 
 
-REFINER = NetworkRefiner(Refiner(double, REACH, cosited=False).enlarge, REACH, cosited=False)
+REFINER = NetworkRefiner(double, reach=REACH, cosited=False)
 METHOD = Method(surface=DDT, refiner=REFINER)

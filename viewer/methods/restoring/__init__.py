@@ -1,5 +1,5 @@
-"""Undoing a JPEG's blocks, ringing and colour smear with a small trained network.
+"""Undoing the blocks, ringing, colour smear and dither that compression leaves, with a small trained network.
 
-Start at boxes.py, which restores any box of a picture. network.py estimates the error in aligned blocks, from
-what signals.py tells it.
+Start at history.py, which works out once what a picture has been through, and restores any box of it. It asks
+earlier_jpeg.py for a JPEG that shows only in the pixels, and network.py for the rest.
 """

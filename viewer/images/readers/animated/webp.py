@@ -2,7 +2,6 @@
 
 import math
 import struct
-from functools import partial
 from typing import BinaryIO
 
 import imagecodecs
@@ -11,12 +10,11 @@ from viewer.core.arrays import Bytes
 from viewer.core.pixels import Size
 from viewer.images.metadata import exif
 from viewer.images.metadata.record import Metadata
-from viewer.images.metadata.webp_quantiser import HEADER_BYTES, quantisation
 from viewer.images.readers.animated.composing import ComposingReader, Disposal, Subframe
 from viewer.images.readers.reader import CUT_OFF, Decoded, Header, check_frame
-from viewer.images.restorable import Restorable
 
 _KNOWN = {b"VP8X", b"VP8L", b"ICCP", b"EXIF", b"XMP ", b"ddtv"}  # ddtview once marked its results with ddtv.
+_HEADER_BYTES = 10  # of a frame's compressed data, which hold its size
 
 
 class WebpReader(ComposingReader):
@@ -35,7 +33,7 @@ class WebpReader(ComposingReader):
             if kind == b"ANMF" and at + 8 + length <= self.length:
                 self._add_subframe(at + 8, length)
             else:
-                wanted = min(length, HEADER_BYTES) if kind.startswith(b"VP8") else length
+                wanted = min(length, _HEADER_BYTES) if kind.startswith(b"VP8") else length
                 self.chunks.setdefault(kind, self.bytes_at(at + 8, wanted))
             at += 8 + length + length % 2
         self.size = self._canvas_size()
@@ -77,11 +75,7 @@ class WebpReader(ComposingReader):
     def read(self, page: int) -> Decoded:
         if self.subframes:
             return Decoded(self.compose(page), icc=self.chunks.get(b"ICCP"))
-        decode = partial(imagecodecs.webp_decode, self.bytes_at(0))
-        decoded = Decoded(decode(), icc=self.chunks.get(b"ICCP"))
-        if b"VP8 " in self.chunks and decoded.samples.shape[2] == 3:
-            decoded.restorable = Restorable(quantisation(self.chunks[b"VP8 "]), decode)
-        return decoded
+        return Decoded(imagecodecs.webp_decode(self.bytes_at(0)), icc=self.chunks.get(b"ICCP"))
 
     def coding(self, page: int) -> str:
         return "its compressed data" if b"VP8 " in self.chunks else ""
