@@ -7,7 +7,7 @@ import imagecodecs
 import numpy as np
 import OpenEXR
 import pytest
-from images.makers import png
+from images.makers import png, tool
 from PIL import Image, ImageCms
 from profiles import ADOBE, MONITOR, P3, SRGB, TWO_REDS, directly, saved
 from support import assert_one_line, difference, noise
@@ -16,6 +16,7 @@ import viewer
 from viewer.images.load import load
 
 COLOURS = noise(12, 16)
+GAMMA_1_8 = imagecodecs.cms_profile("gray", gamma=1.8)
 
 
 def written(name):
@@ -30,7 +31,7 @@ def test_the_profile_is_kept_unless_srgb_is_asked_for(run):
     assert (written("srgb.png")[0].tolist(), written("srgb.png")[1]) == ([[[255, 0, 0]] * 2], None)
 
 
-@pytest.mark.parametrize("suffix", ["png", "jpg", "tif", "webp", "avif", "heic", "jp2", "pdf"])
+@pytest.mark.parametrize("suffix", ["png", "jpg", "tif", "webp", "avif", "heic", "jxl", "jp2", "pdf"])
 @pytest.mark.parametrize("given", ["path", "picture", "image"])
 def test_every_format_that_holds_a_profile_keeps_it_from_every_kind_of_source(run, given, suffix):
     path = saved("adobe.png", flat := np.full_like(COLOURS, (10, 250, 10)), ADOBE)
@@ -41,6 +42,15 @@ def test_every_format_that_holds_a_profile_keeps_it_from_every_kind_of_source(ru
         return
     result = load(f"out.{suffix}", keep_gamut=True)
     assert result.icc == ADOBE and difference(result.pixels, flat) <= 2
+
+
+@pytest.mark.parametrize(
+    ("pixels", "icc"), [(COLOURS, P3), (COLOURS[..., 0], GAMMA_1_8)], ids=["RGB", "grey"]
+)
+def test_libjxl_reads_back_the_profile_that_we_put_into_its_codestream(run, pixels, icc):
+    assert run("render", saved("in.png", pixels, icc), "out.jxl").stderr == ""
+    tool("djxl", "--quiet", "out.jxl", "back.png", "--orig_icc_out=back.icc")
+    assert Path("back.icc").read_bytes() == icc and difference(written("back.png")[0], pixels) == 0
 
 
 def test_a_loaded_picture_is_srgb_and_an_edit_to_its_pixels_is_what_gets_exported(run):
@@ -62,9 +72,8 @@ def test_the_window_is_given_a_loaded_picture_in_its_own_colours(run, monkeypatc
 
 
 def test_a_grey_picture_keeps_its_profile_and_its_values(run):
-    profile = imagecodecs.cms_profile("gray", gamma=1.8)
-    assert run("render", saved("grey.png", COLOURS[..., 0], profile), "out.tif").stderr == ""
-    assert written("out.tif")[1] == profile and difference(written("out.tif")[0], COLOURS[..., 0]) == 0
+    assert run("render", saved("grey.png", COLOURS[..., 0], GAMMA_1_8), "out.tif").stderr == ""
+    assert written("out.tif")[1] == GAMMA_1_8 and difference(written("out.tif")[0], COLOURS[..., 0]) == 0
 
 
 @pytest.mark.parametrize("given", [str, viewer.load])

@@ -159,14 +159,16 @@ def jp2(pixels: Stored, file: BinaryIO, label: Label) -> None:
 def jpeg_xl(pixels: Stored, file: BinaryIO, label: Label) -> None:
     import imagecodecs
 
+    from viewer.images.colour.spaces import SRGB
     from viewer.images.readers.jpegxl.header import ImageHeader
     from viewer.images.readers.jpegxl.reader import THREADS, unbox
+    from viewer.images.writers.jpegxl_profile import with_profile
 
     # Light beyond white is kept linear, which is how readers know it from measurements.
-    is_linear = label.light or (pixels.dtype.kind == "f" and label.says_srgb and (pixels > 1).any())
+    is_bright = pixels.dtype.kind == "f" and label.says_srgb and not label.icc and (pixels > 1).any()
     if pixels.dtype.kind == "f":
         pixels = pixels.astype(np.float32)
-    if is_linear and not label.light:
+    if is_bright and not label.light:
         colour = pixels[..., :-1] if has_alpha(pixels) else pixels
         colour[...] = srgb_to_linear(colour)
     encoded = imagecodecs.jpegxl_encode(plain(pixels), lossless=True, effort=5, numthreads=THREADS)
@@ -174,5 +176,8 @@ def jpeg_xl(pixels: Stored, file: BinaryIO, label: Label) -> None:
     tags = label.exif_block()
     added = {b"jxll": others.get(b"jxll"), b"Exif": tags and bytes(4) + tags, b"xml ": label.metadata.xmp}
     file.write(_JPEG_XL_START + b"".join(box(kind, contents) for kind, contents in added.items() if contents))
-    # The encoder calls all but 8-bit samples linear.
-    file.write(box(b"jxlc", codestream if is_linear else ImageHeader(codestream).as_srgb()))
+    if label.icc or label.light not in (None, SRGB):
+        codestream = with_profile(codestream, label.profile(pixels) or b"")
+    elif not (is_bright or label.light):  # The encoder calls all but 8-bit samples linear.
+        codestream = ImageHeader(codestream).as_srgb()
+    file.write(box(b"jxlc", codestream))

@@ -18,7 +18,7 @@ from viewer.images.writers.labels import Label, Page
 from viewer.images.writers.openexr import openexr
 
 WITH_QUALITY = "JPEG, WebP, AVIF, HEIC and PDF"
-WITH_PROFILES = "PNG, JPEG, TIFF, WebP, AVIF, HEIC, JPEG 2000 or PDF"
+WITH_PROFILES = "PNG, JPEG, TIFF, WebP, AVIF, HEIC, JPEG XL, JPEG 2000 or PDF"
 
 
 class Holds(enum.Flag):
@@ -122,7 +122,7 @@ _ROWS = {
         "HEIC", boxed.heic, (3, 4), _INTEGERS, 16384, _ALL, partial(import_extra, "pillow_heif", "heic")
     ),
     "jxl": Writer(
-        "JPEG XL", boxed.jpeg_xl, depths=tuple(Depth), longest_side=1 << 30, holds=_TAGS | Holds.MEASUREMENTS
+        "JPEG XL", boxed.jpeg_xl, depths=tuple(Depth), longest_side=1 << 30, holds=_ALL | Holds.MEASUREMENTS
     ),
     "exr": Writer("OpenEXR", openexr, depths=_FLOATS, holds=Holds.CREDITS | Holds.MEASUREMENTS),
     "jp2 jpx jpf": Writer("JPEG 2000", boxed.jp2, depths=_INTEGERS, holds=_ALL),

@@ -19,7 +19,7 @@ _LOGARITHMS: PrefixCode = {
 }  # fmt: skip
 # Prefix codes are stored as in Brotli (RFC 7932, section 3.5).
 _LENGTHS: PrefixCode = {(2, 0): 0, (4, 7): 1, (3, 3): 2, (2, 2): 3, (2, 1): 4, (4, 15): 5}
-_LENGTH_ORDER = (1, 2, 3, 4, 0, 5, 17, 6, 16, *range(7, 16))
+LENGTH_ORDER = (1, 2, 3, 4, 0, 5, 17, 6, 16, *range(7, 16))
 
 
 class _Tokens(NamedTuple):
@@ -223,9 +223,9 @@ def _read_prefix_code(bits: BitStream, size: int) -> PrefixCode:
         return _canonical(symbols, (1, 2, 2) if len(symbols) == 3 else (1, 1))
 
     lengths = [0] * skipped
-    while len(lengths) < len(_LENGTH_ORDER) and sum(32 >> length for length in lengths if length) < 32:
+    while len(lengths) < len(LENGTH_ORDER) and sum(32 >> length for length in lengths if length) < 32:
         lengths.append(_read_word(bits, _LENGTHS))
-    return _canonical(range(size), _read_lengths(bits, _canonical(_LENGTH_ORDER, lengths), size))
+    return _canonical(range(size), _read_lengths(bits, _canonical(LENGTH_ORDER, lengths), size))
 
 
 def _read_lengths(bits: BitStream, code: PrefixCode, size: int) -> list[int]:

@@ -135,20 +135,26 @@ class ImageHeader:
         """
         if not self._colour_bits.stop:
             return self.codestream
-        digits = "".join(f"{byte:08b}"[::-1] for byte in self.codestream[: self._end // 8 + 1])[: self._end]
-        colours = self._colour_bits
-        digits = (
-            digits[: colours.start] + (_GREY_SRGB if self.is_grey else _PLAIN_SRGB) + digits[colours.stop :]
-        )
+        digits = self._digits_with(_GREY_SRGB if self.is_grey else _PLAIN_SRGB)
         for channel in reversed(self.channels if black_as_alpha else []):
             if channel.kind in (ALPHA, BLACK):
                 details = digits[channel.details] if channel.details else "0000000"
                 swapped = _KIND_ALPHA + details + "0" if channel.kind == BLACK else _KIND_DEPTH + details
                 digits = digits[: channel.start] + "0" + swapped + digits[channel.end :]
-        return (
-            int(digits[::-1], 2).to_bytes(-(-len(digits) // 8), "little")
-            + self.codestream[self.frames_start :]
-        )
+        return self._before_frames(digits)
+
+    def with_colours(self, colours: str, profile: str) -> bytes:
+        """The codestream with these digits for its colour encoding, and for its packed profile."""
+        return self._before_frames(self._digits_with(colours) + profile)
+
+    def _digits_with(self, colours: str) -> str:
+        """The header's bits in the order of their reading, with another colour encoding."""
+        digits = "".join(f"{byte:08b}"[::-1] for byte in self.codestream[: self._end // 8 + 1])[: self._end]
+        return digits[: self._colour_bits.start] + colours + digits[self._colour_bits.stop :]
+
+    def _before_frames(self, digits: str) -> bytes:
+        header = int(digits[::-1], 2).to_bytes(-(-len(digits) // 8), "little")
+        return header + self.codestream[self.frames_start :]
 
 
 def _size(bits: BitStream) -> Size:

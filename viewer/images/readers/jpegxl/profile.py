@@ -8,7 +8,7 @@ from viewer.images.readers.jpegxl.entropy import Stream
 
 _LARGEST = 1 << 22  # bytes; a printing press's profile has about half a million
 _MOST_PACKING = 256  # bytes of a large profile to each of the file; libjxl refuses more too
-_HEADER = 128
+HEADER = 128
 _TAGS = (
     b"rTRC rXYZ cprt wtpt bkpt rXYZ gXYZ bXYZ kXYZ rTRC gTRC bTRC kTRC chad desc chrm dmnd dmdd lumi".split()
 )
@@ -22,7 +22,7 @@ def read_profile(bits: BitStream) -> bytes:
     packed = io.BytesIO(_read_packed(bits))
     size = _number(packed)
     commands = io.BytesIO(packed.read(_number(packed)))
-    profile = _header(size, packed)
+    profile = rebuilt_header(size, packed)
     _add_tags(profile, commands, packed)
     while (command := commands.read(1)) and len(profile) <= _LARGEST:
         _add_contents(profile, command[0], commands, packed)
@@ -46,7 +46,7 @@ def _read_packed(bits: BitStream) -> bytes:
     stream = Stream(bits, 41)
     packed = bytearray()
     for index in range(size):
-        packed.append(stream.read(contexts[packed[-1]] + earlier[packed[-2]] if index > _HEADER else 0))
+        packed.append(stream.read(contexts[packed[-1]] + earlier[packed[-2]] if index > HEADER else 0))
     return bytes(packed)
 
 
@@ -64,13 +64,13 @@ def _number(source: io.BytesIO) -> int:
     return value
 
 
-def _header(size: int, data: io.BytesIO) -> bytearray:
+def rebuilt_header(size: int, data: io.BytesIO) -> bytearray:
     """Rebuild the profile's header, which is stored as its difference from a usual screen's."""
     usual = bytearray(
         struct.pack(">I4xB3x12s12x4s28x3I48x", size, 4, b"mntrRGB XYZ ", b"acsp", 0xF6D6, 0x10000, 0xD32D)
     )
     header = bytearray()
-    for index, difference in enumerate(data.read(_HEADER)):
+    for index, difference in enumerate(data.read(HEADER)):
         header.append(usual[index] + difference & 255)
         if index == 7:
             usual[80:84] = header[4:8]
@@ -84,7 +84,7 @@ def _add_tags(profile: bytearray, commands: io.BytesIO, data: io.BytesIO) -> Non
     if count < 0:
         return
     profile += count.to_bytes(4)
-    start = _HEADER + 12 * count
+    start = HEADER + 12 * count
     size = 0
     while code := (command := int.from_bytes(commands.read(1))) & 63:
         tag = data.read(4) if code == 1 else _TAGS[code - 2]
