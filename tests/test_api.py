@@ -212,6 +212,21 @@ def test_export_refuses_senseless_keywords_and_writes_nothing(run, keywords):
     assert os.listdir() == ["a.png"]
 
 
+def test_restoring_reaches_a_jpeg_that_became_an_array_an_image_or_a_png(run):
+    clean = np.asarray(Image.open(SAMPLE).convert("RGB").resize((384, 256)))
+    Image.fromarray(clean).save("old.jpg", quality=30)
+    damaged = Image.open("old.jpg").crop((3, 5, 384, 256))
+    damaged.save("a.png")
+    run("render", "a.png", "command.png", "--restore", 1, "--method", "ddt")
+    viewer.export(damaged, "python.png", restore=1, method="ddt")
+    results = viewer.load("command.png").pixels, viewer.load("python.png").pixels
+    for result in (*results, viewer.render(np.asarray(damaged), restore=1, method="ddt")):
+        errors = [
+            np.mean((each - clean[5:, 3:].astype(float)) ** 2) for each in (result, np.asarray(damaged))
+        ]
+        assert errors[0] < 0.9 * errors[1]
+
+
 def test_a_mistyped_keyword_is_never_ignored(run):
     for call in (partial(viewer.export, "a.png", "o.png"), partial(viewer.render, "a.png")):
         with pytest.raises(TypeError, match="colourmap"):

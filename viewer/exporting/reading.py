@@ -1,5 +1,6 @@
 """Reading a source for an output: which pages, in which colours, and a line on anything that is lost."""
 
+import re
 from collections.abc import Callable, Generator
 from pathlib import Path
 from typing import NamedTuple
@@ -27,8 +28,8 @@ from viewer.images.writers.formats import WITH_PROFILES, Depth, Holds
 from viewer.images.writers.labels import Label
 
 # Words in `Picture.left_out` for what a user would miss in a new file. Nobody expects layers in a JPEG.
-_MISSED = ("gain map", "video", "PQ", "HLG", "light where alpha is 0")
-_MISSED_IN_TIFF = ("place on the map", " of its ", "slices")  # as in "3 of its 6 channels"
+_MISSED = r"gain map|video|PQ|HLG|light where alpha is 0"
+_MISSED_IN_TIFF = rf"{_MISSED}|place on the map|slices|of its \d+ channels"
 _LARGEST_EXACT_INTEGER = 2**53  # that a 64-bit float holds
 
 
@@ -114,8 +115,7 @@ class PageReader:
         self.warn(f"{name}: colours beyond sRGB are clipped; {WITH_PROFILES} would keep them")
 
     def _check_losses(self, picture: Picture, name: str) -> None:
-        missed = (*_MISSED, *_MISSED_IN_TIFF) if self.writer.name == "TIFF" else _MISSED
-        if any(words in picture.left_out for words in missed):
+        if re.search(_MISSED_IN_TIFF if self.writer.name == "TIFF" else _MISSED, picture.left_out):
             self.warn(f"{name}: the result lacks {picture.left_out}")
         keeps_numbers = Depth.FLOAT in self.writer.depths and self.recipe.drawing.keeps_values
         has_long_integers = picture.depth.startswith("64-bit") and "float" not in picture.depth

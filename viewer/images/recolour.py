@@ -10,6 +10,7 @@ from viewer.core.pixels import BAND, bands
 from viewer.core.workers import spread
 from viewer.images.colour.ranges import UNIT
 from viewer.images.picture import Picture
+from viewer.images.restorable import Restorable
 
 _BAND = 8 * BAND  # of integers. Little CMS prepares its transform anew for each band.
 
@@ -38,13 +39,15 @@ def in_profile(picture: Picture, icc: bytes) -> Picture:
         spread(fill, list(bands(len(stored), stored.shape[1], BAND if stored.dtype.kind == "f" else _BAND)))
         return out
 
-    mesh, restorable = picture.mesh, picture.restorable
+    mesh = picture.mesh
+    # An earlier JPEG can be found only in the pixels as they were, so restoring comes before converting.
+    restorable = picture.restorable or Restorable(None, picture.pixels)
     return replace(
         picture,
         pixels=converted(source).reshape(picture.pixels.shape),
         icc=icc,
         mesh=mesh and replace(mesh, colours=converted(mesh.colours[None])[0]),
-        restorable=restorable and restorable.followed_by(convert),
+        restorable=restorable.followed_by(convert),
     )
 
 
