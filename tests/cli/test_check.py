@@ -23,7 +23,7 @@ def test_every_method_is_right_here_and_the_report_names_the_card_and_no_path(ru
     assert (done.returncode, done.stderr) == (0, ""), done.stdout
     assert f"methods on pixel  {len(METHODS) + 1} right\n" in done.stdout  # `best` is drawn twice.
     assert "OpenGL" in done.stdout and "moderngl 5" in done.stdout and "not run" not in done.stdout
-    assert "demosaicing       on the processor" in done.stdout
+    assert "refined           on the processor" in done.stdout
     assert not any(str(folder) in done.stdout for folder in (ROOT, sys.prefix, Path.cwd()))
 
 
@@ -62,7 +62,7 @@ def test_a_network_that_is_a_few_percent_out_is_found(monkeypatch):
         faults = report._outcome(NetworkChecks().all)[1]
     finally:
         shipped.cache_clear()
-    assert {"demosaicing", "demosaicing on the processor"} <= {fault.split(":")[0] for fault in faults}
+    assert {"refined", "demosaicing on the processor"} <= {fault.split(":")[0] for fault in faults}
 
 
 def test_colours_that_are_not_converted_are_found(monkeypatch):

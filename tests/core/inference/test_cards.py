@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 import toy_models as toys
 from PIL import Image
+from skimage import data
 from support import assert_one_line, ddtview, difference, noise, shared
 
 import viewer
@@ -20,6 +21,7 @@ from viewer.core.inference import cards, choosing, providers
 from viewer.core.inference.choosing import Chooser
 from viewer.core.inference.network import Network, last_device, on_processor
 from viewer.core.inference.sessions import PROCESSOR, on_calling_thread, runtime
+from viewer.measure.workloads import workloads
 from viewer.methods.models.upscaler import load_model
 
 PLANES = np.ascontiguousarray(np.moveaxis(noise(20, 24, dtype=np.float32), 2, 0)[None])
@@ -67,6 +69,14 @@ def test_a_card_that_disagrees_is_not_used_and_its_process_ends(card, inverter, 
 def test_a_card_is_held_to_the_floats_and_not_to_the_8_bit_file(card, inverter):
     toys.repeater(inverter.with_stem("inverter-8bit"))
     assert difference(Network(inverter).run({"x": PLANES})[0], NEGATIVE) < 1e-6
+
+
+@pytest.mark.parametrize(("rounding", "accepted"), [(0.02, True), (0.005, False)])
+def test_a_card_may_stray_as_far_as_the_8_bit_layers_do(card, inverter, rounding, accepted, recwarn):
+    exact = NEGATIVE + 0.01  # The card's result is this far out.
+    chooser = chooser_of(inverter, lambda _: exact + rounding, exactly=lambda _: [exact])
+    chooser.run({"x": PLANES})
+    assert ("WebGPU" in chooser.device) == accepted
 
 
 def test_a_flat_picture_is_no_trial(card, inverter):
@@ -212,6 +222,30 @@ def test_demosaicing_on_the_card_gives_the_processor_s_picture(card):
     with on_processor():
         expected = viewer.demosaic(mosaic)
     assert difference(viewer.demosaic(mosaic), expected) <= 2 and "WebGPU" in last_device()
+
+
+@pytest.mark.parametrize("name", ["refined", "restoring"])
+def test_the_card_s_tiles_and_the_processor_s_would_meet_without_a_seam(card, name):
+    work = workloads(data.astronaut()[100:164, 180:244])[name]
+    on_card = work().astype(float)
+    assert "WebGPU" in last_device()
+    with on_processor(plainly=True):
+        assert np.abs(on_card - work()).mean() < 0.02
+    with on_processor():
+        errors = on_card - work()
+    # The eye finds a step in the mean long before it finds faint noise.
+    side = len(errors) // 16
+    means = errors.reshape(side, 16, side, 16, 3).mean(axis=(1, 3))
+    assert errors.std() < 1.2 and np.abs(means).max() < 1
+
+
+def test_a_deep_picture_is_refined_on_the_card_to_its_own_precision(card):
+    def refined():
+        return viewer.render(noise(12, 15, dtype=np.uint16), viewer.View(2), method="refined", renderer="cpu")
+
+    with on_processor():
+        expected = refined()
+    assert difference(refined(), expected) <= 2 and "WebGPU" in last_device()
 
 
 def test_quitting_during_a_trial_is_silent(card, inverter):

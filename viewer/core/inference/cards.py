@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from viewer.core.arrays import Stored
 from viewer.core.children.executor import ChildError, ChildExecutor
 from viewer.core.errors import ViewerError
 from viewer.core.inference import providers
@@ -35,9 +36,12 @@ class Sample(NamedTuple):
     """A real piece of work that the processor has done, to try a card with."""
 
     inputs: Inputs
-    outputs: Outputs
+    outputs: Outputs  # what the processor gave, perhaps from 8-bit layers
+    exact: Outputs  # what the file itself gives
     seconds: float  # that it costs the processor
-    tolerance: float  # the root-mean-square difference from `outputs` that is allowed, as a share of white
+    tolerance: (
+        float  # the root-mean-square difference from `exact` that is always allowed, as a share of white
+    )
 
 
 class _Children:
@@ -155,14 +159,21 @@ def _tried(provider: str, path: Path, sample: Sample, insisting: bool) -> CardNe
 
 
 def _check_agreement(outputs: Outputs, sample: Sample) -> None:
-    for actual, expected in zip(outputs, sample.outputs, strict=True):
+    """A card may stray by the tolerance, or as far as the processor's own 8-bit layers do."""
+    for actual, processor, expected in zip(outputs, sample.outputs, sample.exact, strict=True):
         if actual.shape != expected.shape:
             raise CardError(f"it gives the shape {actual.shape}, and the processor {expected.shape}")
         white = np.iinfo(expected.dtype).max if expected.dtype.kind == "u" else np.abs(expected).max()
-        errors = np.abs(actual.astype(np.float64) - expected)
-        allowed = sample.tolerance * float(white)
-        if not (np.sqrt(np.mean(errors**2)) <= allowed and errors.max() <= _WORST_OVER_TYPICAL * allowed):
+        allowed = max(sample.tolerance * float(white), _errors(processor, expected)[0])
+        typical, worst = _errors(actual, expected)
+        if not (typical <= allowed and worst <= _WORST_OVER_TYPICAL * allowed):
             raise CardError("its result differs from the processor's")
+
+
+def _errors(actual: Stored, expected: Stored) -> tuple[float, float]:
+    """The root-mean-square difference, and the largest."""
+    errors = np.abs(actual.astype(np.float64) - expected)
+    return float(np.sqrt(np.mean(errors**2))), float(errors.max())
 
 
 def _forget_children() -> None:

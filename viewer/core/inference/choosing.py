@@ -141,11 +141,12 @@ class Chooser:
             if self._trial or not self._richest:
                 return
             inputs, outputs = self._richest
+            exact = outputs
             # Not on the trial's thread: a daemon thread inside onnxruntime would abort Python's exit.
             if self._exactly and providers.installed(software=setting() == "card"):
-                outputs = self._exactly(inputs)
+                exact = self._exactly(inputs)
             seconds = self._seconds_per_value * _count_values(inputs)
-            sample = cards.Sample(inputs, outputs, seconds, self._tolerance)
+            sample = cards.Sample(inputs, outputs, exact, seconds, self._tolerance)
             trial = threading.Thread(target=self._try_cards, args=[sample], name="ddtview-trial", daemon=True)
             trial.start()
             self._trial, self._richest = trial, None

@@ -57,7 +57,10 @@ def load(key: int, path: Path, provider: str, software: bool) -> str:
         devices = _webgpu_devices(software)
         options.enable_mem_reuse = False  # With it, the plug-in fails in some models' DepthToSpace.
         options.add_provider_for_devices(devices[:1], {"powerPreference": "high-performance"})
-        session = runtime().InferenceSession(path, options)
+        # The plug-in lacks the operator that this fusion makes, which would then run on the processor.
+        session = runtime().InferenceSession(
+            path, options, disabled_optimizers=["SliceConcatToSpaceToDepthFusion"]
+        )
         device = f"{_name_of([each.device for each in devices])}, through WebGPU"
     else:
         session = runtime().InferenceSession(path, options, [(full_name, _settings(provider))])

@@ -12,6 +12,9 @@ from viewer.measure.workloads import workloads
 
 _SIDE = 192  # Large enough that the card is timed on something like a real tile.
 
+# Layers in 8 bits stray by under a level as a rule, and by more at a few sharp edges.
+_check = partial(Check, levels=3, strays=0.005)
+
 Work = Callable[[], Stored]
 
 
@@ -23,8 +26,8 @@ class NetworkChecks:
         """Each network on the processor, which may use 8-bit layers, and on the device that it chooses."""
         for name, work in workloads(load(SAMPLE).pixels[:_SIDE, :_SIDE, :3]).items():
             plainly = cache(partial(_on_processor, work, plainly=True))
-            yield Check(f"{name} on the processor", partial(_both, partial(_on_processor, work), plainly))
-            yield Check(name, partial(_both, partial(self._as_chosen, name, work), plainly))
+            yield _check(f"{name} on the processor", partial(_both, partial(_on_processor, work), plainly))
+            yield _check(name, partial(_both, partial(self._as_chosen, name, work), plainly))
 
     def _as_chosen(self, name: str, work: Work) -> Stored:
         work()  # This gives the card something to be tried on.
