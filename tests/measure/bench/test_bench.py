@@ -65,10 +65,10 @@ def test_a_run_scores_every_scene_and_writes_results_that_compare(run, tmp_path)
 
 
 def test_the_networks_can_be_timed_alone_and_without_onnxruntime(run, tmp_path, monkeypatch):
-    def missing(*_):
+    def missing(*_, **__):
         raise NoRuntimeError("no onnxruntime")
 
-    monkeypatch.setattr("viewer.methods.refined.network.predict", missing)
+    monkeypatch.setattr("viewer.core.inference.network.Network.run", missing)
     done = run(*QUICK, "--scenes", "networks,best", "--json", "r.json")
     assert "best: cannot run" in done.stdout
     assert "refined, on the processor: cannot run" in done.stdout

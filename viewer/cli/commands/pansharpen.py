@@ -140,7 +140,7 @@ def _save_picture(
     result = assembled(scene, _results(scene, args, stretch), dtype)[..., :3]
     if are_numbers and dtype != np.uint8:
         dtype = np.promote_types(dtype, np.float32)
-    pixels = result.astype(dtype, copy=False).filled(0)
+    pixels = np.ma.filled(result, 0).astype(dtype, copy=False)
     if np.ma.is_masked(result):
         pixels = np.dstack([pixels, ~np.ma.getmaskarray(result)[..., 0] * dtype.type(white_level(dtype))])
     label = label_for(read_metadata(args.pan), args)._replace(measurements=are_numbers)

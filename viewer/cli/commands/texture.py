@@ -9,6 +9,7 @@ from viewer.cli.outputs import add_metadata_options, check_outputs, label_for
 from viewer.core.arguments import UnsuitableError
 from viewer.core.errors import UsageError, ViewerError
 from viewer.core.files import expand_wildcards
+from viewer.images.recolour import in_profile
 from viewer.images.save import OutputPage, check_writable, save_pages
 from viewer.textures.patch_search import SEARCHES
 from viewer.textures.texture import DEFAULT_SEARCH, KEEPS, texture
@@ -45,8 +46,11 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError("--mix and --keep need --transfer")
     check_outputs([args.output], [*args.samples, *(given[name] for name in _PICTURES if name in given)])
     check_writable(args.output, args.size)
-    samples = [read_input(path) for path in args.samples]
-    pictures = {name: read_input(given[name]) for name in _PICTURES if name in given}
+    samples = [read_input(path, keep_gamut=True) for path in args.samples]
+    pictures = {name: read_input(given[name], keep_gamut=True) for name in _PICTURES if name in given}
+    # The result takes its colour space and its metadata from this one.
+    source = pictures.get("transfer", samples[0])
+    samples = [in_profile(sample, source.icc) for sample in samples]
     options = {name: given[name] for name in _SETTINGS if name in given}
     options |= {name: picture.pixels for name, picture in pictures.items()}
     try:
@@ -54,6 +58,6 @@ def run(args: argparse.Namespace) -> int:
     except UnsuitableError as error:
         path = args.samples[error.argument] if isinstance(error.argument, int) else given[error.argument]
         raise ViewerError(f"{path}: {error}") from error
-    source = pictures.get("transfer", samples[0])
-    save_pages([OutputPage(result, label_for(source.metadata, args))], args.output)
+    label = label_for(source.metadata, args)._replace(icc=source.icc or None)
+    save_pages([OutputPage(result, label, source.display_range)], args.output)
     return 0
