@@ -18,7 +18,7 @@ ROOT = Path(__file__).resolve().parent.parent
 
 class Step(NamedTuple):
     name: str  # Its output goes to NAME.txt.
-    seconds: int  # after which it is stopped
+    seconds: int  # that it may take, on top of what the steps before it have left unused
     words: list[str]  # for `python -m`
     device: str = ""  # for DDTVIEW_DEVICE
 
@@ -46,8 +46,8 @@ def steps(folder: Path) -> list[Step]:
     ]
 
 
-def perform(step: Step, folder: Path) -> str:
-    """Run a step, and say how it ended."""
+def perform(step: Step, folder: Path, deadline: float) -> str:
+    """Run a step, until `deadline` on the monotonic clock at most, and say how it ended."""
     if not importlib.util.find_spec(step.words[0]):
         return f'NOT RUN: it needs {step.words[0]}, which pip install -e ".[test]" brings'
     variables = os.environ | {"DDTVIEW_DEVICE": step.device, "PYTHONUNBUFFERED": "1", "PYTHONUTF8": "1"}
@@ -62,13 +62,13 @@ def perform(step: Step, folder: Path) -> str:
                 stdin=subprocess.DEVNULL,
                 stdout=file,
                 stderr=subprocess.STDOUT,
-                timeout=step.seconds,
+                timeout=deadline - start,
             )
         except subprocess.TimeoutExpired:
             status = None
     log.write_text(without_home(log.read_text("utf-8", "replace")), "utf-8")
     if status is None:
-        return f"STOPPED after {step.seconds} s"
+        return f"STOPPED after {deadline - start:.0f} s"
     return f"FAILED with status {status}" if status else f"passed in {time.monotonic() - start:.0f} s"
 
 
@@ -90,9 +90,11 @@ def main() -> int:
         parser.error(f"{folder}: {error.strerror}")
 
     outcomes = []
+    deadline = time.monotonic()
     with (folder / "summary.txt").open("w", encoding="utf-8") as summary:
         for step in steps(folder):
-            outcomes.append(perform(step, folder))
+            deadline += step.seconds
+            outcomes.append(perform(step, folder, deadline))
             for stream in (summary, sys.stdout):
                 print(f"{step.name:<17} {outcomes[-1]}", file=stream, flush=True)
     print(f"Attach this folder to your report: {folder}")
