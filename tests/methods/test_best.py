@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFont
 from skimage import data
-from support import noise
+from support import noise, shared
 
 import viewer
 from scripts.bench import kinds
 from viewer import View
+from viewer.measure.quality.histories import dithered
 from viewer.methods.kinds import Kind, kind_of
 
 RENDERERS = ["mesh", "pixel", "cpu"]
@@ -80,6 +81,13 @@ def test_best_chooses_by_the_picture(name):
 )
 def test_pixel_art_is_what_has_hard_edges_whatever_its_size(family, kind):
     assert [kinds.kind_taken_for(family(np.random.default_rng(seed))) for seed in (20, 21, 22)] == [kind] * 3
+
+
+@pytest.mark.parametrize("colours", [16, 32, 64])
+def test_no_dithered_photograph_is_pixel_art(colours):
+    paths = sorted(shared("kodak").glob("*.png"))
+    taken = {path.name: kinds.kind_taken_for(dithered(Image.open(path).reduce(2), colours)) for path in paths}
+    assert [name for name, kind in taken.items() if kind is not Kind.CONTINUOUS] == []
 
 
 def test_a_large_picture_is_judged_by_its_drawn_part_wherever_that_is():

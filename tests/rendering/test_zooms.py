@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import toy_models as toys
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
@@ -14,6 +15,7 @@ from support import RENDERERS, difference, noise, shared
 import viewer
 from scripts.bench import zooms
 from viewer import View
+from viewer.core.geometry import Box
 from viewer.methods.method import Method, NetworkRefiner
 from viewer.methods.surfaces.ddt import DDT
 from viewer.rendering.pipeline import DrawRequest, cpu_pixels, offscreen_pipeline
@@ -152,3 +154,24 @@ def test_the_words_say_what_is_really_drawn(tmp_path, name, restore, zoom, turne
     Image.fromarray(PHOTOGRAPH).save(tmp_path / "a.jpg")
     scene = Scene.of(viewer.load(tmp_path / "a.jpg"))
     assert what_is_drawn(scene, scene.method(name, restore), zoom, turned) == words
+
+
+def test_a_picture_that_is_found_clean_is_not_called_restored_and_keeps_no_copy():
+    scene = Scene(np.tile(np.asarray(Image.open(shared("kodak/kodim05.png"))), (2, 2, 1)))
+    method = scene.method("best")
+    grid = scene.refined(*method.before_refiner)
+    grid.read(Box(0, 0, 8, 8))
+    before = scene.nbytes
+    assert np.array_equal(grid.read(grid.bounds), scene.stored) and scene.nbytes == before
+    assert what_is_drawn(scene, method, 2) == "refined"
+
+
+def test_restoring_before_a_model_costs_nothing_at_zooms_where_the_model_does_not_show(tmp_path):
+    Image.fromarray(PHOTOGRAPH).save(tmp_path / "a.jpg", quality=30)
+    picture = viewer.load(tmp_path / "a.jpg")
+    scene = Scene.of(picture)
+    method = scene.method(str(toys.repeater(tmp_path / "twice.onnx")), model_restores=1)
+    drawn(DrawRequest(scene, View(0.5), (100, 100), method))
+    assert scene.nbytes == picture.pixels.nbytes + scene.level(1).read(scene.level(1).bounds).nbytes
+    doubled = drawn(DrawRequest(scene, View(2), (400, 400), method))[::2, ::2]
+    assert difference(doubled, viewer.restore(picture)) <= 1 < difference(doubled, picture.pixels)

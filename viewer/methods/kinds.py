@@ -23,6 +23,7 @@ _BOLD_STEP = 96  # One this large is an outline.
 
 _MOST_BLENDED = 0.25  # Anti-aliasing blends about 0.6 of a slanting edge, and pixel art under 0.1.
 _MOST_BUSY = 0.7  # If more of the neighbours than this differ, the picture is taken for dither.
+_MOST_SCATTERED = 0.13  # of the pixels at edges. Dither has 0.17 or more.
 _TINY = 32 * 32  # pixels. A game's texture of this size may be as faint and as busy as dither.
 _ONE_BIT_ART = 128 * 128  # pixels. A larger picture in two colours is taken for a scan.
 
@@ -61,7 +62,7 @@ def _is_pixel_art(stored: Stored) -> bool:
     if pixels > _TINY:
         if steps.size > _MOST_BUSY * neighbours.size or not _has_outlines(planes, steps):
             return False
-        if pixels > _ONE_BIT_ART and _has_two_colours(planes):
+        if _is_dithered(planes, steps) or (pixels > _ONE_BIT_ART and _has_two_colours(planes)):
             return False
     return _blended_share(across, down) < _MOST_BLENDED
 
@@ -109,6 +110,26 @@ def _has_outlines(planes: Integers, steps: Integers) -> bool:
     spans = planes[..., 3:] - planes[..., :-3], planes[:, :, 3:] - planes[:, :, :-3]
     bold_spans = sum(np.count_nonzero(np.abs(span).max(axis=0) >= _BOLD_STEP) for span in spans)
     return bool(np.count_nonzero(steps >= _BOLD_STEP) > 0.4 * bold_spans)
+
+
+def _is_dithered(planes: Integers, steps: Integers) -> bool:
+    """Whether it has the faint, scattered dots of error diffusion. A painter's are bold, or in a pattern."""
+    height, width = planes.shape[2:]
+    if min(height, width) < 5 or np.mean(steps >= _BOLD_STEP) > 0.25:
+        return False
+
+    def equal_neighbours(distance: int) -> Integers:
+        """For each inner pixel, how many of the four at that distance in its row and column equal it."""
+        offsets = (distance, 0), (-distance, 0), (0, distance), (0, -distance)
+        others = (planes[..., 2 + y : height - 2 + y, 2 + x : width - 2 + x] for x, y in offsets)
+        counts: Integers = np.sum(
+            [(other == planes[..., 2:-2, 2:-2]).all(axis=0) for other in others], axis=0
+        )
+        return counts
+
+    beside = equal_neighbours(1)
+    scattered = (beside == 0) & (equal_neighbours(2) < 3)
+    return bool(np.count_nonzero(scattered) > _MOST_SCATTERED * np.count_nonzero(beside < 4))
 
 
 def _has_two_colours(planes: Integers) -> bool:

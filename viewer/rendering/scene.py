@@ -28,9 +28,9 @@ if TYPE_CHECKING:
     from viewer.sparse.mesh import SparseMesh
 
 GRID_BUDGET = 512 << 20  # bytes that a scene keeps of its pyramid, and again of its refined grids
-# The most pixels that a refiner is given at once. A network's margin costs less on large rectangles, while
-# numpy's temporaries must fit the processor's cache.
-_NETWORK_PIXELS = 300_000
+# The most pixels that a refiner is given at once. More would save on a network's margins, but would lose as
+# much by overflowing the processor's cache, and would take more memory.
+_NETWORK_PIXELS = 100_000
 _NUMPY_PIXELS = 16_000
 _RESAMPLINGS = 4  # Resampled grids that are kept: for a view and its lens, each of which may be in a fade.
 
@@ -79,11 +79,14 @@ class Scene:
     def nbytes(self) -> int:
         return self.stored.nbytes + self._pyramid_blocks.nbytes + self._refined_blocks.nbytes
 
-    def method(self, name: str, restore: float | None = None, best_restores: float = 1) -> Method:
+    def method(
+        self, name: str, restore: float | None = None, best_restores: float = 1, model_restores: float = 0
+    ) -> Method:
         """The named method for this picture or, on a sparse mesh, the named interpolator.
 
-        The picture is first restored with the strength `restore`, at every zoom. If that is None, only `best`
-        restores, with the strength `best_restores`, and only where it magnifies.
+        The picture is first restored with the strength `restore`, at every zoom. If that is None, `best`
+        restores with the strength `best_restores`, and a model with `model_restores`, but each only at the
+        zooms where its result shows.
         """
         if restore is not None:
             check_between("restore", restore, 0, 1)
@@ -98,6 +101,10 @@ class Scene:
             method = BY_KIND[self.kind]
             if method.refiner and restore is None and best_restores:
                 return replace(method, before_refiner=(Restoring(best_restores),))
+        if restore is None and model_restores and is_model(name) and self.restorable:
+            if not method.cleaners:
+                return replace(method, before_refiner=(Restoring(model_restores),))
+            restore = model_restores  # A model that only cleans shows at every zoom.
         if restore and self.restorable:
             return replace(method, cleaners=(Restoring(float(restore)), *method.cleaners))
         return method
@@ -136,7 +143,7 @@ class Scene:
 
     def _restored(self, strength: float) -> Grid:
         assert self.restorable
-        return PiecemealGrid(
+        restored = PiecemealGrid(
             self.size,
             self.grid.scale,
             self.grid.shift,
@@ -145,6 +152,7 @@ class Scene:
             like=self.stored,
             most_at_once=_NETWORK_PIXELS,
         )
+        return _UnlessClean(restored, self.grid, self.restorable)
 
     def _enlarged(self, coarser: Grid, refiner: Refiner) -> Grid:
         factor, reach = refiner.factor, refiner.reach
@@ -168,6 +176,28 @@ class Scene:
             most_at_once=factor**2 * pixels_at_once,
             make_source=lambda box: coarser.make(box.divided(factor).grown(reach)),
         )
+
+
+class _UnlessClean(Grid):
+    """The restored grid, or the picture's own once it is known that restoring would only copy that."""
+
+    def __init__(self, restored: Grid, own: Grid, restorable: Restorable) -> None:
+        super().__init__(own.size, own.scale, own.shift)
+        self._restored = restored
+        self._own = own
+        self._restorable = restorable
+
+    def ready(self, box: Box) -> bool:
+        return self._chosen().ready(box)
+
+    def make(self, box: Box) -> None:
+        self._chosen().make(box)
+
+    def _read_inside(self, box: Box) -> Stored:
+        return self._chosen().read(box)
+
+    def _chosen(self) -> Grid:
+        return self._own if self._restorable.is_clean else self._restored
 
 
 def _cost_of(step: Step) -> Cost:

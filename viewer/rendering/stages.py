@@ -95,7 +95,8 @@ def what_is_drawn(scene: Scene, method: Method, zoom: float, turned: bool = Fals
         words = "crisp squares"
     else:
         words = (SHARP_UNSTRETCHED if method.sharp else method.surface).shader
-    return f"restored, {words}" if any(isinstance(step, Restoring) for step in steps) else words
+    restores = any(isinstance(step, Restoring) for step in steps)
+    return f"restored, {words}" if restores and scene.restorable and not scene.restorable.is_clean else words
 
 
 def _fades_of(method: Method) -> _Fades:
