@@ -109,7 +109,7 @@ def rendered(path, size, zoom=None):
     """Fitted, unless a zoom is given."""
     with Image.open(path) as picture:
         zoom = zoom or min(size[0] / picture.width, size[1] / picture.height)
-    return viewer.render(path, View(zoom), size, renderer="cpu")
+    return viewer.render(path, View(zoom), size, "ddt", "cpu")
 
 
 def ending(process):

@@ -211,14 +211,8 @@ def show(
         list(map(named, given)),
         None if view is None else as_view(view),
         as_size(size),
-        drawing.method,
-        drawing.renderer,
-        drawing.background,
+        drawing,
         max_pixels,
-        drawing.wireframe,
-        drawing.split,
-        drawing.relief,
-        drawing.colormap,
     )
     window_options = request.options()
     if not block:

@@ -22,12 +22,13 @@ from viewer.core.view import View
 from viewer.images.colour import profiles, spaces
 from viewer.images.colour.models import Model
 from viewer.images.picture import Picture
+from viewer.images.source import Source
 from viewer.rendering.pipeline import offscreen_pipeline
-from viewer.window.browsing.entries import Entry, Loaded
-from viewer.window.browsing.sources import PictureSource
-from viewer.window.drawing.composer import Composer
-from viewer.window.drawing.frame import Frame
-from viewer.window.state.state import State
+from viewer.window.library.entries import Entry, Loaded
+from viewer.window.view.composer import Composer
+from viewer.window.view.frame import Frame
+from viewer.window.view.layout import SINGLE
+from viewer.window.view.state import State
 
 _P3 = spaces.ColourSpace(spaces.PRIMARIES[12]).conversion(np.dtype(np.uint8), keep_gamut=True).icc
 _PROFILES = {"sRGB": b"", "Display P3": _P3, "Adobe RGB": profiles.adobe_rgb()}
@@ -72,12 +73,12 @@ def timing(pictures: list[Bytes]) -> Rows:
 
 def _loaded(pixels: Bytes, profile: str) -> Loaded:
     picture = Picture(pixels, icc=_PROFILES[profile])
-    return Loaded.of(Entry(PictureSource(picture)), None, picture)
+    return Loaded.of(Entry(Source.of(picture)), None, picture)
 
 
 def _frame(loaded: Loaded, size: Size, zoom: float) -> Frame:
     state = State(size, picture=loaded.size, method="ddt")
-    return Frame.of(replace(state, view=View(zoom), goal=View(zoom)), loaded, None)
+    return SINGLE.frame(replace(state, view=View(zoom), goal=View(zoom)), loaded)
 
 
 def _lab(pixels: Bytes, icc: bytes) -> Floats:

@@ -14,7 +14,7 @@ from viewer.measure.bench.run import as_rgb, at_size
 
 
 def render(path: Path, flags: str) -> Cost:
-    words = f"--size 1920x1080 --overwrite {flags}".split()  # The last result must not go to the trash.
+    words = f"--size 1920x1080 --method ddt --overwrite {flags}".split()  # Nothing goes to the trash.
     return cost_of_ddtview("render", path, path.with_suffix(".bmp"), *words)
 
 

@@ -176,7 +176,7 @@ def rest(photograph: Path) -> None:
 def render(photograph: Path) -> None:
     image = Image.open(photograph).convert("RGB")
     pixels, zoom = np.asarray(image), 1080 / image.height
-    ours = median_seconds(lambda: viewer.render(pixels, viewer.View(zoom=zoom), size=(1620, 1080)), 5)
+    ours = median_seconds(lambda: viewer.render(pixels, viewer.View(zoom=zoom), (1620, 1080), "ddt"), 5)
     pillow = pillow_seconds(image, zoom)
     print(
         f"viewer.render of the fitted view: {ours:.2f} s, {ours / pillow:.2f} times Pillow's {pillow:.2f} s"

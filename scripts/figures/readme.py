@@ -19,7 +19,7 @@ from scripts.bench.screen import Screen, virtual_screen
 from viewer.core.files import SAMPLE
 from viewer.core.pixels import Size
 from viewer.measure.quality.reductions import jpeg_file
-from viewer.window.drawing.overlays import fonts
+from viewer.window.ui import fonts
 
 IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
 DDTVIEW = [sys.executable, "-m", "viewer"]
@@ -101,7 +101,7 @@ def gallery() -> None:
                 f"{folder}/{name}.jpg"
             )
         for name, center in _DETAILS.items():
-            detail = viewer.render(SAMPLE, viewer.View(3, center=center), (600, 400))
+            detail = viewer.render(SAMPLE, viewer.View(3, center=center), (600, 400), "ddt")
             Image.fromarray(detail).save(f"{folder}/{name}.png")
         for name, picture in (("boat", SAMPLE), ("icon", SAMPLE.with_name("icon.png"))):
             Image.open(picture).save(f"{folder}/{name}.png")

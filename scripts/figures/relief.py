@@ -16,10 +16,10 @@ def main() -> None:
     y, x = np.mgrid[-3:3:150j, -4:4:200j]
     ripples = 40 * np.sinc(np.hypot(x, y)) + 2 * x
     ripples[120:132, 60:85] = np.nan
-    whole = viewer.render(photograph, viewer.View(0.55, 15, (48, 0)), SIZE, relief=30)
+    whole = viewer.render(photograph, viewer.View(0.55, 15, (48, 0)), SIZE, "ddt", relief=30)
     close = viewer.View(15, 10, (42, 0), (372, 290))
-    mesh = viewer.render(photograph, close, SIZE, relief=5, split="nearest", wireframe="directions")
-    plot = viewer.render(ripples, viewer.View(1.4, 25, (58, 0)), SIZE, relief=70, colormap="viridis")
+    mesh = viewer.render(photograph, close, SIZE, "ddt", relief=5, split="nearest", wireframe="directions")
+    plot = viewer.render(ripples, viewer.View(1.4, 25, (58, 0)), SIZE, "ddt", relief=70, colormap="viridis")
     row = {
         "a photograph": whole,
         "nearest, and ddt's triangles": mesh,

@@ -1,25 +1,28 @@
 import contextlib
+import itertools
 import os
 import select
 import shutil
 import subprocess
 import sys
 import time
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 import pytest
 from PIL import ImageGrab
 
 from viewer.core.workers import Tasks
+from viewer.rendering.options import DrawingOptions
 from viewer.rendering.pipeline import offscreen_pipeline
+from viewer.window.app import App
 from viewer.window.controller import Controller
-from viewer.window.drawing.composer import Composer
-from viewer.window.drawing.overlays import text
+from viewer.window.features import all_features
 from viewer.window.files.file_ops import SEEING
-from viewer.window.modes import help
 from viewer.window.options import read_options
 from viewer.window.settings.chords import parse_chord
+from viewer.window.ui.rect import MIDDLE
+from viewer.window.view.composer import Composer
 
 PATIENCE = 30  # seconds; only a failing test waits this long
 PLAIN_WINDOW = "hint = false\ntoolbar = false\nmap = false\nmethod = 'ddt'"  # as `render` draws
@@ -45,8 +48,8 @@ def a_home_of_its_own(tmp_path_factory, monkeypatch):
 class HeadlessApp:
     """A controller with no window, on a clock that moves only when told."""
 
-    def __init__(self, options, size, scale, tasks=None):
-        self.control = Controller(options, options.start(tasks or Tasks()))
+    def __init__(self, options, size, scale, tasks=None, features=None):
+        self.control = Controller(App(options, options.start(tasks or Tasks())), features or all_features())
         self.mouse = self.control.mouse
         self.now = 0.0
         self.control.resize(size, scale)
@@ -88,7 +91,7 @@ class HeadlessApp:
     def pixels(self, overlays=False):
         """The exact frame."""
         shapes = self.control.shapes() if overlays else ()
-        return Composer(offscreen_pipeline(), "auto").pixels(self.control.frame(), shapes)
+        return Composer(offscreen_pipeline(), "auto").pixels(self.frame(), shapes)
 
     def key(self, key, repeat=False):
         """It stays down."""
@@ -112,21 +115,46 @@ class HeadlessApp:
             self.mouse.move(point)
         self.mouse.release(chord.key)
 
-    def do(self, change, *arguments, **options):
-        self.change(change(self.state, *arguments, **options))
+    def words(self):
+        """The labels of all that lies over the picture, in the order of painting."""
+        return [spot.label for spot in self.control.paint().spots if spot.label]
+
+    def find(self, label):
+        """The middle of the topmost widget with that label."""
+        spots = [spot for spot in self.control.paint().spots if spot.label == label]
+        assert spots, f"no {label!r} among {self.words()}"
+        return tuple(along * self.state.ui_scale for along in spots[-1].rect.point(MIDDLE))
+
+    def push(self, label, button="MouseLeft", then=1):
+        self.click(self.find(label), button, then)
+
+    def choose(self, *labels):
+        """Open the menu, and click these of its entries in turn."""
+        self.press("Menu")
+        for label in labels:
+            self.push(label)
+
+    def ticked(self, *labels):
+        """The entries that have a tick in that submenu."""
+        self.choose(*labels)
+        words = self.words()
+        self.press("Esc")
+        return [label for tick, label in itertools.pairwise(words) if tick == "✓"]
 
 
 @pytest.fixture
 def viewing(tmp_path_factory):
     apps = []
 
-    def start(*sources, size=(200, 100), scale=1, settings="", tasks=None, **changes):
-        """`settings` is a file, or its text."""
+    def start(*sources, size=(200, 100), scale=1, settings="", tasks=None, features=None, **changes):
+        """`settings` is a file, or its text. `changes` are fields of Options or DrawingOptions."""
+        names = [field.name for field in fields(DrawingOptions) if field.name in changes]
+        drawing = DrawingOptions(**{name: changes.pop(name) for name in names})
         if isinstance(settings, str):
             lines, settings = settings, tmp_path_factory.mktemp("settings") / "settings.toml"
             settings.write_text(lines if "hint" in lines else f"hint = false\n{lines}", "utf-8")
-        options = replace(read_options(sources, settings, size=size), **changes)
-        apps.append(HeadlessApp(options, size, scale, tasks))
+        options = replace(read_options(sources, settings, drawing, size=size), **changes)
+        apps.append(HeadlessApp(options, size, scale, tasks, features))
         return apps[-1]
 
     yield start
@@ -136,23 +164,11 @@ def viewing(tmp_path_factory):
 
 @pytest.fixture
 def unsettled():
-    """Starts a controller that has not yet taken a turn."""
+    """Starts a controller that has not yet advanced."""
     with contextlib.closing(Tasks()) as tasks:
-        yield lambda sources: Controller(options := read_options(sources), options.start(tasks))
-
-
-@pytest.fixture
-def words(monkeypatch):
-    """What an app's overlay says."""
-
-    def read(app):
-        said, line = {}, text.line
-        with monkeypatch.context() as patch:
-            patch.setattr(text, "line", lambda w, *a, **k: said.setdefault(b := line(w, *a, **k), (w, b))[1])
-            help._sprites.cache_clear()
-            return [said[s.bitmap][0] for s in app.control.shapes() if getattr(s, "bitmap", None) in said]
-
-    return read
+        yield lambda sources: Controller(
+            App(options := read_options(sources), options.start(tasks)), all_features()
+        )
 
 
 @pytest.fixture(scope="session")

@@ -15,15 +15,14 @@ from support import SAMPLE, difference, noise
 import viewer
 from viewer.core.framing import is_filled
 from viewer.core.geometry import Box
-from viewer.rendering.gpu.shapes import Sprite
-from viewer.window.drawing.overlays import text
+from viewer.core.view import to_picture
+from viewer.window.dialogs import Prompt
+from viewer.window.features.export import Export
 from viewer.window.platform import dialog
-from viewer.window.state import cropping
-from viewer.window.state.export import Export
-from viewer.window.state.typing import Prompt
+from viewer.window.settings.chords import Chord
 
 PIXELS = noise(200, 300)
-DRAWING = "viewer.rendering.export.Drawing.draw"
+DRAWING = "viewer.rendering.drawing.Drawing.draw"
 choose_name = dialog.choose_name
 
 
@@ -44,22 +43,8 @@ def app(opened):
     return opened()
 
 
-@pytest.fixture
-def push(words):
-    """Click the last thing on the screen that has these words."""
-
-    def click(app, wanted):
-        assert wanted in words(app)
-        size = text.line(wanted, 13).pixels[..., 3] > 0
-        sprites = [s for s in app.control.shapes() if isinstance(s, Sprite)]
-        sprites = [s for s in sprites if np.array_equal(s.bitmap.pixels[..., 3] > 0, size)]
-        app.click((sprites[-1].box.left + 2, sprites[-1].box.top + 8))
-
-    return click
-
-
 def crop(app):
-    return app.state.required(cropping.Crop).box
+    return app.state.crop
 
 
 def at(app, x, y):
@@ -81,6 +66,7 @@ def test_a_dragged_crop_is_exported_from_the_file_s_own_pixels(app):
     app.drag(at(app, 50, 40), at(app, 100, 100), at(app, 170, 130))
     app.press("Enter", "Enter", "Enter")
     assert difference(read("a-edited.png"), PIXELS[40:130, 50:170]) == 0
+    assert "Straighten" not in app.words() and not app.modes
 
 
 def test_a_crop_is_drawn_in_any_direction_resized_and_moved_but_stays_on_the_picture(app):
@@ -102,22 +88,22 @@ def test_a_drag_counts_even_before_the_first_frame_of_the_crop(app):
     assert crop(app) == Box(50, 40, 170, 130)
 
 
-def test_a_proportion_holds_through_a_drag(app, push):
+def test_a_proportion_holds_through_a_drag(app):
     app.press("Ctrl+X")
-    push(app, "1:1")
+    app.push("1:1")
     assert crop(app) == Box(50, 0, 250, 200)
     app.drag(at(app, 250, 200), at(app, 150, 60))
     assert crop(app) == Box(50, 0, 150, 100)
-    push(app, "3:2")
+    app.push("3:2")
     app.press("x")
     assert crop(app).size == (133, 200)
 
 
-def test_straightening_goes_in_tenths_and_leaves_no_background(opened, words):
+def test_straightening_goes_in_tenths_and_leaves_no_background(opened):
     Image.new("RGB", (300, 200), "white").save("white.png")
     app = opened("white.png")
     app.press("Ctrl+L", "Shift+Left", "Shift+Left", "Left", "Left", "Left", "Right")
-    assert " +2.2°" in words(app)
+    assert " +2.2°" in app.words()
     app.press("Enter", "Enter", "Enter")
     result = read("white-edited.png")
     assert result.min() == 255
@@ -126,12 +112,30 @@ def test_straightening_goes_in_tenths_and_leaves_no_background(opened, words):
     )  # (200 cos - 300 sin, 300 cos - 200 sin) / cos 2a
 
 
-def test_a_drag_straightens_and_no_crop_can_then_reach_the_background(app):
+@pytest.mark.parametrize(("end", "degrees"), [((500, 235), 9.9), ((100, 235), -9.9), ((310, 400), -2.9)])
+def test_a_line_that_is_drawn_while_straightening_becomes_level_or_upright(app, end, degrees):
     app.press("Ctrl+L")
-    app.drag((300, 200), (551, 200))
-    assert app.state.goal.rotate == -10
-    app.press("Ctrl+X")
-    assert not app.state.required(cropping.Crop).straightening
+    assert any("level" in line for line in app.words())
+    app.mouse.move((300, 200))
+    app.mouse.press(Chord("MouseLeft"))
+    app.mouse.move(end)
+    assert app.state.goal.rotate == 0
+    drawn = [
+        to_picture(app.state.goal, app.state.picture, app.state.size, point) for point in ((300, 200), end)
+    ]
+    app.mouse.release("MouseLeft")
+    across, down = np.abs(np.subtract(*(at(app, *point) for point in drawn)))
+    assert app.state.goal.rotate == degrees and min(across, down) < 0.5
+
+
+def test_a_square_crop_stays_square_when_it_is_straightened(app):
+    app.press("Ctrl+X", *["Shift+Left"] * 28)
+    app.push("1:1")
+    assert app.state.goal.rotate == 28 and len(set(crop(app).size)) == 1
+
+
+def test_no_crop_of_a_straightened_picture_can_reach_the_background(app):
+    app.press("Ctrl+L", *["Shift+Right"] * 10, "Ctrl+X")
     for start, end in (((5, 5), (795, 450)), ((400, 250), (0, 0)), ((790, 10), (300, 300))):
         before = crop(app)
         app.drag(start, end)
@@ -142,7 +146,7 @@ def test_while_cropping_no_key_leaves_the_picture_or_changes_its_file(opened):
     Image.fromarray(PIXELS).save("b.png")
     app = opened()
     app.press("Ctrl+X", "Space", "End", "Delete", "Esc")
-    assert (app.name, app.state.modes, app.state.quitting) == ("a.png", (), False)
+    assert (app.name, app.modes, app.control.quitting) == ("a.png", [], False)
     assert os.path.exists("a.png")
 
 
@@ -150,13 +154,13 @@ def test_a_crop_does_not_pass_to_another_picture(app):
     app.press("Ctrl+X", "Enter")
     app.open([SAMPLE])
     app.settle()
-    assert app.state.modes == ()
+    assert app.modes == []
 
 
-def test_an_export_is_what_render_gives_whatever_the_zoom_tilt_and_lens(opened, push):
+def test_an_export_is_what_render_gives_whatever_the_zoom_tilt_and_lens(opened):
     app = opened(method="lanczos")
     app.press("h", "r", "+", "w", "l", "Ctrl+E")
-    push(app, "3×")
+    app.push("3×")
     app.press("Enter", "Enter")
     expected = viewer.render(PIXELS, viewer.View(3, -90, flip="h"), method="lanczos")
     assert difference(read("a-edited.png"), expected) <= 1
@@ -175,14 +179,14 @@ def test_for_mail_shrinks_but_never_enlarges(opened, size, mailed):
     assert Image.open("b-edited.png").size == mailed
 
 
-def test_a_jpeg_is_restored_if_asked_at_the_chosen_quality_and_keeps_its_credits(opened, push):
+def test_a_jpeg_is_restored_if_asked_at_the_chosen_quality_and_keeps_its_credits(opened):
     tags = Image.Exif()
     tags[315] = "An Author"
     tags.get_ifd(0x8825)[1] = "N"
     Image.open(SAMPLE).convert("RGB").crop((200, 100, 296, 164)).save("b.jpg", quality=20, exif=tags)
     app = opened("b.jpg")
     app.press("Ctrl+E")
-    push(app, "70")
+    app.push("70")
     app.press("Enter", "Enter")
     Image.open("b.jpg").save("c.jpg", quality=70)
     result = Image.open("b-edited.jpg")
@@ -191,8 +195,8 @@ def test_a_jpeg_is_restored_if_asked_at_the_chosen_quality_and_keeps_its_credits
 
     for answer, expected in (("Yes", viewer.restore("b.jpg")), ("No", read("b.jpg"))):
         app.press("Ctrl+E")
-        push(app, answer)
-        push(app, "PNG")
+        app.push(answer)
+        app.push("PNG")
         app.press("Enter", *answer, "Enter")
         assert difference(read(f"{answer}.png"), expected) == 0
 
@@ -205,19 +209,17 @@ def test_the_typed_name_is_used_and_its_suffix_decides(app, typed, name):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="would use the person's own trash")
 @pytest.mark.parametrize("has_trash", [True, False])
-def test_a_file_is_replaced_only_after_a_question_and_can_be_had_back(
-    app, words, a_home_of_its_own, has_trash
-):
+def test_a_file_is_replaced_only_after_a_question_and_can_be_had_back(app, a_home_of_its_own, has_trash):
     trash = a_home_of_its_own / "data/Trash"
     if not has_trash:
         trash.parent.touch()
     Path("b.png").write_text("mine")
     app.press("Ctrl+E", "Enter", "b", "Enter")
-    assert "b.png exists. Replace it?" in words(app) and Path("b.png").read_text() == "mine"
+    assert "b.png exists. Replace it?" in app.words() and Path("b.png").read_text() == "mine"
     app.press("Enter")
     assert difference(read("b.png"), PIXELS) == 0
     assert (trash / "files/b.png" if has_trash else Path("b-old.png")).read_text() == "mine"
-    assert app.state.notice.endswith("to the trash" if has_trash else "is now b-old.png")
+    assert app.notice.endswith("to the trash" if has_trash else "is now b-old.png")
 
 
 @pytest.mark.parametrize(
@@ -226,7 +228,7 @@ def test_a_file_is_replaced_only_after_a_question_and_can_be_had_back(
 def test_a_name_that_will_not_do_gets_one_line_and_can_be_mended(app, typed, cause):
     app.press("Ctrl+E", "Enter", "Ctrl+A", *typed, "Enter")
     (line,) = app.messages
-    assert cause in line and app.state.mode(Prompt).line.text == typed
+    assert cause in line and app.mode(Prompt).line.text == typed
     assert os.listdir() == ["a.png"]
 
 
@@ -243,10 +245,10 @@ def test_the_system_s_dialog_names_the_file(app, tmp_path, monkeypatch, answer):
     assert "--save" in (asked := Path("asked").read_text()) and str(tmp_path / "a-edited.png") in asked
     # It has asked about replacing only the very name that it gave.
     assert (Path("b.png").read_bytes() != b"mine") == (answer == "b.png")
-    assert app.state.mode(Export if answer == "" else Prompt) or answer == "b.png"
+    assert answer == "b.png" or ("b.png exists. Replace it?" if answer else "Export as") in app.words()
 
 
-@pytest.fixture(params=[DRAWING, "viewer.images.save._fitted"])
+@pytest.fixture(params=[DRAWING, "viewer.images.save._for_format"])
 def stalled(request, app, monkeypatch):
     """An export that stands in its drawing, or in its writing, until the event is set."""
     begun, gate = threading.Event(), threading.Event()
@@ -261,23 +263,48 @@ def stalled(request, app, monkeypatch):
     gate.set()
 
 
-def test_an_export_shows_progress_and_esc_cancels_it_leaving_no_file(app, stalled, words):
-    assert any(line.endswith("ing a-edited.png") for line in words(app))
+def test_an_export_shows_progress_and_esc_cancels_it_leaving_no_file(app, stalled):
+    assert any(line.endswith("ing a-edited.png") for line in app.words())
     app.key("Esc")
     stalled.set()
     app.settle()
-    assert (os.listdir(), app.messages, app.state.quitting) == (["a.png"], [], False)
+    assert (os.listdir(), app.messages, app.control.quitting) == (["a.png"], [], False)
 
 
-def test_quitting_finishes_an_export_that_is_being_written_and_says_if_one_is_lost(app, stalled, monkeypatch):
-    monkeypatch.setattr("viewer.window.files.exports.PATIENCE", 0)
-    writing = app.exports.running.drawn.is_set()
-    app.exports.close()
+def test_quitting_waits_for_an_export_and_says_so(app, stalled):
+    app.key("q")
+    app.tick(60)
+    assert not app.control.quitting and "The window will close when the export ends." in app.words()
     stalled.set()
-    app.tasks.close()
-    app.tasks.wait()
-    assert sorted(os.listdir()) == ["a-edited.png"] * writing + ["a.png"]
-    assert app.messages == ["a-edited.png was not exported: the window was closed first"] * (not writing)
+    app.settle()
+    assert app.control.quitting and difference(read("a-edited.png"), PIXELS) == 0
+
+
+@pytest.mark.parametrize("stalled", [DRAWING], indirect=True)
+def test_while_quitting_waits_one_can_stay_or_give_the_export_up(app, stalled):
+    app.key("q")
+    app.drag(app.find("Stay open"))
+    app.key("Esc")
+    assert not app.control.quitting
+    app.key("q")
+    assert app.control.quitting
+
+
+def test_a_window_that_has_to_close_says_which_export_is_lost(app, stalled):
+    app.control.feature(Export).close()
+    stalled.set()
+    app.control.close()
+    assert os.listdir() == ["a.png"]
+    assert app.messages == ["a-edited.png was not exported: the window was closed first"]
+
+
+@pytest.mark.parametrize("keys", [["Ctrl+E", "Enter"], ["Enter", "Ctrl+E", "Enter"]])
+def test_an_export_keeps_every_frame(opened, keys):
+    first, *others = (Image.new("L", (8, 8), grey) for grey in (0, 100, 200))
+    first.save("b.gif", save_all=True, append_images=others, duration=60_000)
+    opened("b.gif").press(*keys, "Enter")
+    (path,) = Path().rglob("b-edited.webp")
+    assert Image.open(path).n_frames == 3
 
 
 @pytest.mark.parametrize("stalled", [DRAWING], indirect=True)

@@ -1,9 +1,9 @@
-"""The window, and the only user of glfw. Start at launch.py, which opens it, and loop.py, which runs it.
+"""The window. Start at feature.py, which says what a feature is, and features/, which lists them all.
 
-On each turn of the loop, input/ goes to the top one of the modes/, which runs actions/ on the App (app.py).
-That holds the state/, and is browsing/ and changing files/. The Controller then describes a frame, and
-drawing/ draws it if it has changed.
+launch.py opens the window, and loop.py runs it. On each pass of the loop, input/ runs the features' actions.
+They work on the App (app.py), which holds the library/ of pictures, the view/ of the open one, and the
+guarded way to change files/. The Controller then asks for a frame, and has the features paint their ui/ over
+it.
 
-From the bottom up, each imports only those before it: platform, settings, state, measuring, browsing,
-drawing, files, models, app, actions, options, modes, input, demo, controller, loop, launch.
+Nothing imports features/ but launch.py, and no feature imports another.
 """

@@ -1,52 +1,126 @@
-"""What actions act upon: the state, the Library, the Document and FileOps, joined to one task layer."""
+"""What features share: the view, the pictures, the open modes and the window's services."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from viewer.core.errors import ModelError, ViewerError
-from viewer.core.workers import Lane, attempt
-from viewer.rendering.appearance import Colour
-from viewer.window.browsing.arrival import arrived
-from viewer.window.browsing.document import Document
-from viewer.window.browsing.entries import Entry, Loaded, Prepare
-from viewer.window.browsing.listing import Listing
-from viewer.window.browsing.sources import Named
-from viewer.window.drawing.frame import Frame
-from viewer.window.files.exports import Exports
+from viewer.core.pixels import white_level
+from viewer.core.workers import Lane, Priority, attempt
+from viewer.images.source import Named
+from viewer.rendering.stages import what_is_drawn
 from viewer.window.files.file_ops import FileOps
-from viewer.window.models import FALLBACK, Models, without_model
-from viewer.window.settings.values import Settings
-from viewer.window.state import display, fitting, gallery, motion, touring
-from viewer.window.state.state import Fit, State, noting
+from viewer.window.keymap import Keymap
+from viewer.window.layers import Mode, Screen
+from viewer.window.library.document import Document
+from viewer.window.library.entries import Entry, Loaded, Prepare
+from viewer.window.library.listing import Listing
+from viewer.window.models import FALLBACK, Models
+from viewer.window.options import Options
+from viewer.window.ui.canvas import Drag
+from viewer.window.ui.fading import Fading
+from viewer.window.view import fitting, motion
+from viewer.window.view.frame import Frame, Pane
+from viewer.window.view.layout import SINGLE, Layout
+from viewer.window.view.state import Fit, State
+
+_M = TypeVar("_M", bound=Mode)
+Move = Callable[[State], State]
 
 
 class App:
-    """The only writer of the State. It has no window, and leaves `messages` and `text_to_copy` for one."""
+    """The only writer of the State. It has no real window: the loop reads what to do with that from here."""
 
-    def __init__(
-        self, state: State, settings: Settings, document: Document, background: Colour | None
-    ) -> None:
-        self._state = state
-        self.settings = settings
-        self.background = background
+    def __init__(self, options: Options, document: Document) -> None:
+        self.options = options
+        self.settings = options.settings
+        self.remembered = options.remembered  # It is saved as it stands once the features have closed.
         self.document = document
         self.library = document.library
         self.tasks = document.tasks
         self.tasks.report = self.report
         self.files = FileOps(document, self.note)
-        self.exports = Exports(self.tasks, self.note)
-        self.models = Models(self.tasks, lambda changed: self.change(changed(self.state)))
+        self.models = Models(self.tasks)
+
+        self._state = options.first_state()
+        self._moves_before_picture: list[Move] = []
+        self.layout: Layout = SINGLE
+        self.screen: Screen | None = None
+        self.modes: list[Mode] = []  # bottom first
+
+        # The Controller sets these two from the features.
+        self.picture_keymap = Keymap([], {})
+        self.badges: Callable[[Entry], list[str]] = lambda _: []
+
+        # Input sets these.
+        self.touched = False  # whether a key, a button or the wheel has been used yet
+        self.drag: Drag | None = None
+        self.over_panel = False  # whether a panel lies under the pointer
+        self.controls = Fading()  # The toolbar and the arrows show while the pointer moves.
+
+        # The loop sets these.
         self.prepare: Callable[[Frame], None] | None = None  # Builds a frame's tiles, on any thread.
         self.gave_up = False  # The method cannot be drawn, as without onnxruntime, so `ddt` stands in.
-        self.messages: list[str] = []  # for the terminal as well
+
+        # And it obeys these.
+        self.fullscreen = bool(self.settings.fullscreen or self.remembered.fullscreen)
+        self.presenting = False  # A slideshow runs, so the pointer and labels keep out of the way.
+        self.wants_to_quit = False
         self.text_to_copy: str | None = None
+        self.messages: list[str] = []  # for the terminal
+
+        self.notice = ""
+        self.notice_shows = Fading()
+        if options.message:
+            self.note(options.message, math.inf)
+
+    # The view
 
     @property
     def state(self) -> State:
         return self._state
+
+    def change(self, state: State) -> None:
+        """Adopt a state, keeping the picture in sight."""
+        if state.entry is not None and state.goal != self.state.goal:
+            state = fitting.in_sight(state)
+        self._state = state
+
+    def move(self, moved: Move) -> None:
+        """Make a change that depends on the picture, such as a zoom.
+
+        Before the first one, it waits for that.
+        """
+        if self.state.entry is None:
+            self._moves_before_picture.append(moved)
+        else:
+            self.change(moved(self.state))
+
+    def frame(self) -> Frame:
+        if self.screen:
+            return Frame.blank(self.state.size, self.screen.background)
+        if self.loaded is None:
+            return Frame.blank(self.state.size, self.state.background)
+        return self.layout.frame(self.state, self.loaded)
+
+    def what_is_drawn(self) -> str:
+        """What the method really does to the open picture at this view, for people.
+
+        Empty until that is known.
+        """
+        state, loaded = self.state, self.loaded
+        if loaded is None or loaded.is_preview:
+            return ""
+        if self.gave_up:
+            return "ddt"
+        pane = Pane.of(state, loaded, state.window, state.method, self.layout.own_pixels)
+        turned = bool(state.goal.rotate % 90 or any(state.goal.tilt))
+        return what_is_drawn(pane.scene, pane.choice.method(pane.scene), state.goal.zoom, turned=turned)
+
+    # The pictures
 
     @property
     def loaded(self) -> Loaded | None:
@@ -54,8 +128,8 @@ class App:
 
     @property
     def index(self) -> int:
-        """The place of the entry that is asked for, or chosen in the gallery."""
-        return self.state.gallery.selected if self.state.gallery else self.library.index
+        """The place of the entry that is asked for, or chosen on the screen."""
+        return self.screen.index if self.screen else self.library.index
 
     @property
     def entry(self) -> Entry | None:
@@ -63,114 +137,135 @@ class App:
 
     @property
     def selection(self) -> list[Entry]:
-        """The entries that a culling key is aimed at, in the list's order."""
-        if (cells := self.state.gallery) and cells.marked:
-            return [entry for entry in self.library.entries if entry in cells.marked]
-        return [self.entry] if self.entry else []
+        """The entries that an action on files is aimed at, in the list's order."""
+        if self.entry is None:
+            return []
+        return self.screen.selection() if self.screen else [self.entry]
 
     def folder_of(self, entry: Entry) -> Path:
         """Where new files that are made from an entry go: beside its own file, or else in `save_folder`."""
         own = self.library.own_path(entry)
         return own.parent if own else self.settings.save_folder
 
-    def change(self, state: State) -> None:
-        """Adopt a state that input led to, keeping the picture in sight."""
-        if state.entry is not None and state.goal != self.state.goal:
-            state = fitting.in_sight(state)
-        if state.display_range != self.state.display_range and self.loaded:
-            state = noting(state, display.range_text(state.display_range, self.loaded.picture))
-        self._state = state
+    def open(self, sources: Sequence[Named]) -> None:
+        """Browse these instead, once they are listed."""
 
-    def move(self, moved: Callable[[State], State]) -> None:
-        """Make a change that depends on the picture, such as a zoom. Before the first one, it is queued."""
-        now = self.state
-        if now.entry is not None:
-            self.change(moved(now))
-            return
-        pointer, drag = now.pointer, now.drag
+        def start(listing: Listing) -> None:
+            self.show_screen(None)
+            self.library.open(listing)
 
-        def later(state: State) -> State:
-            state_then = moved(replace(state, pointer=pointer, drag=drag))
-            return replace(state_then, pointer=state.pointer, drag=state.drag)
+        if sources:
+            self.tasks.run(partial(self.library.listing.of_others, sources), start, lane=Lane.IO)
 
-        self._state = replace(now, early_moves=(*now.early_moves, later))
+    def save(self, write: Callable[[], Path]) -> None:
+        """Have a worker write a new file, and say where. Quitting waits for it."""
+        self.tasks.run(
+            write,
+            lambda path: self.note(f"saved {path.absolute()}", 3),
+            priority=Priority.SLOW,
+            essential=True,
+        )
+
+    # Modes
+
+    @property
+    def keymap(self) -> Keymap:
+        return self.screen.keymap if self.screen else self.picture_keymap
+
+    def mode(self, kind: type[_M]) -> _M | None:
+        """The open mode of this class."""
+        return next((mode for mode in self.modes if isinstance(mode, kind)), None)
+
+    def open_mode(self, mode: Mode) -> None:
+        """Put a mode on top, in place of any other of its class."""
+        for other in [each for each in self.modes if each.gives_way or type(each) is type(mode)]:
+            self.close_mode(other)
+        self.modes.append(mode)
+
+    def close_mode(self, mode: Mode) -> None:
+        if mode in self.modes:
+            self.modes.remove(mode)
+            self.drag = None
+            mode.closed()
+
+    def close_modes(self) -> None:
+        for mode in self.modes[::-1]:
+            self.close_mode(mode)
+
+    def show_screen(self, screen: Screen | None) -> None:
+        """Close every mode, and show this screen in the picture's place; or with None, the picture."""
+        self.close_modes()
+        before, self.screen, self.drag = self.screen, screen, None
+        if before:
+            before.closed()
+
+    # Telling people
+
+    def note(self, notice: str, seconds: float = 2) -> None:
+        """Show a line for a moment."""
+        self.notice = notice
+        self.notice_shows.show(self.state.time, seconds)
+
+    def report(self, problem: ViewerError | str) -> None:
+        """Show a problem, and keep it for the terminal. Every message of the window passes through here."""
+        if isinstance(problem, ModelError):
+            self.models.failed.add(problem.args[0])
+            before, self._state = self.state, self.models.without_failed(self.state)
+            if before == self.state:  # It has been given up already.
+                return
+            problem = f"{problem}; going on with {FALLBACK}"
+        self.messages.append(str(problem))
+        self.note(str(problem), 4)
 
     def perform(self, action: Callable[[], object]) -> None:
         """Call `action`. Whatever it raises becomes one line, and the window goes on."""
         if isinstance(problem := attempt(action), ViewerError):
             self.report(problem)
 
-    def note(self, notice: str, seconds: float = 2) -> None:
-        self._state = noting(self.state, notice, seconds)
-
-    def report(self, problem: ViewerError | str) -> None:
-        """Show a problem, and keep it for the terminal. Every message of the window passes through here."""
-        if isinstance(problem, ModelError):
-            state, self._state = self.state, without_model(self.state, problem.args[0])
-            if state == self.state:  # It has been given up already.
-                return
-            problem = f"{problem}; going on with {FALLBACK}"
-        self.messages.append(str(problem))
-        self.note(str(problem), 4)
-
-    def open(self, sources: Sequence[Named]) -> None:
-        """Browse these instead, once they are listed."""
-
-        def start(listing: Listing) -> None:
-            self.library.open(listing)
-            self._state = replace(touring.yielded(self.state), modes=(), drag=None)
-
-        if sources:
-            self.tasks.run(partial(self.library.listing.of_others, sources), start, lane=Lane.IO)
+    # Time
 
     def advance(self, now: float) -> None:
         """Let time pass, and take in what the background has done."""
-        self._state = gallery.glide(motion.glide(self.state, now), now - self.state.time)
-        listed, shown = self.library.entries, self.loaded
+        self._state = motion.glide(self.state, now)
+        shown = self.loaded
         self.files.advance(now)
         self.tasks.collect()
-        self.models.load_for(self.state)
-        revealed = self.library.update(now)
-        if (cells := self.state.gallery) and (revealed or self.library.entries != listed):
-            place = self.library.index if revealed else self.library.listing.place_of(listed, cells.selected)
-            self._state = gallery.relisted(self.state, self.library.entries, place)
-        slide_ends = now >= self._next_slide
-        if slide_ends:
-            self.library.step(1)
-        if self.state.slideshow and (slide_ends or self.state.modes):
-            self._state = replace(self.state, slide_since=now)
-
-        state, has_reference = self.state, self.document.reference is not None
-        magnified = has_reference or (state.keep_view and state.fit is not Fit.WHOLE)
-        self.document.update(now, None if magnified else state.size, self.preparing(), self.files.busy)
-        if not state.gallery:
-            self.document.play(now, self.preparing())
+        self._state = self.models.update(self.state, self.note)
+        if not self.files.busy:  # A scan would find a change to many files half made.
+            self.library.update(now)
+        state = self.state
+        magnified = self.layout.keeps_view or (state.keep_view and state.fit is not Fit.WHOLE)
+        prepare = self.preparing()
+        self.document.update(now, None if magnified else state.size, prepare, self.files.busy)
+        if not self.screen:
+            self.document.play(now, prepare)
         if self.loaded and self.loaded is not shown:
-            self._state = arrived(self.state, self.loaded, has_reference)
-        self._state = replace(self.state, changing_until=self.document.changing_until)
+            self._arrive(self.loaded)
+        if self.state.changing != (now < self.document.changing_until):
+            self._state = replace(self.state, changing=not self.state.changing)
 
     def due(self) -> float:
         """When `advance` will next have something to do, unless a job ends first."""
-        player = self.document.player
-        page = player.due if player and not self.state.gallery else math.inf
-        return min(self.document.due(self.state.time), self.files.due, self._next_slide, page)
-
-    @property
-    def _next_slide(self) -> float:
-        state, document = self.state, self.document
-        if not (state.slideshow and document.settled and len(self.library.entries) > 1) or state.modes:
-            return math.inf
-        played = document.player.played_at if document.player else -math.inf
-        return max(state.slide_since + self.settings.slideshow_seconds, played)
+        now, player = self.state.time, self.document.player
+        page = player.due if player and not self.screen else math.inf
+        fades = min(self.notice_shows.due(now), self.controls.due(now))
+        return min(self.document.due(now), self.files.due, page, fades)
 
     def preparing(self) -> Prepare | None:
-        """A function with which a worker prepares a picture's first frame, from a snapshot of the state."""
-        prepare, state, background, reference = (
-            self.prepare,
-            self.state,
-            self.background,
-            self.document.reference,
-        )
+        """A function with which a worker prepares a picture's first frame, from a snapshot of the view."""
+        prepare, state, layout = self.prepare, self.state, self.layout
         if prepare is None:
             return None
-        return lambda new: prepare(Frame.of(arrived(state, new, bool(reference)), new, background, reference))
+        return lambda loaded: prepare(layout.frame(layout.arrived(state, loaded), loaded))
+
+    def _arrive(self, loaded: Loaded) -> None:
+        before = self.state
+        state = self.layout.arrived(before, loaded)
+        if (state.method, state.left_method) != (before.method, before.left_method):
+            self.note("this is not a sparse mesh, so it is drawn with ddt", 3)
+        if before.entry is None and (asked := self.options.drawing.range):
+            white = white_level(loaded.picture.pixels.dtype)
+            state = replace(state, display_range=(asked[0] / white, asked[1] / white))
+        while self._moves_before_picture:
+            state = fitting.at_once(fitting.in_sight(self._moves_before_picture.pop(0)(state)))
+        self._state = state

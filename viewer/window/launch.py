@@ -1,6 +1,7 @@
 """From the options to the open window, in the order that shows the first picture soonest."""
 
 import contextlib
+import os
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,21 +9,21 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
+from msgspec import structs
 
 from viewer.core.errors import NoOpenGLError
 from viewer.core.pixels import Size
 from viewer.core.view import extent
 from viewer.core.workers import Tasks
 from viewer.images.picture import Picture
-from viewer.window.browsing.listing import first_listing
-from viewer.window.browsing.sources import PictureSource
+from viewer.images.source import Source
+from viewer.window.library.listing import first_listing
 from viewer.window.options import Options
 from viewer.window.platform.monitor import system_profile
 from viewer.window.settings.remembered import Remembered, recall, remember
 from viewer.window.settings.values import Settings
 
 if TYPE_CHECKING:
-    from viewer.window.app import App
     from viewer.window.controller import Controller
     from viewer.window.platform.native import NativeWindow
 
@@ -36,12 +37,12 @@ def run(
     options: Options,
     say: Callable[[str], None],
     state_file: Path | None = None,
-    attach: Callable[["App"], object] = lambda _: None,
+    attach: Callable[["Controller"], object] = lambda _: None,
 ) -> None:
     """Show the window until it is closed. Raises ViewerError if there is none, or no picture for it.
 
     With `state_file`, it opens as that remembers it, and is remembered there.
-    `attach` is given the App once the window is there, and may start tasks on it.
+    `attach` is given the Controller once the window is there, and may start tasks on it.
     """
     recalled = recall(state_file) if state_file else Remembered()
     options = replace(options, remembered=recalled.under(options.settings))
@@ -54,12 +55,14 @@ def run(
     if options.settings.monitor_profile is None:
         options = replace(options, settings=replace(options.settings, monitor_profile=_monitor_profile(say)))
     document = options.start(Tasks(wake))  # The picture decodes while the rest is imported.
+    from viewer.window.app import App
     from viewer.window.controller import Controller
+    from viewer.window.features import all_features
     from viewer.window.loop import EventLoop
 
-    control = Controller(options, document)
-    sized_by_picture = not (options.settings.size or options.remembered.size or control.app.state.fullscreen)
     try:
+        control = Controller(app := App(options, document), all_features())
+        sized_by_picture = not (options.settings.size or options.remembered.size or app.fullscreen)
         try:
             from viewer.window.platform import native, placement
 
@@ -71,15 +74,20 @@ def run(
         except NoOpenGLError:
             _await_picture(control, 10, say)  # If the file is bad as well, that is the thing to say.
             raise
+        if os.environ.get("DDTVIEW_DEVICE"):
+            from viewer.core.inference import choosing
+
+            choosing.never_wait()
         loop = EventLoop(window, control, say)
-        attach(control.app)
+        attach(control)
         loop.run()
         if state_file:
-            state = control.app.state
             chosen = options.settings.size or recalled.size
             now = placement.noted(window, recalled, picture_size=None if chosen else size)
-            fullscreen = state.fullscreen and not options.settings.fullscreen  # A flag is for one run.
-            remember(state_file, now._replace(fullscreen=fullscreen, inspector=state.inspector))
+            fullscreen = app.fullscreen and not options.settings.fullscreen  # A flag is for one run.
+            remember(
+                state_file, structs.replace(now, fullscreen=fullscreen, inspector=app.remembered.inspector)
+            )
     finally:
         document.tasks.close()
         if window:
@@ -88,7 +96,7 @@ def run(
 
 def show_error(message: str) -> None:
     """Show a line in a small window until that is closed, for a person who has no terminal to read it in."""
-    blank = PictureSource(Picture(np.zeros((1, 1), np.uint8)), "cannot open")
+    blank = Source.of(Picture(np.zeros((1, 1), np.uint8)), "cannot open")
     settings = Settings(size=(640, 160), hint=False)
     run(Options(first_listing([blank], None, False), settings, message=message), lambda _: None)
 
@@ -112,11 +120,11 @@ def _await_picture(control: "Controller", seconds: float, say: Callable[[str], N
 
 def _opening_size(control: "Controller", room: Size) -> Size:
     """The window's first size: the last one, or the picture's own if there is room, or its shape."""
-    from viewer.window.state.fitting import is_long
+    from viewer.window.view.fitting import is_long
 
-    if last := control.options.remembered.size:
+    if last := control.app.options.remembered.size:
         return min(last[0], room[0]), min(last[1], room[1])
-    view = control.options.view
+    view = control.app.options.view
     loaded = control.app.loaded
     most = (0.9 * room[0], 0.9 * room[1])
     wanted = extent(view, loaded.size) if loaded else _USUAL_SIZE

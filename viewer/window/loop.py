@@ -9,8 +9,8 @@ from viewer.rendering.gpu.painter import Painter
 from viewer.rendering.gpu.shapes import Shape, ShapePainter
 from viewer.rendering.pipeline import Pipeline
 from viewer.window.controller import Controller
-from viewer.window.drawing.composer import Composer
-from viewer.window.drawing.frame import Frame
+from viewer.window.view.composer import Composer
+from viewer.window.view.frame import Frame
 
 if TYPE_CHECKING:
     from viewer.window.platform.native import NativeWindow
@@ -20,18 +20,18 @@ _SHORTEST_FRAME = 1 / 240  # where the driver does not wait for the screen
 
 class EventLoop:
     def __init__(self, window: "NativeWindow", control: Controller, say: Callable[[str], None]) -> None:
-        from viewer.window.input.events import Events
+        from viewer.window.events import Events
 
         self._window = window
         self._control = control
         self._app = control.app
         self._say = say
         painter = Painter(window.context)
-        self._composer = Composer(Pipeline(painter), control.options.settings.renderer, control.app.tasks)
+        self._composer = Composer(Pipeline(painter), control.app.settings.renderer, control.app.tasks)
         self._live = self._composer.live
         self._app.prepare = self._composer.prepare
         self._shape_painter = ShapePainter(painter)
-        self._events = Events(window, control.app, control.keyboard, control.mouse, control.take_over)
+        self._events = Events(window, control)
         # What the real window has now.
         self._drawn: tuple[Frame, tuple[Shape, ...]] | None = None
         self._title = ""
@@ -43,9 +43,9 @@ class EventLoop:
         window = self._window
         control = self._control
         app = self._app
-        control.resize(window.size, window.ui_scale)
+        control.resize(window.size, window.screen_scale)
         if app.loaded and app.loaded.is_preview:  # It came before there was a renderer to prepare it.
-            self._composer.prepare(control.frame())
+            self._composer.prepare(app.frame())
         window.show(control.title())
         self._obey()
         control.wake_up(time.perf_counter())
@@ -55,16 +55,19 @@ class EventLoop:
             window.wait(0)
             self._step()
             window.set_icon(ICON)
-            while not (app.state.quitting or window.closing):
+            while not self._has_ended():
                 spent = time.perf_counter() - app.state.time
                 rest = min(control.rest() - spent, self._live.rest())
                 self._events.wait(max(rest, (0.1 if window.minimised else _SHORTEST_FRAME) - spent))
                 self._step()
         finally:
             self._live.close()
-            app.exports.close()
-            app.tasks.close()
+            control.close()
             control.pass_on_messages(self._say)
+
+    def _has_ended(self) -> bool:
+        self._app.wants_to_quit |= self._window.closing
+        return self._control.quitting
 
     def _step(self) -> None:
         self._advance()
@@ -80,16 +83,16 @@ class EventLoop:
     def _advance(self) -> None:
         now = time.perf_counter()  # Before Python 3.13, Windows ticks `monotonic` only 64 times a second.
         self._control.wake_up(now)
-        self._control.resize(self._window.size, self._window.ui_scale)
+        self._control.resize(self._window.size, self._window.screen_scale)
         self._events.deliver()
         self._control.advance(now)
 
     def _obey(self) -> None:
-        """Bring the real window in line with the state: full screen, the pointer and the clipboard."""
+        """Bring the real window in line with the App: full screen, the pointer and the clipboard."""
         window = self._window
         app = self._app
-        if app.state.fullscreen != self._fullscreen:
-            self._fullscreen = app.state.fullscreen
+        if app.fullscreen != self._fullscreen:
+            self._fullscreen = app.fullscreen
             window.toggle_fullscreen()
         if self._control.pointer_shown != self._pointer_shown:
             self._pointer_shown = not self._pointer_shown
@@ -101,8 +104,8 @@ class EventLoop:
     def _draw(self) -> None:
         window = self._window
         control = self._control
-        control.resize(window.size, window.ui_scale)  # Going full screen may have changed it.
-        frame = control.frame()
+        control.resize(window.size, window.screen_scale)  # Going full screen may have changed it.
+        frame = self._app.frame()
         self._app.models.share_made = self._live.share_made
         shapes = control.shapes()
         self._live.focus = self._app.state.pointer

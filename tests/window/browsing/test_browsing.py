@@ -12,11 +12,11 @@ from PIL import Image
 from support import SAMPLE, noise
 
 from viewer.rendering.pipeline import offscreen_pipeline
-from viewer.window.browsing import entries
-from viewer.window.drawing.composer import Composer
-from viewer.window.files import exporting
+from viewer.window.features.share import command
+from viewer.window.library import entries
 from viewer.window.platform import dialog
 from viewer.window.settings.chords import Chord
+from viewer.window.view.composer import Composer
 
 
 def flat(path, value, size=(8, 8)):
@@ -79,7 +79,7 @@ def test_half_a_jpeg_shows_with_a_warning(viewing, tmp_path):
     Image.open(SAMPLE).save(tmp_path / "a.jpg")
     os.truncate(tmp_path / "a.jpg", (tmp_path / "a.jpg").stat().st_size // 2)
     app = viewing(tmp_path / "a.jpg")
-    assert app.state.picture == (768, 512) and "a.jpg" in app.state.notice
+    assert app.state.picture == (768, 512) and "a.jpg" in app.notice
 
 
 def test_a_held_key_shows_every_file_and_stops_when_let_go(viewing, tmp_path):
@@ -126,14 +126,14 @@ def test_a_large_file_shows_a_preview_and_takes_input_while_it_decodes(unsettled
     control.advance(0)
     control.keyboard.press(Chord("1"), "1")
     control.advance(1)
-    (pane,) = control.frame().panes
+    (pane,) = control.app.frame().panes
     assert control.app.loaded.is_preview and pane.view.zoom * pane.scene.size[0] == 4000
     control.drawn(0)
     control.advance(1)
     decoding.set()
     control.app.document.wait(60)
     control.advance(2)
-    assert not control.app.loaded.is_preview and control.frame().panes[0].view.zoom == 1
+    assert not control.app.loaded.is_preview and control.app.frame().panes[0].view.zoom == 1
 
 
 @pytest.mark.parametrize("suffix", ["gif", "png", "webp"])
@@ -167,9 +167,9 @@ def test_an_animation_stops_after_its_plays_and_pauses_and_steps(viewing, tmp_pa
     app.press(",")
     app.key("p")
     app.settle()
-    assert value(app) == 50 and app.control.frame().panes[0].brief
+    assert value(app) == 50 and app.frame().panes[0].brief
     app.press("p")
-    assert value(app) == 50 and not app.control.frame().panes[0].brief
+    assert value(app) == 50 and not app.frame().panes[0].brief
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
@@ -194,7 +194,7 @@ def test_pages_step_each_at_its_own_size_and_a_reload_keeps_the_page(viewing, tm
     assert value(app) == 1
     app.press("PageDown")
     assert (value(app), app.state.view.zoom) == (2, 2)
-    assert "--page 2" in exporting.render_command(app.state, app.loaded, None)
+    assert "--page 2" in command.render_command(app.state, app.loaded, None)
     write(3)
     app.settle(1)
     assert value(app) == 3
@@ -228,7 +228,7 @@ def test_memory_and_gpu_objects_level_off_over_500_steps(viewing, tmp_path, live
             app.tick()
         app.messages.clear()
         app.control.shapes()
-        composer.pixels(app.control.frame())
+        composer.pixels(app.frame())
         if step in (100, 500):
             app.settle(1)
             gc.collect()
@@ -248,9 +248,9 @@ def test_the_open_dialog_returns_what_was_chosen_or_that_there_is_none(tmp_path,
 
 
 def test_commands_are_quoted_for_each_shell():
-    assert exporting.quoted("C:\\a b&c.png", windows=True) == '"C:\\a b&c.png"'
-    assert exporting.quoted("1,2", windows=True) == '"1,2"'  # PowerShell would make a list of it.
-    assert exporting.quoted("a\n", windows=False) == "$'\\x61\\x0a'"
+    assert command.quoted("C:\\a b&c.png", windows=True) == '"C:\\a b&c.png"'
+    assert command.quoted("1,2", windows=True) == '"1,2"'  # PowerShell would make a list of it.
+    assert command.quoted("a\n", windows=False) == "$'\\x61\\x0a'"
 
 
 def test_a_slide_that_is_animated_plays_through_once(viewing, tmp_path):

@@ -25,7 +25,7 @@ def test_no_key_changes_it(viewing, book):
     before, app = book.read_bytes(), viewing(book, settings="[move_to]\n6 = 'rest'")
     for key in ("Delete", "6"):
         app.press(key)
-        assert "no file of its own" in app.state.notice
+        assert "no file of its own" in app.notice
     assert (book.read_bytes(), list(book.parent.iterdir())) == (before, [book])
 
 

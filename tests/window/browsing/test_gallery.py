@@ -3,17 +3,15 @@
 import os
 import sys
 from functools import partial
-from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from PIL import Image
 from support import noise
 
+from viewer.core.stamp import Stamp
 from viewer.images import load as loader
-from viewer.window.browsing.thumbnail_cache import ThumbnailCache
-from viewer.window.state.gallery import GalleryLayout
+from viewer.window.features.gallery.thumbnail_cache import ThumbnailCache
 
 SIZE = (640, 500)  # three columns, and two rows
 CACHE = "cache/ddtview/Cache" if sys.platform == "win32" else "cache/ddtview"
@@ -30,7 +28,9 @@ def folder(tmp_path):
 def decoded(monkeypatch):
     """The names of the files that thumbnails were made of."""
     names, thumbnail = [], loader.thumbnail
-    monkeypatch.setattr(loader, "thumbnail", lambda p, *a, **k: names.append(p.name) or thumbnail(p, *a, **k))
+    monkeypatch.setattr(
+        loader, "thumbnail", lambda p, *a, **k: names.append(p.short_name) or thumbnail(p, *a, **k)
+    )
     return names
 
 
@@ -42,8 +42,9 @@ def opened(viewing, *sources, **options):
 
 
 def middle_of(app, index):
-    box = GalleryLayout.of(app.state).box(index, app.state.gallery.scroll)
-    return (box.left + box.right) / 2, (box.top + box.bottom) / 2
+    """A point on the thumbnail, above its name. The status bar may have that name too, after it."""
+    name = next(spot.rect for spot in app.control.paint().spots if spot.label == f"{index}.png")
+    return name.left, name.top - 60
 
 
 def test_keys_choose_a_thumbnail_that_stays_in_view_and_enter_shows_it(viewing, folder):
@@ -54,28 +55,29 @@ def test_keys_choose_a_thumbnail_that_stays_in_view_and_enter_shows_it(viewing, 
         assert app.control.title().startswith(f"{index}.png ({index + 1}/40) - gallery")
         assert 50 < middle_of(app, index)[1] < SIZE[1] - 50
     app.press("Down", "Enter")
-    assert (app.name, app.state.gallery) == ("3.png", None)
+    assert (app.name, app.screen) == ("3.png", None)
 
 
 def test_escape_goes_back_to_the_picture_and_keys_for_it_do_nothing_meanwhile(viewing, folder):
     app = opened(viewing, folder / "4.png")
     app.press("Right", "r", "Esc")
-    assert (app.name, app.state.gallery, app.state.view.rotate) == ("4.png", None, 0)
-    assert not app.state.quitting
+    assert (app.name, app.screen, app.state.view.rotate) == ("4.png", None, 0)
+    assert not app.control.quitting
 
 
 def test_the_wheel_scrolls_and_a_double_click_shows_what_it_is_on(viewing, folder):
     app = opened(viewing, folder)
     app.mouse.wheel(0, 5)
-    assert app.state.gallery.goal == 0
+    app.settle(1)
+    assert app.screen.scroll == 0
     app.mouse.wheel(0, -6)
     app.settle(1)
-    assert app.state.gallery.scroll == 3
+    assert app.screen.scroll == 3
     point = middle_of(app, 10)
     app.click(point, then=0.1)
-    assert app.state.gallery.selected == 10
+    assert app.index == 10
     app.click(point)
-    assert (app.name, app.state.gallery, app.state.fullscreen) == ("10.png", None, False)
+    assert (app.name, app.screen, app.fullscreen) == ("10.png", None, False)
 
 
 def test_the_scrollbar_drags_to_the_end(viewing, folder):
@@ -86,7 +88,7 @@ def test_the_scrollbar_drags_to_the_end(viewing, folder):
 
 def test_only_thumbnails_in_and_near_the_view_are_made_and_the_visible_ones_first(viewing, folder, decoded):
     app = opened(viewing, folder / "20.png")
-    visible = GalleryLayout.of(app.state).visible(40, app.state.gallery.scroll)
+    visible = [number for number in range(40) if f"{number}.png" in app.words()]
     numbers = [int(name.removesuffix(".png")) for name in decoded]
     assert set(numbers[: len(visible) - 3]) <= set(visible)  # Up to four are made at once.
     assert set(visible) < set(numbers)
@@ -102,7 +104,7 @@ def test_a_second_window_takes_them_from_the_disk_until_a_file_changes(viewing, 
     for _ in range(2):
         app.settle(1)
     assert decoded == ["1.png"]
-    assert app.control.modes.top.thumbnails.ready[app.library.entries[1]].bitmap.pixels[0, 0, 0] == 200
+    assert app.screen.thumbnails.ready[app.library.entries[1]].bitmap.pixels[0, 0, 0] == 200
 
 
 def test_thumbnails_are_upright_and_a_bad_file_has_none(viewing, tmp_path):
@@ -113,7 +115,7 @@ def test_thumbnails_are_upright_and_a_bad_file_has_none(viewing, tmp_path):
     Image.fromarray(pixels).save(tmp_path / "a.jpg", exif=exif)
     (tmp_path / "b.png").write_text("no picture")
     app = opened(viewing, tmp_path)
-    good, bad = (app.control.modes.top.thumbnails.ready[item].bitmap for item in app.library.entries)
+    good, bad = (app.screen.thumbnails.ready[item].bitmap for item in app.library.entries)
     assert (good.size, bad) == ((84, 168), None)
     assert good.pixels[20, 40, :3].tolist() == pytest.approx((200, 30, 30), abs=4)
 
@@ -159,17 +161,16 @@ def test_only_the_names_lie_between_rows_of_pictures_of_one_shape(viewing, tmp_p
     for number in range(12):
         Image.new("L", shape).save(tmp_path / f"{number}.png")
     app = opened(viewing, tmp_path)
-    made = {each.bitmap for each in app.control.modes.top.thumbnails.ready.values()}
+    made = {each.bitmap for each in app.screen.thumbnails.ready.values()}
     first, second, *others = (sprite.box for sprite in app.control.shapes() if sprite.bitmap in made)
     below = next(box for box in others if box.left == first.left)
     assert second.left - first.right <= 16 and below.top - first.bottom <= 32
 
 
 def test_a_file_that_changes_only_in_length_gets_a_new_thumbnail(folder, monkeypatch):
-    cache, path, stat = ThumbnailCache(1e6), folder / "1.png", Path.stat
+    cache, path = ThumbnailCache(1e6), folder / "1.png"
     for length in (1, 2):
-        status = SimpleNamespace(st_size=length, st_mtime_ns=0, st_ctime_ns=0)  # as on a coarse clock
         monkeypatch.setattr(
-            Path, "stat", lambda at, status=status, **k: status if at == path else stat(at, **k)
-        )
+            Stamp, "of", lambda _, length=length: Stamp(1, length, 0, 0)
+        )  # as on a coarse clock
         assert cache.get(path, 8, partial(Image.new, "L", (length, 1))).width == length

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 from support import assert_one_line
 
-from viewer.window.browsing.listing import first_listing, rescanned
+from viewer.window.library.listing import first_listing, rescanned
 
 
 def flat(path, value=0, side=8, taken=None):

@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 from support import SAMPLE, difference, noise
 
-from viewer.window.browsing import document, entries
+from viewer.window.library import entries, slots
 
 
 @pytest.fixture
@@ -53,7 +53,7 @@ def test_the_file_in_the_direction_of_travel_is_decoded_first(viewing, tmp_path,
 @pytest.fixture
 def large(tmp_path, monkeypatch):
     """Eight pictures that count as large, in a window a quarter of their size."""
-    monkeypatch.setattr(document, "_WORTH_REDUCING", 0)
+    monkeypatch.setattr(slots, "_WORTH_REDUCING", 0)
     for number in range(8):
         Image.fromarray(np.roll(noise(400, 800), number, 0)).save(tmp_path / f"{number}.png")
     return tmp_path
@@ -105,7 +105,7 @@ def test_a_fitted_frame_is_never_what_gets_saved(viewing, large):
 
 
 def test_jpeg_neighbours_are_fitted_from_reduced_decodings_and_keep_no_more(viewing, tmp_path, monkeypatch):
-    monkeypatch.setattr(document, "_WORTH_REDUCING", 0)
+    monkeypatch.setattr(slots, "_WORTH_REDUCING", 0)
     monkeypatch.setattr("viewer.images.load._WORTH_A_PREVIEW", 0)
     for number in range(3):
         Image.open(SAMPLE).save(tmp_path / f"{number}.jpg", quality=95)

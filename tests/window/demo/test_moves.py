@@ -12,12 +12,12 @@ from viewer import Lens, View
 from viewer.core.geometry import project
 from viewer.core.view import to_output, to_picture
 from viewer.rendering.scene import Scene
-from viewer.window.demo.detail import Detail
-from viewer.window.demo.flight import eased, flown
-from viewer.window.demo.staging import Staging
-from viewer.window.demo.tour_file import BUILT_IN, read_tour
-from viewer.window.state.state import State
-from viewer.window.state.tour import Stop, StopLens, Tour
+from viewer.window.features.tours.detail import Detail
+from viewer.window.features.tours.flight import eased, flown
+from viewer.window.features.tours.staging import Staging
+from viewer.window.features.tours.tour import Stop, StopLens, Tour
+from viewer.window.features.tours.tour_file import BUILT_IN, read_tour
+from viewer.window.view.state import State
 
 WINDOW = (640, 400)
 

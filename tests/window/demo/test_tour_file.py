@@ -9,8 +9,8 @@ from support import SAMPLE
 
 from viewer import ViewerError
 from viewer.rendering.wireframe import Wires
-from viewer.window.demo.tour_file import BUILT_IN, read_tour, tour_text
-from viewer.window.state.tour import Moment, Stop, StopLens, Tour
+from viewer.window.features.tours.tour import Moment, Stop, StopLens, Tour
+from viewer.window.features.tours.tour_file import BUILT_IN, read_tour, tour_text
 
 VERSION_1 = Path(__file__).with_name("tour-v1.toml")
 LEANING = Stop(zoom=6, center=(520, 200), rotate=30, tilt=(40, -10), relief=8.5, method="ddt-basic")
@@ -68,26 +68,26 @@ def test_a_picture_is_relative_to_the_file(read, tmp_path, name):
     [
         ("zom = 2", "did you mean 'zoom'"),
         ("centre = [1, 2]", "did you mean 'center'"),
-        ("zoom = 0", "zoom: 0 is not a number from"),
-        ("zoom = nan", "zoom: nan is not a number"),
-        ("zoom = true", "zoom: True is not a number"),
-        ('zoom = "fitt"', "did you mean 'fit'"),
-        ("center = [1]", r"center: \[1\] is not of the form \[x, y\]"),
-        ("center = 200, 220", r"line 4: several numbers need square brackets, \[200, 220\]"),
-        ("tilt = [90, 0]", "tilt: 90.0 is not a number from"),
+        ("zoom = 0", "zoom: 0 will not do: Expected float >="),
+        ("zoom = nan", "zoom: nan will not do"),
+        ("zoom = true", "zoom: True will not do"),
+        ('zoom = "fitt"', "zoom: 'fitt' will not do"),
+        ("center = [1]", r"center: \[1\] will not do: Expected array of length 2"),
+        ("tilt = [90, 0]", "tilt: .* Expected float <= 89.999"),
         ("lens = [320, 200, 150, 3]", "fractions of the window"),
-        ("relief = true", "relief must be a height"),
-        ("wireframe = True", "write true or false"),
+        ("relief = true", "relief: True will not do"),
+        (f"relief = {'9' * 400}", "relief: 9+ will not do"),
+        (f"rotate = '{'9' * 400}'", "rotate: inf will not do"),
         ("wireframe = 3", "wireframe must be true, false"),
         ('method = "bicubik"', "did you mean 'bicubic'"),
-        ("split = true", "split: True is not a method's name"),
-        ("seconds = -1", "seconds: -1 is not a number from 0"),
-        ("caption = “Hello”", "curly quote"),
-        ("caption = 3", "caption: 3 is not text"),
+        ("split = true", "split: True will not do: Expected str"),
+        ("seconds = -1", "seconds: -1 will not do"),
+        ("caption = 3", "caption: 3 will not do: Expected str"),
         ('picture = "gone.png"', "gone.png: no such file"),
         (r'picture = "slides\new.png"', "backslash needs single quotes"),
         ("loop = true", "belongs to the whole tour"),
     ],
+    ids=lambda text: text[:30],
 )
 def test_a_mistake_gets_one_line_that_names_the_stop_and_the_cause(read, line, cause):
     with pytest.raises(ViewerError, match=f"^[^\n]*talk.toml: stop 2: [^\n]*{cause}[^\n]*$"):
@@ -101,9 +101,14 @@ def test_a_mistake_gets_one_line_that_names_the_stop_and_the_cause(read, line, c
         ("stop = 3", "no stops"),
         ("version = 2\n[[stop]]", "version 2 is not one"),
         ("zoom = 2\n[[stop]]", "zoom belongs to a stop"),
-        ("[[stops]]", "did you mean 'stop'"),
-        ("[stop]\n[stop]", "two pairs of brackets"),
+        ("[[stops]]", "begin each with a line that says"),
+        ("[stop]\n[stop]", "line 2"),
+        ("[[stop]]\ncenter = 200, 220", "line 2"),
+        (f"[[stop]]\nrelief = {'9' * 5000}", "talk.toml: "),
+        (f"[[stop]]\ncenter = {'[' * 3000}{']' * 3000}", "nested too deeply"),
+        (f"[[stop]]\n{'zoom.' * 3000}a = 1", "talk.toml: "),
     ],
+    ids=lambda text: text[:30],
 )
 def test_a_mistake_outside_any_stop_is_named(read, text, cause):
     with pytest.raises(ViewerError, match=cause):

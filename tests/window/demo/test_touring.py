@@ -1,7 +1,6 @@
 """Tours in the window, and recorded."""
 
 import gc
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,12 +11,9 @@ from support import assert_one_line, difference, noise
 import viewer
 from viewer import View
 from viewer.images.writers.recording import write_recording
-from viewer.window.demo import recording
-from viewer.window.demo.tour_file import read_tour
-from viewer.window.options import read_options
-from viewer.window.state import touring
-from viewer.window.state.state import Touring
-from viewer.window.state.tour import Stop, Tour
+from viewer.window.features.tours import Tours, recording
+from viewer.window.features.tours.tour import Stop, Tour
+from viewer.window.features.tours.tour_file import read_tour
 
 TOUR = Tour(
     (
@@ -30,8 +26,19 @@ VIEWS = [View(2, center=(20, 20)), View(6, 30, center=(50, 30)), View(4, center=
 
 
 @pytest.fixture
-def app(viewing):
-    return viewing(viewer.load(noise(60, 80)), tour=TOUR)
+def touring(viewing):
+    def start(*sources, tour):
+        app = viewing(*sources)
+        app.control.feature(Tours).play(tour)
+        app.settle()
+        return app
+
+    return start
+
+
+@pytest.fixture
+def app(touring):
+    return touring(viewer.load(noise(60, 80)), tour=TOUR)
 
 
 def play(app, seconds):
@@ -44,39 +51,41 @@ def tap(app, key):
     app.control.keyboard.release(key)
 
 
-def test_a_tour_plays_to_its_last_stop_and_rests_there(app, words):
+def test_a_tour_plays_to_its_last_stop_and_rests_there(app):
     play(app, 0.5)
-    assert (app.state.view, words(app)) == (VIEWS[0], ["first"]) and app.control.rest() > 0
+    assert (app.state.view, app.words()) == (VIEWS[0], ["first"]) and app.control.rest() > 0
     play(app, 1.5)
     assert app.state.view not in VIEWS and app.control.rest() == 0
     play(app, 1.5)
-    assert (app.state.view, words(app)) == (VIEWS[1], ["second"])
+    assert (app.state.view, app.words()) == (VIEWS[1], ["second"])
     play(app, 9)
     assert (app.state.view, app.state.relief) == (VIEWS[2], 3) and app.control.rest() > 0
 
 
-def test_a_file_that_is_dropped_on_a_tour_does_not_inherit_its_caption(app, words):
+def test_a_file_that_is_dropped_on_a_tour_does_not_inherit_its_caption(app):
     play(app, 0.5)
     app.open([viewer.load(noise(20, 30))])
     app.settle(1)
-    assert app.loaded.size == (30, 20) and not words(app)
+    assert app.loaded.size == (30, 20) and not app.words()
 
 
-def test_a_stop_whose_model_fails_is_reported_once(viewing, tmp_path):
-    app = viewing(viewer.load(noise(60, 80)), tour=Tour((Stop(method=str(tmp_path / "gone.onnx"), hold=9),)))
+def test_a_stop_whose_model_fails_is_reported_once(touring, tmp_path):
+    app = touring(viewer.load(noise(60, 80)), tour=Tour((Stop(method=str(tmp_path / "gone.onnx"), hold=9),)))
     app.settle(1)
     assert len(app.messages) == 1 and app.state.method == "best"
 
 
-def test_a_tour_starts_at_its_first_stop_whatever_the_clock_reads():
-    state = replace(read_options([]), tour=TOUR).first_state()
-    assert touring.ticked(state, state.mode(Touring), now=5000)[:5] == state.mode(Touring)[:5]
+def test_a_tour_starts_at_its_first_stop_whatever_the_clock_reads(viewing):
+    app = viewing(viewer.load(noise(60, 80)))
+    app.control.feature(Tours).play(TOUR)
+    app.tick(5000)
+    assert app.state.view == VIEWS[0]
 
 
 def test_a_stop_that_is_added_during_a_tour_has_the_person_s_view(app):
     app.drag((90, 50), (130, 60))
     tap(app, "K")
-    assert app.state.tour.stops[-1].center == (0, 15)
+    assert app.control.feature(Tours).tour.stops[-1].center == (0, 15)
 
 
 @pytest.mark.parametrize("key", ["Space", "p", "F5"])
@@ -129,7 +138,7 @@ def test_a_tour_yields_and_resumes_from_where_you_are(app, take_over):
 
 def test_escape_leaves_the_tour_and_not_the_window(app):
     app.press("Esc")
-    assert not (app.state.mode(Touring) or app.state.quitting or app.state.caption)
+    assert not (app.modes or app.control.quitting or "first" in app.words())
 
 
 @pytest.fixture
@@ -139,7 +148,7 @@ def slides(tmp_path):
     return tmp_path / "a.png", tmp_path / "b.png"
 
 
-def test_stops_that_are_added_in_the_window_are_saved_and_play_again(viewing, slides, tmp_path):
+def test_stops_that_are_added_in_the_window_are_saved_and_play_again(viewing, touring, slides, tmp_path):
     (tmp_path / "out").mkdir()
     app = viewing(slides[0], settings=f"save_folder = '{tmp_path / 'out'}'")
     frames = []
@@ -150,16 +159,16 @@ def test_stops_that_are_added_in_the_window_are_saved_and_play_again(viewing, sl
     saved = tmp_path / "out/b-tour.toml"
     assert 'picture = "../a.png"' in saved.read_text()
 
-    again = viewing(*slides, tour=read_tour(saved))
+    again = touring(*slides, tour=read_tour(saved))
     assert difference(again.pixels(), frames[0]) <= 1
     for _ in range(4):
         again.settle(2)
     assert again.name == "b.png" and difference(again.pixels(), frames[1]) <= 2
 
 
-def test_a_picture_that_cannot_be_shown_is_reported_and_the_tour_goes_on(viewing, slides):
+def test_a_picture_that_cannot_be_shown_is_reported_and_the_tour_goes_on(touring, slides):
     slides[1].write_text("no picture")
-    app = viewing(*slides, tour=Tour((Stop(slides[0]), Stop(slides[1]), Stop(slides[0], zoom=9))))
+    app = touring(*slides, tour=Tour((Stop(slides[0]), Stop(slides[1]), Stop(slides[0], zoom=9))))
     for _ in range(5):
         app.settle(2)
     assert app.state.view.zoom == 9 and len(app.messages) == 1 and "b.png" in app.messages[0]
@@ -188,7 +197,7 @@ TEXT = "[[stop]]\nzoom = 2\ncenter = [5, 6]\nhold = 1\n[[stop]]\nzoom = 6\nrotat
 @pytest.mark.parametrize(("words", "count"), [((), 12), (("--seconds", 6), 24)])
 def test_a_recording_runs_from_the_first_stop_to_the_last_in_exact_frames(recorded, words, count):
     frames = recorded(TEXT, *words)
-    first = viewer.render("a.png", View(2, center=(5, 6)), (64, 48))
+    first = viewer.render("a.png", View(2, center=(5, 6)), (64, 48), "ddt")
     last = viewer.render("a.png", View(6, 30, center=(5, 6)), (64, 48), "refined")
     assert len(frames) == count and difference(frames[-1], last) == 0
     assert [np.array_equal(frame, first) for frame in frames] == [n <= count / 3 for n in range(count)]

@@ -12,8 +12,8 @@ from viewer import View
 from viewer.images.picture import Picture
 from viewer.images.save import save
 from viewer.rendering.scene import Scene
-from viewer.window.measuring.psnr import Operand, psnr
-from viewer.window.state import motion
+from viewer.window.features.compare.psnr import Operand, psnr
+from viewer.window.view import motion
 
 SIZE = (200, 100)
 A, B = noise(100, 200) // 2, noise(100, 200)[::-1] // 2
@@ -37,38 +37,38 @@ def psnr_of(first, second, method="ddt"):
     return psnr(Operand(Scene(first), method), Operand(Scene(second), method))
 
 
-def test_a_flick_shows_each_file_under_one_view_and_lens(pair, words):
+def test_a_flick_shows_each_file_under_one_view_and_lens(pair):
     app = pair()
     app.press("Left", "+", "+", "[", "w", "l", "Right")
     view = motion.shown_view(app.state)
-    assert view.lens and view.rotate == 5 and words(app) == ["b.png"]
-    assert difference(app.pixels(), viewer.render(B, view, SIZE)) <= 1
+    assert view.lens and view.rotate == 5 and app.words() == ["b.png"]
+    assert difference(app.pixels(), viewer.render(B, view, SIZE, "ddt")) <= 1
     app.press("Tab")
-    assert difference(app.pixels(), viewer.render(A, view, SIZE)) <= 1
-    assert words(app) == ["a.png (reference)"]
+    assert difference(app.pixels(), viewer.render(A, view, SIZE, "ddt")) <= 1
+    assert app.words() == ["a.png (reference)"]
     app.press("Tab")
-    assert difference(app.pixels(), viewer.render(B, view, SIZE)) <= 1
+    assert difference(app.pixels(), viewer.render(B, view, SIZE, "ddt")) <= 1
 
 
-def test_the_wipe_has_the_reference_left_of_a_divider_that_drags(pair, words):
+def test_the_wipe_has_the_reference_left_of_a_divider_that_drags(pair):
     app = pair()
     app.press("j")
     app.drag((100, 50), (60, 50))
     assert np.array_equal(app.pixels(), np.hstack([A[:, :60], B[:, 60:]]))
-    assert words(app) == ["a.png (reference)", "b.png"]
+    assert app.words() == ["a.png (reference)", "b.png"]
     app.press("j")
     assert np.array_equal(app.pixels(), B)
 
 
-def test_the_difference_has_a_gain_and_its_psnr(pair, words):
+def test_the_difference_has_a_gain_and_its_psnr(pair):
     app = pair(A, A + np.uint8([0, 3, 6]))
     app.press("J")
     assert (app.pixels() == (0, 12, 24)).all()
     app.press("g")
     assert (app.pixels() == (0, 24, 48)).all()
-    assert words(app) == ["difference ×8  ·  PSNR 36.37 dB"]  # 10 log10(255² / 15)
+    assert app.words() == ["difference ×8  ·  PSNR 36.37 dB"]  # 10 log10(255² / 15)
     app.press("Left")
-    assert not app.pixels().any() and "identical" in words(app)[0]
+    assert not app.pixels().any() and "identical" in app.words()[0]
 
 
 def test_the_gain_brings_out_one_level_in_16_bits(pair):
@@ -76,7 +76,8 @@ def test_the_gain_brings_out_one_level_in_16_bits(pair):
     app = pair(deep, deep + 1)
     for key in "J" + "g" * 12:
         app.key(key)
-    assert app.state.gain == 2**14 and difference(app.pixels(), np.full((100, 200, 3), 64)) <= 1
+    app.tick()
+    assert app.frame().gain == 2**14 and difference(app.pixels(), np.full((100, 200, 3), 64)) <= 1
 
 
 @pytest.mark.parametrize("small_first", [True, False])
@@ -111,14 +112,14 @@ def test_the_psnr_is_of_the_shared_part_whatever_the_shapes_and_depths(shape):
     assert psnr_of(second, first) == pytest.approx(20, abs=1e-3)
 
 
-def test_the_inspector_reads_both_files(pair, words):
+def test_the_inspector_reads_both_files(pair):
     app = pair(size=(400, 300), settings="enlarge = 1")
     app.mouse.move((220, 107))
     app.press("i")
     first, second = ("  ".join(map(str, each[7, 120])) for each in (A, B))
-    assert words(app)[-4:] == ["value", second, "reference", first]
+    assert app.words()[-4:] == ["value", second, "reference", first]
     app.press("Tab")
-    assert words(app)[-2:] == ["value", first]
+    assert app.words()[-2:] == ["value", first]
 
 
 def test_a_file_hidden_by_the_reference_is_not_trashed(pair, tmp_path):
@@ -127,13 +128,29 @@ def test_a_file_hidden_by_the_reference_is_not_trashed(pair, tmp_path):
     assert app.names == ["a.png", "b.png"] and (tmp_path / "b.png").exists()
 
 
-def test_marking_again_moves_the_mark_or_clears_it(pair, words):
+def test_marking_again_moves_the_mark_or_clears_it(pair):
     app = pair()
     app.press("j", "y")
-    assert app.document.reference.entry.name == "b.png" and app.state.divider is None
+    assert app.words() == ["b.png (reference)", "marked as the reference"]
     app.press("y", "J")
-    assert " ".join(words(app)) == "first mark a picture as the reference"
+    assert " ".join(app.words()) == "first mark a picture as the reference"
     assert np.array_equal(app.pixels(), B)
+
+
+def test_escape_clears_the_reference_before_it_quits(pair):
+    app = pair()
+    app.press("j", "Esc")
+    assert np.array_equal(app.pixels(), B) and not app.control.quitting
+    app.press("Esc")
+    assert app.control.quitting
+
+
+def test_the_split_view_takes_the_wipe_s_place_and_compares_with_lanczos(pair):
+    app = pair(size=(400, 200))
+    app.press("j", "c")
+    assert app.words()[:2] == ["lanczos", "best"]
+    app.press("j")
+    assert app.words() == ["a.png (reference)", "b.png"]
 
 
 def test_a_file_can_be_compared_with_what_it_was_when_marked(pair, tmp_path):
@@ -167,12 +184,12 @@ def test_a_bad_reference_is_refused_in_one_line(run):
 @pytest.mark.parametrize(
     ("key", "grey"), [("Alt+r", 200), ("Alt+g", 100), ("Alt+b", 50), ("Alt+a", 255), ("Alt+l", 118)]
 )
-def test_a_channel_shows_alone_at_any_turn_until_its_key_is_pressed_again(viewing, words, key, grey):
+def test_a_channel_shows_alone_at_any_turn_until_its_key_is_pressed_again(viewing, key, grey):
     app = viewing(Picture(np.full((100, 200, 3), (200, 100, 50), np.uint8)))
     app.press("[", "w", key)
-    assert (app.pixels()[40:60, 80:120] == grey).all() and words(app)[0].endswith(" only")
+    assert (app.pixels()[40:60, 80:120] == grey).all() and app.words()[0].endswith(" only")
     app.press(key)
-    assert (app.pixels()[40:60, 80:120] == (200, 100, 50)).all() and not words(app)
+    assert (app.pixels()[40:60, 80:120] == (200, 100, 50)).all() and not app.words()
 
 
 def test_channels_step_in_the_real_window(window, tmp_path):
@@ -183,10 +200,10 @@ def test_channels_step_in_the_real_window(window, tmp_path):
         shown.shows(expected, where=np.s_[80:])
 
 
-def test_the_psnr_of_the_last_pair_is_never_shown_for_the_next(pair, words):
+def test_the_psnr_of_the_last_pair_is_never_shown_for_the_next(pair):
     app = pair()
     app.press("J")
-    assert words(app)[0].endswith("dB")
+    assert app.words()[0].endswith("dB")
     app.key("Left")
     app.tick()
-    assert words(app)[0].endswith("PSNR …")
+    assert app.words()[0].endswith("PSNR …")

@@ -10,9 +10,8 @@ from skimage import data
 import viewer
 from viewer import View
 from viewer.core.workers import Cancelled, Tasks
-from viewer.window.actions import inspecting
-from viewer.window.actions.table import ACTIONS
-from viewer.window.browsing.document import PAUSE
+from viewer.window.features import tone
+from viewer.window.library.document import PAUSE
 
 SIZE = (96, 64)
 ZOOMED = View(3)
@@ -40,26 +39,36 @@ def test_the_window_opens_with_best_and_z_switches_to_ddt_and_back(zoomed, photo
     app.press("z")
     assert shows(app, photo, "ddt")
     app.press("z")
-    assert (app.state.method, app.state.notice) == ("best", "best: restored, refined")
+    assert (app.state.method, app.notice) == ("best", "best: restored, refined")
 
 
-def test_nearest_has_a_key_and_the_menu_ticks_the_method_by_name(zoomed, photo):
-    app = zoomed(photo)
+def test_nearest_has_a_key_and_the_menu_ticks_the_method_by_name(viewing, photo):
+    app = viewing(photo, size=(800, 600))
     app.press("Z")
-    assert [name for name, each in ACTIONS.items() if "method_" in name and each.is_on(app)] == [
-        "method_nearest"
-    ]
+    assert app.ticked("Enhance") == ["Nearest"]
     app.press("Z")
     assert app.state.method == "best"
-    ACTIONS["method_lanczos"].run(app)
-    assert shows(app, photo, "lanczos")
+    app.choose("Enhance", "Research methods", "Edge-directed (NEDI)")
+    assert app.state.method == "nedi"
+
+
+def test_m_steps_through_the_everyday_methods_alone(zoomed, photo):
+    app, methods = zoomed(photo), []
+    for key in "mmmmmmM":
+        app.press(key)
+        methods.append(app.state.method)
+    assert methods == ["ddt", "lanczos", "bicubic", "bilinear", "nearest", "best", "nearest"]
+
+
+def test_the_title_says_what_is_really_drawn(zoomed, photo):
+    assert " 27% - best (shrunk) " in zoomed(photo, View(0.27)).control.title()
 
 
 def test_the_settings_and_the_menu_set_best_s_strength_which_leaves_1_to_1_alone(zoomed, photo):
-    app = zoomed(photo, settings="restore = 0.5")
-    assert shows(app, photo, "best", restore=0.5) and ACTIONS["restore_half"].is_on(app)
-    ACTIONS["restore_off"].run(app)
-    assert shows(app, photo, "refined")
+    app = zoomed(photo, settings="restore = 0.5\n[keys]\nrestore_off = '5'")
+    assert shows(app, photo, "best", restore=0.5) and app.keymap.actions["restore_half"].is_on()
+    app.press("5")
+    assert shows(app, photo, "best", restore=0)
     assert shows(zoomed(photo, View(1), settings="restore = 0.5"), photo, "ddt", View(1))
 
 
@@ -98,7 +107,7 @@ def test_work_on_a_whole_picture_obeys_cancelling(photo, work):
 
 def test_the_colour_maps_are_read_off_the_window_s_thread(zoomed, photo, monkeypatch):
     app, threads = zoomed(photo), []
-    monkeypatch.setattr(inspecting, "palette", lambda _: threads.append(threading.current_thread()))
+    monkeypatch.setattr(tone, "palette", lambda _: threads.append(threading.current_thread()))
     app.key("F")
     assert app.state.colormap is None
     app.settle()

@@ -11,10 +11,9 @@ from viewer import View
 from viewer.core.errors import ViewerError
 from viewer.mesh.diagonals import explain
 from viewer.rendering.relief import camera
-from viewer.window.drawing.overlays.cell import verdict
-from viewer.window.drawing.overlays.inspector import pixel_under_pointer
-from viewer.window.pairing import partner_of
-from viewer.window.state.state import Comparison
+from viewer.window.features.compare.pairing import partner_of
+from viewer.window.features.inspector.cell import verdict
+from viewer.window.features.inspector.panel import pixel_under_pointer
 
 
 def test_the_relief_rises_smoothly_to_what_render_draws_and_sinks_again(viewing):
@@ -74,38 +73,38 @@ def test_the_explanation_names_the_diagonal_that_is_drawn(channels):
     assert "That" in outcomes and len(outcomes) > 1
 
 
-def test_the_cell_under_the_pointer_is_explained_with_the_wireframe_and_the_inspector(viewing, words):
+def test_the_cell_under_the_pointer_is_explained_with_the_wireframe_and_the_inspector(viewing):
     app = viewing(viewer.load(OUTVOTED), size=(800, 600), view=View(40), fit=False)
     app.mouse.move((403, 298))
     app.press("i")
-    assert "cell 1, 1" not in words(app)
+    assert "cell 1, 1" not in app.words()
     app.press("t")
-    said = words(app)
+    said = app.words()
     assert {"cell 1, 1", "100", "130", "120", "140", "NW–SE differs by 40", "NE–SW differs by 10"} <= set(
         said
     )
     assert "It votes NE–SW, whose ends differ less." in said and "Outvoted: 7 of 9 are for NW–SE." in said
 
 
-def test_the_legend_gives_the_values_and_counts_the_gaps(viewing, words):
+def test_the_legend_gives_the_values_and_counts_the_gaps(viewing):
     data = np.linspace(-40, 60, 400).reshape(20, 20)
     data[3, 3:6], data[9, 9] = np.nan, -np.inf
     app = viewing(viewer.load(data), size=(500, 400))
     app.press("F")
     app.settle(3)
-    assert words(app) == ["-40", "-15", "10", "35", "60", "3 NaN", "1 infinite"]
+    assert app.words() == ["-40", "-15", "10", "35", "60", "3 NaN", "1 infinite"]
     app.press("i")
-    assert "3 NaN, 1 infinite" in words(app)
+    assert "3 NaN, 1 infinite" in app.words()
 
 
-def test_an_openexr_layer_is_named_in_the_title_and_the_inspector(viewing, words, tmp_path):
+def test_an_openexr_layer_is_named_in_the_title_and_the_inspector(viewing, tmp_path):
     planes = {
         name: np.ones((4, 4), np.float32) for name in ("R", "G", "B", "diffuse.R", "diffuse.G", "diffuse.B")
     }
     OpenEXR.File({}, planes).write(str(tmp_path / "a.exr"))
     app = viewing(tmp_path / "a.exr", size=(500, 400))
     app.press("PageDown", "i")
-    assert "a.exr (page 2/2) [diffuse]" in app.control.title() and "diffuse" in words(app)
+    assert "a.exr (page 2/2) [diffuse]" in app.control.title() and "diffuse" in app.words()
 
 
 @pytest.fixture
@@ -119,7 +118,7 @@ def runs(tmp_path):
 
 
 def test_a_folder_of_references_is_paired_by_name_as_you_step(viewing, runs):
-    app = viewing(runs[0], pairs=runs[1])
+    app = viewing(runs[0], against=runs[1])
     sides = []
     for _ in range(4):
         sides.append(app.pixels()[50, [60, 140], 0].tolist())
@@ -129,9 +128,9 @@ def test_a_folder_of_references_is_paired_by_name_as_you_step(viewing, runs):
 
 
 def test_the_way_of_comparing_outlasts_a_file_without_a_partner(viewing, runs):
-    app = viewing(runs[0], pairs=runs[1])
+    app = viewing(runs[0], against=runs[1])
     app.press("J", "Right", "Right")
-    assert app.state.comparison is Comparison.DIFFERENCE
+    assert app.words()[0].startswith("difference")
 
 
 def test_two_partners_are_not_chosen_between(runs):
@@ -144,9 +143,9 @@ def test_a_subfolder_is_paired_with_the_same_subfolder(runs):
     assert partner_of(runs[0] / "a.png", frozenset([runs[0].parent]), runs[1].parent) == runs[1] / "a.png"
 
 
-def test_equal_names_are_told_apart_by_their_paths(viewing, runs, words):
-    paired = viewing(runs[0], pairs=runs[1], size=(700, 200))
-    assert [word.replace("\\", "/") for word in words(paired)] == [
+def test_equal_names_are_told_apart_by_their_paths(viewing, runs):
+    paired = viewing(runs[0], against=runs[1], size=(700, 200))
+    assert [word.replace("\\", "/") for word in paired.words()] == [
         "truth/out/a.png (reference)",
         "ours/out/a.png",
     ]

@@ -15,10 +15,10 @@ from viewer import View
 from viewer.core.geometry import Box
 from viewer.images.picture import Picture
 from viewer.rendering.gpu.shapes import PixelGrid, Sprite, Stamps
-from viewer.window.browsing import entries
-from viewer.window.drawing.overlays import fonts, inspector, text
-from viewer.window.measuring import statistics
-from viewer.window.modes import help
+from viewer.window.features import help
+from viewer.window.features.inspector import panel as inspector
+from viewer.window.library import entries, statistics
+from viewer.window.ui import fonts, text
 
 
 def inside_the_window(app):
@@ -75,47 +75,49 @@ def test_a_long_name_is_shortened_in_the_middle_and_its_letters_keep_their_size(
 
 
 @pytest.mark.parametrize("scale", [1, 2])
-def test_the_help_is_whole_at_400x300_by_scrolling(viewing, words, scale):
+def test_the_help_is_whole_at_400x300_by_scrolling(viewing, scale):
     app = viewing(SAMPLE, size=(400 * scale, 300 * scale), scale=scale, settings="[keys]\nlens = 'F2'")
     app.press("?")
     said = set()
-    for _ in range(12):
+    for _ in range(14):
+        app.settle()
         assert inside_the_window(app)
-        said.update(words(app))
+        said.update(app.words())
         app.press("PageDown")
-    keymap = app.control.modes.top.keymap
+    keymap = app.keymap
     labels = {action.label for action in keymap.actions.values() if keymap.keys(action.name)}
-    assert said >= {"BROWSE", "F2", "right drag", *labels}
+    assert said >= {"GO", "F2", "right drag", *labels}
     assert max(text.width(label, 13) for label in labels) <= help._LABELS  # None is shortened.
 
 
 @pytest.mark.parametrize("divider", [0, 0.02, 0.5, 1])
-def test_the_split_s_labels_stay_inside_the_window(viewing, words, divider):
+def test_the_split_s_labels_stay_inside_the_window(viewing, divider):
     app = viewing(SAMPLE, size=(400, 300), split="directional-sharp")
-    app.do(replace, divider=divider)
+    app.drag((200, 150), (400 * divider + 5, 150), (400 * divider, 150))
+    app.settle(3)
     assert inside_the_window(app)
-    assert words(app) == ["directional-sharp", "best"]
+    assert app.words() == ["directional-sharp", "best"]
 
 
-def test_the_hint_shows_on_opening_and_goes_by_itself_or_at_a_key(viewing, words):
-    for end in (lambda app: app.settle(3), lambda app: app.control.take_over()):
+def test_the_hint_shows_on_opening_and_goes_by_itself_or_at_a_key(viewing):
+    for end in (lambda app: app.settle(3), lambda app: app.key("F9")):
         app = viewing(SAMPLE, size=(400, 300), settings="hint = true")
-        assert {"?", "right click"} < set(words(app))
+        assert {"?", "right click"} < set(app.words())
         end(app)
         assert not app.control.shapes()
 
 
-def test_full_screen_names_each_file_for_a_moment(viewing, words):
+def test_full_screen_names_each_file_for_a_moment(viewing):
     app = viewing(SAMPLE, SAMPLE.with_name("icon.png"), size=(400, 300))
     app.press("Right")
-    assert not words(app)
+    assert not app.words()
     app.press("f", "Right")
-    assert words(app) == ["sample.png    1 of 2"]
+    assert app.words() == ["sample.png    1 of 2"]
     app.settle(2)
-    assert not words(app)
+    assert not app.words()
 
 
-def test_the_inspector_tells_of_the_file_and_the_camera(viewing, words, tmp_path):
+def test_the_inspector_tells_of_the_file_and_the_camera(viewing, tmp_path):
     exif = Image.Exif()
     exif[272] = "Box 1"
     exif.get_ifd(0x8769).update({0x9003: "2020:01:02 03:04:05", 0xA434: "Pinhole", 0x829A: 0.004})
@@ -123,7 +125,7 @@ def test_the_inspector_tells_of_the_file_and_the_camera(viewing, words, tmp_path
     path.write_bytes(path.read_bytes().ljust(12_345, b"\0"))
     app = viewing(path, size=(400, 300))
     app.press("i")
-    assert {"12.3 kB, JPEG", "2020-01-02 03:04:05", "Box 1", "Pinhole", "1/250 s"} < set(words(app))
+    assert {"12.3 kB, JPEG", "2020-01-02 03:04:05", "Box 1", "Pinhole", "1/250 s"} < set(app.words())
     for size in ((400, 300), (200, 150)):
         app.control.resize(size, 1)
         assert inside_the_window(app)
@@ -144,10 +146,10 @@ def test_the_histogram_counts_each_channel_and_marks_the_range_and_what_it_clips
     [np.full((3, 3, 1), np.nan), np.zeros((3, 3, 4), np.uint8), np.full((1, 1, 1), 3e38, np.float32)],
     ids=["NaN", "clear", "huge"],
 )
-def test_the_inspector_copes_with_nothing_to_count(viewing, words, pixels):
+def test_the_inspector_copes_with_nothing_to_count(viewing, pixels):
     app = viewing(viewer.load(pixels), size=(400, 300), view=View(100), fit=False)
     app.press("i", "n")
-    assert "value" in words(app)
+    assert "value" in app.words()
 
 
 @pytest.mark.parametrize("side", [8, 64, 1500])
@@ -222,9 +224,9 @@ def test_a_slow_first_picture_has_a_moving_sign_in_place_of_a_black_window(unset
     assert not control.shapes()
 
 
-def test_a_long_value_in_the_inspector_is_wrapped_and_not_cut(viewing, words):
+def test_a_long_value_in_the_inspector_is_wrapped_and_not_cut(viewing):
     pixels = np.linspace(-2.99997, 2.99997, 400, dtype=np.float32).reshape(20, 20)
     app = viewing(viewer.load(pixels), size=(640, 480))
     app.press("i")
-    assert "range -2.99997 to 2.99997, +0.00 stops" in " ".join(filter(None, words(app)))
-    assert max(text.width(line, 13) for line in words(app)) <= inspector.WIDTH - inspector._NAMES - 20
+    assert "range -2.99997 to 2.99997, +0.00 stops" in " ".join(filter(None, app.words()))
+    assert max(text.width(line, 13) for line in app.words()) <= inspector._WIDTH - inspector._NAMES

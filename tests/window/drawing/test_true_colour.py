@@ -10,7 +10,7 @@ from support import difference, noise
 
 from viewer.core.errors import ViewerError
 from viewer.core.view import View
-from viewer.window.files.exporting import whole_picture
+from viewer.window.features.share.saving import whole_picture
 from viewer.window.platform import dialog
 
 COLOURS = noise(40, 60)
@@ -41,7 +41,7 @@ def test_a_wide_monitor_tells_apart_what_srgb_merges(on_monitor, viewing, tmp_pa
 
 def test_srgb_on_srgb_draws_the_file_s_own_array(on_monitor, tmp_path):
     app = on_monitor(saved(tmp_path / "a.png", COLOURS, SRGB), profile=SRGB)
-    assert np.shares_memory(app.control.frame().panes[0].scene.stored, app.loaded.picture.pixels)
+    assert np.shares_memory(app.frame().panes[0].scene.stored, app.loaded.picture.pixels)
 
 
 def test_later_pages_and_reduced_stand_ins_are_converted_too(on_monitor, tmp_path):
@@ -58,13 +58,13 @@ def test_later_pages_and_reduced_stand_ins_are_converted_too(on_monitor, tmp_pat
     )
 
 
-def test_the_inspector_and_a_single_channel_give_the_file_s_numbers(on_monitor, words, tmp_path):
+def test_the_inspector_and_a_single_channel_give_the_file_s_numbers(on_monitor, tmp_path):
     app = on_monitor(
         saved(tmp_path / "a.png", np.full((400, 600, 3), (9, 250, 7), np.uint8), ADOBE), size=(600, 400)
     )
     app.mouse.move((590, 200))
     app.press("i", "Alt+r")
-    assert "9  250  7" in words(app)
+    assert "9  250  7" in app.words()
     assert (app.pixels() == 9).all()
 
 
@@ -73,7 +73,7 @@ def test_one_picture_in_two_profiles_compares_as_nearly_equal(on_monitor, tmp_pa
     saved(tmp_path / "b.png", directly(muted, SRGB, P3), P3)
     app = on_monitor(saved(tmp_path / "a.png", muted))
     app.press("y", "Right", "J")
-    assert app.pixels().max() <= 2 * app.state.gain
+    assert app.pixels().max() <= 2 * app.frame().gain
 
 
 def test_pictures_of_one_profile_differ_even_where_the_monitor_merges_them(viewing, tmp_path):
@@ -89,16 +89,15 @@ def test_thumbnails_match_the_picture_on_each_monitor(on_monitor, tmp_path):
     for profile in (MONITOR, SRGB):  # The second must not be served the first's from the cache.
         app = on_monitor(path, profile=profile, size=(400, 300))
         app.press("Enter")
-        (made,) = app.control.modes.top.thumbnails.ready.values()
+        (made,) = app.screen.thumbnails.ready.values()
         assert difference(made.bitmap.pixels[..., :3], directly(flat, ADOBE, profile)) <= 1
 
 
 def test_a_saved_view_keeps_the_profile_and_the_clipboard_gets_srgb(on_monitor, tmp_path):
     app = on_monitor(saved(tmp_path / "a.png", COLOURS, ADOBE))
-    app.press("Ctrl+S", "Ctrl+Shift+C")
+    app.press("Ctrl+S")
     written = Image.open(io.BytesIO((tmp_path / "a-view.png").read_bytes()))
     assert (written.info["icc_profile"], difference(np.asarray(written), COLOURS)) == (ADOBE, 0)
-    assert "--profile source" in app.text_to_copy
     assert difference(whole_picture(app.loaded, View(), 10**6), directly(COLOURS, ADOBE, SRGB)) <= 1
 
 

@@ -15,9 +15,10 @@ import pytest
 from PIL import Image
 
 from viewer.core.workers import Lane, Tasks
+from viewer.window import background
+from viewer.window.dialogs import Prompt
+from viewer.window.features.gallery import Gallery
 from viewer.window.files.file_ops import SEEING
-from viewer.window.state.state import Gallery
-from viewer.window.state.typing import Prompt
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="would use the person's own trash")
 
@@ -93,28 +94,28 @@ class World:
     def on_screen(self):
         """The greys that the frame shows as chosen, from its pixels."""
         app = self.app
-        if not app.state.gallery:
-            return {int(pane.scene.stored.flat[0]) for pane in app.control.frame().panes[:1]}
-        return set().union(*self.marked.values()) if app.state.gallery.marked else self.thumbnail(app.entry)
+        if not app.screen:
+            return {int(pane.scene.stored.flat[0]) for pane in app.frame().panes[:1]}
+        return set().union(*self.marked.values()) if app.screen.marked.entries else self.thumbnail(app.entry)
 
     def thumbnail(self, entry):
-        made = self.app.control.modes._mode((Gallery,)).thumbnails.ready.get(entry)
+        made = self.app.control.feature(Gallery).screen.thumbnails.ready.get(entry)
         return {int(made.bitmap.pixels.flat[0])} if made and made.bitmap else set()
 
     def follow_the_marks(self):
         """A marked entry stands for the file that had its name when it was marked, or for its thumbnail."""
         app = self.app
-        cells = app.control.modes._mode((Gallery,))
-        marked = app.selection if app.state.gallery and app.state.gallery.marked else []
+        cells = app.screen
+        marked = app.selection if app.screen and app.screen.marked.entries else []
         self.marked = {entry: self.marked[entry] for entry in marked if entry in self.marked}
         for entry in marked if marked and cells.targets() else ():
             path = entry.source.path
             greys = self.marked.setdefault(entry, {grey_of(path.read_bytes())} if path.exists() else set())
-            greys |= self.thumbnail(entry) if entry in cells._visible() else set()
+            greys |= self.thumbnail(entry) if entry in cells.in_view() else set()
 
     def press(self, key):
         before = set(self.tasks._unfinished())
-        key = self.chance.choice(TYPING) if self.app.state.mode(Prompt) and key != "Esc" else key
+        key = self.chance.choice(TYPING) if self.app.mode(Prompt) and key != "Esc" else key
         self.app.key(key)
         self.app.control.keyboard.release(key)
         for task in set(self.tasks._unfinished()) - before:
@@ -194,7 +195,7 @@ class World:
         assert self.changes and not self.app.files.busy
 
     def undo_everything(self):
-        if self.app.state.mode(Prompt):
+        if self.app.mode(Prompt):
             self.press("Esc")
         for _ in range(self.changes + 1):
             self.press("Ctrl+z")
@@ -202,7 +203,8 @@ class World:
 
 
 @pytest.fixture(params=[False, True], ids=["pictures", "a shoot"])
-def world(request, viewing, tmp_path, a_home_of_its_own):
+def world(request, viewing, tmp_path, a_home_of_its_own, monkeypatch):
+    monkeypatch.setattr(background, "_LONGEST_INTERVAL", 0)  # Polling must not depend on the machine's speed.
     made = []
     yield (
         lambda seed: (

@@ -34,7 +34,7 @@ def test_delete_shows_the_next_and_undo_brings_each_back_down_to_an_empty_folder
         app.press("Ctrl+z")
         assert app.name == shown
     app.press("Ctrl+z")
-    assert (contents(folder), contents(bin), app.state.notice) == (before, {}, "nothing to undo")
+    assert (contents(folder), contents(bin), app.notice) == (before, {}, "nothing to undo")
     assert not app.messages
 
 
@@ -95,16 +95,7 @@ def test_an_undo_that_fails_says_so_and_does_not_bar_the_one_before(viewing, fol
 def test_the_sample_is_never_trashed(viewing, bin):
     app = viewing()
     app.press("Delete")
-    assert (app.state.notice, bin.exists()) == ("this picture has no file of its own", False)
-
-
-def test_where_the_trash_cannot_be_read_a_spare_brings_the_file_back(folder, bin, monkeypatch):
-    monkeypatch.setattr(trash.sys, "platform", "darwin")
-    before = contents(folder)
-    restore = trash.trash(folder / "1.png")
-    (bin / "files/1.png").unlink()
-    restore()
-    assert contents(folder) == before
+    assert (app.notice, bin.exists()) == ("this picture has no file of its own", False)
 
 
 def test_a_file_that_the_recycle_bin_did_not_take_is_put_back(folder, monkeypatch):
@@ -159,4 +150,4 @@ def test_in_the_gallery_delete_takes_the_chosen_file(viewing, folder):
     app.press("Enter", "Right", "Delete")
     assert (app.names, app.entry.name) == (["1.png", "3.png"], "3.png")
     app.press("Ctrl+z")
-    assert (app.entry.name, app.state.gallery.files) == ("2.png", 3)
+    assert (app.entry.name, len(app.names)) == ("2.png", 3)

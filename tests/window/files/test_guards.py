@@ -12,8 +12,10 @@ from support import SAMPLE, noise
 
 from viewer.core import moving
 from viewer.core.errors import ViewerError
-from viewer.window.browsing.sources import FileSource, Stamp
-from viewer.window.files import changes, exporting
+from viewer.core.stamp import Stamp
+from viewer.images import load as loader
+from viewer.window.features.share import saving
+from viewer.window.files import changes
 from viewer.window.platform import dialog
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="would use the person's own trash")
@@ -42,7 +44,7 @@ def test_a_second_delete_takes_the_next_picture_only_once_that_could_be_seen(vie
     turn_the_loop(app, gap)
     app.key("Delete")
     app.settle()
-    assert len(names(folder)) == left and ("left alone" in app.state.notice) == (left == 2)
+    assert len(names(folder)) == left and ("left alone" in app.notice) == (left == 2)
 
 
 def test_a_key_that_went_down_during_a_slow_frame_does_not_take_what_that_frame_showed(viewing, folder):
@@ -85,8 +87,13 @@ def test_super_with_delete_does_nothing_in_the_real_window(window, folder):
     assert shown.quit() == (0, "") and len(names(folder)) == 3
 
 
-@pytest.mark.parametrize("keys", [["Delete"], ["6"], ["r", "Ctrl+Shift+s"]])
-def test_a_file_that_a_program_is_writing_is_left_alone_until_it_is_closed(viewing, tmp_path, keys):
+@pytest.mark.parametrize(
+    ("keys", "left", "orientation"),
+    [(["Delete"], [], None), (["6"], ["rest/a.jpg"], None), (["r", "Ctrl+Shift+s"], ["a.jpg"], 6)],
+)
+def test_a_file_that_a_program_is_writing_is_left_alone_until_it_is_closed(
+    viewing, tmp_path, a_home_of_its_own, keys, left, orientation
+):
     Image.open(SAMPLE).save(path := tmp_path / "a.jpg")
     before = path.read_bytes()
     with path.open("ab"):
@@ -95,7 +102,10 @@ def test_a_file_that_a_program_is_writing_is_left_alone_until_it_is_closed(viewi
         assert path.read_bytes() == before and "still being written" in app.messages[0]
     with path.open("rb"):
         app.press(keys[-1])
-    assert not path.exists() or path.read_bytes() != before
+    assert names(tmp_path) == left
+    (result,) = [tmp_path / name for name in left] or (a_home_of_its_own / "data/Trash/files").iterdir()
+    assert Image.open(result).getexif().get(274) == orientation
+    assert (result.read_bytes() == before) == (orientation is None)
 
 
 def test_half_a_jpeg_whose_writer_has_paused_is_not_turned(viewing, tmp_path):
@@ -191,7 +201,7 @@ def test_a_rotation_that_reloads_before_its_job_has_ended_is_not_shown_twice(vie
     assert written.wait(30)
     for _ in range(4):
         app.tick(1)
-        app.document._checks.wait()
+        app.document._checks._looks.wait()
         app.document.wait()
     shown = app.state.picture, app.state.view.rotate
     go_on.set()
@@ -199,13 +209,13 @@ def test_a_rotation_that_reloads_before_its_job_has_ended_is_not_shown_twice(vie
 
 
 def test_a_file_that_is_rewritten_while_it_decodes_is_loaded_again(viewing, folder, monkeypatch):
-    def load(source, *arguments, load=FileSource.load):
-        picture = load(source, *arguments)
+    def load(source, load=loader.load, **options):
+        picture = load(source, **options)
         if picture.pixels.flat[0] == 1:
             Image.new("L", (9, 9), 99).save(source.path)
         return picture
 
-    monkeypatch.setattr(FileSource, "load", load)
+    monkeypatch.setattr(loader, "load", load)
     app = viewing(folder)
     assert app.loaded.stamp != Stamp.of(folder / "1.png")
     app.settle(1)
@@ -215,7 +225,7 @@ def test_a_file_that_is_rewritten_while_it_decodes_is_loaded_again(viewing, fold
 def test_a_view_is_saved_off_the_window_s_thread_and_a_failure_is_one_line(viewing, folder, monkeypatch):
     threads = []
     monkeypatch.setattr(
-        exporting, "view_pixels", lambda *_: threads.append(threading.current_thread()) or int("planted")
+        saving, "view_pixels", lambda *_: threads.append(threading.current_thread()) or int("planted")
     )
     app = viewing(folder)
     app.press("Ctrl+s", "Right")
@@ -254,10 +264,7 @@ def test_sigterm_during_a_save_leaves_nothing_behind(window, folder):
 def test_after_a_step_of_several_files_is_undone_the_next_undo_takes_the_step_before(viewing, folder):
     app = viewing(folder)
     app.press("Delete")
-    app.files.drawn({entry: entry.source.stamp() for entry in app.library.entries}, 0)
-    app.files.advance(1)
-    app.files.send(dict.fromkeys(app.library.entries, changes.trashed))
-    app.settle()
+    app.press("Enter", "Ctrl+a", "Delete")
     assert names(folder) == []
     app.press("Ctrl+z")
     assert names(folder) == ["2.png", "3.png"]

@@ -5,9 +5,9 @@ import os
 import pytest
 from PIL import Image
 
+from viewer.window.dialogs import Prompt
 from viewer.window.files.typed_paths import completed, existing
 from viewer.window.platform import dialog
-from viewer.window.state.typing import Prompt
 
 
 @pytest.fixture
@@ -27,18 +27,18 @@ def asking(viewing, folder, monkeypatch):
     return app
 
 
-def test_a_path_is_typed_with_tab_s_help_and_opened(asking, folder, words):
-    assert asking.state.mode(Prompt).line.text == os.path.join(folder, "")
+def test_a_path_is_typed_with_tab_s_help_and_opened(asking, folder):
+    assert asking.mode(Prompt).line.text == os.path.join(folder, "")
     asking.press("t", "Tab", "Tab")
-    assert asking.state.mode(Prompt).line.text == os.path.join(folder, "Trip", "day ")
-    assert {"day 2.png", "day 10.png"} <= set(words(asking))
+    assert asking.mode(Prompt).line.text == os.path.join(folder, "Trip", "day ")
+    assert {"day 2.png", "day 10.png"} <= set(asking.words())
     asking.press("1", "Tab", "Enter")
-    assert (asking.name, asking.names, asking.state.modes) == ("day 10.png", ["day 2.png", "day 10.png"], ())
+    assert (asking.name, asking.names, asking.modes) == ("day 10.png", ["day 2.png", "day 10.png"], [])
 
 
-def test_a_slip_is_named_and_can_be_mended(asking, words):
+def test_a_slip_is_named_and_can_be_mended(asking):
     asking.press(*"Trips", "Enter")
-    assert "Trips: no such file or folder" in words(asking) and asking.name == "a.png"
+    assert "Trips: no such file or folder" in asking.words() and asking.name == "a.png"
     asking.press("Backspace", "Enter")
     assert asking.name == "day 2.png"
 

@@ -9,9 +9,7 @@ import pytest
 from PIL import Image
 
 from viewer.core import moving
-from viewer.window.modes import exportall
-from viewer.window.modes.gallery import _grid
-from viewer.window.state.gallery import GalleryLayout
+from viewer.window.library import entries
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="would use the person's own trash")
 
@@ -45,26 +43,25 @@ def gallery(viewing, folder, **options):
 
 
 def click(app, index, button="MouseLeft"):
-    box = GalleryLayout.of(app.state).box(index, app.state.gallery.scroll)
-    app.click((box.left + 40, box.top + 40), button)
+    name = next(spot.rect for spot in app.control.paint().spots if spot.label == app.names[index])
+    app.click((name.left, name.top - 40), button)
 
 
 def selected(app):
     return [entry.name for entry in app.selection]
 
 
-def test_a_pair_is_one_marked_entry_that_shows_its_jpeg_until_a_key_switches(viewing, shoot, words):
+def test_a_pair_is_one_marked_entry_that_shows_its_jpeg_until_a_key_switches(viewing, shoot):
     app = viewing(shoot, size=(640, 500))
-    assert app.names == ["a.JPG", "b.jpg", "c.jpg"] and words(app) == ["RAW+JPEG"]
+    assert app.names == ["a.JPG", "b.jpg", "c.jpg"] and app.words() == ["RAW+JPEG"]
     app.press("Ctrl+j")
-    assert app.control.title().startswith("a.CR2 (RAW+JPEG) (1/3)") and words(app) == [
+    assert app.control.title().startswith("a.CR2 (RAW+JPEG) (1/3)") and app.words() == [
         "RAW+JPEG, showing the raw"
     ]
     app.press("Right")
-    assert not words(app)
+    assert not app.words()
     app.press("Left", "Ctrl+j", "Enter")
-    _grid.cache_clear()
-    assert app.name == "a.JPG" and words(app).count(" RAW+JPEG ") == 2
+    assert app.name == "a.JPG" and app.words().count("RAW+JPEG") == 2
 
 
 def test_a_raw_file_that_was_named_shows_and_a_setting_turns_pairing_off(viewing, shoot):
@@ -109,9 +106,9 @@ def test_the_window_stays_on_a_raw_file_s_entry_when_its_jpeg_arrives(viewing, s
 def test_each_action_and_its_undo_take_every_file_of_the_entry(viewing, shoot, keys, after, note):
     app = viewing(shoot, settings=FOLDERS)
     app.press(*keys)
-    assert (names(shoot), app.state.notice) == (sorted([*after, *OTHERS]), note)
+    assert (names(shoot), app.notice) == (sorted([*after, *OTHERS]), note)
     app.press("Ctrl+z")
-    assert names(shoot) == [*A, *OTHERS] and "(4 files)" in app.state.notice
+    assert names(shoot) == [*A, *OTHERS] and "(4 files)" in app.notice
     assert app.name in note and len(app.names) == 3 and not app.messages
 
 
@@ -188,7 +185,7 @@ def test_a_picture_named_after_another_leaves_that_one_s_sidecar(viewing, tmp_pa
 def test_the_desktop_s_alt_f7_and_alt_f8_ask_for_no_folder(viewing, shoot):
     app = viewing(shoot)
     app.press("Alt+F7", "Alt+F8")
-    assert not app.state.modes
+    assert not app.modes
 
 
 def test_saving_a_rotation_leaves_the_companions_alone(viewing, shoot):
@@ -211,7 +208,7 @@ def test_shift_and_ctrl_select_as_in_a_file_manager(viewing, tmp_path):
     click(app, 5, "Shift+MouseLeft")
     assert selected(app) == ["5.png", "6.png", "7.png"]
     app.press("Esc")
-    assert selected(app) == ["5.png"] and app.state.gallery
+    assert selected(app) == ["5.png"] and app.screen
     app.press("Ctrl+a", "Left")
     assert selected(app) == ["4.png"]
 
@@ -224,7 +221,7 @@ def test_select_all_takes_what_is_out_of_sight_too_but_not_a_file_replaced_since
     app.settle(1)
     app.press("6")
     assert app.names == ["38.png"] and len(names(tmp_path / "rest")) == 40
-    assert app.state.notice.startswith("moved 39 pictures (40 files) to rest; 1 could not be: ")
+    assert app.notice.startswith("moved 39 pictures (40 files) to rest; 1 could not be: ")
     app.press("Ctrl+z")
     assert len(app.names) == 40 and not names(tmp_path / "rest")
 
@@ -298,11 +295,8 @@ def test_a_selection_is_exported_whole_past_a_bad_file_and_over_no_other(viewing
 
 
 def test_escape_cancels_the_rest_of_a_selection_s_export(viewing, shoot, monkeypatch):
-    go_on = threading.Event()
-    monkeypatch.setattr(
-        exportall, "load", lambda *a, load=exportall.load, **k: go_on.wait(30) and load(*a, **k)
-    )
-    app = gallery(viewing, shoot, settings="method = 'ddt'")
+    go_on, app = threading.Event(), gallery(viewing, shoot, settings="method = 'ddt'")
+    monkeypatch.setattr(entries, "load", lambda *a, load=entries.load, **k: go_on.wait(30) and load(*a, **k))
     app.press("Ctrl+a", "Ctrl+e", "Enter")
     app.key("Enter")
     app.key("Esc")

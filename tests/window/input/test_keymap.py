@@ -1,12 +1,16 @@
 """The table of keys."""
 
+import sys
+
 import pytest
 from support import ROOT
 
-from viewer.window.actions import keymap
-from viewer.window.actions.table import ACTIONS
 from viewer.window.settings.chords import parse_chord
-from viewer.window.settings.values import Settings
+
+
+@pytest.fixture
+def keymap(viewing):
+    return viewing().keymap
 
 
 @pytest.mark.parametrize(
@@ -23,14 +27,15 @@ from viewer.window.settings.values import Settings
         ("Ctrl+Alt+Q", None),  # AltGr+Q types @ on a German keyboard.
     ],
 )
-def test_keys_do_what_people_expect(key, name):
-    assert keymap.Keymap(Settings()).action(parse_chord(key)) is ACTIONS.get(name)
+def test_keys_do_what_people_expect(keymap, key, name):
+    assert keymap.action(parse_chord(key)) is keymap.actions.get(name)
 
 
-def test_no_key_has_two_jobs():
-    keys = [key for action in ACTIONS.values() for key in action.keys.split()]
+def test_no_key_has_two_jobs(keymap):
+    keys = [key for action in keymap.actions.values() for key in action.keys.split()]
     assert len(keys) == len(set(keys))
 
 
-def test_the_manual_lists_the_key_table():
+@pytest.mark.skipif(sys.platform == "darwin", reason="a Mac has one more key")
+def test_the_manual_lists_the_key_table(keymap):
     assert keymap.markdown() in (ROOT / "docs/keys.md").read_text("utf-8")

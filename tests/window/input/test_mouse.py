@@ -4,11 +4,9 @@ import pytest
 from PIL import Image
 
 from viewer.core.geometry import Box
-from viewer.window.actions.action import Group
-from viewer.window.actions.table import ACTIONS
-from viewer.window.modes import menu
+from viewer.window.features.help import OpenHelp
+from viewer.window.features.menu import OpenMenu, items_of
 from viewer.window.settings.chords import Chord
-from viewer.window.state.state import Help, Menu
 
 SIZE = (800, 600)
 
@@ -20,16 +18,6 @@ def start(viewing, tmp_path):
     return lambda size=SIZE, **options: viewing(tmp_path, size=size, **options)
 
 
-def row(app, words):
-    """The middle of the last row of the menu that has those words."""
-    for panel in reversed(menu.panels(app.state, app.control.modes.top.keymap)):
-        for index, box in panel.rows.items():
-            entry = panel.entries[index]
-            if words == (entry.title if isinstance(entry, Group) else entry.label):
-                return (box.left + box.right) / 2, (box.top + box.bottom) / 2
-    raise LookupError(words)
-
-
 def test_side_buttons_and_the_arrows_step_however_quickly_they_are_clicked(start):
     app = start()
     app.mouse.press(Chord("MouseForward"))
@@ -38,7 +26,7 @@ def test_side_buttons_and_the_arrows_step_however_quickly_they_are_clicked(start
     app.click((30, 300))
     app.mouse.press(Chord("MouseBack"))
     app.settle()
-    assert (app.name, app.state.fullscreen) == ("2.png", False)
+    assert (app.name, app.fullscreen) == ("2.png", False)
 
 
 def test_an_arrow_shows_only_while_the_pointer_moves_near_its_edge(start):
@@ -56,10 +44,10 @@ def test_a_double_click_toggles_full_screen_though_the_hand_shakes_and_two_slow_
     view = app.state.view
     app.click((400, 300))
     app.click((400, 300))
-    assert not app.state.fullscreen
+    assert not app.fullscreen
     app.drag((400, 300), (402, 301))
     app.click((402, 301))
-    assert (app.state.fullscreen, app.state.view) == (True, view)
+    assert (app.fullscreen, app.state.view) == (True, view)
 
 
 def test_the_pointer_hides_when_still_in_full_screen_and_in_a_slideshow(start):
@@ -78,39 +66,44 @@ def test_escape_closes_one_thing_at_a_time_and_a_held_one_never_quits(start):
     for expected in ((False, True, True), (False, False, True), (False, False, False)):
         app.press("Esc")
         app.key("Esc", repeat=True)
-        assert (bool(app.state.mode(Help)), bool(app.state.gallery), app.state.fullscreen) == expected
+        assert (bool(app.mode(OpenHelp)), bool(app.screen), app.fullscreen) == expected
     app.press("Menu", "Esc")
-    assert not (app.state.quitting or app.state.mode(Menu))
+    assert not (app.control.quitting or app.mode(OpenMenu))
     app.press("Esc")
-    assert app.state.quitting
+    assert app.control.quitting
 
 
 @pytest.mark.parametrize(("size", "scale"), [(SIZE, 1), ((400, 300), 1), ((800, 600), 2), ((640, 480), 2)])
 def test_the_menu_reaches_each_action_and_stays_in_the_window(start, size, scale):
     app, reached = start(size, scale=scale), set()
-    keymap = app.control.modes.top.keymap
+
+    def visit(items):
+        """The panel of these items is open."""
+        assert all(sprite.box.overlap(Box(0, 0, *size)) == sprite.box for sprite in app.control.shapes())
+        reached.update(item.action.name for item in items if item.action and item.label in app.words())
+        for item in items:
+            if item.submenu:
+                app.push(item.label)
+                visit(item.submenu)
+                app.press("Left")
+
     app.click((size[0] - 5, size[1] - 5), "MouseRight")
-    for entry in menu.entries_of(keymap):
-        if isinstance(entry, Group):
-            app.press("Left")
-            app.click(row(app, entry.title))
-        for panel in menu.panels(app.state, keymap):
-            assert panel.box.overlap(Box(0, 0, *size)) == panel.box
-            reached |= {getattr(panel.entries[index], "name", "menu") for index in panel.rows}
-    assert reached == set(ACTIONS)
+    visit(items_of(app.keymap))
+    assert reached == app.keymap.actions.keys() - {"menu"}
 
 
 def test_the_menu_works_by_mouse_and_by_keys_and_a_click_outside_only_closes_it(start):
     app = start()
     app.click((100, 100), "MouseRight")
-    app.mouse.move(row(app, "Turn"))
-    app.click(row(app, "rotate left"))
-    assert (app.state.view.rotate, app.state.mode(Menu)) == (90, None)
-    app.press("Menu", "Down", "Down", "Down", "Down", "Right", "Down", "Down", "Down", "Enter")
+    app.mouse.move(app.find("Edit"))
+    assert {"Crop", "Undo"} < set(app.words())
+    app.push("Rotate left")
+    assert (app.state.view.rotate, app.modes) == (90, [])
+    app.press("Menu", *["Down"] * 7, "Right", "Down", "Down", "Down", "Enter")  # Go, and then Last file
     assert app.name == "4.png"
     app.click((100, 100), "MouseRight")
     app.click((799, 300))
-    assert (app.name, app.state.mode(Menu)) == ("4.png", None)
+    assert (app.name, app.modes) == ("4.png", [])
 
 
 def test_the_wheel_moves_through_the_menu_and_the_help_and_leaves_the_view_alone(start):
@@ -118,12 +111,15 @@ def test_the_wheel_moves_through_the_menu_and_the_help_and_leaves_the_view_alone
     view = app.state.goal
     app.press("Menu")
     app.mouse.wheel(0, -2)
-    assert app.state.mode(Menu).row == 1
-    app.press("?", "Down")
+    app.press("Enter")
+    assert app.name == "4.png"  # The second row is Previous file.
+    app.press("Menu", "?", "Down")
+    first_page = app.words()
     app.mouse.wheel(0, -2)
-    assert (app.state.mode(Menu), app.state.mode(Help).scroll, app.state.goal) == (None, 6, view)
+    assert not app.mode(OpenMenu) and app.state.goal == view
+    assert app.words()[0] == first_page[11]  # past a heading, and five keys with their labels
     app.click((200, 150))
-    assert not app.state.mode(Help)
+    assert not app.modes
 
 
 @pytest.mark.parametrize("send", ["press", "click"])
@@ -134,7 +130,7 @@ def test_a_key_or_a_side_button_closes_the_menu_and_does_its_own_job(start, send
         app.press("End")
     else:
         app.click((5, 5), "MouseBack")
-    assert (app.state.mode(Menu), app.name) == (None, "4.png")
+    assert (app.mode(OpenMenu), app.name) == (None, "4.png")
 
 
 def test_the_wheel_and_modified_buttons_can_be_bound(start):

@@ -17,12 +17,10 @@ from viewer.core.geometry import Box, project
 from viewer.core.view import center_of, to_output, to_picture
 from viewer.core.workers import Tasks
 from viewer.images.picture import Picture
-from viewer.window.actions.table import ACTIONS
-from viewer.window.browsing import entries
-from viewer.window.drawing.overlays import inspector
+from viewer.window.features.inspector import panel as inspector
+from viewer.window.library import entries
 from viewer.window.settings.chords import Chord
-from viewer.window.state import fitting, motion, pointer
-from viewer.window.state.state import Menu, State
+from viewer.window.view import fitting, motion
 
 PICTURE = Picture(noise(300, 400))
 TURNED = [View(2), View(2, 27), View(2, -70, (45, 20), flip="h")]
@@ -35,7 +33,7 @@ def under(state, point):
 @pytest.mark.parametrize("view", TURNED)
 def test_the_point_under_the_pointer_stays_through_every_frame_of_a_zoom(viewing, view):
     app, point = viewing(PICTURE, view=view, fit=False), (170, 30)
-    app.do(pointer.moved, point)
+    app.mouse.move(point)
     start = under(app.state, point)
     for steps in [1] * 20 + [-1] * 20:
         app.mouse.wheel(0, steps)
@@ -49,7 +47,7 @@ def test_the_point_under_the_pointer_stays_through_every_frame_of_a_zoom(viewing
 @pytest.mark.parametrize("view", TURNED)
 def test_a_dragged_point_stays_under_the_pointer(viewing, view):
     app = viewing(PICTURE, view=view, fit=False)
-    app.do(pointer.moved, (30, 80))
+    app.mouse.move((30, 80))
     start = under(app.state, (30, 80))
     app.mouse.press(Chord("MouseLeft"))
     for point in ((60, 70), (150, 20)):
@@ -61,7 +59,7 @@ def test_ctrl_drag_turns_with_the_pointer_and_right_drag_tilts(viewing):
     app = viewing(PICTURE)
     app.drag((140, 50), (100, 10), button="Ctrl+MouseLeft")
     app.drag((100, 50), (110, 30), button="MouseRight")
-    assert app.state.mode(Menu) is None
+    assert not app.modes
     assert app.state.view.rotate == 90 and app.state.view.tilt[0] == 2 * app.state.view.tilt[1] > 0
 
 
@@ -72,11 +70,25 @@ def test_a_touchpad_zooms_as_far_as_a_wheel_and_its_drift_does_nothing(viewing):
     assert app.state.goal.zoom == pytest.approx(2**0.25)
 
 
-def test_the_wheel_with_shift_or_ctrl_changes_only_the_lens_while_that_is_on():
-    start = State(lens_on=True)
-    assert pointer.wheel(start, 4, shift=True).lens.power == pytest.approx(6)
-    wider = pointer.wheel(start, 4, ctrl=True)
-    assert wider.lens.radius == pytest.approx(300) and wider.goal == start.goal
+def test_the_wheel_with_shift_or_ctrl_changes_only_the_lens_while_that_is_on(viewing):
+    app = viewing(PICTURE, size=(400, 300))
+    app.press("l")
+    before = app.state.goal
+    app.mouse.wheel(0, 4, shift=True)
+    app.mouse.wheel(0, 4, ctrl=True)
+    assert (app.state.lens.power, app.state.lens.radius) == pytest.approx(
+        (6, 300)
+    ) and app.state.goal == before
+
+
+@pytest.mark.parametrize(
+    ("pointer", "middle"), [((60, 25), (120, 100)), ((5, 25), (200, 150))], ids=["on", "beside"]
+)
+def test_1_zooms_about_the_pointer_if_that_is_on_the_picture(viewing, pointer, middle):
+    app = viewing(PICTURE)  # It is fitted at a third, so the pointer at (60, 25) is on its (80, 75).
+    app.mouse.move(pointer)
+    app.press("1")
+    assert (app.state.view.zoom, *center_of(app.state.view, (400, 300))) == pytest.approx((1, *middle))
 
 
 def test_motion_does_not_depend_on_the_frame_rate(viewing):
@@ -119,11 +131,11 @@ def test_fit_remembers_the_turn_and_follows_the_window(viewing):
 
 def test_minimising_keeps_the_view(viewing):
     app = viewing(PICTURE)
-    before = app.control.frame()
+    before = app.frame()
     for size in ((0, 0), (200, 100)):
         app.control.resize(size, 1)
         app.tick(1)
-        assert app.control.frame() == before
+        assert app.frame() == before
 
 
 def test_a_flip_mirrors_the_window_however_the_picture_is_turned(viewing):
@@ -139,17 +151,17 @@ def test_the_inspector_reads_the_pixel_that_shows_under_the_pointer(viewing, len
     app = viewing(colours, size=(32, 8), view=View(7.5), fit=False)
     app.press("i", *"l" * lens)
     for x in range(1, 31):
-        app.do(pointer.moved, (x, 4))
+        app.mouse.move((x, 4))
         shown = viewer.render(colours, motion.shown_view(app.state), (32, 8), "nearest")[4, x]
         assert inspector.reading(app.state, app.loaded)["value"] == "  ".join(map(str, shown))
-    app.do(pointer.moved, (-9, 4))
+    app.mouse.move((-9, 4))
     assert inspector.pixel_under_pointer(app.state, app.loaded.scene) is None
 
 
 def test_range_keys_stretch_deep_data_and_reset_undoes_them(viewing):
     app = viewing(Picture(np.array([[100, 4095]], np.uint16)))
     app.press("n", "e", "e")
-    appearance = app.control.frame().appearance
+    appearance = app.frame().appearance
     assert appearance.levels == (100 / 65535, 4095 / 65535) and appearance.exposure == 1
     app.press("b", "x")
     assert (
@@ -161,7 +173,7 @@ def test_range_keys_stretch_deep_data_and_reset_undoes_them(viewing):
 
 def test_a_method_for_meshes_gives_way_to_ddt_on_a_plain_picture(viewing, run, capsys):
     app = viewing(PICTURE, split="coons")
-    assert app.state.left_method == "ddt" and "not a sparse mesh" in app.state.notice
+    assert app.state.left_method == "ddt" and "not a sparse mesh" in app.notice
     with pytest.raises(SystemExit):
         run("--help")
     assert "coons, voronoi" in " ".join(capsys.readouterr().out.split())
@@ -187,7 +199,7 @@ def test_no_input_leads_to_a_frame_that_cannot_be_drawn_or_has_lost_the_picture(
     unbound = "".join(f"{name} = []\n" for name in OUTSIDE)
     white = Picture(np.ones((70, 90), np.float32))
     app = viewing(white, white, size=(60, 40), settings=f"[keys]\n{unbound}")
-    keys = [key for action in ACTIONS.values() for key in action.keys.split()]
+    keys = [key for action in app.keymap.actions.values() for key in action.keys.split()]
     for _ in range(150):
         app.key(key := chance.choice(keys))
         app.tick(chance.choice([0, 0.03, 2]))
@@ -243,4 +255,3 @@ def test_moves_made_while_the_first_picture_decodes_apply_when_it_arrives(
     shown = app.state.view
     assert (shown.zoom, *center_of(shown, (800, 400))) == pytest.approx((view.zoom, *view.center))
     assert replace(shown, zoom=view.zoom, center=view.center) == view
-    assert (app.state.drag, app.state.early_moves) == (None, ())

@@ -236,5 +236,5 @@ def test_a_drag_starts_under_the_pointer_though_the_window_has_moved_beneath_it(
     openbox.shows(picture, SCREEN, zoom=4)
     openbox.xdo("mousedown", 1, "sleep", 1, "mousemove", 641, 470, "sleep", 1, "mouseup", 1)
     openbox.xdo("mousemove", *SCREEN)
-    dragged = viewer.render(picture, viewer.View(4, center=(384 - 10, 256 - 5)), SCREEN, renderer="cpu")
+    dragged = viewer.render(picture, viewer.View(4, center=(384 - 10, 256 - 5)), SCREEN, "ddt", "cpu")
     until(lambda: openbox.find(dragged[100:-100, 100:-100]) == (100, 100), "the dragged picture")

@@ -21,4 +21,4 @@ def test_two_unequal_sizes_mean_a_pixel_ratio_only_where_the_desktop_has_units(m
     for name, answer in answers.items():
         monkeypatch.setattr(glfw, name, lambda *_, answer=answer: answer)
     geometry = native._Geometry.of(None)
-    assert (geometry.size, geometry.pixel_ratio, geometry.ui_scale) == ((1000, 600), ratio, ratio)
+    assert (geometry.size, geometry.pixel_ratio, geometry.screen_scale) == ((1000, 600), ratio, ratio)

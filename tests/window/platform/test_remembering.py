@@ -4,6 +4,7 @@ import ctypes
 
 import pytest
 from desktop import ending, under_openbox, until
+from msgspec.structs import astuple
 from profiles import MONITOR, P3, directly, saved
 from support import noise
 
@@ -48,14 +49,14 @@ def test_it_opens_where_it_was_left_unless_told_otherwise(desktop, picture):
     desktop.xdo(*WINDOW, "windowsize", "--sync", "%1", 500, 300, "windowmove", "--sync", "%1", 150, 120)
     left_at = geometry(desktop)
     close(desktop, process, "i", "f")
-    assert recall(usual_path())[2:] == (False, True, True)
+    assert astuple(recall(usual_path()))[2:5] == (False, True, True)
 
     process = opened(desktop, picture)
     until(lambda: "1200x900" in geometry(desktop), "full screen")
     desktop.xdo("key", "f")
     until(lambda: geometry(desktop) == left_at, left_at)
     close(desktop, process)
-    assert recall(usual_path())[2:] == (False, False, True)
+    assert astuple(recall(usual_path()))[2:5] == (False, False, True)
 
     process = opened(desktop, picture, "--size", "400x200")
     assert geometry(desktop) == left_at.replace("500x300", "400x200")

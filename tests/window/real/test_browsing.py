@@ -70,7 +70,7 @@ def test_caps_lock_changes_no_key_and_ctrl_plus_zooms(window):
     shown = window(SAMPLE, "--zoom", 1)
     try:
         shown.xdo("key", "Caps_Lock", 58)  # the keycode of m
-        shown.until(lambda: "- ddt-basic -" in shown.title())
+        shown.until(lambda: "- lanczos -" in shown.title())
         shown.xdo("key", "shift+58", "ctrl+shift+21")  # and of +
         shown.until(lambda: "119% - ddt -" in shown.title())
     finally:

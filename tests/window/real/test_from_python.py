@@ -45,7 +45,7 @@ def test_an_update_keeps_the_view(driven):
     shown.xdo("key", "1", "h")
     shown.until(lambda: "100%" in shown.title())
     run(f"handle.update({str(SAMPLE)!r})")
-    shown.shows(viewer.render(SAMPLE, View(flip="h"), shown.size))
+    shown.shows(viewer.render(SAMPLE, View(center=(80, 50), flip="h"), shown.size, "ddt"))
 
 
 def test_updates_after_the_user_has_closed_the_window_do_nothing(driven):
@@ -97,5 +97,5 @@ def test_a_list_of_sources_is_stepped_through(window, tmp_path):
 
 def test_the_relief_in_the_window_is_the_one_that_render_draws(window):
     shown = window(SAMPLE, "--zoom", 3, "--tilt", "50,0", "--relief", 8, "--method", "ddt")
-    expected = viewer.render(SAMPLE, View(3, tilt=(50, 0)), shown.size, relief=8).astype(int)
+    expected = viewer.render(SAMPLE, View(3, tilt=(50, 0)), shown.size, "ddt", relief=8).astype(int)
     shown.until(lambda: (np.abs(shown.screenshot() - expected).max(axis=2) > 3).mean() < 0.01)

@@ -50,7 +50,7 @@ def test_keys_wheel_and_drags_move_the_picture(window):
     shown.shows(
         expected(View(4, 5, (10, 5), (439, 251), Lens(180, 120, 150, 3))), where=off_the_rim(180, 120)
     )
-    shown.xdo("keydown", "shift", "click", "--repeat", 4, 5, "keyup", "shift", "key", "m", "m", "m", "m")
+    shown.xdo("keydown", "shift", "click", "--repeat", 4, 5, "keyup", "shift", "key", "m", "m")
     shown.shows(
         expected(View(4, 5, (10, 5), (439, 251), Lens(180, 120, 150, 1.5)), method="bicubic"),
         where=off_the_rim(180, 120),

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
+from msgspec.structs import replace
 
 from viewer.core.geometry import Box
 from viewer.window.platform.placement import on_a_screen
@@ -53,7 +54,7 @@ def test_a_place_that_cannot_be_written_troubles_nobody(tmp_path):
 def test_flags_and_settings_beat_it():
     assert EVERYTHING.under(Settings()) == EVERYTHING
     assert EVERYTHING.under(Settings(size=(90, 90))) == Remembered(place=(-1900, 40), inspector=True)
-    assert EVERYTHING.under(Settings(fullscreen=False)) == EVERYTHING._replace(fullscreen=False)
+    assert EVERYTHING.under(Settings(fullscreen=False)) == replace(EVERYTHING, fullscreen=False)
 
 
 @pytest.mark.parametrize(

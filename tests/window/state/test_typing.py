@@ -1,7 +1,7 @@
 import pytest
 
 from viewer.window.settings.chords import parse_chord
-from viewer.window.state.typing import Line, edited
+from viewer.window.ui.line import Line, edited
 
 
 @pytest.mark.parametrize(

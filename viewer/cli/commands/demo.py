@@ -12,13 +12,14 @@ from viewer.cli.view_options import standard_input
 from viewer.core.errors import UsageError
 from viewer.core.files import SAMPLE
 from viewer.core.workers import exit_without_waiting
-from viewer.images.source import to_path
+from viewer.images.source import Named, to_path
 from viewer.methods.table import is_model
-from viewer.window.browsing.sources import Named
-from viewer.window.demo.tour_file import BUILT_IN, read_tour
+from viewer.rendering.options import DrawingOptions
+from viewer.window.features.tours import Tours
+from viewer.window.features.tours.tour import Tour
+from viewer.window.features.tours.tour_file import BUILT_IN, read_tour
 from viewer.window.options import read_options
 from viewer.window.settings.models import located
-from viewer.window.state.tour import Tour
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -55,17 +56,20 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError("--fps goes with --record")
     tour = read_tour(args.tour, args.method)
     tour, sources = _with_pictures(tour.lasting(args.seconds) if args.seconds else tour, args.picture)
-    options = read_options(sources, size=args.size, method=args.method, fullscreen=args.fullscreen)
+    options = read_options(
+        sources, drawing=DrawingOptions(args.method), size=args.size, fullscreen=args.fullscreen
+    )
     tour = _with_models(tour, options.settings.models, polite=not args.record)
     if args.record:
-        from viewer.window.demo.recording import record
+        from viewer.window.features.tours.recording import record
 
         record(tour, options.listing.entries[0], args.record, args.size, args.fps or 25, options.background)
         return 0
 
     from viewer.window import launch
 
-    launch.run(replace(options, tour=tour), say)
+    options = replace(options, settings=replace(options.settings, hint=False))
+    launch.run(options, say, attach=lambda control: control.feature(Tours).play(tour))
     exit_without_waiting(0)
     return 0
 

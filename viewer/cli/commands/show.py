@@ -11,12 +11,12 @@ from viewer.cli.view_options import add_view_options, options_from, standard_inp
 from viewer.core.errors import NoOpenGLError, ViewerError
 from viewer.core.files import expand_wildcards
 from viewer.core.workers import exit_without_waiting
+from viewer.images.source import Source
 from viewer.window import launch
-from viewer.window.browsing import entries
-from viewer.window.browsing.sources import source_of
+from viewer.window.library import entries
 from viewer.window.options import Options, read_options
 from viewer.window.settings import remembered
-from viewer.window.settings.values import Order
+from viewer.window.settings.values import SortOrder
 
 
 class _ShowVersion(argparse.Action):
@@ -45,7 +45,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="PATH",
         help="start in a wipe against this picture, or against its namesake in this folder",
     )
-    add("--sort", choices=[order.value for order in Order], help="the order of the files (default: name)")
+    add("--sort", choices=[order.value for order in SortOrder], help="the order of the files (default: name)")
     add("--recursive", action="store_true", help="take in subfolders")
     add("--slideshow", action="store_true", help="start the slideshow")
     add("--fullscreen", action="store_true", help="fill the screen")
@@ -69,41 +69,30 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _options(args: argparse.Namespace) -> Options:
-    view = view_from(args)
-    options_from(args)
-    sources = [standard_input() if path == "-" else path for path in expand_wildcards(args.paths)]
+    view, drawing = view_from(args), options_from(args)
     options = read_options(
-        sources,
+        [standard_input() if path == "-" else path for path in expand_wildcards(args.paths)],
         args.settings,
+        drawing,
         size=args.size,
-        method=args.method,
-        renderer=args.renderer,
-        background=args.background,
-        sort=args.sort and Order(args.sort),
+        sort=args.sort and SortOrder(args.sort),
         recursive=args.recursive,
         fullscreen=args.fullscreen,
     )
     if args.page:
         options.listing.entries[0].page = args.page - 1
-    pairs = Path(args.against) if args.against and os.path.isdir(args.against) else None
     return replace(
         options,
         view=view,
         fit=args.zoom is None,
-        restore=args.restore,
-        exposure=args.exposure,
-        range=args.range,
-        split=args.split,
-        wireframe=args.wireframe,
-        relief=args.relief,
-        colormap=args.colormap,
-        against=None if args.against is None or pairs else _reference(args.against, args.max_pixels),
-        pairs=pairs,
+        against=None if args.against is None else _reference(args.against, args.max_pixels),
         slideshow=args.slideshow,
         max_pixels=args.max_pixels,
     )
 
 
-def _reference(name: str, max_pixels: int) -> entries.Loaded:
-    source = source_of(standard_input() if name == "-" else name)
+def _reference(name: str, max_pixels: int) -> entries.Loaded | Path:
+    if os.path.isdir(name):
+        return Path(name)
+    source = Source.of(standard_input() if name == "-" else name)
     return entries.load(entries.Entry(source), max_pixels, partial=True)

@@ -12,8 +12,9 @@ from viewer.core.errors import ViewerError
 from viewer.core.termination import uninterrupted
 from viewer.core.view import View
 from viewer.images import load as loader
-from viewer.window.browsing.pairs import is_sidecar
+from viewer.window.files.companions import is_companion
 from viewer.window.files.together import Change, Irreversible
+from viewer.window.library.pairs import shot_name, unmarked
 
 _LATELY = 60  # seconds since a cut-off file changed, within which its writer may only have paused
 
@@ -25,11 +26,16 @@ def trashed(path: Path) -> Change:
         return Change(path, "moved {} to the trash", "restored {}", trash(path), leaves=True)
 
 
+def path_in(folder: Path, path: Path) -> Path:
+    """Where a file goes in `folder`, which lies beside it if relative."""
+    return path.parent / folder / path.name
+
+
 def moved(folder: Path, path: Path) -> Change:
-    """Move the file into `folder`, which lies beside it if relative. A link still leads where it did."""
+    """Move the file into `folder`. A link still leads where it did."""
     with _failing_as(f"{path}: cannot move it to {folder}"):
         target = _place_in(folder, path)
-        fresh = time.time() - path.stat().st_mtime < _LATELY and not is_sidecar(path)
+        fresh = time.time() - path.stat().st_mtime < _LATELY and not is_companion(path)
         if fresh and not _same_disk(path, target.parent):
             _check_whole(path)  # A move to another disk is a copy, which a writer's next bytes would miss.
         link = Path(os.readlink(path)) if path.is_symlink() else None
@@ -56,11 +62,19 @@ def copied(folder: Path, path: Path) -> Change:
     return Change(path, f"copied {{}} to {folder}", "moved the copy of {} to the trash", undo)
 
 
+def renamed_path(picture: Path, name: str, path: Path) -> Path:
+    """The new path of `path` when `picture` takes `name`.
+
+    It is that picture, or a file that keeps its ending.
+    """
+    if path.name == picture.name or path.name.startswith(f"{picture.name}."):
+        return path.with_name(name + path.name.removeprefix(picture.name))
+    ending = unmarked(path.name).removeprefix(shot_name(picture.name))
+    return path.with_name(Path(name).stem + ending.replace(f"{picture.suffix}.", f"{Path(name).suffix}."))
+
+
 def renamed(picture: Path, name: str, path: Path) -> Change:
-    """Rename `path` as `picture` takes `name`. It is that picture, or a companion that keeps its ending."""
-    whole = path.name == picture.name or path.name.startswith(f"{picture.name}.")
-    old, new = (picture.name, name) if whole else (picture.stem, Path(name).stem)
-    target = path.with_name(new + path.name.removeprefix(old))
+    target = renamed_path(picture, name, path)
     with _failing_as(f"{path}: cannot rename it"):
         unchanged = _guard(path, target)
         _rename(path, target)
@@ -110,7 +124,7 @@ def _check_whole(path: Path) -> None:
 
 def _place_in(folder: Path, path: Path) -> Path:
     (path.parent / folder).mkdir(parents=True, exist_ok=True)
-    return path.parent / folder / path.name
+    return path_in(folder, path)
 
 
 def _guard(path: Path, target: Path) -> Callable[[], None]:

@@ -7,27 +7,43 @@ from pathlib import Path
 from typing import NamedTuple
 
 from viewer.core.errors import ViewerError
+from viewer.core.stamp import Stamp
 from viewer.core.workers import Lane, attempt
-from viewer.window.browsing.document import Document
-from viewer.window.browsing.entries import Entry
-from viewer.window.browsing.listing import Listing
-from viewer.window.browsing.pairs import Sidecars
-from viewer.window.browsing.sources import Stamp
+from viewer.window.files.companions import Companions
 from viewer.window.files.together import Change, Irreversible, Make, Together, summary
-from viewer.window.platform.writers import is_open_for_writing
+from viewer.window.library.document import Document
+from viewer.window.library.entries import Entry
+from viewer.window.library.listing import Listing
+from viewer.window.library.pairs import pairs_among
+from viewer.window.platform.writers import Writers
 
 SEEING = 0.15  # seconds. No one reacts sooner, so an earlier key was aimed at whatever showed before.
 _LONGEST_WAIT = 3600  # seconds, for a note that the next one replaces
 
 
-class _Order(NamedTuple):
+class Seen(NamedTuple):
+    """An entry as the screen showed it."""
+
+    stamp: Stamp | None  # of the file that its pixels came from
+    partner: Entry | None  # the other half of its pair
+
+
+class Operation(NamedTuple):
+    """What to do to each file of an entry. Both functions run on a worker."""
+
+    make: Make
+    destination: Callable[[Path], Path] | None = None  # where it puts a file, if it puts it anywhere
+
+
+class _Job(NamedTuple):
     """A snapshot of one entry, and what is to be done to it."""
 
     entry: Entry
-    make: Make
+    operation: Operation
     path: Path
-    seen: Stamp | None
+    stamp: Stamp | None  # when it was seen
     partner: Path | None
+    partner_was_seen: bool
 
 
 class _Outcome(NamedTuple):
@@ -43,19 +59,18 @@ class FileOps:
     def __init__(self, document: Document, note: Callable[[str, float], None]) -> None:
         self.busy: set[Entry] = set()  # entries that are being changed
         self.due = math.inf  # when what is on the screen will count as seen
+        self.after_change: list[Callable[[list[Path]], None]] = []  # told a step's old paths, on its worker
         self._document = document
         self._library = document.library
         self._tasks = document.tasks
         self._note = note
-        self._on_screen: dict[Entry, tuple[Stamp | None, Entry | None]] = {}  # each with its partner
-        self._history: list[list[Together]] = []  # Only the FILES lane uses it, so undo keeps its turn.
+        self._on_screen: Mapping[Entry, Seen] = {}
+        self._history: list[list[Together]] = []  # Only the FILES lane uses it, so undo stays in order.
 
-    def drawn(self, on_screen: Mapping[Entry, Stamp | None], now: float) -> None:
-        """Note which entries the frame shows as the target of a key, each with the stamp of its pixels."""
-        partners = self._library.listing.partners
-        shown = {entry: (stamp, partners.get(entry)) for entry, stamp in on_screen.items()}
-        if shown != self._on_screen:
-            self._on_screen = shown
+    def drawn(self, on_screen: Mapping[Entry, Seen], now: float) -> None:
+        """Note which entries the frame shows as the target of a key."""
+        if on_screen != self._on_screen:
+            self._on_screen = dict(on_screen)
             self.due = now + SEEING
 
     def advance(self, now: float) -> None:
@@ -65,65 +80,71 @@ class FileOps:
 
     def change(self, entry: Entry, make: Make, then: Callable[[], None]) -> None:
         """Have `make` change the entry's own file on the FILES lane. `then` follows if it did."""
-        self._start({entry: make}, then, with_companions=False)
+        self._start({entry: Operation(make)}, then, with_companions=False)
 
-    def send(self, makes: Mapping[Entry, Make], then: Callable[[], None] = lambda: None) -> None:
+    def send(self, operations: Mapping[Entry, Operation], then: Callable[[], None] = lambda: None) -> None:
         """Change several entries as one step of undo. Each goes with all its companions, or stays."""
-        self._start(makes, then, with_companions=self._library.listing.pairing)
+        self._start(operations, then, with_companions=self._library.listing.pairing)
 
     def undo(self) -> None:
         """Take back the last step. What fails for a cause that can be put right stays the last."""
         self._tasks.run(self._undo, self._undone, lane=Lane.FILES)
 
-    def _start(self, makes: Mapping[Entry, Make], then: Callable[[], None], with_companions: bool) -> None:
-        if refusal := next(filter(None, map(self._refusal, makes)), None):
+    def _start(
+        self, operations: Mapping[Entry, Operation], then: Callable[[], None], with_companions: bool
+    ) -> None:
+        if refusal := next(filter(None, map(self._refusal, operations)), None):
             self._note(refusal, 2)
             return
         listing = self._library.listing
-        orders = []
-        for entry, make in makes.items():
-            path, (stamp, partner) = entry.source.path, self._on_screen[entry]
-            assert path
-            orders.append(
-                _Order(entry, make, path, stamp, partner.source.path if partner and with_companions else None)
+        jobs = []
+        for entry, operation in operations.items():
+            assert entry.source.path
+            seen, partner = self._on_screen[entry], listing.partners.get(entry)
+            partner_path = partner.source.path if partner and with_companions else None
+            jobs.append(
+                _Job(entry, operation, entry.source.path, seen.stamp, partner_path, partner is seen.partner)
             )
-        if len(orders) > 1:
-            self._note(f"working on {len(orders):,} pictures", _LONGEST_WAIT)
-        if orders:
-            self.busy.update(makes)
-            job = partial(self._make, orders, listing, Sidecars() if with_companions else None)
+        if len(jobs) > 1:
+            self._note(f"working on {len(jobs):,} pictures", _LONGEST_WAIT)
+        if jobs:
+            self.busy.update(operations)
+            work = partial(self._make, jobs, _Checks(listing, Companions() if with_companions else None))
             self._tasks.run(
-                job, partial(self._made, orders, then), partial(self._failed, orders), lane=Lane.FILES
+                work, partial(self._made, jobs, then), partial(self._failed, jobs), lane=Lane.FILES
             )
 
     def _refusal(self, entry: Entry) -> str:
-        listing = self._library.listing
         if self._library.own_path(entry) is None:
             return "this picture has no file of its own"
         if entry in self.busy:
             return f"{entry.name} is still being changed"
-        seen = entry in self._on_screen and self._on_screen[entry][1] is listing.partners.get(entry)
-        if not (seen and listing.complete) or self.due < math.inf:  # The first scan finds any partner.
+        # Until the first scan, the entry may have a partner that nobody knows of.
+        if entry not in self._on_screen or not self._library.listing.complete or self.due < math.inf:
             return f"{entry.name} was not on the screen yet, so it is left alone"
         return ""
 
-    def _make(self, orders: Sequence[_Order], listing: Listing, sidecars: Sidecars | None) -> _Outcome:
+    def _make(self, jobs: Sequence[_Job], checks: "_Checks") -> _Outcome:
         outcome = _Outcome([], [])
         step = []
-        for order in orders:
-            together = Together(order.make)
-            problem = attempt(lambda: together.do(_files(order, listing, sidecars)))  # noqa: B023
-            step += [together] if together.changes else []
+        for job in jobs:
+            together = Together(job.operation.make)
+            problem = attempt(partial(checks.carry_out, job, together))
+            if together.changes:
+                step.append(together)
             if isinstance(problem, ViewerError):
                 outcome.problems.append(problem)
             else:
                 outcome.changed.append(list(together.changes))
-        self._history += [step] if step else []
+        if step:
+            self._history.append(step)
+            for listener in self.after_change:
+                listener([change.path for together in step for change in together.changes])
         return outcome
 
-    def _made(self, orders: Sequence[_Order], then: Callable[[], None], outcome: _Outcome) -> None:
-        entries = {order.path: order.entry for order in orders}
-        self.busy.difference_update(order.entry for order in orders)
+    def _made(self, jobs: Sequence[_Job], then: Callable[[], None], outcome: _Outcome) -> None:
+        entries = {job.path: job.entry for job in jobs}
+        self.busy.difference_update(entries.values())
         firsts = [changes[0] for changes in outcome.changed]
         self._tell(firsts[0].done if firsts else "", outcome)
         self._library.edit(
@@ -135,8 +156,8 @@ class FileOps:
         if firsts:
             then()
 
-    def _failed(self, orders: Sequence[_Order], problem: ViewerError) -> None:
-        self.busy.difference_update(order.entry for order in orders)
+    def _failed(self, jobs: Sequence[_Job], problem: ViewerError) -> None:
+        self.busy.difference_update(job.entry for job in jobs)
         self._tasks.report(problem)
 
     def _undo(self) -> _Outcome:
@@ -144,12 +165,15 @@ class FileOps:
         again: list[Together] = []
         for together in reversed(self._history.pop() if self._history else []):
             changes = list(together.changes)
-            if isinstance(problem := attempt(together.undo), ViewerError):
-                outcome.problems.append(problem)
-                again += [] if isinstance(problem, Irreversible) else [together]
-            else:
+            problem = attempt(together.undo)
+            if problem is None:
                 outcome.changed.append(changes)
-        self._history += [again[::-1]] if again else []
+                continue
+            outcome.problems.append(problem)
+            if not isinstance(problem, Irreversible):
+                again.append(together)
+        if again:
+            self._history.append(again[::-1])
         return outcome
 
     def _undone(self, outcome: _Outcome) -> None:
@@ -172,15 +196,41 @@ class FileOps:
             self._note(summary(note, outcome.changed), 2)
 
 
-def _files(order: _Order, listing: Listing, sidecars: Sidecars | None) -> list[Path]:
-    """The entry's files, its own first. Raises ViewerError if any of them is not to be touched."""
-    paths = [order.path, order.partner] if order.partner else [order.path]
-    paths += sidecars.of(paths) if sidecars else []
-    for path in paths:
-        if is_open_for_writing(path):
-            raise ViewerError(f"{path}: it is still being written, so it is left alone")
-    if order.seen is None or Stamp.of(order.path) != order.seen:
-        raise ViewerError(f"{order.path}: it has changed since it was shown, so it is left alone")
-    if order.partner and not listing.is_current(order.partner):
-        raise ViewerError(f"{order.partner}: it has just changed, so the pair is left alone")
-    return paths
+class _Checks:
+    """The last checks of one step, on its worker, against the disk itself."""
+
+    def __init__(self, listing: Listing, companions: Companions | None) -> None:
+        self._listing = listing
+        self._companions = companions
+        self._writers = Writers()
+
+    def carry_out(self, job: _Job, together: Together) -> None:
+        """Change all the entry's files, its own first. Raises ViewerError if any is not to be touched."""
+        pictures = [job.path, job.partner] if job.partner else [job.path]
+        files = pictures + self._companions.of(pictures) if self._companions else pictures
+        self._check_as_seen(job, files)
+        destination = job.operation.destination
+        if not (destination and self._companions):
+            together.do(files)
+            return
+        new_paths = list(map(destination, pictures))
+        if job.partner and not pairs_among(new_paths):
+            raise ViewerError(
+                f"{job.path}: as {new_paths[0].name} it would be parted from {job.partner.name}"
+            )
+        if stranger := self._companions.stranger(new_paths, files):
+            raise ViewerError(f"{job.path}: {stranger} is there already, so that name is taken")
+        together.do(files)
+        for path in files:
+            self._companions.add(destination(path))
+
+    def _check_as_seen(self, job: _Job, files: Sequence[Path]) -> None:
+        for path in files:
+            if self._writers.have_open(path):
+                raise ViewerError(f"{path}: it is still being written, so it is left alone")
+        if job.stamp is None or Stamp.of(job.path) != job.stamp:
+            raise ViewerError(f"{job.path}: it has changed since it was shown, so it is left alone")
+        if not job.partner_was_seen:
+            raise ViewerError(f"{job.path}: its pair has changed since it was shown, so it is left alone")
+        if job.partner and not self._listing.is_current(job.partner):
+            raise ViewerError(f"{job.partner}: it has just changed, so the pair is left alone")

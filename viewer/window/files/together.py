@@ -72,7 +72,9 @@ def summary(note: str, entries: Sequence[Sequence[Change]]) -> str:
     """A Change's note with its subject filled in: one picture's name, or how many pictures and files."""
     files = sum(map(len, entries))
     subject = entries[0][0].path.name if len(entries) == 1 else f"{len(entries):,} pictures"
-    return note.replace("{}", subject + f" ({files:,} files)" * (files > len(entries)), 1)
+    if files > len(entries):
+        subject += f" ({files:,} files)"
+    return note.replace("{}", subject, 1)
 
 
 def _whole(files: int) -> contextlib.AbstractContextManager[object]:

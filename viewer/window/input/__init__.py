@@ -1,1 +1,1 @@
-"""From glfw's events to chords, clicks and drags, which go to the top mode. Start at events.py."""
+"""From keys, buttons and movement to chords, clicks and drags. events.py feeds it from glfw."""

@@ -55,7 +55,7 @@ def _in_units(size: Size, ratio: float) -> Size:
 class _Geometry(NamedTuple):
     size: Size
     pixel_ratio: float
-    ui_scale: float
+    screen_scale: float
     minimised: bool
 
     @classmethod
@@ -113,15 +113,18 @@ class NativeWindow:
         return self._geometry.pixel_ratio
 
     @property
-    def ui_scale(self) -> float:
-        return self._geometry.ui_scale
+    def screen_scale(self) -> float:
+        """The screen's pixels to a logical one, as the desktop has it."""
+        return self._geometry.screen_scale
 
     @property
     def closing(self) -> bool:
         """Whether the person has closed it. If the display went instead, this or `close` raises."""
         # On X11, Xlib says so itself and ends the process with status 1.
         wayland.check_connection()
-        return bool(glfw.window_should_close(self.handle))
+        asked = bool(glfw.window_should_close(self.handle))
+        glfw.set_window_should_close(self.handle, False)  # The person may yet choose to stay.
+        return asked
 
     @property
     def minimised(self) -> bool:

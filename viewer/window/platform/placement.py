@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from msgspec.structs import replace
+
 from viewer.core.geometry import Box
 from viewer.core.pixels import Size
 from viewer.window.platform import wayland
@@ -38,10 +40,10 @@ def noted(window: NativeWindow, before: Remembered, picture_size: Size | None) -
     """
     maximised = bool(glfw.get_window_attrib(window.handle, glfw.MAXIMIZED))
     if maximised or window.minimised:
-        return before._replace(maximised=maximised)
+        return replace(before, maximised=maximised)
     x, y, width, height = window.windowed_geometry
     size = round(width * window.pixel_ratio), round(height * window.pixel_ratio)
     # A scale that is not whole may have rounded the size.
     untouched = picture_size and all(abs(a - b) <= 2 for a, b in zip(size, picture_size, strict=True))
     place = before.place if wayland.in_use() else (x, y)
-    return before._replace(size=None if untouched else size, place=place, maximised=False)
+    return replace(before, size=None if untouched else size, place=place, maximised=False)

@@ -24,6 +24,11 @@ def catch_up() -> None:
         _client().wl_display_roundtrip(_display())
 
 
+def notches(distance: float) -> float:
+    """A scroll's distance in notches. Most compositors send 1 for a notch, but KDE's sends 1.5."""
+    return distance / 1.5 if distance % 1.5 == 0 else distance
+
+
 def _display() -> ctypes.c_void_p:
     return ctypes.c_void_p(glfw.get_wayland_display())
 

@@ -1,17 +1,35 @@
-"""Whether another program is writing a file."""
+"""Whether another program is writing a file. Only Linux tells."""
 
 import contextlib
 import glob
+import math
 import os
 import stat
+import time
 from pathlib import Path
 
+_FRESH = 0.2  # seconds for which one look at every process serves
 
-def is_open_for_writing(path: Path) -> bool:
-    """Whether one of the person's programs has the file open to write. Only Linux tells."""
-    real = os.path.realpath(path)
+
+class Writers:
+    """Make one for each action. It looks seldom, so that a change to thousands of files stays quick."""
+
+    def __init__(self) -> None:
+        self._paths: set[str] = set()
+        self._looked_at = -math.inf
+
+    def have_open(self, path: Path) -> bool:
+        """Whether one of the person's programs has the file open to write."""
+        if time.monotonic() > self._looked_at + _FRESH:
+            self._paths = _open_for_writing()
+            self._looked_at = time.monotonic()
+        return os.path.realpath(path) in self._paths
+
+
+def _open_for_writing() -> set[str]:
+    paths = set()
     for handle in glob.iglob("/proc/[0-9]*/fd/*"):
         with contextlib.suppress(OSError):  # Handles close as we look.
-            if os.readlink(handle) == real and os.lstat(handle).st_mode & stat.S_IWUSR:
-                return True
-    return False
+            if os.lstat(handle).st_mode & stat.S_IWUSR:
+                paths.add(os.readlink(handle))
+    return paths

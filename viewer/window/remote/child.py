@@ -10,10 +10,10 @@ from viewer.core.errors import ViewerError
 from viewer.core.workers import Lane, Priority, exit_without_waiting
 from viewer.images import load as loader
 from viewer.images.picture import Picture
+from viewer.images.source import Source
 from viewer.window import launch
 from viewer.window.app import App
-from viewer.window.browsing.entries import Entry, Loaded
-from viewer.window.browsing.sources import PictureSource
+from viewer.window.library.entries import Entry, Loaded
 from viewer.window.remote.protocol import Reply
 
 
@@ -65,7 +65,7 @@ class Feed:
 
     def _take(self, picture: Picture | None) -> None:
         if picture is None:
-            self._app.change(replace(self._app.state, quitting=True))
+            self._app.wants_to_quit = True
         self._waiting = picture
         self._prepare_next()
 
@@ -74,7 +74,7 @@ class Feed:
             return
         app, picture = self._app, self._waiting
         self._waiting, self._preparing = None, True
-        self._entry = self._entry or Entry(PictureSource(picture))
+        self._entry = self._entry or Entry(Source.of(picture))
         brief = app.state.time < app.document.changing_until
         loaded = replace(Loaded.of(self._entry, None, picture), brief=brief)
         prepare = app.preparing() or (lambda _: None)
@@ -90,7 +90,7 @@ class Feed:
 
     def _show(self, loaded: Loaded) -> None:
         app, entry = self._app, loaded.entry
-        entry.source = PictureSource(loaded.picture)
+        entry.source = Source.of(loaded.picture)
         if app.library.entry is not entry:
             app.library.open(app.library.listing.of_others([entry]))
             if app.state.entry:  # It takes the open picture's place, and so its view.
@@ -104,7 +104,11 @@ def main(channel: Channel) -> None:
     caller = Caller(channel)
     try:
         if request := caller.receive():
-            launch.run(request.options(), partial(caller.tell, Reply.WARNING), attach=partial(Feed, caller))
+            launch.run(
+                request.options(),
+                partial(caller.tell, Reply.WARNING),
+                attach=lambda control: Feed(caller, control.app),
+            )
     except ViewerError as error:
         caller.tell(Reply.FAILED, str(error))
     exit_without_waiting(0)

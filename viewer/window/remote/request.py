@@ -11,8 +11,7 @@ from viewer.core.pixels import Size
 from viewer.core.view import View
 from viewer.images import load as loader
 from viewer.images.picture import Picture
-from viewer.rendering.appearance import ColourLike
-from viewer.rendering.wireframe import Wires
+from viewer.rendering.options import DrawingOptions
 from viewer.window.options import Options, read_options
 
 
@@ -21,34 +20,13 @@ class Request:
     sources: list[Path | Picture]
     view: View | None
     size: Size | None
-    method: str | None
-    renderer: str | None
-    background: ColourLike | None
+    drawing: DrawingOptions
     max_pixels: int
-    wireframe: Wires | None
-    split: str | None
-    relief: float
-    colormap: str | None
 
     def options(self) -> Options:
         """Read the settings, list the files, and return the window's options. Raises ViewerError."""
-        options = read_options(
-            self.sources,
-            size=self.size,
-            method=self.method,
-            renderer=self.renderer,
-            background=self.background,
-        )
-        return replace(
-            options,
-            view=self.view or View(),
-            fit=self.view is None,
-            max_pixels=self.max_pixels,
-            wireframe=self.wireframe,
-            split=self.split,
-            relief=self.relief,
-            colormap=self.colormap,
-        )
+        options = read_options(self.sources, drawing=self.drawing, size=self.size)
+        return replace(options, view=self.view or View(), fit=self.view is None, max_pixels=self.max_pixels)
 
 
 def snapshot(source: Any, max_pixels: int) -> Stored | Picture:

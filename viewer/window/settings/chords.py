@@ -37,27 +37,15 @@ class Button(StrEnum):
     DOUBLE_CLICK = "DoubleClick"
     WHEEL_UP = "WheelUp"
     WHEEL_DOWN = "WheelDown"
+    WHEEL_LEFT = "WheelLeft"
+    WHEEL_RIGHT = "WheelRight"
 
 
 FUNCTION_KEYS = tuple(f"F{number}" for number in range(1, 13))
-_OTHER_NAMES = {
-    "Escape": Key.ESCAPE,
-    "Return": Key.ENTER,
-    "Del": Key.DELETE,
-    "Ins": Key.INSERT,
-    "PgUp": Key.PAGE_UP,
-    "PgDn": Key.PAGE_DOWN,
-    "Plus": "+",
-    "Minus": "-",
-    "LeftClick": Button.LEFT,
-    "MiddleClick": Button.MIDDLE,
-    "RightClick": Button.RIGHT,
-    "Mouse4": Button.BACK,
-    "Mouse5": Button.FORWARD,
-}
+_OTHER_NAMES = {"Escape": Key.ESCAPE, "Return": Key.ENTER}
 _NAMES = {str(name): name for name in (*Key, *FUNCTION_KEYS, *Button)} | _OTHER_NAMES
 _SPELLINGS = {spelling.lower(): name for spelling, name in _NAMES.items()}
-_MODIFIER = re.compile(r"(ctrl|control|cmd|alt|option|shift) *\+ *(?=.)", re.IGNORECASE)
+_MODIFIER = re.compile(r"(ctrl|alt|shift) *\+ *(?=.)", re.IGNORECASE)
 
 
 class Chord(NamedTuple):
@@ -74,7 +62,8 @@ class Chord(NamedTuple):
 
     def __str__(self) -> str:
         key = self.key.upper() if (self.ctrl or self.alt) and len(self.key) == 1 else self.key
-        return "Ctrl+" * self.ctrl + "Alt+" * self.alt + "Shift+" * self.shift + key
+        modifiers = {"Ctrl": self.ctrl, "Alt": self.alt, "Shift": self.shift}
+        return "+".join([*(name for name, held in modifiers.items() if held), key])
 
 
 def parse_chord(text: str) -> Chord:
@@ -84,9 +73,7 @@ def parse_chord(text: str) -> Chord:
     while match := _MODIFIER.match(key):
         held.add(match[1].lower())
         key = key[match.end() :]
-    ctrl = bool(held & {"ctrl", "control", "cmd"})
-    alt = bool(held & {"alt", "option"})
-    shift = "shift" in held
+    ctrl, alt, shift = (modifier in held for modifier in ("ctrl", "alt", "shift"))
 
     if key == " ":
         key = Key.SPACE

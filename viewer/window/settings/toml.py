@@ -1,116 +1,87 @@
-"""TOML as people save and type it, and checks on its values. The settings and tours are read with these.
+"""Reading TOML as people save it, and checking its values against typed records. Settings and tours use it.
 
-Each check returns the value in its plain form, or raises UsageError.
+Everything here raises UsageError.
 """
 
-import codecs
+import io
+import json
 import re
-import unicodedata
-from collections.abc import Callable, Collection, Iterable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any, get_type_hints
+
+import msgspec
 
 from viewer.core.errors import UsageError, check_choice
 from viewer.core.pixels import Size
-from viewer.window.settings.values import LARGEST_WINDOW
 
-_T = TypeVar("_T")
+LARGEST_WINDOW = 16384
 
-
-class TomlError(UsageError):
-    """Text that is not TOML. `line` counts from 1."""
-
-    def __init__(self, message: str, line: int) -> None:
-        super().__init__(message)
-        self.line = line
+Convert = Callable[[Any], Any]
 
 
-def decode(data: bytes) -> str:
-    """Decode text as Notepad saves it: UTF-8, UTF-16, or a code page used only in comments."""
-    encoding = "utf-8-sig"
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in data[:2]:
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    return data.decode(encoding, errors="replace").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def parse(text: str) -> dict[str, Any]:
+def read(path: Path) -> dict[str, Any]:
+    """The file's table. It may be UTF-8 or UTF-16, or in a code page that only its comments use."""
     import tomllib
 
     try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        place = re.search(r"line (\d+), column (\d+)", str(error))
-        lines = text.split("\n")
-        line, column = map(int, place.groups()) if place else (len(lines), len(lines[-1]))
-        cause = _likely_cause(lines[line - 1], column - 1)
-        raise TomlError(f"line {line}: {cause}" if cause else str(error), line) from error
+        data = path.read_bytes()
+        return tomllib.loads(io.TextIOWrapper(io.BytesIO(data), json.detect_encoding(data), "replace").read())
+    except OSError as error:
+        raise UsageError(f"cannot read: {error.strerror}") from error
+    except RecursionError as error:
+        raise UsageError("its brackets are nested too deeply") from error
+    except ValueError as error:  # The parser's own, or Python's for a number of thousands of digits.
+        raise UsageError(str(error)) from error
 
 
-def _likely_cause(line: str, column: int) -> str | None:
-    """Name a slip at this column that is hard to see, and that TOML's own message does not name."""
-    found = line[column : column + 1] or " "
-    if found != " " and unicodedata.category(found) in ("Zs", "Cf"):
-        return f"it holds a {unicodedata.name(found, 'hidden character').lower()}; type a plain space"
-    if found == "\N{REPLACEMENT CHARACTER}":
-        return "it holds a no-break space, or another letter that cannot be read; save the file as UTF-8"
-    if found in "“”‘’„":
-        return f'{found} is a curly quote; type a plain one, "'
-    if colour := re.search(r"=\s*(#[0-9a-fA-F]{3,8})\b", line):
-        return f'a colour needs quotes, since # starts a comment: "{colour[1]}"'
-    if word := re.fullmatch(r"[^=]+=\s*([A-Za-z~$][^\s\"']*|\d+x\d+)\s*(#.*)?", line):
-        if word[1] in ("true", "false"):
-            return None
-        if word[1].lower() in ("true", "false", "yes", "no", "on", "off"):
-            return f"write true or false, not {word[1]}"
-        return f"{word[1]} needs quotes: '{word[1]}'"
-    if pair := re.fullmatch(r"[^=]+=\s*\(?(-?[\d.]+(?:\s*,\s*-?[\d.]+)+)\)?\s*(#.*)?", line):
-        return f"several numbers need square brackets, [{pair[1]}], and a fraction needs a point, as in 1.5"
-    if re.search(r'=\s*"[^"]*\\', line):
-        return "a backslash needs single quotes around it, as in 'C:\\Pictures'"
-    return None
+def version_of(table: dict[str, Any], newest: int) -> int:
+    """Take the version out of a table. It is 1 if there is none."""
+    version = table.pop("version", 1)
+    for known in range(1, newest + 1):
+        if str(version).strip() in (f"{known}", f"{known}.0"):
+            return known
+    raise UsageError(f"version {version!r} is not one that this ddtview reads; it knows up to {newest}")
 
 
-def check_version(version: object, known: int) -> None:
-    if str(version).strip() not in (f"{known}", f"{known}.0"):
-        raise UsageError(f"version {version!r} is not one that this ddtview reads; it knows up to {known}")
+def fields_of(
+    record: type,
+    table: Mapping[str, Any],
+    what: str,
+    converters: Mapping[str, Convert],
+    hidden: Iterable[str] = (),
+) -> dict[str, Any]:
+    """A table's values as a record's fields. Each is checked against its type, unless it has a converter.
+
+    `what` is the word for a key in messages, and `hidden` names the fields that no file may set.
+    """
+    types = get_type_hints(record, include_extras=True)
+    names = [name for name in types if name not in hidden]
+    fields = {}
+    for name, value in table.items():
+        check_choice(what, name, names)
+        try:
+            if "\N{REPLACEMENT CHARACTER}" in str(value):
+                raise UsageError("some of its letters cannot be read; save the file as UTF-8")
+            fields[name] = converters[name](value) if name in converters else typed(types[name], value)
+        except (UsageError, ValueError, RecursionError) as error:
+            raise UsageError(f"{name}: {error}") from error
+    return fields
 
 
-def checked(
-    what: str, name: str, value: Any, checks: Mapping[str, Callable[[Any], Any]], others: Iterable[str] = ()
-) -> Any:
-    """What the check of that name makes of a value. `others` are further names to suggest for a wrong one."""
-    check_choice(what, name, [*checks, *others])
+def typed(kind: Any, value: object) -> Any:
+    """The value as that type, with any limits that its annotation has."""
     try:
-        if "\N{REPLACEMENT CHARACTER}" in str(value):
-            raise UsageError("some of its letters cannot be read; save the file as UTF-8")
-        return checks[name](value)
-    except UsageError as error:
-        raise UsageError(f"{name}: {error}") from error
+        return msgspec.convert(value, kind)
+    except (msgspec.ValidationError, OverflowError) as error:
+        raise UsageError(f"{value!r:.40} will not do: {str(error).replace('`', '')}") from error
 
 
-def typed(value: object, kind: type[_T], wanted: str) -> _T:
-    if not isinstance(value, kind):
-        raise UsageError(f"{value!r} is not {wanted}")
-    return value
-
-
-def one_of(what: str, choices: Collection[str], value: object) -> str:
-    name = typed(value, str, "a name in quotes")
-    if (plain := name.strip().lower()) in choices:
-        return plain
-    check_choice(what, name, choices)
+def one_of(what: str, choices: Iterable[str], value: object) -> str:
+    """One of the names, in any case."""
+    name: str = typed(str, value).strip().lower()
+    check_choice(what, name, list(choices))
     return name
-
-
-def number(least: float, most: float, value: Any) -> float:
-    if type(value) not in (int, float) or not least <= value <= most:
-        raise UsageError(f"{value!r} is not a number from {least:g} to {most:g}")
-    return float(value)
-
-
-def switch(value: object) -> bool:
-    return typed(value, bool, "true or false")
 
 
 def size(value: object) -> Size:

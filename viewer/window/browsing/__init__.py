@@ -1,4 +1,0 @@
-"""Finding and loading what the window shows, all in the background.
-
-Start at library.py, which holds the entries, and document.py, which holds the open picture.
-"""

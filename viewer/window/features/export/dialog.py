@@ -1,0 +1,246 @@
+"""The "Export as" dialogs: for the open picture, and for a selection. After the choices comes the name."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from viewer.core.errors import ViewerError
+from viewer.core.workers import Lane
+from viewer.images.writers.formats import WRITERS
+from viewer.methods.kinds import Kind
+from viewer.methods.table import short_name
+from viewer.window.actions import Action, fixed_key
+from viewer.window.app import App
+from viewer.window.dialogs import Dialog, Prompt
+from viewer.window.features.export.choices import AUTOMATIC, FORMATS, QUALITIES, ZOOMS, Choices, crop_of
+from viewer.window.features.export.job import ExportJob
+from viewer.window.features.export.queue import Done, ExportQueue, Waiting
+from viewer.window.library import entries
+from viewer.window.library.entries import Entry, Loaded
+from viewer.window.platform import dialog
+from viewer.window.settings.chords import Chord, Key
+from viewer.window.ui import style
+from viewer.window.ui.canvas import Widget
+from viewer.window.ui.line import Line
+from viewer.window.ui.widgets import SPACE, Button, Label, Row
+from viewer.window.view.state import State
+
+
+class _Question(NamedTuple):
+    title: str
+    field: str  # of Choices
+    answers: Mapping[str, Any]
+    chosen: object
+
+
+class _ExportDialog(Dialog):
+    formats: Mapping[str, str] = FORMATS
+
+    def __init__(self, app: App, queue: ExportQueue, choices: Choices) -> None:
+        super().__init__(app)
+        self._queue = queue
+        self._choices = choices
+        self._row = 0  # that the arrow keys change
+
+    def own_questions(self) -> list[_Question]:
+        """Those that stand between the size and the format."""
+        raise NotImplementedError
+
+    def outcome(self) -> str:
+        """What the choices will make, in a few words."""
+        raise NotImplementedError
+
+    def go_on(self) -> None:
+        raise NotImplementedError
+
+    def rows(self) -> list[Widget]:
+        rows: list[Widget] = [Label("Export as")]
+        for row, question in enumerate(self._questions()):
+            title = Label(question.title, style.ACCENT if row == self._row else style.DIM, width=64)
+            buttons = (
+                Button(words, partial(self._answer, row, answer), answer == question.chosen)
+                for words, answer in question.answers.items()
+            )
+            rows.append(Row([title, *buttons]))
+        outcome = Label(f"{self.outcome()}, by {short_name(self.app.state.method)}", style.DIM)
+        return [
+            *rows,
+            Row([Button("Export…", self.go_on, on=True), Button("Cancel", self.close), SPACE, outcome]),
+        ]
+
+    def action_for(self, chord: Chord, usual: Action | None) -> Action | None:
+        own: dict[str, Action] = {
+            Key.UP: fixed_key(partial(self._step_row, -1), repeats=True),
+            Key.DOWN: fixed_key(partial(self._step_row, 1), repeats=True),
+            Key.TAB: fixed_key(partial(self._step_row, 1), repeats=True),
+            Key.LEFT: fixed_key(partial(self._step_answer, -1)),
+            Key.RIGHT: fixed_key(partial(self._step_answer, 1)),
+            Key.ENTER: fixed_key(self.go_on),
+            Key.ESCAPE: fixed_key(self.close),
+        }
+        if chord.key in own and not chord.alt:
+            return own[chord.key]
+        return usual if usual and usual.name == "quit" else None
+
+    def _restoring(self) -> _Question:
+        return _Question(
+            "Restore", "restored", {"Yes": True, "No": False}, self._choices.restores(self.app.state)
+        )
+
+    def _questions(self) -> list[_Question]:
+        choices = self._choices
+        questions = [_Question("Size", "zoom", ZOOMS, choices.zoom), *self.own_questions()]
+        questions.append(_Question("Format", "suffix", self.formats, choices.suffix))
+        if choices.suffix == AUTOMATIC or WRITERS[choices.suffix].takes_quality:
+            questions.append(_Question("Quality", "quality", QUALITIES, choices.quality))
+        return questions
+
+    def _answer(self, row: int, answer: Any) -> None:
+        self._row, self._choices = row, self._choices._replace(**{self._questions()[row].field: answer})
+
+    def _step_row(self, rows: int) -> None:
+        self._row = (self._row + rows) % len(self._questions())
+
+    def _step_answer(self, steps: int) -> None:
+        self._step_row(0)  # The questions may have become fewer.
+        question = self._questions()[self._row]
+        answers = list(question.answers.values())
+        self._answer(self._row, answers[(answers.index(question.chosen) + steps) % len(answers)])
+
+
+class ExportOne(_ExportDialog):
+    """The name comes from the system's dialog, or else from a Prompt."""
+
+    def __init__(self, app: App, queue: ExportQueue, loaded: Loaded) -> None:
+        paused = app.document.player is not None and not app.document.player.playing
+        super().__init__(app, queue, Choices.first_for(loaded, paused))
+        self._loaded = loaded
+
+    def advance(self, now: float) -> None:
+        if self.app.loaded and self.app.loaded.entry is self._loaded.entry:
+            self._loaded = self.app.loaded
+        else:
+            self.close()
+
+    def own_questions(self) -> list[_Question]:
+        choices, picture = self._choices, self._loaded.picture
+        questions = []
+        if crop_of(self.app.state):
+            questions.append(
+                _Question("Part", "whole", {"The crop": False, "Whole picture": True}, choices.whole)
+            )
+        if picture.pages > 1:
+            title = "Frames" if picture.animated else "Pages"
+            questions.append(
+                _Question(title, "every_page", {"All": True, "This one": False}, choices.every_page)
+            )
+        if self._loaded.scene.kind is not Kind.MEASUREMENTS and not picture.mesh:
+            questions.append(self._restoring())
+        return questions
+
+    def outcome(self) -> str:
+        state = self.app.state
+        return "{} × {} pixels".format(*self._choices.framing(state).placed(state.picture)[1])
+
+    def go_on(self) -> None:
+        app, loaded = self.app, self._loaded
+        recipe = self._choices.recipe(app.state, loaded, app.document.max_pixels)
+        job = ExportJob(loaded, recipe, app.folder_of(loaded.entry).absolute(), self._choices.suffix)
+
+        def ask() -> tuple[Path, list[str] | None]:
+            suggested = job.suggested_path()
+            return suggested, dialog.choose_name(suggested)
+
+        def answered(answer: tuple[Path, list[str] | None]) -> None:
+            suggested, chosen = answer
+            if chosen is None and self in app.modes:
+                self._prompt(job, suggested.name)
+            elif chosen:  # The system's dialog has asked before replacing a file.
+                self._check(job, chosen[0], replaced=Path(chosen[0]), typed=False)
+
+        app.tasks.run(ask, answered, lane=Lane.IO)
+
+    def _prompt(self, job: ExportJob, name: str, replaced: Path | None = None) -> None:
+        """Ask for a name in the window. Enter on the name of `replaced` agrees to replace that file."""
+        title = f"{replaced.name} exists. Replace it?" if replaced else f"Export into {job.folder}"
+        accept = partial(self._check, job, replaced=replaced, typed=True)
+        self.app.open_mode(
+            Prompt(self.app, title, Line.of_path(name), accept, "Replace" if replaced else "Export")
+        )
+
+    def _check(self, job: ExportJob, name: str, replaced: Path | None, typed: bool) -> None:
+        app = self.app
+
+        def checked(found: tuple[Path, bool]) -> None:
+            path, exists = found
+            if exists and path != replaced:
+                self._prompt(job, path.name if path.parent == job.folder else str(path), replaced=path)
+                return
+            if self in app.modes:
+                app.close_modes()  # The crop has done its job too.
+            self._queue.start(Waiting(path.name, partial(job.write, path, exists)))
+
+        def refused(error: ViewerError) -> None:
+            app.report(error)
+            if typed:
+                self._prompt(job, name)
+
+        app.tasks.run(partial(job.path_for, name), checked, refused, lane=Lane.IO)
+
+
+class ExportSelection(_ExportDialog):
+    """It asks for a folder, and names the files itself."""
+
+    formats: Mapping[str, str] = {"Automatic": AUTOMATIC} | FORMATS
+
+    def __init__(self, app: App, queue: ExportQueue) -> None:
+        super().__init__(app, queue, Choices(AUTOMATIC))
+
+    def own_questions(self) -> list[_Question]:
+        return [self._restoring()]
+
+    def outcome(self) -> str:
+        count = len(self.app.selection)
+        return "1 picture" if count == 1 else f"{count:,} pictures"
+
+    def go_on(self) -> None:
+        app, title = self.app, f"Export {self.outcome()} to the folder"
+        app.open_mode(
+            Prompt(app, title, Line.of_path("exported"), partial(self._start, app.selection), "Export")
+        )
+
+    def _start(self, selection: list[Entry], typed: str) -> None:
+        """Export the entries to the typed folder. A relative one starts from each entry's own folder."""
+        app, state = self.app, self.app.state
+        # Of the window's state only these count: the view and the tone are those of one picture.
+        plain = State(
+            method=state.method,
+            restore=state.restore,
+            best_restores=state.best_restores,
+            restores_for_models=state.restores_for_models,
+        )
+        write = partial(_write_whole, self._choices, plain, app.document.max_pixels)
+        batch = []
+        for number, entry in enumerate(selection, 1):
+            folder = app.folder_of(entry) / os.path.expanduser(typed.strip())
+            name = f"{entry.name} ({number:,} of {len(selection):,})" if len(selection) > 1 else entry.name
+            batch.append(Waiting(name, partial(write, entry, folder.absolute())))
+        self.close()
+        self._queue.start(*batch)
+
+
+def _write_whole(choices: Choices, state: State, max_pixels: int, entry: Entry, folder: Path) -> Done:
+    """Write all of an entry under a name that no file has."""
+    loaded = entries.load(entry, max_pixels, partial=False)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except (OSError, ValueError) as error:
+        raise ViewerError(f"{folder}: cannot make the folder: {getattr(error, 'strerror', error)}") from error
+    choices = choices.resolved_for(loaded)
+    recipe = choices.recipe(replace(state, picture=loaded.size), loaded, max_pixels)
+    job = ExportJob(loaded, recipe, folder, choices.suffix)
+    path, _ = job.path_for(str(job.suggested_path()))
+    return job.write(path, replaces=False)
