@@ -77,6 +77,28 @@ class Box(NamedTuple):
                 yield Box(left, top, left + largest[0], top + largest[1]).overlap(self)
 
 
+class Bounds(NamedTuple):
+    """An upright rectangle whose sides need not lie between pixels."""
+
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+    @property
+    def size(self) -> Point:
+        return self.right - self.left, self.bottom - self.top
+
+    @property
+    def middle(self) -> Point:
+        return (self.left + self.right) / 2, (self.top + self.bottom) / 2
+
+    @property
+    def corners(self) -> Polygon:
+        left, top, right, bottom = self
+        return [(left, top), (right, top), (right, bottom), (left, bottom)]
+
+
 def affine(scale: Point = (1, 1), shift: Point = (0, 0)) -> Matrix:
     """The homography that scales, then shifts."""
     return np.array((scale[0], 0.0, shift[0], 0.0, scale[1], shift[1], 0.0, 0.0, 1.0)).reshape(3, 3)

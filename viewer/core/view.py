@@ -153,7 +153,7 @@ def center_of(view: View, picture: Size) -> Point:
     return view.center or (picture[0] / 2, picture[1] / 2)
 
 
-def extent(view: View, picture: Size) -> Point:
+def extent(view: View, picture: Point) -> Point:
     """The width and height of the zoomed and rotated picture."""
     width, height = (abs(a) * picture[0] + abs(b) * picture[1] for a, b in _upright_axes(view))
     return width, height

@@ -52,6 +52,7 @@ class Topic(Enum):
     FOLDERS = ("File", "Your folders")
     EDIT = ("Edit",)
     VIEW = ("View",)
+    LAYOUT = ("View", "Layout")
     PAN = ("View", "Pan and tilt")
     BRIGHTNESS = ("View", "Brightness")
     CHANNELS = ("View", "Channels")

@@ -48,6 +48,7 @@ class App:
         self._state = options.first_state()
         self._moves_before_picture: list[Move] = []
         self.layout: Layout = SINGLE
+        self.right_to_left = self.settings.right_to_left  # The next picture lies to the left, as in manga.
         self.screen: Screen | None = None
         self.modes: list[Mode] = []  # bottom first
 

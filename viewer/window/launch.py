@@ -120,6 +120,7 @@ def _await_picture(control: "Controller", seconds: float, say: Callable[[str], N
 
 def _opening_size(control: "Controller", room: Size) -> Size:
     """The window's first size: the last one, or the picture's own if there is room, or its shape."""
+    from viewer.window.settings.values import LayoutName
     from viewer.window.view.fitting import is_long
 
     if last := control.app.options.remembered.size:
@@ -128,7 +129,12 @@ def _opening_size(control: "Controller", room: Size) -> Size:
     loaded = control.app.loaded
     most = (0.9 * room[0], 0.9 * room[1])
     wanted = extent(view, loaded.size) if loaded else _USUAL_SIZE
-    if loaded and is_long(view, loaded.size, room):
+    layout = control.app.settings.layout
+    if layout in (LayoutName.SIDE, LayoutName.SPREAD):
+        wanted = (2 * wanted[0], wanted[1])
+    elif layout is LayoutName.STRIP:
+        wanted = (min(wanted[0], most[0]), most[1])
+    elif loaded and is_long(view, loaded.size, room):
         wanted = (min(wanted[0], most[0]), min(wanted[1], most[1]))
     share = min(1, most[0] / wanted[0], most[1] / wanted[1])
     width, height = (

@@ -52,6 +52,7 @@ class Mode(Layer):
 
     modal = False  # The mouse reaches nothing below it.
     takes_text = False  # Keys are characters to it, and not commands.
+    needs_one_picture = False  # Any layout of several pictures is set aside while it is open.
     gives_way = False  # It closes when another mode opens.
 
     def needs_pointer(self) -> bool:

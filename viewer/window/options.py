@@ -25,7 +25,7 @@ from viewer.window.settings.models import located
 from viewer.window.settings.parser import read_settings
 from viewer.window.settings.remembered import Remembered
 from viewer.window.settings.toml import LARGEST_WINDOW
-from viewer.window.settings.values import Settings, SortOrder
+from viewer.window.settings.values import LayoutName, Settings, SortOrder
 from viewer.window.view.state import Fit, State
 
 
@@ -85,6 +85,8 @@ def read_options(
     *,
     size: Size | None = None,
     sort: SortOrder | None = None,
+    layout: LayoutName | None = None,
+    right_to_left: bool = False,
     recursive: bool = False,
     fullscreen: bool = False,
 ) -> Options:
@@ -98,6 +100,8 @@ def read_options(
         renderer=drawing.renderer or saved.renderer,
         background=drawing.background if isinstance(drawing.background, str) else saved.background,
         sort=sort or saved.sort,
+        layout=layout or saved.layout,
+        right_to_left=right_to_left or saved.right_to_left,
         recursive=recursive or saved.recursive,
         fullscreen=fullscreen or saved.fullscreen,
     )

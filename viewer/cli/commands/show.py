@@ -16,7 +16,7 @@ from viewer.window import launch
 from viewer.window.library import entries
 from viewer.window.options import Options, read_options
 from viewer.window.settings import remembered
-from viewer.window.settings.values import SortOrder
+from viewer.window.settings.values import LayoutName, SortOrder
 
 
 class _ShowVersion(argparse.Action):
@@ -46,6 +46,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="start in a wipe against this picture, or against its namesake in this folder",
     )
     add("--sort", choices=[order.value for order in SortOrder], help="the order of the files (default: name)")
+    add(
+        "--layout",
+        choices=[name.value for name in LayoutName],
+        help="one picture, two side by side, facing pages, or all in one column (default: single)",
+    )
+    add("--right-to-left", action="store_true", help="read as manga: the next page lies to the left")
     add("--recursive", action="store_true", help="take in subfolders")
     add("--slideshow", action="store_true", help="start the slideshow")
     add("--fullscreen", action="store_true", help="fill the screen")
@@ -76,6 +82,8 @@ def _options(args: argparse.Namespace) -> Options:
         drawing,
         size=args.size,
         sort=args.sort and SortOrder(args.sort),
+        layout=args.layout and LayoutName(args.layout),
+        right_to_left=args.right_to_left,
         recursive=args.recursive,
         fullscreen=args.fullscreen,
     )

@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from types import SimpleNamespace
 from typing import Any
 
 import moderngl
@@ -58,7 +57,6 @@ class Painter:
         self.idle = context.simple_framebuffer((1, 1))
         self.stopwatch = Stopwatch(self.idle, clock)
         self.readback = Readback(context, self.idle)
-        self.refining = SimpleNamespace(on=False)  # Unused: test_making_do.py still sets it.
         self.relief = ReliefPainter(context, self.programs, self.uploads, self.idle)
         self.drawn = Drawn()
         # How often each draw is repeated. The benchmark times the processor with 0, and the card with many.

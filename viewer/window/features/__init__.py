@@ -16,6 +16,7 @@ FEATURES = (
     "crop:Crop",
     "details:Details",
     "navigate:Navigate",  # required
+    "layouts:Layouts",
     "browse:Browse",  # required
     "gallery:Gallery",
     "slideshow:Slideshow",

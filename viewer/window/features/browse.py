@@ -113,7 +113,7 @@ class Browse(Feature):
 
         def click() -> None:
             app.controls.show(app.state.time, STILL)
-            app.library.step(step)
+            app.library.step(-step if app.right_to_left else step)
 
         disc = canvas.window.grown(-style.GAP).part((_ARROW, _ARROW), RIGHT if step > 0 else LEFT)
         target = disc.grown(_ARROW / 2)  # It reaches the window's edge.
@@ -131,7 +131,9 @@ class Browse(Feature):
     def _may_step(self, step: int) -> bool:
         """Whether a held key may step again. It stops at the ends, and waits until each picture has shown."""
         library = self.app.library
-        return self.app.document.caught_up and 0 <= library.index + step < len(library.entries)
+        place = library.place_after(library.index, step) if library.place_after else library.index + step
+        goes_on = 0 <= place < len(library.entries) and (place - library.index) * step > 0
+        return self.app.document.caught_up and goes_on
 
     def _paging(self, name: str, label: str, keys: str, step: int) -> Action:
         def may_repeat() -> bool:

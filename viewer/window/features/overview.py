@@ -42,7 +42,7 @@ class Overview(Feature):
         ):
             return
         side = min(_SIDE, min(canvas.window.extent) / 4)
-        zoomed_in = state.goal.zoom > 1.1 * fitting.fit(state.goal, state.picture, state.size).zoom
+        zoomed_in = state.goal.zoom > 1.1 * fitting.fit(state.goal, state.picture, state.room).zoom
         if side < _SMALLEST_SIDE or not zoomed_in:
             return
         # The map has all of the picture, flipped as it is, and at the nearest quarter turn.
@@ -87,7 +87,7 @@ class Overview(Feature):
 
 def _seen(state: State, view: View, size: Size) -> Box:
     """The box on the map around what the window shows."""
-    sides = np.array(state.window.sides) @ to_output(state.view, state.picture, state.size)
+    sides = np.array(Box(0, 0, *state.room).sides) @ to_output(state.view, state.picture, state.room)
     part = clip(Box(0, 0, *state.picture).corners, sides.tolist()) or [(0, 0)]
     return Box.around(project(to_output(view, state.picture, size), part)).overlap(Box(0, 0, *size))
 

@@ -49,6 +49,7 @@ class Document:
         self.shown: Loaded | None = None
         self.player: Player | None = None  # of a file with several pages
         self.has_shown = False  # whether any picture has reached the screen
+        self.also_shown: list[Entry] = []  # A layout needs these whole, in this order, after the open one.
         self.asked_at = 0.0  # when the Library last moved
 
         self._budget = budget  # bytes
@@ -98,6 +99,11 @@ class Document:
         slot = self._slots.get(entry)
         return (slot.whole or slot.preview) if slot else None
 
+    def problem(self, entry: Entry) -> ViewerError | None:
+        """Why an entry that is held could not be read, if it could not."""
+        slot = self._slots.get(entry)
+        return slot.problem if slot else None
+
     def drawn(self) -> None:
         """Note that `shown` is on the screen. Until the first picture is, nothing is loaded ahead."""
         self._on_screen = self.shown.entry if self.shown else None
@@ -137,6 +143,9 @@ class Document:
         self._keep_the_neighbours(window)
         if asked and (jobs := self._jobs_to_open(asked, now, loading)):
             self._jobs.priority = Priority.OPEN
+            self._jobs.want(jobs)
+        elif self.settled and (jobs := self._job_for_the_layout(loading)):
+            self._jobs.priority = Priority.SOON
             self._jobs.want(jobs)
         else:
             self._jobs.priority = Priority.AHEAD
@@ -206,6 +215,7 @@ class Document:
     def _keep_the_neighbours(self, window: Size | None) -> None:
         """Leave a slot for each entry that is near, the asked one first, and free all else."""
         near = self.library.near(_NEAR if window else _NEAR[:3])
+        near = list(dict.fromkeys([*near[:1], *self.also_shown, *near[1:]]))
         self._slots = {entry: self._slots.get(entry) or Slot(entry) for entry in near}
         for entry in near[1:]:
             if self._slots[entry] is not self._open:
@@ -231,6 +241,13 @@ class Document:
         launching = CORES <= 2 and not self.has_shown  # Both cores are busy with the preview and the window.
         may_step_on = self._skimming if awaits_preview else now < self._lingers_until
         return not (decoders or launching or may_step_on)
+
+    def _job_for_the_layout(self, loading: Loading) -> Jobs:
+        """Decode the first of `also_shown` that is still to be read."""
+        for slot in map(self._slots.__getitem__, self.also_shown):
+            if slot.stage in (Stage.UNREAD, Stage.TOO_LARGE):
+                return slot.decode_job(loading, accept_partial=True)
+        return {}
 
     def _job_ahead(self, window: Size | None, loading: Loading) -> Jobs:
         """The one next job for the neighbours, nearest first."""

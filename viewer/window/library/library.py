@@ -24,6 +24,8 @@ class Library:
         self.entries: list[Entry] = []  # the listing's, as they are arranged. A change makes a new list.
         self.index = 0
         self.reveals = 0  # how often `reveal` has moved the index
+        # A layout may say where so many steps from a place lead, as a spread steps by two pages.
+        self.place_after: Callable[[int, int], int] | None = None
         self._scans: Poller[Listing] = Poller(tasks, _INTERVAL)
         self._arrangement: Arrangement = list
         self._names: dict[Entry, str] | None = None
@@ -78,7 +80,12 @@ class Library:
 
     def step(self, files: int) -> None:
         if self.listing.complete:
-            self.go(self.index + files, 1 if files > 0 else -1)
+            place = (
+                self.place_after(self.index, files)
+                if self.place_after and self.entries
+                else self.index + files
+            )
+            self.go(place, 1 if files > 0 else -1)
         else:
             self._steps_ahead += files
 

@@ -13,7 +13,7 @@ from viewer.rendering.appearance import parse_colour
 from viewer.window.settings import migration, toml
 from viewer.window.settings.chords import Chord, parse_chord
 from viewer.window.settings.models import located, models_in
-from viewer.window.settings.values import Settings, SortOrder
+from viewer.window.settings.values import LayoutName, Settings, SortOrder
 
 
 def usual_path() -> Path:
@@ -103,6 +103,7 @@ _CONVERTERS: dict[str, toml.Convert] = {
     "method": lambda value: str(_path(value)) if is_model(value) else toml.one_of("method", METHODS, value),
     "renderer": partial(toml.one_of, "renderer", RENDERERS),
     "sort": lambda value: SortOrder(toml.one_of("order", [order.value for order in SortOrder], value)),
+    "layout": lambda value: LayoutName(toml.one_of("layout", [name.value for name in LayoutName], value)),
     "background": _colour,
     "size": toml.size,
     "save_folder": _path,

@@ -25,6 +25,13 @@ class SortOrder(Enum):
         return longer.get(self.value, f"by {self.value}")
 
 
+class LayoutName(Enum):
+    SINGLE = "single"
+    SIDE = "side"
+    SPREAD = "spread"
+    STRIP = "strip"
+
+
 @dataclass(frozen=True)
 class Settings:
     method: str = "best"
@@ -46,6 +53,8 @@ class Settings:
     fullscreen: bool | None = None  # None: as it was last time
     enlarge: Annotated[float, Meta(ge=1, le=4096)] = 2  # the largest zoom at which a picture opens
     ui_scale: Annotated[float, Meta(ge=0.5, le=8)] = 1  # of the panels, on top of the desktop's own
+    layout: LayoutName = LayoutName.SINGLE
+    right_to_left: bool = False
     hint: bool = True
     toolbar: bool = True
     map: bool = True

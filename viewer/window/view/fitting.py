@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from viewer.core.arrays import Floats
-from viewer.core.geometry import Box, Point
+from viewer.core.geometry import Bounds, Point
 from viewer.core.pixels import Size
 from viewer.core.view import LARGEST_ZOOM, SMALLEST_ZOOM, View, center_of, extent, to_output, to_picture
 from viewer.window.view.state import Anchor, Fit, State
@@ -18,9 +18,9 @@ _LONG = 4  # times its width; a picture that is taller is for scrolling, as a we
 _MARGIN = 48  # logical pixels by which the picture always reaches into the window
 
 
-def fit(view: View, picture: Size, size: Size) -> View:
-    """`view` at the largest zoom that shows the whole picture, however it is rotated and tilted."""
-    x, y, w = _corners(replace(view, zoom=1, center=center_of(view, picture)), picture, size)
+def fit(view: View, picture: Size, size: Size, bounds: Bounds | None = None) -> View:
+    """`view` at the largest zoom that shows the whole picture, or else `bounds`, however it is turned."""
+    x, y, w = _corners(replace(view, zoom=1, center=center_of(view, picture)), picture, size, bounds)
     # At zoom z a corner lies z * offset / (1 + z * (w - 1)) from the middle. Solve for the window's edge.
     crowding = max(
         (np.abs(2 * along / side - w) - (w - 1)).max() for along, side in ((x, size[0]), (y, size[1]))
@@ -38,7 +38,7 @@ def is_long(view: View, picture: Size, size: Size) -> bool:
 def opened(state: State, keep_fit: bool = False) -> State:
     """Fit a new picture: all of it, or the top of a long one."""
     plain = state.goal.center is None and not any(state.goal.tilt)
-    if plain and is_long(state.goal, state.picture, state.size) and not keep_fit:
+    if plain and is_long(state.goal, state.picture, state.room) and not keep_fit:
         state = replace(state, fit=Fit.WIDTH)
     return at_once(refitted(state))
 
@@ -48,14 +48,18 @@ def refitted(state: State, top: Anchor | None = None) -> State:
     if state.fit is Fit.NONE:
         return state
     if state.fit is Fit.WHOLE:
-        goal = fit(state.goal, state.picture, state.size)
+        center = state.goal.center or (state.bounds and state.bounds.middle)
+        goal = fit(replace(state.goal, center=center), state.picture, state.room, state.bounds)
         return replace(state, goal=replace(goal, zoom=min(goal.zoom, state.largest_fit)), anchor=None)
-    width, _ = extent(replace(state.goal, zoom=1), state.picture)
-    zoom = max(SMALLEST_ZOOM, min(state.size[0] / width, state.largest_fit, DEEPEST_ZOOM))
-    state = replace(state, goal=replace(state.goal, zoom=zoom, tilt=(0, 0), center=None), anchor=None)
+    width, _ = extent(replace(state.goal, zoom=1), state.content.size)
+    zoom = max(SMALLEST_ZOOM, min(state.room[0] / width, state.largest_fit, DEEPEST_ZOOM))
+    center = state.bounds and state.bounds.middle
+    state = replace(state, goal=replace(state.goal, zoom=zoom, tilt=(0, 0), center=center), anchor=None)
+    if top is None and state.bounds:  # The open picture's top, and not that of the pages above it.
+        top = Anchor((0, 0), (0, 0))
     if top is None:
         return scrolled(state, -math.inf)
-    _, y, w = to_output(state.goal, state.picture, state.size) @ (*top.picture, 1)
+    _, y, w = to_output(state.goal, state.picture, state.room) @ (*top.picture, 1)
     return scrolled(state, y / w)
 
 
@@ -76,15 +80,15 @@ def at_once(state: State) -> State:
 
 def top_anchor(state: State) -> Anchor | None:
     """What the goal has at the middle of the window's top edge."""
-    point = (state.size[0] / 2, 0)
-    under = to_picture(state.goal, state.picture, state.size, point)
+    point = (state.room[0] / 2, 0)
+    under = to_picture(state.goal, state.picture, state.room, point)
     return Anchor(point, under) if under else None
 
 
 def overhang(state: State, sideways: bool = False) -> tuple[float, float]:
     """How far the picture reaches above and below the window, or to its left and right."""
-    x, y, w = _corners(state.goal, state.picture, state.size)
-    along, side = (x, state.size[0]) if sideways else (y, state.size[1])
+    x, y, w = _corners(state.goal, state.picture, state.room, state.bounds)
+    along, side = (x, state.room[0]) if sideways else (y, state.room[1])
     if w.min() <= 0:
         return side, side  # A corner is behind the eye, and has no place.
     return max(0, -float((along / w).min())), max(0, float((along / w).max()) - side)
@@ -101,7 +105,7 @@ def scrolled(state: State, pixels: float, sideways: bool = False) -> State:
     pixels = max(-before, min(after, pixels))
     if abs(pixels) < 1e-3:
         return state
-    x, y = state.middle
+    x, y = state.room[0] / 2, state.room[1] / 2
     anchor = Anchor((x - pixels, y) if sideways else (x, y - pixels), center_of(state.goal, state.picture))
     fit = Fit.WIDTH if state.fit is Fit.WIDTH else Fit.NONE
     return replace(state, goal=pinned(state, state.goal, anchor), anchor=None, fit=fit)
@@ -111,7 +115,7 @@ def pinned(state: State, view: View, anchor: Anchor | None) -> View:
     """`view`, panned so that the anchor holds."""
     if anchor is None:
         return view
-    offset = to_picture(replace(view, center=(0, 0)), state.picture, state.size, anchor.window)
+    offset = to_picture(replace(view, center=(0, 0)), state.picture, state.room, anchor.window)
     if offset is None:
         return view
     center = anchor.picture[0] - offset[0], anchor.picture[1] - offset[1]
@@ -122,10 +126,10 @@ def in_sight(state: State) -> State:
     """Pan the goal back, if need be, until some of the picture shows."""
     goal = state.goal
     center = center_of(goal, state.picture)
-    nearest = _clamped(center, (0, 0), state.picture)
+    nearest = _clamped(center, state.content[:2], state.content[2:])
     if nearest == center:
         return state
-    x, y, w = (to_output(goal, state.picture, state.size) @ (*nearest, 1)).tolist()
+    x, y, w = (to_output(goal, state.picture, state.room) @ (*nearest, 1)).tolist()
     if w < 0.1:
         return replace(state, goal=replace(goal, center=nearest), anchor=None)
     if w > 1.001 * _DEEPEST:  # Nearer the horizon, the picture could be in view and cover no pixel.
@@ -134,8 +138,8 @@ def in_sight(state: State) -> State:
         goal = replace(goal, center=center)
         view = goal if state.view == state.goal else state.view
         return in_sight(replace(state, view=view, goal=goal, anchor=None))
-    margin = min(_MARGIN * state.ui_scale, min(state.size) / 4)
-    allowed = _clamped((x / w, y / w), (margin, margin), (state.size[0] - margin, state.size[1] - margin))
+    margin = min(_MARGIN * state.ui_scale, min(state.room) / 4)
+    allowed = _clamped((x / w, y / w), (margin, margin), (state.room[0] - margin, state.room[1] - margin))
     if math.dist(allowed, (x / w, y / w)) < 1e-3:
         return state
     goal = pinned(state, goal, Anchor(allowed, nearest))
@@ -158,9 +162,9 @@ def over_picture(state: State, size: Size) -> State:
     return replace(state, picture=size, view=view, goal=goal, anchor=None)
 
 
-def _corners(view: View, picture: Size, size: Size) -> Floats:
-    """The picture's corners in the window, as homogeneous columns."""
-    corners = np.array([(*corner, 1) for corner in Box(0, 0, *picture).corners])
+def _corners(view: View, picture: Size, size: Size, bounds: Bounds | None) -> Floats:
+    """The corners of `bounds`, or else of the picture, in the window, as homogeneous columns."""
+    corners = np.array([(*corner, 1) for corner in (bounds or Bounds(0, 0, *picture)).corners])
     return np.asarray(to_output(view, picture, size) @ corners.T)
 
 

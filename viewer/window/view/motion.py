@@ -36,18 +36,18 @@ def actual_size(state: State, about: Point | None = None) -> State:
     anchor = anchor_at(state, about) if about else None
     if anchor and all(0 <= along < side for along, side in zip(anchor.picture, state.picture, strict=True)):
         return zoom_to(state, 1, about)
-    from_top = state.fit is Fit.WHOLE and fitting.is_long(state.goal, state.picture, state.size)
+    from_top = state.fit is Fit.WHOLE and fitting.is_long(state.goal, state.picture, state.room)
     state = zoom_to(state, 1)
     return fitting.scrolled(state, -math.inf) if from_top else state
 
 
 def scroll_by(state: State, steps: float) -> State:
-    return fitting.scrolled(state, steps * SCROLL_STEP * state.size[1])
+    return fitting.scrolled(state, steps * SCROLL_STEP * state.room[1])
 
 
 def scroll_right(state: State, steps: float) -> State:
     """Scroll sideways by steps as long as vertical ones, so that a slanting motion keeps its angle."""
-    return fitting.scrolled(state, steps * SCROLL_STEP * state.size[1], sideways=True)
+    return fitting.scrolled(state, steps * SCROLL_STEP * state.room[1], sideways=True)
 
 
 def zoom_by(state: State, steps: float, about: Point | None = None) -> State:
@@ -105,7 +105,8 @@ def panned(state: State, start: Point, end: Point) -> State:
     anchor = anchor_at(state, start)
     if anchor is None:
         return state
-    anchor = anchor._replace(window=end)
+    x, y = anchor.window
+    anchor = anchor._replace(window=(x + end[0] - start[0], y + end[1] - start[1]))
     view = pinned(state, state.view, anchor)
     goal = view if state.goal == state.view else pinned(state, state.goal, anchor)
     return replace(state, view=view, goal=goal, anchor=anchor, fit=Fit.NONE)
@@ -113,7 +114,8 @@ def panned(state: State, start: Point, end: Point) -> State:
 
 def anchor_at(state: State, point: Point) -> Anchor | None:
     """What lies under a point of the window now; None beyond the horizon."""
-    under = to_picture(state.view, state.picture, state.size, point)
+    point = state.in_room(point)
+    under = to_picture(state.view, state.picture, state.room, point)
     return Anchor(point, under) if under else None
 
 
@@ -142,7 +144,11 @@ def between(start: View, end: View, way: float, picture: Size) -> View:
 
 def shown_view(state: State) -> View:
     """The view as it is drawn: with its lens, and at 1:1 on whole pixels."""
-    view = snapped(state.view, state.picture, state.size)
+    view = state.view
+    if box := state.viewport:  # The drawn view is of the whole window.
+        middle = (box.left + box.right) / 2, (box.top + box.bottom) / 2
+        view = pinned(replace(state, viewport=None), view, Anchor(middle, center_of(view, state.picture)))
+    view = snapped(view, state.picture, state.size)
     return replace(view, lens=state.lens) if state.lens_on else view
 
 
@@ -151,4 +157,4 @@ def _pixels_apart(state: State, view: View) -> float:
     goal = state.goal
     turning = math.radians(abs(view.rotate - goal.rotate) + math.dist(view.tilt, goal.tilt))
     panning = math.dist(center_of(view, state.picture), center_of(goal, state.picture)) * goal.zoom
-    return (abs(math.log(view.zoom / goal.zoom)) + turning) * max(state.size) / 2 + panning
+    return (abs(math.log(view.zoom / goal.zoom)) + turning) * max(state.room) / 2 + panning

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
 
-from viewer.core.geometry import Box, Point
+from viewer.core.geometry import Bounds, Box, Point
 from viewer.core.pixels import Size
 from viewer.core.view import Lens, View
 from viewer.rendering.appearance import Channel, Colour
@@ -42,6 +42,10 @@ class State:
     picture: Size = (1, 1)
     changing: bool = False  # Its pixels are replaced too quickly for `best` to keep up.
     crop: Box | None = None  # the part that is chosen for export, as core/framing.py defines it
+
+    # Set by a layout of several pictures
+    viewport: Box | None = None  # the part of the window that the view is centred and fitted in; None for all
+    bounds: Bounds | None = None  # around all the pictures that move with the open one, in its pixels
 
     # The camera
     view: View = field(default_factory=View)  # what shows now; it glides to the goal. Neither has a lens.
@@ -81,6 +85,20 @@ class State:
     @property
     def window(self) -> Box:
         return Box(0, 0, *self.size)
+
+    @property
+    def room(self) -> Size:
+        """The size that the view is fitted in. An Anchor's point of the window counts from its corner."""
+        return self.viewport.size if self.viewport else self.size
+
+    @property
+    def content(self) -> Bounds:
+        """What is fitted and scrolled: the open picture, with any pages that are joined to it."""
+        return self.bounds or Bounds(0, 0, *self.picture)
+
+    def in_room(self, point: Point) -> Point:
+        """A point of the window, counted from the corner of the pane that holds it. All panes are alike."""
+        return (point[0] % self.room[0], point[1] % self.room[1]) if self.viewport else point
 
     @property
     def split(self) -> bool:

@@ -37,6 +37,8 @@ _PASSED = {
 
 
 class CropTool(Mode):
+    needs_one_picture = True
+
     def __init__(self, app: App, straightening: bool) -> None:
         self.straightening = straightening  # Every drag draws a line to level, under a fine grid.
         self._app = app

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from viewer.core.arrays import Matrix
-from viewer.core.geometry import Point, inverse, project
+from viewer.core.geometry import Point, clip, inverse, project
 from viewer.core.view import to_output, to_picture
 from viewer.rendering import relief
 from viewer.rendering.appearance import Appearance
@@ -16,7 +16,7 @@ from viewer.window.view.state import State
 
 def point_under_pointer(state: State, scene: Scene) -> Point | None:
     """The picture's point that the pointer's pixel shows. It may lie outside the picture."""
-    if state.pointer is None:
+    if state.pointer is None or (state.viewport and not clip([state.pointer], state.viewport.sides)):
         return None
     # The pointer is on a whole pixel of the screen, which shows what lies at its centre.
     (at,) = project(

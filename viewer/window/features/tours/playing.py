@@ -44,6 +44,8 @@ class _Leg:
 
 
 class Playing(Mode):
+    needs_one_picture = True
+
     def __init__(self, app: App, tour: Tour) -> None:
         self.tour = tour
         self._app = app
