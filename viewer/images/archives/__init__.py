@@ -4,7 +4,6 @@ import functools
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 from viewer.core.errors import ViewerError
 from viewer.core.stamp import Stamp
@@ -49,30 +48,6 @@ def read_file(archive: Path, name: str) -> bytes | None:
         return None
     _, place = min(found)
     return _unpack(source, place, files[place].name)
-
-
-class _Read(Source):
-    data: bytes
-
-
-class Member(NamedTuple):
-    """Only for the window's own `Source` classes, and to be deleted with them."""
-
-    source: Source
-
-    @property
-    def name(self) -> str:
-        return self.source.short_name
-
-    def __str__(self) -> str:
-        return self.source.name
-
-    def read(self) -> "_Read":
-        return _Read(self.source.open().read(), self.source.name)
-
-
-def members(archive: Path) -> list[Member]:
-    return [Member(each) for each in pictures_in(archive)]
 
 
 def _list(archive: Source, depth: int) -> list[Source]:
