@@ -13,12 +13,14 @@ FEATURES = (
     "cull:Cull",
     "export:Export",
     "share:Share",
+    "run:Run",
     "crop:Crop",
     "details:Details",
     "navigate:Navigate",  # required
     "layouts:Layouts",
     "browse:Browse",  # required
     "gallery:Gallery",
+    "ratings:Ratings",
     "slideshow:Slideshow",
     "methods:Methods",
     "inspector:Inspector",

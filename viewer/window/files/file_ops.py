@@ -78,9 +78,9 @@ class FileOps:
         if now >= self.due:
             self.due = math.inf
 
-    def change(self, entry: Entry, make: Make, then: Callable[[], None]) -> None:
-        """Have `make` change the entry's own file on the FILES lane. `then` follows if it did."""
-        self._start({entry: Operation(make)}, then, with_companions=False)
+    def change(self, makes: Mapping[Entry, Make], then: Callable[[], None] = lambda: None) -> None:
+        """Give each entry's own file to its function, as one step of undo. `then` follows any change."""
+        self._start({entry: Operation(make) for entry, make in makes.items()}, then, with_companions=False)
 
     def send(self, operations: Mapping[Entry, Operation], then: Callable[[], None] = lambda: None) -> None:
         """Change several entries as one step of undo. Each goes with all its companions, or stays."""
@@ -93,7 +93,7 @@ class FileOps:
     def _start(
         self, operations: Mapping[Entry, Operation], then: Callable[[], None], with_companions: bool
     ) -> None:
-        if refusal := next(filter(None, map(self._refusal, operations)), None):
+        if refusal := next(filter(None, map(self.refusal, operations)), None):
             self._note(refusal, 2)
             return
         listing = self._library.listing
@@ -114,7 +114,8 @@ class FileOps:
                 work, partial(self._made, jobs, then), partial(self._failed, jobs), lane=Lane.FILES
             )
 
-    def _refusal(self, entry: Entry) -> str:
+    def refusal(self, entry: Entry) -> str:
+        """Why a key may not act on the entry's file now; empty if it may."""
         if self._library.own_path(entry) is None:
             return "this picture has no file of its own"
         if entry in self.busy:

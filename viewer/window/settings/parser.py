@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -50,6 +51,7 @@ def _check_each_key_has_one_job(settings: Settings) -> None:
     jobs = [(chord, action) for action, chords in settings.keys.items() for chord in chords]
     jobs += [(chord, "copy_to") for chord in settings.copy_to]
     jobs += [(chord, "move_to") for chord in settings.move_to]
+    jobs += [(chord, "run") for chord in settings.run]
     owners: dict[Chord, str] = {}
     for chord, job in jobs:
         if owners.setdefault(chord, job) != job:
@@ -87,6 +89,26 @@ def _folders(table: object) -> dict[Chord, Path]:
     return {parse_chord(key): _path(folder) for key, folder in toml.typed(dict, table).items()}
 
 
+def _commands(table: object) -> dict[Chord, tuple[str, ...]]:
+    return {parse_chord(key): _words(command) for key, command in toml.typed(dict, table).items()}
+
+
+def _words(command: object) -> tuple[str, ...]:
+    """A command's words, from a list, or from text in which only spaces and quotes are special."""
+    if isinstance(command, str):
+        splitter = shlex.shlex(command, posix=True)
+        splitter.whitespace_split = True
+        splitter.commenters = splitter.escape = ""  # A path on Windows is full of backslashes.
+        try:
+            command = list(splitter)
+        except ValueError as error:
+            raise UsageError(f"{command!r} has a quote that is not closed") from error
+    words: list[str] = toml.typed(list[str], command)
+    if not words or not words[0] or any("\0" in word for word in words):
+        raise UsageError(f"{words!r} is not a command")
+    return os.path.expanduser(words[0]), *words[1:]
+
+
 def _keys(table: object) -> dict[str, tuple[Chord, ...]]:
     chosen = {}
     for action, keys in toml.typed(dict, table).items():
@@ -110,5 +132,6 @@ _CONVERTERS: dict[str, toml.Convert] = {
     "models_folder": _path,
     "copy_to": _folders,
     "move_to": _folders,
+    "run": _commands,
     "keys": _keys,
 }

@@ -46,6 +46,7 @@ class Settings:
     keys: Mapping[str, tuple[Chord, ...]] = field(default_factory=dict)  # only the actions that were named
     copy_to: Mapping[Chord, Path] = field(default_factory=dict)
     move_to: Mapping[Chord, Path] = field(default_factory=dict)
+    run: Mapping[Chord, tuple[str, ...]] = field(default_factory=dict)  # each command's words
     sort: SortOrder | None = None  # None: as named, and each folder by name
     recursive: bool = False
     pairs: bool = True  # A raw file, its JPEG and their companions are one entry.
@@ -70,5 +71,5 @@ class Settings:
     @property
     def chosen_keys(self) -> dict[str, tuple[Chord, ...]]:
         """Every key that the settings give, by its action's name. That of a folder's key is like "move 6"."""
-        sending = {"copy": self.copy_to, "move": self.move_to}
-        return {**self.keys, **{f"{verb} {chord}": (chord,) for verb in sending for chord in sending[verb]}}
+        tables = {"copy": self.copy_to, "move": self.move_to, "run": self.run}
+        return {**self.keys, **{f"{verb} {chord}": (chord,) for verb in tables for chord in tables[verb]}}

@@ -86,7 +86,7 @@ class Cull(Feature):
             and loaded.picture.format in ("JPEG", "MPO")
             and not loaded.page
         ):
-            app.files.change(loaded.entry, partial(changes.rotated, view), saved)
+            app.files.change({loaded.entry: partial(changes.rotated, view)}, saved)
         else:
             app.save(
                 partial(save_rotated, loaded, view, app.folder_of(loaded.entry), app.document.max_pixels)
