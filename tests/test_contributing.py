@@ -1,8 +1,10 @@
-"""The two examples in CONTRIBUTING.md work when they are added to a copy of the source, as it says."""
+"""The examples in CONTRIBUTING.md work when they are added to a copy of the source, as it says."""
 
 import re
 import shutil
 import struct
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -17,6 +19,8 @@ def copy(tmp_path_factory):
     folder = tmp_path_factory.mktemp("copy")
     for name in "viewer", "shaders", "assets":
         shutil.copytree(ROOT / name, folder / name)
+    (folder / "tests/window").mkdir(parents=True)
+    shutil.copy(ROOT / "tests/window/conftest.py", folder / "tests/window")
     text = (ROOT / "CONTRIBUTING.md").read_text("utf-8")
     for table, name, code in re.findall(
         r"(?s)(?:`([A-Z]+)`, in )?`([\w/.]+)`[^`\n]*:\n\n```\w+\n(.*?)```", text
@@ -46,3 +50,9 @@ def test_the_reader_gives_16_bits_and_one_line_for_a_cut_off_file(copy):
     assert ddtview("render", "whole.ff", "whole.png", "--renderer", "cpu", cwd=copy).stderr == ""
     assert viewer.load(copy / "whole.png").pixels.tolist() == [[[1000, 2000, 3000, 65535]]]
     assert_one_line(ddtview("render", "cut.ff", "out.png", cwd=copy), "cut.ff", "cut off")
+
+
+def test_the_feature_passes_its_own_test(copy):
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "tests/window/test_thirds.py"]
+    done = subprocess.run(command, cwd=copy, capture_output=True, text=True)
+    assert "1 passed" in done.stdout, done.stdout + done.stderr

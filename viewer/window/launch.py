@@ -64,12 +64,14 @@ def run(
         control = Controller(app := App(options, document), all_features())
         sized_by_picture = not (options.settings.size or options.remembered.size or app.fullscreen)
         try:
-            from viewer.window.platform import native, placement
+            from viewer.window.platform import cocoa, native, placement
 
             room = native.room()
             _await_picture(control, _PATIENCE if sized_by_picture else _GLANCE, say)
             size = options.settings.size or _opening_size(control, room)
             window = native.NativeWindow(size)
+            if not options.settings.monitor_profile:  # With one, the colours are the monitor's already.
+                cocoa.declare_srgb(window.handle)
             placement.restore(window, options.remembered)
         except NoOpenGLError:
             _await_picture(control, 10, say)  # If the file is bad as well, that is the thing to say.

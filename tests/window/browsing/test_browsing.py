@@ -200,6 +200,20 @@ def test_pages_step_each_at_its_own_size_and_a_reload_keeps_the_page(viewing, tm
     assert value(app) == 3
 
 
+def test_page_down_goes_on_to_the_next_picture_where_the_file_has_no_further_page(viewing, tmp_path):
+    flat(tmp_path / "a.png", 1)
+    Image.new("L", (8, 8), 2).save(
+        tmp_path / "b.tif", save_all=True, append_images=[Image.new("L", (8, 8), 3)]
+    )
+    flat(tmp_path / "c.png", 4, (30, 125))  # It opens two and a half windows high.
+    flat(tmp_path / "d.png", 5)
+    app, seen = viewing(tmp_path), []
+    for key in ["PageDown"] * 6 + ["PageUp"]:
+        app.press(key)
+        seen.append(value(app))
+    assert seen == [2, 3, 4, 4, 4, 5, 4]
+
+
 def test_the_slideshow_loops_until_it_is_stopped(viewing, folder):
     app, seen = viewing(folder, slideshow=True), []
     for _ in range(6):

@@ -107,6 +107,20 @@ def test_a_second_window_takes_them_from_the_disk_until_a_file_changes(viewing, 
     assert app.screen.thumbnails.ready[app.library.entries[1]].bitmap.pixels[0, 0, 0] == 200
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="would use the person's own trash")
+def test_a_trashed_file_s_thumbnails_go_with_it(viewing, tmp_path, a_home_of_its_own):
+    for number in range(2):
+        Image.new("L", (30, 20), 200 * number).save(tmp_path / f"{number}.png")
+    stored = a_home_of_its_own / CACHE / "thumbnails"
+    app = opened(viewing, tmp_path, scale=2)
+    app.control.resize((1400, 1000), 2)
+    app.settle(1)
+    (stored / ("0" * 32)).write_text("as version 1 named one")
+    assert len(list(stored.iterdir())) == 5
+    app.press("Delete")
+    assert [Image.open(path).convert("L").getpixel((0, 0)) for path in stored.iterdir()] == [200, 200]
+
+
 def test_thumbnails_are_upright_and_a_bad_file_has_none(viewing, tmp_path):
     pixels = np.zeros((200, 400, 3), np.uint8)
     pixels[:, :200] = (200, 30, 30)

@@ -109,6 +109,14 @@ def test_each_order_sorts_by_its_own_measure(viewing, tmp_path, order, names):
     assert app.name == "a.jpg"
 
 
+def test_an_arrangement_filters_and_reorders_the_list_through_later_scans(viewing, folder):
+    app = viewing(folder / "3.png")
+    app.library.arrange(lambda entries: [entry for entry in entries[::-1] if entry.name != "2.png"])
+    flat(folder / "4.png")
+    two_seconds(app)
+    assert (app.names, app.name) == (["10.png", "4.png", "3.png", "1.png"], "3.png")
+
+
 def test_a_random_order_holds_while_files_come_and_go(viewing, tmp_path):
     names = [flat(tmp_path / f"{number}.png").name for number in range(20)]
     app = viewing(tmp_path, settings="sort = 'random'")

@@ -1,5 +1,6 @@
 """A raw file, its JPEG and their sidecars as one entry; selecting several; and typed names and folders."""
 
+import math
 import os
 import sys
 import threading
@@ -10,6 +11,7 @@ from PIL import Image
 
 from viewer.core import moving
 from viewer.window.library import entries
+from viewer.window.platform import writers
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="would use the person's own trash")
 
@@ -180,6 +182,96 @@ def test_a_picture_named_after_another_leaves_that_one_s_sidecar(viewing, tmp_pa
     write(tmp_path, original, f"{original}.xmp", f"{original}.jpg")
     viewing(tmp_path / f"{original}.jpg").press("Delete")
     assert names(tmp_path) == [original, f"{original}.xmp"]
+
+
+@pytest.mark.parametrize(
+    ("name", "stranger", "keys"),
+    [
+        ("p1.jpg", "p2.dng", ["F2", *"p2", "Enter"]),
+        ("p1.dng", "p2.jpg", ["F2", *"p2", "Enter"]),
+        ("p1.jpg", "p2.xmp", ["F2", *"p2", "Enter"]),
+        ("p1.jpg", "rest/p1.dng", ["6"]),
+        ("p1.jpg", "best/p1.dng", ["5"]),
+    ],
+)
+def test_a_name_that_would_join_a_picture_to_a_stranger_is_taken(viewing, tmp_path, name, stranger, keys):
+    (tmp_path / stranger).parent.mkdir(exist_ok=True)
+    write(tmp_path, name, stranger)
+    app = viewing(tmp_path / name, settings=FOLDERS)
+    app.press(*keys)
+    assert names(tmp_path) == sorted([name, stranger]) and "that name is taken" in app.messages[0]
+
+
+def test_two_strangers_are_not_joined_by_one_step(viewing, tmp_path):
+    for folder in ("x", "y"):
+        (tmp_path / folder).mkdir()
+    write(tmp_path, "x/p.jpg", "y/p.dng")
+    app = gallery(viewing, tmp_path, settings=f"recursive = true\n[move_to]\n6 = '{tmp_path / 'all'}'")
+    app.press("Ctrl+a", "6")
+    assert names(tmp_path) == ["all/p.jpg", "y/p.dng"]
+
+
+def test_a_rename_that_would_part_a_pair_is_refused(viewing, shoot):
+    app = viewing(shoot)
+    app.press("F2", "Ctrl+a", *"z.png", "Enter")
+    assert names(shoot) == [*A, *OTHERS] and "parted from a.CR2" in app.messages[0]
+
+
+def test_a_raw_file_that_joins_a_selected_picture_out_of_sight_keeps_that_entry_from_the_trash(
+    viewing, tmp_path
+):
+    write(tmp_path, *(f"{number}.jpg" for number in range(40)))
+    app = gallery(viewing, tmp_path)
+    app.press("Ctrl+a")
+    write(tmp_path, "38.dng")
+    app.settle(11)
+    assert app.library.listing.partners
+    app.press("Delete")
+    assert names(tmp_path) == ["38.dng", "38.jpg"]
+
+
+PIXEL = ["P.RAW-01.MP.COVER.jpg", "P.RAW-02.ORIGINAL.dng", "P.RAW-02.ORIGINAL.dng.xmp"]
+
+
+@pytest.mark.parametrize(
+    ("going", "renamed", "staying"),
+    [
+        (["a.AAE", "a.JPG", "a.MOV"], ["z.AAE", "z.JPG", "z.MOV"], []),
+        (
+            ["a.dng", "a.jpg", "a_01.dng.xmp"],
+            ["z.dng", "z.jpg", "z_01.dng.xmp"],
+            ["a_02.dng", "a_02.dng.xmp"],
+        ),
+        (PIXEL, ["z.dng", "z.dng.xmp", "z.jpg"], ["Q.RAW-02.ORIGINAL.dng"]),
+        (["a.jpg"], ["z.jpg"], ["a.mov"]),
+    ],
+    ids=["a Live Photo", "darktable's duplicate", "a Pixel's pair", "a film of its own"],
+)
+def test_companions_follow_a_move_and_a_rename(viewing, tmp_path, going, renamed, staying):
+    write(tmp_path, *going, *staying)
+    if "a.MOV" in going:
+        (tmp_path / "a.MOV").write_bytes(b"ftypqt  mdtacom.apple.quicktime.content.identifier")
+    app = viewing(tmp_path, settings=FOLDERS)
+    app.press("6")
+    assert names(tmp_path / "rest") == going
+    app.press("Ctrl+z", "F2", "z", "Enter")
+    assert names(tmp_path) == sorted([*renamed, *staying])
+
+
+def test_deleting_many_gives_no_false_errors_and_looks_at_other_programs_seldom(
+    viewing, tmp_path, monkeypatch
+):
+    write(tmp_path, *(f"{number}.png" for number in range(200)))
+    app, looks = gallery(viewing, tmp_path), []
+    monkeypatch.setattr(writers, "_FRESH", math.inf)
+    monkeypatch.setattr(writers, "_open_for_writing", lambda: looks.append(1) or set())
+    app.press("Ctrl+a")
+    app.key("Delete")
+    while app.files.busy:  # The window goes on meanwhile.
+        app.tick(0.5)
+        app.tasks.wait(0.002)
+    app.settle(1)
+    assert (names(tmp_path), app.messages, looks) == ([], [], [1])
 
 
 def test_the_desktop_s_alt_f7_and_alt_f8_ask_for_no_folder(viewing, shoot):

@@ -200,6 +200,17 @@ def test_on_azerty_each_key_acts_as_the_letter_that_it_types(window, display):
         subprocess.run(["setxkbmap", "-display", display, "us"], check=True)
 
 
+@pytest.mark.parametrize("layout", ["ru", "gr"])
+def test_in_another_script_each_letter_acts_as_the_key_in_its_place(window, display, layout):
+    subprocess.run(["setxkbmap", "-display", display, layout], check=True)
+    try:
+        shown = window(SAMPLE, "--zoom", 2)
+        shown.xdo("key", 38, 43)  # Keycodes: where a US keyboard has a, and h.
+        shown.shows(expected(View(2, tilt=(0, -5), flip="h")))
+    finally:
+        subprocess.run(["setxkbmap", "-display", display, "us"], check=True)
+
+
 def test_full_screen_and_back(window):
     shown = window(SAMPLE)
     shown.xdo("key", "f")

@@ -51,6 +51,10 @@ def test_a_place_that_cannot_be_written_troubles_nobody(tmp_path):
     assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("file", "mine")]
 
 
+def test_the_title_bar_stays_on_the_screen_too():
+    assert on_a_screen((0, 0), (400, 300), [Box(0, 0, 1000, 800)], frame=(8, 31, 8, 8)) == (8, 31)
+
+
 def test_flags_and_settings_beat_it():
     assert EVERYTHING.under(Settings()) == EVERYTHING
     assert EVERYTHING.under(Settings(size=(90, 90))) == Remembered(place=(-1900, 40), inspector=True)

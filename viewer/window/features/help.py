@@ -99,6 +99,7 @@ class OpenHelp(Mode):
         self._app = app
         self._lists_all = app.screen is not None  # A screen has few enough keys.
         self._scroll = Scroll()
+        self._table: tuple[object, List] | None = None  # the window that it was laid out for, and the table
 
     def escape(self) -> Callable[[], None]:
         return partial(self._app.close_mode, self)
@@ -138,14 +139,17 @@ class OpenHelp(Mode):
         return Panel(Column([List(rows, 270, row_height=row_height), more]), solid=False)
 
     def _all_keys(self, canvas: Canvas) -> Panel:
-        room = canvas.window.grown(-_PADDING - style.GAP)
-        most_columns = max(1, int((room.width + _GUTTER) // (_KEYS + _LABELS + _GUTTER)))
-        columns = _in_columns(
-            list(_blocks(canvas, self._app.keymap)), most_columns, int(room.height // style.LINE)
-        )
-        rows = [_Across(cells) for cells in zip_longest(*columns, fillvalue=Pair())]
-        width = len(columns) * (_KEYS + _LABELS + _GUTTER) - _GUTTER
-        return Panel(List(rows, width, self._scroll), style.SOLID_PANEL, (_PADDING, _PADDING), solid=False)
+        if self._table is None or self._table[0] != (canvas.window, canvas.scale):
+            self._table = (canvas.window, canvas.scale), _table(canvas, self._app.keymap, self._scroll)
+        return Panel(self._table[1], style.SOLID_PANEL, (_PADDING, _PADDING), solid=False)
+
+
+def _table(canvas: Canvas, keymap: Keymap, scroll: Scroll) -> List:
+    room = canvas.window.grown(-_PADDING - style.GAP)
+    most_columns = max(1, int((room.width + _GUTTER) // (_KEYS + _LABELS + _GUTTER)))
+    columns = _in_columns(list(_blocks(canvas, keymap)), most_columns, int(room.height // style.LINE))
+    rows = [_Across(cells) for cells in zip_longest(*columns, fillvalue=Pair())]
+    return List(rows, len(columns) * (_KEYS + _LABELS + _GUTTER) - _GUTTER, scroll)
 
 
 class _Across(Struct):

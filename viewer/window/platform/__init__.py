@@ -1,4 +1,4 @@
 """What the window needs of glfw and the desktop.
 
-Start at native.py, the real window. glibc.py, wayland.py and win32.py hold what only those systems need.
+Start at native.py, the real window. cocoa.py, glibc.py, wayland.py and win32.py are each for one system.
 """

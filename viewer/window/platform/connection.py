@@ -36,13 +36,16 @@ def disconnect() -> None:
 def hidden_window(size: tuple[int, int]) -> Any:
     """The handle of a new window with an OpenGL 3.3 context, not yet shown."""
     connect()
+    # On these a full-screen window stays over all others, our own dialogs too, unless it gives way by
+    # minimising when it loses the focus (glfw/glfw#1967, #1705).
+    stays_on_top = glfw.get_platform() in (glfw.PLATFORM_WIN32, glfw.PLATFORM_COCOA)
     for hint, value in (
         (glfw.CONTEXT_VERSION_MAJOR, 3),
         (glfw.CONTEXT_VERSION_MINOR, 3),
         (glfw.OPENGL_PROFILE, glfw.OPENGL_CORE_PROFILE),
         (glfw.OPENGL_FORWARD_COMPAT, True),
         (glfw.VISIBLE, False),
-        (glfw.AUTO_ICONIFY, False),
+        (glfw.AUTO_ICONIFY, stays_on_top),
         (glfw.DEPTH_BITS, 0),
         (glfw.STENCIL_BITS, 0),
     ):

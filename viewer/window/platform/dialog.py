@@ -1,6 +1,8 @@
 """The platform's own dialogs for opening and saving. Each is a separate program, so the window goes on."""
 
+import contextlib
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -9,17 +11,18 @@ from pathlib import Path
 from typing import NamedTuple
 
 # The folder reaches each script as an argument or a variable, never as part of its text.
+# In AppleScript, `start` cannot name a variable, because `start with` is an operator.
 _OPEN_ON_MACOS = """on run arguments
 set found to ""
-set start to POSIX file (item 1 of arguments) as alias
-repeat with picked in (choose file default location start with multiple selections allowed)
+set startFolder to POSIX file (item 1 of arguments) as alias
+repeat with picked in (choose file default location startFolder with multiple selections allowed)
 set found to found & POSIX path of picked & linefeed
 end repeat
 return found
 end run"""
 _SAVE_ON_MACOS = """on run arguments
-set start to POSIX file (item 1 of arguments) as alias
-return POSIX path of (choose file name default location start default name (item 2 of arguments))
+set startFolder to POSIX file (item 1 of arguments) as alias
+return POSIX path of (choose file name default location startFolder default name (item 2 of arguments))
 end run"""
 _SAVE_ON_WINDOWS = (
     "$d = New-Object Windows.Forms.SaveFileDialog; $d.FileName = $env:DDTVIEW_NAME;"
@@ -40,7 +43,7 @@ class _Dialog(NamedTuple):
 
 
 def choose_files(folder: Path) -> list[str] | None:
-    """Block until the person has chosen. None if the system has no dialog.
+    """Block until the person has chosen. None if the system has no dialog, or it fails.
 
     The list is empty if they cancel, or a dialog is open already.
     """
@@ -69,7 +72,7 @@ def choose_name(suggested: Path) -> list[str] | None:
 
 
 def _powershell(script: str) -> list[str]:
-    start = "Add-Type -AssemblyName System.Windows.Forms;"
+    start = "$ErrorActionPreference = 'Stop'; Add-Type -AssemblyName System.Windows.Forms;"
     start += "[Console]::OutputEncoding = [Text.UTF8Encoding]::new($false);"
     return ["powershell", "-NoProfile", "-STA", "-Command", start + script]
 
@@ -84,12 +87,29 @@ def _ask_alone(dialog: _Dialog) -> list[str] | None:
 
 
 def _ask(dialog: _Dialog) -> list[str] | None:
-    """The lines that the dialog prints, or None if none of its commands is installed."""
+    """The lines that the dialog prints, or None if none of its commands is installed and works."""
+    environment = os.environ | {"DDTVIEW_FOLDER": dialog.folder, "DDTVIEW_NAME": dialog.name}
     for command in dialog.commands:
-        if shutil.which(command[0]):
-            environment = os.environ | {"DDTVIEW_FOLDER": dialog.folder, "DDTVIEW_NAME": dialog.name}
-            chosen = subprocess.run(
+        if not shutil.which(command[0]):
+            continue
+        with contextlib.suppress(OSError):
+            ended = subprocess.run(
                 command, capture_output=True, env=environment, creationflags=_NO_CONSOLE, check=False
-            ).stdout
-            return [os.fsdecode(line) for line in chosen.splitlines() if line]
+            )
+            if ended.returncode == 0:
+                return [os.fsdecode(line) for line in ended.stdout.splitlines() if line]
+            if ended.returncode == 1 and _was_cancelled(command[0], ended.stderr):
+                return []
     return None
+
+
+def _was_cancelled(program: str, complaint: bytes) -> bool:
+    """Whether a dialog that ended with status 1 was cancelled.
+
+    Each gives that status for some failures too.
+    """
+    if program == "osascript":
+        return b"(-128)" in complaint
+    if program == "powershell":  # Our script ends with 0 when it is cancelled.
+        return False
+    return not re.search(rb"(?i)(open|connect to) display", complaint)

@@ -1,7 +1,7 @@
 """The monitor's colour profile, where the system leaves it to each program to convert.
 
-Wayland and macOS take a window's colours for sRGB, so they give none. Nor does Windows while it manages
-colour itself. This needs no window, so the first picture can be converted while one is made.
+Wayland takes a window's colours for sRGB, and cocoa.py has macOS do so, so those give none. Nor does Windows
+while it manages colour itself. This needs no window, so the first picture can be converted while one is made.
 """
 
 import ctypes

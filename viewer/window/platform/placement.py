@@ -1,6 +1,6 @@
 """Putting the real window where it last was, and noting where it is. Wayland lets a program do neither."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from msgspec.structs import replace
 
@@ -17,19 +17,32 @@ def restore(window: NativeWindow, remembered: Remembered) -> None:
     if remembered.place and not wayland.in_use():
         screens = (glfw.get_monitor_workarea(monitor) for monitor in glfw.get_monitors())
         areas = (Box(x, y, x + width, y + height) for x, y, width, height in screens)
-        if place := on_a_screen(remembered.place, glfw.get_window_size(window.handle), areas):
+        if place := on_a_screen(remembered.place, glfw.get_window_size(window.handle), areas, _frame(window)):
             glfw.set_window_pos(window.handle, *place)
     if remembered.maximised:
         glfw.maximize_window(window.handle)
 
 
-def on_a_screen(place: tuple[int, int], size: Size, screens: Iterable[Box]) -> tuple[int, int] | None:
-    """The nearest place that is wholly on the screen under the window's middle. None if there is none."""
+def on_a_screen(
+    place: tuple[int, int], size: Size, screens: Iterable[Box], frame: Sequence[int] = (0, 0, 0, 0)
+) -> tuple[int, int] | None:
+    """The nearest place at which the window is wholly on the screen under its middle. None if there is none.
+
+    The place and the size are the client area's. `frame` has the widths around that: left, top, right,
+    bottom.
+    """
     x, y = place
     for left, top, right, bottom in screens:
         if left <= x + size[0] // 2 < right and top <= y + size[1] // 2 < bottom:
-            return max(left, min(x, right - size[0])), max(top, min(y, bottom - size[1]))
+            x = max(left + frame[0], min(x, right - frame[2] - size[0]))
+            return x, max(top + frame[1], min(y, bottom - frame[3] - size[1]))
     return None
+
+
+def _frame(window: NativeWindow) -> Sequence[int]:
+    """On X11 the window manager keeps the title bar in reach, and asking it can take half a second."""
+    on_x11 = glfw.get_platform() == glfw.PLATFORM_X11
+    return (0, 0, 0, 0) if on_x11 else tuple(glfw.get_window_frame_size(window.handle))
 
 
 def noted(window: NativeWindow, before: Remembered, picture_size: Size | None) -> Remembered:

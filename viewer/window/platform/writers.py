@@ -2,7 +2,6 @@
 
 import contextlib
 import glob
-import math
 import os
 import stat
 import time
@@ -16,11 +15,11 @@ class Writers:
 
     def __init__(self) -> None:
         self._paths: set[str] = set()
-        self._looked_at = -math.inf
+        self._looked_at: float | None = None
 
     def have_open(self, path: Path) -> bool:
         """Whether one of the person's programs has the file open to write."""
-        if time.monotonic() > self._looked_at + _FRESH:
+        if self._looked_at is None or time.monotonic() > self._looked_at + _FRESH:
             self._paths = _open_for_writing()
             self._looked_at = time.monotonic()
         return os.path.realpath(path) in self._paths

@@ -47,13 +47,13 @@ class Inspector(Feature):
         if not (inspected := self._inspected()):
             return
         state, loaded = inspected
-        self._readout.paint(canvas, state, loaded, self.app.layout.companions())
         if state.wireframe and state.pointer:
             x, y = state.pointer
             for pane in reversed(self.app.frame().panes):
                 if pane.box.left <= x < pane.box.right and pane.box.top <= y < pane.box.bottom:
                     self._cells.paint(canvas, state, pane)
                     break
+        self._readout.paint(canvas, state, loaded, self.app.layout.companions())
 
     def _toggle(self) -> None:
         self._is_open = not self._is_open
