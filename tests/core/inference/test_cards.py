@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -139,9 +140,9 @@ def test_the_setting_software_tries_no_card(cards_allowed, inverter, monkeypatch
 
 
 def test_a_window_never_waits_for_the_card(card, inverter):
-    choosing.never_wait()
     chooser = chooser_of(inverter)
     with card.one_trial_at_a_time:
+        threading.Timer(0.2, choosing.never_wait).start()  # The first call may begin before the window opens.
         assert runs_rightly(chooser) and chooser.device == PROCESSOR
     chooser.settle()
     assert runs_rightly(chooser) and "WebGPU" in chooser.device

@@ -44,7 +44,10 @@ def setting() -> str:
 
 
 def never_wait() -> None:
-    """For a window: let the processor work during a card's trial, even under DDTVIEW_DEVICE=card."""
+    """For a window: let the processor work during a card's trial, even under DDTVIEW_DEVICE=card.
+
+    This also releases a call that is waiting already, such as one that demosaics the first picture.
+    """
     global _waits_for_card
     _waits_for_card = False
 
@@ -83,14 +86,14 @@ class Chooser:
     def run(self, inputs: Inputs) -> Outputs:
         insisting = setting() == "card"
         waits = insisting and _waits_for_card
-        if waits and self._trial:
-            self.settle()
+        if waits:
+            self._await_trial(lambda: _waits_for_card)
         card = self._card
         if not card:
             self.device = PROCESSOR
             outputs = self._run_on_processor(inputs)
             if waits:
-                self.settle()
+                self._await_trial(lambda: _waits_for_card)
             # The caller that set off the trial gets the card's result too.
             return self.run(inputs) if waits and self._card else outputs
 
@@ -111,7 +114,10 @@ class Chooser:
     def settle(self) -> None:
         """If the network has run at all, try the cards now, and wait until the device is chosen."""
         self._begin_trial()
-        while self._trial and self._trial.is_alive():
+        self._await_trial(lambda: True)
+
+    def _await_trial(self, still_wanted: Callable[[], bool]) -> None:
+        while self._trial and self._trial.is_alive() and still_wanted():
             self._trial.join(_GLANCE)
             checkpoint()
 

@@ -29,7 +29,7 @@ class _Model(LoadedModel):
         return self.process.device
 
     @property
-    def summary(self) -> str:  # type: ignore[override, unused-ignore]
+    def summary(self) -> str:
         factor = self.process.traits.factor
         work = f"enlarges {factor} times" if factor > 1 else "cleans, and refined follows"
         return f"{work}, on {self.device}"
