@@ -11,18 +11,21 @@ from viewer.core.errors import ModelError, ViewerError
 from viewer.core.pixels import white_level
 from viewer.core.workers import Lane, Priority, attempt
 from viewer.images.source import Named
+from viewer.methods.table import is_model
 from viewer.rendering.stages import what_is_drawn
 from viewer.window.files.file_ops import FileOps
 from viewer.window.keymap import Keymap
 from viewer.window.layers import Mode, Screen
 from viewer.window.library.document import Document
-from viewer.window.library.entries import Entry, Loaded, Prepare
+from viewer.window.library.entries import Enhancer, Entry, Loaded, Prepare
 from viewer.window.library.listing import Listing
 from viewer.window.models import FALLBACK, Models
 from viewer.window.options import Options
 from viewer.window.ui.canvas import Drag
 from viewer.window.ui.fading import Fading
 from viewer.window.view import fitting, motion
+from viewer.window.view.composer import Composer
+from viewer.window.view.enhancing import choice, enhances, is_loading
 from viewer.window.view.frame import Frame, Pane
 from viewer.window.view.layout import SINGLE, Layout
 from viewer.window.view.state import Fit, State
@@ -63,7 +66,7 @@ class App:
         self.controls = Fading()  # The toolbar and the arrows show while the pointer moves.
 
         # The loop sets these.
-        self.prepare: Callable[[Frame], None] | None = None  # Builds a frame's tiles, on any thread.
+        self.composer: Composer | None = None  # Workers prepare frames with it.
         self.gave_up = False  # The method cannot be drawn, as without onnxruntime, so `ddt` stands in.
 
         # And it obeys these.
@@ -239,7 +242,9 @@ class App:
         prepare = self.preparing()
         self.document.update(now, None if magnified else state.size, prepare, self.files.busy)
         if not self.screen:
-            self.document.play(now, prepare)
+            enlarged = self.document.player and (state.goal.zoom > 1 or state.lens_on)
+            self.document.play(now, prepare, self._enhancer(keeps_view=True) if enlarged else None)
+        self.document.enhance_next(self._enhancer(state.keep_view or self.layout.keeps_view))
         if self.loaded and self.loaded is not shown:
             self._arrive(self.loaded)
         if self.state.changing != (now < self.document.changing_until):
@@ -254,10 +259,31 @@ class App:
 
     def preparing(self) -> Prepare | None:
         """A function with which a worker prepares a picture's first frame, from a snapshot of the view."""
-        prepare, state, layout = self.prepare, self.state, self.layout
-        if prepare is None:
+        if self.composer is None:
             return None
-        return lambda loaded: prepare(layout.frame(layout.arrived(state, loaded), loaded))
+        return partial(_on_first_frame, self.composer.prepare, self.state, self.layout)
+
+    def _enhancer(self, keeps_view: bool) -> Enhancer | None:
+        """What enhances a picture that is to show, in this view or its own. None if that is no use now.
+
+        The picture on the screen comes first, so there is none while the view moves or a model works on it.
+        """
+        state, composer = self.state, self.composer
+        busy = self.screen or self.drag or state.view != state.goal or self.models.share_made is not None
+        plain = (
+            self.layout.own_pixels or state.wireframe or self.gave_up or not any(map(enhances, state.methods))
+        )
+        if composer is None or busy or plain or any(map(is_loading, state.methods)):
+            return None
+        state = replace(state, changing=False) if state.changing else state
+        view = (state.goal, state.lens if state.lens_on else None) if keeps_view else None
+        key = state.size, view, type(self.layout).__name__, tuple(choice(state, name) for name in state.methods)
+        return Enhancer(
+            key,
+            Priority.LONG if any(map(is_model, state.methods)) else Priority.AHEAD,
+            partial(_on_first_frame, composer.enhance, state, self.layout),
+            partial(_on_first_frame, composer.prepare, state, self.layout),
+        )
 
     def _arrive(self, loaded: Loaded) -> None:
         before = self.state
@@ -270,3 +296,7 @@ class App:
         while self._moves_before_picture:
             state = fitting.at_once(fitting.in_sight(self._moves_before_picture.pop(0)(state)))
         self._state = state
+
+
+def _on_first_frame(work: Callable[[Frame], None], state: State, layout: Layout, loaded: Loaded) -> None:
+    work(layout.frame(layout.arrived(state, loaded), loaded))

@@ -29,7 +29,7 @@ class EventLoop:
         painter = Painter(window.context)
         self._composer = Composer(Pipeline(painter), control.app.settings.renderer, control.app.tasks)
         self._live = self._composer.live
-        self._app.prepare = self._composer.prepare
+        self._app.composer = self._composer
         self._shape_painter = ShapePainter(painter)
         self._events = Events(window, control)
         # What the real window has now.

@@ -97,6 +97,15 @@ def test_the_legend_gives_the_values_and_counts_the_gaps(viewing):
     assert "3 NaN, 1 infinite" in app.words()
 
 
+def test_a_ramp_far_from_zero_is_drawn_as_a_ramp(viewing):
+    ramp = np.tile(np.linspace(0, 199, 200), (100, 1))
+    near, far = (viewing(viewer.load(ramp + offset), method="ddt") for offset in (1000, 1.7e12))
+    for key in ("k", "F"):
+        near.press(key)
+        far.press(key)
+        assert difference(far.pixels(), near.pixels()) <= 1 and near.pixels().std() > 30
+
+
 def test_an_openexr_layer_is_named_in_the_title_and_the_inspector(viewing, tmp_path):
     planes = {
         name: np.ones((4, 4), np.float32) for name in ("R", "G", "B", "diffuse.R", "diffuse.G", "diffuse.B")

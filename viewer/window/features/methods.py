@@ -13,7 +13,7 @@ from viewer.window.feature import Feature
 from viewer.window.ui.canvas import Canvas
 from viewer.window.ui.rect import BOTTOM_LEFT
 from viewer.window.ui.widgets import SPACE, Label, Panel, ProgressBar, Row
-from viewer.window.view.enhancing import is_loading
+from viewer.window.view.enhancing import enhances, is_loading
 
 _PLAIN = (
     "ddt",
@@ -45,7 +45,7 @@ class Methods(Feature):
         yield Group(
             Topic.ENHANCE,
             Action(
-                "enhance", "Enhance", "z", self._toggle_enhancing, is_on=lambda: _enhances(app.state.method)
+                "enhance", "Enhance", "z", self._toggle_enhancing, is_on=lambda: enhances(app.state.method)
             ),
             Action("next_method", "Next method", "m", partial(self._step, 1)),
             Action("previous_method", "Previous method", "M", partial(self._step, -1)),
@@ -98,7 +98,7 @@ class Methods(Feature):
         app, before = self.app, self.app.state.method
         if name == before:  # A model that has loaded is not loaded again.
             return
-        if _enhances(before):
+        if enhances(before):
             self._enhancer = before
         if is_model(before) and before not in self._models:
             self._models.append(str(before))
@@ -114,7 +114,7 @@ class Methods(Feature):
     def _toggle_enhancing(self) -> None:
         """Switch between plain `ddt` and whichever was used last of `best` and the user's models."""
         app = self.app
-        if _enhances(app.state.method):
+        if enhances(app.state.method):
             self._use("ddt")
             return
         self._use("best" if self._enhancer in app.models.failed else self._enhancer)
@@ -158,7 +158,3 @@ class Methods(Feature):
         restores = not app.state.restores_for_models
         app.change(replace(app.state, restore=None, restores_for_models=restores))
         app.note("models get the restored picture" if restores else "models get the file's own pixels")
-
-
-def _enhances(method: str) -> bool:
-    return method == "best" or is_model(method)

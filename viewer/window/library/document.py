@@ -15,7 +15,7 @@ from viewer.core.pixels import Size
 from viewer.core.stamp import Stamp
 from viewer.core.workers import CORES, Batch, Priority, Tasks
 from viewer.window.background import Poller
-from viewer.window.library.entries import Entry, Loaded, Prepare
+from viewer.window.library.entries import Enhancer, Entry, Loaded, Prepare
 from viewer.window.library.library import Library
 from viewer.window.library.player import Player
 from viewer.window.library.slots import Jobs, Loading, Slot, Stage, Step
@@ -24,6 +24,7 @@ PAUSE = 0.4  # seconds without a new version of the picture, after which it no l
 _POLL = 0.25  # seconds between checks that the files which are held have not changed
 _LINGER = 0.1  # seconds on a preview before the whole picture decodes, so quick steps waste nothing
 _NEAR = (0, 1, -1, 2, 3, 4, 5)  # steps in the direction of travel. Only the first three are held magnified.
+_FRAMES_SHARE = 0.5  # of the memory budget, for the enhanced frames of an animation that plays
 _MOST_DECODERS = 3  # at once. A decoder cannot be stopped, and each holds a whole picture.
 
 
@@ -54,6 +55,7 @@ class Document:
 
         self._budget = budget  # bytes
         self._jobs = Batch(tasks)
+        self._enhancing = Batch(tasks)
         self._checks: Poller[list[Slot]] = Poller(tasks, _POLL)
         self._slots: dict[Entry, Slot] = {}
         self._open: Slot | None = None  # the slot whose whole picture, or a page of it, is shown
@@ -85,8 +87,8 @@ class Document:
 
     @property
     def changing_until(self) -> float:
-        """Until when the open picture counts as changing: while it plays, and just after it is replaced."""
-        return math.inf if self.player and self.player.playing else self._replaced_at + PAUSE
+        """The open picture counts as changing while it outruns `best`, and just after it is replaced."""
+        return math.inf if self.player and self.player.outruns_enhancing else self._replaced_at + PAUSE
 
     def due(self, now: float) -> float:
         """When `update` or `play` will next have something to do, unless a job ends first."""
@@ -155,12 +157,26 @@ class Document:
                 now, partial(_stale, {slot: set(slot.stamps) for slot in self._slots.values()})
             )
 
-    def play(self, now: float, prepare: Prepare | None) -> None:
+    def play(self, now: float, prepare: Prepare | None, enhancer: Enhancer | None) -> None:
         """Show the page that is due."""
         if self.player and self.shown:
-            self.shown = self.player.update(now, prepare) or self.shown
-        if self.shown and self.shown.brief and now >= self.changing_until:
+            self.shown = self.player.update(now, prepare, enhancer) or self.shown
+        playing = self.player is not None and self.player.playing
+        if self.shown and self.shown.brief and not playing and now >= self.changing_until:
             self.shown = replace(self.shown, brief=False)
+
+    def enhance_next(self, enhancer: Enhancer | None) -> None:
+        """Have the next picture enhanced, once the open one and it are both ready. None stops that."""
+        for slot, key in self._enhancing.finished():  # After an error too, which its own frame will report.
+            slot.enhanced_for = key
+        others = (slot for slot in list(self._slots.values())[1:] if slot.entry not in self.also_shown)
+        following = next(others, None)
+        jobs = {}
+        if enhancer and following and following.whole and following.stage is Stage.READY and self.settled:
+            self._enhancing.priority = enhancer.priority
+            if following.enhanced_for != enhancer.key and not following.whole.picture.animated:
+                jobs[following, enhancer.key] = partial(_enhance, following.whole, enhancer)
+        self._enhancing.want(jobs)
 
     def _show_the_asked(self, now: float, loading: Loading, busy: Container[Entry]) -> Slot | None:
         """Show what there is of the entry that is asked for, passing over bad ones. Returns its slot."""
@@ -209,7 +225,11 @@ class Document:
         if before:
             before.close()
         paged = loaded.picture.pages > 1 and not loaded.is_preview
-        self.player = Player(loaded, self.tasks, self.max_pixels, after=before) if paged else None
+        self.player = (
+            Player(loaded, self.tasks, self.max_pixels, self._budget * _FRAMES_SHARE, before)
+            if paged
+            else None
+        )
         self.shown = loaded
 
     def _keep_the_neighbours(self, window: Size | None) -> None:
@@ -252,12 +272,18 @@ class Document:
     def _job_ahead(self, window: Size | None, loading: Loading) -> Jobs:
         """The one next job for the neighbours, nearest first."""
         slots = list(self._slots.values())
-        spare_bytes = self._budget - sum(slot.nbytes for slot in slots)
+        kept_frames = self._budget * _FRAMES_SHARE if self.player and self.player.playing else 0
+        spare_bytes = self._budget - kept_frames - sum(slot.nbytes for slot in slots)
         if spare_bytes > 0:
             for slot in slots[1:]:
                 if job := slot.job_ahead(loading, window, spare_bytes):
                     return job
         return {}
+
+
+def _enhance(loaded: Loaded, enhancer: Enhancer) -> None:
+    enhancer.enhance(loaded)
+    enhancer.prepare(loaded)
 
 
 def _stale(stamps: dict[Slot, set[Stamp | None]]) -> list[Slot]:

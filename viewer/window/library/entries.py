@@ -2,7 +2,7 @@
 
 import math
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,15 +10,26 @@ import numpy as np
 
 from viewer.core.pixels import Size
 from viewer.core.stamp import Stamp
-from viewer.core.workers import checkpoint
+from viewer.core.workers import Priority, checkpoint
 from viewer.images import load as loader
 from viewer.images.picture import Picture
 from viewer.images.recolour import in_profile, levels_in_profile
 from viewer.images.source import Source
 from viewer.mesh.pyramid import resampled
+from viewer.methods.kinds import Kind
+from viewer.rendering.numbers import Numbers
 from viewer.rendering.scene import Scene
 
 Prepare = Callable[["Loaded"], None]  # Builds the tiles of a picture's first frame, on a worker.
+
+
+class Enhancer(NamedTuple):
+    """Does the slow work of `best` or a model on a picture before it shows. The functions run on workers."""
+
+    key: Hashable  # all that the result depends on, other than the picture
+    priority: Priority
+    enhance: Callable[["Loaded"], None]  # Runs the networks, whose results stay with the picture's scene.
+    prepare: Prepare  # Builds the finished tiles from those results.
 
 
 @dataclass(eq=False)
@@ -58,26 +69,42 @@ class Loaded:
     fitted_to: Size | None = None  # the window whose pixels a preview has
     monitor: bytes = b""  # the profile that `shown_in` was given
     converted: Scene | None = None  # the scene in that profile, unless it needed no conversion
+    rescaled: Scene | None = (
+        None  # the scene brought near 0 to 1, if 32-bit floats cannot tell its values apart
+    )
 
     @classmethod
     def of(
-        cls, entry: Entry, stamp: Stamp | None, picture: Picture, size: Size | None = None, page: int = 0
+        cls,
+        entry: Entry,
+        stamp: Stamp | None,
+        picture: Picture,
+        size: Size | None = None,
+        page: int = 0,
+        kind: Kind | None = None,
     ) -> "Loaded":
-        scene = Scene.of(picture)
-        return cls(entry, picture, scene, size or scene.size, stamp, page)
+        scene = Scene.of(picture, kind)
+        numbers = Numbers(picture) if picture.pixels.dtype.kind == "f" else None
+        rescaled = (
+            Scene.of(numbers.stand_in(False), Kind.MEASUREMENTS) if numbers and numbers.is_rescaled else None
+        )
+        return cls(entry, picture, scene, size or scene.size, stamp, page, rescaled=rescaled)
 
     def shown_in(self, monitor: bytes) -> "Loaded":
         """A copy that is drawn in this profile's colours. Converting is slow, so call it on a worker."""
         picture = in_profile(self.picture, monitor)
-        converted = None if picture is self.picture else Loaded.of(self.entry, self.stamp, picture).scene
+        converted = None if picture is self.picture else Scene.of(picture, self.scene.kind)
         return replace(self, monitor=monitor, converted=converted)
 
     @property
     def on_monitor(self) -> Scene:
-        return self.converted or self.scene
+        return self.rescaled or self.converted or self.scene
 
     def levels_on_monitor(self, levels: tuple[float, float]) -> tuple[float, float]:
         """A display range of the file's values, as values of `on_monitor`."""
+        if self.rescaled:
+            black, white = Numbers(self.picture).rescaled(np.array(levels)).tolist()
+            return black, white
         return levels_in_profile(levels, self.picture.icc, self.monitor) if self.converted else levels
 
     @property
@@ -86,7 +113,7 @@ class Loaded:
 
     @property
     def nbytes(self) -> int:
-        return self.scene.nbytes + (self.converted.nbytes if self.converted else 0)
+        return sum(scene.nbytes for scene in (self.scene, self.converted, self.rescaled) if scene)
 
     @property
     def is_preview(self) -> bool:

@@ -1,5 +1,6 @@
 """What is held of one entry, and the jobs that load it step by step."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import partial
@@ -54,6 +55,7 @@ class Slot:
     problem: ViewerError | None = None  # at FAILED
     preview: Loaded | None = None
     decodes_reduced: bool = True  # until its format has failed to give a preview that will do
+    enhanced_for: Hashable = None  # the key of the Enhancer that has done its work on `whole`
     stamps: set[Stamp | None] = field(default_factory=set)  # the file's, each time that it was read
 
     @property
@@ -67,7 +69,7 @@ class Slot:
         """Free the whole picture if a preview fits the window, or another can be decoded cheaply."""
         cheap = window is not None and self.preview is not None and self.decodes_reduced
         if self.whole and (cheap or self.is_fitted_to(window)):
-            self.whole, self.stage = None, Stage.UNREAD
+            self.whole, self.stage, self.enhanced_for = None, Stage.UNREAD, None
 
     def take(self, step: Step, outcome: Any) -> None:
         """Take in the outcome of one of this slot's jobs."""
@@ -154,7 +156,7 @@ def _worth_fitting(loaded: Loaded, window: Size) -> bool:
     width, height = loaded.size
     large = width * height * loaded.scene.stored[0, 0].nbytes >= _WORTH_REDUCING
     shrunken = min(window[0] / width, window[1] / height) < 0.75
-    return large and shrunken and height <= 4 * width and not loaded.picture.mesh
+    return large and shrunken and height <= 4 * width and not (loaded.picture.mesh or loaded.rescaled)
 
 
 def _ready(loaded: Loaded, window: Size | None, loading: Loading) -> Loaded | None:

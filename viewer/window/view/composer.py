@@ -75,6 +75,11 @@ class Composer:
         for request in self._requests(frame):
             self.live.prepare(request)
 
+    def enhance(self, frame: Frame) -> None:
+        """On any thread: run the networks for all that the frame shows, however long that takes."""
+        for request in self._requests(frame):
+            self.live.enhance(request)
+
     def _requests(self, frame: Frame) -> list[DrawRequest]:
         return [
             DrawRequest(

@@ -25,13 +25,19 @@ def choice(state: State, name: str, own_pixels: bool = False) -> Choice:
     """How to draw with the method `name` now.
 
     Comparisons, which ask for `own_pixels`, and the wireframe must show the file's own pixels, and a picture
-    that keeps changing would never get its tiles. There nothing is restored, and `best` is `ddt`.
+    that keeps changing would never get its tiles. There nothing is restored, and `best` is `ddt`; as
+    is a model, on a changing picture.
     """
     if own_pixels or state.wireframe or state.changing:
-        return Choice("ddt" if name == "best" else name)
+        return Choice("ddt" if name == "best" or (state.changing and is_model(name)) else name)
     if is_model(name) and state.restores_for_models and state.restore is None:
         return Choice(name, model_restores=state.best_restores or 1)
     return Choice(name, state.restore, state.best_restores)
+
+
+def enhances(name: str) -> bool:
+    """Whether a method is `best` or a user's model."""
+    return name == "best" or is_model(name)
 
 
 def method_for(name: str, picture: Picture) -> str:
