@@ -1,4 +1,7 @@
-"""The README's pictures: python -m scripts.figures.readme [NAME ...]. Needs Xvfb and openbox."""
+"""The pictures of the README and docs/getting-started.md. Needs Xvfb and openbox.
+
+python -m scripts.figures.readme [NAME ...]
+"""
 
 import subprocess
 import sys
@@ -15,9 +18,12 @@ from PIL import Image, ImageDraw
 import viewer
 from scripts.arguments import add_names, parser_of
 from scripts.bench.gallery import last_change
-from scripts.bench.screen import Screen, virtual_screen
+from scripts.bench.screen import RIGHT, Screen, virtual_screen
 from viewer.core.files import SAMPLE
 from viewer.core.pixels import Size
+from viewer.images.ratings.rating import REJECTED, Colour, Rating
+from viewer.images.ratings.sidecars import Sidecars
+from viewer.images.ratings.storing import write_rating
 from viewer.measure.quality.reductions import jpeg_file
 from viewer.window.ui import fonts
 
@@ -32,6 +38,12 @@ _JULIA_SETS = {  # each with its colours
     "fern": (-0.70176 - 0.3842j, "viridis"),
     "lightning": (1j, "gnuplot2"),
     "galaxy": (-0.8 + 0.156j, "cubehelix"),
+}
+_RATINGS = {
+    "boat.png": Rating(5),
+    "fern.jpg": Rating(3, Colour.GREEN),
+    "hull.png": Rating(REJECTED),
+    "rabbit.jpg": Rating(4),
 }
 _DETAILS = {
     "sun": (610, 170),
@@ -55,6 +67,12 @@ def running(size: Size, *words: str | Path) -> Iterator[tuple[Screen, Callable[[
         screen.seconds_until(lambda: screen.pixels.mean() > 20)
         photograph()
         yield screen, photograph
+
+
+def press_with(screen: Screen, modifier: str, key: str) -> None:
+    screen.key(modifier, down=True)
+    screen.key(key)
+    screen.key(modifier, down=False)
 
 
 def julia_set(constant: complex, colours: str, size: Size) -> Image.Image:
@@ -105,6 +123,8 @@ def gallery() -> None:
             Image.fromarray(detail).save(f"{folder}/{name}.png")
         for name, picture in (("boat", SAMPLE), ("icon", SAMPLE.with_name("icon.png"))):
             Image.open(picture).save(f"{folder}/{name}.png")
+        for name, rating in _RATINGS.items():
+            write_rating([Path(folder, name)], rating, Sidecars())
         with running((1000, 510), folder) as (screen, photograph):
             for key in ("Return", "Down", "Right"):
                 screen.key(key)
@@ -120,11 +140,28 @@ def compare() -> None:
         with running((498, 360), original, *flags) as (screen, photograph):
             both = Image.new("RGB", (1000, 360), "white")
             both.paste(photograph())
-            screen.key("Shift_L", down=True)
-            screen.key("j")
-            screen.key("Shift_L", down=False)
+            press_with(screen, "Shift_L", "j")
             both.paste(photograph(), (502, 0))
     both.save(IMAGES / "compare.jpg", quality=90, subsampling=0)
+
+
+def start() -> None:
+    """The three steps of docs/getting-started.md, on the same portrait as `crops`."""
+    from skimage import data
+
+    with tempfile.TemporaryDirectory() as folder:
+        (photo := Path(folder, "photo.jpg")).write_bytes(jpeg_file(data.astronaut(), 60))
+        with running((852, 512), photo) as (screen, photograph):
+            screen.point(600, 90)
+            screen.button(RIGHT)
+            photograph().save(IMAGES / "start-menu.jpg", quality=90, subsampling=0)
+            screen.key("Escape")
+            press_with(screen, "Control_L", "e")
+            screen.key("Right")
+            photograph().save(IMAGES / "start-export.jpg", quality=90, subsampling=0)
+        view = "--zoom 4 --center 224,112 --split lanczos"
+        with running((852, 480), photo, *view.split()) as (_, photograph):
+            photograph().save(IMAGES / "start-split.jpg", quality=92, subsampling=0)
 
 
 def demo() -> None:
@@ -133,7 +170,7 @@ def demo() -> None:
 
 
 def main() -> None:
-    figures = {figure.__name__: figure for figure in (crops, window, gallery, compare, demo)}
+    figures = {figure.__name__: figure for figure in (crops, window, gallery, compare, start, demo)}
     parser = parser_of(__doc__)
     add_names(parser, figures)
     for name in parser.parse_args().names:
