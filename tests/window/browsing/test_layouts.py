@@ -7,6 +7,7 @@ import zipfile
 
 import numpy as np
 import pytest
+import toy_models as toys
 from PIL import Image
 from support import difference, noise
 
@@ -329,3 +330,11 @@ def test_any_keys_leave_a_frame_that_fills_the_window_once_and_has_the_open_pict
         scenes = [pane.scene for pane in app.frame().panes]
         assert app.layout.front(app.loaded).scene in scenes, key
     assert not app.messages
+
+
+@pytest.mark.parametrize("layout", ["side", "spread", "strip"])
+def test_a_user_s_model_draws_every_picture(viewing, book, tmp_path_factory, layout):
+    inverter = toys.inverter(tmp_path_factory.mktemp("models") / "inverter.onnx")
+    folder = book(*[(60, 60)] * 3)
+    app = viewing(folder / "001.png", size=(240, 300), settings=f"layout = '{layout}'", method=str(inverter))
+    assert set(np.unique(app.pixels())) - {0} == {255 - shade(1), 255 - shade(2)}

@@ -37,9 +37,7 @@ class Strip(Sheet):
             state = carried_over(
                 state, loaded, Bounds(0, 0, width, width * state.picture[1] / state.picture[0])
             )
-            x, _ = center_of(state.goal, loaded.size)
-            goal = replace(state.goal, center=(x, state.size[1] / 2 / state.goal.zoom))
-            state = replace(state, view=goal, goal=goal, anchor=None)
+            state = _at_the_top(state)
         return arrival.arrived(replace(state, bounds=around(places)), loaded)
 
     def with_each(self, changed: Callable[[Loaded], Loaded]) -> "Strip":
@@ -52,7 +50,7 @@ class StripArranger(Arranger):
     def __init__(self, app: App) -> None:
         super().__init__(app)
         if app.options.fit or app.document.has_shown:  # A zoom that was given at launch stays.
-            app.change(fitting.at_once(fitting.fitted_to_width(app.state)))
+            app.change(_at_the_top(fitting.fitted_to_width(app.state)))
         self._scrolled_to: Entry | None = None
         self._view_on_arrival: View | None = None  # until the view moves on from that
         self._has_just_arrived = True
@@ -117,6 +115,13 @@ class StripArranger(Arranger):
 def _is_upright(state: State) -> bool:
     """A page that is rotated or tilted shows alone."""
     return state.goal.rotate % 360 == 0 and not any(state.goal.tilt)
+
+
+def _at_the_top(state: State) -> State:
+    """The state with the open page's top at the window's, however short that page is."""
+    x, _ = center_of(state.goal, state.picture)
+    goal = replace(state.goal, center=(x, state.size[1] / 2 / state.goal.zoom))
+    return replace(state, view=goal, goal=goal, anchor=None)
 
 
 def _within(state: State) -> State:
