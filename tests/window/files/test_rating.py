@@ -165,3 +165,11 @@ def test_only_what_shows_is_read_and_only_what_changes_is_read_again(viewing, sh
     write(Rating(3), shoot / "5.jpg")
     app.settle(20)
     assert sorted(names) == ["1.jpg", "2.jpg", "3.jpg", "4.jpg", "5.jpg", "5.jpg"]
+
+
+def test_rating_a_picture_keeps_its_thumbnail_on_the_disk(viewing, shoot, a_home_of_its_own):
+    app = viewing(shoot, size=SIZE)
+    app.press("Enter")
+    cached = sorted((a_home_of_its_own / "cache").rglob("thumbnails/*"))
+    app.press("Ctrl+A", "Ctrl+1")
+    assert cached and all(path.exists() for path in cached)

@@ -1,6 +1,7 @@
 """The one way to change a person's file: only the very file that they saw, in order, and with an undo."""
 
 import math
+import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -139,8 +140,11 @@ class FileOps:
                 outcome.changed.append(list(together.changes))
         if step:
             self._history.append(step)
-            for listener in self.after_change:
-                listener([change.path for together in step for change in together.changes])
+            changes = (change for together in step for change in together.changes)
+            # A file that was only copied or rated is still there, and still shows the same.
+            if outdated := [each.path for each in changes if each.rewrites or not os.path.lexists(each.path)]:
+                for listener in self.after_change:
+                    listener(outdated)
         return outcome
 
     def _made(self, jobs: Sequence[_Job], then: Callable[[], None], outcome: _Outcome) -> None:
