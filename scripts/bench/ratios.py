@@ -1,4 +1,4 @@
-"""The ratios of docs/speed.md: python -m scripts.bench.ratios KODAK_FOLDER. Needs OpenCV.
+"""The ratios of docs/measurements.md: python -m scripts.bench.ratios KODAK_FOLDER. Needs OpenCV.
 
 It also repeats Su's Table 4.3 on the `cpu` renderer. There, in C++ on a Pentium 4, the basic and extended
 models take 1.13 and 1.15 times bilinear's time at zoom 2, and 1.05 and 1.06 at 3.5; bicubic takes ten times.

@@ -1,4 +1,4 @@
-"""Train the network of demosaic_graph.py. Needs torch; see docs/sensors.md.
+"""Train the network of demosaic_graph.py. Needs torch; see docs/training.md.
 
 python -m scripts.train.demosaic PHOTOGRAPHS scripts/train/weights/demosaic.npz --checkpoint demosaic.pt
 """
