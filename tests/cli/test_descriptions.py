@@ -83,6 +83,22 @@ def test_the_name_of_a_place_is_kept_only_on_request(run, tag):
     assert [b"Secretville" in Path(name).read_bytes() for name in ("usual.jpg", "asked.jpg")] == [False, True]
 
 
+@pytest.mark.parametrize(
+    ("sidecar", "others", "counts"),
+    [("a.jpg.xmp", [], True), ("a.XMP", [], True), ("a.xmp", ["a.CR2"], True), ("a.xmp", ["a.png"], False)],
+)
+def test_a_picture_s_own_sidecar_beats_its_file(run, sidecar, others, counts):
+    Path("a.png").unlink()
+    tagged("a.jpg", *IN_XMP)
+    tool("exiftool", "-q", "-XMP:Rating=2", "-XMP:Label=Red", "-XMP:City=Secretville", "-o", "made.xmp")
+    Path("made.xmp").rename(sidecar)
+    for name in others:
+        Path(name).touch()
+    run("render", "a.jpg", "o.jpg", *ON_CPU)
+    tags = among(said("o.jpg", group="XMP")[0], ["Rating", "Label", "Title", "City"])
+    assert list(tags.values()) == ([2, "Red", "Hill", None] if counts else [4, None, "Hill", None])
+
+
 def test_a_damaged_packet_and_control_characters_stop_nothing(run):
     caption = b"Photoshop 3.0\0\x1c\2\x78\0\5a\1b\x7fc"
     Path("a.jpg").write_bytes(with_segment(by_pillow(noise(8, 8), "JPEG", xmp=b"<a><b>"), 0xED, caption))

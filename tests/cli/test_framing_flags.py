@@ -88,7 +88,7 @@ def test_wrong_flags_get_one_line(run, tmp_path, flags, cause):
 
 @pytest.mark.parametrize("renderer", ["auto", "cpu"])
 def test_a_terminal_is_shown_the_progress(run, monkeypatch, renderer):
-    Image.fromarray(noise(20, 500)).save("a.png")
+    Image.fromarray(noise(20, 3000)).save("a.png")
     shares = []
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     monkeypatch.setattr("viewer.cli.messages._PATIENCE", 0)

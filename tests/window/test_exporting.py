@@ -314,3 +314,89 @@ def test_a_file_that_takes_the_name_meanwhile_is_kept(app, stalled):
     app.settle()
     assert Path("a-edited.png").read_text() == "mine"
     assert difference(read("a-edited-2.png"), PIXELS) == 0
+
+
+def test_a_crop_is_remembered_for_its_picture_unless_it_is_cancelled(opened):
+    Image.fromarray(PIXELS).save("b.png")
+    app = opened()
+    app.press("Ctrl+X")
+    app.drag(at(app, 50, 40), at(app, 170, 130))
+    app.push("Done")
+    app.press("Right")
+    assert "cropped to 120 × 90" not in app.words()
+    app.press("Left", "Ctrl+X")
+    assert crop(app) == Box(50, 40, 170, 130)
+    app.drag(at(app, 100, 100), at(app, 120, 110))
+    app.press("Esc")
+    assert "cropped to 120 × 90" in app.words()
+    app.press("Ctrl+E", "Enter", "Enter")
+    assert difference(read("a-edited.png"), PIXELS[40:130, 50:170]) == 0
+    app.press("Ctrl+X", "0", "Ctrl+X", "Ctrl+E")
+    assert "The crop" not in app.words()
+
+
+def test_several_pictures_are_cropped_in_turn_and_exported_together(opened):
+    for name in "bc":
+        Image.fromarray(PIXELS).save(f"{name}.png")
+    app = opened()
+    app.press("Ctrl+X")
+    app.drag(at(app, 50, 40), at(app, 170, 130))
+    app.press("PageDown", "r")
+    app.push("1:1")
+    app.press("PageDown")
+    assert app.name == "c.png" and crop(app) == Box(50, 0, 250, 200)  # The proportion carries over.
+    app.press("Esc", "Enter", "Ctrl+A")
+    assert app.words().count("cropped") == 2
+    app.press("Ctrl+E")
+    app.push("PNG")
+    app.press("Enter", "Enter")
+    for _ in "abc":
+        app.settle()
+    assert app.notice == f"exported 3 files to {Path('exported').absolute()}"
+    expected = {"a": PIXELS[40:130, 50:170], "b": np.rot90(PIXELS, -1)[50:250], "c": PIXELS}
+    assert [difference(read(f"exported/{name}-edited.png"), expected[name]) for name in "abc"] == [0, 0, 0]
+
+
+def test_a_picture_that_changed_since_its_crop_is_not_exported_whole(opened):
+    Image.fromarray(PIXELS).save("b.png")
+    app = opened()
+    app.press("Ctrl+X", "Tab", "Tab", "Ctrl+X", "Right")
+    Image.fromarray(PIXELS[:, :250]).save("a.png")
+    app.press("Enter", "Ctrl+A", "Ctrl+E", "Enter", "Enter")
+    app.settle()
+    assert os.listdir("exported") == ["b-edited.jpg"] and "exported 1 of 2 files" in app.notice
+    assert len(app.messages) == 1 and "changed since it was cropped" in app.messages[0]
+
+
+@pytest.mark.parametrize(
+    ("keys", "size"), [("150", (150, 100)), (["4", "5", "7", "Backspace", "0"], (450, 300))]
+)
+def test_a_typed_long_side_gives_the_size(app, keys, size):
+    app.press("Ctrl+E", *keys)
+    assert f"Long side {size[0]}" in app.words()
+    app.press("Enter", "Enter")
+    assert Image.open("a-edited.png").size == size
+
+
+def test_an_empty_long_side_exports_nothing(app):
+    app.press("Ctrl+E", "5", "Backspace", "Enter")
+    assert "long side" in app.notice and not app.mode(Prompt)
+
+
+def test_a_pattern_names_the_files_and_a_mistake_in_it_can_be_mended(opened):
+    tags = Image.Exif()
+    tags[306] = "2021:02:03 04:05:06"
+    Image.fromarray(PIXELS).save("b.v2.jpg", exif=tags)
+    app = opened()
+    app.press("Enter", "Ctrl+A", "Ctrl+E", "F2")
+    for typed, complaint in (("{nme}", "did you mean 'name'"), ("../x", "'.'"), ("a/b", "'/'")):
+        app.press("Ctrl+A", *typed, "Enter")
+        assert any(complaint in words for words in app.words())
+    app.press("Ctrl+A", *"{date}_{number}_{name}", "Enter", "Enter", "Enter")
+    app.settle()
+    assert sorted(os.listdir("exported")) == ["2021-02-03_2_b.v2.jpg", "undated_1_a.jpg"]
+
+
+def test_an_export_has_the_rating_that_was_just_given(app):
+    app.press("Ctrl+3", "Ctrl+E", "Enter", "Enter")
+    assert b"<xmp:Rating>3</xmp:Rating>" in Image.open("a-edited.png").info["xmp"]

@@ -13,6 +13,7 @@ from viewer.core.framing import Framing
 from viewer.core.workers import in_steps
 from viewer.exporting.own_colours import take_own_colours, widened
 from viewer.exporting.recipe import SRGB, Recipe
+from viewer.exporting.sidecars import with_sidecars
 from viewer.exporting.vectors import draw_to_fit
 from viewer.images.animation import played_delay
 from viewer.images.colour.models import Model
@@ -73,7 +74,7 @@ class PageReader:
             for number in in_steps(numbers):
                 picture, label = self.page(file, number)
                 self._check_losses(picture, source.name)
-                said = self.recipe.label_for(picture.metadata)
+                said = self.recipe.label_for(with_sidecars(picture.metadata, source.path))
                 label = label._replace(metadata=said.metadata, says_srgb=said.says_srgb)
                 yield InputPage(picture, label, source.name, framing)
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 from viewer.core.errors import ModelError, ViewerError
 from viewer.core.pixels import white_level
@@ -16,6 +17,7 @@ from viewer.rendering.stages import what_is_drawn
 from viewer.window.files.file_ops import FileOps
 from viewer.window.keymap import Keymap
 from viewer.window.layers import Mode, Screen
+from viewer.window.library.crops import KeptCrop
 from viewer.window.library.document import Document
 from viewer.window.library.entries import Enhancer, Entry, Loaded, Prepare
 from viewer.window.library.listing import Listing
@@ -24,6 +26,7 @@ from viewer.window.options import Options
 from viewer.window.ui.canvas import Drag
 from viewer.window.ui.fading import Fading
 from viewer.window.view import fitting, motion
+from viewer.window.view.arrival import keeps_width
 from viewer.window.view.composer import Composer
 from viewer.window.view.enhancing import choice, enhances, is_loading
 from viewer.window.view.frame import Frame, Pane
@@ -54,6 +57,7 @@ class App:
         self.right_to_left = self.settings.right_to_left  # The next picture lies to the left, as in manga.
         self.screen: Screen | None = None
         self.modes: list[Mode] = []  # bottom first
+        self.crops: WeakKeyDictionary[Entry, KeptCrop] = WeakKeyDictionary()
 
         # The Controller sets these two from the features.
         self.picture_keymap = Keymap([], {})
@@ -145,6 +149,12 @@ class App:
         if self.entry is None:
             return []
         return self.screen.selection() if self.screen else [self.entry]
+
+    @property
+    def kept_crop(self) -> KeptCrop | None:
+        """The open picture's crop, if it has one that still suits it."""
+        kept = self.crops.get(self.loaded.entry) if self.loaded else None
+        return kept if kept and self.loaded and kept.suits(self.loaded) else None
 
     def folder_of(self, entry: Entry) -> Path:
         """Where new files that are made from an entry go: beside its own file, or else in `save_folder`."""
@@ -238,7 +248,11 @@ class App:
         if not self.files.busy:  # A scan would find a change to many files half made.
             self.library.update(now)
         state = self.state
-        magnified = self.layout.keeps_view or (state.keep_view and state.fit is not Fit.WHOLE)
+        magnified = (
+            self.layout.keeps_view
+            or keeps_width(state, self.loaded)
+            or (state.keep_view and state.fit is not Fit.WHOLE)
+        )
         prepare = self.preparing()
         self.document.update(now, None if magnified else state.size, prepare, self.files.busy)
         if not self.screen:
@@ -277,7 +291,12 @@ class App:
             return None
         state = replace(state, changing=False) if state.changing else state
         view = (state.goal, state.lens if state.lens_on else None) if keeps_view else None
-        key = state.size, view, type(self.layout).__name__, tuple(choice(state, name) for name in state.methods)
+        key = (
+            state.size,
+            view,
+            type(self.layout).__name__,
+            tuple(choice(state, name) for name in state.methods),
+        )
         return Enhancer(
             key,
             Priority.LONG if any(map(is_model, state.methods)) else Priority.AHEAD,

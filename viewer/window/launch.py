@@ -46,6 +46,7 @@ def run(
     """
     recalled = recall(state_file) if state_file else Remembered()
     options = replace(options, remembered=recalled.under(options.settings))
+    options = replace(options, state_folder=state_file.parent if state_file else None)
     window: NativeWindow | None = None
 
     def wake() -> None:

@@ -39,10 +39,12 @@ class Options:
     fit: bool = True  # whatever the view's zoom
     against: Loaded | Path | None = None  # the reference, or a folder that has one for each file
     slideshow: bool = False
+    layout_was_given: bool = False  # True if a flag chose it, so that no bookmark may.
     sample: bool = False  # True if no file was given, so the sample shows.
     max_pixels: int = MAX_PIXELS
     message: str = ""  # to show until the window is closed
     remembered: Remembered = field(default_factory=Remembered)
+    state_folder: Path | None = None  # where features may keep things from one run to the next
 
     def start(self, tasks: Tasks) -> Document:
         """A Document that has begun to load the first picture."""
@@ -115,4 +117,11 @@ def read_options(
     white = white_level(first.pixels.dtype) if isinstance(first, Picture) else 255
     colour = settings.background if drawing.background is None else drawing.background
     background = None if colour is None else parse_colour(colour, white)
-    return Options(listing, settings, drawing, background, sample=not sources)
+    return Options(
+        listing,
+        settings,
+        drawing,
+        background,
+        layout_was_given=bool(layout or right_to_left),
+        sample=not sources,
+    )

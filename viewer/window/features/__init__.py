@@ -21,6 +21,7 @@ FEATURES = (
     "browse:Browse",  # required
     "gallery:Gallery",
     "ratings:Ratings",
+    "shelf:Shelf",
     "slideshow:Slideshow",
     "methods:Methods",
     "inspector:Inspector",

@@ -4,6 +4,7 @@ import math
 import weakref
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +39,7 @@ class Entry:
 
     source: Source
     page: int | None = None  # to open at, paused
+    book: Path | None = None  # the archive of which it is a page, or the cover
 
     @property
     def name(self) -> str:

@@ -26,6 +26,8 @@ class Library:
         self.reveals = 0  # how often `reveal` has moved the index
         # A layout may say where so many steps from a place lead, as a spread steps by two pages.
         self.place_after: Callable[[int, int], int] | None = None
+        # Asked, with the direction, before a step past either end. If it returns False, the list wraps round.
+        self.step_beyond: Callable[[int], bool] = lambda _: False
         self._scans: Poller[Listing] = Poller(tasks, _INTERVAL)
         self._arrangement: Arrangement = list
         self._names: dict[Entry, str] | None = None
@@ -52,7 +54,9 @@ class Library:
         return self._names.get(entry, entry.name)
 
     def title_of(self, entry: Entry) -> str:
-        """The entry's name, with the mark of a pair if it is one."""
+        """The entry's name, after that of its book, or with the mark of a pair if it is one."""
+        if entry.book and entry.source.name_in_archive:
+            return f"{entry.book.name}: {entry.name}"
         label = self.listing.label(entry)
         return f"{self.name_of(entry)} ({label})" if label else self.name_of(entry)
 
@@ -79,15 +83,16 @@ class Library:
         self._tries = len(self.entries) - 1  # other entries that may be tried if this one is bad
 
     def step(self, files: int) -> None:
-        if self.listing.complete:
-            place = (
-                self.place_after(self.index, files)
-                if self.place_after and self.entries
-                else self.index + files
-            )
-            self.go(place, 1 if files > 0 else -1)
-        else:
+        if not self.listing.complete:
             self._steps_ahead += files
+            return
+        direction = 1 if files > 0 else -1
+        place = (
+            self.place_after(self.index, files) if self.place_after and self.entries else self.index + files
+        )
+        wraps = not 0 <= place < len(self.entries) or (place - self.index) * direction <= 0
+        if not (wraps and self.step_beyond(direction)):
+            self.go(place, direction)
 
     def pass_over(self) -> bool:
         """Go on from a bad entry, first to its partner. Returns False once all have been tried."""

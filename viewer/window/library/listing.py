@@ -14,11 +14,12 @@ from typing import NamedTuple
 from viewer.core.errors import ViewerError
 from viewer.core.stamp import Stamp
 from viewer.images import load as loader
-from viewer.images.archives import is_archive, pictures_in
+from viewer.images.archives import is_archive
 from viewer.images.folders import NaturalKey, list_folder, natural_key
 from viewer.images.source import Named, Source
 from viewer.window.library.entries import Entry
 from viewer.window.library.pairs import is_raw, pair_label, pairs_among
+from viewer.window.library.shelves import Shelf, books_in, first_readable, pages_of
 from viewer.window.settings.values import SortOrder
 
 _COARSEST_CLOCK = 2.5  # seconds. FAT dates a change to two, so a second one that soon may not show.
@@ -51,6 +52,7 @@ class Listing:
     pairing: bool = True  # A raw file and its JPEG take one place in `entries`.
     partners: dict[Entry, Entry] = field(default_factory=dict)  # each half of such a pair, by the other
     raws_shown: frozenset[Entry] = frozenset()  # the raw files that hold their pair's place
+    shelf: Shelf | None = None  # if the entries are the pages of one book, or the covers of several
 
     def sorted_by(self, order: SortOrder) -> "Listing":
         """A copy that the next scan puts in this order. Each random order is a new one."""
@@ -87,6 +89,13 @@ class Listing:
         """A first listing of other sources, by the same rules."""
         return first_listing(sources, self.order, self.recursive, self.skipped, self.pairing)
 
+    def of_shelf(self, shelf: Shelf, entries: list[Entry]) -> "Listing":
+        """A listing of a book's pages, or of a shelf's covers, by the same rules."""
+        rules = self.order, self.recursive, self.skipped
+        return Listing(
+            tuple(entries), frozenset(), *rules, entries, complete=True, pairing=self.pairing, shelf=shelf
+        )
+
 
 def first_listing(
     sources: Sequence[Named | Entry],
@@ -100,6 +109,8 @@ def first_listing(
     folders = frozenset(each for each in named if isinstance(each, Path) and os.path.isdir(each))
     listing = Listing(named, folders, order, recursive, skipped, [], pairing=pairing)
     first = named[0]
+    if len(sources) == 1 and isinstance(first, Entry) and first.book:
+        listing = replace(listing, shelf=Shelf.around(first.book))
     if len(named) == 1 and isinstance(first, Path) and os.path.isfile(first):
         file = _ListedFile(Entry(Source.file(first)), _identity(first))
         raws = frozenset([file.entry] if is_raw(first) else [])
@@ -107,6 +118,9 @@ def first_listing(
     listing = rescanned(listing)
     if not listing.entries:
         assert isinstance(first, Path)
+        if books := tuple(book for each in named if isinstance(each, Path) for book in books_in(each)):
+            book, pages, _ = first_readable(books)
+            return listing.of_shelf(Shelf(books, book, was_named=True), pages)
         list_folder(first)  # If it cannot be listed, that is the thing to say.
         raise ViewerError(f"{first}: no pictures in this folder")
     return listing
@@ -242,7 +256,7 @@ def _named(named: Named | Entry) -> list[Path | Entry]:
     source = Source.of(named)
     if source.path and is_archive(source.path):
         try:
-            return [Entry(member) for member in pictures_in(source.path)]
+            return [*pages_of(source.path)]
         except ViewerError as error:  # It stays in the list, and says why when it is reached.
             return [Entry(Source.unreadable(str(source.path), str(error)))]
     return [source.path or Entry(source)]

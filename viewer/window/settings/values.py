@@ -50,6 +50,7 @@ class Settings:
     sort: SortOrder | None = None  # None: as named, and each folder by name
     recursive: bool = False
     pairs: bool = True  # A raw file, its JPEG and their companions are one entry.
+    bookmarks: bool = True  # A book reopens where it was left, in a later run too.
     size: Size | None = None
     fullscreen: bool | None = None  # None: as it was last time
     enlarge: Annotated[float, Meta(ge=1, le=4096)] = 2  # the largest zoom at which a picture opens

@@ -3,6 +3,7 @@
 It is pure, so a worker can foresee a neighbour's frame.
 """
 
+import math
 from dataclasses import replace
 
 from viewer.core.view import View
@@ -22,7 +23,9 @@ def arrived(state: State, loaded: Loaded, in_place: bool = False) -> State:
         return state if state.fit is Fit.NONE else fitting.opened(state)
     other_file = state.entry is not loaded.entry
     if other_file and not (state.keep_view or in_place):
-        state = replace(state, goal=View(), fit=Fit.WHOLE, largest_fit=state.enlarge)
+        if not keeps_width(state, loaded):
+            state = replace(state, fit=Fit.WHOLE, largest_fit=state.enlarge)
+        state = replace(state, goal=View())
         state = replace(state, exposure=0, relief=0, relief_goal=0)
         return fitting.opened(_of(state, loaded, loaded.picture.display_range))
     needs_placing = other_file or state.picture != loaded.size
@@ -33,6 +36,12 @@ def arrived(state: State, loaded: Loaded, in_place: bool = False) -> State:
     if not needs_placing:
         return state
     return fitting.in_sight(state) if state.fit is Fit.NONE else fitting.opened(state, keep_fit=True)
+
+
+def keeps_width(state: State, loaded: Loaded | None) -> bool:
+    """Whether fitting to the width carries over: it does in a book, if the reader asked for it."""
+    was_asked_for = state.fit is Fit.WIDTH and state.largest_fit == math.inf
+    return was_asked_for and loaded is not None and loaded.entry.book is not None
 
 
 def _of(state: State, loaded: Loaded, display_range: tuple[float, float]) -> State:

@@ -5,14 +5,16 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from viewer.core.framing import largest_upright
+from viewer.core.framing import largest_upright, rotated_box
 from viewer.core.geometry import Box, Point
 from viewer.window.actions import Action, fixed_key
 from viewer.window.app import App
 from viewer.window.dialogs import Dialog
 from viewer.window.features.crop import selection
+from viewer.window.features.crop.outline import paint_dotted
 from viewer.window.features.crop.selection import PROPORTIONS, Shape
 from viewer.window.layers import Mode
+from viewer.window.library.crops import KeptCrop
 from viewer.window.settings.chords import Button, Chord, Key
 from viewer.window.ui import style, widgets
 from viewer.window.ui.canvas import Canvas, Drag, Spot, Widget
@@ -37,36 +39,50 @@ _PASSED = {
 
 
 class CropTool(Mode):
-    needs_one_picture = True
+    """It writes the crop to `App.crops` as it changes, so only Esc or Cancel drops it."""
 
-    def __init__(self, app: App, straightening: bool) -> None:
+    def __init__(
+        self, app: App, straightening: bool, shape: Shape, step: Callable[["CropTool", int], None]
+    ) -> None:
+        """`step` is called to go on cropping with the next picture, or the one before."""
+        assert app.loaded
         self.straightening = straightening  # Every drag draws a line to level, under a fine grid.
+        self.shape = shape
         self._app = app
-        self._entry = app.state.entry
-        self._shape = Shape()
+        self._step = step
+        self._entry = app.loaded.entry
+        self._crop_before = app.kept_crop
         self._line: tuple[Point, Point] | None = None  # that is being drawn, in the screen's pixels
         self._crop_suits: object = None  # the picture's size and rotation, and the shape
         self._view_suits: object = None  # the same, and the room in the window
 
     def open(self) -> None:
-        self._app.open_mode(self)
+        app, kept = self._app, self._crop_before
+        app.open_mode(self)
+        if kept:
+            self.shape = Shape()
+            app.change(replace(app.state, goal=kept.orienting(app.state.goal)))
         self._keep_true()
+        if kept:
+            app.change(replace(app.state, crop=kept.box))
 
     def close(self) -> None:
         self._app.close_mode(self)
 
     def closed(self) -> None:
         """The picture is fitted again. The rotation stays."""
+        self._keep_crop()
         self._app.change(fitting.refitted(replace(self._app.state, crop=None, fit=Fit.WHOLE)))
 
     def escape(self) -> Callable[[], None]:
-        return self.close
+        return self._cancel
 
     def advance(self, now: float) -> None:
         if self._entry is not self._app.state.entry:
             self._app.close_modes()
             return
         self._keep_true()
+        self._keep_crop()
         self._fit_above_the_bar()
 
     def action_for(self, chord: Chord, usual: Action | None) -> Action | None:
@@ -79,10 +95,12 @@ class CropTool(Mode):
             "[": anticlockwise,
             Key.RIGHT: clockwise,
             "]": clockwise,
-            Key.TAB: fixed_key(lambda: self._reshape(self._shape.next())),
-            "x": fixed_key(lambda: self._reshape(self._shape.swapped())),
+            Key.TAB: fixed_key(lambda: self._reshape(self.shape.next())),
+            "x": fixed_key(lambda: self._reshape(self.shape.swapped())),
             "0": fixed_key(self._reset),
-            Key.ESCAPE: fixed_key(self.close),
+            Key.PAGE_DOWN: fixed_key(partial(self._step, self, 1)),
+            Key.PAGE_UP: fixed_key(partial(self._step, self, -1)),
+            Key.ESCAPE: fixed_key(self._cancel),
             Key.ENTER: fixed_key(self._export),
         }
         if chord.key in own and not (chord.ctrl or chord.alt):
@@ -91,15 +109,34 @@ class CropTool(Mode):
 
     # Changes
 
+    def _keep_crop(self) -> None:
+        state, loaded = self._app.state, self._app.loaded
+        if loaded is None or loaded.entry is not self._entry or state.crop is None:
+            return
+        if state.crop == rotated_box(state.goal, state.picture):
+            self._app.crops.pop(self._entry, None)
+        else:
+            goal = state.goal
+            self._app.crops[self._entry] = KeptCrop(
+                state.crop, goal.rotate, goal.flip, state.picture, loaded.stamp
+            )
+
+    def _cancel(self) -> None:
+        """Close the tool, and leave the picture with the crop that it had before, if any."""
+        self.close()
+        self._app.crops.pop(self._entry, None)
+        if self._crop_before:
+            self._app.crops[self._entry] = self._crop_before
+
     def _keep_true(self) -> None:
         """Keep the view flat, and take the largest crop whenever the rotation or the shape has changed."""
         state = self._app.state
         goal = replace(state.goal, tilt=(0, 0), rotate=round(state.goal.rotate, 1))
         state = replace(state, goal=goal, view=goal, lens_on=False, relief=0, relief_goal=0)
-        basis = state.picture, goal.rotate, goal.flip, self._shape
+        basis = state.picture, goal.rotate, goal.flip, self.shape
         if basis != self._crop_suits:
             self._crop_suits = basis
-            state = replace(state, crop=largest_upright(goal, state.picture, self._shape.ratio(state)))
+            state = replace(state, crop=largest_upright(goal, state.picture, self.shape.ratio(state)))
         self._app.change(state)
 
     def _fit_above_the_bar(self) -> None:
@@ -114,7 +151,7 @@ class CropTool(Mode):
             self._app.change(selection.fitted_above(state, bottom))
 
     def _reshape(self, shape: Shape) -> None:
-        self._shape = shape
+        self.shape = shape
         self._keep_true()
 
     def _rotate(self, degrees: float) -> None:
@@ -122,7 +159,7 @@ class CropTool(Mode):
         self._keep_true()
 
     def _reset(self) -> None:
-        self._crop_suits = self._view_suits = None
+        self.shape, self._crop_suits, self._view_suits = Shape(), None, None
         self._rotate(-selection.slant(self._app.state))
 
     def _export(self) -> None:
@@ -137,7 +174,7 @@ class CropTool(Mode):
             return Drag(lambda start, end: app.change(motion.panned(app.state, start, end)))
         if self.straightening or chord.ctrl:
             return Drag(lambda _, end: setattr(self, "_line", (at, end)), self._level)
-        grip, ratio = selection.gripped(app.state, self._crop, at, self._shape), self._shape.ratio(app.state)
+        grip, ratio = selection.gripped(app.state, self._crop, at, self.shape), self.shape.ratio(app.state)
 
         def move(_: Point, end: Point) -> None:
             if crop := selection.dragged(app.state, grip, end, ratio):
@@ -164,7 +201,7 @@ class CropTool(Mode):
         canvas.add(Spot(canvas.window, grab=self._grab, in_screen_pixels=True))
         _paint_crop(canvas, canvas.rect(selection.in_window(self._app.state, self._crop)), self.straightening)
         if self._line and self._app.drag:
-            _paint_dotted(canvas, *map(canvas.point, self._line))
+            paint_dotted(canvas, canvas.point(self._line[0]), canvas.point(self._line[1]))
 
     def panels(self, canvas: Canvas) -> None:
         if self._app.mode(Dialog):
@@ -174,7 +211,7 @@ class CropTool(Mode):
             canvas.dock(tag(_HINT, lines=2), TOP)
 
     def _bar(self) -> Panel:
-        button, shape = widgets.Button, self._shape
+        button, shape = widgets.Button, self.shape
         shapes: list[Widget] = [
             button(name, partial(self._reshape, shape._replace(proportion=name)), shape.proportion == name)
             for name in PROPORTIONS
@@ -192,8 +229,11 @@ class CropTool(Mode):
             button("+", partial(self._rotate, 0.1)),
             Label(f" {selection.slant(self._app.state):+.1f}°", width=56),
             button("Reset", self._reset),
-            button("Close", self.close),
+            button("Cancel", self._cancel),
+            button("Done", self.close),
         ]
+        if len(self._app.library.entries) > 1:
+            tools.append(button("Next", partial(self._step, self, 1)))
         if "export" in self._app.keymap.actions:
             tools.append(button("Export as…", self._export, on=True))
         return Panel(Column([Row(shapes), Row(tools)]))
@@ -227,10 +267,3 @@ def _paint_crop(canvas: Canvas, crop: Rect, fine_grid: bool) -> None:
     for strip in crop.grown(3).around(crop):
         for handle in handles:
             fill(strip.clipped(handle), style.TEXT)
-
-
-def _paint_dotted(canvas: Canvas, start: Point, end: Point) -> None:
-    dots = max(1, min(400, round(math.dist(start, end) / 7)))
-    for dot in range(dots + 1):
-        x, y = (first + (last - first) * dot / dots for first, last in zip(start, end, strict=True))
-        canvas.rounded(Rect.placed((6, 6), (x, y), MIDDLE), 3, style.ACCENT, style.SOLID_PANEL)

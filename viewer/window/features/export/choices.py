@@ -11,13 +11,16 @@ from viewer.exporting.recipe import Recipe
 from viewer.images.writers.formats import WRITERS
 from viewer.methods.table import is_model
 from viewer.rendering.options import DrawingOptions
+from viewer.window.features.export.names import USUAL_PATTERN
 from viewer.window.files.exporting import lossless_suffix
+from viewer.window.library.crops import KeptCrop
 from viewer.window.library.entries import Loaded
 from viewer.window.view.enhancing import method_for
 from viewer.window.view.state import State
 
 MAIL = 0  # as a zoom: whatever fits MAIL_SIDE
 MAIL_SIDE = 1600
+LONG_SIDE = -1  # as a zoom: whatever gives the long side that was typed
 ZOOMS = {"Own size": 1, "2×": 2, "3×": 3, "4×": 4, "For mail": MAIL}
 FORMATS = {"JPEG": ".jpg", "PNG": ".png", "WebP": ".webp", "AVIF": ".avif", "TIFF": ".tif"}
 AUTOMATIC = ""  # as a suffix: JPEG, unless the picture has further pages or frames
@@ -31,14 +34,15 @@ class Choices(NamedTuple):
     every_page: bool = True  # or frame
     quality: int = 90
     restored: bool | None = None  # None until the user has chosen
+    long_side: int = 2048  # pixels
+    pattern: str = USUAL_PATTERN  # for the names of a selection's files
 
     @classmethod
     def first_for(cls, loaded: Loaded, paused: bool) -> "Choices":
         """The format starts as the picture's own, or else as one that loses nothing."""
         picture = loaded.picture
         own = "JPEG" if picture.format in ("MPO", "HEIC") else picture.format
-        # One frame that has been paused on is probably the one that is wanted, as is one view of a stereo
-        # pair.
+        # A frame that has been paused on is probably the one wanted, as is one view of a stereo pair.
         every_page = not (paused and picture.animated) and own != "JPEG"
         return cls(FORMATS.get(own, lossless_suffix(picture)), every_page=every_page)
 
@@ -53,8 +57,11 @@ class Choices(NamedTuple):
 
     def framing(self, state: State) -> Framing:
         """The part and the size to export. Of the view, only the flip and the rotation count."""
-        view = View(self.zoom or 1, state.goal.rotate, flip=state.goal.flip)
+        view = View(max(self.zoom, 1), state.goal.rotate, flip=state.goal.flip)
         framing = Framing(view, crop=None if self.whole else crop_of(state))
+        if self.zoom == LONG_SIDE:
+            side = max(self.long_side, 1)
+            return replace(framing, fit=(side, side))
         too_large = self.zoom == MAIL and max(framing.placed(state.picture)[1]) > MAIL_SIDE
         return replace(framing, fit=(MAIL_SIDE, MAIL_SIDE)) if too_large else framing
 
@@ -66,7 +73,8 @@ class Choices(NamedTuple):
             return state.restore > 0
         if is_model(state.method):
             return state.restores_for_models
-        return state.method == "best" and state.best_restores > 0 and self.zoom > 1
+        enlarges = self.framing(state).placed(state.picture)[0].zoom > 1
+        return state.method == "best" and state.best_restores > 0 and enlarges
 
     def recipe(self, state: State, loaded: Loaded, max_pixels: int) -> Recipe:
         white = white_level(loaded.picture.pixels.dtype)
@@ -93,6 +101,11 @@ class Choices(NamedTuple):
         ):
             return None
         return (state.restore or state.best_restores or 1) if self.restores(state) else 0
+
+
+def with_crop(state: State, kept: KeptCrop | None) -> State:
+    """The state as it was when this crop was drawn."""
+    return replace(state, goal=kept.orienting(state.goal), crop=kept.box) if kept else state
 
 
 def crop_of(state: State) -> Box | None:

@@ -12,7 +12,7 @@ from viewer.images.save import check_writable
 from viewer.images.writers.formats import WRITERS
 from viewer.rendering.drawing import check_size
 from viewer.window.features.export.queue import Done
-from viewer.window.files.exporting import export_new
+from viewer.window.files.exporting import export_new, source_to_export
 from viewer.window.files.new_files import free_name, name_for
 from viewer.window.library.entries import Loaded
 
@@ -44,12 +44,9 @@ class ExportJob(NamedTuple):
         return path, os.path.lexists(path)
 
     def write(self, path: Path, replaces: bool) -> Done:
-        """With `replaces`, a file at `path` goes to the trash.
-
-        Without, the name is numbered if it is taken.
-        """
+        """With `replaces`, a file at `path` goes to the trash. Without, a name that is taken is numbered."""
         if replaces:
-            exported = export(self.loaded.to_export(self.recipe.max_pixels), path, self.recipe)
+            exported = export(source_to_export(self.loaded, self.recipe.max_pixels), path, self.recipe)
         else:
             path, exported = export_new(self.loaded, path, self.recipe)
-        return Done("; ".join(filter(None, [f"exported {path}", exported.set_aside])), exported.warnings)
+        return Done(path, exported)
