@@ -66,7 +66,7 @@ class Task:
     job: Job
     lane: Lane
     priority: Priority
-    end: Callable[[Any], bool]  # Files the outcome, under the lock. Returns whether to wake the owner.
+    end: Callable[[Any], bool]  # Stores the outcome, under the lock. Returns whether to wake the owner.
     essential: bool = False  # Closing waits for it.
     cancelled: bool = False  # Set this to stop the job before it begins, or at its next checkpoint.
     progress: float = 0  # from 0 to 1, as the job last told `checkpoint`
@@ -146,6 +146,7 @@ class Tasks:
         return [*self._running, *(task for waiting in self._queues.values() for task in waiting)]
 
     def _start_ready(self) -> None:
+        """Start every waiting job for which its lane has room. Call it under the lock."""
         for (lane, priority), waiting in self._queues.items():
             if not waiting:
                 continue
@@ -314,6 +315,7 @@ def spread(work: Callable[[_T], object], items: Sequence[_T]) -> None:
     errors: list[BaseException] = []
 
     def drain(counts: bool = False) -> None:
+        """Take items until none is left. With `counts`, tell the progress too."""
         _here.task = parent
         try:
             while not errors:
@@ -376,4 +378,4 @@ def _before_finalizing() -> None:
 _here = _Here()
 _all_tasks: weakref.WeakSet[Tasks] = weakref.WeakSet()
 _exit_status: int | None = None
-_process = os.getpid()  # A forked child has none of the threads.
+_process = os.getpid()  # Our process id, so that the exit hook skips forked children, which have no workers.

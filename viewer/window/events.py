@@ -131,7 +131,7 @@ class Events:
 
         if wayland.in_use():
             left, up = wayland.notches(left), wayland.notches(up)
-        # Wayland reports each axis by itself, so a run of turns is joined before drift is told from motion.
+        # Wayland reports each axis by itself, so a run of scrolls is joined before drift is told from motion.
         if self._queue and self._queue[-1] is self._last_wheel:
             earlier_left, earlier_up, *_ = self._last_wheel.args
             left, up = left + earlier_left, up + earlier_up

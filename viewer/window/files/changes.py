@@ -91,16 +91,16 @@ def rotated(view: View, path: Path) -> Change:
     from viewer.images.turning.in_place import save_turn
 
     _check_whole(path)
-    turn_back = save_turn(path, view)
+    rotate_back = save_turn(path, view)
 
     def undo() -> None:
         try:
-            turn_back()
+            rotate_back()
         except ViewerError as error:
             cause = error.__cause__
             raise (cause if isinstance(cause, OSError) else Irreversible(cause or error)) from None
 
-    return Change(path, "saved the rotation of {}", "turned {} back", undo, rewrites=True)
+    return Change(path, "saved the rotation of {}", "rotated {} back", undo, rewrites=True)
 
 
 @contextlib.contextmanager

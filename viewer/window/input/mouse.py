@@ -81,14 +81,14 @@ class Mouse:
     def wheel(
         self, left: float, up: float, ctrl: bool = False, alt: bool = False, shift: bool = False
     ) -> None:
-        """Turn the wheel by so many notches.
+        """Scroll by so many notches.
 
         Only the larger axis counts, so a touchpad's drift does nothing.
         """
         app = self._app
         app.touched = True
         if shift and not up:
-            left, up = 0, left  # macOS turns the wheel sideways while Shift is down.
+            left, up = 0, left  # macOS scrolls sideways while Shift is down.
         if abs(left) > abs(up):
             notches, key = left, Button.WHEEL_LEFT if left > 0 else Button.WHEEL_RIGHT
         else:

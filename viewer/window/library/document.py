@@ -259,8 +259,9 @@ class Document:
         if not (awaits_preview or slot.preview):
             return decoders < _MOST_DECODERS
         launching = CORES <= 2 and not self.has_shown  # Both cores are busy with the preview and the window.
-        may_step_on = self._skimming if awaits_preview else now < self._lingers_until
-        return not (decoders or launching or may_step_on)
+        if awaits_preview:  # Until that replaces the last picture, both whole ones would be held.
+            return not (decoders or launching or self.shown or self._skimming)
+        return not (decoders or launching or now < self._lingers_until)
 
     def _job_for_the_layout(self, loading: Loading) -> Jobs:
         """Decode the first of `also_shown` that is still to be read."""

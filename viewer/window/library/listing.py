@@ -29,15 +29,18 @@ _NameKey = tuple[list[NaturalKey], NaturalKey]  # of the folders, and of the fil
 
 class _ListedFile(NamedTuple):
     entry: Entry
-    identity: Stamp | None  # None: it was named, and has never been there
+    identity: Stamp | None  # None for a named file that has never existed
     taken: float | None = None  # when the picture was taken; it is read only to sort by it
 
 
 @dataclass(frozen=True)
 class Listing:
-    """What was named, and what was last found of it. Only scans and `is_current` touch the disk."""
+    """The files and folders that were named, and the entries that the last scan found there.
 
-    named: tuple[Path | Entry, ...]  # files, and what has no file
+    Only scans and `is_current` touch the disk.
+    """
+
+    named: tuple[Path | Entry, ...]  # paths, and entries that are no file by themselves
     folders: frozenset[Path]  # those of `named` that are folders
     order: SortOrder | None
     recursive: bool

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from viewer.core.errors import ViewerError
+from viewer.core.memory import release_freed
 from viewer.core.pixels import Size
 from viewer.core.stamp import Stamp
 from viewer.core.workers import Job, attempt
@@ -94,7 +95,14 @@ class Slot:
 
     def decode_job(self, loading: Loading, accept_partial: bool) -> Jobs:
         load = partial(entries.load, self.entry, loading.max_pixels, accept_partial, loading.monitor)
-        return {(self, Step.DECODE): self._stamped(load)}
+        follows_preview = self.preview is not None  # Only a large picture has one.
+
+        def decode() -> Loaded:
+            if follows_preview:
+                release_freed()
+            return load()
+
+        return {(self, Step.DECODE): self._stamped(decode)}
 
     def prepare_job(self, loading: Loading) -> Jobs:
         if self.whole and loading.prepare and self.stage is Stage.DECODED:

@@ -43,7 +43,8 @@ class Feed:
     def __init__(self, caller: Caller, app: App) -> None:
         self._caller = caller
         self._app = app
-        # An entry of its own, so that no key can act on a file whose pixels have left the screen.
+        # The caller's pictures get an entry of their own, so that no key can cull the file that they
+        # replaced.
         self._entry: Entry | None = None
         self._waiting: Picture | None = None
         self._preparing = False

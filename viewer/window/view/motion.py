@@ -18,7 +18,7 @@ _RISE = 0.12  # the same, for the relief
 
 
 def reset(state: State) -> State:
-    # The view loses its whole turns and its flip at once, and glides the rest of the way.
+    # The view loses its whole revolutions and its flip at once, and glides the rest of the way.
     view = replace(state.view, rotate=(state.view.rotate + 180) % 360 - 180, flip="")
     return fitting.refitted(
         replace(state, view=view, goal=View(), relief_goal=0, fit=Fit.WHOLE, largest_fit=math.inf)
@@ -69,12 +69,10 @@ def rotate_by(state: State, degrees: float) -> State:
     return replace(state, goal=goal, anchor=None, fit=Fit.NONE)
 
 
-def quarter_turn(state: State, turns: int) -> State:
-    """Turn to the next right angle, anticlockwise if `turns` is positive. A fitted picture stays so."""
+def quarter_turn(state: State, way: int) -> State:
+    """Rotate to the next right angle, anticlockwise if `way` is positive. A fitted picture stays so."""
     quarters = state.goal.rotate / 90
-    goal = replace(
-        state.goal, rotate=90 * (math.floor(quarters) + 1 if turns > 0 else math.ceil(quarters) - 1)
-    )
+    goal = replace(state.goal, rotate=90 * (math.floor(quarters) + 1 if way > 0 else math.ceil(quarters) - 1))
     return fitting.refitted(replace(state, goal=goal, anchor=None))
 
 
@@ -155,6 +153,6 @@ def shown_view(state: State) -> View:
 def _pixels_apart(state: State, view: View) -> float:
     """Roughly how far anything in the window has still to move."""
     goal = state.goal
-    turning = math.radians(abs(view.rotate - goal.rotate) + math.dist(view.tilt, goal.tilt))
+    angle = math.radians(abs(view.rotate - goal.rotate) + math.dist(view.tilt, goal.tilt))
     panning = math.dist(center_of(view, state.picture), center_of(goal, state.picture)) * goal.zoom
-    return (abs(math.log(view.zoom / goal.zoom)) + turning) * max(state.room) / 2 + panning
+    return (abs(math.log(view.zoom / goal.zoom)) + angle) * max(state.room) / 2 + panning
