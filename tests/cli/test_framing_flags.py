@@ -93,6 +93,8 @@ def test_a_terminal_is_shown_the_progress(run, monkeypatch, renderer):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     monkeypatch.setattr("viewer.cli.messages._PATIENCE", 0)
     monkeypatch.setattr("viewer.core.workers.CORES", 1)
+    for limit in ("_FEWEST_PIXELS", "_MOST_PIXELS"):  # As if the picture were large, and took many steps.
+        monkeypatch.setattr(f"viewer.rendering.tile_groups.{limit}", 4000)
     monkeypatch.setattr("tqdm.tqdm.update", lambda _, count: shares.append(count / 1000))
     process = run("render", "a.png", "b.png", "--zoom", 2, "--method", "refined", "--renderer", renderer)
     assert "a.png:   0%|" in process.stderr

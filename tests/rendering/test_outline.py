@@ -5,6 +5,7 @@ import pytest
 
 import viewer
 from viewer import View
+from viewer.core.framing import Framing, largest_upright
 
 WHITE = np.full((30, 40), 255, np.uint8)
 pytestmark = pytest.mark.parametrize("renderer", ["mesh", "pixel", "cpu"])
@@ -45,3 +46,10 @@ def test_floats_and_upright_pictures_have_no_mixed_pixels(renderer):
 def test_an_edge_within_a_pixel_of_the_horizon_is_drawn(renderer):
     result = viewer.render(WHITE, View(5000, 0, (80, 0)), (64, 64), renderer=renderer, method="ddt")
     assert (result[0].max(), result[-1].min()) == (0, 255)
+
+
+def test_no_crack_shows_where_two_trimmed_tiles_meet(renderer):
+    # One pixel's centre lies within a thousandth of a pixel of such a border.
+    view = View(3, -3.7)
+    view, size = Framing(view, crop=largest_upright(view, (151, 100))).placed((151, 100))
+    assert viewer.render(np.full((100, 151, 3), 255, np.uint8), view, size, "refined", renderer).min() == 255

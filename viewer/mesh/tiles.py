@@ -79,6 +79,11 @@ def trimmed(tile: Box, runs: list[Run]) -> tuple[Box, list[Run]]:
     return part.moved(tile.left, tile.top).overlap(tile), moved
 
 
+def untrimmed(grid: Grid, tile: Box) -> Box:
+    """The whole tile of which this is a part."""
+    return _tile(all_cells(grid), *place_of(tile), TILE)
+
+
 def place_of(tile: Box) -> tuple[int, int]:
     """The column and row, among its grid's tiles, of a tile or a part of one."""
     return (tile.left + _RIM) // TILE, (tile.top + _RIM) // TILE

@@ -10,6 +10,7 @@ import moderngl
 import numpy as np
 
 from viewer.core.geometry import Box, affine
+from viewer.mesh.tiles import untrimmed
 from viewer.methods.surface import SparseSurface
 from viewer.rendering.appearance import CLEAR, Appearance, Colour
 from viewer.rendering.footprint import Band
@@ -171,11 +172,13 @@ class Painter:
             textures = self.uploads.textures(tile)
             for unit, texture in enumerate(textures):
                 texture.use(unit)
-            left, top, right, bottom = tile.cells
+            left, top, right, _ = tile.cells
             width, height = textures[0].size
             apron = (width - (right - left + 1)) // 2
+            # A corner on a neighbour's side would leave a crack, and what was trimmed off is out of view.
+            quad = untrimmed(layer.grid, tile.cells)
             program.set(
-                tile=(left - x, top - y, right - left, bottom - top),
+                tile=(quad.left - x, quad.top - y, *quad.size),
                 first_texel=(left - apron - x, top - apron - y),
                 texel_size=(1 / width, 1 / height),
             )
