@@ -8,7 +8,9 @@ from PIL import Image
 from support import assert_one_line, ddtview, difference, noise
 
 from viewer.core.errors import ViewerError
+from viewer.images.image_file import ImageFile
 from viewer.images.load import load
+from viewer.images.source import Source
 
 PHOTO = Image.fromarray(noise(48, 64)).resize((256, 192), Image.Resampling.BICUBIC)
 KINDS = {
@@ -99,3 +101,13 @@ def test_render_writes_nothing_from_a_damaged_file(tmp_path):
     (tmp_path / "a.jpg").write_bytes(with_middle(jpeg(), bytes(1024), 1024))
     assert_one_line(ddtview("render", "a.jpg", "o.png", cwd=tmp_path), "a.jpg", "picture data is lost")
     assert not (tmp_path / "o.png").exists()
+
+
+@pytest.mark.parametrize("size", [(256, 192), (1001, 3), (5, 999)])
+@pytest.mark.parametrize("mode", ["RGB", "L"])
+def test_an_odd_file_of_any_shape_has_a_reduced_decoding(size, mode):
+    data = ODDITIES["stray bytes between segments"](jpeg(PHOTO.resize(size).convert(mode)))
+    with ImageFile(Source.of(data)) as file:
+        small = file.reader.reduced(max(size) // 4).samples
+        assert small.shape[1::-1] == tuple(-(-side // 4) for side in size)
+        assert small.mean() == pytest.approx(file.picture().pixels.mean(), abs=3)

@@ -3,13 +3,14 @@
 import dataclasses
 import functools
 import io
+import math
 import struct
-import warnings
 from dataclasses import dataclass, field
 from typing import BinaryIO
 
 import imagecodecs
 import numpy as np
+import simplejpeg
 
 from viewer.core.arrays import Stored
 from viewer.core.pixels import Size
@@ -167,16 +168,21 @@ class JpegReader(Reader):
 
     def _scaled(self, side: int) -> Decoded | None:
         """Decode at a fraction of the size, which skips most of the inverse DCT."""
-        from PIL.JpegImagePlugin import JpegImageFile  # `Image.open` would import four more formats.
-
-        if self.first.bits != 8:
+        if self.first.bits != 8 or self.first.channels not in (1, 3):
             return None
-        self.file.seek(0)
-        warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.(Jpeg|Tiff)ImagePlugin")
-        image = JpegImageFile(self.file)
-        scale = max(max(self.first.size) // side, 2)
-        image.draft(None, (max(image.width // scale, 1), max(image.height // scale, 1)))
-        return _decoded(np.array(image), self.first)
+        wanted = max(self.first.size) // side
+        scale = 8 if wanted >= 8 else 4 if wanted >= 4 else 2  # libjpeg's other fractions are slower.
+        width, height = (math.ceil(length / scale) for length in self.first.size)
+        space = "GRAY" if self.first.channels == 1 else "RGB"
+        # Rows that a damaged file never fills must not show what was in that memory before.
+        blank = np.zeros((height, width, self.first.channels), np.uint8)
+        try:
+            samples = simplejpeg.decode_jpeg(
+                self.bytes_at(0), space, min_width=width, min_height=height, buffer=blank, strict=False
+            )
+        except ValueError:  # The whole decoding may still manage, or else says what is wrong.
+            return None
+        return _decoded(samples[..., 0] if space == "GRAY" else samples, self.first)
 
 
 def _is_from_ffmpeg(found: list[Segment]) -> bool:
