@@ -33,7 +33,7 @@ from viewer.images.metadata.jpeg_segments import (
 )
 from viewer.images.metadata.jpeg_tables import quantisation
 from viewer.images.metadata.record import INCH, Metadata, Note, Resolution
-from viewer.images.readers.jpeg_decoding import END, SEQUENTIAL, Scans, decode
+from viewer.images.readers.jpeg_decoding import END, SEQUENTIAL, Scans, decode, plain_headers
 from viewer.images.readers.reader import EXACT_VALUES, Decoded, Header, Reader
 from viewer.images.restorable import Restorable
 
@@ -174,11 +174,12 @@ class JpegReader(Reader):
         scale = 8 if wanted >= 8 else 4 if wanted >= 4 else 2  # libjpeg's other fractions are slower.
         width, height = (math.ceil(length / scale) for length in self.first.size)
         space = "GRAY" if self.first.channels == 1 else "RGB"
+        data = plain_headers(self.first.listed, self.first.process) + self.bytes_at(self.first.scan)
         # Rows that a damaged file never fills must not show what was in that memory before.
         blank = np.zeros((height, width, self.first.channels), np.uint8)
         try:
             samples = simplejpeg.decode_jpeg(
-                self.bytes_at(0), space, min_width=width, min_height=height, buffer=blank, strict=False
+                data, space, min_width=width, min_height=height, buffer=blank, strict=False
             )
         except ValueError:  # The whole decoding may still manage, or else says what is wrong.
             return None

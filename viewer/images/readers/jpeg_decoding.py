@@ -54,8 +54,9 @@ def decode(scans: Scans) -> tuple[Stored, Verdict]:
     elif _has_blank_sector(scans):
         verdict = Verdict(_LOST)
     elif scans.channels in _COLOUR_SPACES:
+        plain = plain_headers(scans.segments, scans.process) + memoryview(scans.data)[scans.start :]
         try:
-            samples = simplejpeg.decode_jpeg(_tidied(scans), _COLOUR_SPACES[scans.channels], strict=True)
+            samples = simplejpeg.decode_jpeg(plain, _COLOUR_SPACES[scans.channels], strict=True)
         except ValueError as complaint:  # It may also be a kind that simplejpeg lacks, such as 12 bits.
             verdict = _judge(str(complaint), scans)
         else:
@@ -68,18 +69,18 @@ def decode(scans: Scans) -> tuple[Stored, Verdict]:
         return samples, Verdict(verdict.damage or DAMAGED)
 
 
-def _tidied(scans: Scans) -> bytes:
-    """The picture without the oddities of its headers, whose harmless warnings would hide a later one."""
-    parts: list[bytes | memoryview] = [b"\xff\xd8"]
-    for segment in scans.segments:
+def plain_headers(segments: list[Segment], process: int) -> bytes:
+    """A picture's headers without their harmless oddities, at whose warnings simplejpeg would stop."""
+    parts = [b"\xff\xd8"]
+    for segment in segments:
         if segment.is_a(APP0, b"JFIF\0"):
             parts.append(packed(APP0, _PLAIN_JFIF))
-        elif segment.marker == START_OF_SCAN and scans.process in SEQUENTIAL:
+        elif segment.marker == START_OF_SCAN and process in SEQUENTIAL:
             # Such a scan always holds coefficients 0 to 63 in full, but some phones write zeros here.
             parts.append(packed(START_OF_SCAN, segment.body[:-3] + bytes([0, 63, 0])))
         elif segment.marker < APP0 or segment.marker == APP14:
             parts.append(packed(segment.marker, segment.body))
-    return b"".join([*parts, memoryview(scans.data)[scans.start :]])
+    return b"".join(parts)
 
 
 def _judge(complaint: str, scans: Scans) -> Verdict:
