@@ -1,4 +1,4 @@
-"""Measure the papers' claims again, and Tables 4.1 and 4.2 of Su's thesis, for docs/methods.md.
+"""Measure the papers' claims again, and Tables 4.1 and 4.2 of Su's thesis, for docs/measurements.md.
 
 python -m scripts.bench.claims KODAK_FOLDER
 

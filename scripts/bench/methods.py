@@ -1,4 +1,4 @@
-"""What each method costs, as the table in docs/methods.md.
+"""What each method costs, as the table in docs/measurements.md.
 
 python -m scripts.bench.methods [RESULTS.json ...]
 

@@ -1,4 +1,4 @@
-"""Measure `best` at every zoom and angle beside Lanczos, and print the tables of docs/methods.md.
+"""Measure `best` at every zoom and angle beside Lanczos, and print the tables of docs/measurements.md.
 
 python -m scripts.bench.zooms magnified KODAK_FOLDER      likewise: turned, shrunk, straightened
 """

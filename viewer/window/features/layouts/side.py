@@ -135,7 +135,9 @@ class SideArranger(Arranger):
             for strip in rect.around(rect.grown(-_MARK if pane == marked else -0.5)):
                 canvas.fill(strip, style.ACCENT if pane == marked else style.SOLID_PANEL)
             label, room = tag("  ·  ".join(words)), rect.grown(-style.GAP)
-            label.paint(canvas, room.part(label.extent(canvas, room.extent), TOP))
+            place = room.part(label.extent(canvas, room.extent), TOP)
+            label.paint(canvas, place)
+            canvas.reserve(place, TOP)
 
     def mark_next(self) -> None:
         """Mark the next pane that has a picture."""
