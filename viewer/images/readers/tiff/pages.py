@@ -167,7 +167,9 @@ class TiffReader(Reader):
         icc = main.tags.valueof("InterColorProfile")
         decoded.icc = icc if isinstance(icc, bytes) else None
         decoded.orientation = turn
-        decoded.no_data = _no_data(main)
+        # Samples that have been looked up or inverted no longer have the file's values.
+        if main.photometric not in (PHOTOMETRIC.PALETTE, PHOTOMETRIC.MINISWHITE):
+            decoded.no_data = _no_data(main)
         return decoded
 
     def _present(self, directory: TiffPage) -> list[bool]:
