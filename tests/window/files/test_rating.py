@@ -173,3 +173,9 @@ def test_rating_a_picture_keeps_its_thumbnail_on_the_disk(viewing, shoot, a_home
     cached = sorted((a_home_of_its_own / "cache").rglob("thumbnails/*"))
     app.press("Ctrl+A", "Ctrl+1")
     assert cached and all(path.exists() for path in cached)
+
+
+def test_side_by_side_a_rating_shows_only_on_its_own_pane(viewing, shoot):
+    app = viewing(shoot, size=SIZE)
+    app.press("S", "Ctrl+3")
+    assert ratings_shown(app) == [] and {"1.jpg  ·  ★★★", "2.jpg  ·  ★★"} <= set(app.words())

@@ -63,8 +63,11 @@ class Ratings(Feature):
         return str(self._known.of(entry) or "")
 
     def status(self) -> str:
-        loaded = self.app.loaded
-        return self.badge(loaded.entry) if loaded and not self.app.presenting else ""
+        app = self.app
+        # Side by side, each pane's label has its own rating, and the corner may belong to another picture.
+        if app.loaded is None or app.presenting or app.layout.is_mixed():
+            return ""
+        return self.badge(app.loaded.entry)
 
     def panels(self, canvas: Canvas) -> None:
         if (words := self._sieve.words()) and not self.app.presenting:
