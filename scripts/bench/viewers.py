@@ -16,6 +16,7 @@ from scripts.bench.screen import LEFT, WHEEL_UP, Bytes, Screen, status_megabytes
 from viewer.core.text import markdown
 
 DDTVIEW = str(Path(sys.executable).with_name("ddtview"))
+_BARE_MPV = ["mpv", "--no-config", "--no-osc", "--vo=gpu", "--gpu-sw"]  # drawing through OpenGL, as we do
 _LOOK = 2  # seconds
 _AT_ONCE = 8  # steps, each as soon as the last picture shows, which outruns what was read ahead
 _LONG_LOOK = 3  # seconds before the quick steps, which have a launch of their own
@@ -31,7 +32,7 @@ VIEWERS = {
     "ddtview": Peer([DDTVIEW, "--fullscreen"]),
     "feh": Peer(["feh", "--fullscreen"]),
     "imv": Peer(["imv-x11", "-f"]),
-    "mpv": Peer(["mpv", "--fs", "--image-display-duration=inf"], "Return"),
+    "mpv": Peer([*_BARE_MPV, "--fs", "--image-display-duration=inf"], "Return"),
 }
 
 

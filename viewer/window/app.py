@@ -28,8 +28,8 @@ from viewer.window.ui.fading import Fading
 from viewer.window.view import fitting, motion
 from viewer.window.view.arrival import keeps_width
 from viewer.window.view.composer import Composer
-from viewer.window.view.enhancing import choice, enhances, is_loading
-from viewer.window.view.frame import Frame, Pane
+from viewer.window.view.enhancing import choice, enhances, is_loading, ready_method
+from viewer.window.view.frame import Frame
 from viewer.window.view.layout import SINGLE, Layout
 from viewer.window.view.state import Fit, State
 
@@ -124,9 +124,10 @@ class App:
             return ""
         if self.gave_up:
             return "ddt"
-        pane = Pane.of(state, loaded, state.window, state.method, self.layout.own_pixels)
+        scene = loaded.on_monitor
+        chosen = choice(state, ready_method(state.method, loaded.picture), self.layout.own_pixels)
         turned = bool(state.goal.rotate % 90 or any(state.goal.tilt))
-        return what_is_drawn(pane.scene, pane.choice.method(pane.scene), state.goal.zoom, turned=turned)
+        return what_is_drawn(scene, chosen.method(scene), state.goal.zoom, turned=turned)
 
     # The pictures
 

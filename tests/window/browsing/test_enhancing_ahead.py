@@ -9,6 +9,7 @@ from PIL import Image
 from skimage import data
 
 from viewer.rendering.pipeline import offscreen_pipeline
+from viewer.window.library import slots
 from viewer.window.view.composer import Composer
 
 PHOTO = data.astronaut()
@@ -63,6 +64,21 @@ def test_it_is_enhanced_again_for_another_strength(start, pages):
     app.press("5")
     step(app, "Right")
     assert is_finished(app)
+
+
+def test_of_large_neighbours_only_the_nearest_have_their_tiles_built(start, tmp_path, monkeypatch):
+    monkeypatch.setattr(slots, "_WORTH_REDUCING", 0)
+    for number in range(9):
+        Image.new("L", (400, 300), number).save(tmp_path / f"{number}.png")
+    app, prepared = start(tmp_path), []
+    monkeypatch.setattr(
+        app.composer, "prepare", lambda frame: prepared.append(frame.panes[0].scene.stored.max())
+    )
+    app.settle()
+    assert prepared == [1, 8, 2]
+    step(app, "Right")
+    app.tasks.wait()
+    assert app.loaded.is_preview and prepared == [1, 8, 2, 3]
 
 
 def animation(path, frames):

@@ -1,7 +1,7 @@
 """The small map in the corner, which shows what part of a magnified picture the window holds."""
 
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -42,7 +42,9 @@ class Overview(Feature):
         ):
             return
         side = min(_SIDE, min(canvas.window.extent) / 4)
-        zoomed_in = state.goal.zoom > 1.1 * fitting.fit(state.goal, state.picture, state.room).zoom
+        zoomed_in = state.goal.zoom > 1.1 * _fitting_zoom(
+            state.goal.rotate, state.goal.tilt, state.picture, state.room
+        )
         if side < _SMALLEST_SIDE or not zoomed_in:
             return
         # The map has all of the picture, flipped as it is, and at the nearest quarter turn.
@@ -83,6 +85,11 @@ class Overview(Feature):
             return drag if chord == Chord(Button.LEFT) else None
 
         canvas.add(Spot(rect, click=click, grab=grab, solid=True))
+
+
+@lru_cache(maxsize=1)
+def _fitting_zoom(rotate: float, tilt: Point, picture: Size, room: Size) -> float:
+    return fitting.fit(View(rotate=rotate, tilt=tilt), picture, room).zoom
 
 
 def _seen(state: State, view: View, size: Size) -> Box:

@@ -24,6 +24,7 @@ PAUSE = 0.4  # seconds without a new version of the picture, after which it no l
 _POLL = 0.25  # seconds between checks that the files which are held have not changed
 _LINGER = 0.1  # seconds on a preview before the whole picture decodes, so quick steps waste nothing
 _NEAR = (0, 1, -1, 2, 3, 4, 5)  # steps in the direction of travel. Only the first three are held magnified.
+_PREPARED = 4  # of those, whose previews have their tiles built
 _FRAMES_SHARE = 0.5  # of the memory budget, for the enhanced frames of an animation that plays
 _MOST_DECODERS = 3  # at once. A decoder cannot be stopped, and each holds a whole picture.
 
@@ -151,7 +152,7 @@ class Document:
             self._jobs.want(jobs)
         else:
             self._jobs.priority = Priority.AHEAD
-            self._jobs.want(self._job_ahead(window, loading) if self.settled and self.has_shown else {})
+            self._jobs.want(self._job_ahead(window, loading) if self.has_shown else {})
         if self._checks.is_due(now):
             self._checks.start(
                 now, partial(_stale, {slot: set(slot.stamps) for slot in self._slots.values()})
@@ -273,9 +274,12 @@ class Document:
     def _job_ahead(self, window: Size | None, loading: Loading) -> Jobs:
         """The one next job for the neighbours, nearest first."""
         slots = list(self._slots.values())
+        for slot in slots[1:_PREPARED]:  # This is quick, so it goes on even during quick steps.
+            if job := slot.prepare_preview_job(loading):
+                return job
         kept_frames = self._budget * _FRAMES_SHARE if self.player and self.player.playing else 0
         spare_bytes = self._budget - kept_frames - sum(slot.nbytes for slot in slots)
-        if spare_bytes > 0:
+        if spare_bytes > 0 and self.settled:
             for slot in slots[1:]:
                 if job := slot.job_ahead(loading, window, spare_bytes):
                     return job

@@ -32,7 +32,8 @@ class Step(Enum):
     PREVIEW = auto()  # decode at a reduced size
     DECODE = auto()
     REDUCE = auto()  # make a preview from the whole picture
-    PREPARE = auto()
+    PREPARE = auto()  # build the tiles of the first frame
+    PREPARE_PREVIEW = auto()
 
 
 Jobs = dict[tuple["Slot", Step], Job]
@@ -55,6 +56,7 @@ class Slot:
     whole: Loaded | None = None  # from DECODED on
     problem: ViewerError | None = None  # at FAILED
     preview: Loaded | None = None
+    preview_is_prepared: bool = False
     decodes_reduced: bool = True  # until its format has failed to give a preview that will do
     enhanced_for: Hashable = None  # the key of the Enhancer that has done its work on `whole`
     stamps: set[Stamp | None] = field(default_factory=set)  # the file's, each time that it was read
@@ -76,11 +78,13 @@ class Slot:
         """Take in the outcome of one of this slot's jobs."""
         if step is Step.PREPARE:  # Even after an error: the renderer will meet that again, and report it.
             self.stage = Stage.READY if self.whole else self.stage
+        elif step is Step.PREPARE_PREVIEW:
+            self.preview_is_prepared = True
         elif isinstance(outcome, ViewerError):  # Only work ahead is lost. It is not tried again.
             self.decodes_reduced = False
             self.whole, self.stage = None, Stage.TOO_LARGE
         elif step is Step.REDUCE:
-            self.preview = outcome
+            self.preview, self.preview_is_prepared = outcome, False
         else:
             stamp, found = outcome
             self.stamps.add(stamp)
@@ -89,9 +93,14 @@ class Slot:
             else:
                 self._take_whole(found)
 
-    def preview_job(self, loading: Loading, window: Size | None = None) -> Jobs:
-        """Decode a coarse preview or, given a window, one that is fitted to it."""
-        return {(self, Step.PREVIEW): self._stamped(partial(_preview, self.entry, window, loading))}
+    def preview_job(self, loading: Loading) -> Jobs:
+        return {(self, Step.PREVIEW): self._stamped(partial(_coarse_preview, self.entry, loading))}
+
+    def prepare_preview_job(self, loading: Loading) -> Jobs:
+        """Build the tiles of a fitted preview, which take more memory than its pixels do."""
+        if self.preview and self.preview.fitted_to and loading.prepare and not self.preview_is_prepared:
+            return {(self, Step.PREPARE_PREVIEW): partial(loading.prepare, self.preview)}
+        return {}
 
     def decode_job(self, loading: Loading, accept_partial: bool) -> Jobs:
         load = partial(entries.load, self.entry, loading.max_pixels, accept_partial, loading.monitor)
@@ -117,16 +126,18 @@ class Slot:
         if self.stage in (Stage.FAILED, Stage.TOO_LARGE) or self.is_fitted_to(window):
             return {}
         if self.whole is None and window and self.decodes_reduced:
-            return self.preview_job(loading, window)
+            return {
+                (self, Step.PREVIEW): self._stamped(partial(_fitted_preview, self.entry, window, loading))
+            }
         if self.whole is None:
             return {(self, Step.DECODE): self._stamped(partial(_within, self.entry, spare_bytes, loading))}
         if window and _worth_fitting(self.whole, window):
-            return {(self, Step.REDUCE): partial(_ready, self.whole, window, loading)}
+            return {(self, Step.REDUCE): partial(self.whole.fitted, window)}
         return self.prepare_job(loading)
 
     def _take_preview(self, found: Loaded | ViewerError | None) -> None:
         if isinstance(found, Loaded):
-            self.preview = found
+            self.preview, self.preview_is_prepared = found, False
         else:
             self.decodes_reduced = False
 
@@ -145,11 +156,20 @@ class Slot:
         return lambda: (source.stamp(), attempt(read))
 
 
-def _preview(entry: Entry, window: Size | None, loading: Loading) -> Loaded | None:
-    loaded = entries.load_preview(entry, loading.max_pixels, loading.monitor, window and max(window))
-    if loaded is None or (window and not _worth_fitting(loaded, window)):
-        return None
-    return _ready(loaded, window, loading)
+def _coarse_preview(entry: Entry, loading: Loading) -> Loaded | None:
+    preview = entries.load_preview(entry, loading.max_pixels, loading.monitor)
+    if preview and loading.prepare:
+        loading.prepare(preview)
+    return preview
+
+
+def _fitted_preview(entry: Entry, window: Size, loading: Loading) -> Loaded | None:
+    """The reduced decoding is several times the result's size, so no freed memory may count beside it."""
+    release_freed()
+    preview = entries.load_preview(entry, loading.max_pixels, loading.monitor, max(window))
+    preview = preview.fitted(window) if preview and _worth_fitting(preview, window) else None
+    release_freed()
+    return preview
 
 
 def _within(entry: Entry, spare_bytes: float, loading: Loading) -> Loaded | None:
@@ -165,11 +185,3 @@ def _worth_fitting(loaded: Loaded, window: Size) -> bool:
     large = width * height * loaded.scene.stored[0, 0].nbytes >= _WORTH_REDUCING
     shrunken = min(window[0] / width, window[1] / height) < 0.75
     return large and shrunken and height <= 4 * width and not (loaded.picture.mesh or loaded.rescaled)
-
-
-def _ready(loaded: Loaded, window: Size | None, loading: Loading) -> Loaded | None:
-    """The picture, fitted to the window if one is given, with its first frame prepared."""
-    ready = loaded.fitted(window) if window else loaded
-    if ready and loading.prepare:
-        loading.prepare(ready)
-    return ready
