@@ -397,6 +397,17 @@ def test_a_pattern_names_the_files_and_a_mistake_in_it_can_be_mended(opened):
     assert sorted(os.listdir("exported")) == ["2021-02-03_2_b.v2.jpg", "undated_1_a.jpg"]
 
 
+def test_the_long_side_and_the_pattern_need_not_be_typed_twice(app):
+    app.press("Enter", "Ctrl+E", "6", "0", "F2", *"small-{name}", "Enter", "Enter", "Enter")
+    app.settle()
+    app.press("Ctrl+E", "Enter", "Enter")
+    app.settle()
+    app.press("Enter", "Ctrl+E", "Enter", "Enter")
+    app.settle()
+    for name in ("exported/small-a.jpg", "exported/small-a-2.jpg", "a-edited.png"):
+        assert Image.open(name).size == (60, 40)
+
+
 def test_an_export_has_the_rating_that_was_just_given(app):
     app.press("Ctrl+3", "Ctrl+E", "Enter", "Enter")
     assert b"<xmp:Rating>3</xmp:Rating>" in Image.open("a-edited.png").info["xmp"]

@@ -46,6 +46,15 @@ class Choices(NamedTuple):
         every_page = not (paused and picture.animated) and own != "JPEG"
         return cls(FORMATS.get(own, lossless_suffix(picture)), every_page=every_page)
 
+    def with_typing_of(self, earlier: "Choices | None") -> "Choices":
+        """With the long side and the pattern that were typed for an earlier export."""
+        if earlier is None:
+            return self
+        zoom = LONG_SIDE if earlier.zoom == LONG_SIDE else self.zoom
+        return self._replace(
+            zoom=zoom, long_side=earlier.long_side or self.long_side, pattern=earlier.pattern
+        )
+
     def resolved_for(self, loaded: Loaded) -> "Choices":
         """With a format in the place of AUTOMATIC."""
         if self.suffix != AUTOMATIC:

@@ -56,7 +56,7 @@ class _ExportDialog(Dialog):
     def __init__(self, app: App, queue: ExportQueue, choices: Choices) -> None:
         super().__init__(app)
         self._queue = queue
-        self._choices = choices
+        self._choices = choices.with_typing_of(queue.last_choices)
         self._row = 0  # that the arrow keys change
         self._typing = False  # whether a digit adds to the long side, rather than starting a new one
 
@@ -141,6 +141,7 @@ class _ExportDialog(Dialog):
         if self._choices.zoom == LONG_SIDE and not self._choices.long_side:
             self.app.note("type the long side, in pixels")
         else:
+            self._queue.last_choices = self._choices
             self.go_on()
 
     def _answer(self, row: int, answer: Any) -> None:

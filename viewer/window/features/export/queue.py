@@ -11,6 +11,7 @@ from viewer.core.workers import Cancelled, Priority, Task, Tasks
 
 if TYPE_CHECKING:
     from viewer.exporting.export import Exported
+    from viewer.window.features.export.choices import Choices
 
 
 class Done(NamedTuple):
@@ -47,6 +48,7 @@ class _Batch:
 class ExportQueue:
     def __init__(self, tasks: Tasks, note: Callable[[str, float], None]) -> None:
         self.running: Running | None = None
+        self.last_choices: Choices | None = None  # that the user confirmed, for the next dialog to start from
         self._batches: deque[_Batch] = deque()  # The running export belongs to the first.
         self._tasks = tasks
         self._note = note

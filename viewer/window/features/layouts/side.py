@@ -84,7 +84,7 @@ class Side(Layout):
         return arrival.arrived(replace(_linked(state, loaded.size), entry=loaded.entry), loaded)
 
     def is_mixed(self) -> bool:
-        return True
+        return len(self.pages) > 1
 
     def with_each(self, changed: Callable[[Loaded], Loaded]) -> "Side":
         return replace(self, pages=tuple(page.changed(changed) for page in self.pages))
