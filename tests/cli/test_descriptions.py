@@ -211,6 +211,24 @@ def test_the_rest_of_a_makers_note_stays_where_it_was(run):
     assert (note[:11], note.index(b"shutter count")) == (b"Acme lens 7", 12 + len(PREVIEW))
 
 
+UNCOMPRESSED = noise(24, 32, seed=6).tobytes()
+
+
+@pytest.mark.parametrize("flags", ["--crop 0,0,9,9", "--size 9x9"])
+@pytest.mark.parametrize(
+    "make",
+    [lambda: in_a_makers_note(UNCOMPRESSED), lambda: described_jpeg((0xE1, b"FLIR\0" + UNCOMPRESSED))],
+    ids=["maker's note", "segment"],
+)
+def test_an_uncompressed_preview_goes_with_the_private_block_that_holds_it(run, make, flags):
+    name = make()
+    assert run("render", name, name, "--zoom", 2, "--overwrite", *ON_CPU).stderr == ""
+    assert UNCOMPRESSED in Path(name).read_bytes()  # Nothing has been cut off yet.
+    result = run("render", name, name, *flags.split(), "--overwrite", *ON_CPU)
+    assert_one_line(result, name, "private notes", status=0)
+    assert UNCOMPRESSED[500:520] not in Path(name).read_bytes()
+
+
 def test_a_gain_map_that_is_not_kept_is_named(run):
     Image.fromarray(noise(8, 8)).save("hdr.jpg", "MPO", save_all=True, append_images=[Image.new("L", (4, 4))])
     assert_one_line(run("render", "hdr.jpg", "o.jpg", *ON_CPU), "hdr.jpg", "gain map", status=0)

@@ -18,7 +18,8 @@ from viewer.exporting.finishing import finished_pages
 from viewer.exporting.reading import InputPage, PageReader
 from viewer.exporting.recipe import Recipe
 from viewer.images.image_file import ImageFile
-from viewer.images.metadata.previews import without_previews
+from viewer.images.metadata.previews import without_previews, without_private_blocks
+from viewer.images.metadata.record import Metadata
 from viewer.images.save import save_pages
 from viewer.images.source import Source
 from viewer.rendering.options import DrawingOptions
@@ -69,6 +70,18 @@ def _refusal(path: object, loss: str) -> UsageError:
     return UsageError(f"{path}: will not replace it, which would lose {loss}; give the output another name")
 
 
+def _kept(metadata: Metadata, pages: PageReader) -> Metadata:
+    """All of the metadata that is still true, and cannot show what the change removes."""
+    kept = without_previews(metadata.for_replacement())
+    framing = pages.recipe.framing
+    if not (framing.crop or framing.size or framing.view.center or framing.view.lens):
+        return kept
+    readable = without_private_blocks(kept)
+    if readable != kept:
+        pages.warn(f"{pages.path}: left out the camera's private notes, which may show what was cut off")
+    return readable
+
+
 def _pages(source: Source, pages: PageReader) -> Generator[InputPage, None, None]:
     """Every page of the file, with all that it says and is still true. Raises UsageError for any loss."""
     recipe = pages.recipe
@@ -85,7 +98,7 @@ def _pages(source: Source, pages: PageReader) -> Generator[InputPage, None, None
             if recipe.strip:
                 label = label._replace(says_srgb=False)
             else:
-                label = label._replace(metadata=without_previews(picture.metadata.for_replacement()))
+                label = label._replace(metadata=_kept(picture.metadata, pages))
             if loss := picture.left_out or pages.writer.cannot_hold(picture.pixels, label):
                 raise _refusal(pages.path, loss)
             yield InputPage(picture, label, source.name)

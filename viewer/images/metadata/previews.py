@@ -4,7 +4,7 @@ import dataclasses
 import re
 
 from viewer.images.metadata import iptc
-from viewer.images.metadata.exif import Directory, Field, Tag
+from viewer.images.metadata.exif import Directory, Field, Kind, Tag
 from viewer.images.metadata.record import Metadata, Note
 
 _PHOTOSHOP_TAG = 34377  # in a TIFF
@@ -13,6 +13,10 @@ _PHOTOSHOP_PREVIEWS = (1033, 1036, 1058, 1059, 1060)  # two thumbnails, and copi
 _IPTC_PREVIEW = 202
 _LONGEST_SEGMENT = 65533 - len(iptc.PHOTOSHOP_MARK)
 _EXTENDED_XMP = b"http://ns.adobe.com/xmp/extension/\0"  # Phones keep depth maps and unblurred copies there.
+_COMMENT_SEGMENT = b"\xfe"
+_SMALLEST_PREVIEW = 16 * 16  # values
+# Long tags whose meaning is known: XMP, IPTC, Photoshop's, the user's comment and Windows' texts.
+_UNDERSTOOD = {Tag.XMP, Tag.IPTC, _PHOTOSHOP_TAG, 37510, *range(40091, 40096)}
 
 # Some cameras spoil the first byte of the JPEG in their maker's note, so the search starts at the second.
 # It takes in the start of the first segment too, since three bytes would turn up in numbers by chance.
@@ -36,6 +40,40 @@ def without_previews(metadata: Metadata) -> Metadata:
     exif = tags._replace(main=_clean_tags(tags.main), photo=_clean_tags(tags.photo), thumbnail={})
     xmp = _XMP_PREVIEWS.sub(b"", metadata.xmp)
     return dataclasses.replace(metadata, exif=exif, xmp=xmp, notes=_clean_notes(metadata.notes))
+
+
+def without_private_blocks(metadata: Metadata) -> Metadata:
+    """The metadata without the blocks that only their maker can read, if they have room for a picture.
+
+    No search finds a preview that is uncompressed or enciphered, or a thermal camera's raw frame.
+    """
+
+    def readable(tags: Directory) -> Directory:
+        return {
+            tag: field
+            for tag, field in tags.items()
+            if tag in _UNDERSTOOD or not _has_room(field.values) or _is_text(tag, field)
+        }
+
+    exif = metadata.exif._replace(main=readable(metadata.exif.main), photo=readable(metadata.exif.photo))
+    notes = tuple(
+        note
+        for note in metadata.notes
+        if note.format != "JPEG"
+        or note.kind == _COMMENT_SEGMENT
+        or note.body.startswith(iptc.PHOTOSHOP_MARK)
+        or not _has_room(note.body)
+    )
+    return dataclasses.replace(metadata, exif=exif, notes=notes)
+
+
+def _has_room(values: bytes | tuple[float, ...]) -> bool:
+    """Zeros do not count, since they are all that is left of a preview that was found."""
+    return len(values) - values.count(0) >= _SMALLEST_PREVIEW
+
+
+def _is_text(tag: int, field: Field) -> bool:
+    return field.kind == Kind.TEXT and tag != Tag.MAKER_NOTE
 
 
 def _clean_tags(tags: Directory) -> Directory:
