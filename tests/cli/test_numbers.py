@@ -118,6 +118,47 @@ def test_a_map_s_mark_for_no_data_is_a_gap_and_is_passed_on(run):
         assert file.pages[0].nodata == -9999
 
 
+@pytest.mark.parametrize(("dtype", "mark"), [(np.uint16, 65535), (np.uint16, 0), (np.uint8, 255)])
+@pytest.mark.parametrize("channels", [1, 3])
+@pytest.mark.parametrize("zoom", [1, 2, 0.5])
+def test_unsigned_integers_have_gaps_too_and_keep_their_type(run, dtype, mark, channels, zoom):
+    def heights(side):
+        table = np.full((side, side, channels), 100, dtype)
+        table[:, : side // 2] = mark
+        return table.squeeze()
+
+    tifffile.imwrite("a.tif", heights(8), extratags=[(42113, "s", 0, str(mark))])
+    assert run("render", "a.tif", "o.tif", "--zoom", zoom).stderr == ""
+    with tifffile.TiffFile("o.tif") as file:
+        assert (file.pages[0].dtype, file.pages[0].tags.valueof(42113)) == (dtype, str(mark))
+        same(file.asarray(), heights(int(8 * zoom)))
+
+
+def test_an_overshoot_is_not_taken_for_a_gap(run):
+    heights = np.ones((8, 8), np.uint16)
+    heights[:, 4:] = 60000
+    heights[0, 0] = 0
+    tifffile.imwrite("a.tif", heights, extratags=[(42113, "s", 0, "0")])
+    run("render", "a.tif", "o.tif", "--zoom", 2, "--method", "lanczos")
+    assert np.argwhere(tifffile.imread("o.tif") == 0).tolist() == [[0, 0], [0, 1], [1, 0], [1, 1]]
+
+
+@pytest.mark.parametrize("renderer", RENDERERS)
+@pytest.mark.parametrize("zoom", [0.5, 0.125])
+@pytest.mark.parametrize(("low", "high"), [(0, 1000), (-300, 100), (0, 1), (0, 1e-9)])
+def test_shrunken_measurements_are_plain_means(renderer, zoom, low, high):
+    checks = np.where(np.indices((64, 64)).sum(axis=0) % 2, high, low).astype(np.float32)
+    result = viewer.render(checks, View(zoom), renderer=renderer)
+    np.testing.assert_allclose(result[2:-2, 2:-2], (low + high) / 2, rtol=1e-4)
+
+
+def test_shrinking_keeps_the_amount_of_linear_light(run):
+    checks = (np.indices((16, 16, 3))[:2].sum(axis=0) % 2 * 4).astype(np.float32)
+    OpenEXR.File({"type": OpenEXR.scanlineimage}, {"RGB": checks}).write("a.exr")
+    run("render", "a.exr", "o.exr", "--zoom", 0.5)
+    np.testing.assert_allclose(exr_channels("o.exr")["G"][2:-2, 2:-2], 2, rtol=1e-4)
+
+
 @pytest.mark.parametrize("suffix", ["exr", "tif", "pfm"])
 def test_linear_light_keeps_its_numbers_and_its_look(run, suffix):
     light = noise(6, 9, 3, np.float32) * 4

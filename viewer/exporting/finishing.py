@@ -50,12 +50,13 @@ def finished_pages(
         if recipe.profile:
             pixels = in_profile(_in_colour(Picture(pixels, icc=picture.icc)), recipe.profile).pixels
         are_numbers = options.keeps_values and _are_numbers(picture) and not (label.icc or label.light)
+        keeps_integers = options.keeps_values and pixels.dtype.kind == "u" and not recipe.profile
         label = label._replace(
             metadata=for_view(label.metadata, view, drawing.scene.size, size),
             icc=recipe.profile or picture.icc or label.icc,
             quality=recipe.quality,
             measurements=are_numbers,
-            no_data=picture.no_data if are_numbers else None,
+            no_data=picture.no_data if are_numbers or keeps_integers else None,
         )
         yield OutputPage(pixels, label, picture.display_range if options.keeps_values else UNIT)
 

@@ -69,7 +69,7 @@ def convert(decoded: Decoded, metadata: Metadata, keep_gamut: bool = False) -> P
         mesh=decoded.mesh,
         glows=None if glows is None else glows[..., None] * np.uint8(255),
         layer=decoded.layer,
-        no_data=decoded.no_data,
+        no_data=None if conversion and conversion.apply else _no_data(decoded, samples.dtype),
         restorable=restorable,
         left_out=left_out,
         to_file_primaries=conversion.to_file_primaries if conversion else None,
@@ -109,7 +109,7 @@ def _full_scale(samples: Stored, decoded: Decoded, model: Model) -> Stored:
     dtype = samples.dtype.newbyteorder("=")
     if dtype in (np.uint8, np.uint16):
         samples = np.require(samples, dtype, "W")
-        white = decoded.maximum or (1 << (decoded.bits or 8 * dtype.itemsize)) - 1
+        white = _white_in_file(decoded, dtype)
         if white != white_level(dtype):
             table = np.rint(np.arange(white + 1) * (white_level(dtype) / white)).astype(dtype)
             for rows in bands(*samples.shape[:2]):
@@ -122,6 +122,19 @@ def _full_scale(samples: Stored, decoded: Decoded, model: Model) -> Stored:
         is_scaled = decoded.icc or model is Model.CMYK
         floats[..., 0 if is_scaled else model.channels :] /= np.iinfo(dtype).max
     return floats
+
+
+def _white_in_file(decoded: Decoded, dtype: np.dtype) -> int:
+    return decoded.maximum or (1 << (decoded.bits or 8 * dtype.itemsize)) - 1
+
+
+def _no_data(decoded: Decoded, dtype: np.dtype) -> float | None:
+    """The file's mark for no data, at full scale. None if no sample of this type could have it."""
+    mark = decoded.no_data
+    if mark is None or dtype.kind == "f":
+        return mark
+    white = _white_in_file(decoded, dtype)
+    return round(mark * (white_level(dtype) / white)) if mark.is_integer() and 0 <= mark <= white else None
 
 
 def _make_glows_opaque(samples: Stored) -> np.ndarray | None:

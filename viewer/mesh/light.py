@@ -22,7 +22,7 @@ _STEPS = 1 << 16  # of light in the table back to bytes: a twentieth of a level 
 
 def to_light(stored: Stored) -> Floats:
     if stored.dtype.kind == "f":
-        return premultiply(_recode(finite(stored).astype(np.float32), encode=False))
+        return premultiply(_recode(finite(stored).astype(np.float32, copy=False), encode=False))
     light = _looked_up(stored)
     if has_alpha(stored):
         light[..., -1] = stored[..., -1] / np.float32(white_level(stored.dtype))
@@ -45,10 +45,11 @@ def light_to_stored(light: Floats, like: Stored) -> Stored:
 
 
 def _recode(straight: Floats, encode: bool) -> Floats:
-    recoded = linear_to_srgb(straight) if encode else srgb_to_linear(straight)
-    if has_alpha(straight):
-        recoded[..., -1] = straight[..., -1]
-    return recoded
+    """Put the colours through the sRGB curve, in place."""
+    curve = linear_to_srgb if encode else srgb_to_linear
+    for channel in range(straight.shape[2] - has_alpha(straight)):
+        straight[..., channel] = curve(np.ascontiguousarray(straight[..., channel]))
+    return straight
 
 
 def _looked_up(stored: Stored) -> Floats:

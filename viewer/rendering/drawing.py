@@ -16,9 +16,10 @@ from viewer.core.view import View, natural_size
 from viewer.images.picture import Picture
 from viewer.methods.kinds import Kind
 from viewer.methods.method import Method
+from viewer.methods.table import is_model
 from viewer.rendering.appearance import CLEAR, Appearance, parse_colour
 from viewer.rendering.making_do import making_do
-from viewer.rendering.numbers import Numbers, lies_on_pixels
+from viewer.rendering.numbers import STRAIGHT_GAIN, Numbers, lies_on_pixels
 from viewer.rendering.options import DEFAULT_METHOD, DrawingOptions
 from viewer.rendering.pipeline import DrawRequest, Pipeline, cpu_pixels, offscreen_pipeline
 from viewer.rendering.scene import Scene
@@ -35,8 +36,9 @@ class Drawing:
         self._warn = cache(warn)
         self._pipeline: Pipeline | None = None
         self._no_gpu = False
-        self._numbers = Numbers(picture) if picture.pixels.dtype.kind == "f" else None
-        self._stand_ins: dict[bool, Scene] = {}  # by whether their gaps are clear
+        has_numbers = picture.pixels.dtype.kind == "f" or picture.no_data is not None
+        self._numbers = Numbers(picture) if has_numbers else None
+        self._stand_ins: dict[tuple[bool, float], Scene] = {}  # by whether their gaps are clear, and by gain
 
     def draw(self, view: View, size: Size | None, options: DrawingOptions) -> Stored:
         """The view as (H, W, C) pixels of the picture's type. Without `size`, in the box that holds it."""
@@ -56,10 +58,21 @@ class Drawing:
             return drawn.astype(self.scene.stored.dtype)
         if options.keeps_pixels and self._only_copies(view, size, options):
             return numbers.put_back(None, view, size, appearance.background)
-        if not numbers.need_stand_in:
+        gain = STRAIGHT_GAIN if self._shrinks_measurements(view, options) else 1
+        if gain == 1 and not numbers.need_stand_in:
             return self._drawn(self.scene, view, size, options, appearance)
-        drawn = self._drawn(self._stand_in(numbers, clear_gaps=True), view, size, options, Appearance())
-        return numbers.put_back(drawn, view, size, appearance.background)
+        scene = self._stand_in(numbers, clear_gaps=True, gain=gain)
+        drawn = self._drawn(scene, view, size, options, Appearance())
+        return numbers.put_back(drawn, view, size, appearance.background, gain)
+
+    def _shrinks_measurements(self, view: View, options: DrawingOptions) -> bool:
+        """Whether the output's values are to be plain means, and not means of the light of colours."""
+        if view.zoom >= 1 or any(name and is_model(name) for name in (options.method, options.split)):
+            return False
+        picture = self.picture
+        if picture.profile or picture.is_linear or picture.mesh:
+            return False
+        return picture.no_data is not None or self.scene.kind is Kind.MEASUREMENTS
 
     def _only_copies(self, view: View, size: Size, options: DrawingOptions) -> bool:
         """Whether every pixel of the output is a copy, which 32-bit arithmetic might round."""
@@ -67,11 +80,11 @@ class Drawing:
         shows_squares = options.method == "nearest" and not shrinks and self.scene.stored.itemsize > 4
         return shows_squares or lies_on_pixels(view, self.scene.size, size)
 
-    def _stand_in(self, numbers: Numbers, clear_gaps: bool) -> Scene:
-        if clear_gaps not in self._stand_ins:
-            scene = self._stand_ins[clear_gaps] = Scene.of(numbers.stand_in(clear_gaps))
-            scene.kind = Kind.MEASUREMENTS
-        return self._stand_ins[clear_gaps]
+    def _stand_in(self, numbers: Numbers, clear_gaps: bool, gain: float = 1) -> Scene:
+        key = clear_gaps, gain
+        if key not in self._stand_ins:
+            self._stand_ins[key] = Scene.of(numbers.stand_in(clear_gaps, gain), Kind.MEASUREMENTS)
+        return self._stand_ins[key]
 
     def _drawn(
         self, scene: Scene, view: View, size: Size, options: DrawingOptions, appearance: Appearance
