@@ -256,7 +256,7 @@ def test_sigterm_during_a_save_leaves_nothing_behind(window, folder):
     shown = window(folder / "1.png", program=(sys.executable, "-c", stuck))
     shown.until(lambda: "8x8" in shown.title())
     shown.xdo("key", "r", "ctrl+shift+s")
-    shown.until(lambda: len(names(folder)) == 5)
+    shown.until(lambda: len(names(folder)) > 3)  # The draft is there.
     shown.process.terminate()
     assert shown.process.wait(30) == -signal.SIGTERM and names(folder) == ["1.png", "2.png", "3.png"]
 

@@ -78,16 +78,20 @@ def test_the_menu_reaches_each_action_and_stays_in_the_window(start, size, scale
     app, reached = start(size, scale=scale), set()
 
     def visit(items):
-        """The panel of these items is open."""
-        assert all(sprite.box.overlap(Box(0, 0, *size)) == sprite.box for sprite in app.control.shapes())
-        reached.update(item.action.name for item in items if item.action and item.label in app.words())
+        """The first of these items is highlighted. The wheel goes through them, and scrolls where it must."""
         for item in items:
-            if item.submenu:
-                app.push(item.label)
+            assert all(sprite.box.overlap(Box(0, 0, *size)) == sprite.box for sprite in app.control.shapes())
+            assert item.label in app.words()
+            if item.action:
+                reached.add(item.action.name)
+            else:
+                app.key("Right")
                 visit(item.submenu)
-                app.press("Left")
+                app.key("Left")
+            app.mouse.wheel(0, -1)
 
     app.click((size[0] - 5, size[1] - 5), "MouseRight")
+    app.key("Down")
     visit(items_of(app.keymap))
     assert reached == app.keymap.actions.keys() - {"menu"}
 
@@ -99,7 +103,7 @@ def test_the_menu_works_by_mouse_and_by_keys_and_a_click_outside_only_closes_it(
     assert {"Crop", "Undo"} < set(app.words())
     app.push("Rotate left")
     assert (app.state.view.rotate, app.modes) == (90, [])
-    app.press("Menu", *["Down"] * 7, "Right", "Down", "Down", "Down", "Enter")  # Go, and then Last file
+    app.press("Menu", *["Up"] * 6, "Right", "Down", "Down", "Down", "Enter")  # Go, and then Last file
     assert app.name == "4.png"
     app.click((100, 100), "MouseRight")
     app.click((799, 300))

@@ -1,5 +1,6 @@
 """The menu: a few common actions, and a submenu for each Topic."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
@@ -15,7 +16,7 @@ from viewer.window.layers import Mode
 from viewer.window.settings.chords import Button, Chord, Key
 from viewer.window.ui import style
 from viewer.window.ui.canvas import Canvas, Spot
-from viewer.window.ui.lists import List
+from viewer.window.ui.lists import List, Scroll
 from viewer.window.ui.rect import LEFT, RIGHT, Extent, Rect
 from viewer.window.ui.widgets import Panel
 
@@ -88,6 +89,7 @@ class OpenMenu(Mode):
         self._items = items_of(app.keymap)
         self._path: list[int] = []  # the highlighted row of the menu, of its submenu, and so on
         self._expanded = False  # The last of those rows shows its submenu, in which none is highlighted.
+        self._scrolls: dict[tuple[int, ...], Scroll] = defaultdict(Scroll)  # each panel's, by its path
         self._notches = 0.0
 
     def escape(self) -> Callable[[], None]:
@@ -125,7 +127,8 @@ class OpenMenu(Mode):
         chosen = self._path[len(parents)] if len(parents) < len(self._path) else None
         height = max(_TIGHT_ROW, min(_ROW, (window.height - 2 * _PADDING) // len(items)))
         rows = [_Row(item, row == chosen, self, [*parents, row]) for row, item in enumerate(items)]
-        listed = List(rows, _width(canvas, items), row_height=height, chosen=chosen)
+        scroll = self._scrolls[tuple(parents)]
+        listed = List(rows, _width(canvas, items), scroll, height)
         panel = Panel(listed, style.SOLID_PANEL, (_PADDING, _PADDING))
         extent = panel.extent(canvas, window.extent)
         leftwards = beside.right + extent[0] > window.right and beside.left > window.right - beside.right
@@ -133,7 +136,8 @@ class OpenMenu(Mode):
             window
         )
         panel.paint(canvas, rect)
-        return rect._replace(top=rect.top + (chosen or 0) * height)
+        canvas.add(Spot(rect.grown(style.GAP), wheel=self._wheel))  # It moves the highlight, which scrolls.
+        return rect._replace(top=rect.top + ((chosen or 0) - round(scroll.first)) * height)
 
     def point_at(self, path: list[int], expand: bool) -> None:
         self._path, self._expanded = path, expand and bool(self._items_at(path))
@@ -152,11 +156,15 @@ class OpenMenu(Mode):
     def _step(self, rows: int) -> None:
         parents = self._path[:-1]
         row = self._path[-1] + rows if self._path else min(rows, 0)
-        self.point_at([*parents, row % len(self._items_at(parents))], expand=False)
+        self._highlight(parents, row % len(self._items_at(parents)))
+
+    def _highlight(self, parents: list[int], row: int) -> None:
+        self.point_at([*parents, row], expand=False)
+        self._scrolls[tuple(parents)].reveal(row)
 
     def _enter(self) -> None:
         if self._path and self._items_at(self._path):
-            self.point_at([*self._path, 0], expand=False)
+            self._highlight(self._path, 0)
 
     def _leave(self) -> None:
         self.point_at(self._path if self._expanded else self._path[:-1] or self._path, expand=False)

@@ -72,6 +72,10 @@ class Scroll:
     def by(self, rows: float) -> None:
         self.first = max(0, min(self.total - self.shown, self.first + rows))
 
+    def reveal(self, row: int) -> None:
+        """Scroll just far enough for the row to show."""
+        self.first = min(row, max(self.first, row + 1 - self.shown)) if self.shown else self.first
+
     def rows_for(self, chord: Chord) -> int:
         """How far a key scrolls. It is 0 for any other key, and while every row shows."""
         page = self.shown - 1
@@ -91,14 +95,13 @@ class List(Struct):
     width: float
     scroll: Scroll | None = None
     row_height: float = style.LINE
-    chosen: int | None = None  # a row to keep in view, in a list that has no `scroll`
 
     def extent(self, canvas: Canvas, room: Extent) -> Extent:
         return min(room[0], self.width), self._fitting(room[1]) * self.row_height
 
     def paint(self, canvas: Canvas, rect: Rect) -> None:
         shown, total = self._fitting(rect.height), len(self.rows)
-        first = max(0, (self.chosen or 0) + 1 - shown)
+        first = 0
         if scroll := self.scroll:
             scroll.shown, scroll.total = shown, total
             scroll.by(0)
