@@ -41,6 +41,8 @@ _PASSED = {
 class CropTool(Mode):
     """It writes the crop to `App.crops` as it changes, so only Esc or Cancel drops it."""
 
+    needs_one_picture = True
+
     def __init__(
         self, app: App, straightening: bool, shape: Shape, step: Callable[["CropTool", int], None]
     ) -> None:
