@@ -12,7 +12,7 @@ from support import UNDER_WINE
 from viewer.core.children import executor
 from viewer.core.errors import ViewerError
 from viewer.images.image_file import ImageFile
-from viewer.images.load import load, thumbnail
+from viewer.images.load import load, preview, thumbnail
 from viewer.images.readers.svg import reader
 from viewer.images.source import Source
 
@@ -176,6 +176,14 @@ def test_a_long_filter_is_refused_at_full_size_but_drawn_small():
     with pytest.raises(ViewerError, match="150 steps would need over 2 GB at 3840x3840"):
         load(filtered(150))
     assert small(filtered(150)).pixels[..., 3].all()
+
+
+def test_a_drawing_that_will_be_refused_is_not_first_drawn_as_a_preview(monkeypatch):
+    drawings = []
+    monkeypatch.setattr(reader, "drawn_by_resvg", lambda *arguments: drawings.append(arguments))
+    assert preview(Source.of(filtered(150))) is None and not drawings
+    preview(Source.of(filtered(2)))
+    assert drawings
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")

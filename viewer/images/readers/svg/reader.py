@@ -79,6 +79,8 @@ class SvgReader(Reader):
         return self._drawn(self._side)
 
     def reduced(self, side: int) -> Decoded | None:
+        # A preview would only delay the refusal of the whole drawing.
+        _check_filters(self.root, self._size(_SIDE), _MOST_MEMORY)
         return self._drawn(side) if self.shape else None
 
     def _drawn(self, side: int) -> Decoded:
