@@ -128,6 +128,10 @@ class GalleryScreen(Screen):
             entry = self._library.entries[index]
             selected = entry in marked if marked else index == cursor
             name, made = self._library.name_of(entry), self.thumbnails.ready.get(entry)
+            if (
+                made and made.bitmap is None and entry in app.files.busy
+            ):  # It has gone, and is not unreadable.
+                made = None
             cell = Cell(name, app.badges(entry), made, index == cursor, entry in marked, selected)
             paint_cell(canvas, grid, grid.rect(index, self.scroll), cell)
         if last := grid.last_scroll(self._count):
