@@ -131,6 +131,17 @@ def test_more_than_four_selected_pictures_are_refused(viewing, book):
     assert app.screen and "at most 4" in app.notice
 
 
+def test_a_neighbour_that_is_on_its_way_to_the_trash_is_not_called_missing(viewing, book):
+    folder = book(*[(90, 60)] * 3)
+    app = viewing(folder, size=SIZE, settings="layout = 'side'")
+    neighbour = app.library.entries[1]
+    app.files.busy.add(neighbour)  # as in the middle of a long batch
+    (folder / "001.png").unlink()
+    app.document.reload(neighbour)
+    app.settle(1)
+    assert app.document.problem(neighbour) and app.messages == []
+
+
 def test_a_bad_neighbour_is_named_once_and_its_pane_stays_empty(viewing, book):
     folder = book(*[(90, 60)] * 2)
     (folder / "001.png").write_bytes(b"\x89PNG\r\n\x1a\nrubbish")

@@ -61,9 +61,8 @@ class Arranger(ABC):
     def page(self, entry: Entry) -> Page:
         """What is held of an entry. If it cannot be read, that is said once."""
         app = self.app
-        is_news = (
-            entry is not app.entry and entry not in self.unreadable
-        )  # The Document reports the open one.
+        # The Document reports the open one, and a file that we are moving is only on its way out.
+        is_news = entry is not app.entry and entry not in self.unreadable and entry not in app.files.busy
         if is_news and (problem := app.document.problem(entry)):
             self.unreadable.add(entry)
             app.report(problem)
