@@ -296,6 +296,15 @@ def test_a_tool_for_one_picture_sets_the_layout_aside_until_it_is_closed(viewing
 
 
 @pytest.mark.parametrize("layout", ["side", "spread", "strip"])
+def test_straightening_one_picture_slants_no_other(viewing, book, layout):
+    app = viewing(book(*[(180, 200)] * 4) / "001.png", size=(400, 600), settings=f"layout = '{layout}'")
+    app.press("Ctrl+L", "Shift+Left", "Shift+Left", "Ctrl+L")
+    assert abs(app.kept_crop.rotate) == pytest.approx(2)
+    app.press("Right")
+    assert (app.state.view.rotate, app.state.crop) == (0, None)
+
+
+@pytest.mark.parametrize("layout", ["side", "spread", "strip"])
 def test_deleting_every_picture_leaves_an_empty_window_and_undo_brings_one_back(viewing, book, layout):
     app = viewing(book(*[TALL] * 3), size=SIZE, settings=f"layout = '{layout}'")
     app.press("Delete", "Delete", "Delete", "Right")

@@ -41,6 +41,7 @@ class Layouts(Feature):
         self._name_before_choosing = self._name
         self._arranger: Arranger | None = None  # None while one picture shows
         self._layout: Layout = SINGLE  # the last that this feature gave the App
+        self._has_given_way = False  # to a tool that needs one picture
 
     def actions(self) -> Iterator[Group]:
         yield Group(Topic.LAYOUT, *map(self._choosing, LayoutName))
@@ -76,8 +77,12 @@ class Layouts(Feature):
             mode.needs_one_picture for mode in app.modes
         )
         if not is_wanted or must_give_way:
+            self._has_given_way = is_wanted
             self._stop()
         elif not app.screen:
+            if self._has_given_way:
+                self._has_given_way = False
+                app.change(_without_slant(app.state))
             self._arranger = self._arranger or self._new_arranger()
             app.layout = self._layout = self._arranger.arrange()
 
@@ -142,6 +147,14 @@ class Layouts(Feature):
         state = replace(app.state, viewport=None, bounds=None)
         keeps_zoom = state.fit is Fit.NONE and app.state.bounds is None
         app.change(state if keeps_zoom else _fitted(state))
+
+
+def _without_slant(state: State) -> State:
+    """Straightening is for one picture, whose crop keeps the angle. In a layout it would slant them all."""
+    if state.goal.rotate % 90 == 0:
+        return state
+    upright = replace(state.goal, rotate=90 * round(state.goal.rotate / 90))
+    return _fitted(replace(state, goal=upright))
 
 
 def _fitted(state: State) -> State:
