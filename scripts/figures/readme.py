@@ -165,7 +165,7 @@ def start() -> None:
 
 
 def demo() -> None:
-    flags = "--size 480x270 --fps 9 --seconds 15"
+    flags = "--size 480x270 --fps 9 --seconds 15 --overwrite"
     subprocess.run([*DDTVIEW, "demo", "--record", IMAGES / "demo.webp", *flags.split()], check=True)
 
 
