@@ -39,7 +39,7 @@ def set_protected(path: Path, protected: bool) -> None:
 
 @contextlib.contextmanager
 def unprotected(path: Path) -> Iterator[None]:
-    """Lift the file's protection for a block that renames or removes it. It returns if the block fails."""
+    """Lift the file's protection while a block renames or removes it, and restore it if the block fails."""
     protected = is_protected(path)
     set_protected(path, False)
     try:
@@ -59,7 +59,7 @@ def copy_with_tags(source: Path, draft: Path) -> None:
             _call_windows("CopyFileW", str(source), str(draft), False)
         finally:
             if draft.exists():
-                set_protected(draft, False)  # Windows copies that too.
+                set_protected(draft, False)  # Windows copies the protection too.
         return
     shutil.copyfile(source, draft)
     if sys.platform == "darwin":
@@ -81,7 +81,7 @@ def replace_keeping_attributes(draft: Path, target: Path) -> bool:
         except OSError:
             if target.exists():
                 raise
-            draft.replace(target)  # It can fail after it has removed the target.
+            draft.replace(target)  # Windows's replacement can fail after it has removed the target.
         return True
     try:
         _copy_attributes(target, draft, status)

@@ -14,7 +14,7 @@ _users = 0
 
 @contextlib.contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The limit holds for the whole process, until the last of any overlapping blocks has ended."""
+    """Limit the whole process to one BLAS thread, until the last of any overlapping blocks has ended."""
     from threadpoolctl import threadpool_limits
 
     global _users

@@ -5,7 +5,7 @@ import sys
 
 
 def release_freed() -> None:
-    """Call it before taking a large block, so that the peak does not count what has been freed as well.
+    """Return freed memory to the system. Called before a large allocation, this lowers the peak.
 
     glibc keeps the freed parts of its heap, which cannot hold a large block. Other C libraries need nothing.
     """

@@ -73,7 +73,7 @@ def copy_over(source: Path, draft: Path, follow_symlinks: bool = True) -> None:
 
 
 def _protect_if_possible(path: Path, protected: bool) -> None:
-    """The file has arrived by now, so a disk that cannot protect it is no reason to fail."""
+    """Set the protection, ignoring errors: the file has already been copied, so this must not fail."""
     with contextlib.suppress(OSError):
         set_protected(path, protected)
 

@@ -54,7 +54,7 @@ class Replacer:
         self.tell(name, set_aside(target))
 
     def _set_copy_aside(self, target: Path, name: PathLike, read_as: os.stat_result) -> None:
-        """The trash restores a file to the name that it had, so the copy takes the target's for a moment."""
+        """Trash a copy of the target under the target's own name, to which the trash would restore it."""
         with temporary_beside(target) as copy:
             moving.copy_over(target, copy)
             parked = copy.with_name(f"{copy.name}.original")

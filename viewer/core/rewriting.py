@@ -39,7 +39,7 @@ def restore_date(path: Path, status: os.stat_result) -> None:
     try:
         os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
     except PermissionError:
-        return  # Only its owner may date a file that others may write.
+        return  # Others may be allowed to write a file, but only its owner may set its date.
 
 
 def _copy_into(draft: Path, target: Path) -> None:
@@ -58,7 +58,7 @@ def _copy_into(draft: Path, target: Path) -> None:
             with backup.open("rb") as old, target.open("r+b") as file:
                 _fill(file, old)
         except OSError:
-            backup.replace(target)  # This parts it from its links, but needs no room on the disk.
+            backup.replace(target)  # This breaks the target's hard links, but needs no room on the disk.
         backup.unlink(missing_ok=True)
         raise
     backup.unlink()

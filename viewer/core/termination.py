@@ -77,7 +77,7 @@ def _watch(pipe: int, numbers: list[signal.Signals]) -> None:
             with uninterrupted:
                 for path, while_empty in _unfinished.items():
                     _remove(path, while_empty)
-                # Restore the signal's default action through C, since Python lets only the main thread.
+                # Restore the signal's default action through C, since Python allows only the main thread to.
                 ctypes.CDLL(None).signal(number, None)
                 signal.raise_signal(number)
                 os._exit(128 + number)  # The first process of a container survives the signal.

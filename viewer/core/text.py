@@ -1,4 +1,4 @@
-"""Text for people: their own made safe to show, and tables."""
+"""Text for the terminal: making a user's text safe to show, and laying out tables."""
 
 import unicodedata
 from collections.abc import Iterable, Sequence

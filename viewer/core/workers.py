@@ -246,7 +246,7 @@ class Batch:
         task = self._unfinished.pop(key)
         if not isinstance(outcome, Cancelled):
             self._done[key] = outcome
-        elif not task.cancelled:  # It was wanted again while it unwound.
+        elif not task.cancelled:  # The job was wanted again while it was stopping.
             self._queue(key, task.job)
         return self._wakes(outcome)
 
@@ -357,7 +357,7 @@ def _raise(problem: ViewerError) -> None:
 
 @atexit.register
 def _before_finalizing() -> None:
-    """A thread that returns from C++, such as onnxruntime, into a finalizing Python aborts the process."""
+    """The exit hook. A worker that returned from C++ into a finalizing Python would abort the process."""
 
     def computing(tasks: Tasks) -> bool:
         return any(task.lane is Lane.COMPUTE for task in list(tasks._running))

@@ -6,7 +6,7 @@ from viewer.core.arrays import Floats, Plane
 from viewer.demosaicing import bayer
 from viewer.demosaicing.bayer import DOWN, FALLING, RIGHT, RISING, Step, between, neighbour, spread
 
-_CROSS = (RIGHT, DOWN)  # The diagonals of green's cells, whose grid is turned by 45 degrees.
+_CROSS = (RIGHT, DOWN)  # The diagonals of green's cells, whose grid is rotated by 45 degrees.
 _SQUARE = (FALLING, RISING)
 
 

@@ -121,7 +121,7 @@ class Source:
 
     @contextlib.contextmanager
     def named_in_errors(self, kind: str = "") -> Iterator[None]:
-        """Turn whatever a decoder raises, and bad files make them raise anything, into one named line.
+        """Convert any error in the block to a ViewerError that names the file. Decoders raise all kinds.
 
         `kind` is the format's name.
         """

@@ -37,7 +37,8 @@ def plotted(path: PathLike, inches: tuple[float, float], dpi: int = 100) -> Iter
 
     check_plot_path(path)
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # It is drawn as a box, which says as much.
+        # The box that is drawn in its place is warning enough.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=inches, dpi=dpi, layout="constrained")
         yield figure
         with written_whole(path) as draft:

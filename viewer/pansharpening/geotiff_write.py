@@ -94,7 +94,7 @@ def _profile(source: OpenFiles, dtype: np.dtype, nodata: float | None, stretched
 
 
 def _describe(output: Dataset, source: OpenFiles, stretched: bool) -> None:
-    """Carry over the bands' names, and what turns their numbers into physical units."""
+    """Carry over the bands' names, and the scales and offsets that give their physical units."""
     for field in ("descriptions",) if stretched else ("descriptions", "scales", "offsets", "units"):
         values = [value for file in source.bands for value in file.each(getattr(file.dataset, field))]
         setattr(output, field, ["" if value is None else value for value in values])

@@ -16,7 +16,7 @@ from viewer.mesh.pyramid import cubic
 
 _MARGIN = 10  # Band pixels read around a block, beyond which no method feels anything that matters.
 _WIDEST_MARGIN = 256  # pan pixels
-_SLACK = 1e-6  # pixels; forgives the rounding in a map's coordinates
+_SLACK = 1e-6  # pixels; allows for the rounding in a map's coordinates
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def reduce(planes: Floats | Mask, alignment: Alignment) -> Floats:
 
 
 def unreduce(planes: Floats, alignment: Alignment) -> Floats:
-    """A smooth enlargement which `reduce` turns back into `planes`, very nearly."""
+    """A smooth enlargement, from which `reduce` gives back very nearly `planes`."""
     return _unreducing(alignment.rows) @ planes @ _unreducing(alignment.columns).T
 
 

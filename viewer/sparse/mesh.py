@@ -65,7 +65,8 @@ class SparseMesh:
         start, end = (ends[twins(self.triangles) < 0] for ends in edges(self.triangles))
         rim = np.unique(start)
         points = self.points[rim]
-        points = points - 0.5 * (points == 0.5) + 0.5 * (points == np.subtract(self.size, 0.5))
+        outwards = np.where(points == np.subtract(self.size, 0.5), 0.5, 0) - np.where(points == 0.5, 0.5, 0)
+        points = points + outwards
         outer_start, outer_end = (len(self.points) + np.searchsorted(rim, ends) for ends in (start, end))
         quads = np.stack([end, start, outer_start, end, outer_start, outer_end], axis=1)
         return SparseMesh(

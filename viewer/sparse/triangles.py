@@ -95,7 +95,7 @@ class Buckets:
         cells = (y / self.cell).astype(np.intp) * self.columns + (x / self.cell).astype(np.intp)
         member = self.starts[cells]
         last = member + self.counts[cells] - 1
-        # Each point goes down its cell's list; one that reaches the last entry must be in that.
+        # Each point tries the triangles of its cell in order. The last needs no test, since no other is left.
         seeking = np.flatnonzero(member < last)
         while len(seeking):
             a, b, c = self._weights(self.members[member[seeking]], x[seeking], y[seeking]).T

@@ -13,7 +13,7 @@ from viewer.textures.quilt import QuiltOptions, tiled
 _LEVELS = 5  # of the pyramid that distant parts are read from
 _TAPS = (-1 / 3, 0, 1 / 3)  # across an output pixel, each way
 _WIDEST = 3  # times the output's longer side; the plane repeats beyond that, far off
-_HORIZON = 1e-3  # the least nearness that is drawn
+_HORIZON = 1e-3  # Parts of the plane with less nearness (1 / depth) than this are left as sky.
 _BAND = 1 << 16  # output pixels drawn at a time
 
 

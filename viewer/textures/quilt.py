@@ -16,7 +16,8 @@ from viewer.textures.seams import new_side
 
 EMPTY = -1
 
-_WEAR = 0.25  # the handicap of a part of the sample that has had its fair share of use, in typical errors
+# What is added to the error of a part of the sample that has had its fair share of use, in typical errors.
+_WEAR = 0.25
 _ECHO = 2  # patches within so many pixels of each other count as the same
 _TINY = 1e-9  # a squared error far below one level
 
@@ -40,7 +41,7 @@ class QuiltOptions:
 class Quilt:
     """A picture in the making. `sources` names, for each pixel, the pixel of the sample that it copies.
 
-    Its opposite edges are neighbours. To part them, leave an empty row and column.
+    It wraps round at its edges. To prevent that, leave an empty row and column.
     """
 
     def __init__(self, sample: Stored, sources: Indices, shape: Place, options: QuiltOptions) -> None:

@@ -22,8 +22,8 @@ class Action(Struct, frozen=True, eq=False):
     hold: Callable[[float], object] | None = None  # goes on smoothly while its key is held, by so many steps
     repeats: Callable[[], bool] = never  # whether a held key should run it again now
     is_on: Callable[[], bool] = never  # for the menu's tick
-    anywhere: bool = False  # It works where the picture is hidden too, as in the gallery.
-    exact: bool = False  # It changes a file, so no stray modifier is overlooked.
+    anywhere: bool = False  # True if it works even while the picture is hidden, as in the gallery.
+    exact: bool = False  # True if it changes a file, so its chord must match exactly, with no stray modifier.
     in_manual: bool = True  # False for one of a family that the manual describes once
 
 

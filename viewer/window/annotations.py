@@ -22,7 +22,7 @@ from viewer.window.settings.chords import Button, Chord
 from viewer.window.ui import style
 from viewer.window.ui.canvas import Canvas, Drag, Spot
 from viewer.window.ui.rect import LEFT, RIGHT, TOP, Rect
-from viewer.window.ui.widgets import Column, Drawing, Label, Panel, Row, tag
+from viewer.window.ui.widgets import Column, Graphic, Label, Panel, Row, tag
 from viewer.window.view.layout import Divider
 from viewer.window.view.state import State
 
@@ -92,7 +92,7 @@ def legend(canvas: Canvas, state: State, picture: Picture, counts: gaps.Gaps) ->
             canvas.text(tick, (bar.right + style.GAP, y), LEFT)
 
     width = _BAR[0] + style.GAP + max(canvas.text_extent(tick)[0] for tick in ticks)
-    scale = Drawing(width, length + style.LINE, paint_scale)
+    scale = Graphic(width, length + style.LINE, paint_scale)
     canvas.dock(Panel(Column([scale, *swatches], gap=0), solid=False), RIGHT, optional=True)
 
 
@@ -114,7 +114,7 @@ def range_text(display_range: tuple[float, float], picture: Picture) -> str:
 
 
 def _swatch(colour: style.Rgba, words: str) -> Row:
-    patch = Drawing(_BAR[0], 0, lambda canvas, rect: canvas.fill(rect.part((rect.width, 10), LEFT), colour))
+    patch = Graphic(_BAR[0], 0, lambda canvas, rect: canvas.fill(rect.part((rect.width, 10), LEFT), colour))
     return Row([patch, Label(words)], gap=style.GAP)
 
 

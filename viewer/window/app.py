@@ -43,7 +43,7 @@ class App:
     def __init__(self, options: Options, document: Document) -> None:
         self.options = options
         self.settings = options.settings
-        self.remembered = options.remembered  # It is saved as it stands once the features have closed.
+        self.remembered = options.remembered  # This is saved for the next run once the features have closed.
         self.document = document
         self.library = document.library
         self.tasks = document.tasks
@@ -73,7 +73,7 @@ class App:
         self.composer: Composer | None = None  # Workers prepare frames with it.
         self.gave_up = False  # The method cannot be drawn, as without onnxruntime, so `ddt` stands in.
 
-        # And it obeys these.
+        # The loop obeys these.
         self.fullscreen = bool(self.settings.fullscreen or self.remembered.fullscreen)
         self.presenting = False  # A slideshow runs, so the pointer and labels keep out of the way.
         self.wants_to_quit = False
@@ -98,10 +98,7 @@ class App:
         self._state = state
 
     def move(self, moved: Move) -> None:
-        """Make a change that depends on the picture, such as a zoom.
-
-        Before the first one, it waits for that.
-        """
+        """Make a change that depends on the picture, such as a zoom. It is put off until there is one."""
         if self.state.entry is None:
             self._moves_before_picture.append(moved)
         else:
@@ -126,8 +123,8 @@ class App:
             return "ddt"
         scene = loaded.on_monitor
         chosen = choice(state, ready_method(state.method, loaded.picture), self.layout.own_pixels)
-        turned = bool(state.goal.rotate % 90 or any(state.goal.tilt))
-        return what_is_drawn(scene, chosen.method(scene), state.goal.zoom, turned=turned)
+        slanted = bool(state.goal.rotate % 90 or any(state.goal.tilt))
+        return what_is_drawn(scene, chosen.method(scene), state.goal.zoom, slanted)
 
     # The pictures
 
@@ -226,7 +223,7 @@ class App:
         if isinstance(problem, ModelError):
             self.models.failed.add(problem.args[0])
             before, self._state = self.state, self.models.without_failed(self.state)
-            if before == self.state:  # It has been given up already.
+            if before == self.state:  # The failed model is no longer in use.
                 return
             problem = f"{problem}; going on with {FALLBACK}"
         self.messages.append(str(problem))
@@ -246,7 +243,7 @@ class App:
         self.files.advance(now)
         self.tasks.collect()
         self._state = self.models.update(self.state, self.note)
-        if not self.files.busy:  # A scan would find a change to many files half made.
+        if not self.files.busy:  # A scan during a change to many files would find it half made.
             self.library.update(now)
         state = self.state
         magnified = (

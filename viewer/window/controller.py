@@ -17,7 +17,7 @@ from viewer.window.files.file_ops import Seen
 from viewer.window.input.keyboard import Keyboard
 from viewer.window.input.mouse import Mouse
 from viewer.window.keymap import Keymap
-from viewer.window.layers import Layer
+from viewer.window.layers import WindowLayer
 from viewer.window.library.entries import Entry
 from viewer.window.settings.chords import Chord, Key
 from viewer.window.ui.canvas import Canvas, Spot
@@ -193,7 +193,7 @@ class Controller:
     def _features_in_view(self) -> list[Feature]:
         return [each for each in self.features if each.anywhere] if self.app.screen else self.features
 
-    def _open_modes(self) -> list[Layer]:
+    def _open_modes(self) -> list[WindowLayer]:
         app = self.app
         return [app.screen, *app.modes] if app.screen else list(app.modes)
 

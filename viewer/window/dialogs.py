@@ -12,14 +12,14 @@ from viewer.window.settings.chords import Chord, Key
 from viewer.window.ui import style
 from viewer.window.ui.canvas import Canvas, Widget
 from viewer.window.ui.line import Line, edited
-from viewer.window.ui.widgets import Button, Column, Field, Label, Panel, Row
+from viewer.window.ui.widgets import Button, Column, Label, Panel, Row, TextField
 
 _MOST_HINTS = 6
 _LONGEST_PASTE = 4096
 
 
 class Dialog(Mode):
-    """A subclass gives `rows`, and `action_for` for its keys."""
+    """A panel that asks a question. A subclass supplies `rows`, and `action_for` for its keys."""
 
     modal = True
 
@@ -36,7 +36,7 @@ class Dialog(Mode):
         return self.close
 
     def panels(self, canvas: Canvas) -> None:
-        if self.app.modes[-1] is self:  # A question that follows from it takes its place.
+        if self.app.modes[-1] is self:  # It is hidden while a further question lies on top.
             canvas.centre(Panel(Column(self.rows())))
 
 
@@ -59,7 +59,7 @@ class Prompt(Dialog):
         buttons = Row([Button(self._verb, self._finish, on=True), Button("Cancel", self.close)])
         return [
             Label(self._title),
-            Field(self.line),
+            TextField(self.line),
             *(Label(hint, style.DIM) for hint in self._hints),
             buttons,
         ]

@@ -1,4 +1,4 @@
-"""glfw's callbacks, turned into calls on the keyboard and the mouse."""
+"""glfw's callbacks, translated into calls on the keyboard and the mouse."""
 
 import sys
 import unicodedata
@@ -99,7 +99,8 @@ class Events:
         if action == glfw.RELEASE:
             self._queue.append(partial(self._mouse.release, _BUTTONS[button]))
         else:
-            if not self._pointer_known:  # Only then, as this says where it is now, not where it was pressed.
+            # glfw tells where the pointer is now, not where it was pressed, so ask only if we must.
+            if not self._pointer_known:
                 self._on_move(handle, *glfw.get_cursor_pos(handle))
             self._queue.append(partial(self._mouse.press, _chord(_BUTTONS[button], modifiers)))
 

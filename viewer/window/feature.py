@@ -1,8 +1,8 @@
 """What a feature is. CONTRIBUTING.md builds one step by step.
 
 A feature is a class with its own state, actions, input and panels. The window makes one of each in
-features/__init__.py. Besides the hooks here it has those of Layer (layers.py), and it reaches the rest of the
-window through `self.app` (app.py):
+features/__init__.py. Besides the hooks here it has those of WindowLayer (layers.py), and it reaches the rest
+of the window through `self.app` (app.py):
 
     to move or restyle the picture          app.change(state), app.move(function)
     to ask a question, or take all the keys app.open_mode(Prompt(...)), or a Mode of its own
@@ -17,15 +17,15 @@ from collections.abc import Iterable, Sequence
 
 from viewer.window.actions import Group
 from viewer.window.app import App
-from viewer.window.layers import Layer
+from viewer.window.layers import WindowLayer
 from viewer.window.library.entries import Entry, Loaded
 
 
-class Feature(Layer):
-    anywhere = False  # It paints, and hears Esc, where a Screen hides the picture too.
+class Feature(WindowLayer):
+    anywhere = False  # True if it paints, and is asked about Esc, even while a Screen hides the picture.
 
     def __init__(self, app: App) -> None:
-        """The first picture waits for this, so leave slow imports and work until they are needed."""
+        """The first picture waits for every feature to be made, so put off slow imports and slow work."""
         self.app = app
 
     def actions(self) -> Iterable[Group]:

@@ -35,9 +35,9 @@ class Keymap:
 
     @classmethod
     def of(cls, groups: list[Group], settings: Settings) -> "Keymap":
-        """A key that the settings give away leaves its usual action.
+        """The keymap for these actions. A key that the settings give to one action is taken from any other.
 
-        Raises ViewerError for an unknown one.
+        Raises ViewerError if the settings name an unknown action.
         """
         actions = {action.name: action for group in groups for action in group.actions}
         for name in settings.keys:

@@ -28,7 +28,8 @@ if TYPE_CHECKING:
     from viewer.window.platform.native import NativeWindow
 
 _PATIENCE = 0.4  # seconds to wait for the first picture, and so for its size, before showing the window
-_GLANCE = 0.01  # where its size does not matter: enough to refuse a bad file without a window
+# The wait if the picture's size does not matter. It is enough to refuse a bad file without a window.
+_GLANCE = 0.01
 _USUAL_SIZE = (1280, 800)
 _SMALLEST_SIZE = (640, 480)
 
@@ -71,11 +72,12 @@ def run(
             _await_picture(control, _PATIENCE if sized_by_picture else _GLANCE, say)
             size = options.settings.size or _opening_size(control, room)
             window = native.NativeWindow(size)
-            if not options.settings.monitor_profile:  # With one, the colours are the monitor's already.
+            # With a profile, we convert to the monitor's colours ourselves.
+            if not options.settings.monitor_profile:
                 cocoa.declare_srgb(window.handle)
             placement.restore(window, options.remembered)
         except NoOpenGLError:
-            _await_picture(control, 10, say)  # If the file is bad as well, that is the thing to say.
+            _await_picture(control, 10, say)  # If the file is bad as well, report that instead.
             raise
         if os.environ.get("DDTVIEW_DEVICE"):
             from viewer.core.inference import choosing
@@ -87,7 +89,8 @@ def run(
         if state_file:
             chosen = options.settings.size or recalled.size
             now = placement.noted(window, recalled, picture_size=None if chosen else size)
-            fullscreen = app.fullscreen and not options.settings.fullscreen  # A flag is for one run.
+            # Full screen that a flag or a setting asked for is not remembered.
+            fullscreen = app.fullscreen and not options.settings.fullscreen
             remember(
                 state_file, structs.replace(now, fullscreen=fullscreen, inspector=app.remembered.inspector)
             )
@@ -105,10 +108,11 @@ def show_error(message: str) -> None:
 
 
 def _monitor_profile(say: Callable[[str], None]) -> bytes:
-    with contextlib.suppress(NoOpenGLError):  # The window will say so.
+    with contextlib.suppress(NoOpenGLError):  # Opening the window will report it.
         from viewer.window.platform.connection import connect
 
-        connect()  # An X server resets when its only client leaves, which the next call would be.
+        # Connect first. An X server resets when its only client leaves, as `system_profile` would.
+        connect()
     return system_profile(say)
 
 

@@ -17,7 +17,7 @@ from viewer.window.settings.chords import Chord
 from viewer.window.ui.canvas import Canvas
 
 
-class Layer:
+class WindowLayer:
     def action_for(self, chord: Chord, usual: Action | None) -> Action | None:
         """What a key, a click or a notch of the wheel does. `usual` is what the layers below would do."""
         return usual
@@ -44,7 +44,7 @@ class Layer:
         return False
 
 
-class Mode(Layer):
+class Mode(WindowLayer):
     """A layer that a feature opens for a while with `app.open_mode`, such as the menu.
 
     It holds its own state.

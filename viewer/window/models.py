@@ -19,7 +19,8 @@ class Models:
 
     def __init__(self, tasks: Tasks) -> None:
         self.failed: set[str] = set()  # the paths of those that could not be loaded, or failed as they ran
-        self.share_made: float | None = None  # of a model's tiles in view, while some are missing
+        # The share of a model's tiles in view that are made; None unless some are missing.
+        self.share_made: float | None = None
         self._tasks = tasks
         self._loads = Batch(tasks, lane=Lane.IO)
 

@@ -36,10 +36,10 @@ class Options:
     drawing: DrawingOptions = field(default_factory=DrawingOptions)
     background: Colour | None = None
     view: View = field(default_factory=View)
-    fit: bool = True  # whatever the view's zoom
+    fit: bool = True  # True to fit the picture to the window, whatever zoom `view` has.
     against: Loaded | Path | None = None  # the reference, or a folder that has one for each file
     slideshow: bool = False
-    layout_was_given: bool = False  # True if a flag chose it, so that no bookmark may.
+    layout_was_given: bool = False  # True if a flag chose the layout, which a bookmark then cannot change.
     sample: bool = False  # True if no file was given, so the sample shows.
     max_pixels: int = MAX_PIXELS
     message: str = ""  # to show until the window is closed

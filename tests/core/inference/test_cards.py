@@ -19,7 +19,7 @@ import viewer
 from viewer.core.children.executor import ChildExecutor
 from viewer.core.errors import ViewerWarning
 from viewer.core.inference import cards, choosing, providers
-from viewer.core.inference.choosing import Chooser
+from viewer.core.inference.choosing import DeviceChooser
 from viewer.core.inference.network import Network, last_device, on_processor
 from viewer.core.inference.sessions import PROCESSOR, on_calling_thread, runtime
 from viewer.measure.workloads import workloads
@@ -37,7 +37,7 @@ def inverter(tmp_path):
 def chooser_of(path, after=lambda output: output, **options):
     """`after` stands between the processor and its result, to make it slow or different."""
     session = on_calling_thread(path)
-    return Chooser(path, lambda inputs: [after(session.run(None, inputs)[0])], **options)
+    return DeviceChooser(path, lambda inputs: [after(session.run(None, inputs)[0])], **options)
 
 
 def runs_rightly(chooser):

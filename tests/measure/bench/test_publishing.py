@@ -12,7 +12,7 @@ from support import assert_one_line
 
 from viewer.measure.bench.plot import run_names, scene_panels
 from viewer.measure.bench.report import report
-from viewer.measure.bench.results import Results, Run
+from viewer.measure.bench.results import Results, SavedRun
 from viewer.measure.bench.summary import scores
 
 VERSION_1 = Path(__file__).with_name("results-v1.json")
@@ -110,7 +110,7 @@ def test_cards_are_named_as_in_a_shop_and_told_apart():
         "x/hot.json": "Apple M2",
         "y/hot.json": "Apple M2",
     }
-    assert run_names([Run(name, checked(results_of(card))) for name, card in cards.items()]) == [
+    assert run_names([SavedRun(name, checked(results_of(card))) for name, card in cards.items()]) == [
         *("NVIDIA GeForce RTX 4070", "AMD Radeon RX 6800", "Intel UHD Graphics 620"),
         *("Apple M2: cool", "Apple M2: x/hot.json", "Apple M2: y/hot.json"),
     ]

@@ -35,11 +35,8 @@ from viewer.rendering.drawing import check_size
 from viewer.rendering.gpu.offscreen import card_names
 
 _LARGEST_SIDE = 8192  # A frame is timed in one piece.
-_SCENES = (
-    *routes.ROUTES,
-    "networks",
-    "best",
-)  # The last two are not routes, but are asked for as if they were.
+# The last two are not routes, but are asked for as if they were.
+_SCENES = (*routes.ROUTES, "networks", "best")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -121,13 +118,13 @@ def run(args: argparse.Namespace) -> int:
         write_results(
             args.json, results.FORMAT, results.VERSION, {"score": score, "score_size": size, **measured}
         )
-    _publish(args, [results.Run(str(args.json or ""), checked)])
+    _publish(args, [results.SavedRun(str(args.json or ""), checked)])
     if wrong := sum(case.correct is False for case in checked.cases):
         raise ViewerError(f"cases that drew a wrong picture, and so earned no score: {wrong}")
     return 0
 
 
-def _publish(args: argparse.Namespace, runs: list[results.Run]) -> None:
+def _publish(args: argparse.Namespace, runs: list[results.SavedRun]) -> None:
     if args.csv:
         write_csv(args.csv, runs)
     if args.plot:

@@ -62,7 +62,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _on_linux(remove: bool) -> None:
-    """By the freedesktop.org specifications."""
+    """Install or remove the desktop entry, as the freedesktop.org specifications describe."""
     data = user_data_path()
     entry = _entry(sys.executable).encode(errors="surrogateescape")
     _place(data / "applications/ddtview.desktop", entry, remove)

@@ -108,7 +108,7 @@ def _results(
 def _check_not_a_band(scene: RasterPair, args: argparse.Namespace) -> None:
     if not os.path.isfile(args.output):
         return
-    # With OUT forgotten, the last band would be taken for it and be lost.
+    # If the user forgot the output's name, the last band's file would be taken for it and replaced.
     file_for_each = len(args.bands) == scene.bands.shape[0]
     if file_for_each and _shape(args.output) == scene.bands.shape[1:] != scene.pan.shape[1:]:
         raise UsageError(f"{args.output}: has the bands' size, so it looks like one of them; name OUT last")

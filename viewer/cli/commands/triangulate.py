@@ -36,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
     if output.suffix.lower() != ".ply":
         raise UsageError(f"{output}: a mesh's name must end in .ply")
     check_outputs([output], [args.input])
-    import_extra("trimesh", "studio", "writing a sparse mesh")  # Say so before the slow work.
+    import_extra("trimesh", "studio", "writing a sparse mesh")  # If it is missing, fail before the slow work.
     pixels = read_input(args.input).pixels
     if min(pixels.shape[:2]) < 2:
         raise ViewerError(f"{args.input}: a mesh needs a picture of at least 2x2 pixels")

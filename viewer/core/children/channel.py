@@ -90,11 +90,11 @@ else:
             self._socket.close()
 
 
-class Channel:
+class MessageChannel:
     """One end of a two-way link. Any thread may send, and one thread at a time may receive.
 
-    It does not use standard input and output. Libraries print to the one, and on Windows a library can hang
-    as it loads while a thread waits on the other.
+    It does not use standard input and output. Libraries print to the output, and on Windows a library can
+    hang as it loads while a thread waits on the input.
     """
 
     def __init__(self, link: _Link) -> None:
@@ -102,7 +102,9 @@ class Channel:
         self._sending = threading.Lock()
 
     @classmethod
-    def to_new_process(cls, command: list[str], **options: Any) -> tuple["Channel", subprocess.Popen[bytes]]:
+    def to_new_process(
+        cls, command: list[str], **options: Any
+    ) -> tuple["MessageChannel", subprocess.Popen[bytes]]:
         """Start `command`, followed by the arguments for `inherited`. The options go to `Popen`."""
         with _Link.to_child() as (link, handles, inheriting):
             try:
@@ -112,7 +114,7 @@ class Channel:
                 raise
 
     @classmethod
-    def inherited(cls, arguments: list[str]) -> "Channel":
+    def inherited(cls, arguments: list[str]) -> "MessageChannel":
         """In a process that `to_new_process` started: its end of the link."""
         return cls(_Link.inherited(list(map(int, arguments))))
 

@@ -14,7 +14,7 @@ from concurrent.futures import Future, wait
 from typing import Any, NamedTuple, TypeVar
 
 from viewer.core.children import serving
-from viewer.core.children.channel import Channel
+from viewer.core.children.channel import MessageChannel
 from viewer.core.children.serving import Answer, TemporaryFolder
 from viewer.core.children.starting import start
 from viewer.core.errors import ViewerError, ViewerWarning
@@ -161,7 +161,7 @@ class _Dispatcher:
         if channel:
             channel.close()
 
-    def _perform(self, call: _Call, channel: Channel | None) -> None:
+    def _perform(self, call: _Call, channel: MessageChannel | None) -> None:
         if channel and self._process and not self._ending:
             try:
                 self._deadline = None if call.seconds is None else time.monotonic() + call.seconds

@@ -11,7 +11,7 @@ import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from viewer.core.children.channel import Channel
+from viewer.core.children.channel import MessageChannel
 from viewer.core.errors import ViewerError, ViewerWarning
 
 _PR_SET_PDEATHSIG = 1  # Linux's prctl option that names the signal for when the parent dies
@@ -24,12 +24,12 @@ class Answer(NamedTuple):
 
 
 class TemporaryFolder(NamedTuple):
-    """From the child: remove this folder when I have ended."""
+    """A message from the child, which asks the parent to remove this folder once the child has ended."""
 
     path: str
 
 
-_parent: Channel | None = None
+_parent: MessageChannel | None = None
 _temporary_folders: list[str] = []
 
 
@@ -42,13 +42,13 @@ def temporary_folder() -> str:
     return path
 
 
-def serve_politely(parent: Channel) -> None:
+def serve_politely(parent: MessageChannel) -> None:
     if sys.platform != "win32":
         os.nice(5)
     serve(parent)
 
 
-def serve(parent: Channel) -> None:
+def serve(parent: MessageChannel) -> None:
     """Answer calls until the parent has gone."""
     global _parent
     _parent = parent

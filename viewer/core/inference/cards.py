@@ -28,8 +28,10 @@ RUN_SECONDS = 10.0  # for any later run, on top of three times what it should ta
 _WORST_OVER_TYPICAL = 16  # how far any one value may exceed the tolerance
 # A card is timed until it wins once, or this long. It may have to speed up from idle, beside busy cores.
 TIMING_SECONDS = 0.5
-_NEEDED_SHARE = 0.9  # of the processor's time. A draw is not worth a second process.
-_SECONDS_BEHIND = 3.0  # that a card may lose to the processor in all, before it is given up
+# A card may take at most this share of the processor's time. A tie is not worth a second process.
+_NEEDED_SHARE = 0.9
+# A card is given up once it has taken this much longer than the processor would have, in all.
+_SECONDS_BEHIND = 3.0
 
 
 class Sample(NamedTuple):
@@ -38,17 +40,16 @@ class Sample(NamedTuple):
     inputs: Inputs
     outputs: Outputs  # what the processor gave, perhaps from 8-bit layers
     exact: Outputs  # what the file itself gives
-    seconds: float  # that it costs the processor
-    tolerance: (
-        float  # the root-mean-square difference from `exact` that is always allowed, as a share of white
-    )
+    seconds: float  # the time that the processor takes for it
+    # The root-mean-square difference from `exact` that is always allowed, as a share of white.
+    tolerance: float
 
 
 class _Children:
     """The child process of each provider, which lasts while any network uses it."""
 
     def __init__(self) -> None:
-        self.one_trial_at_a_time = threading.Lock()  # Otherwise each would time the others' work too.
+        self.one_trial_at_a_time = threading.Lock()  # Otherwise each trial would time the others' work too.
         self.broken: dict[str, str] = {}  # the providers whose process has crashed or hung, with the cause
         self._lock = threading.Lock()
         self._running: dict[str, ChildExecutor] = {}

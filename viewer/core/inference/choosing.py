@@ -52,7 +52,7 @@ def never_wait() -> None:
     _waits_for_card = False
 
 
-class Chooser:
+class DeviceChooser:
     """Runs the ONNX file at `path` on whichever device is better. Any number of threads may call it at once.
 
     `on_processor` runs the file here, and `side_by_side` says how many such calls the cores can take at once.
@@ -167,7 +167,7 @@ class Chooser:
 
     def _give_up(self, card: "CardNetwork", why: str) -> None:
         with self._lock:
-            if self._card is not card:  # Another thread has already.
+            if self._card is not card:  # Another thread has already given this card up.
                 return
             self._card = None
         card.close()
@@ -184,7 +184,7 @@ class Chooser:
 
 
 def _detail_in(inputs: Inputs) -> float:
-    """How good a trial they would make. A flat piece of sky, or a sliver, proves nothing about a card."""
+    """How well these inputs would test a card. A flat piece of sky, or a sliver, proves nothing."""
     largest = max(inputs.values(), key=np.size)
     if largest.size < _FEWEST_VALUES or not np.isfinite(largest).all():
         return 0

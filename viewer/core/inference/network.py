@@ -10,7 +10,7 @@ from pathlib import Path
 
 from viewer.core.errors import NoRuntimeError, ViewerError
 from viewer.core.files import ASSETS
-from viewer.core.inference.choosing import HALF_A_LEVEL, ONE_DEEP_LEVEL, Chooser
+from viewer.core.inference.choosing import HALF_A_LEVEL, ONE_DEEP_LEVEL, DeviceChooser
 from viewer.core.inference.sessions import Inputs, Outputs, Session, on_calling_thread
 from viewer.core.workers import CORES
 
@@ -21,7 +21,7 @@ class _Way(Enum):
     PLAINLY = auto()
 
 
-_last_chooser: Chooser | None = None
+_last_chooser: DeviceChooser | None = None
 _way = _Way.CHOSEN
 _networks: weakref.WeakSet["Network"] = weakref.WeakSet()
 
@@ -43,7 +43,7 @@ class Network:
         self._on_processor = partial(self._run_here, self._quickest)
         in_floats = partial(self._run_here, path) if eight_bit.exists() else None
         tolerance = HALF_A_LEVEL if in_floats else ONE_DEEP_LEVEL
-        self.chooser = Chooser(
+        self.chooser = DeviceChooser(
             path, self._on_processor, side_by_side=CORES, exactly=in_floats, tolerance=tolerance
         )
         _networks.add(self)

@@ -1,4 +1,4 @@
-"""onnxruntime's providers, each of which is one way to reach a card. `load` and `run` are for a child."""
+"""onnxruntime's providers, each of which is one way to reach a card. `load` and `run` run in a child."""
 
 import importlib
 import importlib.util
@@ -91,11 +91,11 @@ def unload(key: int) -> None:
 
 
 def _settings(provider: str) -> dict[str, str]:
-    """Each keeps a provider to 32-bit floats, or stops it from tuning itself anew for each size of input."""
+    """A provider's options, which keep it to 32-bit floats or stop it from tuning for each size of input."""
     if provider == "CUDA":
         return {"use_tf32": "0", "cudnn_conv_algo_search": "HEURISTIC"}
     if provider == "CoreML":
-        # Left to itself, it compiles into the system's temporary folder, and tidies up only if not killed.
+        # By default CoreML compiles into the system's temporary folder, and tidies up only if not killed.
         return {"ModelFormat": "MLProgram", "ModelCacheDirectory": temporary_folder()}
     return {}
 

@@ -70,7 +70,7 @@ def _list(archive: Source, depth: int) -> list[Source]:
 
 
 def _list_inner(archive: Source, depth: int) -> list[Source]:
-    """One that cannot be listed keeps its place, to say why, and stops no other."""
+    """List an archive within an archive. If that fails, give one entry that reports why when opened."""
     try:
         return _list(archive, depth)
     except ViewerError as error:
@@ -92,7 +92,7 @@ def _unpack(archive: Source, place: int, name: str) -> bytes:
 
 @functools.lru_cache(_KEPT_OPEN)
 def _opened(archive: Source, stamp: Stamp | None) -> Archive:
-    """`stamp` is part of the cache's key, so that an archive that has changed is listed anew."""
+    """The open archive. `stamp` is part of the cache's key, so that one that has changed is listed anew."""
     file = archive.open()
     try:
         # The suffix is not to be trusted: many a CBR is a ZIP.

@@ -68,7 +68,7 @@ class StreamedArchive(Archive):
         """libarchive's entries for the files. Each can be read only until the next is reached."""
         self._file.seek(0)
         try:
-            # With no filter, it never runs another program.
+            # With no filter, libarchive never runs another program.
             with self._library.stream_reader(self._file, self._kind, "none", _BLOCK) as archive:
                 yield from (entry for entry in archive if entry.isfile)
         except self._library.ArchiveError as error:
@@ -111,7 +111,10 @@ def _libarchive() -> ModuleType:
 
 
 def _is_solid(file: BinaryIO, kind: str) -> bool:
-    """7z is solid by default, and libarchive reads no solid RAR before version 5, whose header says."""
+    """Whether the archive is compressed as one stream.
+
+    7z is by default. A RAR 5 says so in its header, and libarchive reads no older RAR that is.
+    """
     if kind != "rar5":
         return kind == "7zip"
     file.seek(12)  # past the signature and the header's checksum

@@ -187,7 +187,7 @@ class JpegReader(Reader):
 
 
 def _is_from_ffmpeg(found: list[Segment]) -> bool:
-    """ffmpeg writes a pixel's width and height where JFIF has pixels to a unit.
+    """Whether ffmpeg wrote the file. It puts a pixel's width and height where JFIF has pixels to a unit.
 
     It signs with a comment, unless told not to. It also puts its Huffman tables before the frame's header.
     """

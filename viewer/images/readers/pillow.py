@@ -106,7 +106,7 @@ def header_of(image: Image.Image) -> Header:
 
 def from_image(image: Image.Image) -> tuple[Decoded, Metadata]:
     """The current frame of a caller's image, with its profile and tags. The image is left alone."""
-    image.load()  # A TIFF turns upright as it loads, and drops its orientation.
+    image.load()  # Pillow rotates a TIFF upright as it loads, and drops its orientation.
     decoded = decoded_from(image)
     decoded.icc = image.info.get("icc_profile")
     try:
@@ -149,7 +149,8 @@ def decoded_from(image: Image.Image) -> Decoded:
     elif mode == "I" and image.format == "PPM":
         samples = samples.astype(np.uint16)  # Pillow widens a 16-bit PGM.
     elif mode.startswith("I;16") and "transparency" in image.info:
-        samples = np.dstack([samples, (samples != image.info["transparency"]) * np.uint16(0xFFFF)])
+        alpha = np.where(samples == image.info["transparency"], np.uint16(0), np.uint16(0xFFFF))
+        samples = np.dstack([samples, alpha])
     return Decoded(
         samples, _MODELS.get(mode), depth=_DEPTHS.get(image.mode, ""), premultiplied=mode[-1] == "a"
     )

@@ -110,7 +110,7 @@ def _sheet(vertices: Points, faces: Indices, colours: Stored, size: Size, z: int
 
 
 def _tiles(mesh: SparseMesh) -> bool:
-    """No triangle is folded over, the only open edges are the picture's, and the areas add up."""
+    """Whether the triangles tile the picture: none is folded, no inner edge is open, the areas add up."""
     far = np.subtract(mesh.size, 0.5)
     if not ((mesh.points >= 0.5) & (mesh.points <= far)).all():
         return False

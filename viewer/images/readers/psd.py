@@ -69,9 +69,8 @@ class PsdReader(Reader):
         return resources
 
     def header(self, page: int) -> Header:
-        return Header(
-            self.size, max(self.channels, 3 * (self.mode == ColorMode.INDEXED)), self.dtype.itemsize
-        )
+        channels = max(self.channels, 3) if self.mode == ColorMode.INDEXED else self.channels
+        return Header(self.size, channels, self.dtype.itemsize)
 
     def metadata(self, page: int) -> Metadata:
         x, y = struct.unpack_from(">I4xI", self.resources.get(Resource.RESOLUTION_INFO, b"").ljust(12, b"\0"))
@@ -87,7 +86,8 @@ class PsdReader(Reader):
     def read(self, page: int) -> Decoded:
         self.file.seek(0)
         warnings.filterwarnings("ignore", module=r"psd_tools\.|viewer\.images\.readers\.psd")
-        warnings.simplefilter("error", PSDDecompressionWarning)  # It would fill the channel with black.
+        # psd-tools would fill the channel with black.
+        warnings.simplefilter("error", PSDDecompressionWarning)
         record = PSD.read(self.file)
         psd = PSDImage(record)
         if psd.has_preview() or not len(psd) or self.mode in _WITHOUT_LAYERS:
@@ -123,7 +123,8 @@ class PsdReader(Reader):
         for rows in bands(*samples.shape[:2]) if first else ():
             pixels[rows, :, :3] = to_srgb(colours[rows]) if to_srgb else colours[rows]
         print_over(pixels, self._planes(record)[first:], inks)
-        decoded.depth = f"{self.depth}-bit {f'{self.model} with ' * bool(first)}spot inks"
+        contents = f"{self.model} with spot inks" if first else "spot inks"
+        decoded.depth = f"{self.depth}-bit {contents}"
         decoded.samples, decoded.model, decoded.icc = pixels, Model.RGB, None
         decoded.remark = decoded.remark if first else ""
 
@@ -135,7 +136,7 @@ class PsdReader(Reader):
 
     def _merged(self, record: PSD, psd: PSDImage) -> Decoded:
         width, height = self.size
-        if record.image_data.compression == Compression.RLE:  # It would pad missing rows with black.
+        if record.image_data.compression == Compression.RLE:  # psd-tools would pad missing rows with black.
             lengths = np.frombuffer(
                 record.image_data.data, f">u{2 * record.header.version}", height * self.channels
             )
@@ -172,7 +173,8 @@ class PsdReader(Reader):
     def _looked_up(self, indices: Indices) -> Decoded:
         colours = np.frombuffer(self.palette[:768], np.uint8).reshape(3, 256).T
         if clear := self.resources.get(Resource.TRANSPARENCY_INDEX):
-            colours = np.column_stack([colours, (np.arange(256) != int.from_bytes(clear)) * np.uint8(255)])
+            alpha = np.where(np.arange(256) == int.from_bytes(clear), np.uint8(0), np.uint8(255))
+            colours = np.column_stack([colours, alpha])
         return Decoded(colours[indices], depth="8-bit palette")
 
     def _composed(self, psd: PSDImage) -> Decoded:
@@ -210,7 +212,7 @@ def _lies_on_white(samples: Stored, model: Model) -> bool:
 
 
 def _take_off_white(samples: Stored, model: Model) -> None:
-    """Take the picture off the white that it lies on for programs that know no transparency."""
+    """Undo the blending with white, which Photoshop does for programs that know no transparency."""
     white = np.array([1, 0.5, 0.5] if model is Model.LAB else [1], np.float32)
     for rows in bands(*samples.shape[:2]):
         values = samples[rows] / np.float32(white_level(samples.dtype))

@@ -23,7 +23,7 @@ class Ink(NamedTuple):
 
 
 def inks_of(resources: dict[int, bytes]) -> list[Ink]:
-    """From the channels' display information, in its new form or its old."""
+    """The file's spot inks, from the channels' display information in its new form or its old."""
     if table := resources.get(Resource.DISPLAY_INFO, b"")[4:]:
         layout = struct.Struct(">H8sHB")
     else:

@@ -118,7 +118,7 @@ class RawReader(Reader):
         return Decoded(
             pixels,
             depth=f"{bits}-bit {pattern or 'sensor'}",
-            space=ColourSpace(),  # whatever the camera was set to for its own JPEGs
+            space=ColourSpace(),  # sRGB, even if the camera was set to another space for its own JPEGs
             orientation=orientation,
             remark="; ".join(remarks),
             left_out="the sensor's data",

@@ -41,7 +41,7 @@ class Decoded:
     depth: str = ""  # for people, where the samples no longer tell
     premultiplied: bool = False
     icc: bytes | None = None
-    space: "ColourSpace | None" = None  # counts where there is no profile
+    space: "ColourSpace | None" = None  # used only if there is no profile
     orientation: int = 0  # as EXIF numbers them, where the metadata's is not the one to apply
     no_data: float | None = None  # a value that marks gaps in measurements
     display_range: tuple[float, float] | None = None  # where the file states one; 1.0 is the dtype's white
@@ -56,7 +56,7 @@ class Decoded:
 class Header(NamedTuple):
     """What is known of a page before it is decoded."""
 
-    size: Size  # as stored, before any turn
+    size: Size  # as stored, before its orientation is applied
     channels: int
     sample_bytes: int = 1
     frame: Size = (0, 0)  # the largest part that is decoded, where that may exceed the page
@@ -75,7 +75,7 @@ class Reader:
     plays = 1  # how often an animation is shown in all; 0 is for ever
     damage = ""  # what is wrong with the file as a whole
     is_camera_raw = False
-    is_vector = False  # It has no size of its own, and heeds `draw_at`.
+    is_vector = False  # True for a drawing that has no size of its own, and obeys `draw_at`.
 
     def __init__(self, file: BinaryIO) -> None:
         self.file = file
@@ -89,7 +89,7 @@ class Reader:
         raise NotImplementedError
 
     def metadata(self, page: int) -> Metadata:
-        """Without decoding the page."""
+        """The page's metadata, read without decoding its pixels."""
         return Metadata()
 
     def coding(self, page: int) -> str:

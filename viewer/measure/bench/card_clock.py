@@ -13,11 +13,12 @@ import moderngl
 
 from viewer.rendering.gpu.painter import OVER, Painter
 
-_SHORTEST_BATCH = 0.004  # seconds; waking the card, and being woken by it, must be lost in this
+_SHORTEST_BATCH = 0.004  # seconds; long enough that the delays of starting and finishing a batch do not count
 _OUTLASTS_SENDING = 15  # A batch must take this many times as long to draw as to send.
 _FASTEST_GROWTH = 16  # from one batch to the next; systems reset a card that is busy for seconds
 _MOST_COPIES = 1 << 16  # A frame that shows nothing would never fill a batch.
-_AGREEMENT = (0.7, 1.02)  # of a timer query with the wall clock, which also counts sending and waking
+# The accepted range of a timer query's time over the wall clock's, which also counts sending and waking.
+_AGREEMENT = (0.7, 1.02)
 
 
 class CopyingPainter(Painter):
@@ -31,7 +32,7 @@ class CopyingPainter(Painter):
 
 
 class CardTime(NamedTuple):
-    """Seconds for one frame, by the two clocks."""
+    """The seconds for one frame, by the wall clock and by the card's timer query."""
 
     wall: float
     timer: float | None  # None on a software driver, whose timer queries are unreliable
@@ -55,7 +56,7 @@ class CardClock:
         self._copies = 1  # for the next batch
 
     def sending(self, paint: Callable[[], None]) -> float:
-        """The processor's seconds: every call is made, but each draw has no copies."""
+        """The processor's seconds for a frame: every OpenGL call is made, but each draws no instances."""
         self._painter.copies = 0
         try:
             start = time.perf_counter()
@@ -66,7 +67,7 @@ class CardClock:
             self._painter.context.finish()
 
     def drawing(self, paint: Callable[[], None], sending: float, alone: float | None = None) -> CardTime:
-        """The card's seconds, from a batch that far outlasts `sending` it.
+        """The card's seconds for a frame, from a batch that takes far longer to draw than to send.
 
         `alone` is what the frame has just taken by the wall clock. On software that is often long enough.
         """

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from viewer.core.errors import ViewerError
 from viewer.core.text import markdown, printable
 from viewer.measure.bench.report import best_lines, card_line, figure, machine_lines, score_lines
-from viewer.measure.bench.results import CaseKey, Results, Run
+from viewer.measure.bench.results import CaseKey, Results, SavedRun
 from viewer.measure.bench.summary import varying
 
 _MUST_MATCH = {
@@ -28,7 +28,7 @@ _CARD = _Time("card", "card_ms", "card_spread_ms")
 _FRAME = _Time("frame", "median_ms", "spread_ms")
 
 
-def comparison(runs: Sequence[Run]) -> str:
+def comparison(runs: Sequence[SavedRun]) -> str:
     """Two or more runs as text. Raises ViewerError if one did not do the same work as the first."""
     for run in runs[1:]:
         _check_comparable(runs[0], run)
@@ -47,7 +47,7 @@ def comparison(runs: Sequence[Run]) -> str:
     return "\n\n".join(filter(None, parts))
 
 
-def _check_comparable(first: Run, other: Run) -> None:
+def _check_comparable(first: SavedRun, other: SavedRun) -> None:
     a, b = first.results, other.results
     reasons = [f"{what} differ" for key, what in _MUST_MATCH.items() if getattr(a, key) != getattr(b, key)]
     if _sizes(a) and _sizes(b) and not _sizes(a) & _sizes(b):
@@ -71,7 +71,7 @@ def _letters(number: int) -> str:
     return (_letters(number // 26 - 1) if number >= 26 else "") + chr(ord("A") + number % 26)
 
 
-def _introduction(letter: str, run: Run) -> list[str]:
+def _introduction(letter: str, run: SavedRun) -> list[str]:
     results = run.results
     lines = [card_line(results.machine), *score_lines(results), *best_lines(results)]
     if results.vsync_forced:
@@ -123,7 +123,8 @@ def _mean_speeds(time: _Time, lettered: dict[str, Results]) -> list[str]:
     first_times = first.timed(time.median)
     lines = []
     for letter, results in others:
-        checked = {case.key for case in results.cases if case.correct}  # Only the GPU renderers' cases are.
+        # Only the GPU renderers' cases are checked.
+        checked = {case.key for case in results.cases if case.correct}
         speeds = [
             first_times[key] / own
             for key, own in results.timed(time.median).items()

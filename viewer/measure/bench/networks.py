@@ -15,9 +15,9 @@ from viewer.core.inference.sessions import PROCESSOR
 from viewer.core.workers import CORES
 from viewer.measure.workloads import workloads
 
-_SIDE = 480  # of the corner of the picture that is timed
+_SIDE = 480  # the side, in pixels, of the corner of the picture that is timed
 _ROUNDS = 5
-_ENOUGH_SECONDS = 5  # No round begins after this long, since a software driver takes that for one.
+_ENOUGH_SECONDS = 5  # No round begins after this long, since one round can take as long on a software driver.
 
 Work = Callable[[], object]
 

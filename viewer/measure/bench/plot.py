@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from viewer.core.files import PathLike
 from viewer.core.text import printable
 from viewer.measure.bench.report import figure
-from viewer.measure.bench.results import FRAMES_NEEDED, CaseKey, Machine, Results, Run
+from viewer.measure.bench.results import FRAMES_NEEDED, CaseKey, Machine, Results, SavedRun
 from viewer.measure.bench.routes import ROUTES
 from viewer.measure.bench.summary import STANDARD_SIZE, has_own_picture, scores, varying
 from viewer.measure.plots import plotted
@@ -45,12 +45,12 @@ class Bar(NamedTuple):
     note: str = ""  # follows the figure
 
 
-class Panel(NamedTuple):
+class Chart(NamedTuple):
     title: str
     rows: dict[str, list[Bar | None]]  # by label, with a bar for each run
 
 
-def write_plot(path: PathLike, runs: Sequence[Run]) -> None:
+def write_plot(path: PathLike, runs: Sequence[SavedRun]) -> None:
     """The best score comes first. A run has one colour, and one place in each group of bars."""
     from matplotlib.patches import Patch
 
@@ -88,13 +88,13 @@ def write_plot(path: PathLike, runs: Sequence[Run]) -> None:
                 axes.tick_params(labelleft=not column)
 
 
-def _charted_size(runs: Sequence[Run]) -> str:
+def _charted_size(runs: Sequence[SavedRun]) -> str:
     """The size at which most runs have a score. Scores at different sizes do not compare."""
     counts = Counter(size for run in runs for size in scores(run.results))
     return max([STANDARD_SIZE, *counts], key=lambda size: counts[size])
 
 
-def run_names(runs: Sequence[Run]) -> list[str]:
+def run_names(runs: Sequence[SavedRun]) -> list[str]:
     """Each run's label, or else its card. Runs of one name also get their file's name, or its whole path."""
 
     def name_of(results: Results) -> str:
@@ -127,7 +127,7 @@ def _hardware(results: Results) -> str:
     return printable("; ".join(part[:_LONGEST_NAME] for part in parts))
 
 
-def scene_panels(runs: Sequence[Results]) -> list[Panel]:
+def scene_panels(runs: Sequence[Results]) -> list[Chart]:
     """Frames a second for each scene: by the card alone, if any run timed that, and for whole frames.
 
     A bar is a geometric mean over the renderers that every run of that scene has timed.
@@ -138,7 +138,7 @@ def scene_panels(runs: Sequence[Results]) -> list[Panel]:
         shared = keys.intersection(*filter(None, found))
         alone[label] = [_card_bar(results, shared) for results in runs]
         whole[label] = [_frame_bar(results, shared) for results in runs]
-    panels = [Panel("Frames a second: the card alone", alone), Panel("Frames a second: whole frames", whole)]
+    panels = [Chart("Frames a second: the card alone", alone), Chart("Frames a second: whole frames", whole)]
     return [panel for panel in panels if any(map(any, panel.rows.values()))]
 
 
@@ -187,7 +187,7 @@ def _frame_bar(results: Results, keys: set[CaseKey]) -> Bar | None:
     return Bar(rate, low) if rate else None
 
 
-def _network_panels(runs: Sequence[Results]) -> list[Panel]:
+def _network_panels(runs: Sequence[Results]) -> list[Chart]:
     jobs = {"refined": "Enlarging", "restoring": "Restoring a JPEG", "demosaicing": "Demosaicing"}
     rows: dict[str, list[Bar | None]] = {}
     for number, results in enumerate(runs):
@@ -195,17 +195,17 @@ def _network_panels(runs: Sequence[Results]) -> list[Panel]:
             if each.megapixels_a_second:
                 label = printable(f"{jobs.get(each.network, each.network)} ({each.device})")
                 rows.setdefault(label, [None] * len(runs))[number] = Bar(each.megapixels_a_second)
-    return [Panel("Neural networks: megapixels a second", dict(sorted(rows.items())))] if rows else []
+    return [Chart("Neural networks: megapixels a second", dict(sorted(rows.items())))] if rows else []
 
 
-def _best_panels(runs: Sequence[Results]) -> list[Panel]:
+def _best_panels(runs: Sequence[Results]) -> list[Chart]:
     rows: dict[str, list[Bar | None]] = {}
     for number, results in enumerate(runs):
         for each in results.best:
             if each.seconds:
                 bar = Bar(each.seconds, note=printable(f" on {each.device_name[:_LONGEST_NAME]}"))
                 rows.setdefault(printable(each.size), [None] * len(runs))[number] = bar
-    return [Panel("Seconds until best has finished a screen: lower is better", rows)] if rows else []
+    return [Chart("Seconds until best has finished a screen: lower is better", rows)] if rows else []
 
 
 def _notes(runs: Sequence[Results]) -> str:
@@ -244,7 +244,7 @@ def _draw_scores(axes: "Axes", names: list[str], runs: list[Results], size: str)
     _frame(axes, title, [textwrap.fill(name, 40) for name in names], 1.12 * max(points))
 
 
-def _draw_panel(axes: "Axes", panel: Panel) -> None:
+def _draw_panel(axes: "Axes", panel: Chart) -> None:
     for row, bars in enumerate(panel.rows.values()):
         height = _FILLED / len(bars)
         for number, bar in enumerate(bars):

@@ -126,14 +126,14 @@ class Results(Struct):
         return all(self.frames >= needed for name, needed in FRAMES_NEEDED.items() if name in figure)
 
 
-class Run(NamedTuple):
+class SavedRun(NamedTuple):
     name: str  # its file's, as it was given; "" if it has none
     results: Results
 
 
-def read(path: PathLike) -> Run:
+def read(path: PathLike) -> SavedRun:
     """Results of any version so far. Raises ViewerError."""
     try:
-        return Run(str(path), msgspec.convert(read_results(path, FORMAT, VERSION), Results))
+        return SavedRun(str(path), msgspec.convert(read_results(path, FORMAT, VERSION), Results))
     except (msgspec.ValidationError, UnicodeError) as error:
         raise ViewerError(f"{path}: the benchmark's results are damaged: {error}") from error

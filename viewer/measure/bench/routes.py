@@ -21,13 +21,13 @@ ROUTES_VERSION = 1  # Results from other routes are not comparable.
 @dataclass(frozen=True)
 class Route:
     title: str  # in a chart
-    view: Callable[
-        [float, Size, Size], View
-    ]  # at a position from 0 to 1, for a picture's and an output's size
+    # Gives the view at a position from 0 to 1, for a picture's and an output's size.
+    view: Callable[[float, Size, Size], View]
     peers: bool = False  # Other libraries can draw it too.
-    cold: bool = False  # Nothing is uploaded beforehand, so it meets new tiles as a person's pan does.
+    cold: bool = False  # No tile is uploaded beforehand, so the route meets new ones as a person's pan does.
     unculled: bool = False  # Every triangle of the picture is sent, however small or far off.
-    shrinks: Size | None = None  # a picture of this size. No method takes part in that, so it has one case.
+    # If set, the scene shrinks a picture of this size. All methods shrink alike, so it has one case.
+    shrinks: Size | None = None
     relief: float = 0  # how many picture pixels white stands above black
 
 

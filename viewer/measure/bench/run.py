@@ -88,7 +88,7 @@ def fingerprint(pixels: Bytes) -> str:
 
 
 def at_size(pixels: Bytes, size: Size) -> Bytes:
-    """Cropped or mirrored outwards, never scaled: scaling would change how often the diagonals turn."""
+    """Cropped or mirrored outwards, never scaled: scaling would change how often the diagonals flip."""
     cropped = pixels[: size[1], : size[0]]
     missing = ((0, size[1] - cropped.shape[0]), (0, size[0] - cropped.shape[1]), (0, 0))
     return np.pad(cropped, missing, mode="symmetric")
@@ -101,7 +101,7 @@ def run(
     for scene, picture_size, subjects in sweep.groups():
         sized = at_size(pixels, picture_size) if subjects else pixels
         runners = [_runner(testbed, sized, ROUTES[scene], subject) for subject in subjects]
-        times = _time_in_turns(testbed, runners, sweep.frames, progress)
+        times = _time_alternately(testbed, runners, sweep.frames, progress)
         for subject, runner, frames in zip(subjects, runners, times, strict=True):
             case = {"scene": scene, "method": subject.method, "renderer": subject.renderer}
             case |= {"picture": "{}x{}".format(*picture_size), "size": "{}x{}".format(*testbed.size)}
@@ -118,17 +118,17 @@ def _runner(testbed: Testbed, pixels: Bytes, route: Route, subject: Subject) -> 
     return CardRunner(testbed, pixels, route, method, subject.renderer)
 
 
-def _time_in_turns(
+def _time_alternately(
     testbed: Testbed, runners: list[Runner], frames: int, progress: Callable[[], object]
 ) -> list[list[FrameTime]]:
-    """Each draws a frame in turn, so that whatever else the machine does slows them all alike."""
+    """The runners alternate frame by frame, so that whatever else the machine does slows them all alike."""
     positions = [frame / frames for frame in range(frames)]
     for runner in runners:
         testbed.on_context(partial(runner.prepare, positions))
     times: list[list[FrameTime]] = [[] for _ in runners]
     gc.collect()
     for frame, position in enumerate(positions):
-        # Who follows whom changes too, since each leaves the caches in its own state.
+        # The runners' order is shuffled too, since each one leaves the caches in a different state.
         for index in np.random.default_rng(frame).permutation(len(runners)):
             times[index].append(testbed.on_context(partial(runners[index].frame, position)))
             progress()

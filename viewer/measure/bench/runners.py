@@ -25,10 +25,10 @@ from viewer.rendering.pipeline import DrawRequest, Pipeline, cpu_pixels
 from viewer.rendering.plan import Pass
 from viewer.rendering.scene import Scene
 
-_CHECKED_AT = 0.37  # of the way along a route
+_CHECKED_AT = 0.37  # the position along a route, from 0 to 1, whose frame is checked
 _LEAST_CHECKED_ZOOM = 0.25  # Below it, a sound rasteriser's rounding would fail the check.
-_NO_HEIGHT = 1e-6  # of a relief that is drawn as one, but looks flat
-_LEVELS = 2  # that a pixel may be off
+_NO_HEIGHT = 1e-6  # a height that is drawn by the relief's shaders, but looks flat
+_LEVELS = 2  # by which a pixel may differ from the `cpu` renderer's, out of 255
 _STRAYS = 0.001  # share of pixels that may be further off: where a surface jumps, rounding picks the side
 
 
@@ -53,7 +53,7 @@ class Runner(Protocol):
     def frame(self, position: float) -> FrameTime: ...
 
     def finish(self) -> dict[str, Any]:
-        """Free what it holds, and return what else there is to say of the case."""
+        """Free what the runner holds, and return the case's figures other than its frame times."""
 
 
 class ProcessorRunner:
@@ -93,7 +93,7 @@ class ProcessorRunner:
 
 
 class CardRunner:
-    """Has a scene of its own, so that its tiles and their costs are nobody else's. It needs the context."""
+    """Times a GPU renderer, whose context must be current. It has its own scene, so it shares no tiles."""
 
     def __init__(self, testbed: Testbed, pixels: Bytes, route: Route, method: Method, renderer: str) -> None:
         self._testbed = testbed

@@ -10,7 +10,7 @@ from msgspec.structs import asdict
 
 from viewer.core.files import PathLike, written_whole
 from viewer.core.text import printable
-from viewer.measure.bench.results import FIGURES, CaseKey, Run
+from viewer.measure.bench.results import FIGURES, CaseKey, SavedRun
 from viewer.measure.bench.summary import scores
 
 _OF_MACHINE = ("card", "driver", "software", "cpu")
@@ -22,7 +22,7 @@ _COLUMNS = (
 _NOT_TAKEN_AS_TEXT = re.compile(r"\s*[=+\-@'].*|[\d\s.,:/%+\-]*\d(e[+\-]?\d+|%)?|true|false", re.I)
 
 
-def write_csv(path: PathLike, runs: Sequence[Run]) -> None:
+def write_csv(path: PathLike, runs: Sequence[SavedRun]) -> None:
     """A row for each case, network and screen of `best` in each run. Text is quoted, and numbers are not."""
     table = io.StringIO()
     writer = csv.writer(table, quoting=csv.QUOTE_NONNUMERIC)
@@ -34,7 +34,7 @@ def write_csv(path: PathLike, runs: Sequence[Run]) -> None:
         draft.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
 
 
-def _rows(run: Run) -> Iterator[dict[str, Any]]:
+def _rows(run: SavedRun) -> Iterator[dict[str, Any]]:
     results = run.results
     score_at = scores(results)
     shared = {

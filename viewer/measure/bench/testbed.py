@@ -21,7 +21,8 @@ from viewer.rendering.pipeline import OnContext
 
 Result = TypeVar("Result")
 
-_EMPTY_FRAMES = 24  # that are swapped to look for vsync; a driver may queue the first few without waiting
+# Blank frames that are swapped to detect vsync. A driver may queue the first few without waiting.
+_EMPTY_FRAMES = 24
 _USUAL_REFRESH_RATE = 60  # where the screen names none
 _IN_STEP = 0.05  # how near a screen's period the swaps must come
 
@@ -56,7 +57,7 @@ def off_screen(size: Size, card: int | None) -> Iterator[Testbed]:
 
 @contextlib.contextmanager
 def in_window(size: Size) -> Iterator[Testbed]:
-    """The desktop may give the window another size, which is then the testbed's."""
+    """A testbed in a window. If the desktop gives the window another size, the testbed takes that."""
     from viewer.window.platform import native
 
     window = native.NativeWindow(size, vsync=False)

@@ -106,7 +106,8 @@ def _cause(error: Exception) -> str:
 
 
 def _without_folders(text: str) -> str:
-    if os.path.basename(home := os.path.expanduser("~")):  # It may be a path's last part, which is kept.
+    # The home folder's name may be a path's last part, which _FOLDERS keeps.
+    if os.path.basename(home := os.path.expanduser("~")):
         text = text.replace(home, f"{os.sep}home{os.sep}~")
     return " ".join(_FOLDERS.sub("", text).split())
 

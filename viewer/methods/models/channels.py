@@ -33,7 +33,7 @@ def enlarged(model: Model, channels: int, factor: int, pixels: Working) -> Worki
         fine = fine + _interpolated(colours - held, factor)
 
     if alpha is not None:
-        if alpha.min() == alpha.max():  # A model would put a texture into it.
+        if alpha.min() == alpha.max():  # A model would add texture to an alpha that is even.
             fine_alpha = np.full_like(fine[:1], alpha.max())
         else:
             fine_alpha = rgba[3:] if channels == 4 else _opaque(model, channels, factor, alpha)

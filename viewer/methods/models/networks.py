@@ -11,7 +11,7 @@ import numpy as np
 
 from viewer.core.arrays import Floats
 from viewer.core.errors import ViewerError, import_extra
-from viewer.core.inference.choosing import Chooser
+from viewer.core.inference.choosing import DeviceChooser
 from viewer.core.inference.sessions import PROCESSOR, runtime
 
 CHANNELS = (3, 1, 4)  # RGB, luma and RGBA, in the order that they are tried
@@ -21,20 +21,20 @@ _TORCH_DEVICES = {"cuda": "CUDA", "mps": "Metal", "cpu": PROCESSOR}
 _ELEMENT_TYPES = {"tensor(float)": np.float32, "tensor(float16)": np.float16, "tensor(double)": np.float64}
 
 
-class Network(NamedTuple):
+class ModelNetwork(NamedTuple):
     run: Callable[[Floats], Any]  # takes (1, channels, h, w) float32; an upscaler returns the same layout
     channels: int
     fixed: tuple[int | None, int | None]  # the only width, and height, that it takes
     device: Callable[[], str]  # names the device on which it last ran
 
 
-def networks_in(path: str) -> Iterator[Callable[[], list[Network]]]:
+def networks_in(path: str) -> Iterator[Callable[[], list[ModelNetwork]]]:
     """For each device, best first, a function that loads the file onto it and gives the ways to call it.
 
-    Both raise ViewerError with a cause that does not name the file.
+    This and the functions raise ViewerError with a cause that does not name the file.
     """
     if path.lower().endswith(".onnx"):
-        return iter([partial(_onnx, path)])  # It finds a card for itself, as it runs.
+        return iter([partial(_onnx, path)])  # An ONNX model chooses its own device as it runs.
     purpose = "a PyTorch model"
     import_extra("spandrel", "models", purpose)
     torch = import_extra("torch", "models", purpose)
@@ -48,7 +48,7 @@ def check_size(pixels: int, verb: str) -> None:
         raise ViewerError(f"the model {verb} {pixels / 1e6:.0f} megapixels at once; the limit is {limit}")
 
 
-def _onnx(path: str) -> list[Network]:
+def _onnx(path: str) -> list[ModelNetwork]:
     options = runtime().SessionOptions()
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")  # Leave idle cores to drawing.
     try:
@@ -72,7 +72,7 @@ def _onnx(path: str) -> list[Network]:
     values = math.prod(side for side in session.get_outputs()[0].shape if isinstance(side, int))
     check_size((width or 1) * (height or 1), "takes")
     check_size(values // (channels or 1), "gives")
-    chooser = Chooser(Path(path), partial(session.run, None))
+    chooser = DeviceChooser(Path(path), partial(session.run, None))
 
     def run(batch: Floats) -> Any:
         batch = np.moveaxis(batch, 1, 3) if channels_last else batch
@@ -80,10 +80,10 @@ def _onnx(path: str) -> list[Network]:
         return np.moveaxis(result, 3, 1) if channels_last and np.ndim(result) == 4 else result
 
     counts = [channels] if channels else CHANNELS
-    return [Network(run, count, (width, height), lambda: chooser.device) for count in counts]
+    return [ModelNetwork(run, count, (width, height), lambda: chooser.device) for count in counts]
 
 
-def _spandrel(path: str, device: str) -> list[Network]:
+def _spandrel(path: str, device: str) -> list[ModelNetwork]:
     import spandrel
     import torch
 
@@ -99,7 +99,7 @@ def _spandrel(path: str, device: str) -> list[Network]:
         with torch.inference_mode():
             return model(torch.tensor(batch, device=device)).cpu().numpy()
 
-    return [Network(run, model.input_channels, (None, None), lambda: _TORCH_DEVICES[device])]
+    return [ModelNetwork(run, model.input_channels, (None, None), lambda: _TORCH_DEVICES[device])]
 
 
 def _weights(path: str) -> dict[str, Any]:

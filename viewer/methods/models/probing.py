@@ -8,13 +8,14 @@ import numpy as np
 from viewer.core.arrays import Floats
 from viewer.core.errors import ViewerError
 from viewer.core.pixels import Size
-from viewer.methods.models.networks import Network, networks_in
+from viewer.methods.models.networks import ModelNetwork, networks_in
 
 _PROBES = (64, 192, 256, 512)  # sides of the test picture, which grows until the network takes it
 _SMALL_PROBE = 4  # a side at which a model whose factor is absurd shows it without filling the memory
 _LARGEST_FACTOR = 16
 _BRIGHTEST_GREY = 4  # From mid grey, a model that works from 0 to 1 gives far less than this.
-_MULTIPLES = (1, 2, 4, 8, 16, 32, 64)  # of which a network that halves inside may need its sides to be
+# A network that downsamples internally may need its input's sides to be multiples of one of these.
+_MULTIPLES = (1, 2, 4, 8, 16, 32, 64)
 _NO_MEMORY = re.compile(r"out of memory|bad.alloc|(failed to|can't|cannot) allocate|not enough memory", re.I)
 
 
@@ -31,7 +32,7 @@ class Traits(NamedTuple):
 class ProbedNetwork:
     """A network that is known to enlarge by a whole factor. Raises ViewerError for one that does not."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: ModelNetwork) -> None:
         self._network = network
         self._padded: dict[Size, Size] = {}
         if not any(network.fixed):
@@ -104,7 +105,7 @@ def probed(path: str) -> ProbedNetwork:
 
 
 def is_out_of_memory(error: Exception) -> bool:
-    """Neither onnxruntime nor torch on the processor has a class of error for it."""
+    """Judge by the message too: onnxruntime, and torch on the processor, have no class for this error."""
     return isinstance(error, MemoryError) or bool(_NO_MEMORY.search(str(error)))
 
 
@@ -113,7 +114,7 @@ def _is_final(error: Exception) -> bool:
     return isinstance(error, _FactorError) or is_out_of_memory(error)
 
 
-def _probe(network: Network, side: int) -> tuple[int, Floats]:
+def _probe(network: ModelNetwork, side: int) -> tuple[int, Floats]:
     """The network's factor, and what it makes of a mottled grey picture."""
     width, height = (fixed or side for fixed in network.fixed)
     picture = np.random.default_rng(0).uniform(0.4, 0.6, (1, network.channels, height, width))

@@ -18,7 +18,7 @@ from viewer.core.errors import ModelError, ViewerError
 from viewer.methods.models import host
 from viewer.methods.models.probing import Traits
 
-_ABANDONED_KEPT = 2  # answers that wait for a job to ask for them again
+_ABANDONED_KEPT = 2  # answers of cancelled jobs that are kept, in case they are asked for again
 
 
 class ModelProcess:
@@ -32,9 +32,8 @@ class ModelProcess:
         self._path = path
         self._failure = ""
         self._lock = threading.Lock()
-        self._abandoned: dict[
-            object, Future[Answer]
-        ] = {}  # calls that had begun when their job was cancelled
+        # Calls that had begun when their job was cancelled.
+        self._abandoned: dict[object, Future[Answer]] = {}
         self._child = ChildExecutor(polite)
         self.device = ""  # the name of the device on which it last ran
         self.traits: Traits = self._result(self._child.submit(host.load, path, polite))
@@ -44,9 +43,9 @@ class ModelProcess:
         return self._child.alive
 
     def enlarge(self, planes: Floats) -> Floats:
-        """(channels, h, w) float32 planes from 0 to 1, as the model enlarges them. Threads take turns.
+        """(channels, h, w) float32 planes from 0 to 1, as the model enlarges them. Calls are queued.
 
-        A job that is cancelled stops waiting at once. Its answer is kept for the next to ask the same.
+        A job that is cancelled stops waiting at once. Its answer is kept for the next call with these planes.
         """
         planes = np.ascontiguousarray(planes)
         key = planes.shape, hashlib.sha256(planes.data).digest()

@@ -14,7 +14,7 @@ from viewer.methods.models.process import ModelProcess
 from viewer.methods.refined.doubling import REFINER
 from viewer.methods.surfaces.ddt import DDT
 
-# Sections start at multiples of 192, so a network that halves inside, or attends within windows, divides each
+# Sections start at multiples of 192, so a network that downsamples, or attends within windows, divides each
 # just as it would the whole picture.
 SECTION = 208
 OVERLAP = 16

@@ -32,17 +32,17 @@ class Spans(NamedTuple):
 
 
 def spans(corners: Integers, width: int, height: int) -> Spans:
-    """Rasterise (M, 3, 2) corners in turn. However a region is split, it gets the same pixels, each once."""
+    """Rasterise (M, 3, 2) corners. However a region is split, it gets the same pixels, each once."""
     ordered = np.take_along_axis(corners, np.argsort(corners[..., 1], axis=1)[..., None], axis=1)
     top, middle, bottom = ordered[..., 1].T
     # A triangle owns its top and left edges, and any other that lies on the picture's border.
-    triangle, row = ranges(top, bottom - top + (middle == height - 1))
+    triangle, row = ranges(top, np.where(middle == height - 1, bottom + 1, bottom) - top)
     x0, y0, x1, y1, x2, y2 = ordered.reshape(-1, 6).T.astype(np.float64).take(triangle, axis=1)
     lower = row >= y1
     long = x0 + (x2 - x0) * (row - y0) / (y2 - y0)
     short = x1 + (row - y1) * np.where(lower, x2 - x1, x1 - x0) / np.where(lower, y2 - y1, y1 - y0).clip(1)
     start, stop = (
-        np.ceil(x).astype(np.intp) + (x == width - 1)
+        np.where(x == width - 1, width, np.ceil(x)).astype(np.intp)
         for x in (np.minimum(long, short), np.maximum(long, short))
     )
     return Spans(triangle, row, start, stop)

@@ -1,4 +1,4 @@
-"""Data-dependent triangulation of scattered vertices: turn each diagonal the way that fits the picture."""
+"""Data-dependent triangulation of scattered vertices: flip each diagonal if that lowers the error."""
 
 import numpy as np
 
@@ -16,10 +16,10 @@ def flipped(fitter: LeastSquares, points: Integers, triangles: Indices, colours:
     misfit = fitter.misfit(points[triangles], colours[triangles])
     unsettled = np.ones(len(triangles), bool)
     for _ in range(_MOST_ROUNDS):
-        pairs, turned = _quads(points, triangles, unsettled)
+        pairs, other_splits = _quads(points, triangles, unsettled)
         if not len(pairs):
             break
-        new = turned.reshape(-1, 3)
+        new = other_splits.reshape(-1, 3)
         new_misfit = fitter.misfit(points[new], colours[new]).reshape(-1, 2)
         gain = misfit[pairs].sum(axis=1) - new_misfit.sum(axis=1)
         wanted = np.argsort(-gain, kind="stable")[: np.count_nonzero(gain > _WORTHWHILE)]
@@ -28,7 +28,7 @@ def flipped(fitter: LeastSquares, points: Integers, triangles: Indices, colours:
         best = np.full(len(triangles), len(wanted))
         np.minimum.at(best, pairs[wanted], rank)
         chosen = wanted[(best[pairs[wanted]] == rank).all(axis=1)]
-        triangles[pairs[chosen]] = turned[chosen]
+        triangles[pairs[chosen]] = other_splits[chosen]
         misfit[pairs[chosen]] = new_misfit[chosen]
         unsettled = best < len(wanted)
     return triangles
@@ -41,6 +41,6 @@ def _quads(points: Integers, triangles: Indices, among: Mask) -> tuple[Indices, 
     edge = edge[among[edge // 3] | among[twin[edge] // 3]]
     apex, start, end = (triangles[edge // 3, (edge + k) % 3] for k in range(3))
     opposite = triangles.ravel()[twin[edge]]
-    turned = np.stack([apex, start, opposite, apex, opposite, end], axis=1).reshape(-1, 2, 3)
-    convex = (areas(points[turned.reshape(-1, 3)]) > 0).reshape(-1, 2).all(axis=1)
-    return np.stack([edge // 3, twin[edge] // 3], axis=1)[convex], turned[convex]
+    other_splits = np.stack([apex, start, opposite, apex, opposite, end], axis=1).reshape(-1, 2, 3)
+    convex = (areas(points[other_splits.reshape(-1, 3)]) > 0).reshape(-1, 2).all(axis=1)
+    return np.stack([edge // 3, twin[edge] // 3], axis=1)[convex], other_splits[convex]

@@ -1,7 +1,7 @@
 """Keeping a picture as a few well-chosen vertices.
 
 From the four corners, vertices are added where the Delaunay mesh fits worst (insertion.py). Their colours are
-then fitted (fitting.py) and the diagonals flipped (flips.py), in turns. Janák's co-triangulation drops
+then fitted (fitting.py) and the diagonals flipped (flips.py), alternately. Janák's co-triangulation drops
 vertices within a tolerance; ours keeps them all, and is fitted and flipped like any other mesh.
 """
 

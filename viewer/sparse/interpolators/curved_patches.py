@@ -54,12 +54,12 @@ def coons(mesh: SparseMesh) -> Sampler:
 
 
 def _nodes(mesh: SparseMesh, across: Indices) -> Indices:
-    """The (M, 6) vertices of each triangle's patch, turned so that the longest side passes node 0."""
+    """The (M, 6) vertices of each triangle's patch, rotated so that the longest side passes node 0."""
     near = mesh.triangles
     far = mesh.triangles.ravel()[across]
     lengths = sum(np.linalg.norm(mesh.points[np.roll(far, k, 1)] - mesh.corners, axis=2) for k in (1, -1))
-    turned = (np.argmax(lengths, axis=1)[:, None] + np.arange(3)) % 3
-    return np.hstack([np.take_along_axis(vertices, turned, axis=1) for vertices in (near, far)])
+    order = (np.argmax(lengths, axis=1)[:, None] + np.arange(3)) % 3
+    return np.hstack([np.take_along_axis(vertices, order, axis=1) for vertices in (near, far)])
 
 
 def _surface(mesh: SparseMesh, shape: NodeWeights, parameters: Floats, margin: NodeWeights) -> Sampler:

@@ -32,7 +32,7 @@ def voronoi(mesh: SparseMesh) -> Sampler:
     ahead = cells.following
     # Side j runs from corner j to the next, whose weight depends on sides j and j + 1.
     sides = cells.corners[ahead] - cells.corners
-    turns = cross(sides, sides[ahead])
+    corner_areas = cross(sides, sides[ahead])
     colours = mesh.sampler(zienkiewicz(mesh))(*cells.corners[ahead].T)
     lines = np.stack([-sides[:, 1], sides[:, 0], cross(cells.corners, sides)])
 
@@ -41,7 +41,7 @@ def voronoi(mesh: SparseMesh) -> Sampler:
         point, side = ranges(cells.starts[cell], cells.counts[cell])
         a, b, c = lines.take(side, axis=1)
         depth = np.maximum(a * x[point] + b * y[point] + c, 1e-10)
-        weights = turns[side] / (depth * depth[np.arange(len(side)) + ahead[side] - side])
+        weights = corner_areas[side] / (depth * depth[np.arange(len(side)) + ahead[side] - side])
         return _weighted_means(point, weights, colours.take(side, axis=0))
 
     return surface

@@ -13,7 +13,7 @@ FEATURES = (
     "cull:Cull",
     "export:Export",
     "share:Share",
-    "run:Run",
+    "run:RunCommands",
     "crop:Crop",
     "details:Details",
     "navigate:Navigate",  # required
@@ -25,7 +25,7 @@ FEATURES = (
     "slideshow:Slideshow",
     "methods:Methods",
     "inspector:Inspector",
-    "lens:Lens",
+    "lens:Magnifier",
     "tone:Tone",
     "split:Split",
     "compare:Compare",
@@ -34,7 +34,7 @@ FEATURES = (
     "overview:Overview",
     "help:Help",
     "menu:Menu",
-    "window:Window",  # required
+    "window:WindowControls",  # required
 )
 
 

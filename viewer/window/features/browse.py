@@ -116,7 +116,7 @@ class Browse(Feature):
             app.library.step(-step if app.right_to_left else step)
 
         disc = canvas.window.grown(-style.GAP).part((_ARROW, _ARROW), RIGHT if step > 0 else LEFT)
-        target = disc.grown(_ARROW / 2)  # It reaches the window's edge.
+        target = disc.grown(_ARROW / 2)  # The area that takes a click reaches the window's edge.
         canvas.button(target, "", click)
         if opacity := app.controls.opacity(app.state.time):
             with canvas.faded(opacity if target.holds(canvas.pointer) else 0.6 * opacity):
@@ -198,7 +198,7 @@ class Browse(Feature):
 
 
 def _loading_sign(canvas: Canvas, name: str, beat: int) -> None:
-    """For a window with no picture yet: the file's name, over three dots that light in turn."""
+    """For a window with no picture yet: the file's name, over three dots that light one by one."""
     x, y = canvas.window.point(MIDDLE)
     canvas.fill(canvas.window, style.SOLID_PANEL)
     canvas.text(f"loading {name}", (x, y), BOTTOM, room=canvas.window.width - 4 * style.GAP)

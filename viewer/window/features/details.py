@@ -21,7 +21,7 @@ from viewer.window.ui.widgets import Panel
 
 _WIDTH = 356
 _PADDING = 12
-_NAMES = 0.42  # of the width
+_NAMES = 0.42  # the share of the panel's width that the names take
 # These two bound what is laid out. A copy has everything.
 _MOST_ROWS = 1000
 _LONGEST_VALUE = 2000

@@ -91,13 +91,14 @@ class Help(Feature):
 
 
 class OpenHelp(Mode):
-    """Keys that it has no use for pass through it, so that people can try what they read."""
+    """The help panel. Keys that it has no use for pass through, so that people can try what they read."""
 
     gives_way = True
 
     def __init__(self, app: App) -> None:
         self._app = app
-        self._lists_all = app.screen is not None  # A screen has few enough keys.
+        # A screen, such as the gallery, has few enough keys to list them all.
+        self._lists_all = app.screen is not None
         self._scroll = Scroll()
         self._table: tuple[object, List] | None = None  # the window that it was laid out for, and the table
 

@@ -11,7 +11,7 @@ from viewer.window.ui.canvas import Canvas, Spot
 from viewer.window.view.motion import ZOOM_STEP
 
 
-class Lens(Feature):
+class Magnifier(Feature):
     def actions(self) -> Iterator[Group]:
         yield Group(
             Topic.TOOLS, Action("lens", "Lens", "l", self._toggle, is_on=lambda: self.app.state.lens_on)

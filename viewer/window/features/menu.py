@@ -45,7 +45,7 @@ class Item(Struct):
     key: str = ""
     action: Action | None = None
     submenu: Sequence["Item"] = ()
-    ruled: bool = False  # A rule parts it from the item above.
+    ruled: bool = False  # True if a line separates it from the item above.
 
 
 def items_of(keymap: Keymap) -> list[Item]:
@@ -136,7 +136,8 @@ class OpenMenu(Mode):
             window
         )
         panel.paint(canvas, rect)
-        canvas.add(Spot(rect.grown(style.GAP), wheel=self._wheel))  # It moves the highlight, which scrolls.
+        # The wheel moves the highlight, and the menu scrolls to follow.
+        canvas.add(Spot(rect.grown(style.GAP), wheel=self._wheel))
         return rect._replace(top=rect.top + ((chosen or 0) - round(scroll.first)) * height)
 
     def point_at(self, path: list[int], expand: bool) -> None:

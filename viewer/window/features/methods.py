@@ -15,13 +15,8 @@ from viewer.window.ui.rect import BOTTOM_LEFT
 from viewer.window.ui.widgets import SPACE, Label, Panel, ProgressBar, Row
 from viewer.window.view.enhancing import enhances, is_loading
 
-_PLAIN = (
-    "ddt",
-    "lanczos",
-    "bicubic",
-    "bilinear",
-    "nearest",
-)  # `m` steps through these, after `best` and models.
+# `m` steps through these methods, after `best` and the user's models.
+_PLAIN = ("ddt", "lanczos", "bicubic", "bilinear", "nearest")
 _LABELS = {
     "ddt": "DDT",
     "ddt-basic": "DDT, basic model",
@@ -36,8 +31,9 @@ _LABELS = {
 class Methods(Feature):
     def __init__(self, app: App) -> None:
         super().__init__(app)
-        self._models = [str(model.absolute()) for model in app.settings.models]  # and any that have been used
-        self._enhancer = "best"  # or the model that was used last; `z` returns to it
+        # Any other model that is used is added.
+        self._models = [str(model.absolute()) for model in app.settings.models]
+        self._enhancer = "best"  # `best` or a model, whichever was used last; `z` returns to it
         self._before_squares = "best"
 
     def actions(self) -> Iterator[Group]:
@@ -145,7 +141,8 @@ class Methods(Feature):
         app = self.app
 
         def choose() -> None:
-            app.change(replace(app.state, restore=None, best_restores=strength))  # It ends `--restore` too.
+            # This overrules `--restore` too.
+            app.change(replace(app.state, restore=None, best_restores=strength))
             app.note(f"best restores by {strength:.0%}", 1.2)
 
         def is_on() -> bool:

@@ -17,7 +17,7 @@ from viewer.window.settings.chords import Button, Chord
 from viewer.window.ui import bitmaps, style
 from viewer.window.ui.canvas import Canvas, Drag, Spot
 from viewer.window.ui.rect import BOTTOM_RIGHT, MIDDLE, Rect
-from viewer.window.ui.widgets import Drawing, Panel
+from viewer.window.ui.widgets import Graphic, Panel
 from viewer.window.view import fitting
 from viewer.window.view.state import Fit, State
 
@@ -54,7 +54,7 @@ class Overview(Feature):
         playing = app.document.player is not None and app.document.player.playing
         key = loaded.key._replace(page=None) if playing else loaded.key
         if bitmap := self._bitmaps.get((key, view), partial(_small, loaded, view, size), stand_in=False):
-            drawing = Drawing(*canvas.point(size), partial(self._paint, bitmap, view))
+            drawing = Graphic(*canvas.point(size), partial(self._paint, bitmap, view))
             canvas.dock(Panel(drawing, padding=(_BORDER, _BORDER), solid=False), BOTTOM_RIGHT, optional=True)
 
     def _paint(self, bitmap: Bitmap, view: View, canvas: Canvas, rect: Rect) -> None:

@@ -19,7 +19,7 @@ _WATCHED = 5  # seconds for which we stay awake to see whether a command fails
 _GLANCE = 0.25  # seconds
 
 
-class Run(Feature):
+class RunCommands(Feature):
     def __init__(self, app: App) -> None:
         super().__init__(app)
         self._running: dict[subprocess.Popen[bytes], str] = {}  # with each one's name

@@ -1,4 +1,4 @@
-"""Stepping on by itself."""
+"""The slideshow, which steps to the next picture after a set time."""
 
 import math
 from collections.abc import Iterator

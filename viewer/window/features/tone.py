@@ -26,7 +26,7 @@ class Tone(Feature):
             stepwise("brighter", "Exposure up", "e", lambda steps: self._expose(steps / 2)),
             stepwise("darker", "Exposure down", "E", lambda steps: self._expose(-steps / 2)),
         )
-        # A nineteenth of the narrowed range undoes a twentieth of the whole.
+        # Narrowing takes 1/20 off the range, so widening adds 1/19 to undo it exactly.
         yield Group(
             Topic.BRIGHTNESS,
             stepwise("black_up", "Black level up", "b", lambda steps: move(black=steps / 20)),

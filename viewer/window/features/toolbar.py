@@ -21,7 +21,7 @@ _IDLE = style.translucent(style.TEXT, 70)
 
 class _Tool(NamedTuple):
     action: str
-    icon: str  # empty for the zoom, in figures
+    icon: str  # empty for the zoom's button, which shows a number instead
     group: int
     rank: int  # A narrow window loses the highest ranks first.
 
@@ -58,7 +58,8 @@ class Toolbar(Feature):
             return
         layout = _layout(canvas.window, tuple(tool for tool in _TOOLS if tool.action in app.keymap.actions))
         if all(mode.gives_way or mode.modal for mode in app.modes):
-            canvas.reserve(layout.bar, BOTTOM)  # Even while it is hidden, so that no other panel jumps.
+            # Reserve its room even while it is hidden, so that no other panel jumps.
+            canvas.reserve(layout.bar, BOTTOM)
         in_the_way = app.modes or app.drag or app.state.lens_on
         opacity = app.controls.opacity(app.state.time)
         if opacity and app.loaded and app.document.has_shown and not in_the_way:
@@ -67,9 +68,8 @@ class Toolbar(Feature):
                 self._paint(canvas, layout)
 
     def advance(self, now: float) -> None:
-        if (
-            self._under_pointer and not self.app.screen
-        ):  # A pointer that rests on the bar keeps it from fading.
+        # A pointer that rests on the bar keeps it from fading.
+        if self._under_pointer and not self.app.screen:
             self.app.controls.show(now, STILL)
 
     def _paint(self, canvas: Canvas, layout: _Layout) -> None:

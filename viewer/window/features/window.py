@@ -6,7 +6,7 @@ from viewer.window.actions import Action, Group, Topic
 from viewer.window.feature import Feature
 
 
-class Window(Feature):
+class WindowControls(Feature):
     def actions(self) -> Iterator[Group]:
         app = self.app
         yield Group(

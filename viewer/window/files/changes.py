@@ -65,7 +65,7 @@ def copied(folder: Path, path: Path) -> Change:
 def renamed_path(picture: Path, name: str, path: Path) -> Path:
     """The new path of `path` when `picture` takes `name`.
 
-    It is that picture, or a file that keeps its ending.
+    `path` is the picture itself, or a partner or sidecar, which keeps its own suffixes.
     """
     if path.name == picture.name or path.name.startswith(f"{picture.name}."):
         return path.with_name(name + path.name.removeprefix(picture.name))

@@ -28,9 +28,8 @@ class Companions:
     """Finds companions on the disk. It lists each folder once, so make a new one for each action."""
 
     def __init__(self) -> None:
-        self._folders: dict[
-            Path, dict[str, list[Path]]
-        ] = {}  # each one's files, by their names less the last suffix
+        # For each folder: its files, by their names without the last suffix.
+        self._folders: dict[Path, dict[str, list[Path]]] = {}
 
     def of(self, pictures: Sequence[Path]) -> list[Path]:
         """The companions of one entry's pictures, which share a folder.

@@ -39,7 +39,7 @@ def source_to_export(loaded: Loaded, max_pixels: int) -> Source:
 
 
 def lossless_suffix(picture: Picture) -> str:
-    """That of a format which holds all of the picture's values, and all its pages or frames."""
+    """The suffix of a format that holds all of the picture's values, and all its pages or frames."""
     if picture.animated:
         return ".png" if picture.format == "PNG" else ".webp"
     return ".tif" if picture.pixels.dtype.kind == "f" or picture.pages > 1 else ".png"

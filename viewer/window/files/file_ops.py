@@ -18,7 +18,9 @@ from viewer.window.library.listing import Listing
 from viewer.window.library.pairs import pairs_among
 from viewer.window.platform.writers import Writers
 
-SEEING = 0.15  # seconds. No one reacts sooner, so an earlier key was aimed at whatever showed before.
+# Seconds for which a picture must show before a key may change its file. No one reacts sooner, so an earlier
+# key was aimed at the picture before.
+SEEING = 0.15
 _LONGEST_WAIT = 3600  # seconds, for a note that the next one replaces
 
 
@@ -60,7 +62,8 @@ class FileOps:
     def __init__(self, document: Document, note: Callable[[str, float], None]) -> None:
         self.busy: set[Entry] = set()  # entries that are being changed
         self.due = math.inf  # when what is on the screen will count as seen
-        self.after_change: list[Callable[[list[Path]], None]] = []  # told a step's old paths, on its worker
+        # Each is called on the worker after a step, with the paths that the files had before it.
+        self.after_change: list[Callable[[list[Path]], None]] = []
         self._document = document
         self._library = document.library
         self._tasks = document.tasks

@@ -38,7 +38,7 @@ class Keyboard:
     def type(self, character: str, command: str, code: Hashable, repeat: bool = False) -> None:
         """Send a key that types a character.
 
-        Outside text it means `command`, unless the character is bound.
+        Unless text is being typed, or the character has an action of its own, the key means `command`.
         """
         app = self._app
         is_text = any(mode.takes_text for mode in app.modes)

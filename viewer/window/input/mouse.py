@@ -36,7 +36,8 @@ class Mouse:
         self._dragged = False  # since the button went down
         self._unit = 1.0  # the screen's pixels to one of the drag's
         self._last_click: _Press | None = None
-        self._part_notch = 0.0  # left over from a touchpad
+        # The fraction of a notch that a touchpad has scrolled, and that is not yet used.
+        self._part_notch = 0.0
 
     def press(self, chord: Chord) -> None:
         app = self._app
@@ -73,7 +74,7 @@ class Mouse:
     def cross(self, point: Point | None) -> None:
         """The pointer has entered the window, or left it.
 
-        The lens stays: a window may open under the pointer.
+        The lens does not move, since a window that opens under the pointer reports this too.
         """
         if not self._app.drag:
             self._app.change(replace(self._app.state, pointer=point))

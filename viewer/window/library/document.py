@@ -18,21 +18,22 @@ from viewer.window.background import Poller
 from viewer.window.library.entries import Enhancer, Entry, Loaded, Prepare
 from viewer.window.library.library import Library
 from viewer.window.library.player import Player
-from viewer.window.library.slots import Jobs, Loading, Slot, Stage, Step
+from viewer.window.library.slots import Jobs, Loading, LoadStage, Slot, Step
 
 PAUSE = 0.4  # seconds without a new version of the picture, after which it no longer counts as changing
 _POLL = 0.25  # seconds between checks that the files which are held have not changed
 _LINGER = 0.1  # seconds on a preview before the whole picture decodes, so quick steps waste nothing
-_NEAR = (0, 1, -1, 2, 3, 4, 5)  # steps in the direction of travel. Only the first three are held magnified.
-_PREPARED = 4  # of those, whose previews have their tiles built
-_FRAMES_SHARE = 0.5  # of the memory budget, for the enhanced frames of an animation that plays
-_MOST_DECODERS = 3  # at once. A decoder cannot be stopped, and each holds a whole picture.
+# The entries to hold, as steps in the direction of travel. A magnified view holds only the first three.
+_NEAR = (0, 1, -1, 2, 3, 4, 5)
+_PREPARED = 4  # how many of those have their previews' tiles built
+_FRAMES_SHARE = 0.5  # the share of the memory budget for a playing animation's enhanced frames
+_MOST_DECODERS = 3  # The most that run at once. A decoder cannot be stopped, and each holds a whole picture.
 
 
 class Phase(Enum):
     """How much shows of the entry that is asked for."""
 
-    LOADING = auto()  # Nothing: the picture before it stays.
+    LOADING = auto()  # Nothing of it shows yet, and the picture before it stays.
     PREVIEW = auto()
     WHOLE = auto()
     FAILED = auto()  # It is bad, and no other entry is left to try.
@@ -47,7 +48,7 @@ class Document:
         self.library = library
         self.tasks = tasks
         self.max_pixels = max_pixels
-        self.monitor = monitor  # its colour profile; empty for sRGB
+        self.monitor = monitor  # the monitor's colour profile; empty for sRGB
         self.shown: Loaded | None = None
         self.player: Player | None = None  # of a file with several pages
         self.has_shown = False  # whether any picture has reached the screen
@@ -88,7 +89,7 @@ class Document:
 
     @property
     def changing_until(self) -> float:
-        """The open picture counts as changing while it outruns `best`, and just after it is replaced."""
+        """The time until which the open picture counts as changing too quickly for `best` to keep up."""
         return math.inf if self.player and self.player.outruns_enhancing else self._replaced_at + PAUSE
 
     def due(self, now: float) -> float:
@@ -113,12 +114,12 @@ class Document:
         self.has_shown |= self.shown is not None
 
     def reload(self, entry: Entry) -> None:
-        """Read the entry again, whatever its stamp says: on a memory card, a saved rotation keeps that."""
+        """Read the entry again even if its stamp is the same, as after saving a rotation on a memory card."""
         self._slots.pop(entry, None)
 
     def put(self, loaded: Loaded, now: float) -> None:
         """Take a new version of an entry that a program has given us, with its first frame prepared."""
-        self._slots[loaded.entry] = Slot(loaded.entry, Stage.READY, loaded)
+        self._slots[loaded.entry] = Slot(loaded.entry, LoadStage.READY, loaded)
         self._replaced_at = now
 
     def wait(self, seconds: float | None = None) -> None:
@@ -168,12 +169,13 @@ class Document:
 
     def enhance_next(self, enhancer: Enhancer | None) -> None:
         """Have the next picture enhanced, once the open one and it are both ready. None stops that."""
-        for slot, key in self._enhancing.finished():  # After an error too, which its own frame will report.
+        # An error counts as finished too: drawing that picture will report it.
+        for slot, key in self._enhancing.finished():
             slot.enhanced_for = key
         others = (slot for slot in list(self._slots.values())[1:] if slot.entry not in self.also_shown)
         following = next(others, None)
         jobs = {}
-        if enhancer and following and following.whole and following.stage is Stage.READY and self.settled:
+        if enhancer and following and following.whole and following.stage is LoadStage.READY and self.settled:
             self._enhancing.priority = enhancer.priority
             if following.enhanced_for != enhancer.key and not following.whole.picture.animated:
                 jobs[following, enhancer.key] = partial(_enhance, following.whole, enhancer)
@@ -194,7 +196,7 @@ class Document:
                 if self.library.pass_over():
                     continue
                 self._phase = Phase.FAILED
-            elif slot.whole and (slot.stage is Stage.READY or loading.prepare is None):
+            elif slot.whole and (slot.stage is LoadStage.READY or loading.prepare is None):
                 self._show_whole(slot, slot.whole, now)
             elif slot.preview and self._phase is Phase.LOADING:
                 self._show_preview(slot.preview, now)
@@ -243,7 +245,7 @@ class Document:
                 self._slots[entry].drop_whole_if_reducible(window)
 
     def _jobs_to_open(self, slot: Slot, now: float, loading: Loading) -> Jobs:
-        if slot.stage is Stage.FAILED or slot is self._open:
+        if slot.stage is LoadStage.FAILED or slot is self._open:
             return {}
         if slot.whole:
             return slot.prepare_job(loading)
@@ -260,14 +262,15 @@ class Document:
         if not (awaits_preview or slot.preview):
             return decoders < _MOST_DECODERS
         launching = CORES <= 2 and not self.has_shown  # Both cores are busy with the preview and the window.
-        if awaits_preview:  # Until that replaces the last picture, both whole ones would be held.
+        # Until the preview replaces the last picture, decoding would hold two whole pictures.
+        if awaits_preview:
             return not (decoders or launching or self.shown or self._skimming)
         return not (decoders or launching or now < self._lingers_until)
 
     def _job_for_the_layout(self, loading: Loading) -> Jobs:
         """Decode the first of `also_shown` that is still to be read."""
         for slot in map(self._slots.__getitem__, self.also_shown):
-            if slot.stage in (Stage.UNREAD, Stage.TOO_LARGE):
+            if slot.stage in (LoadStage.UNREAD, LoadStage.TOO_LARGE):
                 return slot.decode_job(loading, accept_partial=True)
         return {}
 

@@ -68,12 +68,11 @@ class Loaded:
     stamp: Stamp | None  # taken before reading, so that a file that changed meanwhile is seen to be stale
     page: int = 0
     brief: bool = False  # a frame of an animation that is playing quickly
-    fitted_to: Size | None = None  # the window whose pixels a preview has
+    fitted_to: Size | None = None  # for a preview, the size of the window that it was made to fit
     monitor: bytes = b""  # the profile that `shown_in` was given
     converted: Scene | None = None  # the scene in that profile, unless it needed no conversion
-    rescaled: Scene | None = (
-        None  # the scene brought near 0 to 1, if 32-bit floats cannot tell its values apart
-    )
+    # The scene brought near 0 to 1, if 32-bit floats cannot tell its values apart.
+    rescaled: Scene | None = None
 
     @classmethod
     def of(

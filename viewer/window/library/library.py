@@ -95,7 +95,7 @@ class Library:
             self.go(place, direction)
 
     def pass_over(self) -> bool:
-        """Go on from a bad entry, first to its partner. Returns False once all have been tried."""
+        """Skip a bad entry, trying its partner first. Returns False once all have been tried."""
         partner = self.listing.partners.get(entry := self.entries[self.index])
         if partner and partner not in self._bad_halves:
             self._bad_halves.add(entry)

@@ -22,7 +22,7 @@ from viewer.window.library.pairs import is_raw, pair_label, pairs_among
 from viewer.window.library.shelves import Shelf, books_in, first_readable, pages_of
 from viewer.window.settings.values import SortOrder
 
-_COARSEST_CLOCK = 2.5  # seconds. FAT dates a change to two, so a second one that soon may not show.
+_COARSEST_CLOCK = 2.5  # seconds. FAT's dates have steps of two, so a further change that soon may not show.
 
 _NameKey = tuple[list[NaturalKey], NaturalKey]  # of the folders, and of the file
 
@@ -54,7 +54,7 @@ class Listing:
     complete: bool = False  # True once a scan has listed the folders.
     pairing: bool = True  # A raw file and its JPEG take one place in `entries`.
     partners: dict[Entry, Entry] = field(default_factory=dict)  # each half of such a pair, by the other
-    raws_shown: frozenset[Entry] = frozenset()  # the raw files that hold their pair's place
+    raws_shown: frozenset[Entry] = frozenset()  # the raw files that are listed in place of their JPEGs
     shelf: Shelf | None = None  # if the entries are the pages of one book, or the covers of several
 
     def sorted_by(self, order: SortOrder) -> "Listing":
@@ -124,7 +124,7 @@ def first_listing(
         if books := tuple(book for each in named if isinstance(each, Path) for book in books_in(each)):
             book, pages, _ = first_readable(books)
             return listing.of_shelf(Shelf(books, book, was_named=True), pages)
-        list_folder(first)  # If it cannot be listed, that is the thing to say.
+        list_folder(first)  # If the folder cannot be listed, this raises the error that says why.
         raise ViewerError(f"{first}: no pictures in this folder")
     return listing
 
@@ -140,7 +140,7 @@ def rescanned(listing: Listing) -> Listing:
     pairs = pairs_among(path for path, file in scan.files.items() if file.identity and listing.pairing)
     raws = {scan.files[jpeg].entry: scan.files[raw].entry for jpeg, raw in pairs.items()}
     hidden = set(pairs.values())
-    # A pair lies where its JPEG does, whichever shows.
+    # A pair takes its JPEG's place in the order, whichever half shows.
     found = [each for each in found if each not in hidden]
     if listing.order:
         found.sort(key=partial(scan.sort_key, listing.order))
@@ -200,9 +200,8 @@ class _Scan:
         file = self.files[path]
         if order is SortOrder.NAME or file.identity is None:
             return 0
-        if (
-            order is SortOrder.RANDOM
-        ):  # No file's rank depends on the others, so changes leave the order alone.
+        # No file's rank depends on the others, so changes leave the order alone.
+        if order is SortOrder.RANDOM:
             return random.Random(f"{self._before.seed} {file.identity.inode or path!r}").random()
         if order is SortOrder.SIZE:
             return file.identity.size

@@ -22,7 +22,7 @@ class _ReadyPage(NamedTuple):
     loaded: Loaded
     delay: float
     dropped: float  # the delays of the frames that were passed over to reach it
-    plays: int  # that the file asks for; 0 for ever
+    plays: int  # how often the file asks to be played; 0 for ever
     reel: list[Still] | None  # the enhanced frames that it is one of
 
 
@@ -60,7 +60,7 @@ class Player:
         self._jobs = Batch(tasks, Priority.OPEN)
         self.reel = Reel(open_file, partial(self._reader.read, playing=True), tasks, budget)
         self._shows_enhanced = False
-        self._shown_reel: list[Still] | None = None  # that the page which shows came from
+        self._shown_reel: list[Still] | None = None  # the enhanced frames from which the shown page came
 
         self._ready: dict[int, _ReadyPage] = {}  # by the page that was asked for
         self._next = self.page  # The first frame is read again, for its delay.

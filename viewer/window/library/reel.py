@@ -15,7 +15,7 @@ class Still(NamedTuple):
 
 
 class Reel:
-    """It is finished for one view at a time, and for none if the frames would not fit the budget."""
+    """Enhances all the frames for one view at a time, unless they would not fit the budget."""
 
     def __init__(
         self,

@@ -16,7 +16,7 @@ _COMICS = frozenset((".cbz", ".cbr", ".cb7"))
 
 class Shelf(NamedTuple):
     books: tuple[Path, ...]  # in natural order
-    book: Path | None  # whose pages are listed; None while the covers are
+    book: Path | None  # the book whose pages are listed; None while the covers are listed
     was_named: bool  # True if the folder was opened, and False if one of its books was.
 
     @classmethod
@@ -41,7 +41,7 @@ def books_in(folder: Path, suffixes: frozenset[str] = ARCHIVE_SUFFIXES) -> tuple
 
 
 def pages_of(book: Path) -> list[Entry]:
-    """Raises ViewerError if the archive cannot be read, or has no pictures."""
+    """An entry for each page. Raises ViewerError if the archive cannot be read, or has no pictures."""
     return [Entry(page, book=book) for page in pictures_in(book)]
 
 

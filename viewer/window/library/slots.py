@@ -18,11 +18,11 @@ from viewer.window.library.entries import Entry, Loaded, Prepare
 _WORTH_REDUCING = 8 << 20  # bytes
 
 
-class Stage(Enum):
+class LoadStage(Enum):
     """How far the whole picture has come."""
 
     UNREAD = auto()
-    TOO_LARGE = auto()  # to load ahead; it still loads when it is asked for
+    TOO_LARGE = auto()  # too large to load ahead, though it still loads when it is asked for
     FAILED = auto()
     DECODED = auto()
     READY = auto()  # The tiles of its first frame are built too.
@@ -43,7 +43,7 @@ class Loading(NamedTuple):
     """What the jobs need to know."""
 
     max_pixels: int
-    monitor: bytes  # its colour profile; empty for sRGB
+    monitor: bytes  # the monitor's colour profile; empty for sRGB
     prepare: Prepare | None  # None until there is a renderer
 
 
@@ -52,14 +52,14 @@ class Slot:
     """One version of an entry. A file that changes gets a new slot, which orphans the old one's jobs."""
 
     entry: Entry
-    stage: Stage = Stage.UNREAD
-    whole: Loaded | None = None  # from DECODED on
-    problem: ViewerError | None = None  # at FAILED
+    stage: LoadStage = LoadStage.UNREAD
+    whole: Loaded | None = None  # set from the stage DECODED on
+    problem: ViewerError | None = None  # set at the stage FAILED
     preview: Loaded | None = None
     preview_is_prepared: bool = False
-    decodes_reduced: bool = True  # until its format has failed to give a preview that will do
+    decodes_reduced: bool = True  # False once its format has failed to give a good enough preview.
     enhanced_for: Hashable = None  # the key of the Enhancer that has done its work on `whole`
-    stamps: set[Stamp | None] = field(default_factory=set)  # the file's, each time that it was read
+    stamps: set[Stamp | None] = field(default_factory=set)  # the file's stamp at each time that it was read
 
     @property
     def nbytes(self) -> int:
@@ -72,17 +72,17 @@ class Slot:
         """Free the whole picture if a preview fits the window, or another can be decoded cheaply."""
         cheap = window is not None and self.preview is not None and self.decodes_reduced
         if self.whole and (cheap or self.is_fitted_to(window)):
-            self.whole, self.stage, self.enhanced_for = None, Stage.UNREAD, None
+            self.whole, self.stage, self.enhanced_for = None, LoadStage.UNREAD, None
 
     def take(self, step: Step, outcome: Any) -> None:
         """Take in the outcome of one of this slot's jobs."""
         if step is Step.PREPARE:  # Even after an error: the renderer will meet that again, and report it.
-            self.stage = Stage.READY if self.whole else self.stage
+            self.stage = LoadStage.READY if self.whole else self.stage
         elif step is Step.PREPARE_PREVIEW:
             self.preview_is_prepared = True
         elif isinstance(outcome, ViewerError):  # Only work ahead is lost. It is not tried again.
             self.decodes_reduced = False
-            self.whole, self.stage = None, Stage.TOO_LARGE
+            self.whole, self.stage = None, LoadStage.TOO_LARGE
         elif step is Step.REDUCE:
             self.preview, self.preview_is_prepared = outcome, False
         else:
@@ -114,7 +114,7 @@ class Slot:
         return {(self, Step.DECODE): self._stamped(decode)}
 
     def prepare_job(self, loading: Loading) -> Jobs:
-        if self.whole and loading.prepare and self.stage is Stage.DECODED:
+        if self.whole and loading.prepare and self.stage is LoadStage.DECODED:
             return {(self, Step.PREPARE): partial(loading.prepare, self.whole)}
         return {}
 
@@ -123,7 +123,7 @@ class Slot:
 
         A large one is kept only fitted to the window.
         """
-        if self.stage in (Stage.FAILED, Stage.TOO_LARGE) or self.is_fitted_to(window):
+        if self.stage in (LoadStage.FAILED, LoadStage.TOO_LARGE) or self.is_fitted_to(window):
             return {}
         if self.whole is None and window and self.decodes_reduced:
             return {
@@ -143,14 +143,14 @@ class Slot:
 
     def _take_whole(self, found: Loaded | ViewerError | None) -> None:
         if isinstance(found, ViewerError):
-            self.problem, self.stage = found, Stage.FAILED
+            self.problem, self.stage = found, LoadStage.FAILED
         else:
-            self.whole, self.stage = found, Stage.DECODED if found else Stage.TOO_LARGE
+            self.whole, self.stage = found, LoadStage.DECODED if found else LoadStage.TOO_LARGE
 
     def _stamped(self, read: Job) -> Job:
         """A job that gives the file's stamp from before `read`, and the outcome.
 
-        A failure can be stale too.
+        A failure gets a stamp too, so that the file is tried again once it changes.
         """
         source = self.entry.source
         return lambda: (source.stamp(), attempt(read))
@@ -164,7 +164,7 @@ def _coarse_preview(entry: Entry, loading: Loading) -> Loaded | None:
 
 
 def _fitted_preview(entry: Entry, window: Size, loading: Loading) -> Loaded | None:
-    """The reduced decoding is several times the result's size, so no freed memory may count beside it."""
+    """Decode a preview that fits the window. That takes several times its size, so free memory first."""
     release_freed()
     preview = entries.load_preview(entry, loading.max_pixels, loading.monitor, max(window))
     preview = preview.fitted(window) if preview and _worth_fitting(preview, window) else None

@@ -9,8 +9,9 @@ from viewer.core.arrays import Floats, Stored
 from viewer.core.pixels import has_alpha, linear_to_srgb, srgb_to_linear, white_level
 
 BINS = 128
-_OUTLIERS = 0.005  # of the values, at most, at each end
-_NARROWEST = 1 / 8  # of the histogram's axis that the range may take, before the axis closes in
+_OUTLIERS = 0.005  # the largest share of the values, at each end, that may count as outliers
+# If the shown range takes less than this share of the histogram's axis, the axis is narrowed.
+_NARROWEST = 1 / 8
 
 Range = tuple[float, float]  # with 1.0 for the type's white
 

@@ -25,7 +25,7 @@ def copy_picture(pixels: Bytes) -> None:
 
         png = io.BytesIO()
         Image.fromarray(rgba).save(png, "PNG", compress_level=1)
-        # It stays behind to serve the picture, so its output must not be waited for.
+        # The program keeps running to serve the picture, so its output must not be waited for.
         quiet = subprocess.DEVNULL
         command = ["wl-copy", "--type", "image/png"]
         if subprocess.run(command, input=png.getvalue(), stdout=quiet, stderr=quiet, check=False).returncode:
@@ -64,7 +64,9 @@ def _paste(kitten: ModuleType) -> list[str | bytes | Picture]:
         data, width, height = kitten.paste_image()
         rgba = np.frombuffer(data, np.uint8).reshape(height, width, 4)
         opaque = rgba[..., 3].min() == 255
-        return [Picture(rgba[..., :3].copy() if opaque else rgba, depth="8-bit RGB" + "A" * (not opaque))]
+        if opaque:
+            return [Picture(rgba[..., :3].copy(), depth="8-bit RGB")]
+        return [Picture(rgba, depth="8-bit RGBA")]
     with contextlib.suppress(kitten.CopykittenError):
         return _files_in(kitten.paste())
     return []

@@ -7,7 +7,7 @@ from viewer.core.errors import DRIVER_ADVICE, NoOpenGLError
 from viewer.window.platform import wayland
 from viewer.window.platform.glfw_setup import glfw
 
-_complaint = "no reason given"  # glfw's last
+_complaint = "no reason given"  # the text of glfw's last error
 
 
 def _remember(_: int, text: bytes) -> None:
@@ -17,7 +17,7 @@ def _remember(_: int, text: bytes) -> None:
 
 def connect() -> None:
     """Connect to the desktop, unless that has been done. Raises NoOpenGLError if there is none."""
-    glfw.set_error_callback(_remember)  # It stays, so that later complaints are not printed either.
+    glfw.set_error_callback(_remember)  # The callback stays set, so that later errors are not printed either.
     glfw.init_hint(glfw.COCOA_CHDIR_RESOURCES, False)
     if not glfw.init():
         raise NoOpenGLError(
@@ -36,8 +36,8 @@ def disconnect() -> None:
 def hidden_window(size: tuple[int, int]) -> Any:
     """The handle of a new window with an OpenGL 3.3 context, not yet shown."""
     connect()
-    # On these a full-screen window stays over all others, our own dialogs too, unless it gives way by
-    # minimising when it loses the focus (glfw/glfw#1967, #1705).
+    # On these platforms a full-screen window stays over all others, our own dialogs too, unless it gives way
+    # by minimising when it loses the focus (glfw/glfw#1967, #1705).
     stays_on_top = glfw.get_platform() in (glfw.PLATFORM_WIN32, glfw.PLATFORM_COCOA)
     for hint, value in (
         (glfw.CONTEXT_VERSION_MAJOR, 3),

@@ -37,7 +37,7 @@ _open = threading.Lock()
 
 
 class _Dialog(NamedTuple):
-    commands: list[list[str]]  # of which the first that is installed runs
+    commands: list[list[str]]  # alternatives; the first that is installed runs
     folder: str
     name: str = ""
 
@@ -106,7 +106,7 @@ def _ask(dialog: _Dialog) -> list[str] | None:
 def _was_cancelled(program: str, complaint: bytes) -> bool:
     """Whether a dialog that ended with status 1 was cancelled.
 
-    Each gives that status for some failures too.
+    Every dialog program gives that status for some failures too.
     """
     if program == "osascript":
         return b"(-128)" in complaint

@@ -53,7 +53,7 @@ def _from_x11() -> bytes:
     xcb, libc = ctypes.CDLL("libxcb.so.1"), ctypes.CDLL(None)
 
     class Pointer(ctypes.c_void_p):
-        """As a result, a subclass stays a pointer, where c_void_p itself would become an int."""
+        """A pointer that ctypes returns as it is. It would convert a plain c_void_p to an int."""
 
     def call(name: str, result: Any, *arguments: object) -> Any:
         function = getattr(xcb, f"xcb_{name}")

@@ -99,7 +99,8 @@ class NativeWindow:
         self._metronome = Metronome(refresh_rates()) if vsync and wayland.in_use() else None
         glfw.swap_interval(int(vsync and not self._metronome))
         self.context = window_context(glfw.get_proc_address)
-        self._nothing = Programs(self.context).get("screen", "fill", cover="cover/whole")  # of no area
+        # A program for a draw that covers no area.
+        self._nothing = Programs(self.context).get("screen", "fill", cover="cover/whole")
         self._open = True
 
     @property
@@ -229,8 +230,8 @@ class NativeWindow:
 
     def _on_damage(self, _: Any) -> None:
         self.damaged = True
-        self._forget_geometry()  # This news can come before that of the size.
-        # These two stay inside glfw's wait for as long as the person drags the window's border.
+        self._forget_geometry()  # This callback can come before the one for the new size.
+        # Windows and macOS stay inside glfw's wait for as long as the person drags the window's border.
         if self._waiting and glfw.get_platform() in (glfw.PLATFORM_WIN32, glfw.PLATFORM_COCOA):
             self.redraw()
 

@@ -5,7 +5,7 @@ import time
 
 _USUAL_RATE = 60  # frames a second
 _WINDOWS_TICK = 1 / 64  # seconds
-_NAP = 0.004  # for which input may go unseen
+_NAP = 0.004  # the longest sleep in seconds, during which input goes unseen
 
 
 class Metronome:

@@ -40,7 +40,7 @@ def on_a_screen(
 
 
 def _frame(window: NativeWindow) -> Sequence[int]:
-    """On X11 the window manager keeps the title bar in reach, and asking it can take half a second."""
+    """The widths of the window's frame. X11 is not asked: it is slow, and keeps the title bar in reach."""
     on_x11 = glfw.get_platform() == glfw.PLATFORM_X11
     return (0, 0, 0, 0) if on_x11 else tuple(glfw.get_window_frame_size(window.handle))
 

@@ -11,7 +11,7 @@ _FRESH = 0.2  # seconds for which one look at every process serves
 
 
 class Writers:
-    """Make one for each action. It looks seldom, so that a change to thousands of files stays quick."""
+    """Finds files that are being written. Make one for each action: it reuses a recent look, for speed."""
 
     def __init__(self) -> None:
         self._paths: set[str] = set()

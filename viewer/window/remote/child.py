@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from viewer.core.children.channel import Channel
+from viewer.core.children.channel import MessageChannel
 from viewer.core.errors import ViewerError
 from viewer.core.workers import Lane, Priority, exit_without_waiting
 from viewer.images import load as loader
@@ -20,7 +20,7 @@ from viewer.window.remote.protocol import Reply
 class Caller:
     """The program that opened the window."""
 
-    def __init__(self, channel: Channel) -> None:
+    def __init__(self, channel: MessageChannel) -> None:
         self._channel = channel
 
     def receive(self) -> Any:
@@ -101,7 +101,7 @@ class Feed:
         self._prepare_next()
 
 
-def main(channel: Channel) -> None:
+def main(channel: MessageChannel) -> None:
     caller = Caller(channel)
     try:
         if request := caller.receive():

@@ -30,7 +30,7 @@ class Window:
             raise NoOpenGLError("no display; run it on a desktop, or use viewer.render, which needs none")
         self._snapshot = snapshot
         self._changed = threading.Condition()
-        self._newest: object | None = None  # of the pictures that have not been sent
+        self._newest: object | None = None  # the newest picture that has not been sent
         self._taken = False  # whether the window is ready for another
         self._closing = False
         self._failure: str | None = None
@@ -143,7 +143,7 @@ class Window:
 
     def _fail(self, message: str) -> None:
         self._failure = message
-        _warn(message)  # The caller may never call again.
+        _warn(message)  # Warn now, since the caller may never call another method.
 
 
 def _warn(message: str) -> None:

@@ -27,7 +27,7 @@ _OLD_KEYS = {
 
 
 def from_version_1(table: dict[str, Any]) -> dict[str, Any]:
-    """What is not as it should be is passed on, for the checks to name."""
+    """The table in the current version. Invalid values are passed on, for the later checks to report."""
     table = dict(table)
     if isinstance(table.get("keys"), dict):
         keys: dict[str, list[Any]] = {}

@@ -20,7 +20,7 @@ def models_in(folders: Iterable[Path]) -> tuple[Path, ...]:
 def located(method: str, models: Iterable[Path], folder: Path = Path()) -> str:
     """A method's name as the window keeps it: a model's becomes its whole path.
 
-    That starts from `folder`, unless there is no such file and one of `models` has the name.
+    A relative path starts from `folder`. If no file is there, one of `models` with that name is taken.
     """
     if not is_model(method):
         return method

@@ -20,9 +20,8 @@ _Offset = Annotated[int, Meta(ge=-(1 << 20), le=1 << 20)]
 
 
 class Remembered(Struct, frozen=True):
-    size: tuple[_Side, _Side] | None = (
-        None  # when neither maximised nor full screen; None to suit the picture
-    )
+    # The window's size when it is neither maximised nor full screen; None to suit the picture.
+    size: tuple[_Side, _Side] | None = None
     place: tuple[_Offset, _Offset] | None = None  # of its client area's top left corner on the desktop
     maximised: bool = False
     fullscreen: bool = False

@@ -67,7 +67,7 @@ class Settings:
 
     # These two are found, and not set.
     models: tuple[Path, ...] = ()  # the files in both folders
-    file: Path | None = field(default=None, compare=False)  # that the settings came from
+    file: Path | None = field(default=None, compare=False)  # the file that the settings came from
 
     @property
     def chosen_keys(self) -> dict[str, tuple[Chord, ...]]:

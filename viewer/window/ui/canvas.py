@@ -18,7 +18,7 @@ from viewer.window.ui import bitmaps, icons, style
 from viewer.window.ui.rect import MIDDLE, TOP_LEFT, Align, Extent, Rect
 from viewer.window.ui.style import Rgba
 
-_LEAST_HEIGHT = 40  # that is worth docking a panel into
+_LEAST_HEIGHT = 40  # A docked panel is never asked to shrink below this.
 
 
 class Drag(NamedTuple):
@@ -42,9 +42,8 @@ class Spot(Struct):
     wheel: Callable[[Chord, float], bool] | None = None  # by so many notches; up and left are positive
     hover: Callable[[], object] | None = None
     solid: bool = False  # It hides the picture, so it takes any left click or drag that would pass it.
-    in_screen_pixels: bool = (
-        False  # Its handlers get their points as the view has them, and not logical ones.
-    )
+    # True if its handlers get points in the screen's pixels, as the view has them, and not in logical ones.
+    in_screen_pixels: bool = False
 
 
 class Widget(Protocol):
@@ -59,10 +58,8 @@ class Canvas:
         """`size` and `pointer` are in the screen's pixels, of which `scale` make a logical one."""
         self.scale = scale
         self.window = Rect(0, 0, size[0] / scale, size[1] / scale)
-        self.pointer = pointer and (
-            pointer[0] / scale,
-            pointer[1] / scale,
-        )  # None where nothing is to light up
+        # The pointer in logical pixels; None if no widget is to light up under it.
+        self.pointer = pointer and (pointer[0] / scale, pointer[1] / scale)
         self.shapes: list[Shape] = []
         self.spots: list[Spot] = []
         self.tooltips: list[tuple[Widget, Point]] = []  # each to stand above its point, over everything else

@@ -36,7 +36,7 @@ _SYSTEM_FONTS = {
 
 class Face(NamedTuple):
     path: str
-    number: int = 0  # in a file of several
+    number: int = 0  # its index in a file that holds several faces
 
 
 class TextRun(NamedTuple):

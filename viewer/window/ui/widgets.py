@@ -26,7 +26,7 @@ class Label(Struct):
     colour: Rgba = style.TEXT
     letters: float = style.LETTERS
     width: float = 0  # at least
-    lines: int = 1  # that each paragraph may wrap into
+    lines: int = 1  # the most lines that each paragraph may wrap into
 
     def extent(self, canvas: Canvas, room: Extent) -> Extent:
         extents = [canvas.text_extent(line, self.letters) for line in self._wrapped(canvas, room[0])]
@@ -76,7 +76,7 @@ class ProgressBar(Struct):
         canvas.fill(rect.part((self.share * rect.width, 5), LEFT), style.ACCENT)
 
 
-class Field(Struct):
+class TextField(Struct):
     """Text that is being typed. A long one shows the part around the caret."""
 
     line: Line
@@ -102,7 +102,7 @@ class Field(Struct):
         canvas.fill(inner._replace(left=inner.left + caret, width=1), style.ACCENT)
 
 
-class Drawing(Struct):
+class Graphic(Struct):
     """A part of a fixed extent that a function paints, such as a histogram. With none, it is a space."""
 
     width: float
@@ -117,7 +117,7 @@ class Drawing(Struct):
             self.painter(canvas, rect)
 
 
-SPACE = Drawing(style.GAP)
+SPACE = Graphic(style.GAP)
 
 
 class Row(Struct):

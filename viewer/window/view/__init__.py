@@ -1,6 +1,6 @@
 """How the open picture is shown: the camera, its motion, and the frame that results.
 
 Start at state.py, one immutable value of which workers can take snapshots. fitting.py, motion.py and
-arrival.py turn one state into the next. A Layout (layout.py) turns a state into a Frame, and composer.py
+arrival.py derive one state from another. A Layout (layout.py) makes a Frame of a state, and composer.py
 draws that.
 """

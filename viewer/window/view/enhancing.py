@@ -9,7 +9,7 @@ from viewer.rendering.scene import Scene
 from viewer.window.view.state import State
 
 
-class Choice(NamedTuple):
+class MethodChoice(NamedTuple):
     """The arguments of `Scene.method`."""
 
     name: str
@@ -21,18 +21,18 @@ class Choice(NamedTuple):
         return scene.method(*self)
 
 
-def choice(state: State, name: str, own_pixels: bool = False) -> Choice:
+def choice(state: State, name: str, own_pixels: bool = False) -> MethodChoice:
     """How to draw with the method `name` now.
 
     Comparisons, which ask for `own_pixels`, and the wireframe must show the file's own pixels, and a picture
-    that keeps changing would never get its tiles. There nothing is restored, and `best` is `ddt`; as
-    is a model, on a changing picture.
+    that keeps changing would never get its tiles. In all these cases nothing is restored, and `ddt`
+    stands in for `best`. On a changing picture it stands in for a model too.
     """
     if own_pixels or state.wireframe or state.changing:
-        return Choice("ddt" if name == "best" or (state.changing and is_model(name)) else name)
+        return MethodChoice("ddt" if name == "best" or (state.changing and is_model(name)) else name)
     if is_model(name) and state.restores_for_models and state.restore is None:
-        return Choice(name, model_restores=state.best_restores or 1)
-    return Choice(name, state.restore, state.best_restores)
+        return MethodChoice(name, model_restores=state.best_restores or 1)
+    return MethodChoice(name, state.restore, state.best_restores)
 
 
 def enhances(name: str) -> bool:

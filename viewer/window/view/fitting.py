@@ -13,13 +13,13 @@ from viewer.window.view.state import Anchor, Fit, State
 
 DEEPEST_ZOOM = 4096
 _FARTHEST = 1e8  # pixels that the view may stray from the picture
-_DEEPEST = 2  # times as far from the eye as the view's centre, that the picture may recede
-_LONG = 4  # times its width; a picture that is taller is for scrolling, as a web page is
+_DEEPEST = 2  # The picture may recede to this many times the distance from the eye to the view's centre.
+_LONG = 4  # A picture that is over this many times as tall as it is wide is scrolled, as a web page is.
 _MARGIN = 48  # logical pixels by which the picture always reaches into the window
 
 
 def fit(view: View, picture: Size, size: Size, bounds: Bounds | None = None) -> View:
-    """`view` at the largest zoom that shows the whole picture, or else `bounds`, however it is turned."""
+    """`view` at the largest zoom that shows the whole picture, or else `bounds`, at any rotation."""
     x, y, w = _corners(replace(view, zoom=1, center=center_of(view, picture)), picture, size, bounds)
     # At zoom z a corner lies z * offset / (1 + z * (w - 1)) from the middle. Solve for the window's edge.
     crowding = max(

@@ -10,7 +10,7 @@ from viewer.rendering.appearance import Appearance, Colour
 from viewer.rendering.scene import Scene
 from viewer.rendering.wireframe import Wires
 from viewer.window.library.entries import Loaded
-from viewer.window.view.enhancing import Choice, choice, ready_method
+from viewer.window.view.enhancing import MethodChoice, choice, ready_method
 from viewer.window.view.fitting import laid_over
 from viewer.window.view.motion import shown_view
 from viewer.window.view.state import State
@@ -27,7 +27,7 @@ class Pane(NamedTuple):
 
     scene: Scene
     view: View
-    choice: Choice
+    choice: MethodChoice
     box: Box
     is_preview: bool  # A reduced scene stands in while the picture decodes.
     brief: bool = False
@@ -52,7 +52,9 @@ class Pane(NamedTuple):
         across, down = (part / full for part, full in zip(loaded.scene.size, loaded.size, strict=True))
         x, y = center_of(view, loaded.size)
         view = replace(view, zoom=min(view.zoom / across, LARGEST_ZOOM), center=(x * across, y * down))
-        return cls(loaded.on_monitor, view, Choice("bilinear"), box, is_preview=True, relief=relief * across)
+        return cls(
+            loaded.on_monitor, view, MethodChoice("bilinear"), box, is_preview=True, relief=relief * across
+        )
 
 
 @dataclass(frozen=True)

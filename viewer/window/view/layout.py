@@ -16,7 +16,7 @@ from viewer.window.view.state import State
 
 
 class Divider(NamedTuple):
-    share: float  # of the window's width, to its left
+    share: float  # the share of the window's width that lies to its left
     left: str
     right: str
 
@@ -59,7 +59,7 @@ class Layout:
     def front(self, loaded: Loaded) -> Loaded:
         """The picture that people see and inspect while `loaded` is open.
 
-        Keys cull it only if it is that one.
+        Keys may change the open file only if this is the open picture.
         """
         return loaded
 

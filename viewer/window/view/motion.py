@@ -14,7 +14,7 @@ ZOOM_STEP = 2**0.25
 STEEPEST_TILT = 80
 SCROLL_STEP = 1 / 8  # of the window's height
 GLIDE = 0.045  # seconds in which the way left shrinks to 1/e
-_RISE = 0.12  # the same, for the relief
+_RISE = 0.12  # like GLIDE, for the relief's height
 
 
 def reset(state: State) -> State:

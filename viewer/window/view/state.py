@@ -38,7 +38,7 @@ class State:
     pointer: Point | None = None
 
     # The picture
-    entry: object = None  # whose picture the view is of; None before the first
+    entry: object = None  # the entry whose picture shows; None before the first
     picture: Size = (1, 1)
     changing: bool = False  # Its pixels are replaced too quickly for `best` to keep up.
     crop: Box | None = None  # the part that is chosen for export, as core/framing.py defines it
@@ -54,7 +54,7 @@ class State:
     fit: Fit = Fit.WHOLE
     largest_fit: float = math.inf  # the zoom at which fitting stops
     enlarge: float = math.inf  # the largest fit of a picture that has just opened
-    keep_view: bool = False  # from one file to the next
+    keep_view: bool = False  # True if the next file opens under the same view.
     lens: Lens = field(default_factory=lambda: Lens(0, 0))
     lens_on: bool = False
 
@@ -63,7 +63,7 @@ class State:
     left_method: str = "lanczos"
     divider: float | None = None  # of the split view, as a share of the width
     restore: float | None = None  # the strength that was given for every method and zoom
-    best_restores: float = 1  # the strength for `best`, otherwise
+    best_restores: float = 1  # the strength for `best`, if `restore` is None
     restores_for_models: bool = False
     wireframe: float = 0  # opacity
     wires: Wires = Wires.PLAIN

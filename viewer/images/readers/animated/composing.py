@@ -40,7 +40,7 @@ class Subframe:
 
 
 class ComposingReader(Reader):
-    """The next frame costs one subframe. Any other is composed from a key frame or a saved canvas."""
+    """Composes frames. The next one takes one subframe; any other starts at a key frame or saved canvas."""
 
     size: Size
     subframes: list[Subframe]

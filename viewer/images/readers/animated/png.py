@@ -100,7 +100,7 @@ class PngReader(ComposingReader):
         return Decoded(pixels, depth=f"{self.bits}-bit {self.layout}", icc=icc, space=space, damage=damage)
 
     def _read_apples(self) -> Decoded:
-        """The variant in iOS apps: premultiplied, with blue first, and deflated without zlib's wrapping."""
+        """Decode the iOS variant: premultiplied, with blue first, and deflated without zlib's header."""
         width, height = self.size
         data = b"".join(self.bytes_at(*span) for kind, *span in self.every_chunk() if kind == b"IDAT")
         rows = zlib.decompressobj(wbits=-15).decompress(data, height * (8 * width + 2) + 8)
@@ -119,9 +119,9 @@ class PngReader(ComposingReader):
         return self._metadata
 
     def _is_from_ffmpeg(self, wideness: float) -> bool:
-        """ffmpeg writes a pixel's width and height where the specification has pixels to a unit.
+        """Whether ffmpeg wrote the file. It puts a pixel's width and height where pHYs has pixels to a unit.
 
-        It signs nothing. But it puts pHYs first, and cuts its data into chunks of 4,096 bytes. Where there is
+        It leaves no name, but puts pHYs first and cuts its data into chunks of 4,096 bytes. Where there is
         too little data to show that, the picture must have a video's shape by ffmpeg's reading alone.
         """
         chunks = list(self.every_chunk())

@@ -29,9 +29,8 @@ def open_bmp(file: BinaryIO) -> Reader:
 class _BmpReader(PillowReader):
     def read(self, page: int) -> Decoded:
         decoded = super().read(page)
-        if (
-            self.image.mode == "RGBA" and not decoded.samples[..., 3].any()
-        ):  # Old writers pad pixels with zeros, which is not alpha.
+        # Old writers pad pixels with zeros, which is not alpha.
+        if self.image.mode == "RGBA" and not decoded.samples[..., 3].any():
             decoded.samples = decoded.samples[..., :3]
         decoded.icc = _embedded_profile(self)
         return decoded

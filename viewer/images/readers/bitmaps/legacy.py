@@ -52,9 +52,8 @@ class LegacyReader(PillowReader):
         is_declared = self.bytes_at(17, 1)[0] & 0x0F
         if self.has_alpha_bit:
             alpha ^= 255  # Pillow takes a set bit for clear.
-        if not alpha.any() and (
-            self.has_alpha_bit or not is_declared
-        ):  # Old writers do not tell padding from alpha.
+        # Old writers do not tell padding from alpha.
+        if not alpha.any() and (self.has_alpha_bit or not is_declared):
             decoded.samples = decoded.samples[..., :3]
 
 

@@ -45,7 +45,7 @@ class _PictureHeader:
 
     @property
     def stored_shape(self) -> tuple[int, int, int]:
-        """A binary PBM has eight pixels to a byte."""
+        """The shape of the samples in a binary file. A PBM has eight pixels to a byte."""
         height, width, _ = self.shape
         return (height, -(-width // 8), 1) if self.format == "PBM" and not self.is_text else self.shape
 

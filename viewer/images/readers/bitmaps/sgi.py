@@ -14,7 +14,7 @@ _LITERAL = 0x80  # marks a run of different samples, rather than one repeated
 
 
 class SgiReader(Reader):
-    """A plane for each channel, and in it the bottom row first."""
+    """Reads SGI files, which have a plane for each channel, with the bottom row first."""
 
     format = "SGI"
 

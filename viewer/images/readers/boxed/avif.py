@@ -39,7 +39,8 @@ class AvifReader(PillowReader):
         if b"av1C" in properties:
             flags = properties[b"av1C"][2]
             return 8 if not flags & 0x40 else 12 if flags & 0x20 else 10
-        return properties[b"pixi"][5] if b"pixi" in properties else 8  # A grid of tiles has only this.
+        # A grid of tiles states its depth only in `pixi`.
+        return properties[b"pixi"][5] if b"pixi" in properties else 8
 
     def _plays(self) -> int:
         """How often it plays: the track's length over its edit's. If the file does not say, browsers loop."""
@@ -58,7 +59,7 @@ class AvifReader(PillowReader):
         return super().header(page)._replace(sample_bytes=2 if self.bits > 8 else 1)
 
     def metadata(self, page: int) -> Metadata:
-        # Pillow has put the container's turn and mirror in place of any orientation that EXIF had.
+        # Pillow has put the container's rotation and mirror in place of any orientation that EXIF had.
         metadata = super().metadata(page)
         return boxes.with_pixel_shape(metadata, dict(self.properties).get(b"pasp"))
 

@@ -46,10 +46,10 @@ class HeicReader(Reader):
         info = self._info(page)
         metadata = Metadata.of(exif.parse(info.get("exif") or b""), info.get("xmp") or b"")
         properties = dict(boxes.primary_properties(self)) if page == 0 else {}
-        # libheif has turned the picture, and a pixel's shape turns with it.
+        # libheif has rotated the picture, and a pixel's shape rotates with it.
         shape = properties.get(b"pasp", b"")
-        quarter_turned = properties.get(b"irot", b"\0")[0] & 1
-        return boxes.with_pixel_shape(metadata, shape[4:8] + shape[:4] if quarter_turned else shape)
+        on_its_side = properties.get(b"irot", b"\0")[0] & 1
+        return boxes.with_pixel_shape(metadata, shape[4:8] + shape[:4] if on_its_side else shape)
 
     def read(self, page: int) -> Decoded:
         image = self._open()[page]
@@ -78,7 +78,7 @@ def _decoded(image: "BaseImage", main: "HeifImage") -> Decoded:
         space=ColourSpace.of_code_points(nclx["color_primaries"], nclx["transfer_characteristics"])
         if nclx
         else None,
-        orientation=1,  # libheif applies the container's turn and mirror, which EXIF only repeats.
+        orientation=1,  # libheif applies the container's rotation and mirror, which EXIF only repeats.
         left_out=_left_out(info),
     )
 

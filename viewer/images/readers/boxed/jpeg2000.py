@@ -64,7 +64,8 @@ class Jpeg2000Reader(PillowReader):
         if (self.precision != 7 or self.coarsest > 1) and self.image.mode not in ("P", "PA"):
             # We apply the profile ourselves, so the decoder must not see it.
             data = boxes.contents(self, self.stream) if self.icc else self.bytes_at(0)
-            with contextlib.suppress(NotImplementedError):  # It enlarges only the usual chroma.
+            # imagecodecs upsamples only the usual kinds of subsampled chroma.
+            with contextlib.suppress(NotImplementedError):
                 samples = imagecodecs.jpeg2k_decode(data, planar=False)
                 return Decoded(samples, Model.CMYK if self.colour == _CMYK else None, self.bits, icc=self.icc)
         if self.image.width % self.coarsest:  # Pillow would shear the colours.

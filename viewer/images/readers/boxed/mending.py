@@ -14,7 +14,7 @@ def for_libavif(reader: Reader) -> bytes:
     data = bytearray(reader.bytes_at(0))
     for link in boxes.links(reader):
         if link.kind in (b"clap", b"irot", b"imir"):
-            data[link.flag] |= 0x80  # A crop, turn or mirror must be marked essential.
+            data[link.flag] |= 0x80  # A crop, rotation or mirror must be marked essential.
     _join_associations(reader, data)
     _aim_references(reader, data)
     return bytes(data)

@@ -60,7 +60,7 @@ class JpegXrReader(Reader):
                 raise NotImplementedError(f"its pixel format is number {kind}") from error
             raise
         if samples.dtype == bool:
-            samples = (samples.view(np.uint8) > 0) * np.uint8(255)
+            samples = np.where(samples.view(np.uint8) > 0, np.uint8(255), np.uint8(0))
         elif kind == _SHARED_EXPONENT:
             samples = np.ldexp(samples[..., :3].astype(np.float32), samples[..., 3:].astype(np.int32) - 136)
         if samples.shape[2] > 4 and kind not in _CMYK:

@@ -58,7 +58,7 @@ class OpenExrReader(Reader):
         self.pages = len(self.layers)
 
     def header(self, page: int) -> Header:
-        """The library decodes every channel of every part at once, so all count towards the limit."""
+        """The page's header. It counts every channel of every part, since the library decodes all at once."""
         width, height = _size(self.headers[self.layers[page].part]["displayWindow"])
         samples = sum(
             len(header["channels"]) * int(np.prod(_size(header["dataWindow"]))) for header in self.headers
@@ -176,7 +176,7 @@ def _plane(channel: Any, size: Size) -> Plane:
 
 
 def _from_chroma(planes: list[Plane], primaries: Primaries) -> list[Plane]:
-    """Chroma is a colour's excess over luminance, as a share of it."""
+    """RGB from luminance and chroma. Chroma is a colour's excess over luminance, as a share of it."""
     weights = np.array(LUMINANCE, np.float32) @ primaries.to_srgb() / sum(LUMINANCE)
     luminance, red_chroma, blue_chroma = (plane.astype(np.float32) for plane in planes)
     red = (red_chroma + 1) * luminance
@@ -185,7 +185,7 @@ def _from_chroma(planes: list[Plane], primaries: Primaries) -> list[Plane]:
 
 
 def _in_display_window(planes: list[Plane], header: dict[str, Any]) -> Floats:
-    """The picture's frame, which the stored pixels may overflow, or fill only in part. The rest is zero."""
+    """The planes, cropped or padded with zeros to the display window, which is the picture's frame."""
     width, height = _size(header["displayWindow"])
     left, top = (
         int(offset)

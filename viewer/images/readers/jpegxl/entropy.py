@@ -139,7 +139,7 @@ def _read_probabilities(bits: BitStream) -> list[int]:
         return [shares.get(token, 0) for token in range(max(tokens) + 1)]
     if bits.flag():
         size = _varied(bits, 3) + 1
-        return [_TOTAL // size + (token < _TOTAL % size) for token in range(size)]
+        return [_TOTAL // size + (1 if token < _TOTAL % size else 0) for token in range(size)]
 
     width = next((width for width in range(3) if not bits.flag()), 3)
     shift = bits.take(width) + (1 << width) - 1
@@ -229,7 +229,7 @@ def _read_prefix_code(bits: BitStream, size: int) -> PrefixCode:
 
 
 def _read_lengths(bits: BitStream, code: PrefixCode, size: int) -> list[int]:
-    """16 repeats the last length that was not zero, and 17 repeats zero. Runs of either multiply."""
+    """Read a code's lengths. 16 repeats the last that was not zero, 17 repeats zero, and runs multiply."""
     lengths: list[int] = []
     room = 1 << _LONGEST_WORD
     last_length = 8

@@ -36,7 +36,7 @@ def durations(header: ImageHeader) -> Iterator[int]:
     """The ticks of each frame that is shown. Raises EOFError after the last whole one of a cut-off file."""
     for frame, bits in _frames(header):
         _skip_contents(bits, frame)
-        if frame.ticks or frame.is_last:  # The others are layers of the next one.
+        if frame.ticks or frame.is_last:  # A frame with no duration is a layer of the next one.
             yield frame.ticks
 
 
@@ -72,11 +72,13 @@ def _read_frame(bits: BitStream, header: ImageHeader, canvas: Size) -> _FrameHea
     is_ycbcr = not header.is_xyb and bits.flag()
     scale = 1
     if not flags & _USES_COARSE_FRAME:
-        bits.skip(6 * is_ycbcr)
+        if is_ycbcr:
+            bits.skip(6)  # the chroma subsampling
         scale = 1 << bits.take(2)
         bits.skip(2 * len(header.channels))
     group_side = 128 << bits.take(2) if is_modular else 256
-    bits.skip(6 * (header.is_xyb and not is_modular))
+    if header.is_xyb and not is_modular:
+        bits.skip(6)  # the quantisation scales of X and B
     passes = 1 if kind is _FrameKind.REFERENCE else _read_passes(bits)
 
     left = top = 0
@@ -98,11 +100,13 @@ def _read_frame(bits: BitStream, header: ImageHeader, canvas: Size) -> _FrameHea
         replaces = covers and modes[0] == _REPLACE
         if header.timing:
             ticks = bits.choose(0, 1, (0, 8), (0, 32))
-            bits.skip(32 * header.timing.has_timecodes)
+            if header.timing.has_timecodes:
+                bits.skip(32)
         is_last = bits.flag()
     if kind is not _FrameKind.COARSE and not is_last:
         slot = bits.take(2)
-        bits.skip(kind is _FrameKind.REFERENCE or (replaces and (slot > 0 or not ticks)))
+        if kind is _FrameKind.REFERENCE or (replaces and (slot > 0 or not ticks)):
+            bits.skip(1)  # whether the frame is saved before its colour transform
     bits.skip_name()
     _skip_filters(bits, is_modular)
     bits.skip_extensions()
@@ -125,8 +129,10 @@ def _read_blending(bits: BitStream, has_extra_channels: bool, covers: bool) -> i
     uses_alpha = has_extra_channels and mode in (_BLEND, _WEIGHTED_ADD)
     if uses_alpha:
         bits.choose(0, 1, 2, (3, 3))
-    bits.skip(uses_alpha or mode == _MULTIPLY)
-    bits.skip(2 * (mode != _REPLACE or not covers))
+    if uses_alpha or mode == _MULTIPLY:
+        bits.skip(1)  # whether to clamp
+    if mode != _REPLACE or not covers:
+        bits.skip(2)  # the saved frame to blend with
     return mode
 
 
@@ -152,7 +158,7 @@ def _skip_contents(bits: BitStream, frame: _FrameHeader) -> None:
     sections = 1 if groups == 1 else 2 + tiles(8 * frame.group_side) + groups
     if sections > len(bits.data):
         raise EOFError("it ends too soon")
-    if bits.flag():  # They are in an order of their own.
+    if bits.flag():  # The sections are permuted.
         stream = Stream(bits, 8)
         value = 0
         for _ in range(min(stream.read(min(sections.bit_length(), 7)), sections)):

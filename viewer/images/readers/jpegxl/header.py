@@ -26,9 +26,8 @@ _COORDINATE: tuple[Choice, ...] = ((0, 19), (1 << 19, 19), (1 << 20, 20), (1 << 
 
 # Fields that are written, as digits in the order of their reading.
 _PLAIN_SRGB = "1"
-_GREY_SRGB = (
-    "0" + "0" + "10" + "10" + "0" + "011101" + "10"
-)  # no profile, grey, D65, curve 13, relative intent
+# No profile, grey, D65, curve 13, relative intent.
+_GREY_SRGB = "0" + "0" + "10" + "10" + "0" + "011101" + "10"
 _KIND_ALPHA = "00"
 _KIND_DEPTH = "10"
 

@@ -32,7 +32,7 @@ def read_profile(bits: BitStream) -> bytes:
 
 
 def _read_packed(bits: BitStream) -> bytes:
-    """Each byte's context is the kind of the two before it."""
+    """Read the packed profile. Each byte is coded in a context that depends on the two before it."""
     size = bits.long()
     if size > _LARGEST:
         raise NotImplementedError(f"its colour profile has {size:,} bytes")

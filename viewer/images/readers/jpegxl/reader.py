@@ -43,7 +43,7 @@ class JpegXlReader(Reader):
             except EOFError:
                 self.damage = CUT_OFF
             self.pages = max(len(self.delays), 1)
-            # The longest duration marks a page, which waits for the reader.
+            # The longest possible duration means that the frames are pages, and no animation.
             self.animated = self.pages > 1 and self.delays[0] < 0xFFFFFFFF * timing.tick
             self.plays = timing.plays
 

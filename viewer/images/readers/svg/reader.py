@@ -163,5 +163,6 @@ def _remove_links(root: ElementTree.Element) -> int:
             is_inside = target in own and _name(element.tag) != "image"
             if not is_inside and not re.match(r"(?i)data:[^,#]*,", target):
                 del element.attrib[name]
-                count += _name(element.tag) != "a" and not target.startswith("#")
+                if _name(element.tag) != "a" and not target.startswith("#"):
+                    count += 1
     return count

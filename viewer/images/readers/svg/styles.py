@@ -63,7 +63,7 @@ class _Resolver:
             try:
                 value = _substituted(tokens, variables.get)
             except _UndefinedError:
-                result.attrib.pop(name, None)  # It is then as if the property had not been set.
+                result.attrib.pop(name, None)  # CSS treats the property as if it had not been set.
                 continue
             declarations.append(f"{name}:{value}")
             if name in _GEOMETRY:

@@ -81,7 +81,7 @@ class Stack:
 
 
 def _extremes(plane: Stored) -> tuple[float, float]:
-    """With no stated range, ImageJ shows all that 8 bits hold, and otherwise all that the plane has."""
+    """The range that ImageJ shows if none is stated: 0 to 255 for bytes, and otherwise the plane's own."""
     if plane.dtype == np.uint8:
         return 0, 255
     values = plane[np.isfinite(plane)]

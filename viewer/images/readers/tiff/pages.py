@@ -57,7 +57,7 @@ class TiffReader(Reader):
         self.is_camera_raw = self._holds_sensor_data()
 
     def _count_planes(self) -> int:
-        """Microscopes' programs may describe only the first plane of a stack, and store the rest after it."""
+        """Count a stack's planes. Microscopes' programs may describe only the first, and append the rest."""
         tiff = self.tiff
         if (
             len(self.directories) > 1
@@ -75,7 +75,7 @@ class TiffReader(Reader):
         return self.directories[plane if plane < len(self.directories) else 0]
 
     def _holds_sensor_data(self) -> bool:
-        """Most raw formats are TIFF files whose first page is only a thumbnail."""
+        """Whether this is a camera's raw file. Most are TIFF files whose first page is only a thumbnail."""
         return _DNG_VERSION in self.first.tags or any(
             directory.photometric in _SENSOR_DATA or directory.compression in _CAMERA_COMPRESSIONS
             for directory in (*self.directories, self.first, *(self.first.pages or ()))
@@ -156,17 +156,17 @@ class TiffReader(Reader):
 
     def _read(self, directory: TiffPage, main: TiffPage) -> Decoded:
         """The samples of `directory`, under the orientation and profile of `main`."""
-        turn = main.tags.valueof("Orientation")
-        turn = int(turn) if turn in range(1, 9) else 1
+        orientation = main.tags.valueof("Orientation")
+        orientation = int(orientation) if orientation in range(1, 9) else 1
         if _needs_libtiff(directory):
-            decoded = Decoded(self._by_libtiff(directory, turn))
+            decoded = Decoded(self._by_libtiff(directory, orientation))
         else:
             whole = all(self._present(directory))
             decoded = interpret(_samples(directory if whole else self._mended(directory)), directory)
             decoded.damage = "" if whole else CUT_OFF
         icc = main.tags.valueof("InterColorProfile")
         decoded.icc = icc if isinstance(icc, bytes) else None
-        decoded.orientation = turn
+        decoded.orientation = orientation
         # Samples that have been looked up or inverted no longer have the file's values.
         if main.photometric not in (PHOTOMETRIC.PALETTE, PHOTOMETRIC.MINISWHITE):
             decoded.no_data = _no_data(main)
@@ -191,12 +191,12 @@ class TiffReader(Reader):
         mended.databytecounts = tuple(int(count) for count in np.where(present, directory.databytecounts, 0))
         return mended
 
-    def _by_libtiff(self, directory: TiffPage, turn: int) -> Bytes:
+    def _by_libtiff(self, directory: TiffPage, orientation: int) -> Bytes:
         if not all(self._present(directory)):
             raise ValueError("some strips or tiles are missing")
         rgba = imagecodecs.tiff_decode(self.bytes_at(0), index=directory.index, asrgb=True)
         # libtiff applies an orientation's flips, but not its transposition. Flipping again undoes that.
-        return upright(rgba[..., :3], (turn - 1) % 4 + 1)
+        return upright(rgba[..., :3], (orientation - 1) % 4 + 1)
 
 
 def _open(file: BinaryIO) -> tifffile.TiffFile:
@@ -205,7 +205,7 @@ def _open(file: BinaryIO) -> tifffile.TiffFile:
 
 
 def _needs_libtiff(directory: TiffPage) -> bool:
-    """Whether the page is in one of the old encodings that only libtiff turns into RGB."""
+    """Whether the page is in one of the old encodings that only libtiff converts to RGB."""
     if directory.photometric == PHOTOMETRIC.YCBCR:
         return directory.compression not in _JPEG or directory.planarconfig != 1
     return directory.photometric in (PHOTOMETRIC.LOGL, PHOTOMETRIC.LOGLUV) or directory.compression in (
@@ -226,7 +226,7 @@ def _samples(directory: TiffPage) -> Stored:
 
 
 def _interleaved(shaped: Stored) -> Stored:
-    """From tifffile's five axes: planes, depth, rows, columns and channels."""
+    """(H, W, C) samples from tifffile's five axes: planes, depth, rows, columns and channels."""
     planes = shaped[:, 0]
     samples = planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
     return samples.view(np.uint8) if samples.dtype == bool else samples

@@ -27,9 +27,8 @@ class Compare(Feature):
         super().__init__(app)
         against = app.options.against
         self._reference: Loaded | None = None
-        self._showing = (
-            Showing.CURRENT if against is None else Showing.WIPE
-        )  # It outlasts a missing reference.
+        # This is kept even while there is no reference.
+        self._showing = Showing.CURRENT if against is None else Showing.WIPE
         self._wipe = 0.5
         self._gain = 4.0
         self._psnr: Latest[float] = Latest(app.tasks)

@@ -24,7 +24,7 @@ class Compared(Layout):
     reference: Loaded
     showing: Showing
     wipe: float  # the divider's place, as a share of the width
-    gain: float  # of the difference
+    gain: float  # what the difference is multiplied by
 
     keeps_view = True
     own_pixels = True

@@ -23,7 +23,7 @@ class Pairing:
         self._folder = folder
         self._jobs = Batch(app.tasks)
         self._partners: dict[Entry, Loaded | ViewerError] = {}
-        self._paired: Entry | None = None  # whose partner has been taken, or reported missing
+        self._paired: Entry | None = None  # the entry whose partner has been loaded, or reported missing
 
     def advance(self) -> None:
         app = self._app

@@ -18,7 +18,7 @@ _STRIP = 1 << 18  # pixels
 
 class Operand(NamedTuple):
     scene: Scene
-    method: str  # that enlarges it, if it is the smaller
+    method: str  # enlarges the picture, if it is the smaller of the two
 
 
 def psnr(first: Operand, second: Operand) -> float:

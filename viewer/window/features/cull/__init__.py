@@ -24,9 +24,9 @@ class Cull(Feature):
     def __init__(self, app: App) -> None:
         super().__init__(app)
         self._filing = filing.Filing(app)
-        self._rotation_saved_in: Entry | None = (
-            None  # Its view drops its own rotation once the file has reloaded.
-        )
+        # The entry whose rotation has just been saved. The view drops its own rotation once the file has
+        # reloaded.
+        self._rotation_saved_in: Entry | None = None
 
     def actions(self) -> Iterator[Group]:
         app, ask = self.app, self._filing.ask_for_folder

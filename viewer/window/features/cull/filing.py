@@ -20,7 +20,7 @@ _NOT_IN_A_NAME = r'[\0-\x1f/\\:*?"<>|]' if os.name == "nt" else r"[\0-\x1f/]"
 
 
 def trash_keys() -> str:
-    """Most Macs have no Delete key, and Finder trashes with Cmd+Backspace."""
+    """The default keys for the trash. Most Macs have no Delete key, and Finder uses Cmd+Backspace."""
     return "Ctrl+Backspace Delete" if sys.platform == "darwin" else "Delete"
 
 
@@ -53,15 +53,14 @@ class Filing:
         app.open_mode(PathPrompt(app, title, line, accept, verb, paths[0].parent, only_folders=True))
 
     def ask_for_name(self) -> None:
-        """Several pictures each get the name with a number, in the list's order."""
+        """Ask for a new name. Several pictures each get it with a number, in the list's order."""
         app, entries = self._app, self._app.selection
         if not self._paths_of(entries):
             return
 
         def accept(text: str) -> None:
-            paths = [
-                entry.source.path or Path() for entry in entries
-            ]  # Another program may have renamed one.
+            # Read the paths again, since another program may have renamed a file meanwhile.
+            paths = [entry.source.path or Path() for entry in entries]
             operations = {
                 entry: Operation(
                     partial(changes.renamed, path, name), partial(changes.renamed_path, path, name)

@@ -32,7 +32,7 @@ class Gallery(Feature):
 
     @cached_property
     def screen(self) -> "GalleryScreen":
-        """It keeps its thumbnails, and their size, from one opening to the next."""
+        """The gallery's screen, which keeps its thumbnails and their size from one opening to the next."""
         from viewer.window.features.gallery.screen import GalleryScreen
 
         return GalleryScreen(self.app)

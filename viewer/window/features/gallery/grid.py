@@ -9,7 +9,7 @@ from viewer.core.geometry import Point
 from viewer.core.pixels import Size
 from viewer.window.ui.rect import Extent, Rect
 
-SIDES = (72, 96, 128, 176, 256, 360)  # that a thumbnail may have
+SIDES = (72, 96, 128, 176, 256, 360)  # the sizes that a thumbnail may have
 PADDING = 6
 _CAPTION = 18
 _MARGIN = 10
@@ -18,8 +18,8 @@ _STEP = 4  # A window that is being resized remakes its thumbnails only in such 
 _ASPECTS = (2 / 3, 3 / 4, 1, 4 / 3, 3 / 2, 16 / 9)
 
 
-class Grid(NamedTuple):
-    """A scroll is in rows."""
+class GalleryGrid(NamedTuple):
+    """The cells' layout in one window. Its methods take the scroll as a number of rows."""
 
     area: Rect  # the window above the status bar
     side: int  # one of SIDES. The wells are near that size, and fill the window's width.
@@ -55,7 +55,7 @@ class Grid(NamedTuple):
 
 
 @lru_cache(maxsize=1)
-def grid_for(window: Extent, wanted_side: int, aspect: float) -> Grid:
+def grid_for(window: Extent, wanted_side: int, aspect: float) -> GalleryGrid:
     """The grid for wells of that width over height. Even a small window gets two columns and two rows."""
     area = Rect(0, 0, window[0], max(1, window[1] - _STATUS_BAR))
     width, height = area.grown(-_MARGIN).extent
@@ -66,7 +66,7 @@ def grid_for(window: Extent, wanted_side: int, aspect: float) -> Grid:
     cell_width = max(_STEP + 2 * PADDING, width // columns)
     well_width = (cell_width - 2 * PADDING) // _STEP * _STEP
     well = well_width, round(well_width / aspect)
-    return Grid(area, side, well, columns, (cell_width, well[1] + 2 * PADDING + _CAPTION))
+    return GalleryGrid(area, side, well, columns, (cell_width, well[1] + 2 * PADDING + _CAPTION))
 
 
 def usual_aspect(pictures: Sequence[Size]) -> float:

@@ -13,14 +13,12 @@ from viewer.window.library.library import Library
 class Marks:
     def __init__(self, library: Library, tasks: Tasks) -> None:
         self.entries: frozenset[Entry] = frozenset()
-        self.seen: dict[
-            Entry, Seen
-        ] = {}  # each one when its thumbnail last showed, or else when it was marked
+        # Each marked entry as it was when its thumbnail last showed, or else when it was marked.
+        self.seen: dict[Entry, Seen] = {}
         self._library = library
-        self._anchor: Entry | None = None  # from which Shift marks
-        self._unstamped: dict[
-            Entry, Entry | None
-        ] = {}  # those still to be seen, with their partners when marked
+        self._anchor: Entry | None = None  # where a range that is marked with Shift starts
+        # The marked entries whose stamps are still to be read, with the partners that they had when marked.
+        self._unstamped: dict[Entry, Entry | None] = {}
         self._stamping = Batch(tasks, lane=Lane.IO)
 
     @property
@@ -47,7 +45,7 @@ class Marks:
     def extend(self, start: int, stop: int) -> None:
         """Mark from the anchor to the place `stop`.
 
-        Without an anchor, `start`, where the cursor was, is one.
+        If there is no anchor yet, it is put at `start`, where the cursor was.
         """
         entries = self._library.entries
         start = entries.index(self._anchor) if self._anchor else start

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from viewer.window.features.gallery.grid import PADDING, Grid
+from viewer.window.features.gallery.grid import PADDING, GalleryGrid
 from viewer.window.features.gallery.thumbnails import Thumbnail
 from viewer.window.ui import style
 from viewer.window.ui.canvas import Canvas
@@ -22,8 +22,8 @@ class Cell(NamedTuple):
     is_selected: bool  # Actions apply to it: it is marked, or has the cursor while nothing is.
 
 
-def paint_cell(canvas: Canvas, grid: Grid, rect: Rect, cell: Cell) -> None:
-    """A thumbnail and its name. Every shape stands on its name, so no name seems to be the next row's."""
+def paint_cell(canvas: Canvas, grid: GalleryGrid, rect: Rect, cell: Cell) -> None:
+    """Paint a thumbnail directly above its name, so that no name seems to belong to the next row."""
     if cell.is_selected or cell.has_cursor:
         fill = _MARKED if cell.is_marked else style.HIGHLIGHT if cell.is_selected else style.CLEAR
         cursor = style.ACCENT if cell.is_selected else style.DIM
@@ -41,7 +41,7 @@ def paint_cell(canvas: Canvas, grid: Grid, rect: Rect, cell: Cell) -> None:
         canvas.text(words, badge.point(MIDDLE), MIDDLE, letters=9, room=well.width)
 
 
-def paint_status_bar(canvas: Canvas, grid: Grid, left: str, right: str) -> None:
+def paint_status_bar(canvas: Canvas, grid: GalleryGrid, left: str, right: str) -> None:
     bar = Rect(0, grid.area.bottom, canvas.window.width, canvas.window.height - grid.area.bottom)
     canvas.fill(bar, style.SOLID_PANEL)
     canvas.fill(bar._replace(height=1), style.RULE)

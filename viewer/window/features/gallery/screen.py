@@ -7,7 +7,7 @@ from functools import partial
 from viewer.core.geometry import Point
 from viewer.window.actions import Action, Gesture, Group, Topic, always, fixed_key
 from viewer.window.app import App
-from viewer.window.features.gallery.grid import SIDES, Grid, grid_for, usual_aspect
+from viewer.window.features.gallery.grid import SIDES, GalleryGrid, grid_for, usual_aspect
 from viewer.window.features.gallery.marks import Marks
 from viewer.window.features.gallery.painting import Cell, paint_cell, paint_status_bar
 from viewer.window.features.gallery.thumbnails import Thumbnails
@@ -36,7 +36,8 @@ class GalleryScreen(Screen):
         self.marked = Marks(app.library, app.tasks)
         self._side = 176
         self._aspect = 3 / 2
-        self._shaped_for: object = None  # what was named, when the wells were last given their shape
+        # The listing's named paths, when the wells were last given their shape.
+        self._shaped_for: object = None
 
         self._cursor = 0
         self.scroll = self._goal = 0.0  # in rows; the first glides to the second
@@ -128,9 +129,8 @@ class GalleryScreen(Screen):
             entry = self._library.entries[index]
             selected = entry in marked if marked else index == cursor
             name, made = self._library.name_of(entry), self.thumbnails.ready.get(entry)
-            if (
-                made and made.bitmap is None and entry in app.files.busy
-            ):  # It has gone, and is not unreadable.
+            # The file is being moved or trashed, so do not call it unreadable.
+            if made and made.bitmap is None and entry in app.files.busy:
                 made = None
             cell = Cell(name, app.badges(entry), made, index == cursor, entry in marked, selected)
             paint_cell(canvas, grid, grid.rect(index, self.scroll), cell)
@@ -192,7 +192,7 @@ class GalleryScreen(Screen):
         if self._wanted_grid() != self._grid:
             self._lay_out()
 
-    def _wanted_grid(self) -> Grid:
+    def _wanted_grid(self) -> GalleryGrid:
         state = self._app.state
         return grid_for(
             (state.size[0] / state.ui_scale, state.size[1] / state.ui_scale), self._side, self._aspect
@@ -251,14 +251,13 @@ class GalleryScreen(Screen):
 
     def _choose(self, index: int, chord: Chord) -> None:
         start, before, entry = self.index, self.selection(), self._library.entries[index]
-        self._cursor = index  # It does not scroll, so that a second click finds the same one.
+        self._cursor = index  # Do not scroll, so that a second click finds the same thumbnail.
         if chord.key == Button.LEFT and chord.shift:
             self.marked.extend(start, index)
         elif chord.key == Button.LEFT and chord.ctrl:
             self.marked.set(set(before) ^ {entry}, entry)
-        elif (
-            chord.key == Button.LEFT or entry not in before
-        ):  # A right click keeps the selection for the menu.
+        # A right click keeps the selection for the menu.
+        elif chord.key == Button.LEFT or entry not in before:
             self.marked.clear()
 
     def _grab(self, _: Chord, at: Point) -> Drag:

@@ -17,7 +17,7 @@ _JOINT = "-"
 
 
 def forget(files: Iterable[Path]) -> None:
-    """Remove every thumbnail of these files, and any of the older kind, which do not tell their files."""
+    """Remove every thumbnail of these files, and all in the older naming, whose files cannot be told."""
     gone = set(map(_digest_of_path, files))
     with contextlib.suppress(OSError), os.scandir(_folder()) as entries:
         for entry in entries:
@@ -59,9 +59,8 @@ class ThumbnailCache:
         stamp = Stamp.of(file)
         if stamp is None or not self._budget:
             return None
-        shows = _digest(
-            self._monitor + ascii((stamp._replace(inode=0), side)).encode()
-        )  # FAT's inodes change.
+        # The inode is left out, since on FAT it changes while the file does not.
+        shows = _digest(self._monitor + ascii((stamp._replace(inode=0), side)).encode())
         return self._folder / f"{_digest_of_path(file)}{_JOINT}{shows}"
 
     def _store(self, entry: Path, image: Image.Image) -> None:

@@ -24,9 +24,9 @@ _KEPT_BYTES = 64 << 20
 
 class Thumbnail(NamedTuple):
     bitmap: Bitmap | None  # None: the file cannot be read
-    well: Size  # that it was made to fit
+    well: Size  # the size of the well that it was made to fit
     stamp: Stamp | None
-    stale: bool = False  # It stands in until the changed file's is made.
+    stale: bool = False  # True if the file has changed, and this stands in until a new thumbnail is made.
 
 
 class Thumbnails:

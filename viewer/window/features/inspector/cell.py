@@ -20,7 +20,7 @@ from viewer.window.features.inspector.pointing import places_of, point_under_poi
 from viewer.window.ui import bitmaps, style
 from viewer.window.ui.canvas import Canvas
 from viewer.window.ui.rect import BOTTOM_LEFT, BOTTOM_RIGHT, MIDDLE, RIGHT, TOP_RIGHT, Rect
-from viewer.window.ui.widgets import Column, Drawing, Label, Panel
+from viewer.window.ui.widgets import Column, Graphic, Label, Panel
 from viewer.window.view.frame import Pane
 from viewer.window.view.state import State
 
@@ -97,13 +97,13 @@ def verdict(found: Explanation, extended: bool) -> tuple[str, str]:
 
 
 def _paint_panel(canvas: Canvas, found: Explanation, extended: bool, title: str) -> None:
-    """It lies at the bottom right, or at the top right while the pointer is near."""
+    """Paint the explanation at the bottom right, or at the top right while the pointer is near there."""
     lines = [
         Label(f"{_NAMES[way]} differs by {value:.6g}", _INKS[way])
         for way, value in zip(_INKS, found.differences, strict=True)
     ]
     lines += map(Label, verdict(found, extended))
-    diagram = Drawing(_WIDTH, _CELL + 2 * style.GAP, partial(_paint_diagram, found, extended))
+    diagram = Graphic(_WIDTH, _CELL + 2 * style.GAP, partial(_paint_diagram, found, extended))
     panel = Panel(Column([Label(title, style.DIM), diagram, *lines], gap=0), solid=False)
     usual_place = canvas.window.part(panel.extent(canvas, canvas.window.extent), BOTTOM_RIGHT)
     canvas.dock(

@@ -23,7 +23,7 @@ from viewer.window.ui import style
 from viewer.window.ui.canvas import Canvas, Widget
 from viewer.window.ui.lists import List, table
 from viewer.window.ui.rect import BOTTOM_LEFT, Extent, Rect
-from viewer.window.ui.widgets import Column, Drawing, Panel
+from viewer.window.ui.widgets import Column, Graphic, Panel
 from viewer.window.view.fitting import over_picture
 from viewer.window.view.state import State
 
@@ -32,7 +32,7 @@ _NAMES = 76
 _PLOT = 64
 _AXIS = 20
 _CLIPPED: style.Rgba = (255, 116, 108, 255)
-_WORTH_A_WARNING = 0.001  # the share of the pixels that clip
+_WORTH_A_WARNING = 0.001  # the share of clipped pixels from which a warning shows
 
 
 class _Measures(NamedTuple):
@@ -59,7 +59,7 @@ class Readout:
 
 
 class _Figures(Struct):
-    """Where there is little room it loses the histogram, and then the middle facts."""
+    """The histogram and the facts. Where room is short, it drops the histogram and then middle rows."""
 
     rows: dict[str, str]
     measures: _Measures | None
@@ -77,7 +77,7 @@ class _Figures(Struct):
             del lines[-3]
         if len(lines) * style.LINE + _PLOT + _AXIS > height:
             return List(lines, width)
-        plot = Drawing(width, _PLOT + _AXIS, self.measures and partial(_paint_histogram, self.measures))
+        plot = Graphic(width, _PLOT + _AXIS, self.measures and partial(_paint_histogram, self.measures))
         return Column([plot, List(lines, width)], gap=0)
 
 
@@ -107,7 +107,7 @@ def _measure(loaded: Loaded, state: State) -> _Measures:
 
 
 def _paint_histogram(measures: _Measures, canvas: Canvas, rect: Rect) -> None:
-    """It is dimmed outside the display range. Each end's marker turns red if pixels clip there."""
+    """Paint the histogram, dimmed outside the display range. An end's marker is red if pixels clip there."""
     found, plot = measures.histogram, rect._replace(height=_PLOT)
     canvas.fill(plot, (0, 0, 0, 110))
     canvas.image(_bars(found.heights, canvas.box(plot).size), plot)

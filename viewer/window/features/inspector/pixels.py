@@ -78,7 +78,7 @@ def _values(
     x = np.round(centres[pixel, 0] - np.char.str_len(words)[pixel, channel] * advance / 2) + place * advance
     y = np.round(centres[pixel, 1] - channels * pitch / 2) + channel * pitch
     shown = appearance.finish(to_working(stored[pixels[:, 1], pixels[:, 0]][None])[0], *centres.T)
-    ink = (channel if channels > 2 else 3) + 4 * (luminance(shown[None])[0] > _LIGHT)[pixel]
+    ink = (channel if channels > 2 else 3) + np.where(luminance(shown[None])[0] > _LIGHT, 4, 0)[pixel]
     margin = (stamp[0] - advance) // 2
     sources = glyphs[codes[pixel, channel, place]] * stamp[0], ink * stamp[1]
     return Stamps(atlas, stamp, np.column_stack([x - margin, y - margin, *sources]))

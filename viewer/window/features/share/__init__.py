@@ -45,7 +45,7 @@ class Share(Feature):
             app.text_to_copy = command
             app.note("copied the command")
 
-        if app.loaded:  # It looks on the disk for a free name.
+        if app.loaded:  # Finding a free name reads the disk, so a worker does it.
             app.tasks.run(
                 partial(render_command, app.state, app.loaded, app.settings.background), copy, lane=Lane.IO
             )

@@ -28,9 +28,8 @@ def save_view(state: State, loaded: Loaded, layout: Layout, settings: Settings, 
     loaded = loaded.whole(max_pixels)
     pixels = view_pixels(state, loaded, layout, settings.renderer)
     metadata = for_view(loaded.picture.metadata.for_copy(), state.view, loaded.size, state.size)
-    page = OutputPage(
-        pixels, Label(metadata, b"" if state.colormap else loaded.picture.icc)
-    )  # False colour is sRGB.
+    # False colour is sRGB.
+    page = OutputPage(pixels, Label(metadata, b"" if state.colormap else loaded.picture.icc))
     wanted = name_for(
         loaded.entry, settings.save_folder, "view", ".tif" if pixels.dtype.kind == "f" else ".png"
     )

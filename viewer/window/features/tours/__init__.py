@@ -1,6 +1,6 @@
 """Tours: lists of stops, which are made and played in the window, or recorded as a video.
 
-Start at tour.py. tour_file.py reads and writes the format, staging.py turns stops into a State, playing.py
+Start at tour.py. tour_file.py reads and writes the format, staging.py makes a State of each stop, playing.py
 plays them in the window, and recording.py records them.
 """
 

@@ -29,7 +29,7 @@ class Pace(Enum):
     PLAYING = auto()
     STEPPING = auto()  # to one stop, to pause there
     PAUSED = auto()
-    YIELDED = auto()  # Paused, and the view is the person's.
+    YIELDED = auto()  # paused, while the user controls the view
 
 
 @dataclass
@@ -37,10 +37,11 @@ class _Leg:
     """The move to a stop, and the hold there."""
 
     stop: int
-    seconds: float  # that the move takes
-    start: State | None = None  # of the move; None for the stop before
+    seconds: float  # how long the move takes
+    start: State | None = None  # where the move begins; None for the stop before
     clock: float = 0  # seconds of the move, and then of the hold, that have passed
-    picture_asked_for: bool = False  # Once only, or a file that cannot be shown would be asked for for ever.
+    # We ask only once, or a file that cannot be shown would be requested endlessly.
+    picture_asked_for: bool = False
 
 
 class Playing(Mode):
@@ -153,7 +154,7 @@ class Playing(Mode):
 
     @property
     def _time_left(self) -> float:
-        """Of the move and the hold."""
+        """The seconds that are left of the move and the hold."""
         return self._leg.seconds + self.tour.stops[self._leg.stop].hold - self._leg.clock
 
     def due(self) -> float:

@@ -63,9 +63,8 @@ def tour_text(tour: Tour, folder: Path) -> str:
             for name, value in values.items()
             if value != getattr(before, name) or name in ("zoom", "center")
         }
-        tables.append(
-            f"[[stop]]\n{tomli_w.dumps(changed)}"
-        )  # Left to itself, it would put short stops inline.
+        # Each stop is dumped by itself, since tomli_w would write a list of short ones inline.
+        tables.append(f"[[stop]]\n{tomli_w.dumps(changed)}")
         before = stop.carried_over()
     return "\n".join(tables)
 
@@ -77,7 +76,8 @@ def _written(value: object, folder: Path) -> object:
         case Wires():
             return True if value is Wires.PLAIN else value.value
         case Path():
-            with contextlib.suppress(ValueError):  # It may be on another of Windows's drives.
+            # On Windows, a path on another drive cannot be made relative.
+            with contextlib.suppress(ValueError):
                 return Path(os.path.relpath(os.path.realpath(value), folder.resolve())).as_posix()
             return value.absolute().as_posix()
         case tuple():
