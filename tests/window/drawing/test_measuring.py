@@ -97,6 +97,16 @@ def test_the_legend_gives_the_values_and_counts_the_gaps(viewing):
     assert "3 NaN, 1 infinite" in app.words()
 
 
+def test_the_inspector_leaves_room_for_the_legend_in_a_small_window(viewing):
+    data = np.linspace(-40, 60, 400).reshape(20, 20)
+    data[9, 9] = -np.inf
+    app = viewing(viewer.load(data), size=(400, 300))
+    app.press("F")
+    app.press("i")
+    app.settle(3)
+    assert {"position", "-15", "35", "1 infinite"} <= set(app.words())
+
+
 def test_a_ramp_far_from_zero_is_drawn_as_a_ramp(viewing):
     ramp = np.tile(np.linspace(0, 199, 200), (100, 1))
     near, far = (viewing(viewer.load(ramp + offset), method="ddt") for offset in (1000, 1.7e12))

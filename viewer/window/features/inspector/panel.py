@@ -28,6 +28,8 @@ from viewer.window.view.fitting import over_picture
 from viewer.window.view.state import State
 
 _WIDTH = 310
+_LEAST_WIDTH = 200  # beside the legend of false colour
+_ROOM_FOR_LEGEND = 170  # the width of a usual legend, with the margins of both panels
 _NAMES = 76
 _PLOT = 64
 _AXIS = 20
@@ -55,7 +57,10 @@ class Readout:
         rows |= {
             name: reading(over_picture(state, other.size), other)["value"] for name, other in others.items()
         }
-        canvas.dock(Panel(_Figures(rows, measures), solid=False), BOTTOM_LEFT, optional=True)
+        width: float = _WIDTH
+        if state.colormap:
+            width = max(_LEAST_WIDTH, min(_WIDTH, canvas.window.width - _ROOM_FOR_LEGEND))
+        canvas.dock(Panel(_Figures(rows, measures, width), solid=False), BOTTOM_LEFT, optional=True)
 
 
 class _Figures(Struct):
@@ -63,6 +68,7 @@ class _Figures(Struct):
 
     rows: dict[str, str]
     measures: _Measures | None
+    width: float
 
     def extent(self, canvas: Canvas, room: Extent) -> Extent:
         return self._fitted(canvas, room).extent(canvas, room)
@@ -71,7 +77,7 @@ class _Figures(Struct):
         self._fitted(canvas, rect.extent).paint(canvas, rect)
 
     def _fitted(self, canvas: Canvas, room: Extent) -> Widget:
-        width, height = min(_WIDTH, room[0]), room[1] + 0.01
+        width, height = min(self.width, room[0]), room[1] + 0.01
         lines = table(canvas, self.rows.items(), width, _NAMES, 4)
         while len(lines) > 3 and len(lines) * style.LINE > height:
             del lines[-3]
