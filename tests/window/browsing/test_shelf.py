@@ -11,6 +11,7 @@ from images.makers import by_pillow, comic
 
 from viewer.window.features.shelf import bookmarks
 from viewer.window.features.shelf.bookmarks import Bookmark
+from viewer.window.files.new_files import name_for
 from viewer.window.view import fitting
 from viewer.window.view.state import Fit
 
@@ -50,6 +51,11 @@ def test_a_folder_of_archives_opens_its_first_book_and_the_title_names_it(readin
     app = reading(shelf)
     assert (grey(app), app.names) == (10, ["p1.png", "p2.png", "p3.png"])
     assert app.control.title().startswith("Vol 1.cbz: p1.png (1/3)")
+
+
+def test_a_new_file_from_a_page_is_named_after_its_book(reading, shelf, tmp_path):
+    entry = reading(shelf).entry
+    assert name_for(entry, tmp_path, "edited", ".png") == tmp_path / f"{entry.book.stem}-edited.png"
 
 
 def test_a_folder_with_pictures_of_its_own_shows_those(reading, shelf):

@@ -16,7 +16,9 @@ _LONGEST_STEM = 50
 
 
 def name_for(entry: Entry, folder: Path, word: str, suffix: str) -> Path:
-    stem = entry.source.path.stem[:_LONGEST_STEM] if entry.source.path else "ddtview"
+    """The path for a new file, which is named after the entry's own file or else its book."""
+    named = entry.source.path or entry.book
+    stem = named.stem[:_LONGEST_STEM] if named else "ddtview"
     return folder / f"{stem}-{word}{suffix}"
 
 
