@@ -29,7 +29,7 @@ with atheris.instrument_imports(include=["viewer"]):
     from viewer.images.image_file import ImageFile
     from viewer.images.readers.identify import FORMATS
     from viewer.images.source import Source
-    from viewer.images.writers.labels import Label
+    from viewer.images.writers.labels import FileLabel
     from viewer.images.writers.openexr import openexr
     from viewer.images.writers.ply import encode_ply
     from viewer.sparse.building.triangulate import triangulate
@@ -140,7 +140,7 @@ def psd() -> Iterator[bytes]:
 def hdr() -> Iterator[bytes]:
     for pixels in (PIXELS, PIXELS.astype(np.float16)):
         yield bytes(imagecodecs.jpegxr_encode(pixels))
-    openexr(PIXELS / np.float32(255), file := io.BytesIO(), Label())
+    openexr(PIXELS / np.float32(255), file := io.BytesIO(), FileLabel())
     yield file.getvalue()
 
 

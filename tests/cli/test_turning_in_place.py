@@ -21,8 +21,8 @@ from support import assert_one_line
 import viewer
 from viewer import View
 from viewer.core import rewriting
-from viewer.images.turning import in_place, samples
-from viewer.images.turning.in_place import save_turn
+from viewer.images.rotating import in_place, samples
+from viewer.images.rotating.in_place import save_rotation
 
 XMP = b'http://ns.adobe.com/xap/1.0/\0<x tiff:Orientation="3"/>'
 JPEG = by_pillow(blocks(PAINTS), "JPEG")
@@ -225,9 +225,9 @@ def test_the_file_keeps_its_links_attributes_owner_mode_and_date(run, way, linke
         os.link(path, "link")
     old, names = path.stat(), sorted(os.listdir())
     if way == "window":
-        save_turn(path, QUARTER)
+        save_rotation(path, QUARTER)
     elif way == "undone":
-        save_turn(path, QUARTER)()
+        save_rotation(path, QUARTER)()
     else:
         run("render", path, path, "--rotate", 90)
     new = path.stat()
@@ -241,7 +241,7 @@ def test_half_a_jpeg_is_refused(run):
     Path("a.jpg").write_bytes(half := JPEG[:-20])
     assert_one_line(run("render", "a.jpg", "a.jpg", "--rotate", 90), "a.jpg", "cut off")
     with pytest.raises(viewer.ViewerError, match="still being written"):
-        save_turn(Path("a.jpg"), QUARTER)
+        save_rotation(Path("a.jpg"), QUARTER)
     assert Path("a.jpg").read_bytes() == half
 
 
@@ -254,13 +254,13 @@ def test_a_file_that_changes_while_it_is_turned_is_left_as_its_writer_made_it(tm
     (path := tmp_path / "a.jpg").write_bytes(before := by_pillow(PAINTS, "JPEG", exif=tags))
     monkeypatch.setattr(in_place.jpeg, "with_orientation", meanwhile)
     with pytest.raises(viewer.ViewerError, match="another program"):
-        save_turn(path, QUARTER)
+        save_rotation(path, QUARTER)
     assert (path.read_bytes(), os.listdir(tmp_path)) == (before + b"more", ["a.jpg"])
 
 
 def test_undo_refuses_a_file_whose_picture_has_changed_since(tmp_path):
     (path := tmp_path / "a.jpg").write_bytes(JPEG)
-    undo = save_turn(path, QUARTER)
+    undo = save_rotation(path, QUARTER)
     path.write_bytes(edited := path.read_bytes()[:-4] + b"ab\xff\xd9")
     with pytest.raises(viewer.ViewerError, match="changed since"):
         undo()
@@ -280,5 +280,5 @@ def test_a_disk_that_fills_while_a_linked_file_is_overwritten_loses_nothing(tmp_
     os.link(path, tmp_path / "link")
     monkeypatch.setattr(rewriting, "_fill", filling)
     with pytest.raises(viewer.ViewerError, match="No space left"):
-        save_turn(path, QUARTER)
+        save_rotation(path, QUARTER)
     assert (path.read_bytes(), sorted(os.listdir(tmp_path))) == (JPEG, ["a.jpg", "link"])

@@ -18,7 +18,7 @@ from viewer.images.metadata.record import Metadata, Resolution
 from viewer.images.picture import Picture
 from viewer.images.recolour import in_profile, levels_in_profile
 from viewer.images.save import OutputPage, save_pages
-from viewer.images.writers.labels import Label
+from viewer.images.writers.labels import FileLabel
 
 COLOURS = noise(32, 32)
 P3_BY_NUMBERS = bytes([12, 13, 0, 1])
@@ -111,7 +111,7 @@ def test_a_bad_profile_is_refused_with_its_name(tmp_path, data, cause):
 
 
 def test_a_format_without_profiles_is_saved_in_srgb(tmp_path):
-    save_pages([OutputPage(COLOURS, Label(icc=ADOBE))], tmp_path / "a.bmp")
+    save_pages([OutputPage(COLOURS, FileLabel(icc=ADOBE))], tmp_path / "a.bmp")
     assert_close(load(tmp_path / "a.bmp").pixels, directly(COLOURS, ADOBE, SRGB), 1)
 
 
@@ -120,7 +120,7 @@ def test_a_format_without_profiles_is_saved_in_srgb(tmp_path):
 def test_avif_holds_a_profile_at_both_depths(tmp_path, dtype, channels):
     flat = np.broadcast_to(noise(1, 1, channels, dtype), (16, 16, channels))
     dense = Metadata(resolution=Resolution(300, 300, absolute=True))  # EXIF is added after the profile.
-    save_pages([OutputPage(flat, Label(dense, P3))], tmp_path / "a.avif")
+    save_pages([OutputPage(flat, FileLabel(dense, P3))], tmp_path / "a.avif")
     picture = load(tmp_path / "a.avif", keep_gamut=True)
     with Image.open(tmp_path / "a.avif") as image:
         assert image.info["icc_profile"] == picture.icc == P3

@@ -1,4 +1,4 @@
-"""The entry point: picks the subcommand, and turns errors and warnings into single lines."""
+"""The entry point: picks the subcommand, and prints errors and warnings as single lines."""
 
 import argparse
 import contextlib
@@ -120,7 +120,7 @@ def _guarding_files(args: argparse.Namespace) -> contextlib.AbstractContextManag
 
 
 def _load_driver_while_importing(module: str) -> None:
-    """The two take most of the time to the first picture, and only the driver needs the main thread."""
+    """Load the OpenGL driver here while a thread imports `module`. Both are slow steps of a launch."""
     gc.disable()  # Importing makes many objects and no garbage.
     importing = threading.Thread(target=importlib.import_module, args=[module])
     importing.start()
@@ -128,7 +128,8 @@ def _load_driver_while_importing(module: str) -> None:
         from viewer.window.platform import win32
 
         win32.leave_pythons_taskbar_group()
-    with contextlib.suppress(NoOpenGLError):  # The real window will say so, after any fault in the arguments.
+    # The real window will report it, after any fault in the arguments.
+    with contextlib.suppress(NoOpenGLError):
         from viewer.window.platform.connection import load_driver
 
         load_driver()
@@ -138,7 +139,7 @@ def _load_driver_while_importing(module: str) -> None:
 
 
 def _join_negative_values(words: Sequence[str]) -> list[str]:
-    """Turn `--tilt -20,10` into `--tilt=-20,10`; argparse would take the value for an option."""
+    """Rewrite `--tilt -20,10` as `--tilt=-20,10`; argparse would take the value for an option."""
     joined: list[str] = []
     for word in words:
         if joined and re.match(r"-([\d.]|inf$)", word) and re.fullmatch(r"--[\w-]+", joined[-1]):

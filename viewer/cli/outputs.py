@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from viewer.core.errors import UsageError, ViewerError
 from viewer.core.files import PathLike, is_same_file
 from viewer.images.metadata.record import Metadata
-from viewer.images.writers.labels import Label, label_for_copy
+from viewer.images.writers.labels import FileLabel, label_for_copy
 
 
 def add_metadata_options(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +20,7 @@ def add_metadata_options(parser: argparse.ArgumentParser) -> None:
     add("--strip", action="store_true", help="leave out all metadata, and the resolution")
 
 
-def label_for(source: Metadata, args: argparse.Namespace) -> Label:
+def label_for(source: Metadata, args: argparse.Namespace) -> FileLabel:
     """What a new file says of its source, under the flags that `add_metadata_options` adds."""
     return label_for_copy(source, args.keep_location, args.strip)
 

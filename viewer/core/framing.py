@@ -51,12 +51,12 @@ class Framing:
 
 
 def rotated_box(view: View, picture: Size) -> Box:
-    return Box(0, 0, *natural_size(_turn(view), picture))
+    return Box(0, 0, *natural_size(_orientation_only(view), picture))
 
 
 def from_rotated_box(view: View, picture: Size) -> Matrix:
     """The homography from the rotated box to the picture."""
-    return inverse(to_output(_turn(view), picture, rotated_box(view, picture).size))
+    return inverse(to_output(_orientation_only(view), picture, rotated_box(view, picture).size))
 
 
 def is_filled(crop: Box, view: View, picture: Size) -> bool:
@@ -103,5 +103,5 @@ def largest_upright(view: View, picture: Size, ratio: float | None = None) -> Bo
     return Box(left, top, right, bottom)
 
 
-def _turn(view: View) -> View:
+def _orientation_only(view: View) -> View:
     return View(rotate=view.rotate, flip=view.flip)

@@ -162,7 +162,7 @@ def spans(polygon: Polygon, step: float, slack: float) -> dict[int, tuple[float,
 
 
 def inverse(homography: Matrix) -> Matrix:
-    """As numpy's, in a fraction of the time for a matrix this small."""
+    """The inverse of a 3x3 matrix, in a fraction of the time that `np.linalg.inv` takes."""
     (a, b, c), (d, e, f), (g, h, i) = homography.tolist()
     minors = (e * i - f * h, c * h - b * i, b * f - c * e, f * g - d * i, a * i - c * g, c * d - a * f)
     adjugate = (*minors, d * h - e * g, b * g - a * h, a * e - b * d)

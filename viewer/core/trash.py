@@ -22,7 +22,7 @@ from viewer.core.termination import uninterrupted
 
 TRASHED = "moved the file that was there to the trash"
 _FIXED_DRIVE = 3
-# Its standard input ends when our process does.
+# A program that removes a folder when its standard input ends, which happens when our process does.
 _SWEEPER = "import shutil, sys; sys.stdin.read(); shutil.rmtree(sys.argv[1], ignore_errors=True)"
 
 
@@ -52,7 +52,7 @@ def discard(path: Path) -> None:
     # Send2Trash takes an empty XDG_DATA_HOME for the current folder, and would trash into ./Trash.
     plat_other.XDG_DATA_HOME = os.fsencode(_data_home())
     plat_other.HOMETRASH_B = os.fsencode(_data_home() / "Trash")
-    with uninterrupted:  # It writes its record first, and picks a free name with no lock.
+    with uninterrupted:  # Send2Trash writes its record first, and picks a free name with no lock.
         send2trash(path)
 
 
@@ -71,7 +71,7 @@ def set_aside(path: Path) -> str:
 
 
 def _data_home() -> Path:
-    """By the XDG specification, a value that is empty or relative counts as none."""
+    """XDG_DATA_HOME, or its default if it is empty or relative, as the XDG specification requires."""
     folder = Path(os.environ.get("XDG_DATA_HOME", "")).expanduser()
     return folder if folder.is_absolute() else Path("~/.local/share").expanduser()
 
@@ -113,7 +113,7 @@ def _restore(path: Path, records: list[Path]) -> None:
 
 
 def _trash_keeping_a_spare(path: Path) -> Callable[[], None]:
-    """These systems do not say where the file goes, so a link to it, or a copy, is kept until we exit."""
+    """Trash a file where the system hides its new place. For undo, a link or copy is kept until we exit."""
     recycled = _recycled(path)
     spare = Path(tempfile.mkdtemp(dir=_spares()[0])) / "spare"
     try:
@@ -121,7 +121,7 @@ def _trash_keeping_a_spare(path: Path) -> Callable[[], None]:
     except OSError:
         moving.copy(path, spare)
     send2trash(path)
-    # Windows deletes outright, and says nothing, if the bin is turned off or too small for the file.
+    # Windows deletes outright, and says nothing, if the bin is switched off or too small for the file.
     if recycled is not None and _recycled(path) == recycled:
         moving.move(spare, path)
         raise OSError(errno.EIO, "the Recycle Bin did not take it")

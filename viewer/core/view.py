@@ -85,7 +85,7 @@ def to_output(view: View, picture: Size, output: Size) -> Matrix:
 
 
 def _homography(view: View, picture: Size, output: Size) -> tuple[float, ...]:
-    """Row by row, in plain floats: a drag asks several times a frame, and numpy is slow on so few numbers."""
+    """`to_output` as plain floats, row by row. A drag needs it often, and numpy is slow on so few."""
     if view.center is None:
         view = snapped(view, picture, output)
     x, y = center_of(view, picture)
@@ -124,7 +124,7 @@ def perspective(tilt: Point, output: Size, near: float, far: float) -> Matrix:
 def matrix44() -> ModuleType:
     """pyrr's module of that name. It is imported at the first tilt or relief, so no flat picture waits."""
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "invalid escape sequence")  # in a docstring, when it is compiled
+        warnings.filterwarnings("ignore", "invalid escape sequence")  # One of pyrr's docstrings has one.
         import pyrr
 
     module: ModuleType = pyrr.matrix44

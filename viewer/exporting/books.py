@@ -94,7 +94,7 @@ def _names(sources: list[Source], suffix: str) -> list[str]:
 
 
 def _entry(name: str) -> zipfile.ZipInfo:
-    """It has no date of its own, so that the same book gives the same file."""
+    """A ZIP entry with a fixed date, so that the same book gives the same file."""
     entry = zipfile.ZipInfo(name)
     entry.external_attr = 0o644 << 16
     return entry

@@ -32,7 +32,7 @@ class Exported:
             self.warnings.append(line)
 
     def replacer(self, overwrite: bool) -> Replacer:
-        """One that notes here what it sets aside."""
+        """A Replacer that notes in `set_aside` where an old file went."""
         return Replacer(lambda _, words: setattr(self, "set_aside", words), overwrite)
 
 

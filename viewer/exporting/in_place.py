@@ -29,18 +29,18 @@ def replace(
     source: Source, path: Path, recipe: Recipe, replacer: Replacer, warn: Callable[[str], None]
 ) -> None:
     """Make the change that the recipe asks for in the file `path`, which `source` was read from."""
-    from viewer.images.turning.in_place import NoPlaceForTurnError, turn_file
-    from viewer.images.turning.samples import LossError
+    from viewer.images.rotating.in_place import NoPlaceForRotationError, rotate_file
+    from viewer.images.rotating.samples import LossError
 
     read_as = path.stat()
     obstacle = None
-    if _only_turns(recipe) and not _is_animated(source):
+    if _only_rotates(recipe) and not _is_animated(source):
         try:
-            turn_file(path, recipe.framing.view, recipe.max_pixels)
+            rotate_file(path, recipe.framing.view, recipe.max_pixels)
             return
         except LossError as error:
             raise _refusal(path, str(error)) from None
-        except NoPlaceForTurnError as error:
+        except NoPlaceForRotationError as error:
             obstacle = error
     place = partial(replacer.place_over_source, read_as, obstacle is not None)
     with contextlib.closing(_pages(source, PageReader(path, recipe, warn))) as pages:
@@ -49,16 +49,16 @@ def replace(
         warn(f"{path}: compressed it again, since {obstacle}")
 
 
-def _only_turns(recipe: Recipe) -> bool:
+def _only_rotates(recipe: Recipe) -> bool:
     """Whether the recipe asks for nothing but quarter turns and flips."""
     view, drawing = recipe.framing.view, recipe.drawing
-    turn = Recipe(
+    rotation_only = Recipe(
         Framing(View(rotate=view.rotate, flip=view.flip)),
         DrawingOptions(drawing.method, drawing.renderer),
         keep_location=recipe.keep_location,
         max_pixels=recipe.max_pixels,
     )
-    return view.rotate % 90 == 0 and drawing.keeps_pixels and recipe == turn
+    return view.rotate % 90 == 0 and drawing.keeps_pixels and recipe == rotation_only
 
 
 def _is_animated(source: Source) -> bool:

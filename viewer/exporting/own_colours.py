@@ -10,7 +10,7 @@ from viewer.images.convert import unclipped_srgb
 from viewer.images.metadata.record import Metadata
 from viewer.images.readers.reader import Decoded
 from viewer.images.writers.formats import Depth, Holds, Writer
-from viewer.images.writers.labels import Label
+from viewer.images.writers.labels import FileLabel
 
 _REC_2020 = 9  # among the code points of primaries
 _BAND = 1 << 21  # pixels. Little CMS prepares its transform anew for each band.
@@ -19,7 +19,7 @@ _PROFILE_MODELS = {Model.GREY: b"GRAY", Model.RGB: b"RGB "}  # as bytes 16 to 19
 
 def take_own_colours(
     decoded: Decoded, metadata: Metadata, writer: Writer, recipe: Recipe, replaces: bool
-) -> Label:
+) -> FileLabel:
     """Move the page's profile, or the primaries of its linear light, from `decoded` to a new label.
 
     The label is empty, and `decoded` is unchanged, if the format cannot hold the samples as they are, or if
@@ -34,7 +34,7 @@ def take_own_colours(
     )
     says_its_colours = decoded.icc or decoded.space or metadata.is_adobe_rgb
     if recoloured or not (says_its_colours and fits and recipe.drawing.keeps_values):
-        return Label()
+        return FileLabel()
 
     from viewer.images.colour import spaces
 
@@ -81,26 +81,30 @@ def widened(decoded: Decoded, metadata: Metadata, writer: Writer) -> Decoded | N
     )
 
 
-def _of_light(decoded: Decoded, writer: Writer) -> Label:
+def _of_light(decoded: Decoded, writer: Writer) -> FileLabel:
     from viewer.images.colour import spaces
 
     space = decoded.space
     if not (space and space.curve is spaces.LINEAR and decoded.samples.dtype.kind == "f"):
-        return Label()
+        return FileLabel()
     can_state_primaries = writer.name == "OpenEXR" or (Holds.PROFILE in writer.holds and space.adapted)
-    return Label(light=space.primaries) if can_state_primaries or space.primaries is spaces.SRGB else Label()
+    return (
+        FileLabel(light=space.primaries)
+        if can_state_primaries or space.primaries is spaces.SRGB
+        else FileLabel()
+    )
 
 
-def _of_profile(decoded: Decoded, writer: Writer, replaces: bool) -> Label:
+def _of_profile(decoded: Decoded, writer: Writer, replaces: bool) -> FileLabel:
     from viewer.images.colour import profiles, spaces
 
     icc = decoded.icc or profiles.adobe_rgb()
     model = decoded.model or Model.of(np.atleast_3d(decoded.samples).shape[2])
     if Holds.PROFILE not in writer.holds or icc[16:20] != _PROFILE_MODELS.get(model):
-        return Label()
+        return FileLabel()
     try:
         conversion = profiles.from_profile(icc, model, np.dtype(np.uint8), keep_gamut=True)
     except spaces.UnusableColoursError:
-        return Label()  # Converting the page will say what is wrong with it.
+        return FileLabel()  # Converting the page will say what is wrong with it.
     is_srgb = not (conversion.apply or conversion.icc)
-    return Label() if is_srgb and not replaces else Label(icc=icc)
+    return FileLabel() if is_srgb and not replaces else FileLabel(icc=icc)

@@ -26,7 +26,7 @@ from viewer.images.recolour import in_profile
 from viewer.images.save import writer_for
 from viewer.images.source import Source
 from viewer.images.writers.formats import WITH_PROFILES, Depth, Holds
-from viewer.images.writers.labels import Label
+from viewer.images.writers.labels import FileLabel
 
 # Words in `Picture.left_out` for what a user would miss in a new file. Nobody expects layers in a JPEG.
 _MISSED = r"gain map|video|PQ|HLG|light where alpha is 0"
@@ -36,7 +36,7 @@ _LARGEST_EXACT_INTEGER = 2**53  # that a 64-bit float holds
 
 class InputPage(NamedTuple):
     picture: Picture
-    label: Label  # what the output will say, before it is corrected for the new size
+    label: FileLabel  # what the output will say, before it is corrected for the new size
     name: str  # of the source, for messages
     framing: Framing | None = None  # in place of the recipe's, for a drawing that is already at its size
 
@@ -86,12 +86,13 @@ class PageReader:
         return range(reader.pages if holds_all else 1)
 
     def _animates(self, reader: Reader) -> bool:
-        # Most programs show only the first frame of a PNG, so it moves only if its source did, or by name.
+        # Most programs show only the first frame of a PNG, so only an APNG source or the suffix .apng
+        # animates it.
         if self.writer.name == "PNG" and reader.format != "PNG" and Path(self.path).suffix.lower() != ".apng":
             return False
         return reader.animated and Holds.FRAMES in self.writer.holds
 
-    def page(self, file: ImageFile, number: int, replaces: bool = False) -> tuple[Picture, Label]:
+    def page(self, file: ImageFile, number: int, replaces: bool = False) -> tuple[Picture, FileLabel]:
         """One page, and a label with its colours and its timing. `replaces` is for `render X X`."""
         reader, name = file.reader, file.source.name
         decoded = file.decode(number)

@@ -15,7 +15,7 @@ from viewer.core.pixels import Size
 from viewer.core.view import Lens, View
 from viewer.images.image_file import MAX_PIXELS, check_limit
 from viewer.images.metadata.record import Metadata
-from viewer.images.writers.labels import Label, label_for_copy
+from viewer.images.writers.labels import FileLabel, label_for_copy
 from viewer.rendering.drawing import as_size, check_size
 from viewer.rendering.options import DrawingKeywords, DrawingOptions
 
@@ -87,7 +87,7 @@ class Recipe:
             max_pixels=max_pixels,
         )
 
-    def label_for(self, source: Metadata) -> Label:
+    def label_for(self, source: Metadata) -> FileLabel:
         """What a new file says of a source with this metadata."""
         return label_for_copy(source, self.keep_location, self.strip)
 

@@ -53,5 +53,5 @@ def _with_capital_suffix(name: str) -> str:
 
 @functools.lru_cache(4)
 def _in_folder(folder: Path, modified: int) -> Sidecars:
-    """One that has listed this version of the folder, so that a batch does not list it for every file."""
+    """A cached finder for this version of the folder, so that a batch does not list it for every file."""
     return Sidecars()

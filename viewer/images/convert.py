@@ -23,7 +23,7 @@ _ROUNDING = 0.015  # light by which rounding to bytes in a wide space can put an
 
 
 def convert(decoded: Decoded, metadata: Metadata, keep_gamut: bool = False) -> Picture:
-    """The picture that `decoded` describes, with (H, W, C) pixels that are not yet turned.
+    """The picture that `decoded` describes, with (H, W, C) pixels that are not yet upright.
 
     With `keep_gamut`, integer RGB is not clipped to sRGB, and `Picture.icc` says what it is in.
     """
@@ -198,5 +198,6 @@ def _converted(samples: Stored, colours: int, conversion: "Conversion") -> Store
     for rows in bands(height, width, conversion.band):
         samples[rows, :, :shown] = conversion.apply(samples[rows, :, :colours])
         if shown < colours < channels:
-            samples[rows, :, shown] = samples[rows, :, colours]  # Alpha moves up into black's place.
+            # Converting has left fewer colours, as it does from CMYK, so alpha moves to follow them.
+            samples[rows, :, shown] = samples[rows, :, colours]
     return samples[..., : channels - colours + shown]

@@ -7,9 +7,9 @@ from typing import Self
 
 from viewer.core.errors import UsageError, ViewerError
 from viewer.core.pixels import Size
-from viewer.images import turn
 from viewer.images.convert import convert
 from viewer.images.metadata.record import Metadata
+from viewer.images.orientation import square, square_resolution, square_size, upright
 from viewer.images.picture import Picture
 from viewer.images.readers.identify import identify
 from viewer.images.readers.reader import Decoded, Header
@@ -52,7 +52,7 @@ class ImageFile:
         return decoded
 
     def finish(self, decoded: Decoded, page: int) -> Picture:
-        """Convert and turn what the reader gave for `page`."""
+        """Convert and orient what the reader gave for `page`."""
         reader = self.reader
         with self.source.named_in_errors(reader.format):
             picture = to_picture(decoded, reader.metadata(page), self.source.name, self.keep_gamut)
@@ -61,8 +61,8 @@ class ImageFile:
         )
 
     def size(self, page: int) -> Size:
-        """On square pixels, but before any turn. Nothing is decoded."""
-        return turn.square_size(self.reader.header(page).size, self.reader.metadata(page).resolution)
+        """The page's size on square pixels, before its orientation is applied. Nothing is decoded."""
+        return square_size(self.reader.header(page).size, self.reader.metadata(page).resolution)
 
     def release(self) -> None:
         """Let go of the file until it is next read. Windows cannot replace or delete a file that is open."""
@@ -79,21 +79,21 @@ class ImageFile:
 
 
 def to_picture(decoded: Decoded, metadata: Metadata, name: str, keep_gamut: bool = False) -> Picture:
-    """Convert, then turn. `name` is for the warnings."""
+    """Convert the samples, then stand them upright. `name` is for the warnings."""
     picture = convert(decoded, metadata, keep_gamut)
     orientation = decoded.orientation or metadata.orientation
     glows = picture.glows
-    squared = turn.square(picture.pixels, metadata.resolution)
-    pixels = turn.upright(squared, orientation)
+    squared = square(picture.pixels, metadata.resolution)
+    pixels = upright(squared, orientation)
     if picture.restorable:
         picture.restorable.orientation = orientation
-    resolution = turn.square_resolution(metadata.resolution, orientation)
+    resolution = square_resolution(metadata.resolution, orientation)
     return dataclasses.replace(
         picture,
         restorable=picture.restorable if squared is picture.pixels else None,  # Stretching smears the blocks.
         pixels=pixels[..., 0] if pixels.shape[2] == 1 else pixels,
         metadata=dataclasses.replace(metadata, resolution=resolution),
-        glows=None if glows is None else turn.upright(turn.square(glows, metadata.resolution), orientation),
+        glows=None if glows is None else upright(square(glows, metadata.resolution), orientation),
         warnings=tuple(f"{name}: {warning}" for warning in picture.warnings),
     )
 

@@ -16,11 +16,11 @@ from viewer.images.colour.models import Model
 from viewer.images.colour.ranges import display_range
 from viewer.images.image_file import MAX_PIXELS, ImageFile, check_limit, check_page, check_size, to_picture
 from viewer.images.metadata.record import Metadata
+from viewer.images.orientation import upright_size
 from viewer.images.picture import Picture, shown_bytes
 from viewer.images.readers.reader import Header, describe, in_stored_type
 from viewer.images.recolour import in_profile
 from viewer.images.source import Encoded, Source, to_path
-from viewer.images.turn import upright_size
 
 if TYPE_CHECKING:
     from PIL import Image

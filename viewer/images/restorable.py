@@ -15,7 +15,7 @@ from viewer.core.geometry import Box
 from viewer.core.pixels import has_alpha
 from viewer.core.quantisation import Quantisation
 from viewer.core.workers import spread
-from viewer.images.turn import stored_box, upright
+from viewer.images.orientation import stored_box, upright
 
 if TYPE_CHECKING:
     from viewer.methods.restoring.history import History

@@ -19,14 +19,14 @@ from viewer.images.picture import Picture
 from viewer.images.readers.identify import PICTURE_SUFFIXES
 from viewer.images.recolour import in_profile
 from viewer.images.writers.formats import WRITERS, Holds, Writer
-from viewer.images.writers.labels import Label, Page
+from viewer.images.writers.labels import FileLabel, Page
 
 
 class OutputPage(NamedTuple):
     """sRGB pixels with straight alpha, unless the label has another profile for them."""
 
     pixels: Stored
-    label: Label = Label()
+    label: FileLabel = FileLabel()
     display_range: tuple[float, float] = UNIT
 
 
@@ -70,7 +70,7 @@ def save(
     metadata: Metadata | None = None,
 ) -> None:
     """Write one page, as `save_pages` does."""
-    save_pages([OutputPage(pixels, Label(metadata or Metadata()), display_range)], path, background)
+    save_pages([OutputPage(pixels, FileLabel(metadata or Metadata()), display_range)], path, background)
 
 
 def save_pages(
@@ -79,7 +79,7 @@ def save_pages(
     background: Sequence[float] | None = None,
     place: Placer | None = None,
 ) -> None:
-    """Write in the format that `path` names, whole or not at all. Each page is taken when its turn comes.
+    """Write in the format that `path` names, whole or not at all. Pages are taken from `pages` one at a time.
 
     Floats go unchanged into a format that holds floats. Otherwise the display range becomes black to white.
     A format without a profile gets sRGB.

@@ -78,7 +78,7 @@ def _along_rows(values: Floats, taps: _Taps) -> Floats:
     return out.reshape(height, -1, channels)
 
 
-@lru_cache(maxsize=256)  # The blocks of a row, or of a column, share theirs.
+@lru_cache(maxsize=256)  # The blocks of a row, or of a column, share their taps.
 def _taps(filter: Filter, first: float, step: float, count: int) -> _Taps:
     width = max(1.0, step * filter.tightness)
     reach = filter.lobes * width

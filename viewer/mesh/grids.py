@@ -30,9 +30,9 @@ Blocks = Cache[BlockKey, Any]  # Each kind of grid keeps its vertices there in a
 class Cost(IntEnum):
     """The slowest step between the picture and a grid."""
 
-    FILTER = auto()  # or no step at all
-    REFINER = auto()  # or restoring: tenths of a second for a screen
-    MODEL = auto()  # a user's, which may take minutes
+    FILTER = auto()  # a filter, or no step at all
+    REFINER = auto()  # a refiner or restoring, which take tenths of a second for a screen
+    MODEL = auto()  # a user's model, which may take minutes
 
 
 class Grid:
@@ -107,7 +107,7 @@ class DerivedGrid(Grid):
         if cache is None:
             return self._build(box)
         vertices = None
-        # Leave for last the blocks that another thread is building, or the two would only take turns.
+        # Leave for last the blocks that another thread is building, or each would only wait for the other.
         for key in sorted(self._block_keys(box, BLOCK), key=cache.is_building):
             block = key.box
             values = cache.get(key, partial(self._build_block, block))

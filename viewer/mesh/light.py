@@ -17,7 +17,8 @@ from viewer.core.pixels import (
     white_level,
 )
 
-_STEPS = 1 << 16  # of light in the table back to bytes: a twentieth of a level in the darkest part
+# Entries in the table from light to bytes. In the darkest part, one is a twentieth of a level.
+_STEPS = 1 << 16
 
 
 def to_light(stored: Stored) -> Floats:

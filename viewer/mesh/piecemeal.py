@@ -116,7 +116,7 @@ class PiecemealGrid(Grid):
         return pages
 
     def _claim(self, squares: Box, pages: list[_Page]) -> Box | None:
-        """The next rectangle of squares to build; None once all are made. It waits for other threads'."""
+        """The next rectangle to build, or None once all are made. It waits if other threads hold all."""
         with self._changed:
             while (missing := _missing(squares, pages)).any():
                 for other in self._being_built:

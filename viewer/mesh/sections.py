@@ -49,7 +49,7 @@ class SectionedGrid(Grid):
 
     def _read_inside(self, box: Box) -> Stored:
         total = None
-        # Leave for last the sections that another thread is making, or the two would only take turns.
+        # Leave for last the sections that another thread is making, or each would only wait for the other.
         keys = list(self._sections(box))
         made: dict[BlockKey, Stored] = {
             key: self._cache.get(key, partial(self._make, key.box))

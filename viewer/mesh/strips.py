@@ -1,6 +1,6 @@
 """A tile's triangles as one long strip of 16-bit indices.
 
-The thesis (§4.4.7) starts a new strip at each change of diagonal. Here one repeated index turns the
+The thesis (§4.4.7) starts a new strip at each change of diagonal. Here one repeated index flips the
 diagonal instead, and two join each short strip to the next; both make triangles of no area.
 
 The short strips run down a band of rows, and follow each other from left to right. So any run of columns in
@@ -57,7 +57,7 @@ def _bands(bits: Bits, top: int) -> tuple[Indices, Integers]:
     left = row * (columns + 1) + np.arange(columns, dtype=np.uint16)[:, None]
     first, second = left + falls, left + ~falls
 
-    # Lay every index down once, and repeat some. [first, second, first] turns the diagonal for the next cell.
+    # Lay every index down once, and repeat some. [first, second, first] flips the diagonal for the next cell.
     slots = np.empty((bands, columns, 3 * rows + 4), np.uint16)
     slots[..., 1::3] = first
     slots[..., 2::3] = second
@@ -65,6 +65,6 @@ def _bands(bits: Bits, top: int) -> tuple[Indices, Integers]:
     slots[..., 0] = first[..., 0]
     slots[..., -1] = second[..., -1]
     keep = np.ones(slots.shape, bool)
-    turns = falls[..., :-1] != falls[..., 1:]
-    keep[..., 3:-1:3] = turns
-    return slots.ravel().compress(keep.ravel()), (2 * rows + 4 + np.count_nonzero(turns, axis=2)).ravel()
+    flips = falls[..., :-1] != falls[..., 1:]
+    keep[..., 3:-1:3] = flips
+    return slots.ravel().compress(keep.ravel()), (2 * rows + 4 + np.count_nonzero(flips, axis=2)).ravel()

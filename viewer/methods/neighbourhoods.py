@@ -30,7 +30,8 @@ def neighbours(grid: NDArray[Element], reach: int) -> Neighbours[Element]:
     """A function of (dx, dy), each within `reach`: a view of what lies that far from each element."""
     height, width = grid.shape[:2]
     padded = np.empty((height + 2 * reach, width + 2 * reach, *grid.shape[2:]), grid.dtype)
-    rows = padded[reach:-reach]  # As np.pad's "edge" mode, whose overhead would outlast the work on a tile.
+    # This repeats the edge as np.pad does, whose overhead would exceed the work on a tile.
+    rows = padded[reach:-reach]
     rows[:, :reach] = grid[:, :1]
     rows[:, reach:-reach] = grid
     rows[:, -reach:] = grid[:, -1:]
@@ -69,5 +70,5 @@ def interleaved(north_west: Floats, north_east: Floats, south_west: Floats, sout
 
 
 def quartered(child: Callable[[float, float], Floats]) -> Working:
-    """The grid twice as fine that is not cosited, from the (h, w, C) colours at an offset (dx, dy)."""
+    """Split each pixel into four. `child(dx, dy)` gives the (h, w, C) colours at that offset."""
     return interleaved(*(child(dx, dy) for dy in (-0.25, 0.25) for dx in (-0.25, 0.25)))

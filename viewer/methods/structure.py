@@ -30,8 +30,8 @@ class Axes(NamedTuple):
     def split(self, xx: Floats | float, xy: Floats | float, yy: Floats | float) -> tuple[Floats, Floats]:
         """A vector's squared lengths across the edge and along it, from the products of its components."""
         half = (xx + yy) / 2
-        turned = (xx - yy) / 2 * self.cos2 + xy * self.sin2
-        return half + turned, half - turned
+        excess = (xx - yy) / 2 * self.cos2 + xy * self.sin2
+        return half + excess, half - excess
 
 
 def axes_of(xx: Floats, xy: Floats, yy: Floats) -> Axes:

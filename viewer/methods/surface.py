@@ -86,7 +86,7 @@ class Surface:
         return self.shader
 
     def packs_bits(self, stored: Stored) -> bool:
-        """Whether a tile's diagonals ride in its alpha, which saves the shader a texture and a fetch."""
+        """Whether a tile's diagonals are kept in its alpha, which saves the shader a texture and a fetch."""
         return False
 
 

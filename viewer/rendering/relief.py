@@ -69,7 +69,7 @@ def camera(view: View, picture: Size, size: Size, height: float) -> Matrix:
     matrix: Matrix = (
         matrices.create_from_translation([-x, -y, 0], float)
         @ matrices.create_from_scale([view.zoom, view.zoom, view.zoom * height], float)
-        @ _turn(view)
+        @ _orientation(view)
         @ matrices.create_from_translation([0, 0, -sunk], float)
         @ perspective(view.tilt, size, near, far)
     )
@@ -86,7 +86,7 @@ def plan_relief(
     most_cells: float = MOST_CELLS,
 ) -> list[Pass]:
     """The relief in `box` of an output of `size`. One grid serves the whole output, so that boxes join."""
-    light = tuple((_turn(view)[:3, :3] @ _LIGHT).tolist())
+    light = tuple((_orientation(view)[:3, :3] @ _LIGHT).tolist())
 
     def render_pass(matrix: Matrix, zoom: float, whole: Box, lens: Lens | None) -> Pass:
         pixels_seen = area(_seen(matrix, whole, scene.size))
@@ -153,12 +153,12 @@ def in_space(homography: Matrix) -> Matrix:
     return matrix
 
 
-def _turn(view: View) -> Matrix:
+def _orientation(view: View) -> Matrix:
     """The view's flip and rotation, as a matrix of pyrr's."""
     matrices = matrix44()
     mirror = matrices.create_from_scale([-1 if axis in view.flip else 1 for axis in "hvz"], float)
-    turn: Matrix = mirror @ matrices.create_from_z_rotation(math.radians(view.rotate % 360), float)
-    return turn
+    matrix: Matrix = mirror @ matrices.create_from_z_rotation(math.radians(view.rotate % 360), float)
+    return matrix
 
 
 def _seen(matrix: Matrix, box: Box, picture: Size, rim: float = 0) -> Polygon:

@@ -57,7 +57,7 @@ class Scene:
 
     @classmethod
     def of(cls, picture: "Picture", kind: Kind | None = None) -> "Scene":
-        """Give an animation's frames one `kind`, so that `best` cannot change its mind between them."""
+        """A picture's scene. Give an animation's frames one `kind`, so that `best` treats them all alike."""
         scene = cls(picture.pixels, picture.mesh, picture.restorable)
         if kind:
             scene.kind = kind
@@ -110,7 +110,7 @@ class Scene:
         return method
 
     def level(self, level: int, *steps: Step) -> Grid:
-        """The picture put through each step in turn, then halved `level` times. Always the same grid."""
+        """The picture put through the steps in order, then halved `level` times. Always the same grid."""
         if grid := self._grids.get((steps, level)):
             return grid
         if level:
@@ -125,7 +125,7 @@ class Scene:
         return self._grids.setdefault((steps, level), grid)
 
     def refined(self, *steps: Step) -> Grid:
-        """The picture put through each step in turn."""
+        """The picture put through the steps in order."""
         return self.level(0, *steps)
 
     def resampled(self, grid: Grid, scale: float, shift: Point, filter: Filter) -> Grid:

@@ -78,15 +78,15 @@ def draft_stages(scene: Scene, method: Method) -> Iterator[Stage]:
         yield from_footprint(_DRAFT_LEVEL * 2 ** (level - 1), scene.level(level))
 
 
-def what_is_drawn(scene: Scene, method: Method, zoom: float, turned: bool = False) -> str:
+def what_is_drawn(scene: Scene, method: Method, zoom: float, slanted: bool = False) -> str:
     """What the exact frame shows at a zoom, in a few words for people, such as "restored, refined".
 
-    `turned` says that the view is tilted, or rotated by other than quarter turns.
+    `slanted` says that the view is tilted, or rotated by other than quarter turns.
     """
     steps = method.cleaners
     if zoom < 1:
         words = "shrunk"
-    elif zoom == 1 and not turned and scene.mesh is None:
+    elif zoom == 1 and not slanted and scene.mesh is None:
         words = "unscaled"
     elif zoom > 1 and method.refiner:
         steps += method.before_refiner

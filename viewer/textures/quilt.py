@@ -71,7 +71,7 @@ class Quilt:
         return self._sample.reshape(len(self._colours), -1).take(self.sources, axis=0)
 
     def cover(self, places: Sequence[Place]) -> None:
-        """Lay a patch with its top left at each place in turn, unless nothing there is empty."""
+        """Lay a patch with its top left at each place, in order, unless nothing there is empty."""
         hidden = not self._options.progress or None
         for place in tqdm(places, desc="growing", unit=" patches", leave=False, disable=hidden):
             # The patch's window, and a frame of one pixel round it.

@@ -18,7 +18,7 @@ from viewer.rendering.colormaps import palette
 from viewer.rendering.gpu.shapes import Bitmap, Ring
 from viewer.window.background import Latest
 from viewer.window.library.entries import Loaded
-from viewer.window.settings.chords import Button, Chord
+from viewer.window.settings.chords import Chord, MouseButton
 from viewer.window.ui import style
 from viewer.window.ui.canvas import Canvas, Drag, Spot
 from viewer.window.ui.rect import LEFT, RIGHT, TOP, Rect
@@ -67,7 +67,7 @@ def divider(canvas: Canvas, shown: Divider, moved: Callable[[float], object] | N
         canvas.reserve(place, TOP)
 
     def grab(chord: Chord, _: Point) -> Drag | None:
-        if moved is None or chord.key == Button.RIGHT or chord.ctrl:
+        if moved is None or chord.key == MouseButton.RIGHT or chord.ctrl:
             return None
         return Drag(lambda _, end: moved(max(0, min(1, end[0] / window.width))))
 

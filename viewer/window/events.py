@@ -9,7 +9,7 @@ from viewer.window.controller import Controller
 from viewer.window.platform import wayland
 from viewer.window.platform.glfw_setup import glfw
 from viewer.window.platform.native import NativeWindow
-from viewer.window.settings.chords import FUNCTION_KEYS, Button, Chord, Key
+from viewer.window.settings.chords import FUNCTION_KEYS, Chord, Key, MouseButton
 
 _NAMED: dict[int, str] = {
     **{getattr(glfw, f"KEY_{key.name}"): key for key in Key},
@@ -19,11 +19,11 @@ _NAMED: dict[int, str] = {
 _CTRL = glfw.MOD_CONTROL | (glfw.MOD_SUPER if sys.platform == "darwin" else 0)
 _SHIFTED = str.maketrans("`-=[]\\;',./", '~_+{}|:"<>?')
 _BUTTONS = {
-    glfw.MOUSE_BUTTON_LEFT: Button.LEFT,
-    glfw.MOUSE_BUTTON_MIDDLE: Button.MIDDLE,
-    glfw.MOUSE_BUTTON_RIGHT: Button.RIGHT,
-    glfw.MOUSE_BUTTON_4: Button.BACK,
-    glfw.MOUSE_BUTTON_5: Button.FORWARD,
+    glfw.MOUSE_BUTTON_LEFT: MouseButton.LEFT,
+    glfw.MOUSE_BUTTON_MIDDLE: MouseButton.MIDDLE,
+    glfw.MOUSE_BUTTON_RIGHT: MouseButton.RIGHT,
+    glfw.MOUSE_BUTTON_4: MouseButton.BACK,
+    glfw.MOUSE_BUTTON_5: MouseButton.FORWARD,
 }
 
 

@@ -4,20 +4,20 @@ from collections.abc import Iterable, Mapping
 
 from viewer.core.errors import UsageError, ViewerError, check_choice
 from viewer.window.actions import Action, Group, Topic
-from viewer.window.settings.chords import Button, Chord, Key, parse_chord
+from viewer.window.settings.chords import Chord, Key, MouseButton, parse_chord
 from viewer.window.settings.values import Settings
 
 _MOUSE_WORDS: dict[str, str] = {
-    Button.LEFT: "click",
-    Button.MIDDLE: "middle click",
-    Button.RIGHT: "right click",
-    Button.BACK: "back button",
-    Button.FORWARD: "forward button",
-    Button.DOUBLE_CLICK: "double click",
-    Button.WHEEL_UP: "wheel up",
-    Button.WHEEL_DOWN: "wheel down",
-    Button.WHEEL_LEFT: "wheel left",
-    Button.WHEEL_RIGHT: "wheel right",
+    MouseButton.LEFT: "click",
+    MouseButton.MIDDLE: "middle click",
+    MouseButton.RIGHT: "right click",
+    MouseButton.BACK: "back button",
+    MouseButton.FORWARD: "forward button",
+    MouseButton.DOUBLE_CLICK: "double click",
+    MouseButton.WHEEL_UP: "wheel up",
+    MouseButton.WHEEL_DOWN: "wheel down",
+    MouseButton.WHEEL_LEFT: "wheel left",
+    MouseButton.WHEEL_RIGHT: "wheel right",
 }
 
 

@@ -10,7 +10,7 @@ from support import difference, noise, shared
 
 import viewer
 from viewer import View
-from viewer.images.turning.jpeg import with_orientation
+from viewer.images.rotating.jpeg import with_orientation
 
 VIEWS = [
     View(rotate=rotate, flip=flip) for rotate, flip in itertools.product((0, 90, 180, -90), ("", "h", "v"))

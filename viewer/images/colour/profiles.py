@@ -17,7 +17,7 @@ from viewer.images.colour.models import Model
 from viewer.images.colour.spaces import ColourSpace, Conversion, Primaries, UnusableColoursError, encode
 
 _MODELS = {"GRAY": Model.GREY, "RGB": Model.RGB, "CMYK": Model.CMYK, "Lab": Model.LAB}
-_LITTLE_CMS_BAND = 1 << 21  # It prepares a transform anew for each band, so it gets larger ones.
+_LITTLE_CMS_BAND = 1 << 21  # pixels. Little CMS prepares its transform anew for each band, so they are large.
 _HDR_NAMES = ((r"PQ|PeQ|(?:ST)?2084", spaces.PQ), (r"HLG", spaces.HLG))
 
 
@@ -41,7 +41,7 @@ def from_profile(icc: bytes, model: Model, dtype: np.dtype, keep_gamut: bool = F
         profile = ImageCms.ImageCmsProfile(io.BytesIO(icc)).profile
         name = " ".join((profile.profile_description or "").split()) or "unnamed ICC profile"
         space = _MODELS.get(profile.xcolor_space.strip())
-        # Editors often leave an RGB profile on a picture that they turned grey; its neutral axis applies.
+        # Editors often leave an RGB profile on a picture that they made grey; its neutral axis applies.
         if space is None or (space is not model and (space, model) != (Model.RGB, Model.GREY)):
             raise UnusableColoursError(f"is for {space or 'other'} pictures, but this one is {model}")
         if space is not Model.CMYK and (hdr := _hdr_space(icc, name)):

@@ -23,18 +23,18 @@ _BRADFORD = np.array([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0
 
 
 class UnusableColoursError(Exception):
-    """The message completes "the colour profile ..."."""
+    """A profile cannot be used. The message completes the sentence "the colour profile ..."."""
 
 
 class Conversion(NamedTuple):
     """A way to sRGB, or to `icc`. `apply` takes (H, W, C) colours without alpha, and keeps their dtype."""
 
     name: str
-    apply: Callable[[Stored], Stored] | None  # None if they are there already
+    apply: Callable[[Stored], Stored] | None  # None if the colours need no conversion
     band: int = BAND  # pixels to hand it at once
     to_file_primaries: Matrix | None = None  # as in Picture
     complaint: str = ""
-    loses_colours: bool = True  # whether some of the file's may be clipped or merged
+    loses_colours: bool = True  # whether some of the file's colours may be clipped or merged
     icc: bytes = b""  # the result's profile, if it keeps a gamut of its own
 
 
@@ -116,7 +116,7 @@ class Curve(NamedTuple):
 
     @classmethod
     def of_gamma(cls, gamma: float) -> "Curve":
-        """A power. Programs write 2.2 when they mean sRGB, whose curve it nearly is."""
+        """The curve of a gamma. Programs write 2.2 when they mean sRGB, whose curve it nearly is."""
         if abs(gamma - 2.2) < 0.025:
             return SRGB_CURVE
         return LINEAR if gamma == 1 else _power(gamma)

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 from PIL import ExifTags
 
-from viewer.images.metadata.exif import Directory, Field, Kind, Tag, as_text
+from viewer.images.metadata.exif import Directory, Field, FieldType, Tag, as_text
 from viewer.images.metadata.iptc import datasets
 from viewer.images.metadata.record import Metadata, Note
 
@@ -91,7 +91,7 @@ def _bytes_value(tag: int, kind: int, data: bytes) -> str:
         return as_text(data[8:].decode("utf-16-be" if big_endian else "utf-16-le", "replace").encode())
     if tag == _USER_COMMENT and data.startswith((b"ASCII\0", b"\0")):
         return as_text(data[8:])
-    if kind == Kind.TEXT or re.fullmatch(rb"[ -~]{2,}\0*", data):
+    if kind == FieldType.TEXT or re.fullmatch(rb"[ -~]{2,}\0*", data):
         return as_text(data)
     return _listed(tuple(data), "bytes")
 

@@ -48,7 +48,7 @@ class Tag(enum.IntEnum):
     LENS_MODEL = 42036
 
 
-class Kind(enum.IntEnum):
+class FieldType(enum.IntEnum):
     BYTE = 1
     TEXT = 2
     SHORT = 3
@@ -75,14 +75,14 @@ class Field(NamedTuple):
 
     @classmethod
     def of_text(cls, text: str) -> "Field":
-        return cls(Kind.TEXT, text.encode(errors="replace") + b"\0")
+        return cls(FieldType.TEXT, text.encode(errors="replace") + b"\0")
 
     @classmethod
     def of_fraction(cls, value: float) -> "Field":
         from fractions import Fraction
 
         fraction = Fraction(min(value, 1e9)).limit_denominator(int(1e9 / max(min(value, 1e9), 1)))
-        return cls(Kind.RATIONAL, fraction.as_integer_ratio())
+        return cls(FieldType.RATIONAL, fraction.as_integer_ratio())
 
     @property
     def count_of_values(self) -> int:
@@ -90,7 +90,7 @@ class Field(NamedTuple):
 
     @property
     def numbers(self) -> tuple[float, ...]:
-        if self.kind in (Kind.RATIONAL, Kind.SIGNED_RATIONAL):
+        if self.kind in (FieldType.RATIONAL, FieldType.SIGNED_RATIONAL):
             pairs = zip(self.values[::2], self.values[1::2], strict=True)
             return tuple(top / bottom if bottom else 0 for top, bottom in pairs)
         return tuple(self.values)
@@ -115,7 +115,7 @@ class Exif(NamedTuple):
     def number(self, tag: int) -> float:
         """The tag's first number, or 0."""
         field = self.field(tag)
-        return field.numbers[0] if field and field.values and field.kind != Kind.TEXT else 0
+        return field.numbers[0] if field and field.values and field.kind != FieldType.TEXT else 0
 
     def data(self, tag: int) -> bytes:
         field = self.field(tag)
@@ -164,7 +164,7 @@ def read(read_at: ReadAt, start: int | None = None) -> Exif:
 
 
 def _formats(order: str, big: bool) -> tuple[struct.Struct, struct.Struct, struct.Struct]:
-    """Of a directory's number of entries, of an entry, and of an offset. BigTIFF's are wider."""
+    """The `struct` formats of a directory's count, an entry and an offset. BigTIFF's are wider."""
     count, entry, offset = ("Q", "HHQ8s", "Q") if big else ("H", "HHI4s", "I")
     return struct.Struct(order + count), struct.Struct(order + entry), struct.Struct(order + offset)
 
@@ -212,7 +212,7 @@ def append_directories(block: bytearray, exif: Exif, base: int, big: bool) -> Di
 
     def link(tag: Tag, tags: Directory) -> Directory:
         return (
-            {tag: Field(16 if big else Kind.LONG, (_append(block, tags, exif.order, base, big),))}
+            {tag: Field(16 if big else FieldType.LONG, (_append(block, tags, exif.order, base, big),))}
             if tags
             else {}
         )

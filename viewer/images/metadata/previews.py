@@ -4,7 +4,7 @@ import dataclasses
 import re
 
 from viewer.images.metadata import iptc
-from viewer.images.metadata.exif import Directory, Field, Kind, Tag
+from viewer.images.metadata.exif import Directory, Field, FieldType, Tag
 from viewer.images.metadata.record import Metadata, Note
 
 _PHOTOSHOP_TAG = 34377  # in a TIFF
@@ -19,7 +19,7 @@ _SMALLEST_PREVIEW = 16 * 16  # values
 _UNDERSTOOD = {Tag.XMP, Tag.IPTC, _PHOTOSHOP_TAG, 37510, *range(40091, 40096)}
 
 # Some cameras spoil the first byte of the JPEG in their maker's note, so the search starts at the second.
-# It takes in the start of the first segment too, since three bytes would turn up in numbers by chance.
+# It takes in the start of the first segment too, since three bytes would occur in numbers by chance.
 _PICTURE = re.compile(
     rb"\xd8\xff(?:\xdb\0[\x43\x84\xc5]|[\xe0-\xef\xfe]..[A-Za-z]{3}|\xc4[\0\1].[\0\1]|\xc0\0[\x0b\x11]\x08)"
     rb"|\x89PNG\r\n",
@@ -68,12 +68,12 @@ def without_private_blocks(metadata: Metadata) -> Metadata:
 
 
 def _has_room(values: bytes | tuple[float, ...]) -> bool:
-    """Zeros do not count, since they are all that is left of a preview that was found."""
+    """Whether the values could hold a picture. Zeros do not count, since a blanked preview leaves those."""
     return len(values) - values.count(0) >= _SMALLEST_PREVIEW
 
 
 def _is_text(tag: int, field: Field) -> bool:
-    return field.kind == Kind.TEXT and tag != Tag.MAKER_NOTE
+    return field.kind == FieldType.TEXT and tag != Tag.MAKER_NOTE
 
 
 def _clean_tags(tags: Directory) -> Directory:

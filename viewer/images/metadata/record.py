@@ -8,7 +8,7 @@ import zlib
 from datetime import datetime
 from typing import TYPE_CHECKING, NamedTuple
 
-from viewer.images.metadata.exif import Directory, Exif, Field, Kind, Tag, as_text
+from viewer.images.metadata.exif import Directory, Exif, Field, FieldType, Tag, as_text
 from viewer.images.metadata.iptc import datasets
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ _LONGEST_CAPTION = 2000  # characters, as in IPTC. A longer one in EXIF is some 
 # How the descriptions start in which programs keep the layout of a TIFF's pages, and no caption.
 _LAYOUTS = ('{"shape"', "shape=", "ImageJ=", "<?xml", "<OME", "<MetaData>", "Aperio ")
 _LONGEST_TEXT = 1 << 20  # bytes that a compressed text may grow to
-# Tags that say how the samples are stored, by their ranges in TIFF 6.0. They are void in another file.
+# Tags that say how the samples are stored, by their ranges in TIFF 6.0. They would be wrong in another file.
 _STORAGE = {
     *range(254, 267), 273, 274, *range(277, 285), *range(288, 294), 296, 297, 301, *range(317, 348),
     *range(512, 533), Tag.XMP, 34675, Tag.WIDTH, Tag.HEIGHT,
@@ -90,7 +90,7 @@ class Metadata:
 
     @classmethod
     def of(cls, exif: Exif, xmp: bytes = b"", resolution: Resolution | None = None) -> "Metadata":
-        """`resolution` is the format's own statement, which comes before EXIF's."""
+        """Metadata from a file's blocks. `resolution` is the format's own, which overrules EXIF's."""
         resolution = resolution or Resolution.of_exif(exif)
         return cls(exif, xmp or exif.data(Tag.XMP), exif.data(Tag.IPTC), resolution)
 
@@ -104,7 +104,7 @@ class Metadata:
 
     @property
     def orientation(self) -> int:
-        """From 1 to 8, as EXIF numbers them: EXIF's, else XMP's, else upright."""
+        """The orientation from 1 to 8, as EXIF numbers it: from EXIF, or else XMP, or else 1 for upright."""
         value = self.exif.number(Tag.ORIENTATION)
         if not value and (match := re.search(_XMP_ORIENTATION, self.xmp)):
             value = int(match[2])
@@ -112,7 +112,7 @@ class Metadata:
 
     @property
     def taken(self) -> datetime | None:
-        """By the camera's clock, in no time zone."""
+        """When the picture was taken, by the camera's clock and in no time zone."""
         for text in (
             self.exif.text(Tag.DATE_TAKEN),
             self._from_xmp("exif:DateTimeOriginal") or self._from_xmp("photoshop:DateCreated"),
@@ -139,7 +139,7 @@ class Metadata:
 
     @property
     def exposure(self) -> str:
-        """Such as "1/250 s, f/2.8, ISO 100, 35 mm"."""
+        """The camera's settings, such as "1/250 s, f/2.8, ISO 100, 35 mm"."""
         seconds = self.exif.number(Tag.EXPOSURE_TIME)
         parts = (
             ("1/{:.0f} s", 1 / seconds) if 0 < seconds <= 0.25 else ("{:.3g} s", seconds),
@@ -213,21 +213,21 @@ class Metadata:
         exif = self.exif._replace(main=main, photo=photo, thumbnail={})
         return dataclasses.replace(self, exif=exif, xmp=xmp_with_orientation(self.xmp, 1))
 
-    def zoomed(self, zoom: float, quarter_turned: bool = False) -> "Metadata":
+    def zoomed(self, zoom: float, on_its_side: bool = False) -> "Metadata":
         """For the picture at `zoom` times the pixels, and the same size on paper."""
         if not self.resolution:
             return self
         x, y, absolute = self.resolution
-        if quarter_turned:
+        if on_its_side:
             x, y = y, x
         return dataclasses.replace(self, resolution=Resolution(x * zoom, y * zoom, absolute))
 
     @property
     def is_adobe_rgb(self) -> bool:
-        """Cameras say so with no profile: as "uncalibrated", under the index R03 or with its primaries."""
+        """Whether EXIF means Adobe RGB. Cameras write "uncalibrated", with the index R03 or the primaries."""
         if self.exif.number(Tag.COLOUR_SPACE) in (1, 2):
             return self.exif.number(Tag.COLOUR_SPACE) == 2  # Some of Sony's cameras write 2.
-        index = self.exif.interop.get(1, Field(Kind.TEXT, b"")).values
+        index = self.exif.interop.get(1, Field(FieldType.TEXT, b"")).values
         primaries = self.exif.field(Tag.PRIMARIES)
         green = [round(value, 2) for value in primaries.numbers[2:4]] if primaries else []
         return index[:3] == b"R03" or green == [0.21, 0.71]

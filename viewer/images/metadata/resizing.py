@@ -16,7 +16,7 @@ _LENGTH = re.compile(rb"""(GPano:(\w+)Pixels(?:=["']|>))\s*(-?\d{1,9})(?:\.\d*)?
 
 def for_view(metadata: Metadata, view: View, picture: Size, output: Size) -> Metadata:
     """The metadata for an output that shows this view: the same size on paper, and its part of a panorama."""
-    metadata = metadata.zoomed(view.zoom, quarter_turned=view.rotate % 180 == 90)
+    metadata = metadata.zoomed(view.zoom, on_its_side=view.rotate % 180 == 90)
     if b"GPano:" not in metadata.xmp:
         return metadata
     return dataclasses.replace(metadata, xmp=_panorama_for(metadata.xmp, view, picture, output))

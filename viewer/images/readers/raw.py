@@ -187,7 +187,7 @@ def _balanced_mosaic(raw: "RawPy", pattern: str, balance: list[float]) -> Stored
     """The square root of the balanced light, as uint16: there, as in sRGB, equal errors look equally bad."""
     samples = raw.raw_image_visible
     blacks = raw.black_level_per_channel
-    # Many sensors saturate short of their stated white, which would turn highlights pink. As LibRaw does,
+    # Many sensors saturate short of their stated white, which would make highlights pink. As LibRaw does,
     # take a brightest sample in the top quarter of the range for the true limit.
     black = min(blacks)
     peak = int(samples.max())

@@ -20,16 +20,16 @@ from viewer.images.readers.animated.png_chunks import chunk
 from viewer.images.readers.boxed import boxes
 from viewer.images.readers.reader import Reader
 from viewer.images.writers import palettes, pillow
-from viewer.images.writers.labels import Label, Page
+from viewer.images.writers.labels import FileLabel, Page
 
 _GIF_TICKS = 100  # in a second
 _SHORTEST_GIF_DELAY = 2  # ticks. Players take a shorter delay for a tenth of a second.
-_SHORTEST_DELAY = 11  # the same, in the milliseconds of the other formats
+_SHORTEST_DELAY = 11  # the same limit for the other formats, in milliseconds
 _SHORT = 0xFFFF
 _KEEP, _CLEAR = 1, 2  # what a GIF's frame does to the canvas when its time is up
 
 
-def _timed(frames: Iterable[Page], ticks: int, shortest: int) -> Iterator[tuple[Stored, Label, int]]:
+def _timed(frames: Iterable[Page], ticks: int, shortest: int) -> Iterator[tuple[Stored, FileLabel, int]]:
     """Each frame with its delay in ticks. It ends at the tick nearest its true time, so no error adds up."""
     seconds, counted = 0.0, 0
     for pixels, label in frames:
@@ -51,7 +51,7 @@ def _changed(before: Stored | None, pixels: Stored) -> tuple[Box, Stored]:
 
 
 def gif(frames: Iterator[Page], file: BinaryIO) -> None:
-    """Each frame has a palette of its own."""
+    """Write an animated GIF, in which each frame has a palette of its own."""
     before = None
     timed = itertools.chain(_timed(frames, _GIF_TICKS, _SHORTEST_GIF_DELAY), [None])
     for frame, following in itertools.pairwise(timed):
@@ -81,13 +81,13 @@ def gif(frames: Iterator[Page], file: BinaryIO) -> None:
 
 
 def png(frames: Iterator[Page], file: BinaryIO) -> None:
-    """The first frame is also the still picture, for programs that know no others."""
+    """Write an APNG. Its first frame is also the still picture, for programs that cannot animate."""
     numbers = itertools.count()  # of the animation's chunks
     before = None
     for pixels, label, delay in _timed(frames, 1000, _SHORTEST_DELAY):
         box, part = _changed(before, pixels)
         still = io.BytesIO()
-        pillow.png(part, still, label if before is None else Label())
+        pillow.png(part, still, label if before is None else FileLabel())
         chunks = list(_png_chunks(still.getvalue()))
         if before is None:
             file.write(still.getvalue()[:8])
@@ -137,7 +137,7 @@ def webp(frames: Iterator[Page], file: BinaryIO) -> None:
 
 
 def _riff_chunk(kind: bytes, body: bytes) -> bytes:
-    """Empty if the body is."""
+    """A RIFF chunk, or nothing if the body is empty."""
     return body and kind + struct.pack("<I", len(body)) + body + bytes(len(body) % 2)
 
 
@@ -146,7 +146,7 @@ def _three_bytes(*numbers: int) -> bytes:
 
 
 def avif(frames: Iterator[Page], file: BinaryIO) -> None:
-    """At 8 bits. The encoder holds the compressed frames until the end."""
+    """Write an animated 8-bit AVIF. The encoder holds the compressed frames until the end."""
     images = _Images(_timed(frames, 1000, _SHORTEST_DELAY))
     label = images.label
     encoded = io.BytesIO()
@@ -165,7 +165,7 @@ class _Images(Image.Image):
 
     is_animated = True
 
-    def __init__(self, frames: Iterator[tuple[Stored, Label, int]]) -> None:
+    def __init__(self, frames: Iterator[tuple[Stored, FileLabel, int]]) -> None:
         super().__init__()
         self.delays: list[int] = []  # of the frames so far
         self._frames = frames
@@ -184,7 +184,7 @@ class _Images(Image.Image):
 
 
 def _limit_plays(encoded: io.BytesIO, milliseconds: int) -> None:
-    """An AVIF repeats for as long as its movie and its tracks last, and libavif makes that for ever."""
+    """Set how long an AVIF's movie and tracks last, and so how often it plays. libavif makes it endless."""
     reader = Reader(encoded)
     for kind, span in list(boxes.children(reader, boxes.find(reader, b"moov"))):
         if kind == b"mvhd":

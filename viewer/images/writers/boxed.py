@@ -13,7 +13,7 @@ from viewer.images.metadata.record import INCH
 from viewer.images.readers.boxed import boxes
 from viewer.images.readers.boxed.boxes import box
 from viewer.images.readers.reader import Reader
-from viewer.images.writers.labels import Label
+from viewer.images.writers.labels import FileLabel
 from viewer.images.writers.pillow import by_pillow, plain
 
 _JPEG_XL_START = b"\0\0\0\x0cJXL \r\n\x87\n\0\0\0\x14ftypjxl \0\0\0\0jxl "
@@ -29,7 +29,7 @@ def _children(data: bytes) -> list[tuple[bytes, bytes]]:
     return found
 
 
-def avif(pixels: Stored, file: BinaryIO, label: Label) -> None:
+def avif(pixels: Stored, file: BinaryIO, label: FileLabel) -> None:
     quality = label.quality or 90
     if pixels.dtype == np.uint8:
         encoded = by_pillow(
@@ -108,7 +108,7 @@ def _repacked(
     )
 
 
-def heic(pixels: Stored, file: BinaryIO, label: Label) -> None:
+def heic(pixels: Stored, file: BinaryIO, label: FileLabel) -> None:
     import pillow_heif
 
     height, width, channels = pixels.shape
@@ -133,11 +133,11 @@ def _jpeg2000(pixels: Stored, container: str) -> bytes:
     return bytes(imagecodecs.jpeg2k_encode(plain(pixels), reversible=True, **options))
 
 
-def j2k(pixels: Stored, file: BinaryIO, label: Label) -> None:
+def j2k(pixels: Stored, file: BinaryIO, label: FileLabel) -> None:
     file.write(_jpeg2000(pixels, "j2k"))
 
 
-def jp2(pixels: Stored, file: BinaryIO, label: Label) -> None:
+def jp2(pixels: Stored, file: BinaryIO, label: FileLabel) -> None:
     from viewer.images.readers.boxed.jpeg2000 import EXIF_UUID, XMP_UUID
 
     for kind, contents in _children(_jpeg2000(pixels, "jp2")):
@@ -156,7 +156,7 @@ def jp2(pixels: Stored, file: BinaryIO, label: Label) -> None:
         file.write(box(kind, contents))
 
 
-def jpeg_xl(pixels: Stored, file: BinaryIO, label: Label) -> None:
+def jpeg_xl(pixels: Stored, file: BinaryIO, label: FileLabel) -> None:
     import imagecodecs
 
     from viewer.images.colour.spaces import SRGB

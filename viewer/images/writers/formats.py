@@ -14,7 +14,7 @@ from viewer.core.arrays import Stored
 from viewer.core.errors import import_extra
 from viewer.core.pixels import has_alpha
 from viewer.images.writers import boxed, netpbm, pillow
-from viewer.images.writers.labels import Label, Page
+from viewer.images.writers.labels import FileLabel, Page
 from viewer.images.writers.openexr import openexr
 
 WITH_QUALITY = "JPEG, WebP, AVIF, HEIC and PDF"
@@ -53,15 +53,15 @@ class Writer:
     """A format. Its functions are given (H, W, C) pixels of one of `depths`, and of one of `channels`."""
 
     name: str
-    write_one: Callable[[Stored, BinaryIO, Label], None] | None  # None if `several` also writes a single page
+    # None if `several` also writes a single page.
+    write_one: Callable[[Stored, BinaryIO, FileLabel], None] | None
     channels: tuple[int, ...] = (1, 2, 3, 4)
     depths: tuple[Depth, ...] = (Depth.EIGHT,)
     longest_side: int = (1 << 31) - 1
     holds: Holds = Holds.NOTHING
     import_library: Callable[[str], object] | None = None  # if it is optional; takes words for the error
-    several: str = (
-        ""  # the function that writes all the pages or frames, as "module.function" in this package
-    )
+    # The function that writes all the pages or frames, as "module.function" in this package.
+    several: str = ""
 
     def write(self, pages: Iterator[Page], file: BinaryIO) -> None:
         """Write every page into an empty file. Raises ValueError if there are more than the format holds."""
@@ -80,12 +80,12 @@ class Writer:
         return self.name in ("JPEG", "WebP", "AVIF", "HEIC", "PDF")
 
     def dtype_for(self, pixels: Stored) -> np.dtype:
-        """Their own if the format has it, and otherwise its deepest. Only TIFF has 64-bit floats."""
+        """The pixels' type if the format has it, and otherwise its deepest. Only TIFF has 64-bit floats."""
         if pixels.dtype == np.float64 and self.name != "TIFF":
             pixels = np.empty(0, np.float32)
         return pixels.dtype if Depth.of(pixels) in self.depths else np.dtype(_DTYPES[max(self.depths)])
 
-    def cannot_hold(self, pixels: Stored, label: Label) -> str:
+    def cannot_hold(self, pixels: Stored, label: FileLabel) -> str:
         """What would be lost, for people, or "" if nothing would."""
         if Depth.of(pixels) > max(self.depths):
             return "its depth"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from viewer.core.arrays import Stored
 from viewer.images.metadata import exif
-from viewer.images.metadata.exif import Exif, Field, Kind, Tag
+from viewer.images.metadata.exif import Exif, Field, FieldType, Tag
 from viewer.images.metadata.record import Metadata
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ _SRGB = 1  # as EXIF names colour spaces
 _UNCALIBRATED = 0xFFFF
 
 
-class Label(NamedTuple):
+class FileLabel(NamedTuple):
     metadata: Metadata = Metadata()
     icc: bytes | None = None  # the pixels' profile, if they are not sRGB
     says_srgb: bool = True  # whether sRGB is stated, where the format can leave it unsaid
@@ -46,7 +46,7 @@ class Label(NamedTuple):
         return (resolution.x, resolution.y) if resolution and resolution.absolute else None
 
     def whole_dpi(self) -> tuple[int, int] | None:
-        """For formats that keep it in 16 bits."""
+        """The resolution in whole dots an inch, for formats that keep it in 16 bits."""
         x, y = map(round, self.dpi or (0, 0))
         return (x, y) if min(x, y) > 0 and max(x, y) < 1 << 16 else None
 
@@ -58,28 +58,29 @@ class Label(NamedTuple):
     def tags(self) -> Exif:
         """The metadata's tags, with those that EXIF requires."""
         tags = self.metadata.exif
-        main = tags.main | {Tag.ORIENTATION: Field(Kind.SHORT, (1,))}
+        main = tags.main | {Tag.ORIENTATION: Field(FieldType.SHORT, (1,))}
         if self.dpi:
             main[Tag.X_RESOLUTION] = Field.of_fraction(self.dpi[0])
             main[Tag.Y_RESOLUTION] = Field.of_fraction(self.dpi[1])
-            main[Tag.RESOLUTION_UNIT] = Field(Kind.SHORT, (2,))
+            main[Tag.RESOLUTION_UNIT] = Field(FieldType.SHORT, (2,))
         required: exif.Directory = {
-            Tag.VERSION: Field(Kind.UNDEFINED, b"0232"),
-            Tag.COLOUR_SPACE: Field(Kind.SHORT, (_UNCALIBRATED if self.icc else _SRGB,)),
+            Tag.VERSION: Field(FieldType.UNDEFINED, b"0232"),
+            Tag.COLOUR_SPACE: Field(FieldType.SHORT, (_UNCALIBRATED if self.icc else _SRGB,)),
         }
         return tags._replace(main=main, photo=tags.photo and required | tags.photo)
 
     def exif_block(self) -> bytes:
-        """Empty if there is nothing to say."""
+        """The tags as an EXIF block, which is empty if there is nothing to say."""
         return exif.encode(self.tags()) if self.has_tags or self.dpi else b""
 
     def notes(self, format_name: str) -> list[tuple[bytes, bytes]]:
         return [(note.kind, note.body) for note in self.metadata.notes if note.format == format_name]
 
 
-Page = tuple[Stored, Label]  # (H, W, C) pixels that a format can hold as they are, and what it says of them
+# (H, W, C) pixels that a format can hold as they are, and what it says of them.
+Page = tuple[Stored, FileLabel]
 
 
-def label_for_copy(source: Metadata, keep_location: bool = False, strip: bool = False) -> Label:
+def label_for_copy(source: Metadata, keep_location: bool = False, strip: bool = False) -> FileLabel:
     """What a new file says of a source with this metadata. With `strip`, nothing."""
-    return Label(says_srgb=False) if strip else Label(source.for_copy(keep_location))
+    return FileLabel(says_srgb=False) if strip else FileLabel(source.for_copy(keep_location))

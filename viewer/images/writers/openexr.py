@@ -8,10 +8,10 @@ import numpy as np
 from viewer.core.arrays import Stored
 from viewer.core.pixels import premultiply, srgb_to_linear
 from viewer.images.colour.spaces import SRGB
-from viewer.images.writers.labels import Label
+from viewer.images.writers.labels import FileLabel
 
 
-def openexr(pixels: Stored, file: BinaryIO, label: Label) -> None:
+def openexr(pixels: Stored, file: BinaryIO, label: FileLabel) -> None:
     """Premultiplied linear light, or measurements as they are, in 32-bit floats."""
     import OpenEXR
 

@@ -23,7 +23,7 @@ def indexed(pixels: Stored) -> tuple[Image.Image, dict[str, Any]]:
     """(H, W, C) bytes under a palette, and Pillow's options for them. Colours that all fit stay exact."""
     rgba = as_rgba(pixels)
     opaque = rgba[..., 3] >= _OPAQUE
-    first = int(not opaque.all())  # If any pixel is clear, the palette's first entry is the clear one.
+    first = 0 if opaque.all() else 1  # If any pixel is clear, the palette's first entry is the clear one.
     shown = rgba.view("<u4")[..., 0][opaque] & 0xFFFFFF
     colours, indices = np.unique(shown, return_inverse=True)
     palette = _unpacked(colours)
@@ -43,7 +43,7 @@ def _unpacked(colours: Stored) -> Bytes:
 
 
 def _palette_for(sample: Bytes, count: int) -> Bytes:
-    """Refining a median cut of a sample is quicker than a median cut of every pixel, and closer too."""
+    """A palette of `count` colours. A sample's refined median cut is quicker and closer than a full one."""
     reduced = Image.fromarray(np.ascontiguousarray(sample[None])).quantize(count, kmeans=_SETTLED)
     return np.array(reduced.getpalette(), np.uint8).reshape(-1, 3)[:count]
 

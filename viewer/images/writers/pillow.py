@@ -10,7 +10,7 @@ import numpy as np
 from viewer.core.arrays import Stored
 from viewer.images.metadata.record import INCH
 from viewer.images.readers.animated.png_chunks import XMP_KEYWORD, chunk
-from viewer.images.writers.labels import Label
+from viewer.images.writers.labels import FileLabel
 
 _PNG_HEADER = 33  # bytes of the signature and IHDR
 
@@ -21,7 +21,7 @@ def plain(pixels: Stored) -> Stored:
 
 
 def by_pillow(kind: str, pixels: Stored, **options: Any) -> bytes:
-    """Handed a real file, Pillow would take a short write to a full disk for success."""
+    """Encode in memory. Given a real file, Pillow would take a short write to a full disk for success."""
     from PIL import Image
 
     encoded = io.BytesIO()
@@ -30,11 +30,11 @@ def by_pillow(kind: str, pixels: Stored, **options: Any) -> bytes:
     return encoded.getvalue()
 
 
-def unlabelled(kind: str, pixels: Stored, file: BinaryIO, label: Label) -> None:
+def unlabelled(kind: str, pixels: Stored, file: BinaryIO, label: FileLabel) -> None:
     file.write(by_pillow(kind, pixels))
 
 
-def png(pixels: Stored, file: BinaryIO, label: Label) -> None:
+def png(pixels: Stored, file: BinaryIO, label: FileLabel) -> None:
     if pixels.dtype == np.uint8:
         encoded = by_pillow("PNG", pixels)
     else:
@@ -58,7 +58,7 @@ def png(pixels: Stored, file: BinaryIO, label: Label) -> None:
     file.write(memoryview(encoded)[_PNG_HEADER:])
 
 
-def jpeg(pixels: Stored, file: BinaryIO, label: Label) -> None:
+def jpeg(pixels: Stored, file: BinaryIO, label: FileLabel) -> None:
     notes = b"".join(
         b"\xff" + kind + (len(body) + 2).to_bytes(2) + body for kind, body in label.notes("JPEG")
     )
@@ -70,14 +70,14 @@ def jpeg(pixels: Stored, file: BinaryIO, label: Label) -> None:
     file.write(by_pillow("JPEG", pixels, quality=quality, subsampling=0, dpi=label.whole_dpi(), **said))
 
 
-def webp(pixels: Stored, file: BinaryIO, label: Label) -> None:
+def webp(pixels: Stored, file: BinaryIO, label: FileLabel) -> None:
     said = {"icc_profile": label.profile(pixels), "exif": label.exif_block(), "xmp": label.metadata.xmp}
     file.write(
         by_pillow("WEBP", pixels, lossless=not label.quality, quality=label.quality, exact=True, **said)
     )
 
 
-def gif(pixels: Stored, file: BinaryIO, label: Label) -> None:
+def gif(pixels: Stored, file: BinaryIO, label: FileLabel) -> None:
     from viewer.images.writers.palettes import indexed
 
     image, options = indexed(pixels)
@@ -86,7 +86,7 @@ def gif(pixels: Stored, file: BinaryIO, label: Label) -> None:
     file.write(encoded.getvalue())
 
 
-def bmp(pixels: Stored, file: BinaryIO, label: Label) -> None:
+def bmp(pixels: Stored, file: BinaryIO, label: FileLabel) -> None:
     encoded = by_pillow("BMP", pixels, dpi=label.whole_dpi() or (0, 0))
     if not label.says_srgb:
         file.write(encoded)
@@ -98,16 +98,16 @@ def bmp(pixels: Stored, file: BinaryIO, label: Label) -> None:
     file.write(memoryview(encoded)[54:])
 
 
-def pcx(pixels: Stored, file: BinaryIO, label: Label) -> None:
+def pcx(pixels: Stored, file: BinaryIO, label: FileLabel) -> None:
     encoded = by_pillow("PCX", pixels)
     file.write(encoded[:12] + struct.pack("<2H", *label.whole_dpi() or (0, 0)) + encoded[16:])
 
 
-def icon(pixels: Stored, file: BinaryIO, label: Label) -> None:
+def icon(pixels: Stored, file: BinaryIO, label: FileLabel) -> None:
     file.write(by_pillow("ICO", pixels, sizes=[pixels.shape[1::-1]]))
 
 
-def qoi(pixels: Stored, file: BinaryIO, label: Label) -> None:
+def qoi(pixels: Stored, file: BinaryIO, label: FileLabel) -> None:
     import imagecodecs
 
     encoded = imagecodecs.qoi_encode(plain(pixels))

@@ -27,7 +27,7 @@ def encode_ply(mesh: SparseMesh) -> bytes:
     if colours.dtype.kind == "f":
         colours = colours.astype(np.float32)
     faces = np.vstack([sheet.triangles + sum(counts[:k]) for k, sheet in enumerate(sheets)])
-    # Programs for meshes have y upwards: turn the picture over, so that it stands upright and faces +z.
+    # Programs for meshes have y upwards: flip the picture, so that it stands upright and faces +z.
     model = trimesh.Trimesh(
         np.stack([x, height - y, np.repeat(np.arange(len(sheets)), counts)], axis=1),
         faces[:, ::-1],

@@ -11,7 +11,7 @@ from viewer.core.errors import UsageError, ViewerError
 from viewer.core.files import written_whole
 from viewer.core.pixels import Size
 from viewer.images.writers.formats import WRITERS
-from viewer.images.writers.labels import Label
+from viewer.images.writers.labels import FileLabel
 
 _QUALITY = 70  # of a WebP
 _FASTEST = {".webp": 90, ".gif": 50, ".mp4": 240}  # frames a second; players slow faster animations down
@@ -37,7 +37,7 @@ def write_recording(frames: Iterator[Bytes], path: Path, size: Size, fps: int, c
         with written_whole(path) as draft:
             _write_mp4(frames, draft, size, fps)
         return
-    label = Label(says_srgb=False, quality=_QUALITY, pages=count, delay=1 / fps)
+    label = FileLabel(says_srgb=False, quality=_QUALITY, pages=count, delay=1 / fps)
     with written_whole(path) as draft, draft.open("wb") as file:
         WRITERS[path.suffix.lower()].write(((frame, label) for frame in frames), file)
 
@@ -48,7 +48,7 @@ def _write_mp4(frames: Iterator[Bytes], path: Path, size: Size, fps: int) -> Non
     command = ["ffmpeg", *f"-y -v error {raw} {even} -crf 18 -movflags +faststart".split(), f"file:{path}"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as ffmpeg:
         assert ffmpeg.stdin
-        with contextlib.suppress(BrokenPipeError):  # Then its own message says why.
+        with contextlib.suppress(BrokenPipeError):  # If ffmpeg has stopped reading, its own message says why.
             for frame in frames:
                 ffmpeg.stdin.write(frame.tobytes())
         _, complaint = ffmpeg.communicate()

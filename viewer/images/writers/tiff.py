@@ -11,8 +11,8 @@ import tifffile
 from viewer.core.arrays import Stored
 from viewer.core.pixels import has_alpha
 from viewer.images.metadata import exif
-from viewer.images.metadata.exif import Exif, Field, Kind, Tag
-from viewer.images.writers.labels import Label, Page
+from viewer.images.metadata.exif import Exif, Field, FieldType, Tag
+from viewer.images.writers.labels import FileLabel, Page
 from viewer.images.writers.pillow import plain
 
 _BIG_TIFF = (1 << 32) - (1 << 26)  # bytes of pixels that may no longer fit 32-bit offsets
@@ -29,7 +29,7 @@ def tiff(pages: Iterator[Page], file: BinaryIO) -> None:
         _link_directories(file, tags)
 
 
-def _add_page(writer: tifffile.TiffWriter, pixels: Stored, label: Label) -> Exif:
+def _add_page(writer: tifffile.TiffWriter, pixels: Stored, label: FileLabel) -> Exif:
     """Write a page, and return its tags, whose further directories are still to be written."""
     tags = label.tags()._replace(order="<")
     if label.no_data is not None:
@@ -40,12 +40,14 @@ def _add_page(writer: tifffile.TiffWriter, pixels: Stored, label: Label) -> Exif
         if tag not in _OWN_ARGUMENTS and field.values
     ]
     if label.metadata.xmp:
-        main.append((Tag.XMP, Kind.BYTE, len(label.metadata.xmp), label.metadata.xmp))
+        main.append((Tag.XMP, FieldType.BYTE, len(label.metadata.xmp), label.metadata.xmp))
     # tifffile refuses tags that point to other directories. So their neighbours stand in, and are replaced.
     links = [
         tag for tag, linked in ((Tag.PHOTO_DIRECTORY, tags.photo), (Tag.GPS_DIRECTORY, tags.gps)) if linked
     ]
-    main = [row for row in main if row[0] + 1 not in links] + [(tag - 1, Kind.LONG, 1, 0) for tag in links]
+    main = [row for row in main if row[0] + 1 not in links] + [
+        (tag - 1, FieldType.LONG, 1, 0) for tag in links
+    ]
     usual: dict[str, Any] = {
         "photometric": "rgb" if pixels.shape[2] >= 3 else "minisblack",
         "planarconfig": "contig" if pixels.shape[2] > 1 else None,

@@ -18,7 +18,7 @@ _COLUMNS = (
     *("run", *_OF_MACHINE, "picture_name", "window", "frames", "score"),
     *(*CaseKey._fields, "correct", *FIGURES, "megapixels_a_second", "seconds", "device_name", "label"),
 )
-# Spreadsheets run a cell that starts like a formula, and turn "007" or "1-2" into a number or a date.
+# Spreadsheets run a cell that starts like a formula, and take "007" or "1-2" for a number or a date.
 _NOT_TAKEN_AS_TEXT = re.compile(r"\s*[=+\-@'].*|[\d\s.,:/%+\-]*\d(e[+\-]?\d+|%)?|true|false", re.I)
 
 

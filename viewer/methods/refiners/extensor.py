@@ -19,7 +19,7 @@ def extensor_weights(offsets: Points, masks: Mask) -> Floats:
     """
     distances = np.linalg.norm(offsets[:, None] - offsets, axis=2)
     count = masks.sum(axis=1, keepdims=True)
-    solved = masks & (count > 1)  # A lone pixel's matrix is singular, and the mean says it all.
+    solved = masks & (count > 1)  # A lone pixel's matrix is singular, and its colour is the answer anyway.
     # The identity stands in for the rows and columns that the thesis strikes out, so all solve in one batch.
     matrices = np.where(solved[:, :, None] & solved[:, None, :], distances, np.eye(len(offsets)))
     weights = np.linalg.solve(matrices, (solved * np.linalg.norm(offsets, axis=1))[..., None])[..., 0]

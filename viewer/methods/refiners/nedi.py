@@ -2,7 +2,7 @@
 
 A new pixel is a weighted sum of four neighbours. The weights are those that best predict each known pixel
 nearby from its own four neighbours, which lie the same ways at twice the distance. Cell middles come first,
-from their diagonal neighbours; then the cells' sides, on the same lattice turned by 45 degrees.
+from their diagonal neighbours; then the cells' sides, on the same lattice rotated by 45 degrees.
 """
 
 import numpy as np

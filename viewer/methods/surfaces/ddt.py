@@ -24,7 +24,7 @@ def sample(patch: Patch, x: Floats, y: Floats) -> Working:
 
 
 def bits(stored: Stored, extended: bool) -> Bits:
-    """The diagonals as a guide. Cells of a repeated edge tie, so they abstain, as cells outside must."""
+    """The diagonals as a guide. Cells beyond the picture repeat its edge, so they tie and cast no vote."""
     guide = np.zeros(stored.shape[:2], bool)
     guide[:-1, :-1] = diagonals(stored, extended)
     return guide

@@ -63,7 +63,7 @@ def sample(patch: Patch, x: Floats, y: Floats) -> Working:
         along = _parallelogram(patch.texels, x[some], y[some], shear, steep)
         colour[some] += share[some, None] * (along - square[some])
 
-    # §5.3.3: within a pixel of a ridge, follow the ridge. It has taken over three quarters of a pixel out.
+    # §5.3.3: within a pixel of a ridge, follow the ridge. Within 3/4 of a pixel, only the ridge counts.
     left = np.floor(x).astype(np.intp)
     top = np.floor(y).astype(np.intp)
     votes = []
@@ -79,15 +79,15 @@ def sample(patch: Patch, x: Floats, y: Floats) -> Working:
     gy = facts[:, 1]
     curvature = facts[:, 2]
     on_edge = _beyond_threshold(np.sqrt(gx * gx + gy * gy)) * (1 - np.minimum(4 * nearness, 1))
-    turn = np.interp(
+    heading = np.interp(
         np.arctan2(np.abs(gx), np.abs(gy)),
         np.add.outer(_SWITCHES, [-_ANGLE_FADE / 2, _ANGLE_FADE / 2]).ravel(),
         np.arange(len(_RUNS)).repeat(2)[1:-1],
     )
-    first = np.minimum(turn.astype(np.intp), len(_RUNS) - 2)
+    first = np.minimum(heading.astype(np.intp), len(_RUNS) - 2)
     for index in (first, first + 1):
         straight = 1 - _beyond_threshold(curvature * _RUNS[index])
-        lean(np.where(gx * gy < 0, index, -index), on_edge * straight * (1 - np.abs(turn - index)))
+        lean(np.where(gx * gy < 0, index, -index), on_edge * straight * (1 - np.abs(heading - index)))
     return colour
 
 

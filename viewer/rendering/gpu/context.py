@@ -112,4 +112,4 @@ class _Loader:
         return self._find(name) or 0
 
     def release(self) -> None:
-        """The window owns the context."""
+        """Do nothing, since the window owns the context."""

@@ -27,8 +27,8 @@ _INTERRUPT_CHECK = 0.1  # seconds; on Windows, Ctrl+C does not end a wait
 def run(work: Callable[[moderngl.Context], Result], card: int | None = None) -> Result:
     """Call `work(context)` on the context's thread, and return its result or raise its error.
 
-    Any thread may call this, and so may `work`. Calls take turns, and always get the same context for the
-    same card. An interrupt ends the wait but not the work, so keep each piece of work short.
+    Any thread may call this, and so may `work`. Calls run one at a time, and always get the same context
+    for the same card. An interrupt ends the wait but not the work, so keep each piece of work short.
     Raises NoOpenGLError if there is no context to be had.
     """
     check_not_inherited()
@@ -55,7 +55,7 @@ def cards_in_use() -> list[int | None]:
 
 
 class _Owner(threading.Thread):
-    """A daemon, unlike an executor's thread, so that it still serves `atexit` and late threads."""
+    """The thread that owns a context. It is a daemon, so that it still serves `atexit` and late threads."""
 
     def __init__(self, card: int | None) -> None:
         super().__init__(target=self._serve, name="ddtview-opengl", daemon=True)
@@ -81,7 +81,7 @@ class _Owner(threading.Thread):
                     outcome.exception(_INTERRUPT_CHECK)
             return outcome.result()
         finally:
-            outcome.cancel()  # after an interrupt, if its turn has not come
+            outcome.cancel()  # After an interrupt, work that has not begun is dropped.
 
     def _serve(self) -> None:
         while entry := self._jobs.get():

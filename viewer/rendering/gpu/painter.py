@@ -31,7 +31,7 @@ from viewer.rendering.scene import Scene
 # batches keep both busy, and their memory in the cache.
 _BATCH = 4000  # indices
 _NO_EDGES = np.array([(0, 0, 1)] * 4)  # ramps that are 1 everywhere
-_STEEP = 2.0**30  # turns a ramp into a step
+_STEEP = 2.0**30  # a slope that makes a step of a ramp
 _NEAREST = 1e-3  # the depth at which we cut off what lies behind the eye
 
 OVER = (moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA)
@@ -84,12 +84,12 @@ class Painter:
                     self._paint_layer(scene, layer, each, target, tone, appearance.background)
 
     def release_framebuffers(self) -> None:
-        """Free those that are kept from frame to frame. They are made again when they are needed."""
+        """Free the framebuffers that frames share. They are made again when they are needed."""
         self.readback.release()
         self.relief.release()
 
     def blend(self, factors: tuple[int, int] | None) -> None:
-        """Every draw says how it blends, so that an interrupted frame leaves nothing behind for the next."""
+        """Set the blending. Every draw calls this, so that an interrupted frame cannot affect the next."""
         self.context.enable_only(moderngl.BLEND if factors else moderngl.NOTHING)
         if factors:
             self.context.blend_func = factors

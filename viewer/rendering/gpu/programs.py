@@ -106,7 +106,7 @@ class Programs:
         return len(self._programs)
 
     def get(self, vertex: str, fragment: str, **slots: str) -> Program:
-        """Raises ShaderError if the driver refuses it."""
+        """The program of these shaders. Raises ShaderError if the driver refuses it."""
         key = (vertex, fragment, *slots.values())
         if key in self._refused:
             raise ShaderError(self._refused[key])

@@ -49,7 +49,7 @@ class ReliefPainter:
         target: Target,
         draw: DrawMesh,
     ) -> None:
-        """`tone` is the uniforms of the toned finish, or empty for the plain one."""
+        """Paint one pass of the relief. `tone` holds the toned finish's uniforms, or is empty for plain."""
         colours, _, framebuffer = self._buffers_for(target, "f1" if fits_bytes(scene.stored) else "f4")
         replace(target, framebuffer=framebuffer).use(render_pass.box)
         framebuffer.clear(*appearance.background)

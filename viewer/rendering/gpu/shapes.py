@@ -70,7 +70,7 @@ class ShapePainter:
         self._textures: dict[Bitmap, moderngl.Texture] = {}
 
     def draw(self, shapes: Sequence[Shape], target: Target) -> None:
-        """Each over those before it. Bitmaps that are not among them leave the GPU."""
+        """Draw each shape over those before it. Bitmaps that are not among them leave the GPU."""
         used = {shape.bitmap for shape in shapes if isinstance(shape, Sprite | Stamps)}
         for bitmap in self._textures.keys() - used:
             self._textures.pop(bitmap).release()

@@ -13,7 +13,7 @@ _LONGEST_WAIT = 10**10  # nanoseconds
 
 
 class Stopwatch:
-    """It waits on a fence, because some drivers hold every glFinish until the screen's next refresh."""
+    """Times the card by a fence, because some drivers hold every glFinish until the screen's next refresh."""
 
     def __init__(self, idle: moderngl.Framebuffer, clock: Callable[[], float]) -> None:
         self.clock = clock

@@ -11,7 +11,8 @@ from viewer.core.view import Lens
 
 # The viewport overhangs the framebuffer, so that triangles at its border need no clipping, which is slow.
 _GUARD = 256
-_LARGEST_GUARDED = 7680  # with it, within the viewport of any card that has OpenGL 3.3
+# The largest side that, with _GUARD, fits the viewport of any card that has OpenGL 3.3.
+_LARGEST_GUARDED = 7680
 
 
 @dataclass(frozen=True)

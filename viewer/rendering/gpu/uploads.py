@@ -64,7 +64,7 @@ class Buffers:
 
 
 class Uploads:
-    """`has` and `prepare` are for any thread. The rest needs the context."""
+    """The tiles of one context. Any thread may call `has` and `prepare`; the rest needs the context."""
 
     def __init__(self, context: moderngl.Context) -> None:
         self._context = context

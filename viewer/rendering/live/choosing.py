@@ -8,7 +8,7 @@ from viewer.rendering.gpu.frame_texture import FrameTexture
 from viewer.rendering.gpu.tiles import Tile
 from viewer.rendering.live.fallback import as_far_as_ready
 from viewer.rendering.live.filter_speed import FilterSpeed
-from viewer.rendering.live.motion import Motion, Phase
+from viewer.rendering.live.motion import Motion, MotionPhase
 from viewer.rendering.live.refusals import Refusals
 from viewer.rendering.live.relief import best_relief
 from viewer.rendering.live.slow_frames import SlowFrames
@@ -43,7 +43,7 @@ class Choice:
 
 
 @dataclass
-class Chooser:
+class FrameChooser:
     pipeline: Pipeline
     motion: Motion
     speed: FilterSpeed
@@ -78,7 +78,7 @@ class Chooser:
         return choice
 
     def _flat(self, request: DrawRequest, exact: list[tuple[Pass, bool]], focus: Point | None) -> Choice:
-        """`exact` has the passes of the exact frame, each with whether it is at rest."""
+        """The choice for a request with no relief. `exact` has its exact passes, and whether each rests."""
         choice = Choice(request)
         if request.on_cpu:
             choice.slow_frame = request if all(resting for _, resting in exact) else None
@@ -110,7 +110,7 @@ class Chooser:
 
     def _way(self, request: DrawRequest, render_pass: Pass, resting: bool) -> Way:
         def is_prefiltered() -> bool:
-            if self.motion.phase is Phase.DRAFTING:
+            if self.motion.phase is MotionPhase.DRAFTING:
                 return False
             passes = self.pipeline.finished(request, [prefiltered(request.scene, render_pass)])
             return not self.pipeline.missing(passes)

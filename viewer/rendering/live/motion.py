@@ -11,7 +11,7 @@ _SETTLE = 0.05  # seconds without change after which a pass is at rest
 _NOT_YET_DRAWN = math.inf
 
 
-class Phase(Enum):
+class MotionPhase(Enum):
     STILL = auto()  # Coming to rest would not change what is drawn.
     MOVING = auto()  # The frame is new and not exact, so it will be planned again at rest.
     DRAFTING = auto()  # The motion has needed a draft. It keeps to drafts until rest, so it cannot flicker.
@@ -21,7 +21,7 @@ class Motion:
     """Times each pass by itself, so that a moving lens leaves the rest of the view at rest."""
 
     def __init__(self, clock: Callable[[], float]) -> None:
-        self.phase = Phase.STILL
+        self.phase = MotionPhase.STILL
         self._clock = clock
         self._first_drawn: dict[Hashable, float] = {}  # for each pass of the frame
 
@@ -46,7 +46,7 @@ class Motion:
         return self._clock() >= self._first_drawn[_key(request, render_pass)] + _SETTLE
 
     def note_drawn(self) -> None:
-        """Rest is counted from the end of a draw, or a slow frame would seem to be a pause in the motion."""
+        """Start timing rest now, at the end of a draw. Otherwise a slow frame would pass for a pause."""
         now = self._clock()
         self._first_drawn = {key: min(since, now) for key, since in self._first_drawn.items()}
 

@@ -13,9 +13,9 @@ from viewer.mesh.grids import Cost
 from viewer.rendering.gpu.target import Target
 from viewer.rendering.gpu.tiles import Tile, TileKey, tiles_of
 from viewer.rendering.live import ahead
-from viewer.rendering.live.choosing import Choice, Chooser, Lack
+from viewer.rendering.live.choosing import Choice, FrameChooser, Lack
 from viewer.rendering.live.filter_speed import FilterSpeed
-from viewer.rendering.live.motion import Motion, Phase
+from viewer.rendering.live.motion import Motion, MotionPhase
 from viewer.rendering.live.refusals import Refusals
 from viewer.rendering.live.slow_frames import SlowFrames
 from viewer.rendering.live.tile_builder import TileBuilder
@@ -28,7 +28,7 @@ _UPLOADING = 0.004  # seconds that each call of `improve` may spend on uploading
 _PROGRESS = 0.25  # seconds between frames that show only part of some long work
 
 
-class Screen(Enum):
+class FrameStatus(Enum):
     """How the frame on the screen stands to the exact one."""
 
     EXACT = auto()
@@ -46,16 +46,17 @@ class LivePipeline:
         self.speed = FilterSpeed(pipeline.painter.software)
         self.focus: Point | None = None  # of the output: tiles near it are built first; None for the middle
         self.gave_up = False  # True if the frame has stand-ins for tiles that cannot be built.
-        self.share_made: float | None = None  # of a model's tiles in view, while some are missing
+        # The share of a model's tiles in view that are made; None unless some are missing.
+        self.share_made: float | None = None
         self.refusals = Refusals(lambda error: tasks.report(error))  # `tasks.report` may be set later.
         self._clock = clock
         self._uploads = pipeline.painter.uploads
         self._builder = TileBuilder(pipeline, tasks)
         self._slow_frames = SlowFrames(pipeline, self.speed)
         self._motion = Motion(clock)
-        self._chooser = Chooser(pipeline, self._motion, self.speed, self._slow_frames, self.refusals)
+        self._chooser = FrameChooser(pipeline, self._motion, self.speed, self._slow_frames, self.refusals)
         self._painter = TimedPainter(pipeline, self.speed)
-        self._screen = Screen.EXACT
+        self._screen = FrameStatus.EXACT
         self._drawn_at = 0.0
         self._requests: list[DrawRequest] = []  # of the last frame
         self._wanted: list[Tile] = []  # the tiles that it lacked when it was last planned
@@ -63,16 +64,16 @@ class LivePipeline:
     @property
     def exact(self) -> bool:
         """Whether the last frame was the exact one."""
-        return self._screen is Screen.EXACT
+        return self._screen is FrameStatus.EXACT
 
     def draw(self, requests: Sequence[tuple[DrawRequest, Target]]) -> None:
         """Draw all the requests of one frame."""
         self._collect()
         motion = self._motion
-        if motion.phase is Phase.DRAFTING:
+        if motion.phase is MotionPhase.DRAFTING:
             self.speed.drafting(self._clock())
         if [request.scene for request in self._requests] != [request.scene for request, _ in requests]:
-            motion.phase = Phase.STILL
+            motion.phase = MotionPhase.STILL
         choices = None
         while choices is None:
             choices = self._try_to_draw(requests)
@@ -80,40 +81,40 @@ class LivePipeline:
         self._drawn_at = self._clock()
         motion.note_drawn()
         lack = _lack_of(choices)
-        self._screen = Screen.EXACT if lack is Lack.NOTHING else Screen.WAITING
+        self._screen = FrameStatus.EXACT if lack is Lack.NOTHING else FrameStatus.WAITING
         if lack is Lack.REST:
-            motion.phase = Phase.DRAFTING
+            motion.phase = MotionPhase.DRAFTING
         elif lack is Lack.WORK and motion.changed_lately:
-            motion.phase = Phase.MOVING
+            motion.phase = MotionPhase.MOVING
         else:
-            motion.phase = Phase.STILL
+            motion.phase = MotionPhase.STILL
 
     def improve(self) -> bool:
         """Do a few milliseconds' work towards the exact frame. Returns whether to draw again."""
         self._collect()
         self._uploads.upload_for(_UPLOADING)
-        if self._screen is Screen.EXACT:
+        if self._screen is FrameStatus.EXACT:
             return False
-        has_come_to_rest = self._motion.phase is not Phase.STILL and not self._motion.changed_lately
+        has_come_to_rest = self._motion.phase is not MotionPhase.STILL and not self._motion.changed_lately
         if has_come_to_rest:
-            self._motion.phase = Phase.STILL
+            self._motion.phase = MotionPhase.STILL
             if _lack_of(self._plan()) is Lack.NOTHING:
                 return True
-        if self._screen is Screen.OUTDATED and self._builder.idle:
+        if self._screen is FrameStatus.OUTDATED and self._builder.idle:
             if not self._slow_frames.next_on_card():
                 return True
             # The new tiles are for a slow frame, so there is nothing to show until its slices are painted.
-            self._screen = Screen.WAITING
+            self._screen = FrameStatus.WAITING
             self._plan()
         if request := self._slice_due():
             return self._paint_slice(request)
-        return self._screen is Screen.OUTDATED and self._is_progress_due()
+        return self._screen is FrameStatus.OUTDATED and self._is_progress_due()
 
     def rest(self) -> float:
         """The seconds for which `improve` has nothing to do, unless a job ends."""
         if self._uploads.waiting or self._slice_due():
             return 0
-        if self._motion.phase is Phase.STILL:
+        if self._motion.phase is MotionPhase.STILL:
             return math.inf
         return max(0, self._motion.rests_at - self._clock())
 
@@ -171,8 +172,8 @@ class LivePipeline:
     def _collect(self) -> None:
         if done := self._builder.finished():
             self._slow_frames.take(done)
-            if self._screen is Screen.WAITING:
-                self._screen = Screen.OUTDATED
+            if self._screen is FrameStatus.WAITING:
+                self._screen = FrameStatus.OUTDATED
 
     def _slice_due(self) -> DrawRequest | None:
         """The slow frame of which a slice can be painted now, if there is one."""
@@ -181,7 +182,7 @@ class LivePipeline:
         return self._slow_frames.next_on_card()
 
     def _paint_slice(self, request: DrawRequest) -> bool:
-        """Returns whether to draw again: the slow frame is whole, or must be drawn another way."""
+        """Paint a slice. Returns True if the slow frame is now whole, or must be drawn another way."""
         try:
             self._slow_frames.paint_slice(request)
         except ShaderError as error:
@@ -190,7 +191,7 @@ class LivePipeline:
         return self._slow_frames.whole(request) is not None
 
     def _is_progress_due(self) -> bool:
-        """Only a slow method's tiles come slowly enough to be worth showing before all are there."""
+        """Whether to show the tiles so far. Only a slow method's are worth showing before all are there."""
         is_slow = any(request.method.slow for request in self._requests)
         return is_slow and self._clock() >= self._drawn_at + _PROGRESS
 

@@ -18,7 +18,7 @@ class TimedPainter:
         self._frames_until_timing = 0
 
     def paint(self, choice: Choice, target: Target) -> None:
-        """Raises ShaderError if the driver refuses a shader."""
+        """Paint the choice, and perhaps time it. Raises ShaderError if the driver refuses a shader."""
         if choice.texture:
             choice.texture.show(target)
         elif not choice.passes:

@@ -21,7 +21,7 @@ FEATURES = (
     "browse:Browse",  # required
     "gallery:Gallery",
     "ratings:Ratings",
-    "shelf:Shelf",
+    "shelf:Comics",
     "slideshow:Slideshow",
     "methods:Methods",
     "inspector:Inspector",

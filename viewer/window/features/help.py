@@ -14,7 +14,7 @@ from viewer.window.app import App
 from viewer.window.feature import Feature
 from viewer.window.keymap import Keymap
 from viewer.window.layers import Mode
-from viewer.window.settings.chords import Button, Chord, Key
+from viewer.window.settings.chords import Chord, Key, MouseButton
 from viewer.window.ui import style, widgets
 from viewer.window.ui.canvas import Canvas, Spot, Widget
 from viewer.window.ui.fading import Fading
@@ -121,12 +121,12 @@ class OpenHelp(Mode):
         self._lists_all = True
 
     def _click(self, chord: Chord, _: Point) -> bool:
-        if chord == Chord(Button.LEFT):
+        if chord == Chord(MouseButton.LEFT):
             self._app.close_mode(self)
-        return chord == Chord(Button.LEFT)
+        return chord == Chord(MouseButton.LEFT)
 
     def _wheel(self, notch: Chord, notches: float) -> bool:
-        self._lists_all |= notch.key == Button.WHEEL_DOWN
+        self._lists_all |= notch.key == MouseButton.WHEEL_DOWN
         return self._scroll.wheel(notch, notches)
 
     def _main_keys(self, row_height: float) -> Panel:

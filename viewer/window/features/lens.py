@@ -6,7 +6,7 @@ from dataclasses import replace
 from viewer.window import annotations
 from viewer.window.actions import Action, Group, Topic
 from viewer.window.feature import Feature
-from viewer.window.settings.chords import Button, Chord
+from viewer.window.settings.chords import Chord, MouseButton
 from viewer.window.ui.canvas import Canvas, Spot
 from viewer.window.view.motion import ZOOM_STEP
 
@@ -30,7 +30,7 @@ class Magnifier(Feature):
     def _wheel(self, notch: Chord, notches: float) -> bool:
         """With Shift the wheel changes the lens's power, and with Ctrl its radius."""
         app, lens = self.app, self.app.state.lens
-        upright = notch.key in (Button.WHEEL_UP, Button.WHEEL_DOWN)
+        upright = notch.key in (MouseButton.WHEEL_UP, MouseButton.WHEEL_DOWN)
         if not (upright and (notch.shift or notch.ctrl)) or notch in app.keymap.bound:
             return False
         factor = ZOOM_STEP ** max(-100, min(100, notches))

@@ -13,7 +13,7 @@ from viewer.window.app import App
 from viewer.window.feature import Feature
 from viewer.window.keymap import Keymap
 from viewer.window.layers import Mode
-from viewer.window.settings.chords import Button, Chord, Key
+from viewer.window.settings.chords import Chord, Key, MouseButton
 from viewer.window.ui import style
 from viewer.window.ui.canvas import Canvas, Spot
 from viewer.window.ui.lists import List, Scroll
@@ -188,7 +188,7 @@ class OpenMenu(Mode):
         return True
 
     def _wheel(self, notch: Chord, notches: float) -> bool:
-        if notch.key in (Button.WHEEL_UP, Button.WHEEL_DOWN):
+        if notch.key in (MouseButton.WHEEL_UP, MouseButton.WHEEL_DOWN):
             self._notches -= notches
             for _ in range(min(20, abs(whole := int(self._notches)))):
                 if self._expanded:

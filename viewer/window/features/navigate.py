@@ -9,7 +9,7 @@ from viewer.core.geometry import Point
 from viewer.window.actions import Action, Gesture, Group, Topic, stepwise
 from viewer.window.app import Move
 from viewer.window.feature import Feature
-from viewer.window.settings.chords import Button, Chord
+from viewer.window.settings.chords import Chord, MouseButton
 from viewer.window.ui.canvas import Canvas, Drag, Spot
 from viewer.window.view import fitting, motion
 from viewer.window.view.state import State
@@ -78,7 +78,7 @@ class Navigate(Feature):
         self.app.move(partial(motion.actual_size, about=about))
 
     def _grab(self, chord: Chord, _: Point) -> Drag:
-        dragged = _tilted if chord.key == Button.RIGHT else _rotated if chord.ctrl else motion.panned
+        dragged = _tilted if chord.key == MouseButton.RIGHT else _rotated if chord.ctrl else motion.panned
         return Drag(lambda start, end: self.app.move(lambda state: dragged(state, start, end)))
 
     def _wheel(self, notch: Chord, notches: float) -> bool:
@@ -101,7 +101,7 @@ def _tilt_about_y(state: State, degrees: float) -> State:
 
 
 def _wheeled(notch: Chord, notches: float, pointer: Point | None, state: State) -> State:
-    if notch.shift or notch.key in (Button.WHEEL_LEFT, Button.WHEEL_RIGHT):
+    if notch.shift or notch.key in (MouseButton.WHEEL_LEFT, MouseButton.WHEEL_RIGHT):
         return motion.scroll_right(state, -notches)
     if fitting.scrolls(state) and not notch.ctrl:  # Many touchpads send a pinch as Ctrl and the wheel.
         return motion.scroll_by(state, -notches)

@@ -13,7 +13,7 @@ from viewer.window.app import App
 from viewer.window.background import Latest
 from viewer.window.feature import Feature
 from viewer.window.library.entries import Loaded
-from viewer.window.settings.chords import Button, Chord
+from viewer.window.settings.chords import Chord, MouseButton
 from viewer.window.ui import bitmaps, style
 from viewer.window.ui.canvas import Canvas, Drag, Spot
 from viewer.window.ui.rect import BOTTOM_RIGHT, MIDDLE, Rect
@@ -76,13 +76,13 @@ class Overview(Feature):
             return replace(app.state, goal=replace(app.state.goal, center=center), anchor=None, fit=Fit.NONE)
 
         def click(chord: Chord, at: Point) -> bool:
-            if chord == Chord(Button.LEFT):
+            if chord == Chord(MouseButton.LEFT):
                 app.change(centred_on(at))
-            return chord == Chord(Button.LEFT)
+            return chord == Chord(MouseButton.LEFT)
 
         def grab(chord: Chord, _: Point) -> Drag | None:
             drag = Drag(lambda _, end: app.change(fitting.at_once(centred_on(end))))
-            return drag if chord == Chord(Button.LEFT) else None
+            return drag if chord == Chord(MouseButton.LEFT) else None
 
         canvas.add(Spot(rect, click=click, grab=grab, solid=True))
 
@@ -102,12 +102,14 @@ def _seen(state: State, view: View, size: Size) -> Box:
 def _small(loaded: Loaded, view: View, size: Size) -> Bitmap:
     from PIL import Image
 
+    from viewer.images.orientation import rotated_and_flipped
     from viewer.images.picture import shown_bytes
     from viewer.images.recolour import in_profile
-    from viewer.images.turn import turned
 
     picture = loaded.picture
     step = max(1, max(picture.pixels.shape[:2]) // (_SAMPLES * max(size)))
-    picture = replace(picture, pixels=turned(picture.pixels[::step, ::step], view), restorable=None)
+    picture = replace(
+        picture, pixels=rotated_and_flipped(picture.pixels[::step, ::step], view), restorable=None
+    )
     sampled = shown_bytes(in_profile(picture, loaded.monitor))
     return bitmaps.on_checkerboard(Image.fromarray(sampled).resize(size, Image.Resampling.LANCZOS))

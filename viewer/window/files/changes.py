@@ -88,10 +88,10 @@ def renamed(picture: Path, name: str, path: Path) -> Change:
 
 def rotated(view: View, path: Path) -> Change:
     """Save the view's quarter turns and flips in a JPEG's orientation tag."""
-    from viewer.images.turning.in_place import save_turn
+    from viewer.images.rotating.in_place import save_rotation
 
     _check_whole(path)
-    rotate_back = save_turn(path, view)
+    rotate_back = save_rotation(path, view)
 
     def undo() -> None:
         try:

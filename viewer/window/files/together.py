@@ -35,7 +35,7 @@ class Together:
         self._make = make
 
     def do(self, paths: Sequence[Path]) -> None:
-        """Change each file in turn. If one fails, put the others back and raise its error."""
+        """Change the files one by one. If one fails, put the others back and raise its error."""
         with _whole(len(paths)):
             try:
                 for path in paths:

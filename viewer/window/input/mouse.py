@@ -8,7 +8,7 @@ from typing import NamedTuple
 from viewer.core.geometry import Point
 from viewer.window.app import App
 from viewer.window.input.keyboard import Send
-from viewer.window.settings.chords import Button, Chord
+from viewer.window.settings.chords import Chord, MouseButton
 from viewer.window.ui.canvas import Canvas, Drag, Spot
 
 STILL = 2  # seconds without movement after which the controls go, as the pointer does in full screen
@@ -42,7 +42,7 @@ class Mouse:
     def press(self, chord: Chord) -> None:
         app = self._app
         app.touched = True
-        if chord.key in (Button.BACK, Button.FORWARD):
+        if chord.key in (MouseButton.BACK, MouseButton.FORWARD):
             self._send(chord, False)
         elif app.state.pointer and not self._down:
             top = app.modes[-1] if app.modes else app.screen
@@ -91,9 +91,9 @@ class Mouse:
         if shift and not up:
             left, up = 0, left  # macOS scrolls sideways while Shift is down.
         if abs(left) > abs(up):
-            notches, key = left, Button.WHEEL_LEFT if left > 0 else Button.WHEEL_RIGHT
+            notches, key = left, MouseButton.WHEEL_LEFT if left > 0 else MouseButton.WHEEL_RIGHT
         else:
-            notches, key = up, Button.WHEEL_UP if up > 0 else Button.WHEEL_DOWN
+            notches, key = up, MouseButton.WHEEL_UP if up > 0 else MouseButton.WHEEL_DOWN
         notch = Chord(key, ctrl, alt, shift)
         spots = self._paint().spots_at(app.state.pointer or app.state.middle) if notches else []
         if not any(spot.wheel and spot.wheel(notch, notches) for spot in spots):
@@ -125,10 +125,10 @@ class Mouse:
         double = first is not None and self._follows(first, click)
         # The second half of a double click must not land on what the first uncovered.
         stray = first is not None and double and first.top is not click.top
-        self._last_click = click if click.chord.key == Button.LEFT and (stray or not double) else None
+        self._last_click = click if click.chord.key == MouseButton.LEFT and (stray or not double) else None
         if stray or self._click_a_spot(click):
             return
-        if not (double and self._send(click.chord._replace(key=Button.DOUBLE_CLICK), False)):
+        if not (double and self._send(click.chord._replace(key=MouseButton.DOUBLE_CLICK), False)):
             self._send(click.chord, False)
 
     def _click_a_spot(self, click: _Press) -> bool:
@@ -136,7 +136,7 @@ class Mouse:
             if spot.click and spot.click(click.chord, _divided(click.at, self._unit_of(spot))):
                 return True
             if spot.solid:
-                return click.chord.key == Button.LEFT
+                return click.chord.key == MouseButton.LEFT
         return False
 
     def _unit_of(self, spot: Spot) -> float:

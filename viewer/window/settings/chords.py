@@ -28,7 +28,7 @@ class Key(StrEnum):
     MENU = "Menu"
 
 
-class Button(StrEnum):
+class MouseButton(StrEnum):
     LEFT = "MouseLeft"
     MIDDLE = "MouseMiddle"
     RIGHT = "MouseRight"
@@ -43,13 +43,13 @@ class Button(StrEnum):
 
 FUNCTION_KEYS = tuple(f"F{number}" for number in range(1, 13))
 _OTHER_NAMES = {"Escape": Key.ESCAPE, "Return": Key.ENTER}
-_NAMES = {str(name): name for name in (*Key, *FUNCTION_KEYS, *Button)} | _OTHER_NAMES
+_NAMES = {str(name): name for name in (*Key, *FUNCTION_KEYS, *MouseButton)} | _OTHER_NAMES
 _SPELLINGS = {spelling.lower(): name for spelling, name in _NAMES.items()}
 _MODIFIER = re.compile(r"(ctrl|alt|shift) *\+ *(?=.)", re.IGNORECASE)
 
 
 class Chord(NamedTuple):
-    """A key with its modifiers. `key` is a Key, a Button, a function key's name or a character.
+    """A key with its modifiers. `key` is a Key, a MouseButton, a function key's name or a character.
 
     Without Ctrl and Alt a character is the one typed, so Shift is part of it. With either, it is what the
     key types unshifted.

@@ -13,7 +13,7 @@ from msgspec import Struct
 from viewer.core.geometry import Box, Point
 from viewer.core.pixels import Size
 from viewer.rendering.gpu.shapes import Bitmap, Shape, Sprite
-from viewer.window.settings.chords import Button, Chord
+from viewer.window.settings.chords import Chord, MouseButton
 from viewer.window.ui import bitmaps, icons, style
 from viewer.window.ui.rect import MIDDLE, TOP_LEFT, Align, Extent, Rect
 from viewer.window.ui.style import Rgba
@@ -122,9 +122,9 @@ class Canvas:
         """Make a left click on the rectangle call `run`."""
 
         def click(chord: Chord, _: Point) -> bool:
-            if chord.key == Button.LEFT:
+            if chord.key == MouseButton.LEFT:
                 run()
-            return chord.key == Button.LEFT
+            return chord.key == MouseButton.LEFT
 
         self.add(Spot(rect, label, click))
 

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from msgspec import Struct
 
 from viewer.core.geometry import Point
-from viewer.window.settings.chords import Button, Chord, Key
+from viewer.window.settings.chords import Chord, Key, MouseButton
 from viewer.window.ui import style
 from viewer.window.ui.canvas import Canvas, Drag, Spot, Widget
 from viewer.window.ui.rect import LEFT, Extent, Rect
@@ -83,7 +83,7 @@ class Scroll:
         return steps.get(chord.key, 0) if self.total > self.shown else 0
 
     def wheel(self, notch: Chord, notches: float) -> bool:
-        if notch.key in (Button.WHEEL_UP, Button.WHEEL_DOWN):
+        if notch.key in (MouseButton.WHEEL_UP, MouseButton.WHEEL_DOWN):
             self.by(-_ROWS_A_NOTCH * notches)
         return True
 

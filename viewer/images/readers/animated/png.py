@@ -115,7 +115,7 @@ class PngReader(ComposingReader):
             found = png_chunks.metadata(self.chunks, self.texts)
             shape = found.resolution
             is_reversed = shape and not shape.absolute and self._is_from_ffmpeg(shape.x / shape.y)
-            self._metadata = found.zoomed(1, quarter_turned=bool(is_reversed))
+            self._metadata = found.zoomed(1, on_its_side=bool(is_reversed))
         return self._metadata
 
     def _is_from_ffmpeg(self, wideness: float) -> bool:

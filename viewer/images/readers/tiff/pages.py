@@ -13,10 +13,10 @@ from viewer.core.arrays import Bytes, Stored
 from viewer.images.metadata import exif
 from viewer.images.metadata.exif import Tag
 from viewer.images.metadata.record import Metadata
+from viewer.images.orientation import upright
 from viewer.images.readers.reader import CUT_OFF, Decoded, Header, Reader
 from viewer.images.readers.tiff.channels import interpret
 from viewer.images.readers.tiff.imagej import Stack
-from viewer.images.turn import upright
 
 _JPEG = (COMPRESSION.JPEG, COMPRESSION.ALT_JPEG, COMPRESSION.JPEG_LOSSY)
 

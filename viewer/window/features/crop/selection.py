@@ -59,7 +59,7 @@ class Grip(NamedTuple):
 
 def slant(state: State) -> float:
     """The view's degrees anticlockwise from the nearest quarter turn."""
-    return round((state.goal.rotate + 45) % 90 - 45, 1) + 0.0  # The sum turns -0.0 into 0.0.
+    return round((state.goal.rotate + 45) % 90 - 45, 1) + 0.0  # Adding 0.0 makes 0.0 of -0.0.
 
 
 def fitted_above(state: State, bottom: int) -> State:

@@ -15,7 +15,7 @@ from viewer.window.features.crop.outline import paint_dotted
 from viewer.window.features.crop.selection import PROPORTIONS, Shape
 from viewer.window.layers import Mode
 from viewer.window.library.crops import KeptCrop
-from viewer.window.settings.chords import Button, Chord, Key
+from viewer.window.settings.chords import Chord, Key, MouseButton
 from viewer.window.ui import style, widgets
 from viewer.window.ui.canvas import Canvas, Drag, Spot, Widget
 from viewer.window.ui.rect import BOTTOM, MIDDLE, TOP, Rect
@@ -39,7 +39,7 @@ _PASSED = {
 
 
 class CropTool(Mode):
-    """It writes the crop to `App.crops` as it changes, so only Esc or Cancel drops it."""
+    """The open crop tool. It stores every change in `App.crops`, so only Esc or Cancel drops the crop."""
 
     needs_one_picture = True
 
@@ -172,7 +172,7 @@ class CropTool(Mode):
 
     def _grab(self, chord: Chord, at: Point) -> Drag:
         app = self._app
-        if chord.key != Button.LEFT:
+        if chord.key != MouseButton.LEFT:
             return Drag(lambda start, end: app.change(motion.panned(app.state, start, end)))
         if self.straightening or chord.ctrl:
             return Drag(lambda _, end: setattr(self, "_line", (at, end)), self._level)

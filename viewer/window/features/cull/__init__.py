@@ -67,7 +67,7 @@ class Cull(Feature):
 
     def _save_rotation(self) -> None:
         """Save the view's quarter turns and flips in a JPEG's orientation tag, or else as a new file."""
-        from viewer.images.turn import is_turned
+        from viewer.images.orientation import is_rotated_or_flipped
         from viewer.window.features.cull.rotation import save_rotated
 
         app, loaded, view = self.app, self.app.loaded, self.app.state.goal
@@ -79,7 +79,7 @@ class Cull(Feature):
 
         if view.rotate % 90:
             app.note("only quarter turns and flips can be saved")
-        elif not is_turned(view):
+        elif not is_rotated_or_flipped(view):
             app.note("it is not rotated")
         elif (
             app.library.own_path(loaded.entry)

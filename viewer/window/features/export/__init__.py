@@ -43,9 +43,8 @@ class Export(Feature):
         if app.wants_to_quit:
             stay = Button("Stay open", lambda: setattr(app, "wants_to_quit", False))
             rows.append(Row([Label("The window will close when the export ends."), SPACE, stay]))
-        canvas.dock(
-            Panel(Column(rows)), TOP_RIGHT if app.modes else BOTTOM_LEFT
-        )  # A mode may have a bar below.
+        # An open mode, such as the crop tool, may have a bar at the bottom.
+        canvas.dock(Panel(Column(rows)), TOP_RIGHT if app.modes else BOTTOM_LEFT)
 
     def _ask(self) -> None:
         from viewer.window.features.export.dialog import ExportOne, ExportSelection

@@ -30,8 +30,8 @@ QUALITIES = {str(quality): quality for quality in (50, 60, 70, 80, 85, 90, 95, 1
 class Choices(NamedTuple):
     suffix: str
     zoom: int = 1
-    whole: bool = False  # even if there is a crop
-    every_page: bool = True  # or frame
+    whole: bool = False  # True to export the whole picture even if it has a crop.
+    every_page: bool = True  # False to export only the page or frame that shows.
     quality: int = 90
     restored: bool | None = None  # None until the user has chosen
     long_side: int = 2048  # pixels

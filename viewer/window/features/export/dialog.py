@@ -45,7 +45,7 @@ _LONGEST_SIDE = 99_999
 
 class _Question(NamedTuple):
     title: str
-    field: str  # of Choices
+    field: str  # the name of the field of Choices that it sets
     answers: Mapping[str, Any]
     chosen: object
 
@@ -57,15 +57,15 @@ class _ExportDialog(Dialog):
         super().__init__(app)
         self._queue = queue
         self._choices = choices.with_typing_of(queue.last_choices)
-        self._row = 0  # that the arrow keys change
+        self._row = 0  # the row that the arrow keys change
         self._typing = False  # whether a digit adds to the long side, rather than starting a new one
 
     def own_questions(self) -> list[_Question]:
-        """Those that stand between the size and the format."""
+        """This dialog's own questions, which stand between the size and the format."""
         raise NotImplementedError
 
     def own_rows(self) -> list[Widget]:
-        """Any that stand below the questions."""
+        """This dialog's own rows, which stand below the questions."""
         return []
 
     def state(self) -> State:
@@ -159,7 +159,7 @@ class _ExportDialog(Dialog):
 
 
 class ExportOne(_ExportDialog):
-    """The name comes from the system's dialog, or else from a Prompt."""
+    """The dialog for the open picture. The name comes from the system's dialog, or else from a Prompt."""
 
     def __init__(self, app: App, queue: ExportQueue, loaded: Loaded) -> None:
         paused = app.document.player is not None and not app.document.player.playing
@@ -242,7 +242,7 @@ class ExportOne(_ExportDialog):
 
 
 class ExportSelection(_ExportDialog):
-    """It asks for a folder, and names the files itself."""
+    """The dialog for a selection. It asks for a folder, and names the files itself."""
 
     formats: Mapping[str, str] = {"Automatic": AUTOMATIC} | FORMATS
 

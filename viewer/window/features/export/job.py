@@ -18,7 +18,7 @@ from viewer.window.library.entries import Loaded
 
 
 class ExportJob(NamedTuple):
-    """A snapshot, which the window's later changes leave alone."""
+    """All that one export needs, as a snapshot that the window's later changes leave alone."""
 
     loaded: Loaded
     recipe: Recipe

@@ -14,7 +14,7 @@ from viewer.window.features.gallery.thumbnails import Thumbnails
 from viewer.window.files.file_ops import Seen
 from viewer.window.layers import Screen
 from viewer.window.library.entries import Entry
-from viewer.window.settings.chords import Button, Chord
+from viewer.window.settings.chords import Chord, MouseButton
 from viewer.window.ui.canvas import Canvas, Drag, Spot
 from viewer.window.ui.lists import scrollbar
 from viewer.window.ui.rect import RIGHT
@@ -113,8 +113,8 @@ class GalleryScreen(Screen):
         self.thumbnails.rest()
 
     def action_for(self, chord: Chord, usual: Action | None) -> Action | None:
-        if chord.ctrl and chord.key in (Button.WHEEL_UP, Button.WHEEL_DOWN):
-            return self.keymap.actions["zoom_in" if chord.key == Button.WHEEL_UP else "zoom_out"]
+        if chord.ctrl and chord.key in (MouseButton.WHEEL_UP, MouseButton.WHEEL_DOWN):
+            return self.keymap.actions["zoom_in" if chord.key == MouseButton.WHEEL_UP else "zoom_out"]
         if chord.shift and usual and usual.name in self._cursor_moves:
             _, place = self._cursor_moves[usual.name]
             return fixed_key(partial(self._move_cursor, place, extend=True), repeats=True)
@@ -237,7 +237,7 @@ class GalleryScreen(Screen):
 
     def _click(self, chord: Chord, at: Point) -> bool:
         """A click chooses a thumbnail, and a second shows its picture. Shift and Ctrl select several."""
-        left, several = chord.key == Button.LEFT, chord.ctrl or chord.shift
+        left, several = chord.key == MouseButton.LEFT, chord.ctrl or chord.shift
         index = self._grid.index_at(self._count, self.scroll, at)
         if left and self._on_scrollbar(at):
             self._scroll_by_bar(at)
@@ -252,12 +252,12 @@ class GalleryScreen(Screen):
     def _choose(self, index: int, chord: Chord) -> None:
         start, before, entry = self.index, self.selection(), self._library.entries[index]
         self._cursor = index  # Do not scroll, so that a second click finds the same thumbnail.
-        if chord.key == Button.LEFT and chord.shift:
+        if chord.key == MouseButton.LEFT and chord.shift:
             self.marked.extend(start, index)
-        elif chord.key == Button.LEFT and chord.ctrl:
+        elif chord.key == MouseButton.LEFT and chord.ctrl:
             self.marked.set(set(before) ^ {entry}, entry)
         # A right click keeps the selection for the menu.
-        elif chord.key == Button.LEFT or entry not in before:
+        elif chord.key == MouseButton.LEFT or entry not in before:
             self.marked.clear()
 
     def _grab(self, _: Chord, at: Point) -> Drag:
@@ -268,7 +268,7 @@ class GalleryScreen(Screen):
         )
 
     def _wheel(self, notch: Chord, notches: float) -> bool:
-        if notch.key in (Button.WHEEL_UP, Button.WHEEL_DOWN) and not notch.ctrl:
+        if notch.key in (MouseButton.WHEEL_UP, MouseButton.WHEEL_DOWN) and not notch.ctrl:
             self._scroll_to(self._goal - notches / 2)
         return not notch.ctrl
 

@@ -38,7 +38,7 @@ def panes_of(state: State, loaded: Loaded, box: Box, view: View) -> list[Pane]:
 
 
 class Arranger(ABC):
-    """It lasts for as long as its layout shows."""
+    """Keeps a layout in step with the list. It lasts for as long as that layout shows."""
 
     def __init__(self, app: App) -> None:
         self.app = app

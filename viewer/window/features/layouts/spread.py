@@ -60,7 +60,7 @@ class Spread(Sheet):
 
 
 class SpreadArranger(Arranger):
-    """A wide page shifts every later pair, so the shapes of all earlier pages are read in the background."""
+    """Pairs the pages. A wide one shifts every later pair, so a worker reads all earlier pages' shapes."""
 
     def __init__(self, app: App) -> None:
         super().__init__(app)
@@ -113,7 +113,8 @@ class SpreadArranger(Arranger):
         end = firsts[number + 1] if number + 1 < len(firsts) else len(entries)
         pages = tuple(map(self.page, entries[firsts[number] : end]))
         for entry, loaded in pages:
-            if loaded:  # A header's size comes before any turn that the file asks for, so this one counts.
+            # A header's size ignores the file's orientation, so the loaded picture's size replaces it.
+            if loaded:
                 self._note_shape(entry, loaded.size)
         return pages
 

@@ -7,11 +7,11 @@ from pathlib import Path
 from viewer.core.arrays import Bytes, Stored
 from viewer.core.view import View
 from viewer.images.metadata.resizing import for_view
+from viewer.images.orientation import rotated_and_flipped
 from viewer.images.picture import shown_bytes
 from viewer.images.recolour import in_profile
 from viewer.images.save import OutputPage, save_pages
-from viewer.images.turn import turned
-from viewer.images.writers.labels import Label
+from viewer.images.writers.labels import FileLabel
 from viewer.rendering.appearance import CLEAR
 from viewer.rendering.pipeline import offscreen_pipeline
 from viewer.window import annotations
@@ -29,7 +29,7 @@ def save_view(state: State, loaded: Loaded, layout: Layout, settings: Settings, 
     pixels = view_pixels(state, loaded, layout, settings.renderer)
     metadata = for_view(loaded.picture.metadata.for_copy(), state.view, loaded.size, state.size)
     # False colour is sRGB.
-    page = OutputPage(pixels, Label(metadata, b"" if state.colormap else loaded.picture.icc))
+    page = OutputPage(pixels, FileLabel(metadata, b"" if state.colormap else loaded.picture.icc))
     wanted = name_for(
         loaded.entry, settings.save_folder, "view", ".tif" if pixels.dtype.kind == "f" else ".png"
     )
@@ -58,4 +58,4 @@ def view_pixels(state: State, loaded: Loaded, layout: Layout, renderer: str) -> 
 
 def whole_picture(loaded: Loaded, view: View, max_pixels: int) -> Bytes:
     """The picture in sRGB bytes, as a clipboard takes it, under the view's quarter turns and flips."""
-    return turned(shown_bytes(in_profile(loaded.whole(max_pixels).picture, b"")), view)
+    return rotated_and_flipped(shown_bytes(in_profile(loaded.whole(max_pixels).picture, b"")), view)

@@ -22,11 +22,11 @@ from viewer.window.settings.chords import Chord, Key
 from viewer.window.view import fitting
 from viewer.window.view.state import Fit
 
-_SAVING_DELAY = 2  # seconds after a page is turned, so that skimming writes the file only now and then
+_SAVING_DELAY = 2  # seconds after the page changes, so that skimming writes the file only now and then
 _LAYOUT = "layout_"  # how the names of the layouts' actions start
 
 
-class Shelf(Feature):
+class Comics(Feature):
     anywhere = True
 
     def __init__(self, app: App) -> None:
@@ -51,7 +51,7 @@ class Shelf(Feature):
         )
 
     def action_for(self, chord: Chord, usual: Action | None) -> Action | None:
-        """Space reads on down a page that is taller than the window, before it turns the page."""
+        """Space reads on down a page that is taller than the window, before it goes to the next page."""
         app = self.app
         if chord.key != Key.SPACE or usual is None or usual.name != "next_file" or app.screen:
             return usual
@@ -210,7 +210,7 @@ class Shelf(Feature):
 
     @cached_property
     def _marks(self) -> dict[str, Bookmark]:
-        """Without a file, they last only while the window is open."""
+        """The bookmarks. With no file to keep them in, they last only while the window is open."""
         return bookmarks.recall(self._file) if self._file else {}
 
     def _restore_layout(self) -> None:

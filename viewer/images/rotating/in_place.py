@@ -1,4 +1,4 @@
-"""Turning a file in place. It keeps its links, owner, attributes and date."""
+"""Rotating a file in place. It keeps its links, owner, attributes and date."""
 
 import contextlib
 import hashlib
@@ -14,44 +14,44 @@ from viewer.core.rewriting import check_unchanged, restore_date, rewrite
 from viewer.core.termination import uninterrupted
 from viewer.core.view import View
 from viewer.images.image_file import MAX_PIXELS, ImageFile
+from viewer.images.orientation import is_rotated_or_flipped
+from viewer.images.rotating import heif, jpeg, samples
 from viewer.images.source import Source
-from viewer.images.turn import is_turned
-from viewer.images.turning import heif, jpeg, samples
 
 _SECTOR = 512  # bytes that a disk writes whole or not at all
 
 
-class NoPlaceForTurnError(ViewerError):
+class NoPlaceForRotationError(ViewerError):
     """A JPEG, AVIF or HEIC whose headers cannot take an orientation. The message is only the cause."""
 
 
-def turn_file(path: Path, view: View, max_pixels: int = MAX_PIXELS) -> None:
+def rotate_file(path: Path, view: View, max_pixels: int = MAX_PIXELS) -> None:
     """Make a file of any format show as it does under the view's quarter turns and flips.
 
-    Raises LossError, NoPlaceForTurnError or another ViewerError, and then the file is as it was.
+    Raises LossError, NoPlaceForRotationError or another ViewerError, and then the file is as it was.
     """
     with _failing_as(f"{path}: cannot write"):
         read_as = path.stat()
         before = path.read_bytes()
         with ImageFile(Source(before, str(path)), max_pixels) as file:
-            after = _turned(file, before, view) if is_turned(view) else before
+            after = _rotated(file, before, view) if is_rotated_or_flipped(view) else before
         _store(path, before, after, read_as)
 
 
-def _turned(file: ImageFile, data: bytes, view: View) -> bytes:
+def _rotated(file: ImageFile, data: bytes, view: View) -> bytes:
     reader = file.reader
     if reader.animated:
         raise samples.LossError(f"all but one of its {reader.pages} frames")
     if reader.format not in ("JPEG", "AVIF", "HEIC"):
-        return samples.with_samples_turned(file, view)
+        return samples.with_samples_rotated(file, view)
     file.decode(0)  # A damaged file is refused, not compressed again.
     try:
-        return jpeg.with_orientation(data, view) if reader.format == "JPEG" else heif.turned_file(file, view)
+        return jpeg.with_orientation(data, view) if reader.format == "JPEG" else heif.rotated_file(file, view)
     except ValueError as error:
-        raise NoPlaceForTurnError(str(error)) from error
+        raise NoPlaceForRotationError(str(error)) from error
 
 
-def save_turn(path: Path, view: View) -> Callable[[], None]:
+def save_rotation(path: Path, view: View) -> Callable[[], None]:
     """Give a JPEG the orientation under which it shows as it does in this view, and return the undo.
 
     Both raise ViewerError, and then the file is as it was. The undo refuses a file that has changed since.

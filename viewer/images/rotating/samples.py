@@ -1,4 +1,4 @@
-"""Turning a file by moving its samples. The result is read back, and refused if anything is missing."""
+"""Rotating a file by moving its samples. The result is read back, and refused if anything is missing."""
 
 import io
 from typing import Any
@@ -10,11 +10,11 @@ from viewer.core.view import View
 from viewer.images.colour.models import Model
 from viewer.images.image_file import ImageFile
 from viewer.images.metadata.record import Metadata
+from viewer.images.orientation import orientation_after, rotated_and_flipped, upright
 from viewer.images.readers.reader import Decoded, Reader
 from viewer.images.source import Source
-from viewer.images.turn import orientation_after, turned, upright
 from viewer.images.writers.formats import WRITERS, Depth, Holds, Writer
-from viewer.images.writers.labels import Label, Page
+from viewer.images.writers.labels import FileLabel, Page
 
 _VALUES = "its exact values"
 # The suffix of the writer for each format that a reader names.
@@ -29,11 +29,11 @@ _BY_START = {
 
 
 class LossError(ViewerError):
-    """Turning the file would lose something. The message only names it: "its palette"."""
+    """Rotating the file would lose something. The message only names it: "its palette"."""
 
 
-def with_samples_turned(file: ImageFile, view: View) -> bytes:
-    """The file with every page turned. Raises LossError, or another ViewerError if it is damaged."""
+def with_samples_rotated(file: ImageFile, view: View) -> bytes:
+    """The file with every page rotated. Raises LossError, or another ViewerError if it is damaged."""
     reader = file.reader
     if reader.pages > 1 and reader.format not in ("TIFF", "OpenEXR"):
         raise LossError(f"all but one of its {reader.pages} pages")
@@ -52,13 +52,13 @@ def with_samples_turned(file: ImageFile, view: View) -> bytes:
 
 
 def _encoded(file: ImageFile, view: View) -> tuple[bytes, str]:
-    """The turned file, or else what it could not hold."""
+    """The rotated file, or else what it could not hold."""
     reader: Any = file.reader
     first = file.decode(0)
     if reader.format == "PNG":
-        from viewer.images.turning import png
+        from viewer.images.rotating import png
 
-        return (b"", first.left_out) if first.left_out else (png.turned_file(reader, view), "")
+        return (b"", first.left_out) if first.left_out else (png.rotated_file(reader, view), "")
     if reader.format == "OpenEXR":
         return _openexr(reader, view)
     if reader.format == "GIF":
@@ -70,21 +70,21 @@ def _encoded(file: ImageFile, view: View) -> tuple[bytes, str]:
     writer = WRITERS[suffix]
     encoded = io.BytesIO()
     try:
-        writer.write((_turned_page(file, page, view, writer) for page in range(reader.pages)), encoded)
+        writer.write((_rotated_page(file, page, view, writer) for page in range(reader.pages)), encoded)
     except LossError as error:
         return b"", str(error)
     return encoded.getvalue(), ""
 
 
-def _turned_page(file: ImageFile, page: int, view: View, writer: Writer) -> Page:
-    """The page's own samples, turned. Raises LossError if the writer cannot take them as they are."""
+def _rotated_page(file: ImageFile, page: int, view: View, writer: Writer) -> Page:
+    """The page's own samples, rotated. Raises LossError if the writer cannot take them as they are."""
     reader: Any = file.reader
     decoded = file.decode(page)
     metadata = reader.metadata(page)
     orientation = orientation_after(decoded.orientation or metadata.orientation, view)
     icc = decoded.icc if Holds.PROFILE in writer.holds else None
     said = metadata.for_replacement().zoomed(1, orientation > 4)
-    label = Label(said, icc, says_srgb=False, pages=reader.pages)
+    label = FileLabel(said, icc, says_srgb=False, pages=reader.pages)
     if loss := decoded.left_out or reader.coding(page):
         raise LossError(loss)
     if reader.format == "TIFF":
@@ -105,7 +105,7 @@ def _gif(reader: Reader, view: View) -> bytes:
     from viewer.images.readers.pillow import open_image
 
     image = open_image(io.BytesIO(reader.bytes_at(0)))
-    result = Image.fromarray(np.ascontiguousarray(turned(np.asarray(image), view)))
+    result = Image.fromarray(np.ascontiguousarray(rotated_and_flipped(np.asarray(image), view)))
     if palette := image.getpalette():
         result.putpalette(palette)
     kept = {name: image.info[name] for name in ("transparency", "background") if name in image.info}
@@ -138,17 +138,17 @@ def _openexr(reader: Reader, view: View) -> tuple[bytes, str]:
             header["pixelAspectRatio"] = 1 / header["pixelAspectRatio"]
         del header["channels"]
         header.pop("chunkCount", None)
-        planes = {name: turned(each.pixels, view).copy() for name, each in part.channels.items()}
+        planes = {name: rotated_and_flipped(each.pixels, view).copy() for name, each in part.channels.items()}
         parts.append(OpenEXR.Part(header, planes, part.name()))
     OpenEXR.File(parts).write(encoded := io.BytesIO())
     return encoded.getvalue(), ""
 
 
 def _loss(old: ImageFile, new: ImageFile, page: int, view: View) -> str:
-    """What a page of `old` holds that the same page of `new`, which is turned, does not; or ""."""
+    """What a page of `old` holds that the same page of `new`, which is rotated, does not; or ""."""
     before, after = old.decode(page), new.decode(page)
     said, says = old.reader.metadata(page), new.reader.metadata(page)
-    wanted = turned(_upright(before, said), view)
+    wanted = rotated_and_flipped(_upright(before, said), view)
     got = _upright(after, says)
     if before.depth and before.depth != after.depth:
         return "its palette" if "palette" in before.depth else "its depth"

@@ -12,16 +12,16 @@ from viewer.core.errors import ViewerError
 from viewer.core.view import View
 from viewer.images.image_file import ImageFile
 from viewer.images.metadata.record import xmp_with_orientation
+from viewer.images.orientation import orientation_after, rotated_and_flipped, upright
 from viewer.images.readers.boxed import boxes
 from viewer.images.readers.boxed.boxes import Span, box
 from viewer.images.readers.reader import Reader
+from viewer.images.rotating.jpeg import tagged
 from viewer.images.source import Source
-from viewer.images.turn import orientation_after, turned, upright
-from viewer.images.turning.jpeg import tagged
 
-_TURNS = (b"irot", b"imir")
+_ORIENTING = (b"irot", b"imir")
 _PICTURES = (b"av01", b"hvc1", b"grid", b"iden", b"iovl")  # kinds of item
-_TONE_MAP = b"tmap"  # an item that joins two turned pictures, and so takes no turn of its own
+_TONE_MAP = b"tmap"  # an item that joins two rotated pictures, and so takes no rotation of its own
 _CORNERS = np.arange(4).reshape(2, 2)
 
 
@@ -39,13 +39,15 @@ class _Extent(NamedTuple):
     field: Span  # the number in the file that must grow if the data moves
 
 
-def turned_file(file: ImageFile, view: View) -> bytes:
-    """The file with every picture turned, as its decoder confirms. Raises ValueError if it cannot be."""
+def rotated_file(file: ImageFile, view: View) -> bytes:
+    """The file with every picture rotated, as its decoder confirms. Raises ValueError if it cannot be."""
     try:
         after = _with_orientation(Reader(io.BytesIO(file.reader.bytes_at(0))), view)
         with ImageFile(Source(after, file.source.name), file.max_pixels) as result:
             for page in range(file.reader.pages):
-                if not np.array_equal(result.picture(page).pixels, turned(file.picture(page).pixels, view)):
+                if not np.array_equal(
+                    result.picture(page).pixels, rotated_and_flipped(file.picture(page).pixels, view)
+                ):
                     raise ValueError("its decoder does not follow a turn in its headers")
     except (IndexError, KeyError, OverflowError, struct.error, ViewerError) as error:
         raise ValueError("its headers cannot take a turn") from error
@@ -56,9 +58,8 @@ def _with_orientation(reader: Reader, view: View) -> bytes:
     if boxes.find(reader, b"moov") or not (meta := boxes.find(reader, b"meta")):
         raise ValueError("it is stored as a video")
     kinds = _item_kinds(reader)
-    parts = {
-        part for item, part in _derivations(reader) if kinds[item] != _TONE_MAP
-    }  # such as a grid's tiles
+    # Such as a grid's tiles.
+    parts = {part for item, part in _derivations(reader) if kinds[item] != _TONE_MAP}
     properties: dict[int, list[_Property]] = {}
     for link in boxes.links(reader):
         essential = reader.bytes_at(link.flag, 1)[0] >= 0x80
@@ -71,10 +72,10 @@ def _with_orientation(reader: Reader, view: View) -> bytes:
         if kinds[item] == _TONE_MAP and view.rotate % 180:
             own[:] = [_transposed(each) if each.kind == b"ispe" else each for each in own]
         elif kinds[item] in _PICTURES and item not in parts:
-            # Some writers give alpha no turn, and mean the main picture's.
+            # Some writers give alpha no rotation, and mean the main picture's.
             follows = any(each.kind == b"auxC" for each in own) and _orientation(own) == 1
-            turn = _turn_properties(orientation_after(was if follows else _orientation(own), view))
-            own[:] = [each for each in own if each.kind not in _TURNS] + turn
+            orienting = _orienting_properties(orientation_after(was if follows else _orientation(own), view))
+            own[:] = [each for each in own if each.kind not in _ORIENTING] + orienting
 
     data = bytearray(reader.bytes_at(0))
     extents = list(_extents(reader))
@@ -102,7 +103,7 @@ def _orientation(properties: list[_Property]) -> int:
     return next(each for each in range(1, 9) if np.array_equal(upright(_CORNERS, each), corners))
 
 
-def _turn_properties(orientation: int) -> list[_Property]:
+def _orienting_properties(orientation: int) -> list[_Property]:
     """The fewest properties that give an EXIF orientation."""
     rotations = [[], *([_Property(b"irot", bytes([quarters]))] for quarters in (1, 2, 3))]
     mirrors = [[], *([_Property(b"imir", bytes([axis]))] for axis in (0, 1))]

@@ -23,20 +23,20 @@ def upright(pixels: Stored, orientation: int) -> Stored:
     return pixels
 
 
-def turned(pixels: Stored, view: View) -> Stored:
+def rotated_and_flipped(pixels: Stored, view: View) -> Stored:
     """The pixels under the view's flips, and its rotation to the nearest quarter turn."""
     flipped = pixels[:: -1 if "v" in view.flip else 1, :: -1 if "h" in view.flip else 1]
     return np.rot90(flipped, round(view.rotate / 90))
 
 
-def is_turned(view: View) -> bool:
+def is_rotated_or_flipped(view: View) -> bool:
     return orientation_after(1, view) != 1
 
 
 def orientation_after(orientation: int, view: View) -> int:
-    """The EXIF orientation that applies `orientation` and then the view's turn."""
+    """The EXIF orientation that applies `orientation` and then the view's rotation and flips."""
     corners = np.arange(4).reshape(2, 2)
-    wanted = turned(upright(corners, orientation), view)
+    wanted = rotated_and_flipped(upright(corners, orientation), view)
     return next(each for each in range(1, 9) if np.array_equal(upright(corners, each), wanted))
 
 
@@ -64,7 +64,7 @@ def square_size(size: Size, resolution: Resolution | None) -> Size:
 
 
 def square_resolution(resolution: Resolution | None, orientation: int) -> Resolution | None:
-    """Of the picture once it is in proportion and upright."""
+    """The picture's resolution once it is in proportion and upright."""
     if not resolution or not resolution.absolute:
         return None
     x, y, _ = resolution
@@ -86,7 +86,7 @@ def square(pixels: Stored, resolution: Resolution | None) -> Stored:
 
 
 def _taller(pixels: Stored, height: int) -> Stored:
-    """By Keys's cubic. A fax's black and white, and floats, which may be measurements, keep their values."""
+    """Stretch to `height` by Keys's cubic. Floats, and pure black and white, only have rows repeated."""
     last = len(pixels) - 1
     centres = (np.arange(height) + 0.5) * len(pixels) / height - 0.5
     if pixels.dtype.kind == "f" or ((pixels == 0) | (pixels == 255)).all():

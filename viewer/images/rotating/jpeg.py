@@ -19,7 +19,7 @@ from viewer.images.metadata.jpeg_segments import (
     segments,
 )
 from viewer.images.metadata.record import Metadata, xmp_with_orientation
-from viewer.images.turn import orientation_after
+from viewer.images.orientation import orientation_after
 
 _EMPTY_EXIF = b"MM\0*\0\0\0\x08" + bytes(6)
 _ENTRY = 12  # bytes
@@ -40,7 +40,7 @@ class _Entry(NamedTuple):
 
 
 def with_orientation(jpeg: bytes, view: View) -> bytes:
-    """The file with its picture, and any stereo views, turned by their tags. Every other picture is kept.
+    """The file with its picture, and any stereo views, rotated by their tags. Other pictures are kept.
 
     Raises ValueError if it is not whole, or has no safe place for the tag.
     """
@@ -80,7 +80,7 @@ def _table(index: Segment) -> list[_Entry]:
 
 
 def _edits(jpeg: bytes, start: int, view: View) -> Iterator[tuple[int, int, bytes]]:
-    """What turns the picture at `start`: the start and end of each part that changes, and its new bytes."""
+    """The edits that rotate the picture at `start`: where each starts and ends, and its new bytes."""
     if start and not jpeg.startswith(_START, start):
         return  # Editors leave an index of pictures that they have dropped.
     found = _segments(jpeg, start)
@@ -120,7 +120,7 @@ def tagged(block: bytes, orientation: int) -> bytes:
         tags = [struct.unpack_from(f"{order}H10x", block, place)[0] for place in places]
     except (KeyError, struct.error):
         raise ValueError("its EXIF data is damaged") from None
-    entry = struct.pack(f"{order}HHIH2x", exif.Tag.ORIENTATION, exif.Kind.SHORT, 1, orientation)
+    entry = struct.pack(f"{order}HHIH2x", exif.Tag.ORIENTATION, exif.FieldType.SHORT, 1, orientation)
     if exif.Tag.ORIENTATION in tags:
         place = places[tags.index(exif.Tag.ORIENTATION)]
         return block[:place] + entry + block[place + _ENTRY :]

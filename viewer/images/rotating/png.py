@@ -1,4 +1,4 @@
-"""Turning a PNG's samples as they are stored, at any depth and with any palette. Other chunks are kept."""
+"""Rotating a PNG's samples as they are stored, at any depth and with any palette. Other chunks are kept."""
 
 import io
 import struct
@@ -8,15 +8,15 @@ import imagecodecs
 import numpy as np
 
 from viewer.core.view import View
+from viewer.images.orientation import orientation_after, upright
 from viewer.images.readers.animated.png import SIGNATURE, PngReader
 from viewer.images.readers.animated.png_chunks import chunk
-from viewer.images.turn import orientation_after, upright
 
 _PALETTE = 3  # a colour type
 _UNDONE_BY = {6: 8, 8: 6}  # Every other orientation undoes itself.
 
 
-def turned_file(reader: PngReader, view: View) -> bytes:
+def rotated_file(reader: PngReader, view: View) -> bytes:
     """Any orientation in its metadata stays, and stays true."""
     chunks = [(kind, reader.bytes_at(start, length)) for kind, start, length in reader.every_chunk()]
     header = reader.chunks[b"IHDR"]
