@@ -4,9 +4,12 @@ python -m scripts.train.export PHOTOGRAPHS assets
 """
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+import onnx
+from PIL import Image
 
 from scripts.arguments import parser_of
 from scripts.train import demosaic_graph, refined_graph, restoring_graph
@@ -17,11 +20,14 @@ from viewer.core.files import written_whole
 
 WEIGHTS = Path(__file__).with_name("weights")
 
-# By the name of each network's weights, the module that has its FORMAT_VERSION and its `files`.
-GRAPHS = {
-    "demosaic": demosaic_graph,
-    "refined": refined_graph,
-    "restoring": restoring_graph,
+Files = Callable[[dict[str, Floats], list[Image.Image]], dict[str, onnx.ModelProto]]
+
+# By the name of each network's weights: their version, and what makes ONNX files of them and the photographs.
+GRAPHS: dict[str, tuple[int, Files]] = {
+    "demosaic": (demosaic_graph.FORMAT_VERSION, demosaic_graph.files),
+    "judge": (restoring_graph.FORMAT_VERSION, restoring_graph.judge_files),
+    "refined": (refined_graph.FORMAT_VERSION, refined_graph.files),
+    "restoring": (restoring_graph.FORMAT_VERSION, restoring_graph.files),
 }
 
 
@@ -30,7 +36,8 @@ def read_weights(name: str, folder: Path = WEIGHTS) -> dict[str, Floats]:
     path = folder / f"{name}.npz"
     with np.load(path) as file:
         arrays = dict(file)
-    if arrays.pop("version") != GRAPHS[name].FORMAT_VERSION:
+    version, _ = GRAPHS[name]
+    if arrays.pop("version") != version:
         raise ViewerError(f"{path}: these weights are for another version of the network; train it again")
     return arrays
 
@@ -45,9 +52,8 @@ def main() -> None:
     try:
         photographs = read_photographs(args.photographs, held_out=False)
         for network in [args.only] if args.only else GRAPHS:
-            for name, model in (
-                GRAPHS[network].files(read_weights(network, args.weights), photographs).items()
-            ):
+            _, files = GRAPHS[network]
+            for name, model in files(read_weights(network, args.weights), photographs).items():
                 with written_whole(args.output / f"{name}.onnx") as temporary:
                     temporary.write_bytes(model.SerializeToString())
     except (ViewerError, OSError) as error:

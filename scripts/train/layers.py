@@ -57,7 +57,8 @@ class Layers:
 class Survey(NamedTuple):
     """What one of the layers' results was like over the examples."""
 
-    peaks: Floats  # the largest size that each channel must be able to hold
+    peaks: Floats  # the largest size of each channel
+    usual_peak: float  # the size that no channel passes in most of the examples
     moments: Floats  # the sums of products of the numbers in a 3x3 window, in a kernel's order
 
 
@@ -133,7 +134,7 @@ class EightBitLayers(Layers):
         peaks = survey.peaks
         if rectify:
             return _Coding(np.maximum(peaks, peaks.max() / 20) / 255, 0, survey)
-        return _Coding(np.full_like(peaks, peaks.max() / 127), 128, survey)
+        return _Coding(np.full_like(peaks, survey.usual_peak / 127), 128, survey)
 
     def _described(self, planes: Value) -> tuple[Value, float, Value]:
         coding = self._codings[planes]
@@ -164,9 +165,10 @@ def _rounded(kernel: Floats, moments: Floats) -> Floats:
 
 
 def surveyed(build: Callable[[Layers], object], examples: Iterable[Inputs], covered: float) -> list[Survey]:
-    """Run a graph's float layers on examples. The ranges hold every value of the share `covered` of them.
+    """Run a graph's float layers on examples. The usual peak is that of the share `covered` of them.
 
-    Wider ranges clip less at the hardest edges, but leave coarser steps for everything else.
+    It sets the range of a signed result, whose channels share one step. A wider range clips less at the
+    hardest edges, but leaves coarser steps for everything else.
     """
     floats = Layers()
     build(floats)
@@ -181,5 +183,6 @@ def surveyed(build: Callable[[Layers], object], examples: Iterable[Inputs], cove
             samples = windows.transpose(0, 3, 4, 1, 2).reshape(9 * len(planes), -1)
             moments[index] += (samples @ samples.T).astype(np.float64)
     return [
-        Survey(np.quantile(each, covered, axis=0), sums) for each, sums in zip(peaks, moments, strict=True)
+        Survey(np.max(each, axis=0), np.quantile(np.max(each, axis=1), covered), sums)
+        for each, sums in zip(peaks, moments, strict=True)
     ]

@@ -28,6 +28,7 @@ from viewer.methods.restoring.signals import COSINES, PATCH, PERIOD, TO_RGB, TO_
 
 GROUP = 16  # planes of features. Each is four channels at half size: the corners of its 2x2 pixels.
 BLOCKS = 4
+SCALE = 7  # by which trained blocks are divided, so that a layer keeps its input's variance
 PLACE_SIGNALS = 37
 BATCH = 8
 STEPS = 50_000
@@ -39,12 +40,39 @@ BORDER = 2  # pixels of each patch that are not scored
 Batch = dict[str, Tensor]
 
 
-class Network(torch.nn.Module):
-    """The twin of restoring_graph.py, which describes it. A weight is a stack of (outputs, inputs) matrices.
+class Layered(torch.nn.Module):
+    """What the restorer and the judge share. A weight is a stack of (outputs, inputs) matrices.
 
     Compression treats a mirrored picture alike, so the convolutions are mirror-symmetric, and held as
     mirrored.py's blocks. The first and last are as wide as the others, with planes that go unused.
     """
+
+    def layers(self) -> list[mirrored.Layer]:
+        return mirrored.layers(self._scaled_blocks())
+
+    def arrays(self) -> dict[str, Tensor]:
+        """The weights as restoring_graph.py reads them."""
+        first, *hidden = mirrored.from_blocks(self._scaled_blocks())
+        return {
+            "first": first.unflatten(1, (4, GROUP))[:, :, :PLANES].flatten(1, 2),
+            "hidden": torch.stack(hidden),
+        } | {name: weights[0] for name, weights in self.named_parameters() if name != "blocks"}
+
+    def first_half(
+        self, layers: list[mirrored.Layer], planes: Tensor, places: Tensor
+    ) -> tuple[Tensor, Tensor]:
+        """The features after the layers that are told no verdict, and the evidence that they give."""
+        features = _plus_repeated(layers[0](planes, False), _dense(places, self.place_in, self.place_out))
+        features = mirrored.residual_blocks(features, layers[1:])
+        pooled = (features[:, ::2, ::2] @ self.judge_in[0].T).relu().mean(dim=(1, 2))
+        return features, _dense(pooled, self.judge_hidden, self.judge_out)
+
+    def _scaled_blocks(self) -> Tensor:
+        return self.blocks.view(-1, 4, GROUP, 9, GROUP) / SCALE
+
+
+class Network(Layered):
+    """The twin of `restoring_graph.model`, which describes it."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -60,32 +88,22 @@ class Network(torch.nn.Module):
         self.gate_in = Parameter(0.2 * torch.randn(1, 96, 2 * BLOCK**2 + 1 + VERDICT))
         self.gate_out = Parameter(torch.zeros(1, BLOCK**2, 96))
 
-    def scaled_blocks(self) -> Tensor:
-        return self.blocks.view(-1, 4, GROUP, 9, GROUP) / 7  # 7 keeps the variance
-
     def arrays(self) -> dict[str, Tensor]:
-        first, *hidden, last = mirrored.from_blocks(self.scaled_blocks())
-        return {
-            "first": first.unflatten(1, (4, GROUP))[:, :, :PLANES].flatten(1, 2),
-            "hidden": torch.stack(hidden),
-            "last": last.unflatten(0, (4, GROUP))[:, :3].flatten(0, 1),
-        } | {name: weights[0] for name, weights in self.named_parameters() if name != "blocks"}
+        arrays = super().arrays()
+        last = arrays["hidden"][-1].unflatten(0, (4, GROUP))[:, :3].flatten(0, 1)
+        return arrays | {"hidden": arrays["hidden"][:-1], "last": last}
 
     def forward(self, batch: Batch) -> tuple[Tensor, Tensor]:
         """What to add to the (n, 3, h, w) colours, and the evidence for the verdict."""
-        first, *hidden, last = mirrored.layers(self.scaled_blocks())
-        planes, integers = _signals(batch)
+        *layers, last = self.layers()
+        planes, integers = signals(batch)
         places = batch["places"].permute(0, 2, 3, 1)
-        features = _plus_repeated(first(planes, False), _dense(places, self.place_in, self.place_out))
-        features = mirrored.residual_blocks(features, hidden[:BLOCKS])
-
-        pooled = (features[:, ::2, ::2] @ self.judge_in[0].T).relu().mean(dim=(1, 2))
-        evidence = _dense(pooled, self.judge_hidden, self.judge_out)
+        features, evidence = self.first_half(layers[: 1 + BLOCKS], planes, places)
         verdict = verdict_of(evidence.detach(), batch)
 
         told = _beside(places, verdict)
         features = _plus_repeated(features, _dense(told, self.verdict_in, self.verdict_out))
-        corners = last(mirrored.residual_blocks(features, hidden[BLOCKS:]), False)
+        corners = last(mirrored.residual_blocks(features, layers[1 + BLOCKS :]), False)
         corners = corners.unflatten(3, (2, 2, GROUP))[..., :3]
         level = TYPICAL_LEVEL * verdict[:, -1:]
         units = batch["units"].flatten(1) + level * torch.as_tensor(LEVEL_UNITS)
@@ -101,7 +119,7 @@ class Network(torch.nn.Module):
         return _mixed(TO_RGB, torch.cat([luma, errors[:, 1:]], dim=1)), evidence
 
 
-def _signals(batch: Batch) -> tuple[Tensor, Tensor]:
+def signals(batch: Batch) -> tuple[Tensor, Tensor]:
     """The first layer's input, and the integers that the JPEG holds for each block, less the block's mean."""
     ycc = _mixed(TO_YCC, batch["colours"])
     ycc[:, 0] -= 128
@@ -173,10 +191,14 @@ def loss_of(network: Network, batch: Batch) -> Tensor:
     errors, evidence = network(batch)
     floor = 0.25 * squared_errors(batch["colours"], batch) + 0.3
     restoring = (squared_errors(batch["colours"] + errors, batch) + floor).log().mean()
+    return restoring + JUDGING_WEIGHT * misjudgement(evidence, batch)
+
+
+def misjudgement(evidence: Tensor, batch: Batch) -> Tensor:
+    """The loss of getting the kind of damage wrong, plus that of missing its level."""
     kind = functional.cross_entropy(evidence[:, :-1], batch["damage"])
     missed = evidence[:, -1:] - (batch["level"].clamp(min=0.5) / TYPICAL_LEVEL).log()
-    level = (missed.square() * (1 - batch["damage"][:, :1])).mean()
-    return restoring + JUDGING_WEIGHT * (kind + level)
+    return kind + (missed.square() * (1 - batch["damage"][:, :1])).mean()
 
 
 @torch.no_grad()
@@ -202,7 +224,7 @@ def train(args: argparse.Namespace) -> None:
         return f"held-out gain (and damage judged rightly): {', '.join(lines)}"
 
     for share, rng in course.steps_left(args, optimisers, FORMAT_VERSION, network.arrays, score):
-        loss = loss_of(network, stacked(pairs.batch(BATCH, rng)))
+        loss = loss_of(network, stacked(pairs.batch(BATCH, rng, MIX)))
         gradients = torch.autograd.grad(loss, list(network.parameters()))
         for optimiser, gradient in zip(optimisers, gradients, strict=True):
             optimiser.step(gradient, RATE * share, WEIGHT_DECAY)

@@ -1,9 +1,9 @@
 """The graphs of the network that estimates what compression took from a picture.
 
 It works at half size, with the four corners of each 2x2 pixels as channels: a 3x3 layer, residual pairs of
-3x3 layers, and a 3x3 layer that gives the errors of Y, Cb and Cr. Half way, it gives evidence of what damage
-the picture has besides a known JPEG's. The `judge` graph stops there. The `restoring` graph is told the
-verdict on the whole picture, so that every part is treated alike and tiles have no seams.
+3x3 layers, and a 3x3 layer that gives the errors of Y, Cb and Cr. Half way, it is told a verdict on what
+damage the picture has besides a known JPEG's. The verdict is on the whole picture, so that every part is
+treated alike and tiles have no seams. It comes from the `judge`: a copy of the first half, trained further.
 
 Luma's error is held within the intervals that the JPEG's encoder rounded, widened only by the other damage.
 So a finely compressed picture can hardly change. restoring.py is the twin of this file that trains.
@@ -26,7 +26,7 @@ from viewer.methods.restoring.network import REACH, inputs_for, verdict_signal
 from viewer.methods.restoring.signals import COSINES, TO_RGB, TO_YCC, TYPICAL_LEVEL, Damage, table_signals
 
 FORMAT_VERSION = 2
-COVERED = 0.9  # the share of the examples in which the 8-bit layers clip nothing
+COVERED = 0.65  # of the examples, in which the 8-bit layers clip nothing; chosen on held-out pictures
 
 VERDICT = len(Damage) + 1  # numbers: each kind's share, and the level
 PLANES = 8  # that the first layer reads
@@ -47,10 +47,14 @@ def files(weights: Weights, photographs: list[Image.Image]) -> dict[str, onnx.Mo
     """The network's ONNX files, by name."""
     surveys = surveyed(partial(model, weights), _examples(photographs), COVERED)
     return {
-        "judge": judge(weights),
         "restoring": model(weights, Layers()),
         "restoring-8bit": model(weights, EightBitLayers(surveys)),
     }
+
+
+def judge_files(weights: Weights, _: list[Image.Image]) -> dict[str, onnx.ModelProto]:
+    """The judge's ONNX file, by name. It reads only a few patches, so it has no 8-bit twin."""
+    return {"judge": judge(weights)}
 
 
 def judge(weights: Weights) -> onnx.ModelProto:
@@ -58,7 +62,7 @@ def judge(weights: Weights) -> onnx.ModelProto:
     graph = Graph()
     told = _declare_inputs(graph)
     planes, _ = _signals(told)
-    features = _first_half(weights, Layers(), told, planes, padding=1)
+    features = _first_half(weights, weights["hidden"], Layers(), told, planes, padding=1)
     pooled = features[:, :, ::2, ::2].convolved(weights["judge_in"]).rectified().apply("GlobalAveragePool")
     return graph.model(_dense(pooled, weights["judge_hidden"], weights["judge_out"]))
 
@@ -70,9 +74,9 @@ def model(weights: Weights, layers: Layers) -> onnx.ModelProto:
     verdict = graph.input("verdict", [1, VERDICT, 1, 1])
     planes, integers = _signals(told)
     # Each layer takes one pixel from every side. The outermost lacks neighbours for its local mean.
-    features = _first_half(weights, layers, told, planes.inner(1), padding=0)
-
     half = len(weights["hidden"]) // 2
+    features = _first_half(weights, weights["hidden"][:half], layers, told, planes.inner(1), padding=0)
+
     square = _dense_of_both(told["places"], verdict, weights["verdict_in"], weights["verdict_out"], -VERDICT)
     features = _plus_repeated(layers, features, square, told, margin=2 + half)
     features = _residual_blocks(layers, features, weights["hidden"][half:], padding=0)
@@ -124,12 +128,13 @@ def _signals(told: dict[str, Value]) -> tuple[Value, Value]:
 
 
 def _first_half(
-    weights: Weights, layers: Layers, told: dict[str, Value], planes: Value, padding: int
+    weights: Weights, hidden: Floats, layers: Layers, told: dict[str, Value], planes: Value, padding: int
 ) -> Value:
-    features = layers.convolve(layers.enter(planes), _by_plane(weights["first"], axis=1), pads=[padding] * 4)
+    # The first layer stays in floats, because rounding its input to bytes would cost a tenth of a decibel.
+    features = layers.enter(planes.convolved(_by_plane(weights["first"], axis=1), pads=[padding] * 4))
     square = _dense(told["places"], weights["place_in"], weights["place_out"])
     features = _plus_repeated(layers, features, square, told, margin=0 if padding else 2)
-    return _residual_blocks(layers, features, weights["hidden"][: len(weights["hidden"]) // 2], padding)
+    return _residual_blocks(layers, features, hidden, padding)
 
 
 def _residual_blocks(layers: Layers, features: Value, kernels: Floats, padding: int) -> Value:

@@ -156,6 +156,17 @@ def smear_then_jpeg(originals: Originals, rng: Random) -> Pair:
     return pair_of(truth, decoded, tables, Damage.SMEAR, rms_error(truth, worn))
 
 
+def resized(originals: Originals, rng: Random) -> Pair:
+    """As soft as a smear, but clean. Without these, softness would pass for damage."""
+    truth, _ = _smeared(originals, rng)
+    return pair_of(truth, truth)
+
+
+def resized_then_jpeg(originals: Originals, rng: Random) -> Pair:
+    truth, _ = _smeared(originals, rng)
+    return pair_of(truth, *compressed(truth, _subsampling(rng), quality=int(rng.integers(72, 97))))
+
+
 def _encoded(truth: Image.Image, damage: Damage, rng: Random, **options: Any) -> Pair:
     cut = (0, 0) if rng.random() < 0.85 else _any_cut(rng)
     worn = off_grid(truth, cut, damage.name, **options)
@@ -183,7 +194,7 @@ def palette(originals: Originals, rng: Random) -> Pair:
 
 History = Callable[[Originals, Random], Pair]
 
-# The share of the patches that each history takes.
+# The share of the patches that each history takes, in training the restorer and then the judge.
 MIX: dict[History, float] = {
     jpeg: 0.43,
     jpeg_saved_again: 0.05,
@@ -193,6 +204,18 @@ MIX: dict[History, float] = {
     avif: 0.085,
     palette: 0.065,
     clean: 0.055,
+}
+JUDGED_MIX: dict[History, float] = {
+    jpeg: 0.12,
+    jpeg_saved_again: 0.03,
+    smear_then_jpeg: 0.19,
+    smear: 0.15,
+    webp: 0.06,
+    avif: 0.08,
+    palette: 0.04,
+    clean: 0.14,
+    resized: 0.1,
+    resized_then_jpeg: 0.09,
 }
 
 
@@ -204,7 +227,7 @@ class Pairs:
         self.numbered = cache(self._make)
 
     def _make(self, history: History, number: int) -> Pair:
-        rng = np.random.default_rng([list(MIX).index(history), number])
+        rng = np.random.default_rng([list(JUDGED_MIX).index(history), number])
 
         def originals(side: int) -> Image.Image:
             # Line art and screentone are the clean pictures that look most like damage.
@@ -218,12 +241,12 @@ class Pairs:
         is_turned = pair.tables and rng.random() < (0.4 if pair.tables.subsampling == (2, 1) else 0.05)
         return pair.transposed() if is_turned else pair
 
-    def batch(self, count: int, rng: Random) -> list[dict[str, Floats]]:
+    def batch(self, count: int, rng: Random, mix: dict[History, float]) -> list[dict[str, Floats]]:
         # Evenly spaced draws give each batch nearly the same mix, which steadies the gradient.
         draws = (np.arange(count) + rng.random()) / count
-        histories = [list(MIX)[index] for index in np.searchsorted(np.cumsum(list(MIX.values()))[:-1], draws)]
+        histories = [list(mix)[index] for index in np.searchsorted(np.cumsum(list(mix.values()))[:-1], draws)]
         pairs = [
-            self.numbered(history, int(rng.integers(int(PAIRS * MIX[history])))) for history in histories
+            self.numbered(history, int(rng.integers(int(PAIRS * mix[history])))) for history in histories
         ]
         return [example(pair, rng) for pair in pairs]
 

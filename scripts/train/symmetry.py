@@ -56,8 +56,9 @@ class Tie:
             image[np.argsort(row)][:, np.argsort(column)]
             for image, row, column in zip(_images(places), rows, columns, strict=True)
         ]
-        self._orbits = torch.as_tensor(np.unique(np.min(moved, axis=0).ravel(), return_inverse=True)[1])
-        self._sizes = self._orbits.bincount()
+        _, orbits, sizes = np.unique(np.min(moved, axis=0).ravel(), return_inverse=True, return_counts=True)
+        self._orbits = torch.as_tensor(orbits)
+        self._sizes = torch.as_tensor(sizes)
 
     def __call__(self, matrices: torch.Tensor) -> torch.Tensor:
         flat = matrices.reshape(-1, len(self._orbits))

@@ -21,7 +21,7 @@ from viewer.methods.restoring.network import inputs_for, verdict_signal
         ("refined", "refined", lambda weights: refined_graph.model(weights, Layers())),
         ("refined-deep", "refined", lambda weights: refined_graph.model(weights, Layers(), deep=True)),
         ("restoring", "restoring", lambda weights: restoring_graph.model(weights, Layers())),
-        ("judge", "restoring", restoring_graph.judge),
+        ("judge", "judge", restoring_graph.judge),
     ],
 )
 def test_a_shipped_file_is_its_weights_graph(name, network, build):

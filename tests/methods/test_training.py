@@ -50,7 +50,7 @@ def run(model, inputs):
 
 @pytest.mark.parametrize("history", ["jpeg", "smear_then_jpeg", "webp"])
 def test_the_restorer_in_training_gives_what_its_graphs_give(history):
-    from scripts.train import restoring, restoring_graph, restoring_pairs
+    from scripts.train import judge, restoring, restoring_graph, restoring_pairs
     from viewer.methods.restoring.network import REACH, inputs_for
 
     torch.manual_seed(0)
@@ -68,8 +68,9 @@ def test_the_restorer_in_training_gives_what_its_graphs_give(history):
         errors, evidence = network(batch)
         weights = {name: array.numpy() for name, array in network.arrays().items()}
 
+    judging = {name: array.detach().numpy() for name, array in judge.Judge(weights).arrays().items()}
     inputs = inputs_for(example["colours"][None], pair.tables, (0, 0))
-    np.testing.assert_allclose(run(restoring_graph.judge(weights), inputs)[..., 0, 0], evidence, atol=1e-4)
+    np.testing.assert_allclose(run(restoring_graph.judge(judging), inputs)[..., 0, 0], evidence, atol=1e-4)
     inputs["verdict"] = restoring.verdict_of(evidence, batch).numpy()[..., None, None]
     result = run(restoring_graph.model(weights, Layers()), inputs)
     assert np.abs(result).max() > 1
@@ -95,7 +96,7 @@ def test_the_refiner_in_training_gives_what_its_graph_gives():
     )  # The rest are halos, which only the graph cuts off.
 
 
-@pytest.mark.parametrize("script", ["refined", "restoring", "demosaic"])
+@pytest.mark.parametrize("script", ["refined", "restoring", "judge", "demosaic"])
 def test_an_interrupted_run_resumes_to_the_same_weights(tmp_path, script):
     for name in ("astronaut", "coffee"):
         Image.fromarray(getattr(data, name)()[:200, :200]).save(tmp_path / f"{name}.png")
@@ -105,7 +106,11 @@ def test_an_interrupted_run_resumes_to_the_same_weights(tmp_path, script):
             f"import runpy, scripts.train.course as c; c.STEPS_BETWEEN_SAVES = 2; {stop}"
             f"runpy.run_module('scripts.train.{script}', run_name='__main__')"
         )
-        more = {"demosaic": ["--examples", "10"], "restoring": ["--scored", "1"]}.get(script, [])
+        more = {
+            "demosaic": ["--examples", "10"],
+            "restoring": ["--scored", "1"],
+            "judge": ["--scored", "1"],
+        }.get(script, [])
         command = [sys.executable, "-c", program, tmp_path, tmp_path / output, "--steps", "4", *more]
         subprocess.run([*command, *arguments], check=True)
         return dict(np.load(tmp_path / output))
@@ -116,3 +121,17 @@ def test_an_interrupted_run_resumes_to_the_same_weights(tmp_path, script):
     resumed = train("resumed.npz", *checkpoint)
     assert any((half[name] != whole[name]).any() for name in whole)
     assert all((resumed[name] == whole[name]).all() for name in whole)
+
+
+def test_every_tensor_of_a_step_is_made_on_the_chosen_device():
+    """Torch's meta device stands in for CUDA: it too refuses to mix its tensors with the processor's."""
+    from scripts.train import refined, restoring, restoring_pairs
+
+    pairs = restoring_pairs.Pairs([Image.fromarray(data.astronaut())])
+    examples = pairs.batch(2, np.random.default_rng(0), restoring_pairs.MIX)
+    with torch.device("meta"):
+        network = restoring.Network()
+        loss = restoring.loss_of(network, restoring.stacked(examples))
+        gradients = torch.autograd.grad(loss, list(network.parameters()))
+        doubled = refined.Network()(torch.zeros(1, 1, 44, 44))
+    assert {tensor.device.type for tensor in (*gradients, doubled)} == {"meta"}
