@@ -1,4 +1,4 @@
-"""Measure restoring and the `best` method, and print the tables of docs/best.md.
+"""Measure restoring and the `best` method, and print the tables of docs/measurements.md.
 
 python -m scripts.bench.best gains KODAK_FOLDER      likewise: histories, harm
 python -m scripts.bench.best choices FOLDER          with folders continuous/, pixel art/ and measurements/

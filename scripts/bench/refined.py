@@ -1,4 +1,4 @@
-"""Measure the `refined` method, and print the tables of docs/best.md.
+"""Measure the `refined` method, and print the tables of docs/measurements.md.
 
 python -m scripts.bench.refined speed [--beside PYTHON]
 python -m scripts.bench.refined lines

@@ -1,6 +1,6 @@
 """A picture's pixels as its file stores them, kept so that any part of the picture can be restored.
 
-A JPEG's blocks lie in the stored picture, so restoring comes before converting its colours and turning it.
+A JPEG's blocks lie in the stored picture, so restoring comes before converting its colours and rotating it.
 """
 
 import threading

@@ -9,7 +9,7 @@ _TABLES = 0xDB
 _FINEST_STEP = 2  # Steps up to this lose about as much as rounding to bytes, so there is nothing to undo.
 _COSINE_FRAMES = (0xC0, 0xC1, 0xC2, 0xC9, 0xCA)  # sequential or progressive, in Huffman or arithmetic codes
 
-# The file lists a table along its diagonals, up and down by turns.
+# The file lists a table along its diagonals, alternately up and down.
 _ZIGZAG = sorted(np.ndindex(BLOCK, BLOCK), key=lambda at: (sum(at), at[0] if sum(at) % 2 else at[1]))
 _READING_ORDER = np.argsort([row * BLOCK + column for row, column in _ZIGZAG])
 

@@ -59,7 +59,9 @@ def _in_64_colours(original: Image.Image, size: Size) -> Image.Image:
     return dithered(_resized(original, size), 64)
 
 
-class History(NamedTuple):
+class Recipe(NamedTuple):
+    """How to give a picture one history."""
+
     reduce: Callable[[Image.Image, Size], Image.Image]  # with all that happens before it is last saved
     format: str
     quality: int | None = None
@@ -70,20 +72,20 @@ class History(NamedTuple):
         return saved(self.reduce(original, size), self.format, **options)
 
 
-def jpeg_at(quality: int) -> History:
+def jpeg_at(quality: int) -> Recipe:
     """Saved once as a JPEG, whose chroma is 4:2:0."""
-    return History(_resized, "JPEG", quality)
+    return Recipe(_resized, "JPEG", quality)
 
 
 HISTORIES = {
-    "clean": History(_resized, "PNG"),
+    "clean": Recipe(_resized, "PNG"),
     "jpeg": jpeg_at(50),
-    "cropped-png": History(_cropped_jpeg, "PNG"),
-    "cropped-jpeg": History(_cropped_jpeg, "JPEG", 90),
-    "resized-jpeg": History(_resized_jpeg, "JPEG", 85),
-    "resized-png": History(_resized_jpeg, "PNG"),
-    "webp": History(_resized, "WEBP", 60),
-    "avif": History(_resized, "AVIF", 50),
-    "gif": History(_in_64_colours, "GIF"),
-    "sharpened": History(_sharpened, "JPEG", 85),
+    "cropped-png": Recipe(_cropped_jpeg, "PNG"),
+    "cropped-jpeg": Recipe(_cropped_jpeg, "JPEG", 90),
+    "resized-jpeg": Recipe(_resized_jpeg, "JPEG", 85),
+    "resized-png": Recipe(_resized_jpeg, "PNG"),
+    "webp": Recipe(_resized, "WEBP", 60),
+    "avif": Recipe(_resized, "AVIF", 50),
+    "gif": Recipe(_in_64_colours, "GIF"),
+    "sharpened": Recipe(_sharpened, "JPEG", 85),
 }

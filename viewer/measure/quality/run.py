@@ -13,7 +13,7 @@ from viewer.core.arrays import Bytes, Stored
 from viewer.core.errors import ViewerError
 from viewer.core.pixels import as_stored, has_alpha, in_colour, quantise, to_working
 from viewer.core.view import View
-from viewer.measure.quality.histories import HISTORIES, History, jpeg_at
+from viewer.measure.quality.histories import HISTORIES, Recipe, jpeg_at
 from viewer.measure.quality.reductions import REDUCTIONS
 from viewer.measure.quality.scores import SSIM_WINDOW, Scores, luma, score
 
@@ -88,7 +88,7 @@ def enlarging_histories(
 
 
 def _enlarging_files(
-    render: Callable[..., Bytes], factor: int, histories: Mapping[str, History], renderer: str
+    render: Callable[..., Bytes], factor: int, histories: Mapping[str, Recipe], renderer: str
 ) -> Task:
     """Methods are given each history's file itself, as a user would give it. `rows` names them."""
 

@@ -57,7 +57,7 @@ def earlier_jpeg(patches: Floats, last: Quantisation | None) -> EarlierJpeg | No
 
 @cache
 def _candidates() -> list[Quantisation]:
-    """libjpeg's tables, and the same for a picture that has since been turned on its side."""
+    """libjpeg's tables, and the same for a picture that has since been rotated by a right angle."""
     upright = [libjpeg_tables(quality) for quality in QUALITIES]
     return upright + [tables.transposed() for tables in upright]
 
@@ -129,8 +129,8 @@ def _with_chroma(chroma: Floats, tables: Quantisation, offset: tuple[int, int]) 
         covered = planes[:, y : y + side, x : x + side]
         parts = [covered[:, row::down, column::across] for row, column in np.ndindex(down, across)]
         ratios = _coefficients(sum(parts[1:], parts[0]) / len(parts))[:, lowest] / steps
-        is_usual = jpeg.tables.subsampling == (2, 2)
-        return float(np.cos(2 * np.pi * ratios).mean()) + 0.1 * is_usual
+        head_start = 0.1 if jpeg.tables.subsampling == (2, 2) else 0  # Flat colour fits every subsampling.
+        return float(np.cos(2 * np.pi * ratios).mean()) + head_start
 
     jpegs = [
         EarlierJpeg(

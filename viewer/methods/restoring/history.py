@@ -19,9 +19,7 @@ _SIDE = PATCH + PERIOD  # of each, so that it holds a whole patch on any grid
 
 # Chosen on held-out pictures.
 CERTAINTY = 3  # how much surer the mean of the patches' evidence is than one patch's
-# These are added to the evidence of no damage, since finding damage wrongly costs more than missing it.
-BENEFIT_OF_DOUBT = 1.5
-BENEFIT_UNDER_A_JPEG = 0.5  # where other damage is harder to see, and a wrong verdict costs less
+BENEFIT_OF_DOUBT = 1.3  # added to the evidence of no damage, since a wrong finding of damage costs more
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +65,7 @@ def history_of(samples: Stored, last: Quantisation | None) -> History | None:
     logits, level = evidence[:-1], TYPICAL_LEVEL * np.exp(evidence[-1])
     if not _has_palette(patches):
         logits[Damage.PALETTE] = -np.inf
-    logits[Damage.NONE] += BENEFIT_UNDER_A_JPEG if tables else BENEFIT_OF_DOUBT
+    logits[Damage.NONE] += BENEFIT_OF_DOUBT
     if tables is None and logits.argmax() == Damage.NONE:
         return None
     odds = np.exp(CERTAINTY * (logits - logits.max()))

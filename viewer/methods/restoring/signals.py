@@ -57,13 +57,14 @@ def table_signals(tables: Quantisation | None) -> dict[str, Floats]:
     step = typical_step(tables.luma)
     chroma = 0.0
     if tables.chroma is not None:
-        chroma = 0.1 * typical_step(tables.chroma) + (tables.subsampling != (1, 1))
+        lost_to_subsampling = 0 if tables.subsampling == (1, 1) else 1
+        chroma = 0.1 * typical_step(tables.chroma) + lost_to_subsampling
     numbers = {
         "known": np.array([known]),
         "steps": tables.luma,
         "shape": np.log(tables.luma / step) / 4,
         "unit": np.array([step + 6]),
-        "units": np.array([0.3 * step, chroma, chroma]) * known,
+        "units": np.array([0.3 * step, chroma, chroma]) if known else np.zeros(3),
     }
     signals = {name: values.astype(np.float32).reshape(-1, 1, 1) for name, values in numbers.items()}
     return signals | {"places": _places(tables, known)}
