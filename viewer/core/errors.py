@@ -1,8 +1,9 @@
 """What can go wrong that a caller can act on. Every message is one line: the subject, then the cause."""
 
+import contextlib
 import importlib
 import sys
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from types import ModuleType
 
 _PACKAGES = "libgl1 libegl1 libegl-mesa0 libgl1-mesa-dri"
@@ -42,6 +43,15 @@ class ModelError(ViewerError):
 
 class ViewerWarning(UserWarning):
     """The work went on, but not quite as asked. The command prints it as one line."""
+
+
+@contextlib.contextmanager
+def failing_as(subject: str) -> Iterator[None]:
+    """Raise a ViewerError with this subject in place of a file's OSError or ValueError."""
+    try:
+        yield
+    except (OSError, ValueError) as error:
+        raise ViewerError(f"{subject}: {getattr(error, 'strerror', None) or error}") from error
 
 
 def check_choice(what: str, name: object, choices: Collection[str]) -> None:

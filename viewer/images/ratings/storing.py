@@ -4,13 +4,13 @@ import contextlib
 import errno
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from viewer.core import moving
-from viewer.core.errors import ViewerError
+from viewer.core.errors import ViewerError, failing_as
 from viewer.core.files import flush, temporary_beside
 from viewer.core.rewriting import rewrite
 from viewer.core.stamp import Stamp
@@ -66,7 +66,7 @@ def write_rating(shot: Shot, rating: Rating, sidecars: Sidecars) -> list[Edit]:
     edits = []
     existing = sidecars.of(shot)
     for path in existing or [sidecars.new_for(shot)]:
-        with _failing_as(f"{path}: left alone, since it cannot be read"):
+        with failing_as(f"{path}: left alone, since it cannot be read"):
             before = _contents(path) if existing else None
             start = before if before and before.strip() else _NEW_SIDECAR
             after = patched(start, changes_for(rating, _properties(start)))
@@ -87,7 +87,7 @@ def _apply(edits: list[Edit], failure: str) -> None:
     """Make all the edits, or none."""
     for done, edit in enumerate(edits):
         try:
-            with _failing_as(f"{edit.path}: {failure}"):
+            with failing_as(f"{edit.path}: {failure}"):
                 _change(*edit)
         except ViewerError:
             for path, before, after in edits[:done]:
@@ -114,14 +114,6 @@ def _change(path: Path, old: bytes | None, new: bytes | None) -> None:
             rewrite(draft, path, status, keep_date=False)
         else:
             moving.move(draft, path)
-
-
-@contextlib.contextmanager
-def _failing_as(subject: str) -> Iterator[None]:
-    try:
-        yield
-    except (OSError, ValueError) as error:
-        raise ViewerError(f"{subject}: {getattr(error, 'strerror', None) or error}") from error
 
 
 def _contents(sidecar: Path) -> bytes:

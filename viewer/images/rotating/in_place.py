@@ -1,14 +1,13 @@
 """Rotating a file in place. It keeps its links, owner, attributes and date."""
 
-import contextlib
 import hashlib
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
-from viewer.core.errors import ViewerError
+from viewer.core.errors import ViewerError, failing_as
 from viewer.core.files import PathLike, written_whole
 from viewer.core.rewriting import check_unchanged, restore_date, rewrite
 from viewer.core.termination import uninterrupted
@@ -30,7 +29,7 @@ def rotate_file(path: Path, view: View, max_pixels: int = MAX_PIXELS) -> None:
 
     Raises LossError, NoPlaceForRotationError or another ViewerError, and then the file is as it was.
     """
-    with _failing_as(f"{path}: cannot write"):
+    with failing_as(f"{path}: cannot write"):
         read_as = path.stat()
         before = path.read_bytes()
         with ImageFile(Source(before, str(path)), max_pixels) as file:
@@ -56,7 +55,7 @@ def save_rotation(path: Path, view: View) -> Callable[[], None]:
 
     Both raise ViewerError, and then the file is as it was. The undo refuses a file that has changed since.
     """
-    with _failing_as(f"{path}: cannot save the rotation"):
+    with failing_as(f"{path}: cannot save the rotation"):
         read_as = path.stat()
         before = path.read_bytes()
         after = jpeg.with_orientation(before, view)
@@ -69,7 +68,7 @@ def save_rotation(path: Path, view: View) -> Callable[[], None]:
     digest = hashlib.sha256(after).digest()
 
     def undo() -> None:
-        with _failing_as(f"{path}: cannot undo the rotation"):
+        with failing_as(f"{path}: cannot undo the rotation"):
             read_as = path.stat()
             now = path.read_bytes()
             if hashlib.sha256(now).digest() != digest:
@@ -77,14 +76,6 @@ def save_rotation(path: Path, view: View) -> Callable[[], None]:
             _store(path, now, old_head + now[len(now) - tail :], read_as)
 
     return undo
-
-
-@contextlib.contextmanager
-def _failing_as(subject: str) -> Iterator[None]:
-    try:
-        yield
-    except (OSError, ValueError) as error:
-        raise ViewerError(f"{subject}: {getattr(error, 'strerror', None) or error}") from error
 
 
 def _differences(first: bytes, second: bytes) -> np.ndarray:

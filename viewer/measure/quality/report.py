@@ -47,9 +47,8 @@ def write_plot(path: PathLike, title: str, means: Means) -> None:
         axes = figure.subplots()
         for rank, method in enumerate(ranked, 1):
             place = means[method]["seconds"], means[method]["psnr_luma"]
-            axes.scatter(
-                *place, color=f"C{rank - 1}", marker="os"[rank > 10], label=f"{rank}  {method}", zorder=2
-            )
+            marker = "s" if rank > 10 else "o"  # There are only ten colours.
+            axes.scatter(*place, color=f"C{rank - 1}", marker=marker, label=f"{rank}  {method}", zorder=2)
             axes.annotate(str(rank), place, xytext=(5, 3), textcoords="offset points", fontsize=8)
         axes.set(title=title, xscale="log", xlabel="seconds a picture", ylabel="luma PSNR (dB)")
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))

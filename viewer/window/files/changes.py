@@ -1,14 +1,13 @@
 """Each thing that can be done to a file, with the way to undo it."""
 
-import contextlib
 import hashlib
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 
 from viewer.core import moving
-from viewer.core.errors import ViewerError
+from viewer.core.errors import ViewerError, failing_as
 from viewer.core.termination import uninterrupted
 from viewer.core.view import View
 from viewer.images import load as loader
@@ -22,7 +21,7 @@ _LATELY = 60  # seconds since a cut-off file changed, within which its writer ma
 def trashed(path: Path) -> Change:
     from viewer.core.trash import trash
 
-    with _failing_as(f"{path}: cannot move it to the trash, so it stays"):
+    with failing_as(f"{path}: cannot move it to the trash, so it stays"):
         return Change(path, "moved {} to the trash", "restored {}", trash(path), leaves=True)
 
 
@@ -33,7 +32,7 @@ def path_in(folder: Path, path: Path) -> Path:
 
 def moved(folder: Path, path: Path) -> Change:
     """Move the file into `folder`. A link still leads where it did."""
-    with _failing_as(f"{path}: cannot move it to {folder}"):
+    with failing_as(f"{path}: cannot move it to {folder}"):
         target = _place_in(folder, path)
         fresh = time.time() - path.stat().st_mtime < _LATELY and not is_companion(path)
         if fresh and not _same_disk(path, target.parent):
@@ -50,7 +49,7 @@ def moved(folder: Path, path: Path) -> Change:
 
 
 def copied(folder: Path, path: Path) -> Change:
-    with _failing_as(f"{path}: cannot copy it to {folder}"):
+    with failing_as(f"{path}: cannot copy it to {folder}"):
         target = _place_in(folder, path)
         unchanged = _guard(path, target)
         moving.copy(path, target)
@@ -75,7 +74,7 @@ def renamed_path(picture: Path, name: str, path: Path) -> Path:
 
 def renamed(picture: Path, name: str, path: Path) -> Change:
     target = renamed_path(picture, name, path)
-    with _failing_as(f"{path}: cannot rename it"):
+    with failing_as(f"{path}: cannot rename it"):
         unchanged = _guard(path, target)
         _rename(path, target)
 
@@ -101,14 +100,6 @@ def rotated(view: View, path: Path) -> Change:
             raise (cause if isinstance(cause, OSError) else Irreversible(cause or error)) from None
 
     return Change(path, "saved the rotation of {}", "rotated {} back", undo, rewrites=True)
-
-
-@contextlib.contextmanager
-def _failing_as(subject: str) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise ViewerError(f"{subject}: {error.strerror or error}") from error
 
 
 def _same_disk(path: Path, folder: Path) -> bool:
