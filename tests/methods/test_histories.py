@@ -75,6 +75,12 @@ def test_another_program_s_tables_are_not_taken_for_libjpeg_s(tables):
     assert psnr(TRUTH, restored(pixels)) >= psnr(TRUTH, pixels)
 
 
+def test_lettering_beside_a_jpeg_in_a_screenshot_is_not_taken_for_part_of_it():
+    lettering = np.asarray(pages.screenshot(256, np.random.default_rng(1000)))[:96]
+    history = history_of(np.vstack([lettering, CROPPED, CROPPED]), None)
+    assert history is None or history.tables is None
+
+
 @pytest.mark.parametrize("grain", [0, 2, 6])
 def test_a_clean_picture_keeps_its_grain(grain):
     pixels = (TRUTH + np.random.default_rng(0).normal(0, grain, (256, 256, 1))).clip(0, 255).astype(np.uint8)

@@ -50,7 +50,8 @@ def earlier_jpeg(patches: Floats, last: Quantisation | None) -> EarlierJpeg | No
         for index in np.argsort(scores[y, x])[-6:]
     }
     tables = max(ratios, key=lambda each: _closeness(ratios[each]).sum())
-    if not _every_step_fits(ratios[tables]):
+    by_patch = ratios[tables].reshape(len(patches), -1)
+    if not (_every_step_fits(ratios[tables]) and _every_patch_fits(by_patch)):
         return None
     return _with_chroma(ycc[1:], tables, (int(x), int(y)))
 
@@ -112,6 +113,12 @@ def _every_step_fits(ratios: Floats) -> bool:
     counts = (np.abs(ratios) > _NEAR_ZERO).sum(axis=0)
     fits = _closeness(ratios).sum(axis=0) > 0.1 * counts
     return bool(counts[fits].sum() > 0.85 * counts.sum())
+
+
+def _every_patch_fits(ratios: Floats) -> bool:
+    """Whether no patch speaks against the JPEG, as the lettering does in a screenshot of a photograph."""
+    counts = (np.abs(ratios) > _NEAR_ZERO).sum(axis=1)
+    return not np.any((counts > 100) & (_closeness(ratios).sum(axis=1) < 0))
 
 
 def _with_chroma(chroma: Floats, tables: Quantisation, offset: tuple[int, int]) -> EarlierJpeg:
