@@ -69,7 +69,7 @@ class Window:
                 if (
                     idle
                     and self.live._builder.idle
-                    and self.live._screen is not live_pipeline.Screen.OUTDATED
+                    and self.live._screen is not live_pipeline.FrameStatus.OUTDATED
                 ):
                     return frames
                 self.woken.acquire(timeout=0.1)

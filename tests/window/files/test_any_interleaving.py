@@ -103,15 +103,16 @@ class World:
         return {int(made.bitmap.pixels.flat[0])} if made and made.bitmap else set()
 
     def follow_the_marks(self):
-        """A marked entry stands for the file that had its name when it was marked, or for its thumbnail."""
+        """A marked entry stands for its thumbnail, or else for the file that had its name when marked."""
         app = self.app
         cells = app.screen
         marked = app.selection if app.screen and app.screen.marked.entries else []
         self.marked = {entry: self.marked[entry] for entry in marked if entry in self.marked}
         for entry in marked if marked and cells.targets() else ():
             path = entry.source.path
-            greys = self.marked.setdefault(entry, {grey_of(path.read_bytes())} if path.exists() else set())
-            greys |= self.thumbnail(entry) if entry in cells.in_view() else set()
+            shown = self.thumbnail(entry) if entry in cells.in_view() else set()
+            named = {grey_of(path.read_bytes())} if path.exists() else set()
+            self.marked.setdefault(entry, shown or named).update(shown)
 
     def press(self, key):
         before = set(self.tasks._unfinished())
