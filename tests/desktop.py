@@ -53,6 +53,7 @@ class Desktop:
         assert select.select([self.server.stdout], [], [], PATIENCE)[0], "Xvfb did not start"
         self.environment["DISPLAY"] = f":{int(self.server.stdout.readline())}"
         self.client_environment = None  # ddtview's, if it is not to use the X server
+        self.compared = np.s_[:, :]  # the part of a window that must show its picture
         self.xdo("mousemove", *SCREEN)
 
     def start(self, *words, environment=None, stdin=None, stderr=subprocess.DEVNULL):
@@ -97,7 +98,7 @@ class Desktop:
 
     def shows(self, path, *sizes, zoom=None):
         """Wait for the picture to be on the screen, in a window of one of the sizes; return that."""
-        expected = {size: rendered(path, size, zoom) for size in sizes}
+        expected = {size: rendered(path, size, zoom)[self.compared] for size in sizes}
         try:
             return until(lambda: next((size for size in sizes if self.find(expected[size])), None), sizes)
         except AssertionError:

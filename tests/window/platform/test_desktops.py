@@ -34,6 +34,8 @@ def weston(request):
         )
         until(Path(client["XDG_RUNTIME_DIR"], "wayland").exists, "weston")
         desktop.client_environment = client
+        if request.param > 1:  # Weston at times blends the window's enlarged frame into its outermost pixels.
+            desktop.compared = np.s_[1:-1, 1:-1]
         yield desktop
 
 
