@@ -276,6 +276,17 @@ def test_a_view_in_motion_leaves_a_core_to_its_frames(window, monkeypatch):
     assert len(asked[-1]) == 3 and sum(map(len, asked[-1])) == 16
 
 
+@pytest.mark.parametrize("software", [True, False])
+@on_the_context
+def test_refining_pauses_only_while_a_software_driver_draws_motion(window, monkeypatch, software):
+    monkeypatch.setattr(window.pipeline.painter, "software", software)
+    window.live._builder._pause = 3600
+    request = request_of(noise(60, 60), View(3), "adaptive")
+    window.draw(request)
+    assert window.live._builder._cores_are_free.is_set() != software
+    assert difference(window.settle(request)[-1], exact(request, "adaptive")) <= 1
+
+
 @on_the_context
 def test_coming_to_rest_never_steps_back_from_a_refined_draft_to_ddt(window, monkeypatch):
     request = request_of(noise(100, 130), View(1.3), "refined")

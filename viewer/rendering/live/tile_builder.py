@@ -1,17 +1,23 @@
 """Preparing tiles in the background, most wanted first."""
 
+import threading
+import time
 from collections.abc import Hashable, Mapping
 from functools import partial
 from typing import Any
 
 from viewer.core.errors import ModelError, NoRuntimeError, ViewerError
-from viewer.core.workers import CORES, Batch, Job, Priority, Tasks
+from viewer.core.workers import CORES, Batch, Job, Priority, Tasks, checkpoint
 from viewer.mesh.grids import Cost, GridKey
 from viewer.methods.surface import Surface
 from viewer.rendering.gpu.tiles import Tile
 from viewer.rendering.making_do import runtime_note
 from viewer.rendering.pipeline import Pipeline
 from viewer.rendering.tile_groups import tile_groups
+
+# While a software driver draws a moving view, refining pauses for this many times as long as it last worked.
+_PAUSE = 2
+_LONGEST_PAUSE = 1  # seconds
 
 
 class TileBuilder:
@@ -25,6 +31,8 @@ class TileBuilder:
         self._failed: set[tuple[GridKey, Surface]] = set()
         self._said: set[str] = set()
         self._last_wish: object = None  # the arguments of `want`, until a job ends
+        self._cores_are_free = threading.Event()  # of drawing frames
+        self._pause = 0.0  # seconds
         self.has_quick_tiles = False  # True if some of the wanted tiles take only a millisecond or two.
 
     @property
@@ -43,6 +51,10 @@ class TileBuilder:
         if wish == self._last_wish:  # It is the same for most frames of a drag, and grouping takes a while.
             return
         self._last_wish = wish
+        if moving and self._pipeline.painter.software:
+            self._cores_are_free.clear()
+        else:
+            self._cores_are_free.set()
         wanted: dict[Priority, list[Tile]] = {priority: [] for priority in self._batches}
         for tile in tiles:
             if not self.has_failed(tile):
@@ -85,7 +97,16 @@ class TileBuilder:
                 groups[keys] = group
         for group in tile_groups(left.values()):
             groups[frozenset(tile.key for tile in group)] = group
-        return {keys: partial(self._attempt, group) for keys, group in groups.items()}
+        job = self._take_a_turn if batch.priority is Priority.SLOW else self._attempt
+        return {keys: partial(job, group) for keys, group in groups.items()}
+
+    def _take_a_turn(self, group: list[Tile]) -> None:
+        """Prepare slow tiles, after leaving the cores to any frames that are being drawn on them."""
+        self._cores_are_free.wait(self._pause)
+        checkpoint()
+        start = time.perf_counter()
+        self._attempt(group)
+        self._pause = min(_PAUSE * (time.perf_counter() - start), _LONGEST_PAUSE)
 
     def _attempt(self, group: list[Tile]) -> None:
         tile = group[0]
