@@ -1,5 +1,6 @@
 """`ddtview check` passes here, and fails for each kind of fault that is planted."""
 
+import subprocess
 import sys
 from pathlib import Path
 
@@ -25,6 +26,18 @@ def test_every_method_is_right_here_and_the_report_names_the_card_and_no_path(ru
     assert "OpenGL" in done.stdout and "moderngl 5" in done.stdout and "not run" not in done.stdout
     assert "refined           on the processor" in done.stdout
     assert not any(str(folder) in done.stdout for folder in (ROOT, sys.prefix, Path.cwd()))
+
+
+def test_a_plain_install_passes_without_any_extra():
+    extras = "scipy trimesh rasterio affine rawpy pillow_heif libarchive spandrel torch cv2 skimage onnx"
+    program = f"""
+import sys
+sys.modules.update(dict.fromkeys({extras.split()}))
+from viewer.cli.main import main
+sys.exit(main(["check"]))
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, ""), done.stdout
 
 
 @pytest.mark.parametrize(

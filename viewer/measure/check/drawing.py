@@ -22,7 +22,7 @@ from viewer.rendering.gpu import offscreen
 from viewer.rendering.gpu.painter import Painter
 from viewer.rendering.pipeline import DrawRequest, Pipeline, cpu_pixels
 from viewer.rendering.scene import Scene
-from viewer.sparse.building.triangulate import triangulate
+from viewer.sparse.mesh import SparseMesh
 
 _SIZE = (96, 72)
 _DIAGONAL = 120
@@ -66,7 +66,7 @@ class DrawingChecks:
         for renderer in _ON_CARD:
             for name, request in cases.items():
                 yield self._check(f"{name} on {renderer}", replace(request, renderer=renderer))
-        sparse = Scene(plain.scene.stored, triangulate(plain.scene.stored, 40))
+        sparse = Scene(plain.scene.stored, _fan(plain.scene.stored))
         yield self._check("sparse mesh", DrawRequest(sparse, _MAGNIFIED, _SIZE, sparse.method("ddt")))
 
     def shrinking(self) -> Iterator[Check]:
@@ -103,6 +103,16 @@ class DrawingChecks:
 
 def _picture(side: int, channels: int, dtype: type = np.uint8) -> Stored:
     return quantise(noise(side, side, channels), np.dtype(dtype))
+
+
+def _fan(pixels: Stored) -> SparseMesh:
+    """Four triangles round one inner point. Triangulating would need scipy, which a plain install lacks."""
+    height, width = pixels.shape[:2]
+    right, bottom = width - 1, height - 1
+    places = np.array([(0, 0), (right, 0), (right, bottom), (0, bottom), (right // 2 - 2, bottom // 2 + 1)])
+    triangles = np.array([(corner, (corner + 1) % 4, 4) for corner in range(4)], np.uint32)
+    points = (places + 0.5).astype(np.float32)
+    return SparseMesh((width, height), points, pixels[places[:, 1], places[:, 0]], triangles)
 
 
 def _request(pixels: Stored, method: str = "ddt") -> DrawRequest:
