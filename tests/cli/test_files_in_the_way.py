@@ -69,6 +69,17 @@ def test_a_result_that_is_cropped_in_place_is_kept(run, trashed):
     assert trashed() == {"o.png": whole}
 
 
+def test_saving_a_mesh_from_python_keeps_a_file_in_the_way(run, trashed):
+    mesh = viewer.triangulate(noise(6, 8), 9)
+    Path("o.ply").write_text("first")
+    with pytest.warns(viewer.ViewerWarning, match=r"o\.ply: .*trash"):
+        viewer.save_ply(mesh, "o.ply")
+    Path("o.ply").write_text("second")
+    viewer.save_ply(mesh, "o.ply", overwrite=True)
+    assert trashed() == {"o.ply": b"first"}
+    assert len(viewer.load("o.ply").mesh.points) == 9
+
+
 def test_python_keeps_a_file_in_the_way_too(run, trashed):
     Path("o.png").write_text("mine")
     with pytest.warns(viewer.ViewerWarning, match=r"o\.png: .*trash") as caught:

@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
     mesh = triangulate(
         pixels, args.vertices, psnr=args.psnr, colour=args.colour, flip=args.flip, progress=True
     )
-    save_ply(mesh, output)
+    save_ply(mesh, output, overwrite=args.overwrite)
     count = sum(len(sheet.points) for sheet in mesh.planes or (mesh,))
     summary = f"{count:,} vertices, {fidelity(pixels, mesh):.2f} dB, {output.stat().st_size:,} bytes"
     print(printable(f"{output}: {summary}"))

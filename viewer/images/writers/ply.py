@@ -1,20 +1,30 @@
 """Sparse meshes as PLY files. docs/sparse-meshes.md describes the format."""
 
+import warnings
+
 import numpy as np
 
 from viewer.core.arrays import Bytes, Stored
-from viewer.core.errors import import_extra
+from viewer.core.errors import ViewerWarning, import_extra
 from viewer.core.files import PathLike, written_whole
 from viewer.core.pixels import quantise, white_level
+from viewer.core.replacing import Replacer
 from viewer.images.readers.ply import VERSION
 from viewer.sparse.mesh import SparseMesh
 
 
-def save_ply(mesh: SparseMesh, path: PathLike) -> None:
-    """Write the whole file, or raise ViewerError and leave `path` as it was."""
+def save_ply(mesh: SparseMesh, path: PathLike, *, overwrite: bool = False) -> None:
+    """Write the whole file, or raise ViewerError and leave `path` as it was.
+
+    A file that is in the way goes to the trash, with a ViewerWarning, unless `overwrite` is true.
+    """
     data = encode_ply(mesh)
-    with written_whole(path) as draft:
+    lines: list[str] = []
+    replacer = Replacer(lambda name, words: lines.append(f"{name}: {words}"), overwrite)
+    with written_whole(path, replacer.place) as draft:
         draft.write_bytes(data)
+    for line in lines:
+        warnings.warn(line, ViewerWarning, stacklevel=2)
 
 
 def encode_ply(mesh: SparseMesh) -> bytes:
