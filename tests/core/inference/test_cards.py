@@ -207,7 +207,7 @@ def test_a_real_model_gives_on_the_card_what_it_gives_on_the_processor(card):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="hides the card by hiding Vulkan's drivers")
-def test_insisting_on_a_card_where_none_works_gives_the_picture_and_one_line(tmp_path, inverter):
+def test_insisting_on_a_card_where_none_works_gives_the_picture_and_one_line(card, tmp_path, inverter):
     if providers.installed(software=True) != [providers.WEBGPU]:
         pytest.skip("needs WebGPU to be the only provider")
     Image.fromarray(pixels := noise(30, 40)).save(tmp_path / "a.png")
