@@ -5,6 +5,7 @@ python -m scripts.train.export PHOTOGRAPHS assets
 
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -27,7 +28,9 @@ GRAPHS: dict[str, tuple[int, Files]] = {
     "demosaic": (demosaic_graph.FORMAT_VERSION, demosaic_graph.files),
     "judge": (restoring_graph.FORMAT_VERSION, restoring_graph.judge_files),
     "refined": (refined_graph.FORMAT_VERSION, refined_graph.files),
-    "restoring": (restoring_graph.FORMAT_VERSION, restoring_graph.files),
+} | {
+    name: (restoring_graph.FORMAT_VERSION, partial(restoring_graph.files, name))
+    for name in ("restoring", *restoring_graph.SPECIALITIES)
 }
 
 

@@ -99,7 +99,7 @@ class Network(Layered):
         planes, integers = signals(batch)
         places = batch["places"].permute(0, 2, 3, 1)
         features, evidence = self.first_half(layers[: 1 + BLOCKS], planes, places)
-        verdict = verdict_of(evidence.detach(), batch)
+        verdict = self.verdict(evidence.detach(), batch)
 
         told = _beside(places, verdict)
         features = _plus_repeated(features, _dense(told, self.verdict_in, self.verdict_out))
@@ -117,6 +117,16 @@ class Network(Layered):
         ]
         luma = _from_coefficients(limits * torch.tanh(gates * _to_coefficients(errors[:, :1]) / limits))
         return _mixed(TO_RGB, torch.cat([luma, errors[:, 1:]], dim=1)), evidence
+
+    def verdict(self, evidence: Tensor, batch: Batch) -> Tensor:
+        """Between the verdict on this one patch and the truth, as the verdict on a whole picture is."""
+        trust = batch["trust"]
+        shares = torch.lerp(evidence[:, :-1].softmax(dim=1), batch["damage"], trust)
+        guess = evidence[:, -1:].clamp(max=2).exp()
+        level = torch.where(
+            batch["damage"][:, :1] > 0, guess, guess.lerp(batch["level"] / TYPICAL_LEVEL, trust / 2)
+        )
+        return torch.cat([shares, (1 - shares[:, :1]) * level], dim=1)
 
 
 def signals(batch: Batch) -> tuple[Tensor, Tensor]:
@@ -136,17 +146,6 @@ def signals(batch: Batch) -> tuple[Tensor, Tensor]:
     halves = torch.zeros(len(planes), PATCH // 2, PATCH // 2, 2, 2, GROUP)
     halves[..., :PLANES] = planes.unflatten(3, (-1, 2)).unflatten(2, (-1, 2)).permute(0, 2, 4, 3, 5, 1)
     return halves.flatten(3), integers
-
-
-def verdict_of(evidence: Tensor, batch: Batch) -> Tensor:
-    """Between the network's verdict on this one patch and the truth, as its verdict on a whole picture is."""
-    trust = batch["trust"]
-    shares = torch.lerp(evidence[:, :-1].softmax(dim=1), batch["damage"], trust)
-    guess = evidence[:, -1:].clamp(max=2).exp()
-    level = torch.where(
-        batch["damage"][:, :1] > 0, guess, guess.lerp(batch["level"] / TYPICAL_LEVEL, trust / 2)
-    )
-    return torch.cat([shares, (1 - shares[:, :1]) * level], dim=1)
 
 
 def _dense(inputs: Tensor, first: Tensor, second: Tensor) -> Tensor:
@@ -186,12 +185,15 @@ def squared_errors(colours: Tensor, batch: Batch) -> Tensor:
     return (clipped - batch["truth"])[..., BORDER:-BORDER, BORDER:-BORDER].square().mean(dim=(1, 2, 3))
 
 
-def loss_of(network: Network, batch: Batch) -> Tensor:
-    """Each patch's error on a scale like decibels, with a floor so that easy drawings do not take over."""
-    errors, evidence = network(batch)
+def error_left(errors: Tensor, batch: Batch) -> Tensor:
+    """The patches' error on a scale like decibels, with a floor so that easy drawings do not take over."""
     floor = 0.25 * squared_errors(batch["colours"], batch) + 0.3
-    restoring = (squared_errors(batch["colours"] + errors, batch) + floor).log().mean()
-    return restoring + JUDGING_WEIGHT * misjudgement(evidence, batch)
+    return (squared_errors(batch["colours"] + errors, batch) + floor).log().mean()
+
+
+def loss_of(network: Network, batch: Batch) -> Tensor:
+    errors, evidence = network(batch)
+    return error_left(errors, batch) + JUDGING_WEIGHT * misjudgement(evidence, batch)
 
 
 def misjudgement(evidence: Tensor, batch: Batch) -> Tensor:
@@ -201,13 +203,17 @@ def misjudgement(evidence: Tensor, batch: Batch) -> Tensor:
     return kind + (missed.square() * (1 - batch["damage"][:, :1])).mean()
 
 
+def mean_gain(errors: Tensor, batch: Batch) -> str:
+    before, after = (squared_errors(batch["colours"] + change, batch) + 0.1 for change in (0, errors))
+    return f"{10 * (before / after).log10().mean():+.3f} dB"
+
+
 @torch.no_grad()
 def scores(network: Network, batch: Batch) -> str:
     """The mean gain in dB, and the share of the patches whose damage is judged rightly."""
     errors, evidence = network(batch)
-    before, after = (squared_errors(batch["colours"] + change, batch) + 0.1 for change in (0, errors))
     right = evidence[:, :-1].argmax(dim=1) == batch["damage"].argmax(dim=1)
-    return f"{10 * (before / after).log10().mean():+.3f} dB ({right.float().mean():.0%})"
+    return f"{mean_gain(errors, batch)} ({right.float().mean():.0%})"
 
 
 def train(args: argparse.Namespace) -> None:

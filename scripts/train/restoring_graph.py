@@ -18,11 +18,11 @@ from PIL import Image
 
 from scripts.train.graphs import Graph, Value, joined
 from scripts.train.layers import EightBitLayers, Layers, surveyed
-from scripts.train.restoring_pairs import MIX, Pairs
+from scripts.train.restoring_pairs import MIX, History, Pairs, jpeg, palette
 from viewer.core.arrays import Floats
 from viewer.core.inference.sessions import Inputs
 from viewer.core.quantisation import BLOCK
-from viewer.methods.restoring.network import REACH, inputs_for, verdict_signal
+from viewer.methods.restoring.network import REACH, SPECIALISTS, inputs_for, verdict_signal
 from viewer.methods.restoring.signals import COSINES, TO_RGB, TO_YCC, TYPICAL_LEVEL, Damage, table_signals
 
 FORMAT_VERSION = 2
@@ -40,16 +40,17 @@ _CORNERS = np.eye(4).reshape(4, 2, 2)
 _BLOCK_WAVES = COSINES.reshape(-1, _HALF_BLOCK, 2, _HALF_BLOCK, 2).transpose(0, 2, 4, 1, 3)
 _BLOCK_WAVES = _BLOCK_WAVES.reshape(-1, 4, _HALF_BLOCK, _HALF_BLOCK)
 
+# The copies of the network that specialist.py trains further, each on one history.
+SPECIALITIES: dict[str, History] = {SPECIALISTS[Damage.NONE]: jpeg, SPECIALISTS[Damage.PALETTE]: palette}
+
 Weights = Mapping[str, Floats]
 
 
-def files(weights: Weights, photographs: list[Image.Image]) -> dict[str, onnx.ModelProto]:
-    """The network's ONNX files, by name."""
-    surveys = surveyed(partial(model, weights), _examples(photographs), COVERED)
-    return {
-        "restoring": model(weights, Layers()),
-        "restoring-8bit": model(weights, EightBitLayers(surveys)),
-    }
+def files(name: str, weights: Weights, photographs: list[Image.Image]) -> dict[str, onnx.ModelProto]:
+    """The ONNX files of the restorer or of one of its specialists, by name."""
+    mix = {SPECIALITIES[name]: 1.0} if name in SPECIALITIES else MIX
+    surveys = surveyed(partial(model, weights), _examples(photographs, mix), COVERED)
+    return {name: model(weights, Layers()), f"{name}-8bit": model(weights, EightBitLayers(surveys))}
 
 
 def judge_files(weights: Weights, _: list[Image.Image]) -> dict[str, onnx.ModelProto]:
@@ -187,10 +188,10 @@ def _from_coefficients(coefficients: Value) -> Value:
     return pixels.apply("DepthToSpace", blocksize=_HALF_BLOCK, mode="CRD")
 
 
-def _examples(photographs: list[Image.Image]) -> Iterator[Inputs]:
-    """Pictures of every history, from which the 8-bit layers take their ranges."""
+def _examples(photographs: list[Image.Image], mix: dict[History, float]) -> Iterator[Inputs]:
+    """Pictures of the network's histories, from which the 8-bit layers take their ranges."""
     pairs = Pairs(photographs)
-    for history, share in MIX.items():
+    for history, share in mix.items():
         for number in range(round(300 * share)):
             pair = pairs.numbered(history, number)
             colours = pair.damaged[None, :96, :96].transpose(0, 3, 1, 2)

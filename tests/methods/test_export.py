@@ -12,7 +12,9 @@ from viewer.core.files import ASSETS
 from viewer.core.inference.sessions import runtime
 from viewer.core.quantisation import libjpeg_tables
 from viewer.methods.refined.doubling import double
-from viewer.methods.restoring.network import inputs_for, verdict_signal
+from viewer.methods.restoring.network import SPECIALISTS, inputs_for, verdict_signal
+
+RESTORERS = ["restoring", *SPECIALISTS.values()]
 
 
 @pytest.mark.parametrize(
@@ -20,7 +22,7 @@ from viewer.methods.restoring.network import inputs_for, verdict_signal
     [
         ("refined", "refined", lambda weights: refined_graph.model(weights, Layers())),
         ("refined-deep", "refined", lambda weights: refined_graph.model(weights, Layers(), deep=True)),
-        ("restoring", "restoring", lambda weights: restoring_graph.model(weights, Layers())),
+        *((name, name, lambda weights: restoring_graph.model(weights, Layers())) for name in RESTORERS),
         ("judge", "judge", restoring_graph.judge),
     ],
 )

@@ -56,6 +56,13 @@ def test_grey_gains_and_stays_grey():
     assert gain(grey, jpeg(grey)) > 0.5
 
 
+def test_grey_that_is_stored_as_colour_is_not_tinted():
+    grey = PHOTO[..., [1, 1, 1]]
+    restored = viewer.restore(jpeg(grey))
+    assert (restored == restored[..., :1]).all()
+    assert gain(grey, jpeg(grey)) > 0.5
+
+
 def test_chroma_halved_only_downwards_gains():
     assert gain(PHOTO, imagecodecs.jpeg8_encode(np.ascontiguousarray(PHOTO), 30, subsampling="440")) > 0.5
 

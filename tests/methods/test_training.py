@@ -71,10 +71,18 @@ def test_the_restorer_in_training_gives_what_its_graphs_give(history):
     judging = {name: array.detach().numpy() for name, array in judge.Judge(weights).arrays().items()}
     inputs = inputs_for(example["colours"][None], pair.tables, (0, 0))
     np.testing.assert_allclose(run(restoring_graph.judge(judging), inputs)[..., 0, 0], evidence, atol=1e-4)
-    inputs["verdict"] = restoring.verdict_of(evidence, batch).numpy()[..., None, None]
+    inputs["verdict"] = network.verdict(evidence, batch).numpy()[..., None, None]
     result = run(restoring_graph.model(weights, Layers()), inputs)
     assert np.abs(result).max() > 1
     np.testing.assert_allclose(result, errors[..., REACH:-REACH, REACH:-REACH], atol=0.01)
+
+
+def test_a_specialist_starts_as_the_restorer():
+    from scripts.train import export, specialist
+
+    weights = export.read_weights("restoring")
+    for name, array in specialist.Specialist(weights).arrays().items():
+        np.testing.assert_allclose(array.detach(), weights[name], atol=1e-5)
 
 
 def test_the_refiner_in_training_gives_what_its_graph_gives():
@@ -96,12 +104,12 @@ def test_the_refiner_in_training_gives_what_its_graph_gives():
     )  # The rest are halos, which only the graph cuts off.
 
 
-@pytest.mark.parametrize("script", ["refined", "restoring", "judge", "demosaic"])
+@pytest.mark.parametrize("script", ["refined", "restoring", "judge", "specialist", "demosaic"])
 def test_an_interrupted_run_resumes_to_the_same_weights(tmp_path, script):
     for name in ("astronaut", "coffee"):
         Image.fromarray(getattr(data, name)()[:200, :200]).save(tmp_path / f"{name}.png")
 
-    def train(output, *arguments, stop=""):
+    def train(*arguments, stop=""):
         program = (
             f"import runpy, scripts.train.course as c; c.STEPS_BETWEEN_SAVES = 2; {stop}"
             f"runpy.run_module('scripts.train.{script}', run_name='__main__')"
@@ -110,15 +118,17 @@ def test_an_interrupted_run_resumes_to_the_same_weights(tmp_path, script):
             "demosaic": ["--examples", "10"],
             "restoring": ["--scored", "1"],
             "judge": ["--scored", "1"],
+            "specialist": ["--scored", "1"],
         }.get(script, [])
-        command = [sys.executable, "-c", program, tmp_path, tmp_path / output, "--steps", "4", *more]
+        output = tmp_path / "restoring-jpeg.npz"  # Only the specialist goes by the name.
+        command = [sys.executable, "-c", program, tmp_path, output, "--steps", "4", *more]
         subprocess.run([*command, *arguments], check=True)
-        return dict(np.load(tmp_path / output))
+        return dict(np.load(output))
 
-    whole = train("whole.npz")
+    whole = train()
     checkpoint = ("--checkpoint", tmp_path / "progress.pt")
-    half = train("resumed.npz", *checkpoint, stop="c.tqdm = lambda steps, **_: steps[:3]; ")
-    resumed = train("resumed.npz", *checkpoint)
+    half = train(*checkpoint, stop="c.tqdm = lambda steps, **_: steps[:3]; ")
+    resumed = train(*checkpoint)
     assert any((half[name] != whole[name]).any() for name in whole)
     assert all((resumed[name] == whole[name]).all() for name in whole)
 

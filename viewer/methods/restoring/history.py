@@ -10,7 +10,7 @@ from viewer.core.pixels import finite, white_level
 from viewer.core.quantisation import BLOCK, Quantisation
 from viewer.methods.restoring import network
 from viewer.methods.restoring.earlier_jpeg import earlier_jpeg
-from viewer.methods.restoring.network import REACH
+from viewer.methods.restoring.network import REACH, SPECIALISTS
 from viewer.methods.restoring.signals import PATCH, PERIOD, TO_YCC, TYPICAL_LEVEL, Damage
 
 PATCHES = 16  # that stand for the whole picture
@@ -29,6 +29,7 @@ class History:
     tables: Quantisation | None  # of the JPEG to undo, if one is known
     origin: tuple[int, int]  # a pixel at which that JPEG's blocks start
     verdict: Floats  # on any other damage
+    is_grey: bool = False  # Such a picture must not be tinted, even if it is stored as RGB.
 
     def restored(self, samples: Stored, box: Box, strength: float) -> Stored:
         """A new array of a box of (H, W, 1 or 3) samples, less `strength` of their estimated error."""
@@ -39,8 +40,8 @@ class History:
         read = blocks.grown(REACH)
         colours = _levels(samples, read, self.origin)[None]
         errors = network.errors(colours, self.tables, (read.left, read.top), self.verdict)
-        if samples.shape[2] == 1:
-            errors = np.einsum("c,cyx->yx", TO_YCC[0], errors)[None]
+        if self.is_grey or samples.shape[2] == 1:
+            errors = np.einsum("c,cyx->yx", TO_YCC[0], errors)[None].repeat(samples.shape[2], axis=0)
 
         white = white_level(samples.dtype)
         change = errors.transpose(1, 2, 0)[among_blocks.within(blocks)] * np.float32(strength * white / 255)
@@ -63,20 +64,22 @@ def history_of(samples: Stored, last: Quantisation | None) -> History | None:
     tables, (x, y) = earlier_jpeg(patches, last) or (last, (0, 0))
     evidence = network.evidence(patches[..., y : y + PATCH, x : x + PATCH], tables).mean(axis=0)
     logits, level = evidence[:-1], TYPICAL_LEVEL * np.exp(evidence[-1])
-    if not _has_palette(patches):
+    is_grey = bool((patches == patches[:, :1]).all())
+    if is_grey or not _has_palette(patches):  # A grey picture's dots may be a screentone.
         logits[Damage.PALETTE] = -np.inf
     logits[Damage.NONE] += BENEFIT_OF_DOUBT
-    if tables is None and logits.argmax() == Damage.NONE:
+    likeliest = Damage(logits.argmax())
+    if tables is None and likeliest is Damage.NONE:
         return None
     odds = np.exp(CERTAINTY * (logits - logits.max()))
-    return History(tables, (x, y), network.verdict_signal(odds / odds.sum(), level))
+    shares = np.eye(len(Damage))[likeliest] if likeliest in SPECIALISTS else odds / odds.sum()
+    return History(tables, (x, y), network.verdict_signal(shares, level), is_grey)
 
 
 def _has_palette(patches: Floats) -> bool:
-    """Whether there are few enough colours for a GIF. Greys never count: their dots may be a screentone."""
+    """Whether there are few enough colours for a GIF."""
     red, green, blue = np.rint(patches[..., ::2, ::2]).astype(np.int32).swapaxes(0, 1)
-    is_grey = np.array_equal(red, green) and np.array_equal(green, blue)
-    return not is_grey and len(np.unique(red << 16 | green << 8 | blue)) <= 256
+    return len(np.unique(red << 16 | green << 8 | blue)) <= 256
 
 
 def _patches(samples: Stored) -> Floats:

@@ -12,6 +12,8 @@ from viewer.core.quantisation import BLOCK, Quantisation
 from viewer.methods.restoring.signals import PERIOD, TYPICAL_LEVEL, Damage, table_signals
 
 REACH = 3 * BLOCK  # in whole blocks: two pixels for each layer, and two for local means
+# Copies of the network that were trained on one verdict alone, and do better on it. They expect no doubt.
+SPECIALISTS = {Damage.NONE: "restoring-jpeg", Damage.PALETTE: "restoring-palette"}
 
 
 def evidence(patches: Stored, tables: Quantisation | None) -> Floats:
@@ -25,7 +27,8 @@ def errors(colours: Stored, tables: Quantisation | None, corner: tuple[int, int]
 
     `corner` is the place of their first pixel among the blocks. `verdict` is from `verdict_signal`.
     """
-    (planes,) = shipped("restoring").run(inputs_for(colours, tables, corner) | {"verdict": verdict})
+    name = next((name for damage, name in SPECIALISTS.items() if verdict[0, damage] == 1), "restoring")
+    (planes,) = shipped(name).run(inputs_for(colours, tables, corner) | {"verdict": verdict})
     result: Floats = planes[0]
     return result
 
