@@ -1,5 +1,6 @@
 """Pillow's images as samples, and the base of the readers that decode by Pillow."""
 
+import contextlib
 import re
 import struct
 import warnings
@@ -83,6 +84,10 @@ class PillowReader(Reader):
 
     def _salvage(self) -> bool:
         """Settle for the rows decoded before an error; False if there are none."""
+        # From 13.1, Pillow drops those rows unless their memory was there before it began.
+        self.image.load_prepare()
+        with contextlib.suppress(OSError):
+            self.image.load()
         self.image.tile = []
         try:
             return self.image.getbbox(alpha_only=False) is not None
