@@ -137,8 +137,9 @@ class _Dispatcher:
             # A process that is stuck in a driver may not die for a long time.
             with contextlib.suppress(subprocess.TimeoutExpired):
                 self._process.wait(1)
-        for folder in self._folders:
-            shutil.rmtree(folder, ignore_errors=True)
+        with self._lock:  # On Windows, two threads that remove one folder get in each other's way.
+            for folder in self._folders:
+                shutil.rmtree(folder, ignore_errors=True)
 
     def _run(self, polite: bool) -> None:
         flags = getattr(subprocess, "CREATE_NO_WINDOW", 0)  # Only Windows has these flags.
