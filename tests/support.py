@@ -15,6 +15,8 @@ SAMPLE = ROOT / "assets" / "sample.png"
 UNDER_WINE = sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version")
 RENDERERS = ("mesh", "pixel", "cpu")
 
+uses_the_trash = pytest.mark.skipif(sys.platform != "linux", reason="would use the person's own trash")
+
 # What belongs in DATA, and the GitHub repository and commit that each part was taken from.
 SOURCES = {
     "kodak": ("MohamedBakrAli/Kodak-Lossless-True-Color-Image-Suite", "dd2e1105"),

@@ -9,13 +9,13 @@ from pathlib import Path
 import pytest
 from images.makers import assert_close, noise
 from PIL import Image
-from support import assert_one_line, ddtview
+from support import assert_one_line, ddtview, uses_the_trash
 
 import viewer
 from viewer.cli import batch
 from viewer.core.files import written_whole
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="would use the person's own trash")
+pytestmark = uses_the_trash
 
 ON_CPU = "--renderer", "cpu"
 

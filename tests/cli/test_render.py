@@ -2,6 +2,7 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -80,7 +81,7 @@ def test_bad_files_and_places_are_one_line_that_names_them(run, tmp_path):
     for name in ("missing.png", "empty.png", text, "cut.png", "folder.png"):
         assert_one_line(run("render", name, "o.png"), name.replace("\n", "\\n"))
     for name in ("nowhere/o.png", "folder.png"):
-        assert_one_line(run("render", "a.png", name), name)
+        assert_one_line(run("render", "a.png", name), Path(name))
     assert_one_line(run("render", "a.png", "o.png", "--zoom", "1e5"), "a.png", "--max-pixels")
     assert_one_line(run("render", "a.png", "o.png", "--max-pixels", "100"), "a.png", "--max-pixels")
     assert not (tmp_path / "o.png").exists()

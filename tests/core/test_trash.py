@@ -8,10 +8,11 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from support import uses_the_trash
 
 from viewer.core import trash
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="would use the person's own trash")
+pytestmark = uses_the_trash
 
 
 @pytest.fixture(autouse=True)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import toy_models as toys
 from PIL import Image
-from support import SAMPLE, difference, noise
+from support import SAMPLE, difference, noise, uses_the_trash
 
 import viewer
 from viewer.core.framing import is_filled
@@ -207,7 +207,7 @@ def test_the_typed_name_is_used_and_its_suffix_decides(app, typed, name):
     assert difference(read(name), PIXELS) == 0
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="would use the person's own trash")
+@uses_the_trash
 @pytest.mark.parametrize("has_trash", [True, False])
 def test_a_file_is_replaced_only_after_a_question_and_can_be_had_back(app, a_home_of_its_own, has_trash):
     trash = a_home_of_its_own / "data/Trash"

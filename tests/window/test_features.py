@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from PIL import Image
-from support import noise
+from support import noise, uses_the_trash
 
 from viewer.window import features
 from viewer.window.platform import clipboard, dialog
@@ -20,7 +20,7 @@ def test_each_file_and_folder_is_one_line_of_the_list():
     assert sorted(line.partition(":")[0] for line in features.FEATURES) == sorted(homes)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="would use the person's own trash")
+@uses_the_trash
 @pytest.mark.parametrize("line", [line for line in features.FEATURES if line not in REQUIRED])
 def test_the_window_works_without_the_feature_and_its_files(viewing, tmp_path, monkeypatch, line):
     home = f"{features.__name__}.{line.partition(':')[0]}"

@@ -52,7 +52,9 @@ def test_a_still_keeps_its_channels(cjxl, channels, flags):
 def test_ten_bits_become_sixteen():
     samples = noise(5, 6, 3, dtype=np.uint16, top=1023)
     picture = load(bytes(imagecodecs.jpegxl_encode(samples, lossless=True, bitspersample=10)))
-    assert_close(picture.pixels, srgb(samples / 1023) * 65535, 8)  # That encoder calls them linear.
+    # Some versions of that encoder call the samples linear, and others sRGB. It calls both files the same.
+    deep = np.rint(samples / 1023 * 65535).astype(np.uint16)
+    assert_close(picture.pixels, load(bytes(imagecodecs.jpegxl_encode(deep, lossless=True))).pixels, 8)
     assert picture.depth == "10-bit RGB"
 
 

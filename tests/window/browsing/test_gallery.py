@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pytest
 from PIL import Image
-from support import noise
+from support import noise, uses_the_trash
 
 from viewer.core.stamp import Stamp
 from viewer.images import load as loader
@@ -107,7 +107,7 @@ def test_a_second_window_takes_them_from_the_disk_until_a_file_changes(viewing, 
     assert app.screen.thumbnails.ready[app.library.entries[1]].bitmap.pixels[0, 0, 0] == 200
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="would use the person's own trash")
+@uses_the_trash
 def test_a_trashed_file_s_thumbnails_go_with_it(viewing, tmp_path, a_home_of_its_own):
     for number in range(2):
         Image.new("L", (30, 20), 200 * number).save(tmp_path / f"{number}.png")

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import toy_models as toys
 from PIL import Image
-from support import difference, noise
+from support import difference, noise, uses_the_trash
 
 import viewer
 from viewer import View
@@ -101,6 +101,7 @@ def is_marked(app, x):
 
 
 @pytest.mark.parametrize("mark", [lambda app: app.press("Tab"), lambda app: app.click((300, 150))])
+@uses_the_trash
 def test_delete_takes_the_marked_pane_s_file_and_the_other_stays(viewing, book, mark):
     folder = book(*[(90, 60)] * 3)
     app = viewing(folder, size=SIZE, settings="layout = 'side'")
@@ -112,6 +113,7 @@ def test_delete_takes_the_marked_pane_s_file_and_the_other_stays(viewing, book, 
     assert is_marked(app, 300) and across(app) == [0, 2]
 
 
+@uses_the_trash
 def test_four_selected_pictures_lie_two_by_two_and_are_culled_down(viewing, book):
     folder = book(*[(90, 60)] * 6)
     app = viewing(folder / "001.png", size=SIZE)
@@ -304,6 +306,7 @@ def test_straightening_one_picture_slants_no_other(viewing, book, layout):
     assert (app.state.view.rotate, app.state.crop) == (0, None)
 
 
+@uses_the_trash
 @pytest.mark.parametrize("layout", ["side", "spread", "strip"])
 def test_deleting_every_picture_leaves_an_empty_window_and_undo_brings_one_back(viewing, book, layout):
     app = viewing(book(*[TALL] * 3), size=SIZE, settings=f"layout = '{layout}'")
@@ -331,6 +334,7 @@ KEYS = [
 KEYS += ["Ctrl+Z", "+", "-", "0", "1", "2", "r", "]", "w", "h", "v", "k", "c", "l", "i", "y", "Ctrl+X"]
 
 
+@uses_the_trash
 @pytest.mark.parametrize("seed", range(9))
 def test_any_keys_leave_a_frame_that_fills_the_window_once_and_has_the_open_picture(viewing, book, seed):
     random = np.random.default_rng(seed)

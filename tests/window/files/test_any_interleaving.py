@@ -7,12 +7,12 @@ and sidecars too, which are JPEGs under other suffixes.
 import io
 import os
 import random
-import sys
 from functools import cache
 from pathlib import Path
 
 import pytest
 from PIL import Image
+from support import uses_the_trash
 
 from viewer.core.workers import Lane, Tasks
 from viewer.window import background
@@ -20,7 +20,7 @@ from viewer.window.dialogs import Prompt
 from viewer.window.features.gallery import Gallery
 from viewer.window.files.file_ops import SEEING
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="would use the person's own trash")
+pytestmark = uses_the_trash
 
 SETTINGS = "recursive = true\n[copy_to]\n5 = 'best'\n[move_to]\n6 = 'rest'"
 CULLING = ("Delete", "5", "6", "Ctrl+Shift+s")

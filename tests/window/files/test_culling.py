@@ -2,13 +2,13 @@
 
 import errno
 import os
-import sys
 
 import pytest
+from support import uses_the_trash
 
 from viewer.core import moving, trash
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="would use the person's own trash")
+pytestmark = uses_the_trash
 
 FOLDERS = "[copy_to]\n5 = 'best'\n[move_to]\n6 = 'rest'"
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from PIL import Image
-from support import SAMPLE, noise
+from support import SAMPLE, noise, uses_the_trash
 
 from viewer.core import moving
 from viewer.core.errors import ViewerError
@@ -18,7 +18,7 @@ from viewer.window.features.share import saving
 from viewer.window.files import changes
 from viewer.window.platform import dialog
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="would use the person's own trash")
+pytestmark = uses_the_trash
 
 FOLDERS = "[copy_to]\n5 = 'best'\n[move_to]\n6 = 'rest'"
 

@@ -2,18 +2,18 @@
 
 import math
 import os
-import sys
 import threading
 from pathlib import Path
 
 import pytest
 from PIL import Image
+from support import uses_the_trash
 
 from viewer.core import moving
 from viewer.window.library import entries
 from viewer.window.platform import writers
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="would use the person's own trash")
+pytestmark = uses_the_trash
 
 FOLDERS = "[copy_to]\n5 = 'best'\n[move_to]\n6 = 'rest'"
 A = ["a.CR2", "a.CR2.pp3", "a.JPG", "a.xmp"]

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pytest
 from PIL import Image
-from support import SAMPLE, noise
+from support import SAMPLE, noise, uses_the_trash
 
 SIZE = (320, 200)
 MIDDLE = np.s_[90:110, 100:220]
@@ -20,6 +20,7 @@ def folder(tmp_path):
     return tmp_path
 
 
+@uses_the_trash
 def test_a_folder_is_culled_and_follows_the_disk(window, folder, a_home_of_its_own):
     shown = window(folder, "--sort", "name")
     shown.shows(50)
