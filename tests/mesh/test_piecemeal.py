@@ -56,6 +56,13 @@ def test_a_box_is_made_in_one_piece_and_a_pan_makes_only_the_new_strip():
     assert built == [Box(96, 200, 504, 504), Box(504, 200, 544, 504)]
 
 
+def test_a_box_of_many_parts_leaves_no_slivers():
+    built = []
+    grid_of(built, most_at_once=20_000).read(BOUNDS)
+    assert len(built) == 22 and area(built) == area([BOUNDS])
+    assert min(min(box.size) for box in built) > 80
+
+
 def test_a_large_box_is_made_in_even_parts():
     built = []
     grid_of(built, most_at_once=100_000).make(Box(0, 0, 640, 480))

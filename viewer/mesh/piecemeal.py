@@ -98,11 +98,14 @@ class PiecemealGrid(Grid):
         squares = box.divided(_SQUARE)
         if all(page.has(squares) for page in pages):
             return pages
-        rows, columns = np.nonzero(_missing(squares, pages))
-        if rows.size:
-            lacking = Box(int(columns.min()), int(rows.min()), int(columns.max()) + 1, int(rows.max()) + 1)
-            self._make_source(self._vertices_of(lacking.moved(squares.left, squares.top)))
-        while claimed := self._claim(squares, pages):
+        missing = _missing(squares, pages)
+        if not (count := np.count_nonzero(missing)):
+            return pages
+        # The work is shared out once. Cutting what is left anew after each part would leave slivers.
+        parts = list(rectangles(missing, math.ceil(count / self._most_squares), _FEW_SQUARES))
+        lacking = Box.around(corner for part in parts for corner in part.corners)
+        self._make_source(self._vertices_of(lacking.moved(squares.left, squares.top)))
+        while claimed := self._claim(squares, pages, parts):
             try:
                 checkpoint()
                 part = self._vertices_of(claimed)
@@ -115,17 +118,21 @@ class PiecemealGrid(Grid):
                     self._changed.notify_all()
         return pages
 
-    def _claim(self, squares: Box, pages: list[_Page]) -> Box | None:
-        """The next rectangle to build, or None once all are made. It waits if other threads hold all."""
+    def _claim(self, squares: Box, pages: list[_Page], parts: list[Box]) -> Box | None:
+        """The next rectangle to build, or None once all are made. It waits if other threads hold all.
+
+        The rectangle lies within one of `parts`, which are measured from the corner of `squares`.
+        """
         with self._changed:
             while (missing := _missing(squares, pages)).any():
                 for other in self._being_built:
                     if not (shared := other.overlap(squares)).empty:
                         missing[shared.within(squares)] = False
-                if count := np.count_nonzero(missing):
-                    first = next(rectangles(missing, math.ceil(count / self._most_squares), _FEW_SQUARES))
-                    self._being_built.append(first.moved(squares.left, squares.top))
-                    return self._being_built[-1]
+                for part in parts:
+                    if (free := missing[part.top : part.bottom, part.left : part.right]).any():
+                        first = next(rectangles(free, 1, _FEW_SQUARES)).moved(part.left, part.top)
+                        self._being_built.append(first.moved(squares.left, squares.top))
+                        return self._being_built[-1]
                 self._changed.wait()
         return None
 
