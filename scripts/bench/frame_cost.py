@@ -33,7 +33,7 @@ def timed_swap(window):
 glfw.swap_buffers = timed_swap
 main(sys.argv[2:])
 """
-_TURNS = 3
+_TURNS = 9
 _FRAMES = 240  # in a drag round a circle
 _HERTZ = 240
 

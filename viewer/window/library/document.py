@@ -25,7 +25,6 @@ _POLL = 0.25  # seconds between checks that the files which are held have not ch
 _LINGER = 0.1  # seconds on a preview before the whole picture decodes, so quick steps waste nothing
 # The entries to hold, as steps in the direction of travel. A magnified view holds only the first three.
 _NEAR = (0, 1, -1, 2, 3, 4, 5)
-_PREPARED = 4  # how many of those have their previews' tiles built
 _FRAMES_SHARE = 0.5  # the share of the memory budget for a playing animation's enhanced frames
 _MOST_DECODERS = 3  # The most that run at once. A decoder cannot be stopped, and each holds a whole picture.
 
@@ -65,6 +64,7 @@ class Document:
         self._phase = Phase.LOADING  # of `_asked`
         self._skimming = False  # The last step was taken before its picture had loaded whole.
         self._on_screen: Entry | None = None
+        self._has_just_shown = False  # A picture has reached the screen since the last update.
         self._lingers_until = 0.0
         self._replaced_at = -math.inf  # when a new version of the open picture last came
 
@@ -94,7 +94,7 @@ class Document:
 
     def due(self, now: float) -> float:
         """When `update` or `play` will next have something to do, unless a job ends first."""
-        if self._asked is not self.library.entry:
+        if self._asked is not self.library.entry or self._has_just_shown:
             return now
         return min(when for when in (self._lingers_until, self.changing_until, now + _POLL) if when > now)
 
@@ -109,8 +109,10 @@ class Document:
         return slot.problem if slot else None
 
     def drawn(self) -> None:
-        """Note that `shown` is on the screen. Until the first picture is, nothing is loaded ahead."""
-        self._on_screen = self.shown.entry if self.shown else None
+        """Note that `shown` is on the screen. Until it is, no work ahead begins, which would delay it."""
+        entry = self.shown.entry if self.shown else None
+        self._has_just_shown |= entry is not self._on_screen
+        self._on_screen = entry
         self.has_shown |= self.shown is not None
 
     def reload(self, entry: Entry) -> None:
@@ -139,6 +141,7 @@ class Document:
         The files of the entries in `busy` are being changed, so what is read of them meanwhile is not shown.
         """
         loading = Loading(self.max_pixels, self.monitor, prepare)
+        self._has_just_shown = False
         for (slot, step), outcome in self._jobs.finished().items():
             slot.take(step, outcome)
         if stale := self._checks.changes(now):
@@ -153,7 +156,9 @@ class Document:
             self._jobs.want(jobs)
         else:
             self._jobs.priority = Priority.AHEAD
-            self._jobs.want(self._job_ahead(window, loading) if self.has_shown else {})
+            jobs = self._job_ahead(window, loading) if self.has_shown else {}
+            is_shown = self.shown is None or self.shown.entry is self._on_screen
+            self._jobs.want({key: job for key, job in jobs.items() if is_shown or key in self._jobs.running})
         if self._checks.is_due(now):
             self._checks.start(
                 now, partial(_stale, {slot: set(slot.stamps) for slot in self._slots.values()})
@@ -277,7 +282,7 @@ class Document:
     def _job_ahead(self, window: Size | None, loading: Loading) -> Jobs:
         """The one next job for the neighbours, nearest first."""
         slots = list(self._slots.values())
-        for slot in slots[1:_PREPARED]:  # This is quick, so it goes on even during quick steps.
+        for slot in slots[1:]:  # This is quick, so it goes on even during quick steps.
             if job := slot.prepare_preview_job(loading):
                 return job
         kept_frames = self._budget * _FRAMES_SHARE if self.player and self.player.playing else 0
