@@ -66,7 +66,7 @@ def test_it_is_enhanced_again_for_another_strength(start, pages):
     assert is_finished(app)
 
 
-def test_of_large_neighbours_only_the_nearest_have_their_tiles_built(start, tmp_path, monkeypatch):
+def test_large_neighbours_have_their_tiles_built_nearest_first(start, tmp_path, monkeypatch):
     monkeypatch.setattr(slots, "_WORTH_REDUCING", 0)
     for number in range(9):
         Image.new("L", (400, 300), number).save(tmp_path / f"{number}.png")
@@ -75,10 +75,23 @@ def test_of_large_neighbours_only_the_nearest_have_their_tiles_built(start, tmp_
         app.composer, "prepare", lambda frame: prepared.append(frame.panes[0].scene.stored.max())
     )
     app.settle()
-    assert prepared == [1, 8, 2]
-    step(app, "Right")
-    app.tasks.wait()
-    assert app.loaded.is_preview and prepared == [1, 8, 2, 3]
+    assert prepared == [1, 8, 2, 3, 4, 5]
+
+
+def test_no_work_ahead_begins_until_the_new_picture_is_on_the_screen(start, tmp_path):
+    for number in range(9):
+        Image.new("L", (40, 30), number).save(tmp_path / f"{number}.png")
+    app = start(tmp_path)
+    app.settle()
+    document = app.document
+    app.key("Right")
+    app.control.advance(app.now)
+    assert app.loaded.entry is app.entry and document._jobs.idle and not document._jobs.finished()
+    app.control.drawn(app.now)
+    assert app.control.rest() == 0
+    app.control.advance(app.now)
+    document._jobs.wait()
+    assert document._jobs.finished()
 
 
 def animation(path, frames):
