@@ -91,7 +91,7 @@ class Patches:
         picture: Image.Image = self.photographs[index]
         side = SIDE + 2 * MARGIN
         corner = np.array(cell[::-1]) * self.STEP + rng.integers(self.STEP, size=2)
-        x, y = np.minimum(corner, np.subtract(picture.size, side))
+        x, y = np.minimum(corner, np.subtract(picture.size, side)).tolist()
         return picture.crop((x, y, x + side, y + side))
 
     def pair(self, kind: str, rng: np.random.Generator) -> tuple[Plane, Plane]:
