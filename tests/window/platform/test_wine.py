@@ -39,20 +39,8 @@ def size_of(desktop, title):
     return words and tuple(map(int, words[-1].split("x")))
 
 
-# On Windows, a full-screen window minimises when it loses the focus. Under Wine, it does so at once.
-NEVER_MINIMISING = """
-import sys
-from viewer.cli.main import main
-from viewer.window.platform.glfw_setup import glfw
-
-hint = glfw.window_hint
-glfw.window_hint = lambda name, value: hint(name, name != glfw.AUTO_ICONIFY and value)
-sys.exit(main())
-"""
-
-
 def test_the_window_opens_resizes_and_fills_the_screen(wine):
-    process = wine.wine(PYTHON, "-c", NEVER_MINIMISING)
+    process = wine.wine(PYTHON.parent / "Scripts/ddtview.exe")
     first = until(lambda: size_of(wine, "sample.png"), "the window")
     wine.shows(SAMPLE, first)
     wine.xdo("getactivewindow", "windowsize", 900, 700)
