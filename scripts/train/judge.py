@@ -13,13 +13,23 @@ from collections.abc import Mapping
 import numpy as np
 import torch
 from torch import Tensor
-from torch.nn import Parameter, functional
+from torch.nn import Parameter
 
 from scripts.train import course, mirrored
 from scripts.train.export import read_weights
 from scripts.train.photographs import read_photographs
-from scripts.train.restoring import BLOCKS, GROUP, SCALE, Batch, Layered, misjudgement, signals, stacked
-from scripts.train.restoring_graph import FORMAT_VERSION, PLANES
+from scripts.train.restoring import (
+    BLOCKS,
+    GROUP,
+    SCALE,
+    Batch,
+    Layered,
+    misjudgement,
+    signals,
+    stacked,
+    widened_first,
+)
+from scripts.train.restoring_graph import FORMAT_VERSION
 from scripts.train.restoring_pairs import JUDGED_MIX, Pairs, example
 from scripts.train.soap import Soap
 from viewer.core.arrays import Floats
@@ -35,8 +45,7 @@ class Judge(Layered):
 
     def __init__(self, restorer: Mapping[str, Floats]) -> None:
         super().__init__()
-        first = torch.as_tensor(restorer["first"]).unflatten(1, (4, PLANES))
-        first = functional.pad(first, (0, 0, 0, 0, 0, GROUP - PLANES)).flatten(1, 2)
+        first = widened_first(restorer["first"])
         kernels = torch.cat([first[None], torch.as_tensor(restorer["hidden"][:BLOCKS])])
         self.blocks = Parameter(SCALE * mirrored.to_blocks(kernels).reshape(-1, GROUP, 9 * GROUP))
         for name in ("place_in", "place_out", "judge_in", "judge_hidden", "judge_out"):

@@ -129,6 +129,12 @@ class Network(Layered):
         return torch.cat([shares, (1 - shares[:, :1]) * level], dim=1)
 
 
+def widened_first(kernel: Floats) -> Tensor:
+    """A saved first layer with its unused planes put back as zeros, which `Layered.arrays` cuts off."""
+    by_corner = torch.as_tensor(kernel).unflatten(1, (4, PLANES))
+    return functional.pad(by_corner, (0, 0, 0, 0, 0, GROUP - PLANES)).flatten(1, 2)
+
+
 def signals(batch: Batch) -> tuple[Tensor, Tensor]:
     """The first layer's input, and the integers that the JPEG holds for each block, less the block's mean."""
     ycc = _mixed(TO_YCC, batch["colours"])

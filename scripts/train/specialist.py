@@ -27,8 +27,9 @@ from scripts.train.restoring import (
     error_left,
     mean_gain,
     stacked,
+    widened_first,
 )
-from scripts.train.restoring_graph import FORMAT_VERSION, PLANES, SPECIALITIES
+from scripts.train.restoring_graph import FORMAT_VERSION, SPECIALITIES
 from scripts.train.restoring_pairs import Pairs, example
 from scripts.train.soap import Soap
 from viewer.core.arrays import Floats
@@ -46,9 +47,9 @@ class Specialist(Network):
     def __init__(self, restorer: Mapping[str, Floats]) -> None:
         super().__init__()
         weights = {name: torch.as_tensor(array) for name, array in restorer.items()}
-        first = functional.pad(weights["first"].unflatten(1, (4, PLANES)), (0, 0, 0, 0, 0, GROUP - PLANES))
+        first = widened_first(restorer["first"])
         last = functional.pad(weights["last"].unflatten(0, (4, 3)), (0, 0, 0, 0, 0, 0, 0, GROUP - 3))
-        kernels = torch.stack([first.flatten(1, 2), *weights["hidden"], last.flatten(0, 1)])
+        kernels = torch.stack([first, *weights["hidden"], last.flatten(0, 1)])
         weights["blocks"] = SCALE * mirrored.to_blocks(kernels)
         for name, parameter in self.named_parameters():
             parameter.data.copy_(weights[name].reshape(parameter.shape))
